@@ -1,0 +1,37 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint experiments bench
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+demo: $(VENV)/installed
+	mkdir -p out
+	$(BIN)/decide example resale | $(BIN)/decide solve - --plot out/resale.png --report out/resale.html
+	$(BIN)/decide example negotiation | $(BIN)/decide solve - --plot out/pareto.png
+	@echo "Wrote out/resale.png, out/resale.html and out/pareto.png"
+
+test: $(VENV)/installed
+	$(BIN)/pytest -q -n 2
+
+lint: $(VENV)/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+experiments: $(VENV)/installed
+	$(BIN)/python -m experiments
+
+# pystmomo is GPL and pins an old pandas, so it gets an environment of its own.
+.venv-pystmomo/installed:
+	$(PYTHON) -m venv .venv-pystmomo
+	.venv-pystmomo/bin/python -m pip install --quiet pystmomo
+	touch $@
+
+bench: $(VENV)/installed .venv-pystmomo/installed
+	$(BIN)/python -m experiments.benchmarks
