@@ -1,0 +1,80 @@
+"""Array types, checked numbers and bisection, shared by all three packages."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+#: One number for all cases of a batch, or an array with a number for each.
+PerCase: TypeAlias = float | Array
+
+
+def checked(
+    name: str,
+    value: Any,
+    *,
+    above: float = -np.inf,
+    least: float = -np.inf,
+    below: float = np.inf,
+    most: float = np.inf,
+    hint: str = "",
+) -> Any:
+    """Return `value` as a float or a read-only array, or say which limit it breaks."""
+    try:
+        numbers = np.array(np.nan if value is None else value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} is {value!r}; give a number or an array of numbers") from None
+    if numbers.size == 0:
+        raise ValueError(f"{name} is empty; give at least one number")
+    extremes = (float(numbers),) if numbers.ndim == 0 else (numbers.min(), numbers.max())
+    for extreme in extremes:
+        if not (above < extreme < below and least <= extreme <= most):
+            limits = {"above": above, "at least": least, "below": below, "at most": most}
+            wanted = " and ".join(f"{word} {limit:g}" for word, limit in limits.items() if np.isfinite(limit))
+            message = f"{name} is {extreme:g}; give a finite number {wanted}".rstrip()
+            raise ValueError(f"{message}. {hint}" if hint else message)
+    if numbers.ndim == 0:
+        return float(numbers)
+    numbers.flags.writeable = False
+    return numbers
+
+
+def whole(name: str, value: Any, *, least: float = 0, most: float = np.inf) -> int:
+    """Return `value` as an int; 60.0 counts as whole."""
+    number = checked(name, value, least=least, most=most)
+    if np.ndim(number) or number != int(number):
+        raise ValueError(f"{name} is {value}; give one whole number")
+    return int(number)
+
+
+def check_field(owner: object, name: str, **limits: Any) -> None:
+    """Replace a field of a frozen dataclass by its checked value."""
+    object.__setattr__(owner, name, checked(name, getattr(owner, name), **limits))
+
+
+def check_optional(owner: object, *names: str, **limits: Any) -> None:
+    """Like `check_field`, for fields that may be None."""
+    for name in names:
+        if getattr(owner, name) is not None:
+            check_field(owner, name, **limits)
+
+
+def distribution(name: str, value: Any, tolerance: float = 1e-6) -> Array:
+    """Return probabilities that sum to 1 along the last axis."""
+    probabilities = np.atleast_1d(checked(name, value, least=0, most=1 + 1e-12))
+    totals = np.einsum("...i->...", probabilities)[..., None]
+    worst = totals.flat[np.abs(totals - 1).argmax()]
+    if abs(worst - 1) > tolerance:
+        raise ValueError(f"{name} sum to {worst:.6g}; they must sum to 1")
+    return np.asarray(probabilities / totals)
+
+
+def bisect(holds: Callable[[Array], Array], good: PerCase, bad: PerCase, rounds: int = 55) -> Array:
+    """Return, elementwise, the point nearest to `bad` at which `holds` is still true."""
+    for _ in range(rounds):
+        middle = np.asarray((good + bad) / 2)
+        held = holds(middle)
+        good, bad = np.where(held, middle, good), np.where(held, bad, middle)
+    return np.asarray(good)

@@ -1,0 +1,78 @@
+"""The four named models."""
+
+from collections.abc import Callable
+
+from preferences.arrays import PerCase
+from preferences.preference import Basis, Preference
+from preferences.utilities import Linear, Power, Prospect
+from preferences.weightings import LinearInLogOdds, NoWeighting, Prelec, TverskyKahneman, Weighting
+
+GAMMA, GAMMA_LOSS = 0.61, 0.69
+
+
+def named_weighting(name: str, gamma: PerCase, delta: PerCase = 1.0, *, key: str = "gamma") -> Weighting:
+    """Return a weighting by its name in case files; `key` is what the user called `gamma`."""
+    families: dict[str, Callable[[], Weighting]] = {
+        "none": NoWeighting,
+        "tk": lambda: TverskyKahneman(gamma),
+        "prelec": lambda: Prelec(gamma, delta),
+        "log-odds": lambda: LinearInLogOdds(gamma, delta),
+    }
+    if name not in families:
+        raise ValueError(f"weighting is {name!r}; give one of {', '.join(families)}")
+    try:
+        return families[name]()
+    except ValueError as error:
+        raise ValueError(str(error).replace("gamma", key, 1)) from None
+
+
+def expected_value(*, basis: Basis = "cash-flows") -> Preference:
+    """Money counts at face value, and so do probabilities."""
+    return Preference(Linear(), basis=basis)
+
+
+def expected_utility(
+    curvature: PerCase = 0.6, *, wealth: PerCase | None = None, basis: Basis = "cash-flows"
+) -> Preference:
+    """Shifted power utility, with probabilities at face value."""
+    return Preference(Power(curvature, wealth), basis=basis)
+
+
+def rank_dependent(
+    curvature: PerCase = 0.6,
+    *,
+    gamma: PerCase = GAMMA,
+    weighting: str = "tk",
+    delta: PerCase = 1.0,
+    wealth: PerCase | None = None,
+    basis: Basis = "cash-flows",
+) -> Preference:
+    """Shifted power utility, weighted from the best outcome by "tk", "prelec", "log-odds" or "none"."""
+    return Preference(Power(curvature, wealth), named_weighting(weighting, gamma, delta), basis=basis)
+
+
+def prospect(
+    curvature: PerCase = 0.88,
+    *,
+    loss_aversion: PerCase = 2.25,
+    gamma: PerCase = GAMMA,
+    gamma_loss: PerCase = GAMMA_LOSS,
+    weighting: str = "tk",
+    delta: PerCase = 1.0,
+    basis: Basis = "cash-flows",
+) -> Preference:
+    """Cumulative prospect theory, by default with Tversky and Kahneman's estimates of 1992."""
+    return Preference(
+        Prospect(curvature, loss_aversion),
+        named_weighting(weighting, gamma, delta),
+        named_weighting(weighting, gamma_loss, delta, key="gamma_loss"),
+        basis,
+    )
+
+
+MODELS: dict[str, Callable[..., Preference]] = {
+    "expected-value": expected_value,
+    "expected-utility": expected_utility,
+    "rank-dependent": rank_dependent,
+    "prospect": prospect,
+}

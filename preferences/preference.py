@@ -1,0 +1,99 @@
+"""A utility composed with a probability weighting."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from preferences.arrays import Array, PerCase, checked, distribution
+from preferences.batch import Batched
+from preferences.ranking import decision_weights, rank_dependent_value
+from preferences.utilities import Utility
+from preferences.weightings import NoWeighting, Weighting
+
+Basis = Literal["cash-flows", "present-value"]
+
+
+@dataclass(frozen=True)
+class Preference(Batched):
+    """How a person values risk.
+
+    Parameters
+    ----------
+    utility
+        Any `Utility`.
+    weighting
+        Applied to probabilities cumulated from the best outcome.
+    loss_weighting
+        If given, outcomes below 0 take this one, cumulated from the worst, as in prospect theory.
+    basis
+        "cash-flows" discounts the utility of each flow; "present-value" takes the utility of the
+        discounted flows.
+    """
+
+    utility: Utility
+    weighting: Weighting = field(default_factory=NoWeighting)
+    loss_weighting: Weighting | None = None
+    basis: Basis = "cash-flows"
+
+    def __post_init__(self) -> None:
+        if self.basis not in get_args(Basis):
+            raise ValueError(f'basis is {self.basis!r}; give "cash-flows" or "present-value"')
+        if not isinstance(self.utility, Utility):
+            raise ValueError(f"utility is {self.utility!r}; give an instance of a subclass of Utility")
+        if not isinstance(self.weighting, Weighting) or not isinstance(self.loss_weighting, Weighting | None):
+            raise ValueError("a weighting must be an instance of a subclass of Weighting")
+        if not isinstance(self.utility, Batched) and not np.all(np.abs(self.utility(np.zeros(1))) < 1e-12):
+            raise ValueError("the utility of 0 must be 0, so that no flow adds nothing; subtract u(0)")
+
+    def value(self, outcomes: ArrayLike, probabilities: ArrayLike) -> Any:
+        """Return the value of lotteries; -inf for one with an outcome that cannot be borne.
+
+        Parameters
+        ----------
+        outcomes, probabilities : array_like, shape (..., n)
+            The leading axes broadcast against each other and against array parameters.
+
+        Returns
+        -------
+        float or ndarray, shape (...)
+        """
+        utilities, chances = self._lottery(outcomes, probabilities)
+        borne = utilities > -np.inf
+        finite = np.where(borne, utilities, 0.0)
+        value = rank_dependent_value(finite, chances, self.weighting, self.loss_weighting)
+        return np.where((~borne & (chances > 0)).any(axis=0), -np.inf, value)[()]
+
+    def certainty_equivalent(self, outcomes: ArrayLike, probabilities: ArrayLike) -> Any:
+        """Return the sure amount that is as good as each lottery; shapes as in `value`."""
+        value = self.value(outcomes, probabilities)
+        if np.any(np.isneginf(value)):
+            raise ValueError("an outcome is a loss that this utility cannot bear; give it more wealth")
+        amount = self.utility.inverse(value)
+        if not np.all(np.isfinite(amount)):
+            raise ValueError("the utility is flat at these outcomes; give it a lower risk_aversion")
+        return np.asarray(amount)[()]
+
+    def weights(self, outcomes: ArrayLike, probabilities: ArrayLike) -> Array:
+        """Return the decision weight of each outcome, shape (..., n)."""
+        utilities, chances = self._lottery(outcomes, probabilities)
+        order, ranked = decision_weights(utilities, chances, self.weighting, self.loss_weighting)
+        return np.moveaxis(np.take_along_axis(ranked, np.argsort(order, axis=0), axis=0), 0, -1)
+
+    def _lottery(self, outcomes: ArrayLike, probabilities: ArrayLike) -> tuple[Array, Array]:
+        """Utilities and chances, with the outcomes along the first axis."""
+        amounts = np.atleast_1d(checked("outcomes", outcomes))
+        chances = distribution("probabilities", probabilities)
+        if amounts.shape[-1] != chances.shape[-1]:
+            raise ValueError(f"there are {amounts.shape[-1]} outcomes but {chances.shape[-1]} probabilities")
+        probes = [part(np.array(0.5)) for part in (self.utility, self.weighting, self.loss_weighting) if part]
+        leading = np.broadcast_shapes(amounts.shape[:-1], chances.shape[:-1], *map(np.shape, probes))
+        shape = (*leading, amounts.shape[-1])
+        amounts, chances = (np.moveaxis(np.broadcast_to(a, shape), -1, 0) for a in (amounts, chances))
+        with np.errstate(all="ignore"):
+            return self.utility(amounts), chances
+
+    def _with_default_wealth(self, wealth: PerCase) -> Self:
+        utility = self.utility._with_default_wealth(wealth)
+        return self if utility is self.utility else replace(self, utility=utility)

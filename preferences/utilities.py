@@ -1,0 +1,168 @@
+"""Utilities of money. Each rises, is 0 at 0, and broadcasts its parameters against the amounts."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from preferences.arrays import Array, PerCase, bisect, check_field, check_optional
+from preferences.batch import Batched
+
+
+class Utility(ABC):
+    """Subclass this and define `__call__`; `inverse` is then found numerically."""
+
+    @abstractmethod
+    def __call__(self, amount: Array) -> Array:
+        """Return the utility of each amount, and -inf for one that cannot be borne."""
+
+    def inverse(self, value: ArrayLike) -> Array:
+        """Return the amount that has each utility, and ±inf where no amount has it."""
+        target = np.asarray(value, dtype=float)
+        reach = np.full(target.shape, 230.0)  # sinh(230) is about 1e100
+        with np.errstate(all="ignore"):
+            amount = np.sinh(bisect(lambda z: self(np.sinh(z)) >= target, reach, -reach, 110))
+            just_below = self(amount - 1e-12 * np.abs(amount) - 1e-25)
+            too_low = ~np.isfinite(just_below) & ~np.isclose(self(amount), target, rtol=1e-9, atol=1e-12)
+        return np.where(amount > 1e99, np.inf, np.where(too_low | (amount < -1e99), -np.inf, amount))
+
+    def _kinks(self) -> list[PerCase]:
+        """Amounts at which the utility is not smooth, or its domain ends."""
+        return [0.0]
+
+    def _with_default_wealth(self, wealth: PerCase) -> Self:
+        return self
+
+
+@dataclass(frozen=True)
+class Linear(Utility, Batched):
+    """u(x) = x."""
+
+    def __call__(self, amount: ArrayLike) -> Array:
+        return np.asarray(amount, dtype=float)
+
+    def inverse(self, value: ArrayLike) -> Array:
+        return np.asarray(value, dtype=float)
+
+    def _kinks(self) -> list[PerCase]:
+        return []
+
+
+class _OverWealth(Utility, Batched):
+    """A utility of wealth plus the amount. A wealth of None is the problem's default, else 0."""
+
+    wealth: PerCase | None
+
+    @property
+    def _wealth(self) -> PerCase:
+        return 0.0 if self.wealth is None else self.wealth
+
+    def _kinks(self) -> list[PerCase]:
+        return [-self._wealth]
+
+    def _with_default_wealth(self, wealth: PerCase) -> Self:
+        return replace(self, wealth=wealth) if self.wealth is None else self  # type: ignore[type-var]
+
+
+@dataclass(frozen=True)
+class Power(_OverWealth):
+    """u(x) = (x + wealth)^curvature − wealth^curvature. The papers call the curvature β."""
+
+    curvature: PerCase = 0.6
+    wealth: PerCase | None = None
+
+    def __post_init__(self) -> None:
+        check_field(self, "curvature", above=0, most=10)
+        check_optional(self, "wealth", least=0)
+
+    def __call__(self, amount: ArrayLike) -> Array:
+        total = np.asarray(amount, dtype=float) + self._wealth
+        value = np.power(np.abs(total), self.curvature) - np.power(self._wealth, self.curvature)
+        return np.where(total < 0, -np.inf, value)
+
+    def inverse(self, value: ArrayLike) -> Array:
+        total = np.asarray(value, dtype=float) + np.power(self._wealth, self.curvature)
+        with np.errstate(over="ignore"):
+            return np.where(total < 0, -np.inf, np.abs(total) ** (1 / self.curvature) - self._wealth)
+
+
+@dataclass(frozen=True)
+class CRRA(_OverWealth):
+    """u(x) = ((x + wealth)^(1−ρ) − wealth^(1−ρ)) / (1−ρ), which is log(1 + x/wealth) at ρ = 1."""
+
+    risk_aversion: PerCase = 1.0
+    wealth: PerCase | None = None
+
+    def __post_init__(self) -> None:
+        check_field(self, "risk_aversion", least=0, most=20)
+        check_optional(self, "wealth", least=0)
+        if self.wealth is not None:
+            self._exponent()
+
+    def _exponent(self) -> Array:
+        if np.any((np.asarray(self._wealth) == 0) & (np.asarray(self.risk_aversion) >= 1)):
+            raise ValueError("wealth is 0; CRRA utility with a risk_aversion of 1 or more needs wealth above 0")
+        # At exactly 0 the formula is 0/0; this near to it, it is the logarithm to the last digit.
+        return np.where(np.asarray(self.risk_aversion) == 1, 1e-30, 1 - self.risk_aversion)
+
+    def __call__(self, amount: ArrayLike) -> Array:
+        amount, power, wealth = np.asarray(amount, dtype=float), self._exponent(), self._wealth
+        with np.errstate(all="ignore"):
+            value = wealth**power * np.expm1(power * np.log1p(amount / wealth))
+            value = np.where(wealth == 0, amount**power, value) / power
+        ruined = (amount < -wealth) | ((amount == -wealth) & (self.risk_aversion >= 1))
+        return np.where(ruined, -np.inf, value)
+
+    def inverse(self, value: ArrayLike) -> Array:
+        value, power, wealth = np.asarray(value, dtype=float), self._exponent(), self._wealth
+        with np.errstate(all="ignore"):
+            amount = wealth * np.expm1(np.log1p(power * value / wealth**power) / power)
+            amount = np.where(wealth == 0, (power * value) ** (1 / power), amount)
+        return np.asarray(np.where(power * value < -(wealth**power), np.copysign(np.inf, value), amount))
+
+
+@dataclass(frozen=True)
+class Exponential(Utility, Batched):
+    """u(x) = 1 − exp(−risk_aversion·x), times `loss_aversion` below 0. Its range ends at 1."""
+
+    risk_aversion: PerCase
+    loss_aversion: PerCase = 1.0
+
+    def __post_init__(self) -> None:
+        check_field(self, "risk_aversion", above=0, hint="About 1 over the sum at stake is usual")
+        check_field(self, "loss_aversion", above=0)
+
+    def __call__(self, amount: ArrayLike) -> Array:
+        with np.errstate(over="ignore"):
+            value = -np.expm1(-self.risk_aversion * np.asarray(amount, dtype=float))
+            return np.asarray(np.where(value < 0, self.loss_aversion * value, value))
+
+    def inverse(self, value: ArrayLike) -> Array:
+        value = np.asarray(value, dtype=float)
+        plain = np.where(value < 0, value / self.loss_aversion, np.minimum(value, 1))
+        with np.errstate(divide="ignore"):
+            return np.asarray(-np.log1p(-plain) / self.risk_aversion)
+
+
+@dataclass(frozen=True)
+class Prospect(Utility, Batched):
+    """u(x) = x^curvature, or −loss_aversion·(−x)^curvature below 0."""
+
+    curvature: PerCase = 0.88
+    loss_aversion: PerCase = 2.25
+
+    def __post_init__(self) -> None:
+        check_field(self, "curvature", above=0, most=10)
+        check_field(self, "loss_aversion", above=0)
+
+    def __call__(self, amount: ArrayLike) -> Array:
+        amount = np.asarray(amount, dtype=float)
+        return np.asarray(np.abs(amount) ** self.curvature * np.where(amount < 0, -self.loss_aversion, 1.0))
+
+    def inverse(self, value: ArrayLike) -> Array:
+        value = np.asarray(value, dtype=float)
+        size = np.where(value < 0, -value / self.loss_aversion, value)
+        with np.errstate(over="ignore"):
+            return np.asarray(np.copysign(size ** (1 / self.curvature), value))

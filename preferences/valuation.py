@@ -1,0 +1,107 @@
+"""The value of dated cash flows under a preference.
+
+Shapes: S scenarios, K distinct amounts, G decisions, B cases. A lower-case g or b may also be 1.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from preferences.arrays import Array
+from preferences.preference import Preference
+from preferences.ranking import rank_dependent_value, weights_in_order
+from preferences.weightings import NoWeighting
+
+
+def discounted(discounts: Array, amounts: Array) -> Array:
+    """Sum amounts (K, G, B) with discounts (S, K, b) into (S, G, B)."""
+    if discounts.shape[-1] > 1:
+        return np.asarray(np.einsum("skb,kgb->sgb", discounts, amounts))
+    if len(amounts) > 8:
+        return np.tensordot(discounts[..., 0], amounts, axes=1)
+    return np.asarray(np.einsum("sk,kgb->sgb", discounts[..., 0], amounts))
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """A preference bound to fixed scenarios, so that what no decision changes is worked out once.
+
+    Parameters
+    ----------
+    probabilities : (S, g, b)
+    discounts : (S, K, b)
+        The sum of the discount factors of the dates at which a scenario pays an amount.
+    ranked
+        Whether the scenarios run from the best to the worst at every decision.
+    """
+
+    preference: Preference
+    probabilities: Array
+    discounts: Array
+    ranked: bool
+
+    @cached_property
+    def losses_differ(self) -> bool:
+        """Whether a loss is weighted otherwise than a gain of the same rank."""
+        gains, losses = self.preference.weighting, self.preference.loss_weighting
+        return losses is not None and not (isinstance(gains, NoWeighting) and isinstance(losses, NoWeighting))
+
+    @cached_property
+    def fixed_weights(self) -> Array | None:
+        """The weights (S, g, b) of the scenarios as gains, if no decision changes them."""
+        unweighted = isinstance(self.preference.weighting, NoWeighting) and not self.losses_differ
+        if self.ranked or unweighted:
+            return weights_in_order(self.preference.weighting, self.probabilities)
+        return None
+
+    @cached_property
+    def term_weights(self) -> Array:
+        """With fixed weights, the weight (K or S, g, b) of the utility of each of `terms`."""
+        assert self.fixed_weights is not None
+        return self._per_term(self.fixed_weights)
+
+    @cached_property
+    def possible(self) -> Array:
+        """Which of `terms` can come about."""
+        return self._per_term(self.probabilities) > 0
+
+    @cached_property
+    def _loss_corrections(self) -> Array:
+        assert self.preference.loss_weighting is not None
+        from_worst = weights_in_order(self.preference.loss_weighting, self.probabilities[::-1])[::-1]
+        return np.asarray(from_worst - self.fixed_weights)
+
+    def _per_term(self, weights: Array) -> Array:
+        if self.preference.basis == "present-value":
+            return weights
+        return np.asarray(np.einsum("sg...,sk...->kg...", weights, self.discounts))
+
+    def terms(self, amounts: Array) -> Array:
+        """Return the sums of money that pass through the utility."""
+        return discounted(self.discounts, amounts) if self.preference.basis == "present-value" else amounts
+
+    def __call__(self, amounts: Array) -> Array:
+        """Return the value (G, B) of amounts (K, G, B); -inf where one cannot be borne."""
+        with np.errstate(all="ignore"):
+            utilities = self.preference.utility(self.terms(amounts))
+        borne = utilities > -np.inf
+        if borne.all():
+            return self._weighted(utilities)
+        ruined = (~borne & self.possible).any(axis=0)
+        return np.where(ruined, -np.inf, self._weighted(np.where(borne, utilities, 0.0)))
+
+    def _by_scenario(self, utilities: Array, rows: slice = slice(None)) -> Array:
+        if self.preference.basis == "present-value":
+            return utilities[rows]
+        return discounted(self.discounts[rows], utilities)
+
+    def _weighted(self, utilities: Array) -> Array:
+        if self.fixed_weights is None:
+            gains, losses = self.preference.weighting, self.preference.loss_weighting
+            return rank_dependent_value(self._by_scenario(utilities), self.probabilities, gains, losses)
+        value = (self.term_weights * utilities).sum(axis=0)
+        if self.losses_differ and self._by_scenario(utilities, slice(-1, None)).min() < 0:
+            losses_only = np.minimum(self._by_scenario(utilities), 0)
+            value = value + np.einsum("s...,s...->...", self._loss_corrections, losses_only)
+        return np.asarray(value)

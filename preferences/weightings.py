@@ -1,0 +1,78 @@
+"""Probability weightings. Each rises from w(0) = 0 to w(1) = 1."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from preferences.arrays import Array, PerCase, check_field, checked
+from preferences.batch import Batched
+
+
+class Weighting(ABC):
+    """Subclass this and define `__call__`."""
+
+    @abstractmethod
+    def __call__(self, probability: Array) -> Array:
+        """Return the weight of each probability."""
+
+    def _weigh(self, probability: Array, complement: Array) -> Array:
+        """The same, given also 1 − probability, which near 1 cannot be had by subtraction."""
+        return self(probability / (probability + complement))
+
+
+class _BuiltIn(Weighting, Batched):
+    def __call__(self, probability: ArrayLike) -> Array:
+        checked("probability", probability, least=-1e-12, most=1 + 1e-12)
+        clipped = np.clip(np.asarray(probability, dtype=float), 0, 1)
+        return self._weigh(clipped, 1 - clipped)
+
+
+@dataclass(frozen=True)
+class NoWeighting(_BuiltIn):
+    """w(p) = p."""
+
+    def _weigh(self, probability: Array, complement: Array) -> Array:
+        return probability
+
+
+@dataclass(frozen=True)
+class TverskyKahneman(_BuiltIn):
+    """w(p) = p^γ / (p^γ + (1−p)^γ)^(1/γ)."""
+
+    gamma: PerCase = 0.61
+
+    def __post_init__(self) -> None:
+        hint = "Below 0.2792 the Tversky–Kahneman weighting is not monotone; the Prelec weighting is"
+        check_field(self, "gamma", least=0.2792, most=10, hint=hint)
+
+    def _weigh(self, probability: Array, complement: Array) -> Array:
+        raised = probability**self.gamma
+        return np.asarray(raised / (raised + complement**self.gamma) ** (1 / self.gamma))
+
+
+@dataclass(frozen=True)
+class _TwoParameters(_BuiltIn):
+    gamma: PerCase = 0.61
+    delta: PerCase = 1.0
+
+    def __post_init__(self) -> None:
+        check_field(self, "gamma", above=0, most=10)
+        check_field(self, "delta", above=0)
+
+
+class Prelec(_TwoParameters):
+    """w(p) = exp(−δ(−ln p)^γ)."""
+
+    def _weigh(self, probability: Array, complement: Array) -> Array:
+        with np.errstate(divide="ignore", over="ignore"):
+            return np.asarray(np.exp(-self.delta * np.log1p(complement / probability) ** self.gamma))
+
+
+class LinearInLogOdds(_TwoParameters):
+    """w(p) = δp^γ / (δp^γ + (1−p)^γ)."""
+
+    def _weigh(self, probability: Array, complement: Array) -> Array:
+        raised = self.delta * probability**self.gamma
+        return np.asarray(raised / (raised + complement**self.gamma))
