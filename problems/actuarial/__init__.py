@@ -1,0 +1,22 @@
+"""Life tables, policies, prognoses, multistate chains and Lee–Carter."""
+
+from problems.actuarial.cancer import CancerModel
+from problems.actuarial.lee_carter import LeeCarter
+from problems.actuarial.multistate import Multistate
+from problems.actuarial.policies import Policy, WholeLife
+from problems.actuarial.prognosis import Prognosis
+from problems.actuarial.projection import Projection
+from problems.actuarial.soa import soa_table
+from problems.actuarial.tables import LifeTable
+
+__all__ = [
+    "CancerModel",
+    "LeeCarter",
+    "LifeTable",
+    "Multistate",
+    "Policy",
+    "Prognosis",
+    "Projection",
+    "WholeLife",
+    "soa_table",
+]

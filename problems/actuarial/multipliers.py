@@ -1,0 +1,76 @@
+"""Scaling a table to an underwriter's life expectancy, with a constant force within each year.
+
+Rows are lives and columns are years. A hazard is −log(1 − q).
+"""
+
+from typing import Literal
+
+import numpy as np
+
+from preferences.arrays import Array, PerCase, bisect
+
+Statistic = Literal["mean", "median"]
+Scaling = Literal["force", "q"]
+
+#: Stands for the infinite hazard of a year of certain death, under any multiplier.
+CERTAIN = 1e12
+SMALLEST, LARGEST = 1e-4, 1e6
+
+
+def hazards_of(rates: Array) -> Array:
+    """Return the yearly hazards of probabilities of death."""
+    with np.errstate(divide="ignore"):
+        return np.minimum(-np.log1p(-rates), CERTAIN)
+
+
+def scaled_rates(rates: Array, multiplier: PerCase, scaling: Scaling) -> Array:
+    """Return a closed table's rates under a multiplier; certain death stays certain."""
+    if scaling == "q":
+        return np.where(rates == 1, 1.0, np.minimum(rates * multiplier, 1))
+    return np.asarray(-np.expm1(-multiplier * hazards_of(rates)))
+
+
+def earlier(hazards: Array) -> Array:
+    """Return the hazard accumulated before each year."""
+    totals = np.zeros_like(hazards)
+    np.cumsum(hazards[..., :-1], axis=-1, out=totals[..., 1:])
+    return totals
+
+
+def months_in_year(force: Array) -> Array:
+    """Return Σ exp(−force·j/12) over j = 0 … 11."""
+    force = np.where(force == 0, 1e-100, force)
+    return np.asarray(np.expm1(-force) / np.expm1(force * (-1 / 12)))
+
+
+def months_to_death(hazards: Array, reached: PerCase) -> Array:
+    """Return the time in months at which each row has accumulated the hazard `reached`, (rows, 1)."""
+    years = np.clip((reached - earlier(hazards)) / np.maximum(hazards, 1e-300), 0, 1)
+    return np.asarray(12 * years.sum(axis=-1))
+
+
+def life_expectancy(hazards: Array, statistic: Statistic = "mean") -> Array:
+    """Return each row's life expectancy in months. The mean is Σ S(month) + 0.5."""
+    if statistic == "median":
+        return months_to_death(hazards, np.log(2))
+    return np.asarray((np.exp(-earlier(hazards)) * months_in_year(hazards)).sum(axis=-1) - 0.5)
+
+
+def fit_multiplier(rates: Array, months: float, statistic: Statistic, scaling: Scaling) -> float:
+    """Return the multiplier under which one life's rates give the life expectancy."""
+
+    def expectancy(log_multiplier: PerCase) -> Array:
+        return life_expectancy(hazards_of(scaled_rates(rates, np.exp(log_multiplier), scaling)), statistic)
+
+    low, high = np.log(SMALLEST), np.log(LARGEST)
+    if not expectancy(high) < months <= expectancy(low):
+        raise ValueError(unreachable(months, float(expectancy(high)), float(expectancy(low))))
+    return float(np.exp(bisect(lambda log_multiplier: expectancy(log_multiplier) >= months, low, high)))
+
+
+def unreachable(months: float, shortest: float, longest: float) -> str:
+    """Word the refusal of a life expectancy that no multiplier gives."""
+    return (
+        f"life_expectancy_months is {months:g}, which the table cannot give at this age; "
+        f"give more than {shortest:.1f} and at most {np.floor(longest):.0f}"
+    )

@@ -1,0 +1,194 @@
+"""When the insured is likely to die, in yearly or monthly steps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from preferences.arrays import Array, checked, distribution, whole
+from preferences.batch import Batched
+from problems.actuarial.multipliers import Scaling, Statistic, fit_multiplier, hazards_of, scaled_rates
+from problems.actuarial.tables import OLDEST_AGE, LifeTable, survival_from
+
+MOST_STEPS = 3000
+#: Yearly survival after metastases are found; Dębicka and Heilpern (2020), Example 1.
+ILLNESSES = {"lung-cancer": (0.1717, 0.4850, 0.0572)}
+# A curve that never reaches 0 is closed once this few are left.
+_NEGLIGIBLE = 1e-12
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Prognosis(Batched):
+    """The distribution of the step in which death falls.
+
+    Parameters
+    ----------
+    death_probabilities : array_like, shape (steps,) or (cases, steps)
+        They sum to 1; a rounding error of up to 0.001 is spread over them.
+    steps_per_year : 1 or 12
+    """
+
+    _death_probabilities: Array
+    steps_per_year: int
+
+    def __init__(self, death_probabilities: ArrayLike, steps_per_year: int = 1) -> None:
+        rows = np.atleast_2d(distribution("death_probabilities", death_probabilities, tolerance=1e-3))
+        if rows.ndim > 2 or steps_per_year not in (1, 12):
+            raise ValueError("give death_probabilities as (steps,) or (cases, steps), and 1 or 12 steps_per_year")
+        while not rows[:, -1].any():
+            rows = rows[:, :-1]
+        if rows.shape[1] > MOST_STEPS:
+            raise ValueError(f"the prognosis has {rows.shape[1]:,} steps; the limit is {MOST_STEPS:,}")
+        rows.flags.writeable = False
+        object.__setattr__(self, "_death_probabilities", rows)
+        object.__setattr__(self, "steps_per_year", int(steps_per_year))
+
+    @property
+    def death_probabilities(self) -> Array:
+        """Shape (steps,), or (cases, steps) for a batch."""
+        rows = self._death_probabilities
+        return np.asarray(rows[0] if len(rows) == 1 else rows)
+
+    @property
+    def times(self) -> Array:
+        """The end of each step, in years from now."""
+        return np.arange(1, self._death_probabilities.shape[1] + 1) / self.steps_per_year
+
+    @classmethod
+    def from_yearly_survival(cls, survival: ArrayLike) -> "Prognosis":
+        """Each year's survival given the year before; death is certain in the year after the last."""
+        if np.size(survival) == 0:
+            return cls([1.0])
+        chances = np.atleast_1d(checked("yearly_survival", survival, least=0, most=1))
+        ones = np.ones((*chances.shape[:-1], 1))
+        alive = np.concatenate([ones, np.cumprod(chances, axis=-1)], axis=-1)
+        return cls(alive * np.concatenate([1 - chances, ones], axis=-1))
+
+    @classmethod
+    def from_table(
+        cls, table: LifeTable, age: int, *, multiplier: float = 1.0, scaling: Scaling = "force", steps_per_year: int = 1
+    ) -> "Prognosis":
+        """A table selected at `age`, with survival (1−q)^multiplier, or q × multiplier capped at 1."""
+        if scaling not in ("force", "q"):
+            raise ValueError(f'scaling is {scaling!r}; give "force" or "q"')
+        rates = scaled_rates(table.rates(age, age), checked("multiplier", multiplier, above=0), scaling)
+        hazards = np.repeat(hazards_of(rates) / steps_per_year, steps_per_year)
+        return cls._from_hazards(hazards, steps_per_year)
+
+    @classmethod
+    def from_life_expectancy(
+        cls,
+        months: float,
+        table: LifeTable | None = None,
+        age: int | None = None,
+        *,
+        statistic: Statistic = "mean",
+        scaling: Scaling = "force",
+    ) -> "Prognosis":
+        """Monthly steps that match a life expectancy: a scaled table, or else a constant force."""
+        if statistic not in ("mean", "median"):
+            raise ValueError(f'statistic is {statistic!r}; give "mean" or "median"')
+        months = checked("life_expectancy_months", months, above=0.5)
+        if table is not None:
+            age = whole("age", age)
+            multiplier = fit_multiplier(table.rates(age, age), months, statistic, scaling)
+            return cls.from_table(table, age, multiplier=multiplier, scaling=scaling, steps_per_year=12)
+        checked("life_expectancy_months", months, most=180, hint="A longer one needs a table and an age")
+        force = np.log(2) / months if statistic == "median" else np.log1p(1 / (months - 0.5))
+        return cls._from_hazards(np.full(min(int(-np.log(_NEGLIGIBLE) / force) + 1, MOST_STEPS), force), 12)
+
+    @classmethod
+    def from_survival_curve(
+        cls,
+        survival: ArrayLike,
+        years: ArrayLike | None = None,
+        *,
+        months_since_diagnosis: int = 0,
+        relative: bool = False,
+        table: LifeTable | None = None,
+        age: int | None = None,
+    ) -> "Prognosis":
+        """Monthly steps from the share alive at `years` (1, 2, …) after diagnosis.
+
+        Past its end the curve keeps its last force of mortality, but not less than the table's.
+        A `relative` curve is multiplied by the table's survival from today's `age`.
+        """
+        elapsed = whole("months_since_diagnosis", months_since_diagnosis, most=1200)
+        background = np.zeros(12 * OLDEST_AGE)
+        if table is not None:
+            background = np.repeat(hazards_of(table.rates(whole("age", age), age)) / 12, 12)
+        elif relative:
+            raise ValueError("a relative survival curve needs a table and an age, for the other causes of death")
+        hazards, beyond = _curve_hazards(survival, years, elapsed, len(background))
+        if relative:
+            return cls._from_hazards(hazards + background, 12)
+        hazards = np.where(beyond, np.maximum(hazards, background), hazards)
+        if table is None:
+            if np.exp(-hazards.sum()) > 0.01:
+                raise ValueError("the survival curve levels off; give a table and an age for the years after it")
+            hazards = hazards[: np.searchsorted(np.cumsum(hazards), -np.log(_NEGLIGIBLE)) + 1]
+        return cls._from_hazards(hazards, 12)
+
+    @classmethod
+    def _from_hazards(cls, hazards: Array, steps_per_year: int) -> "Prognosis":
+        rates = np.append(-np.expm1(-hazards[:-1]), 1.0)
+        return cls(survival_from(rates)[:-1] * rates, steps_per_year)
+
+    def monthly(self) -> "Prognosis":
+        """Split each year at a constant force; the last, in which all die, is split evenly."""
+        if self.steps_per_year == 12:
+            return self
+        alive = self._alive()
+        after = np.pad(alive[:, 1:], ((0, 0), (0, 1)))
+        staying = np.divide(after, alive, out=np.zeros_like(alive), where=alive > 0)[..., None]
+        fractions = np.arange(13) / 12
+        curve = np.where(staying > 0, staying**fractions, 1 - fractions)
+        return Prognosis((alive[..., None] * np.abs(np.diff(curve))).reshape(len(alive), -1), 12)
+
+    def yearly(self) -> "Prognosis":
+        """Sum the months of each year."""
+        rows = self._death_probabilities
+        return Prognosis(np.add.reduceat(rows, np.arange(0, rows.shape[1], self.steps_per_year), axis=1))
+
+    def after(self, months: int) -> "Prognosis":
+        """Return the monthly prognosis of someone who has lived through the first `months`."""
+        rest = self.monthly()._death_probabilities[:, whole("months_since_diagnosis", months) :]
+        if not rest.sum(axis=1).all():
+            raise ValueError(f"months_since_diagnosis is {months}, past the end of the prognosis; give a longer one")
+        return Prognosis(rest / rest.sum(axis=1, keepdims=True), 12)
+
+    def _scaled(self, factor: float) -> "Prognosis":
+        """The same steps with the force of mortality multiplied."""
+        return Prognosis(np.abs(np.diff(self._alive() ** factor, append=0)), self.steps_per_year)
+
+    def _alive(self) -> Array:
+        """The chance (cases, steps) to be alive at the start of each step."""
+        return np.cumsum(self._death_probabilities[:, ::-1], axis=1)[:, ::-1]
+
+
+def _curve_hazards(survival: ArrayLike, years: ArrayLike | None, elapsed: int, count: int) -> tuple[Array, Array]:
+    """The hazards of `count` months from `elapsed` on, and which of them lie past the curve's end."""
+    alive = np.atleast_1d(checked("survival", survival, least=0, most=1))
+    times = np.arange(1.0, len(alive) + 1) if years is None else np.atleast_1d(checked("years", years, least=0))
+    if times.shape != alive.shape or (np.diff(times) <= 0).any() or times[-1] == 0:
+        raise ValueError("give the years of a survival curve in rising order, one for each value")
+    if (np.diff(alive) > 0).any():
+        raise ValueError("survival rises; give the share of all patients still alive, or use yearly_survival")
+    if years is None and alive[0] == 1:
+        raise ValueError("survival starts at 1, which could be at diagnosis or a year on; give its years too")
+    if times[0] > 0:
+        times, alive = np.append(0, times), np.append(1, alive)
+    elif alive[0] != 1:
+        raise ValueError("survival at year 0 must be 1")
+    months, knots = elapsed + np.arange(count + 1.0), 12 * times
+    known = np.count_nonzero(alive)
+    logs = np.log(alive[:known])
+    curve = np.interp(months, knots[:known], logs)
+    if known < len(alive):  # no force takes a curve to 0, so those last deaths are spread evenly
+        with np.errstate(divide="ignore"):
+            curve += np.log(np.interp(months, knots[known - 1 : known + 1], [1, 0]))
+    else:
+        curve += np.maximum(months - knots[-1], 0) * (logs[-1] - logs[-2]) / (knots[-1] - knots[-2])
+    if np.isinf(curve[0]):
+        raise ValueError(f"months_since_diagnosis is {elapsed}, past the end of the curve; give a longer one")
+    return np.abs(np.diff(np.maximum(curve, -1e6))), months[1:] > knots[-1]

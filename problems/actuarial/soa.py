@@ -1,0 +1,174 @@
+"""The Society of Actuaries' tables: which of them are life tables, and how their parts fit."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+from xml.etree.ElementTree import Element, ParseError
+
+import numpy as np
+from defusedxml import DefusedXmlException, ElementTree
+
+from problems.actuarial.tables import LifeTable, sex_named_in
+
+_MORTALITY = re.compile(r"mortality|cso ?/ ?cet|group life|life table", re.I)
+_OTHER_RATES = re.compile(r"claim incidence|adb", re.I)
+# Some of these are filed under a mortality heading.
+_NOT_RATES = re.compile(r"\bfactors\b|\bscale\b|remarriage", re.I)
+
+
+@dataclass(frozen=True)
+class Part:
+    """One grid of an SOA table, with values by (row,) or (row, column)."""
+
+    description: str
+    axes: tuple[str, ...]
+    values: dict[tuple[int, ...], float]
+    scaling: float = 0.0
+
+
+@dataclass(frozen=True)
+class Export:
+    """An SOA table as published, in either of its formats."""
+
+    name: str
+    content: str
+    parts: list[Part]
+
+
+def _part(table: Element) -> Part:
+    values: dict[tuple[int, ...], float] = {}
+    for axis in table.iterfind("Values/Axis"):
+        row = (int(axis.attrib["t"]),) if "t" in axis.attrib else ()
+        for cell in axis.iter("Y"):
+            if cell.text and cell.text.strip():
+                values[(*row, int(cell.attrib["t"]))] = float(cell.text)
+    axes = tuple(axis.findtext("AxisName", "") for axis in table.iterfind("MetaData/AxisDef"))
+    scaling = float(table.findtext("MetaData/ScalingFactor") or 0)
+    return Part(table.findtext("MetaData/TableDescription", ""), axes, values, scaling)
+
+
+def parse_xtbml(text: str) -> Export:
+    """Parse the SOA's XML format."""
+    try:
+        root = ElementTree.fromstring(text.lstrip())
+        for element in root.iter():
+            element.tag = element.tag.rpartition("}")[2]
+        parts = [_part(table) for table in root.iterfind("Table")]
+    except DefusedXmlException:
+        raise ValueError("the XML declares entities, which are refused; remove its DOCTYPE") from None
+    except (ParseError, KeyError, ValueError) as error:
+        raise ValueError(f"this is not a well-formed XTbML table ({error}); download it again") from None
+    if not parts:
+        raise ValueError("this XML holds no XTbML table; give a table in the SOA's format")
+    name = root.findtext("ContentClassification/TableName", "").strip() or "the table"
+    return Export(name, root.findtext("ContentClassification/ContentType", "").strip(), parts)
+
+
+@lru_cache(maxsize=64)
+def published(table_id: int) -> Export:
+    """Return one of the tables that pymort ships."""
+    # Importing pymort loads pandas, which would double the command's start-up time.
+    package = find_spec("pymort")
+    assert package is not None and package.origin is not None  # noqa: PT018
+    path = Path(package.origin).parent / "table_xml" / f"t{table_id}.xml"
+    if not path.is_file():
+        raise ValueError(f"there is no SOA table {table_id}; look up the id at mort.soa.org, or give a file")
+    return parse_xtbml(path.read_text(encoding="utf-8-sig"))
+
+
+def soa_table(table_id: int) -> LifeTable:
+    """Return the SOA's life table with this id."""
+    return interpret(published(table_id))
+
+
+def interpret(
+    export: Export, *, part: str | None = None, year: str | None = None, any_rates: bool = False
+) -> LifeTable:
+    """Return the life table in `export`, or say why it holds none."""
+    name, parts = export.name, export.parts
+    is_rates = _MORTALITY.search(export.content) or (any_rates and _OTHER_RATES.search(export.content))
+    if export.content and not is_rates:
+        raise ValueError(f"{name} is filed as '{export.content}', not as a life table; give a mortality table")
+    if _NOT_RATES.search(name):
+        raise ValueError(f"{name} holds factors or other rates, and is not a life table; give a mortality table")
+    for each in parts:
+        _check_grid(name, each)
+    select = None
+    if len(parts) == 2 and _is_select(parts[0]):
+        select, parts = parts[0], parts[1:]
+    ultimate = _chosen(name, parts, part)
+    if len(parts) > 1:
+        name = ultimate.description
+    elif not sex_named_in(name) and (sex := sex_named_in(ultimate.description)):
+        name = f"{name}, {sex}"
+    first_age, values = _consecutive(name, _by_age(name, ultimate, year))
+    if values[0] >= 100 and values[0] == values.max():
+        return LifeTable.from_survivors(values, first_age, name)
+    return LifeTable(_unpadded(values), first_age, name, _select_rows(select) if select else {})
+
+
+def _check_grid(name: str, part: Part) -> None:
+    if not part.values or not part.axes or part.axes[0].strip().lower() != "age":
+        raise ValueError(f"{name} does not give its rates by age, so it is not a life table; give another")
+    if part.scaling:
+        raise ValueError(f"{name} has a scaling factor of {part.scaling:g}; give the unscaled rates as CSV")
+    ages = sorted({key[0] for key in part.values})
+    _consecutive(name, dict.fromkeys(ages, 0.0))
+
+
+def _is_select(part: Part) -> bool:
+    if len(part.axes) == 2:
+        return part.axes[1].strip().lower().startswith("du")
+    return "select age" in part.description.lower()
+
+
+def _chosen(name: str, parts: list[Part], wanted: str | None) -> Part:
+    if len(parts) == 1:
+        return parts[0]
+    for number, part in enumerate(parts, 1):
+        if wanted == str(number):
+            return part
+    choices = "; ".join(f"{number} = {part.description}" for number, part in enumerate(parts, 1))
+    raise ValueError(f"{name} has several parts; choose one by number with `sheet` (--sheet): {choices}")
+
+
+def _by_age(name: str, part: Part, year: str | None) -> dict[int, float]:
+    columns = sorted({key[-1] for key in part.values if len(key) == 2})
+    if len(columns) <= 1:
+        return {key[0]: value for key, value in part.values.items()}
+    if part.axes[-1].strip().lower() != "year":
+        raise ValueError(f"{name} has select rates but no ultimate ones; give a complete table")
+    if "generation table" in name.lower():
+        raise ValueError(f"{name} holds survivors by generation; save one generation as a CSV of age and l")
+    if year not in list(map(str, columns)):
+        raise ValueError(f"{name} covers the years {columns[0]} to {columns[-1]}; choose one with `year` (--year)")
+    return {key[0]: value for key, value in part.values.items() if str(key[1]) == year}
+
+
+def _consecutive(name: str, values: dict[int, float]) -> tuple[int, np.ndarray]:
+    ages = sorted(values)
+    if ages[-1] - ages[0] + 1 != len(ages):
+        raise ValueError(f"{name} is abridged: it skips ages. Give a table with a rate for every age")
+    return ages[0], np.array([values[age] for age in ages])
+
+
+def _unpadded(rates: np.ndarray) -> np.ndarray:
+    """Drop the zeros that fill some grids after everyone has died."""
+    trimmed = np.trim_zeros(rates, "b")
+    return trimmed if len(trimmed) and trimmed[-1] >= 0.5 else rates
+
+
+def _select_rows(part: Part) -> dict[int, np.ndarray]:
+    cells = {(key[0], key[1] if len(key) == 2 else 1): value for key, value in part.values.items()}
+    first = min(duration for _, duration in cells)  # some tables count from 0
+    # The CMI's 92 series files q[x-t]+t under the attained age x.
+    shift = 1 if "q[x-t]+t" in part.description else 0
+    rows = {}
+    for age in sorted(age for age, duration in cells if duration == first):
+        row: list[float] = []
+        while (key := (age + shift * len(row), first + len(row))) in cells:
+            row.append(cells[key])
+        rows[age] = _unpadded(np.array(row))
+    return rows

@@ -1,0 +1,139 @@
+"""Life tables, ultimate or select-and-ultimate, and other yearly rates by age."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from preferences.arrays import Array, checked, whole
+
+OLDEST_AGE = 150
+_SEX_WORDS = {"male": r"m|males?|man|men|masculine", "female": r"f|w|females?|woman|women|feminine"}
+
+
+def parse_sex(text: str) -> str | None:
+    """Return "male" or "female" for the usual ways to write them."""
+    word = text.strip().lower()
+    return next((sex for sex, pattern in _SEX_WORDS.items() if re.fullmatch(pattern, word)), None)
+
+
+def sex_named_in(title: str) -> str | None:
+    """Return the sex that a title names, if it names exactly one."""
+    sexes = {parse_sex(word) for word in re.findall(r"[^\W\d_]{3,}", title)} - {None}
+    return sexes.pop() if len(sexes) == 1 and not re.search(r"unisex|blend|%", title.lower()) else None
+
+
+def _probabilities(values: ArrayLike, first_age: int, name: str) -> Array:
+    rates = np.atleast_1d(checked(f"a rate of {name}", values))
+    if rates.ndim != 1 or first_age + len(rates) > OLDEST_AGE + 1:
+        raise ValueError(f"{name} must have one rate for each age, up to {OLDEST_AGE} at most")
+    for index in np.flatnonzero((rates < 0) | (rates > 1))[:1]:
+        raise ValueError(
+            f"{name} has {rates[index]:g} at age {first_age + index}; a probability lies between 0 and 1. "
+            "If the rates are per mille or per cent, say so in the header"
+        )
+    rates.flags.writeable = False
+    return rates
+
+
+@dataclass(frozen=True, eq=False)
+class LifeTable:
+    """Yearly probabilities of death, or of another event, by whole age.
+
+    Parameters
+    ----------
+    q : array_like, shape (ages,)
+        The ultimate rates, from `first_age` on.
+    select
+        For each age at selection, the rates of the years that follow it.
+    """
+
+    q: Array
+    first_age: int = 0
+    name: str = "the table"
+    select: Mapping[int, Array] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "first_age", whole("first_age", self.first_age, most=OLDEST_AGE))
+        object.__setattr__(self, "q", _probabilities(self.q, self.first_age, self.name))
+        select = {int(age): _probabilities(row, int(age), self.name) for age, row in self.select.items()}
+        object.__setattr__(self, "select", select)
+
+    @classmethod
+    def from_survivors(cls, survivors: ArrayLike, first_age: int = 0, name: str = "the table") -> "LifeTable":
+        """Make a table from the numbers alive at each age, l."""
+        alive = np.trim_zeros(np.atleast_1d(checked(f"a number alive in {name}", survivors, least=0)), "b")
+        if len(alive) < 2:
+            raise ValueError(f"{name} needs survivors at two ages at least")
+        for index in np.flatnonzero(np.diff(alive) > 0)[:1]:
+            raise ValueError(f"the survivors of {name} rise after age {first_age + index}; they can only fall")
+        return cls(1 - np.append(alive[1:], 0) / alive, first_age, name)
+
+    @classmethod
+    def from_makeham(cls, a: float, b: float, c: float) -> "LifeTable":
+        """Make a table for ages 0 to 130 from the force of mortality a + b·c^age."""
+        a, b, c = checked("a", a, least=0), checked("b", b, least=0), checked("c", c, above=1, below=2)
+        hazard = a + b * c ** np.arange(131.0) * (c - 1) / np.log(c)
+        return cls(-np.expm1(-hazard), 0, f"Makeham's law (A = {a:g}, B = {b:g}, c = {c:g})")
+
+    @property
+    def ages(self) -> Array:
+        """The ages of `q`."""
+        return self.first_age + np.arange(len(self.q))
+
+    def rates(self, age: int, selected_at: int | None = None, *, closed: bool = True) -> Array:
+        """Return the rates from `age` to the end, where a closed table has q = 1.
+
+        The ultimate rates apply without `selected_at`, and above the last age at selection.
+        """
+        age = whole("age", age)
+        start, rates = self.first_age, self.q
+        if selected_at is not None and self.select and selected_at <= max(self.select):
+            start, rates = selected_at, self._after_selection(selected_at)
+        if not start <= age < start + len(rates):
+            raise ValueError(f"age {age} is outside {self.name}; give one from {start} to {start + len(rates) - 1}")
+        rates = rates[age - start :]
+        if not closed:
+            return rates
+        rates = np.append(rates[:-1], 1.0)
+        return rates[: np.argmax(rates == 1) + 1]
+
+    def _after_selection(self, age: int) -> Array:
+        if age not in self.select:
+            low, high = min(self.select), max(self.select)
+            raise ValueError(f"{self.name} has no select rates for age {age}; give one from {low} to {high}")
+        row = self.select[age]
+        if age + len(row) < self.first_age:
+            raise ValueError(f"{self.name} has no rate for age {age + len(row)} after selection at {age}")
+        return np.concatenate([row, self.q[age + len(row) - self.first_age :]])
+
+
+def rates_for_term(name: str, source: LifeTable | float, age: int, years: int, *, hold: bool = False) -> Array:
+    """Return `years` rates from `age` on. With `hold`, a table's last rate applies beyond its end."""
+    if not isinstance(source, LifeTable):
+        return np.full(years, checked(name, source, least=0, most=1))
+    try:
+        rates = source.rates(age, age, closed=False)[:years]
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    if len(rates) < years and not hold and rates[-1] < 1:
+        raise ValueError(
+            f"{name}: {source.name} ends at age {age + len(rates) - 1}; "
+            f"give rates up to age {age + years - 1}, or a shorter term"
+        )
+    return np.pad(rates, (0, years - len(rates)), mode="edge")
+
+
+def times(source: LifeTable | float, factor: float) -> LifeTable | float:
+    """Return rates multiplied by `factor`, and capped at 1."""
+    if not isinstance(source, LifeTable):
+        return min(source * factor, 1.0)
+    select = {age: np.minimum(row * factor, 1) for age, row in source.select.items()}
+    return LifeTable(np.minimum(source.q * factor, 1), source.first_age, source.name, select)
+
+
+def survival_from(rates: Array) -> Array:
+    """Return the chance to be alive at the start of each period, and after the last."""
+    return np.concatenate([[1.0], np.cumprod(1 - rates)])

@@ -1,0 +1,177 @@
+"""A reverse annuity with critical-illness cover (Dębicka, Marciniuk and Zmyślona 2015)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from preferences import Preference
+from preferences.arrays import Array, PerCase, check_field, check_optional, whole
+from problems.actuarial.cancer import METASTATIC, WITHOUT_METASTASES, CancerModel
+from problems.actuarial.multistate import Multistate
+from problems.actuarial.policies import RATE_HINT
+from problems.actuarial.tables import OLDEST_AGE
+from problems.base import Problem, Scenarios
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Combined(Problem):
+    """Choose the `annuity_share` (the paper's β): the part of the capital that buys the annuity.
+
+    Parameters
+    ----------
+    years
+        The term; None is whole life.
+    rate, discount_rate
+        The provider's yearly rate, and the customer's.
+    illness_benefit
+        "annuity" pays in each year with metastases, "lump-sum" in the first.
+    indexation
+        The yearly growth of the annuity.
+    annuity_loading, illness_loading
+        Each benefit costs its expected present value times 1 + the loading.
+    income
+        The default wealth, and the most that the customer can put toward `illness_cost`.
+    annuity_share
+        Fixes the split. Only then may `preference` be None, to price the benefits alone.
+    """
+
+    home_value: float
+    home_share: float
+    age: int
+    health: CancerModel
+    rate: float
+    preference: Preference | None = None  # type: ignore[assignment]
+    discount_rate: float | None = None
+    years: int | None = None
+    illness_benefit: Literal["annuity", "lump-sum"] = "annuity"
+    indexation: float = 0.0
+    annuity_loading: float = 0.0
+    illness_loading: float = 0.0
+    income: float | None = None
+    illness_cost: float = 0.0
+    annuity_share: float | None = None
+    min_annuity: float = 0.0
+    max_illness_benefit: float | None = None
+    decision: ClassVar[str] = "annuity_share"
+    affine: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        check_field(self, "home_value", above=0)
+        check_field(self, "home_share", above=0, most=1)
+        check_optional(self, "rate", "discount_rate", "indexation", above=-0.5, below=2, hint=RATE_HINT)
+        amounts = ("income", "illness_cost", "min_annuity", "max_illness_benefit")
+        check_optional(self, "annuity_loading", "illness_loading", *amounts, least=0)
+        check_optional(self, "annuity_share", least=0, most=1)
+        object.__setattr__(self, "age", whole("age", self.age))
+        if self.years is not None:
+            object.__setattr__(self, "years", whole("years", self.years, least=1, most=OLDEST_AGE))
+        if self.illness_benefit not in ("annuity", "lump-sum"):
+            raise ValueError(f'illness_benefit is {self.illness_benefit!r}; give "annuity" or "lump-sum"')
+        if self.preference is None and self.annuity_share is None:
+            raise ValueError("give a preference, to choose the split, or an annuity_share, to fix it")
+        if self.preference is not None and self.discount_rate is None:
+            raise ValueError("discount_rate is missing; the preference needs the customer's yearly rate")
+        if self.preference and self.income is None and self.preference._with_default_wealth(0.0) is not self.preference:
+            raise ValueError("income is missing; this utility needs it, or a wealth")
+        self.bounds()
+
+    def benefits(self, annuity_share: PerCase) -> tuple[Any, Any]:
+        """Return the first year's annuity and the illness benefit."""
+        annuity, illness = self._full_benefits
+        return annuity_share * annuity, (1 - annuity_share) * illness
+
+    def bounds(self) -> tuple[float, float]:
+        """Return the splits that meet every requirement, or say why there are none."""
+        low, high = (0.0, 1.0) if self.annuity_share is None else (self.annuity_share,) * 2
+        met: list[str] = [] if self.annuity_share is None else [f"annuity_share = {self.annuity_share:g}"]
+        for requirement, mend, (at_zero, at_one) in self._margins():
+            with np.errstate(divide="ignore", invalid="ignore"):
+                crossing = at_zero / (at_zero - at_one)
+            narrowed = (crossing[at_zero < 0].max(initial=low), crossing[at_one < 0].min(initial=high))
+            if (np.maximum(at_zero, at_one) < 0).any() or narrowed[0] > narrowed[1] + 1e-12:
+                given = f" together with {' and '.join(met)}" if met else ""
+                raise ValueError(f"no split is feasible: none can meet {requirement}{given}. {mend}")
+            if narrowed != (low, high):
+                met.append(requirement)
+            low, high = float(min(narrowed[0], high)), float(max(narrowed[1], min(narrowed[0], high)))
+        return low, high
+
+    def scenarios(self, annuity_share: Array, /) -> Scenarios:
+        """Return a scenario for each distinct history of payments."""
+        probabilities, discounts = self._histories
+        return Scenarios(probabilities, discounts, self._amounts(annuity_share))
+
+    def _check(self) -> None:
+        """All was checked on construction."""
+
+    def _margins(self) -> list[tuple[str, str, Array]]:
+        """Each requirement, its mend, and the margins by which splits of 0 and 1 meet it."""
+        ends = np.array([[0.0], [1.0]])
+        annuity, illness = self.benefits(ends)
+        margins = [("min_annuity", f"The largest annuity is {annuity.max():,.2f}", annuity - self.min_annuity)]
+        if self.max_illness_benefit is not None:
+            margins.append(("max_illness_benefit", "Raise it", self.max_illness_benefit - illness))
+        if self.income is not None:
+            mend = 'Raise the home share or the income, or choose illness_benefit = "annuity"'
+            flows = self._amounts(ends)[..., 0].T
+            margins.append(("the illness_cost from the income and the benefits", mend, flows + self.income))
+        return margins
+
+    @cached_property
+    def _preference(self) -> Preference:
+        if self.preference is None:
+            raise ValueError("this contract has no preference, so it has no value; give one")
+        return self.preference._with_default_wealth(self.income or 0.0)
+
+    @cached_property
+    def _chain(self) -> Multistate:
+        return self.health.chain(self.age, self.years)
+
+    @cached_property
+    def _units(self) -> tuple[dict[str, Array], ...]:
+        """By state and time: the annuity, the illness benefit and the cost, each for a size of 1."""
+        times = np.arange(self._chain.years + 1)
+        annuity, ones = (1 + self.indexation) ** times * (times < times[-1]), np.ones(len(times))
+        covered = METASTATIC if self.illness_benefit == "annuity" else METASTATIC[:1]
+        alive = (*WITHOUT_METASTASES, *METASTATIC)
+        return dict.fromkeys(alive, annuity), dict.fromkeys(covered, ones), dict.fromkeys(METASTATIC, ones)
+
+    @cached_property
+    def _full_benefits(self) -> tuple[float, float]:
+        """The annuity, and the illness benefit, that the whole capital would buy."""
+        annuity, illness = (self._chain.present_value(units, self.rate) for units in self._units[:2])
+        if illness == 0:
+            raise ValueError("no illness can be claimed within the term, so cover has no price; raise the incidence")
+        capital = self.home_value * self.home_share
+        return capital / (annuity * (1 + self.annuity_loading)), capital / (illness * (1 + self.illness_loading))
+
+    @cached_property
+    def _kinds(self) -> tuple[Array, Array]:
+        """The distinct mixes (K, 3) of the three units, and which one each time and state pays."""
+        mixes = np.stack([self._chain._grid(units) for units in self._units], axis=-1)
+        mixes[self._chain.probabilities() == 0] = 0
+        kinds, index = np.unique(mixes.reshape(-1, 3), axis=0, return_inverse=True)
+        return kinds, index.reshape(mixes.shape[:2])
+
+    @cached_property
+    def _histories(self) -> tuple[Array, Array]:
+        kinds, index = self._kinds
+        probabilities, paths = self._chain.histories(dict(zip(self._chain.states, index.T, strict=True)))
+        discounts = np.zeros((len(paths), len(kinds)))
+        factors = (1 + (self.discount_rate or 0.0)) ** -np.arange(float(paths.shape[1]))
+        np.add.at(discounts, (np.arange(len(paths))[:, None], paths.astype(int)), factors)
+        return probabilities[:, None, None], discounts[..., None]
+
+    def _amounts(self, decisions: Array) -> Array:
+        annuity, illness = self.benefits(decisions)
+        units = self._kinds[0].T[..., None, None]
+        return np.asarray(units[0] * annuity + units[1] * illness - units[2] * self.illness_cost)
+
+    def _provider_profit(self, annuity_share: PerCase) -> PerCase:
+        annuity, illness = (loading / (1 + loading) for loading in (self.annuity_loading, self.illness_loading))
+        return self.home_value * self.home_share * (illness + annuity_share * (annuity - illness))
+
+    def _claim_probability(self) -> float:
+        return self._chain.present_value({METASTATIC[0]: 1.0}, 0.0)

@@ -1,0 +1,109 @@
+"""A loan in level instalments, insured against death or illness."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, get_args
+
+import numpy as np
+
+from preferences.arrays import Array, check_field, checked, whole
+from problems.actuarial.multistate import Multistate
+from problems.actuarial.policies import RATE_HINT
+from problems.actuarial.tables import LifeTable, rates_for_term
+
+CoverKind = Literal["death", "cause", "illness", "accelerated"]
+_NEEDS = {"cause": "cause_table", "illness": "diagnosis_table", "accelerated": "diagnosis_table"}
+
+
+@dataclass(frozen=True)
+class Cover:
+    """The price and the reach of one kind of cover."""
+
+    premium: float
+    claim_probability: float
+    #: The chance of a death within the term that the cover does not pay for.
+    uninsured_probability: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class InsuredLoan:
+    """On a claim, the insurer pays what is owed at the end of that year.
+
+    Parameters
+    ----------
+    loan_rate
+        One yearly rate, or one for each year.
+    technical_rate
+        The insurer's rate.
+    table, cause_table, diagnosis_table
+        The yearly rates of any death, of the insured cause, and of diagnosis: by age, or one number.
+    premium_years
+        1 is a single premium; by default, the whole term.
+    """
+
+    amount: float
+    years: int
+    loan_rate: float | Sequence[float]
+    age: int
+    technical_rate: float
+    table: LifeTable | float
+    kind: CoverKind = "death"
+    cause_table: LifeTable | float | None = None
+    diagnosis_table: LifeTable | float | None = None
+    premium_years: int | None = None
+
+    def __post_init__(self) -> None:
+        check_field(self, "amount", above=0)
+        check_field(self, "technical_rate", above=-0.5, below=1, hint=RATE_HINT)
+        object.__setattr__(self, "age", whole("age", self.age))
+        object.__setattr__(self, "years", whole("years", self.years, least=1, most=100))
+        paying = self.years if self.premium_years is None else self.premium_years
+        object.__setattr__(self, "premium_years", whole("premium_years", paying, least=1, most=self.years))
+        rates = checked("loan_rate", self.loan_rate, above=-0.5, below=2, hint=RATE_HINT)
+        if np.shape(rates) not in ((), (self.years,)):
+            raise ValueError(f"the loan has {np.size(rates)} rates for {self.years} years; give one, or one a year")
+        if self.kind not in get_args(CoverKind):
+            raise ValueError(f"kind is {self.kind!r}; give one of {', '.join(get_args(CoverKind))}")
+        if self.kind not in self._covers:
+            raise ValueError(f'{_NEEDS[self.kind]} is missing; cover of the kind "{self.kind}" needs it')
+
+    @cached_property
+    def _amortisation(self) -> tuple[float, Array, Array]:
+        """The instalment, and for each year its opening balance and the insurer's payout."""
+        growth = 1 + np.broadcast_to(self.loan_rate, self.years)
+        factors = 1 / np.cumprod(growth)
+        instalment = self.amount / factors.sum()
+        payouts = instalment * np.cumsum(factors[::-1])[::-1] / factors
+        return float(instalment), payouts / growth, payouts
+
+    @cached_property
+    def _covers(self) -> dict[str, Cover]:
+        """Every cover that there are rates for."""
+        q = rates_for_term("table", self.table, self.age, self.years)
+        covers = {"death": self._priced(q, 1 - q)}
+        if self.cause_table is not None:
+            cause = rates_for_term("cause_table", self.cause_table, self.age, self.years)
+            for year in np.flatnonzero(cause > q)[:1]:
+                raise ValueError(
+                    f"cause_table has {cause[year]:g} at age {self.age + year}, above the {q[year]:g} "
+                    "of all deaths; give tables for the same people"
+                )
+            covers["cause"] = self._priced(cause, 1 - q)
+        if self.diagnosis_table is not None:
+            w = rates_for_term("diagnosis_table", self.diagnosis_table, self.age, self.years)
+            covers["illness"] = self._priced(w, (1 - w) * (1 - q))
+            covers["accelerated"] = self._priced(w + (1 - w) * q, (1 - w) * (1 - q))
+        return covers
+
+    def _priced(self, claims: Array, stays: Array) -> Cover:
+        uninsured = 1 - claims - stays
+        in_force = {"in force": stays, "claim": claims, "uninsured": np.where(uninsured < 1e-15, 0, uninsured)}
+        transitions = {"in force": in_force, "claim": {"repaid": 1.0}, "repaid": {}, "uninsured": {}}
+        chain = Multistate(transitions, self.age, self.years)  # type: ignore[arg-type]
+        payouts = chain.present_value({"claim": np.append(0, self._amortisation[2])}, self.technical_rate)
+        paying = chain.present_value(
+            {"in force": np.arange(self.years + 1) < (self.premium_years or 0)}, self.technical_rate
+        )
+        _, claimed, repaid, left = chain.probabilities()[-1].tolist()
+        return Cover(payouts / paying, claimed + repaid, left)

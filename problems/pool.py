@@ -1,0 +1,75 @@
+"""Which shares of which policies to buy with a budget."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from preferences.arrays import Array
+from problems.tape import Policies
+
+MOST_POLICIES = 2000
+MOST_CELLS = 10_000_000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Pool:
+    """Profit is the net present value at `rate`; risk is the CVaR of the loss at `confidence`.
+
+    Parameters
+    ----------
+    max_per_policy
+        The largest fraction of the budget that one policy may take.
+    life_expectancy_error
+        The standard deviation of the log of a factor, of mean 1, on all life expectancies at once.
+    """
+
+    ids: Sequence[str]
+    policies: Policies
+    budget: float
+    rate: float
+    max_per_policy: float
+    confidence: float
+    life_expectancy_error: float
+    scenarios: int
+    points: int
+    seed: int
+
+    def __post_init__(self) -> None:
+        count = len(self.ids)
+        if count > MOST_POLICIES or count * self.scenarios > MOST_CELLS:
+            raise ValueError(
+                f"the pool has {count:,} policies and {self.scenarios:,} scenarios; the limits are "
+                f"{MOST_POLICIES:,} policies and {MOST_CELLS:,} for their product. Shortlist with `decide tape`"
+            )
+        if self.scenarios * (1 - self.confidence) < 10 - 1e-9:
+            needed = round(10 / (1 - self.confidence))
+            raise ValueError(f"scenarios is {self.scenarios}, too few for this confidence; give {needed} or more")
+
+    def largest_shares(self) -> Array:
+        """Return the most of each policy that may be bought."""
+        return np.asarray(np.minimum(1, self.max_per_policy * self.budget / self.policies.price))
+
+    def profits(self, stream: int, count: int) -> Array:
+        """Return each whole policy's profit in `count` scenarios, (count, policies).
+
+        Different streams of one seed are independent.
+        """
+        random = np.random.default_rng([self.seed, stream])
+        policies, error, force = self.policies, self.life_expectancy_error, np.log1p(self.rate) / 12
+        common = random.lognormal(-(error**2) / 2, error, (count, 1))
+        months = random.standard_exponential((count, len(self.ids)))
+        for life, rows in policies.by_life():
+            expectancy = np.clip(common * policies.months[rows], life.reach[0] * (1 + 1e-9), life.reach[1])
+            months[:, rows] = life.months_of_death(life.multipliers(expectancy), months[:, rows])
+        instalments = months if force == 0 else np.expm1(-force * months) / np.expm1(-force)
+        return np.asarray(
+            policies.benefit * np.exp(-force * months) - policies.premium / 12 * instalments - policies.price
+        )
+
+
+def conditional_value_at_risk(profits: Array, confidence: float) -> float:
+    """Return the mean loss over the worst 1 − confidence of equally likely profits."""
+    tail = len(profits) * (1 - confidence)
+    weights = np.clip(tail - np.arange(len(profits)), 0, 1)
+    return float(-np.sort(profits) @ weights / tail)
