@@ -1,0 +1,121 @@
+"""The same problems through cvxpy, as a route that shares no search with the others."""
+
+import threading
+import warnings
+from typing import Any
+
+import numpy as np
+
+from decide.solvers.objective import NotApplicableError, Objective, Solution
+from decide.solvers.optima import level_pieces, settle
+from preferences import CRRA, Exponential, Linear, Power, Prospect, Utility
+from preferences.arrays import Array
+from problems import Problem
+
+#: cvxpy numbers its objects from a global counter, and warning filters are global too.
+CVXPY_LOCK = threading.RLock()
+
+
+def obstacle(problem: Problem) -> str | None:
+    """Return why the value of a single case is not known to be concave, if so."""
+    utility, valuation = problem._preference.utility, problem._valuation
+    if not problem.affine:
+        return "it needs flows that are affine in the decision"
+    if type(utility) not in (Linear, Power, CRRA, Exponential, Prospect):
+        return "it knows the built-in utilities only"
+    curvature, aversion = (np.asarray(getattr(utility, name, 1.0)) for name in ("curvature", "loss_aversion"))
+    if curvature > 1 or aversion < 1 or (isinstance(utility, Prospect) and curvature != 1):
+        return "the utility is not concave"
+    if valuation.losses_differ:
+        return "gains and losses are weighted apart, so the value is not concave"
+    if valuation.fixed_weights is None:
+        return "the decision can change the ranking of the scenarios, so a weighted value is not concave"
+    return None
+
+
+def solve_accurately(program: Any, solver: str, attempts: list[dict[str, Any]]) -> None:
+    """Solve with the first options that reach a true optimum, or raise."""
+    import cvxpy as cp
+
+    status = "a solver error"
+    for options in attempts:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # the status below says the same
+                program.solve(solver=solver, warm_start=False, **options)
+        except cp.error.SolverError:
+            continue
+        if (status := program.status) == cp.OPTIMAL:
+            return
+    raise ValueError(f"cvxpy ended with the status '{status}', which is no optimum")
+
+
+def maximise(problem: Problem) -> Solution:
+    """Return the optima of a single case."""
+    if reason := obstacle(problem):
+        raise NotApplicableError("convex", reason)
+    objective = Objective.of(problem)
+    edges = objective.edges()
+    values = objective(edges)
+    points = edges
+    # Kinks include the ends of the utility's domain, so this is where the value is finite.
+    middles = objective((edges[:-1] + edges[1:]) / 2)[:, 0]
+    pieces = np.flatnonzero(middles > -np.inf)
+    if len(pieces) and edges[-1] > edges[0]:
+        low, high = edges[pieces[0], 0], edges[pieces[-1] + 1, 0]
+        with CVXPY_LOCK:
+            found = np.array([[low + (high - low) * _fraction(problem, low, high)]])
+        if objective(found).max() > values.max() + objective.noise:
+            points = found
+    return settle(objective, "convex", points, objective(points), level_pieces(objective, edges, values))
+
+
+def _fraction(problem: Problem, low: float, high: float) -> float:
+    """The optimum, as a fraction of the way from `low` to `high`."""
+    import cvxpy as cp
+
+    valuation = problem._valuation
+    weights = valuation.term_weights.ravel()
+    ends = valuation.terms(problem._amounts(np.array([[low], [high]])))[..., 0]
+    matters = (weights > 0) & (ends[:, 0] != ends[:, 1])
+    if not matters.any():
+        return 0.0
+    fraction = cp.Variable()
+    terms, scales = _normalised(problem._preference.utility, ends[matters], fraction)
+    coefficients = weights[matters] * scales
+    program = cp.Problem(cp.Maximize(coefficients / coefficients.max() @ terms), [fraction >= 0, fraction <= 1])
+    attempts: list[dict[str, Any]] = [
+        {"tol_gap_abs": gap, "tol_gap_rel": gap, "tol_feas": gap, "max_step_fraction": step}
+        for gap in (1e-11, 1e-10, 1e-9, 1e-8)
+        for step in (0.9, 0.6)
+    ]
+    try:
+        solve_accurately(program, cp.CLARABEL, attempts)
+    except ValueError as error:
+        raise ValueError(f'{error}. Use solver "piecewise"') from None
+    return float(np.clip(fraction.value, 0, 1))
+
+
+def _normalised(utility: Utility, ends: Array, fraction: Any) -> tuple[Any, Array]:
+    """Each term's utility, up to a constant, as an expression of order 1 and its scale."""
+    import cvxpy as cp
+
+    def line(values: Array) -> Any:
+        return values[:, 0] + (values[:, 1] - values[:, 0]) * fraction
+
+    aversion = getattr(utility, "loss_aversion", 1.0)
+    if isinstance(utility, Exponential):
+        exponents = -utility.risk_aversion * ends
+        if aversion == 1:
+            middle = exponents.mean(axis=1)
+            return -cp.exp(line(exponents - middle[:, None])), np.exp(middle - middle.max())
+        plain = 1 - cp.exp(line(exponents))
+        return cp.minimum(plain, aversion * plain), np.ones(len(ends))
+    totals = ends + getattr(utility, "_wealth", 0.0)
+    sizes = np.abs(totals).max(axis=1)
+    money = line(totals / sizes[:, None])
+    power = float(1 - utility.risk_aversion if isinstance(utility, CRRA) else getattr(utility, "curvature", 1.0))
+    scales = (sizes / sizes.max()) ** power
+    if power == 1:
+        return cp.minimum(money, aversion * money), scales
+    return cp.log(money) if power == 0 else cp.power(money, power, approx=False) / power, scales

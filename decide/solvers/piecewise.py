@@ -1,0 +1,64 @@
+"""A global search for any preference: sample each smooth piece, then refine every local peak."""
+
+import numpy as np
+
+from decide.solvers.objective import Objective, Solution
+from decide.solvers.optima import Stretches, settle
+from decide.solvers.search import bracket_peaks, refine_peaks
+from preferences.arrays import Array, bisect
+
+# Slopes are infinite at some kinks, so a peak can lie very near one. In steps of the even grid:
+_NEAR_EDGE = np.array([1e-6, 1e-3, 1 / 32, 1 / 4])
+
+
+def maximise(objective: Objective) -> Solution:
+    """Return every global optimum of each case."""
+    nodes, first, last = _grid(objective)
+    values = objective(nodes)
+    brackets, peaks = bracket_peaks(nodes, values, first, last)
+    # Few brackets take many points a round, to save calls; many take few, to save evaluations.
+    per_side = int(np.clip(3000 // (peaks.size * objective.terms), 1, 15))
+    points, peaks = refine_peaks(objective, brackets, peaks, objective.noise, per_side)
+    return settle(objective, "piecewise", points, peaks, _stretches(objective, nodes, values, first, peaks.max(axis=0)))
+
+
+def _grid(objective: Objective) -> tuple[Array, Array, Array]:
+    """The nodes (N, B) of all pieces, and marks (N,) for the first and the last of each."""
+    edges = objective.edges()
+    # More scenarios mean more changes of rank, and so more peaks; a small batch can afford more still.
+    total = max(min(4 * objective.terms, 128), 16, min(2048 // edges.shape[1], 1024))
+    widths = (np.diff(edges, axis=0) / np.maximum(edges[-1] - edges[0], 1e-300)).max(axis=1)
+    pieces = []
+    for low, high, width in zip(edges[:-1], edges[1:], widths, strict=True):
+        steps = max(int(total * width), 4)
+        fractions = np.concatenate([[0], _NEAR_EDGE, np.arange(1, steps), steps - _NEAR_EDGE[::-1]]) / steps
+        pieces.append(np.vstack([low + (high - low) * fractions[:, None], high]))
+    first = np.concatenate([np.arange(len(piece)) == 0 for piece in pieces])
+    return np.concatenate(pieces), first, np.roll(first, -1)
+
+
+def _stretches(objective: Objective, nodes: Array, values: Array, first: Array, best: Array) -> Stretches:
+    """Whole pieces without a hump, and plateaus at the best value that end within a piece."""
+    starts = np.flatnonzero(first)
+    ends = np.append(starts[1:], len(nodes)) - 1
+    humped = np.maximum.reduceat(values, starts) > np.maximum(values[starts], values[ends]) + objective.noise
+    least = np.where(humped, -np.inf, np.minimum.reduceat(values, starts))
+    # A piece that hardly has a width is a peak's shoulder, not a stretch.
+    narrowest = 1e-3 * (nodes[-1] - nodes[0])
+    has_width = nodes[ends] - nodes[starts] > 1e-3 * narrowest
+    found = [np.array([nodes[starts], nodes[ends], np.where(has_width, least, -np.inf)])]
+
+    floor = best - objective.noise
+    level = (values >= floor) & (values > -np.inf)
+    cases, index = np.arange(nodes.shape[1]), np.arange(len(nodes))[:, None]
+    while (level.sum(axis=0) > 2).any():
+        start = level.argmax(axis=0)
+        end = np.where(~level & (index > start), index, len(nodes)).min(axis=0) - 1
+        inner = nodes[np.array([start, end]), cases]
+        wide = level.any(axis=0) & (end > start + 1) & (inner[1] - inner[0] > narrowest)
+        if wide.any():
+            outer = nodes[np.array([np.maximum(start - 1, 0), np.minimum(end + 1, len(nodes) - 1)]), cases]
+            low, high = bisect(lambda x: objective(x) >= floor, inner, outer, 30)
+            found.append(np.array([low, high, np.where(wide, floor, -np.inf)])[:, None])
+        level &= index > end
+    return Stretches(*np.concatenate(found, axis=1))

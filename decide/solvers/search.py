@@ -1,0 +1,90 @@
+"""One-dimensional searches that evaluate many points at a time.
+
+SciPy's elementwise routines need finite values and a strict bracket, which peaks at a bound or
+next to an infeasible stretch do not have; importing them would also triple the start-up time.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from preferences.arrays import Array, PerCase
+
+Function = Callable[[Array], Array]
+
+
+def bracket_peaks(nodes: Array, values: Array, first: Array, last: Array) -> tuple[Array, Array]:
+    """Return the brackets (3, P, B) of the local peaks of `values` (N, B), and their values (P, B).
+
+    `first` and `last` (N,) mark the ends of pieces, across which nothing is compared. A case with
+    fewer than P peaks repeats its first.
+    """
+    index = np.arange(len(nodes))
+    before, after = np.where(first, index, index - 1), np.where(last, index, index + 1)
+    peak = (first[:, None] | (values > values[before])) & (values >= values[after]) & (values > -np.inf)
+    peak &= nodes[after] > nodes[before]
+    peak[values.argmax(axis=0), np.arange(values.shape[1])] = True
+    case, node = np.nonzero(peak.T)
+    counts = np.bincount(case)
+    starts = np.cumsum(counts) - counts
+    chosen = np.tile(node[starts], (counts.max(), 1))
+    chosen[np.arange(len(case)) - starts[case], case] = node
+    cases = np.arange(values.shape[1])
+    return nodes[np.array([before[chosen], chosen, after[chosen]]), cases], values[chosen, cases]
+
+
+def refine_peaks(
+    function: Function, brackets: Array, values: Array, noise: PerCase, per_side: int, shrink: float = 1e7
+) -> tuple[Array, Array]:
+    """Zoom in on the peak of each bracket (3, P, B) until it has shrunk `shrink`-fold."""
+    shape = values.shape
+    left, centre, right = brackets.reshape(3, -1)
+    start, start_value = centre, values.ravel()
+    value, columns = start_value, np.arange(len(centre))
+    steps = np.arange(1, per_side + 1)[:, None] / (per_side + 1)
+    for _ in range(int(np.ceil(np.log(shrink) / np.log(per_side + 1)))):
+        lower, upper = left + (centre - left) * steps, centre + (right - centre) * steps
+        trial = function(np.concatenate([lower, upper]).reshape(-1, shape[1])).reshape(2 * per_side, -1)
+        best = trial.argmax(axis=0)
+        top = trial[best, columns]
+        at = np.where(top > value, best + 1 + (best >= per_side), per_side + 1)
+        grid = np.concatenate([left[None], lower, centre[None], upper, right[None]])
+        left, centre, right, value = (
+            grid[at - 1, columns],
+            grid[at, columns],
+            grid[at + 1, columns],
+            np.maximum(top, value),
+        )
+    # An optimum at a bound or a kink stays exactly there, unless the gain is more than rounding.
+    on_edge = (brackets[1] == brackets[0]) | (brackets[1] == brackets[2])
+    stays = on_edge & (value.reshape(shape) <= values + noise)
+    return np.where(stays, start.reshape(shape), centre.reshape(shape)), np.where(stays, values, value.reshape(shape))
+
+
+def climb(function: Function, nodes: Array, values: Array, shrink: float = 1e7) -> float:
+    """Return the best point of a function of flat arrays, refining every peak among its `values`."""
+    index = np.arange(len(nodes))
+    brackets, peaks = bracket_peaks(nodes[:, None], values[:, None], index == 0, index == index[-1])
+    noise = 1e-14 * np.abs(values[np.isfinite(values)]).max(initial=0)
+    points, peaks = refine_peaks(lambda x: function(x[:, 0]), brackets, peaks, noise, 7, shrink)
+    return float(points.flat[peaks.argmax()])
+
+
+def last_nonnegative(function: Function, nodes: Array, values: Array) -> float:
+    """Return where a falling function of flat arrays is last at least 0, given its `values` at `nodes`.
+
+    Each round tries an even spread, which copes with jumps, and a cluster around the secant's
+    root, which is quick where the function is smooth.
+    """
+    precision = 1e-11 * abs(nodes[-1] - nodes[0])
+    cluster = np.outer([-1, 1], 10.0 ** -np.arange(1.5, 9, 1.25)).ravel()
+    while True:
+        at = int(np.flatnonzero(values >= 0).max(initial=0))
+        if at == len(nodes) - 1 or values[at] <= 0 or abs(nodes[at + 1] - nodes[at]) <= precision:
+            return float(nodes[at])
+        (near, far), (above, below) = nodes[at : at + 2], values[at : at + 2]
+        fractions = np.append(np.arange(1, 8) / 8, above / (above - below) + cluster)
+        inner = near + (far - near) * np.sort(fractions[(fractions > 0) & (fractions < 1)])
+        if abs(far - near) <= 16 * np.spacing(abs(far)):
+            return float(near)
+        nodes, values = np.r_[near, inner, far], np.r_[above, function(inner), below]
