@@ -1,0 +1,40 @@
+"""A person's answers to the questions of `decide elicit`."""
+
+from pathlib import Path
+
+from decide.files.numbers import Decimal, Proportion, is_blank
+from decide.files.rate_columns import unit_in
+from decide.files.sheets import candidate_sheets, cell_at, find_header
+from decide.files.text import MEGABYTE, read_bytes
+from preferences.fitting import Gamble
+
+COLUMNS = {"better": "better", "worse": "worse", "chance": "chance.*", "answer": "answer|sure amount"}
+MOST_ANSWERS = 200
+
+
+def signed(gamble: Gamble, answer: float) -> float:
+    """Return the sure amount. To be rid of a pure loss one pays, with whichever sign it is written."""
+    return -abs(answer) if gamble.better <= 0 else answer
+
+
+def read_answers(path: Path, decimal: Decimal | None) -> tuple[list[Gamble], list[float], list[int]]:
+    """Return the gambles that were answered, their sure amounts, and the rows left unanswered."""
+    headed = find_header(candidate_sheets(read_bytes(path, 5 * MEGABYTE), path.name), COLUMNS)
+    columns = [headed.column(pattern, name) or 0 for name, pattern in COLUMNS.items()]
+    rows = [(line, row) for line, row in headed.body() if sum(not is_blank(cell_at(row, i)) for i in columns) > 1]
+    numbers = headed.sheet.numbers((cell_at(row, i) for _, row in rows for i in columns), decimal)
+    unit = unit_in(headed.labels[columns[2]])[0] or 1.0
+    gambles, answers, skipped = [], [], []
+    for line, row in rows:
+        if is_blank(cell_at(row, columns[-1])):
+            skipped.append(line)
+            continue
+        better, worse, chance, answer = (headed.number(numbers, line, row, column) for column in columns)
+        try:
+            gambles.append(Gamble(better, worse, chance if isinstance(chance, Proportion) else chance / unit))
+        except ValueError as error:
+            raise ValueError(f"{path.name}, row {line}: {error}") from None
+        answers.append(signed(gambles[-1], answer))
+    if not 3 <= len(answers) <= MOST_ANSWERS:
+        raise ValueError(f"{path.name} has {len(answers)} answers; give from 3 to {MOST_ANSWERS}")
+    return gambles, answers, skipped

@@ -1,0 +1,205 @@
+"""Any table-like file as sheets of cells, and the header row within them."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import Any, TypeAlias
+
+from decide.files.numbers import Decimal, Numbers
+from decide.files.text import encoding_of
+from decide.files.workbooks import MOST_UNPACKED, Workbook
+
+Row: TypeAlias = list[Any]
+HEADER_WITHIN = 100
+MOST_COLUMNS = 2000
+_SPACES = " "
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Rows that can be read more than once. `delimiter` is None in a workbook."""
+
+    file: str
+    title: str
+    rows: Callable[[], Iterator[Row]]
+    delimiter: str | None = None
+    guessed_encoding: str | None = None
+
+    def numbers(self, cells: Iterable[Any], decimal: Decimal | None) -> Numbers:
+        """Return a reader of numbers that suits these cells of the sheet."""
+        return Numbers.judged_by(cells, decimal, point_is_usual=self.delimiter != ";")
+
+
+def candidate_sheets(data: bytes, name: str, encoding: str | None = None, limit: int = MOST_UNPACKED) -> list[Sheet]:
+    """Return a workbook's sheets, or a text file as split by each delimiter that it may use."""
+    if data.startswith(b"PK\x03\x04"):
+        workbook = Workbook(data, name, limit)
+        return [Sheet(name, title, partial(workbook.rows, title)) for title in workbook.titles]
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError(f"{name} is an old xls workbook, or has a password; save it as xlsx or CSV")
+    if not data.strip():
+        raise ValueError(f"{name} is empty; give a file with a header and rows")
+    encoding, guessed = encoding_of(data, name, encoding)
+    return [
+        Sheet(name, "", partial(_text_rows, data, name, encoding, delimiter), delimiter, encoding if guessed else None)
+        for delimiter in (",", ";", "\t", "|", _SPACES)
+    ]
+
+
+def _text_rows(data: bytes, name: str, encoding: str, delimiter: str) -> Iterator[Row]:
+    lines = io.TextIOWrapper(io.BytesIO(data), encoding=encoding, newline="")
+    if delimiter == _SPACES:
+        yield from (line.split() for line in lines)
+        return
+    split = partial(csv.reader, delimiter=delimiter, skipinitialspace=True)
+    try:
+        yield from _quoted_rows(lines, split, delimiter) if b'"' in data else split(lines)
+    except csv.Error as error:
+        raise ValueError(f"{name} cannot be read as CSV: {error}") from None
+
+
+def _quoted_rows(
+    lines: Iterable[str], split: Callable[[Iterable[str]], Iterator[Row]], delimiter: str
+) -> Iterator[Row]:
+    """A quoted cell may span lines, but a quotation mark left open must not swallow the rows after it."""
+    spanned: list[str] = []
+
+    def recorded() -> Iterator[str]:
+        for line in lines:
+            spanned.append(line)
+            yield line
+
+    reader, delimiters = split(recorded()), 1
+    while True:
+        try:
+            row = next(reader)
+        except StopIteration:
+            return
+        except csv.Error:  # the open cell outgrew the reader's limit
+            row = None
+        if row is None or (len(spanned) > 1 and sum(line.count(delimiter) >= delimiters for line in spanned) > 1):
+            yield from (next(split([line.rstrip("\r\n")])) for line in spanned)
+        else:
+            delimiters = max(len(row) - 1, delimiters)
+            yield row
+        spanned.clear()
+
+
+def label(cell: Any) -> str:
+    """Return a header cell as lower-case words: "Life_Expectancy (Months)" is "life expectancy months"."""
+    text = unicodedata.normalize("NFKC", "" if cell is None else str(cell)[:200])
+    text = (
+        re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).lower().replace("%", " percent ").replace("‰", " per mille ")
+    )
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=\d)[,. ](?=000)", "", text)))
+
+
+def is_empty(row: Row) -> bool:
+    """Return whether a row has nothing in it."""
+    return not any(cell is not None and str(cell).strip() for cell in row)
+
+
+def cell_at(row: Row, column: int) -> Any:
+    """Return a cell, or None past the end of the row."""
+    return row[column] if column < len(row) else None
+
+
+@dataclass(frozen=True)
+class Headed:
+    """A sheet with its header found. `above` holds the rows before the header."""
+
+    sheet: Sheet
+    above: list[Row]
+    header: Row
+
+    @property
+    def labels(self) -> list[str]:
+        """The header's cells as `label` gives them."""
+        return [label(cell) for cell in self.header]
+
+    @property
+    def title(self) -> str:
+        """The text above the header."""
+        return " ".join(str(cell) for row in self.above for cell in row if cell)
+
+    def body(self) -> Iterator[tuple[int, Row]]:
+        """Yield the rows below the header that are not empty, numbered as a spreadsheet would."""
+        skipped = len(self.above) + 1
+        for number, row in enumerate(islice(self.sheet.rows(), skipped, None), skipped + 1):
+            if row and ((type(row[0]) is str and row[0].strip()) or not is_empty(row)):
+                yield number, row
+
+    def column(self, pattern: str, what: str) -> int | None:
+        """Return the one column whose label matches, if any does."""
+        found = [index for index, text in enumerate(self.labels) if re.fullmatch(pattern, text)]
+        if len(found) > 1:
+            names = " and ".join(f"'{self.header[index]}'" for index in found)
+            raise ValueError(f"{self.sheet.file}: the columns {names} could both be the {what}; rename one")
+        return found[0] if found else None
+
+    def overflows(self, row: Row) -> bool:
+        """Return whether a text row has more cells than the header, as after an unquoted 1,234."""
+        return (
+            len(row) > len(self.header) and self.sheet.delimiter is not None and not is_empty(row[len(self.header) :])
+        )
+
+    def number(self, numbers: Numbers, line: int, row: Row, column: int) -> float:
+        """Return a cell's number, or an error that names its row and column."""
+        try:
+            if self.overflows(row):
+                raise ValueError("is in a row with more cells than the header; put quotes around numbers with commas")
+            return numbers(cell_at(row, column))
+        except ValueError as error:
+            raise ValueError(f"{self.sheet.file}, row {line}: {self.header[column]} {error}") from None
+
+
+def find_header(sheets: list[Sheet], required: Mapping[str, str], sheet: str | None = None) -> Headed:
+    """Return the sheet and row in which each of the `required` patterns labels a column of its own."""
+    name, is_text = sheets[0].file, sheets[0].delimiter is not None
+    if sheet is not None and not is_text:
+        titles = ", ".join(each.title for each in sheets)
+        sheets = [each for each in sheets if label(each.title) == label(sheet)]
+        if not sheets:
+            raise ValueError(f"{name} has no sheet '{sheet}'; give one of {titles}")
+    found, nearest = [], list(required)
+    for each in sheets:
+        above: list[Row] = []
+        for row in islice(each.rows(), HEADER_WITHIN):
+            labels = {label(cell) for cell in row[:MOST_COLUMNS]}
+            matches = {key: {text for text in labels if re.fullmatch(form, text)} for key, form in required.items()}
+            missing = [key for key, texts in matches.items() if not texts]
+            # Split at spaces, a title such as "Mortality by age" would pass for a header.
+            if (
+                not missing
+                and len(set().union(*matches.values())) >= len(required)
+                and not _is_prose(each, len(above), row)
+            ):
+                found.append(Headed(each, above, row))
+                break
+            nearest = min(nearest, missing or nearest, key=len)
+            above.append(row)
+        if found and is_text:
+            break
+    if not found:
+        raise ValueError(
+            f"{name} has no column for {' or '.join(nearest)}; "
+            f"give it a header row, within the first {HEADER_WITHIN}, that names {', '.join(required)}"
+        )
+    if len(found) > 1:
+        titles = ", ".join(each.sheet.title for each in found)
+        raise ValueError(f"{name} has several sheets of data; choose one with `sheet` (--sheet): {titles}")
+    if len(found[0].header) > MOST_COLUMNS:
+        raise ValueError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns; remove those that are unused")
+    return found[0]
+
+
+def _is_prose(sheet: Sheet, index: int, row: Row) -> bool:
+    if sheet.delimiter != _SPACES:
+        return False
+    following = next(filter(None, islice(sheet.rows(), index + 1, index + 10)), [])
+    return len(following) != len(row) or not any(map(str.isdigit, "".join(following)))

@@ -1,0 +1,182 @@
+"""Tapes: spreadsheets with a row for each policy."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from decide.files.choices import AGE, SEX
+from decide.files.numbers import Decimal, Numbers, Proportion, is_blank
+from decide.files.sheets import Headed, Row, candidate_sheets, cell_at, find_header, is_empty, label
+from decide.files.text import MEGABYTE
+from problems.actuarial import LifeTable
+from problems.actuarial.market import Life, life_of, vbt_table
+from problems.actuarial.multipliers import Statistic, unreachable
+from problems.actuarial.tables import parse_sex
+from problems.tape import Policies
+
+LARGEST_TAPE = 500 * MEGABYTE
+_MONEY = "(?: (?:usd|eur|gbp|pln|brl|chf|cad|aud))?"
+_COLUMNS = {
+    "id": r"(?:policy )?id|policy (?:no|number)",
+    "benefit": rf"(?:(?:net )?(?:death )?benefit|face(?: value| amount)?){_MONEY}",
+    "premium": rf"(?:annual |yearly )?premium{_MONEY}",
+    "age": AGE,
+    "life_expectancy_months": r"(?:life ?expectancy|le) ?(?:in )?months",
+    "sex": SEX,
+    "smoker": r"smoker(?: y n| status)?|smoking(?: status)?|tobacco",
+    "price": rf"(?:asking |purchase )?price{_MONEY}",
+}
+NUMERIC = ("benefit", "premium", "age", "life_expectancy_months", "price")
+_SMOKER = {
+    True: r"y|yes|true|t|1(?: 0)?|s|sm|smoker|tobacco",
+    False: r"n|no|false|f|0(?: 0)?|ns|non ?smoker|non ?tobacco|never",
+}
+Rows = list[tuple[int, Row]]
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """A chunk of rows: the good ones as `policies`, at the positions `good`, and the reasons of the rest."""
+
+    policies: Policies
+    good: np.ndarray
+    errors: dict[int, str]
+
+
+@dataclass(frozen=True)
+class Columns:
+    """How to read the rows of one tape. Small, so that it can travel with a chunk."""
+
+    at: dict[str, int]
+    width: int | None  # None in a workbook, where a cell cannot spill
+    numbers: Numbers
+    table: LifeTable | None
+    statistic: Statistic
+
+    def parse(self, rows: Sequence[Row]) -> Parsed:
+        """Read a column at a time. A row's reason is its first fault."""
+        errors: dict[int, str] = {}
+        if self.width is not None:
+            spilt = "the row has more cells than the header; put quotes around numbers and names with commas"
+            errors = {
+                i: spilt for i, row in enumerate(rows) if len(row) > self.width and not is_empty(row[self.width :])
+            }
+        benefit, premium, age, months, price = (self._numbers(rows, name, errors) for name in NUMERIC)
+        faults = (
+            ("benefit", benefit, benefit <= 0, "an amount above 0"),
+            ("premium", premium, premium < 0, "a yearly amount of 0 or more"),
+            ("age", age, (age != np.floor(age)) | (age < 0), "the age in whole years"),
+            ("price", price, price <= 0, "an amount above 0, or leave it empty"),
+        )
+        for name, values, wrong, mend in faults:
+            for i in np.flatnonzero(wrong).tolist():
+                errors.setdefault(i, f"{name} is {values[i]:g}; give {mend}")
+        lives, which = self._lives(rows, np.nan_to_num(age).tolist(), errors)
+        shortest, longest = np.array([*(life.reach for life in lives), (0, np.inf)])[which].T
+        for i in np.flatnonzero((months <= shortest) | (months > longest)).tolist():
+            errors.setdefault(i, unreachable(months[i], shortest[i], longest[i]))
+        good = np.setdiff1d(np.arange(len(rows)), list(errors), assume_unique=True)
+        return Parsed(
+            Policies(lives, *(array[good] for array in (which, benefit, premium, months, price))), good, errors
+        )
+
+    def _cells(self, rows: Sequence[Row], name: str) -> list[Any]:
+        if (column := self.at.get(name)) is None:
+            return [None] * len(rows)
+        return [row[column] if column < len(row) else None for row in rows]
+
+    def _numbers(self, rows: Sequence[Row], name: str, errors: dict[int, str]) -> np.ndarray:
+        cells = self._cells(rows, name)
+        if (plain := self.numbers.all_plain(cells)) is not None:
+            return plain
+        values = np.full(len(cells), np.nan)
+        for i, cell in enumerate(cells):
+            if name == "price" and is_blank(cell):
+                continue
+            try:
+                if isinstance(number := self.numbers(cell), Proportion):
+                    raise ValueError(f"is {number:.4%}; give it in full, not as a percentage")
+                values[i] = number
+            except ValueError as error:
+                errors.setdefault(i, f"{name} {error}")
+        return values
+
+    def _lives(self, rows: Sequence[Row], ages: list[float], errors: dict[int, str]) -> tuple[list[Life], np.ndarray]:
+        """The distinct lives, and each row's index among them, or -1."""
+        keys = list(zip(self._cells(rows, "sex"), self._cells(rows, "smoker"), ages, strict=True))
+        index: dict[Life, int] = {}
+        found, reasons = {}, {}
+        for key in dict.fromkeys(keys):
+            try:
+                life = life_of(self.table or _class_table(*key[:2]), int(key[2]), self.statistic)
+                found[key] = index.setdefault(life, len(index))
+            except ValueError as error:
+                found[key], reasons[key] = -1, str(error)
+        which = np.array([found[key] for key in keys], dtype=int)
+        for i in np.flatnonzero(which < 0).tolist():
+            errors.setdefault(i, reasons[keys[i]])
+        return list(index), which
+
+
+@lru_cache(maxsize=256)
+def _class_table(sex: Any, smoker: Any) -> LifeTable:
+    if (known := parse_sex(label(sex))) is None:
+        raise ValueError(f"sex is '{sex or ''}'; give M or F")
+    smokes = next((answer for answer, form in _SMOKER.items() if re.fullmatch(form, label(smoker))), None)
+    if smokes is None:
+        raise ValueError(f"smoker is '{smoker or ''}'; give yes or no")
+    return vbt_table(known, smokes)
+
+
+@dataclass(frozen=True)
+class Tape:
+    """An open tape."""
+
+    headed: Headed
+    columns: Columns
+
+    def chunks(self, size: int) -> Iterator[Rows]:
+        """Yield the numbered rows, so many at a time."""
+        rows = self.headed.body()
+        while chunk := list(islice(rows, size)):
+            yield chunk
+
+    def is_note(self, row: Row) -> bool:
+        """Return whether a row is a footnote: one cell of prose, and no policy."""
+        filled = [cell for cell in row if not is_blank(cell)]
+        return (
+            len(filled) == 1
+            and isinstance(filled[0], str)
+            and bool(re.search(r"^\s*[#*]|\S:|\S+\s+\S+\s+\S", filled[0]))
+        )
+
+
+def open_tape(
+    data: bytes,
+    name: str,
+    *,
+    sheet: str | None = None,
+    decimal: Decimal | None = None,
+    encoding: str | None = None,
+    table: LifeTable | None = None,
+    statistic: Statistic = "mean",
+) -> Tape:
+    """Find a tape's columns. With a `table` for all lives, it needs none for sex and smoking."""
+    optional = ("price",) if table is None else ("price", "sex", "smoker")
+    required = {key: pattern for key, pattern in _COLUMNS.items() if key not in optional}
+    headed = find_header(candidate_sheets(data, name, encoding), required, sheet)
+    at = {}
+    for key, pattern in _COLUMNS.items():
+        # Our own name for a column goes before its synonyms, which a tape may use for something else.
+        exact = headed.column(label(key), key)
+        if (column := headed.column(pattern, key) if exact is None else exact) is not None:
+            at[key] = column
+    numeric = [at[key] for key in NUMERIC if key in at]
+    sample = (cell_at(row, column) for _, row in islice(headed.body(), 20_000) for column in numeric)
+    width = None if headed.sheet.delimiter is None else len(headed.header)
+    return Tape(headed, Columns(at, width, headed.sheet.numbers(sample, decimal), table, statistic))

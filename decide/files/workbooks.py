@@ -1,0 +1,107 @@
+"""The cells of an xlsx workbook, within limits that stop a crafted file."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import repeat
+from typing import Any
+
+from decide.files.numbers import Proportion
+from decide.files.text import MEGABYTE
+
+MOST_UNPACKED = 800 * MEGABYTE
+MOST_ROWS = 1_048_576
+
+
+class Workbook:
+    """Opens a workbook for reading, one sheet at a time."""
+
+    def __init__(self, data: bytes, name: str, limit: int = MOST_UNPACKED) -> None:
+        self._data, self._name = data, name
+        try:
+            self._has_formulas = self._inspect(limit)
+        except (zipfile.BadZipFile, NotImplementedError, RuntimeError, EOFError, zlib.error):
+            raise self._damaged() from None
+
+    def _damaged(self) -> ValueError:
+        return ValueError(f"{self._name} is not a readable xlsx workbook; save it again as xlsx or CSV")
+
+    def _inspect(self, limit: int) -> bool:
+        with zipfile.ZipFile(io.BytesIO(self._data)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+            # Spreadsheets pack about tenfold; a far higher ratio is made to exhaust memory.
+            if size > min(limit, max(200 * len(self._data), 20 * MEGABYTE)):
+                raise ValueError(
+                    f"{self._name} unpacks to {size // MEGABYTE:,} MB, past the limit of {limit // MEGABYTE} MB "
+                    "or 200 times its size; save the sheet as CSV"
+                )
+            found = False
+            for member in archive.namelist():
+                with archive.open(member) as part:
+                    block = part.read(MEGABYTE)
+                    if b"<!DOCTYPE" in block.replace(b"\0", b"") and member.endswith((".xml", ".rels")):
+                        raise ValueError(f"{self._name} declares XML entities, which are refused; save it again")
+                    while block and not found and "worksheets/" in member:
+                        found = bool(re.search(rb"<(?:\w+:)?f[ >]", block))
+                        block = block[-8:] + more if (more := part.read(MEGABYTE)) else b""
+            return found
+
+    def _load(self, *, data_only: bool) -> Any:
+        from openpyxl import load_workbook
+
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+                return load_workbook(io.BytesIO(self._data), read_only=True, data_only=data_only)
+        except (KeyError, ValueError, TypeError, OSError, SyntaxError):
+            raise self._damaged() from None
+
+    @cached_property
+    def _values(self) -> Any:
+        return self._load(data_only=True)
+
+    @cached_property
+    def _formulas(self) -> Any:
+        return self._load(data_only=False)
+
+    @property
+    def titles(self) -> list[str]:
+        """The names of the sheets."""
+        return [sheet.title for sheet in self._values.worksheets]
+
+    def rows(self, title: str) -> Iterator[list[Any]]:
+        """Yield a sheet's rows. A formula gives its saved value, or its own text if it has none."""
+        sheets = [self._values[title], *([self._formulas[title]] if self._has_formulas else [])]
+        for sheet in sheets:
+            sheet.reset_dimensions()  # some programs state a wrong size
+        formulas = sheets[1].iter_rows(values_only=True) if self._has_formulas else repeat(())
+        try:
+            for number, (cells, written) in enumerate(zip(sheets[0].iter_rows(), formulas, strict=False)):
+                if number >= MOST_ROWS:
+                    raise self._damaged()
+                row = [_value(cell) for cell in cells]
+                for column, text in enumerate(written):
+                    if row[column] is None and isinstance(text, str):
+                        row[column] = text
+                while row and row[-1] is None:
+                    row.pop()
+                yield row
+        except (SyntaxError, IndexError, KeyError, zipfile.BadZipFile, zlib.error):
+            raise self._damaged() from None
+
+
+def _value(cell: Any) -> Any:
+    value = cell.value
+    if type(value) in (int, float) and (style := cell.number_format) != "General":
+        if re.sub(r'"[^"]*"|\\.', "", style).count("%"):
+            return Proportion(value)
+        if re.fullmatch("00+", style) and value == int(value) >= 0:
+            return str(int(value)).zfill(len(style))
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return value.date()
+    return value
