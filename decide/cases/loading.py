@@ -1,0 +1,132 @@
+"""From a path, text or dict to the plain data of a case, and changes to that data."""
+
+import json
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from decide.files.life_tables import Folder
+from decide.files.text import MEGABYTE, check_size, decode, read_bytes
+
+LARGEST_CASE = 5 * MEGABYTE
+DEEPEST = 20
+_TOO_DEEP = f"the case is nested more deeply than the limit of {DEEPEST} levels"
+
+
+@dataclass(frozen=True)
+class Case:
+    """A case that has not been checked yet, and the folder of its files."""
+
+    data: dict[str, Any]
+    folder: Folder
+
+    def changed(self, changes: Mapping[str, Any]) -> "Case":
+        """Return a copy with dotted keys set; None removes a key. A number indexes a list from 0."""
+        data = self.data
+        for key, value in changes.items():
+            steps = [step for step in re.split(r"[.\[\]]", key.strip()) if step]
+            if not 0 < len(steps) <= DEEPEST:
+                raise ValueError(f"'{key[:60]}' is no key; give one such as offer.price")
+            data = _with(data, steps, plain_data(value), key)
+        return replace(self, data=data)
+
+
+def _with(node: Any, steps: list[str], value: Any, key: str) -> Any:
+    if not steps:
+        return value
+    step, rest = steps[0], steps[1:]
+    if isinstance(node, list):
+        if not step.isdecimal() or int(step) >= len(node):
+            raise ValueError(f"{key} is not in the list, whose entries are numbered 0 to {len(node) - 1}")
+        return [_with(item, rest, value, key) if index == int(step) else item for index, item in enumerate(node)]
+    # A table given by name becomes a section when one of its choices is set.
+    section = {"source": node} if isinstance(node, str) else dict(node) if isinstance(node, dict) else {}
+    section[step] = _with(section.get(step), rest, value, key)
+    return {name: item for name, item in section.items() if item is not None}
+
+
+def plain_data(value: Any, depth: int = 0) -> Any:
+    """Return a copy in JSON's types, without the keys that are null."""
+    if depth > DEEPEST:
+        raise ValueError(_TOO_DEEP)
+    if isinstance(value, Mapping):
+        return {str(key): plain_data(item, depth + 1) for key, item in value.items() if item is not None}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, list | tuple):
+        return [plain_data(item, depth + 1) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def load_case(source: Any) -> Case:
+    """Return the case in a file, or in a dict whose paths start from the working folder."""
+    if isinstance(source, Case):
+        return source
+    if isinstance(source, Mapping):
+        return Case(plain_data(source), Folder(Path()))
+    if not isinstance(source, str | os.PathLike):
+        raise ValueError(f"a case is a path, a dict or a problem object, not {type(source).__name__}")
+    path = Path(source)
+    return parse_case(read_bytes(path, LARGEST_CASE), path.name, path.parent)
+
+
+def parse_case(content: bytes, name: str, folder: Path) -> Case:
+    """Parse TOML or JSON, told apart by the content."""
+    check_size(name, len(content), LARGEST_CASE)
+    text = decode(content, name)
+    is_json = text.lstrip().startswith("{") or name.lower().endswith(".json")
+    # tomllib takes quadratic time over a key with very many dots.
+    if not is_json and re.search(rf"^[ \t\[]*(?:[\w\-\"' ]+\.){{{DEEPEST}}}", text, re.M):
+        raise ValueError(_TOO_DEEP)
+    try:
+        data = json.loads(text, object_pairs_hook=_once_each) if is_json else tomllib.loads(text)
+    except RecursionError:
+        raise ValueError(_TOO_DEEP) from None
+    except ValueError as error:
+        raise ValueError(
+            f"{name} is not valid {'JSON' if is_json else 'TOML'}: {error}{_quoted(text, error)}"
+        ) from None
+    if not isinstance(data, dict):
+        raise ValueError(f'{name} must hold one case, as an object with a key "problem"')
+    return Case(plain_data(data), Folder(folder))
+
+
+def _quoted(text: str, error: Exception) -> str:
+    """The line at fault, with a hint for the usual slips."""
+    match = re.search(r"line (\d+)", str(error))
+    line = text.split("\n")[int(match[1]) - 1].strip()[:100] if match else ""
+    hints = {
+        r"[“”‘’]": "Use straight quotes",  # noqa: RUF001
+        r"=\s*[\d.]+\s*%": 'Put a percentage in quotes, as "2%"',
+        r"=\s*\d+,\d": "Write numbers with a decimal point and no thousands separators",
+        r"\\": "Write paths with forward slashes",
+        r"=\s*[A-Za-z]": "Put text in quotes, and write true and false in lower case",
+    }
+    hint = next((f"\n{hint}" for pattern, hint in hints.items() if re.search(pattern, line)), "")
+    return f"\n  {line}{hint}" if line else ""
+
+
+def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise ValueError(f"the key '{key}' comes twice; keep one")
+        data[key] = value
+    return data
+
+
+def parse_value(text: str) -> Any:
+    """Read a value typed on the command line: as in TOML, or else as plain text. Nothing is None."""
+    text = text.strip()
+    if re.fullmatch(r"[-+]?\.\d+", text):
+        return float(text)
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text or None

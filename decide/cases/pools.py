@@ -1,0 +1,59 @@
+"""From a pool case to its problem."""
+
+import csv
+import io
+
+import numpy as np
+
+from decide.cases.context import Context, at
+from decide.cases.schema import PoolCase
+from decide.files.sheets import cell_at
+from decide.files.tapes import open_tape
+from problems.pool import MOST_POLICIES, Pool
+
+
+def build_pool(case: PoolCase, context: Context) -> Pool:
+    """Return the pool. A bad row stops it, since leaving a policy out would change the answer."""
+    section, risk = case.pool, case.risk
+    if (section.tape is None) == (section.policies is None):
+        raise ValueError("pool needs either a tape or a list of policies")
+    if not 0.5 <= risk.confidence < 1 or risk.points < 2 or section.max_per_policy == 0:
+        raise ValueError(
+            "give risk.confidence from 0.5 to below 1, risk.points of 2 or more, and pool.max_per_policy above 0"
+        )
+    with at("pool.tape" if section.tape else "pool.policies"):
+        if section.tape is not None:
+            sheet = None if section.sheet is None else str(section.sheet)
+            tape = open_tape(context.folder.read(section.tape), section.tape, sheet=sheet, decimal=section.decimal)
+        else:
+            keys = list(dict.fromkeys(key for policy in section.policies or [] for key in policy))
+            text = io.StringIO()
+            csv.writer(text).writerows(
+                [keys, *([_text(policy.get(key)) for key in keys] for policy in section.policies or [])]
+            )
+            tape = open_tape(text.getvalue().encode(), "the list", decimal="point")
+        rows = [(line, row) for line, row in next(tape.chunks(2 * MOST_POLICIES), []) if not tape.is_note(row)]
+        if not rows:
+            raise ValueError("there are no policies; give at least one")
+        parsed = tape.columns.parse([row for _, row in rows])
+        unpriced = parsed.good[np.isnan(parsed.policies.price)].tolist()
+        errors = sorted(
+            {**dict.fromkeys(unpriced, "price is missing; a pool needs each asking price"), **parsed.errors}.items()
+        )
+        if errors:
+            where = [f"row {rows[i][0]}" if section.tape else f"policy {i + 1}" for i, _ in errors]
+            listed = "".join(f"\n{place}: {reason}" for place, (_, reason) in zip(where[:10], errors, strict=False))
+            raise ValueError(f"{len(errors)} of {len(rows)} policies cannot be valued; mend or remove them.{listed}")
+    with at("pool"):
+        return Pool(
+            ids=[_text(cell_at(row, tape.columns.at["id"])) for _, row in rows],
+            policies=parsed.policies,
+            budget=section.budget,
+            rate=case.investor.discount_rate,
+            max_per_policy=section.max_per_policy,
+            **risk.model_dump(),
+        )
+
+
+def _text(cell: object) -> str:
+    return "" if cell is None else str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)

@@ -1,0 +1,97 @@
+"""From a [prognosis] section to a prognosis."""
+
+from decide.cases.context import Context, at
+from decide.cases.schema import CurveFile, PrognosisSection
+from decide.files.curves import read_curve
+from problems.actuarial import LifeTable, Prognosis
+from problems.actuarial.prognosis import ILLNESSES
+
+# Each way to give a prognosis, and the keys that go with it. A table alone is the last resort.
+_WAYS = {
+    "yearly_survival": {"months_since_diagnosis"},
+    "death_probabilities": {"months_since_diagnosis"},
+    "illness": {"months_since_diagnosis"},
+    "survival": {"survival_years", "relative", "months_since_diagnosis", "table"},
+    "life_expectancy_months": {"table", "statistic", "scaling"},
+    "table": {"multiplier", "scaling"},
+}
+
+
+def build_prognosis(section: PrognosisSection, context: Context, step: str | None = None) -> Prognosis:
+    """Return the prognosis on its `step`: by default months for a life expectancy, else years."""
+    given = section.model_fields_set - {"step"}
+    way = next((way for way in _WAYS if way in given), None)
+    if way is None:
+        raise ValueError(f"prognosis needs one of {', '.join(_WAYS)}")
+    for extra in sorted(given - _WAYS[way] - {way})[:1]:
+        raise ValueError(f"prognosis.{extra} does not go with prognosis.{way}; remove one of them")
+    table, age = None, None
+    if section.table is not None:
+        age = context.age("prognosis.table needs it")
+        table = context.life_table("prognosis.table", section.table, age)
+    monthly = (section.step or step or ("month" if way == "life_expectancy_months" else "year")) == "month"
+    with at("prognosis"):
+        prognosis = _from_way(section, context, table, age, monthly)
+        prognosis = (
+            prognosis.monthly() if monthly else prognosis if prognosis.steps_per_year == 1 else prognosis.yearly()
+        )
+    if table is not None and age is not None:
+        in_last_year = prognosis.times > len(table.rates(age, age)) - 1
+        context.warn_if_cut_short("prognosis.table", table, age, prognosis.death_probabilities[in_last_year].sum())
+    return prognosis
+
+
+def _from_way(
+    section: PrognosisSection, context: Context, table: LifeTable | None, age: int | None, monthly: bool
+) -> Prognosis:
+    scaling = section.scaling or "force"
+    if section.survival is not None:
+        return _from_curve(section, context, table, age)
+    if section.life_expectancy_months is not None:
+        if table is None:
+            context.warnings.append(
+                "With no prognosis.table, the life expectancy is met by a constant force of mortality."
+            )
+        return Prognosis.from_life_expectancy(
+            section.life_expectancy_months, table, age, statistic=section.statistic or "mean", scaling=scaling
+        )
+    if table is not None and age is not None:
+        multiplier = section.multiplier or 1.0
+        if multiplier >= 50:
+            context.warnings.append(
+                f"prognosis.multiplier is {multiplier:g} times the table; "
+                f"for a rating of {multiplier:g}% write {multiplier / 100:g}."
+            )
+        return Prognosis.from_table(
+            table, age, multiplier=multiplier, scaling=scaling, steps_per_year=12 if monthly else 1
+        )
+    if section.death_probabilities is not None:
+        prognosis = Prognosis(section.death_probabilities)
+    elif section.illness is not None:
+        context.warnings.append("The built-in lung-cancer prognosis is one published example, not this person's own.")
+        prognosis = Prognosis.from_yearly_survival(ILLNESSES[section.illness])
+    else:
+        prognosis = Prognosis.from_yearly_survival(section.yearly_survival or [])
+    return prognosis.after(section.months_since_diagnosis) if section.months_since_diagnosis else prognosis
+
+
+def _from_curve(section: PrognosisSection, context: Context, table: LifeTable | None, age: int | None) -> Prognosis:
+    survival, years, relative = section.survival or [], section.survival_years, section.relative
+    if not isinstance(survival, list):
+        file = CurveFile(source=survival) if isinstance(survival, str) else survival
+        if years is not None:
+            raise ValueError("survival_years does not go with a file, which has its own; remove it")
+        sheet = None if file.sheet is None else str(file.sheet)
+        years, survival, says_relative = read_curve(
+            context.folder.read(file.source), file.source, file.group, sheet, file.decimal
+        )
+        relative = says_relative if relative is None else relative
+    if survival and survival[-1] > 0:
+        context.warnings.append(
+            f"The survival curve ends with {survival[-1]:.1%} alive; after that, "
+            "its last rate of death is assumed to go on."
+        )
+    elapsed = section.months_since_diagnosis or 0
+    return Prognosis.from_survival_curve(
+        survival, years, months_since_diagnosis=elapsed, relative=bool(relative), table=table, age=age
+    )

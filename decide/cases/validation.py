@@ -1,0 +1,122 @@
+"""Checking a case against the schema, with errors that name the field, the value and the mend."""
+
+import json
+from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
+from functools import cache
+from typing import Any, get_args
+
+from pydantic import ValidationError
+
+from decide.cases.fields import Section
+from decide.cases.schema import CASES
+
+_MENDS = {
+    "finite_number": "give a finite number",
+    "float_parsing": "give a number",
+    "float_type": "give a number",
+    "int_from_float": "give a whole number",
+    "int_parsing": "give a whole number",
+    "int_type": "give a whole number",
+    "bool_parsing": "give true or false",
+    "bool_type": "give true or false",
+    "list_type": "give a list in square brackets",
+    "string_type": 'give text in quotes, such as "soa:885" for a table',
+    "model_type": "give a section with keys of its own",
+    "greater_than": "give a number above {gt:g}",
+    "greater_than_equal": "give a number of at least {ge:g}",
+    "less_than": "give a number below {lt:g}",
+    "less_than_equal": "give a number of at most {le:g}",
+    "literal_error": "give {expected}",
+    "too_long": "the limit is {max_length:,} entries",
+    "value_error": "{error}",
+}
+
+
+def _sections_in(annotation: Any) -> Iterator[type[Section]]:
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _sections_in(argument)
+
+
+@cache
+def known_keys(model: type[Section]) -> tuple[str, ...]:
+    """Return every dotted key of a kind of case."""
+    keys = []
+    for name, field in model.model_fields.items():
+        keys += [name, *(f"{name}.{key}" for inner in _sections_in(field.annotation) for key in known_keys(inner))]
+    return tuple(keys)
+
+
+def unknown_key(key: str, model: type[Section]) -> str:
+    """Word the refusal of a key, with the nearest known one."""
+    section, _, name = key.rpartition(".")
+    known = known_keys(model)
+    siblings = {each.rpartition(".")[2]: each for each in known if each.rpartition(".")[0] == section}
+    elsewhere = [each for each in known if each.rpartition(".")[2] == name]
+    close = [siblings[each] for each in get_close_matches(name.lower(), siblings, 1, 0.75)] or elsewhere
+    close = close or [each for word, each in siblings.items() if name in word] or get_close_matches(key, known, 1, 0.7)
+    mend = f"did you mean {close[0]}?" if close else f"the keys here are {', '.join(siblings) or 'none'}"
+    return f"{key} is not a known key; {mend}"
+
+
+def model_of(data: Mapping[str, Any]) -> type[Section]:
+    """Return the schema for the case's problem."""
+    name = "-".join(str(data.get("problem")).lower().replace("_", " ").split())
+    if name not in CASES:
+        misspelt = [key for key in get_close_matches("problem", list(map(str, data)), 1) if key != "problem"]
+        found = f"is {_shown(data['problem'])}" if "problem" in data else "is missing"
+        found += f" (there is a key {misspelt[0]})" if misspelt else ""
+        raise ValueError(f"problem {found}; at the top of the case give one of {', '.join(CASES)}")
+    return CASES[name]
+
+
+def validated(data: Mapping[str, Any]) -> Section:
+    """Return the case as its schema, or raise one error with a line for each fault."""
+    model = model_of(data)
+    try:
+        return model.model_validate(data)
+    except ValidationError as failure:
+        errors = failure.errors(include_url=False)
+    # A union reports each of its members; the one that suits the input is the one that got furthest.
+    errors.sort(key=lambda error: (error["type"] != "extra_forbidden", error["type"].endswith("_type")))
+    faults: dict[str, str] = {}
+    for error in errors:
+        key = _key(error, data)
+        if not any(other == key or other.startswith((f"{key}.", f"{key}[")) for other in faults):
+            faults[key] = _sentence(key, error, model)
+        if len(faults) == 10:
+            break
+    raise ValueError("\n".join(faults.values()))
+
+
+def _key(error: Mapping[str, Any], data: Any) -> str:
+    """The dotted key, without the names of union members that pydantic puts in the path."""
+    key = ""
+    for step in error["loc"]:
+        if isinstance(data, Mapping) and step in data:
+            key, data = f"{key}.{step}", data[step]
+        elif isinstance(data, list) and isinstance(step, int):
+            key, data = f"{key}[{step}]", data[step]
+    return (f"{key}.{error['loc'][-1]}" if error["type"] == "missing" else key).lstrip(".")
+
+
+def _shown(value: Any) -> str:
+    text = json.dumps(value, default=str, ensure_ascii=False)
+    return text if len(text) < 60 else f"{text[:56]} …"
+
+
+def _sentence(key: str, error: Mapping[str, Any], model: type[Section]) -> str:
+    if error["type"] == "extra_forbidden":
+        return unknown_key(key, model)
+    if error["type"] == "missing":
+        section = next(_sections_in(model.model_fields[key].annotation), None) if key in model.model_fields else None
+        needed = [name for name, field in section.model_fields.items() if field.is_required()] if section else []
+        return f"{key} is missing; add " + (
+            f"a section [{key}] with {', '.join(needed) or 'its keys'}" if section else "it"
+        )
+    mend = _MENDS[error["type"]].format(**error.get("ctx", {})) if error["type"] in _MENDS else error["msg"]
+    if error["type"] == "less_than_equal" and error["ctx"]["le"] == 1:
+        mend = 'give a number from 0 to 1, or a percentage such as "25%"'
+    return f"{key} is {_shown(error['input'])}; {mend}"

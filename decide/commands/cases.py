@@ -1,0 +1,163 @@
+"""The commands that work on case files."""
+
+import math
+import re
+import sys
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from typer import Argument, Exit, Option
+
+from decide import comparing, solving, sweeping
+from decide.cases.loading import LARGEST_CASE, Case, load_case, parse_case, parse_value
+from decide.cases.schema import CASES, json_schema
+from decide.commands.common import Json, Plot, Scheduler, Workers, print_json, progress_bar, tell
+from decide.files.writing import check_target, write_csv
+from decide.results.base import REPORT_FORMATS, Answer
+from decide.solvers.dispatch import SOLVERS
+from decide.views.canvas import PLOT_FORMATS
+
+CaseFile = Annotated[str, Argument(help="A TOML or JSON case; - is standard input.")]
+Settings = Annotated[
+    list[str] | None, Option("--set", help="Change a key, as offer.price=85; KEY= removes it. Repeats.")
+]
+Solver = Annotated[str, Option(help=", ".join(SOLVERS) + ".")]
+
+
+def _pairs(option: str, texts: list[str], example: str) -> list[tuple[str, str]]:
+    for text in texts:
+        if "=" not in text:
+            raise ValueError(f"{option} is '{text}'; write it as {example}")
+    return [(key.strip(), value) for key, _, value in (text.partition("=") for text in texts)]
+
+
+def _case(source: str, settings: list[str] | None) -> Case:
+    case = (
+        parse_case(sys.stdin.buffer.read(LARGEST_CASE + 1), "standard input", Path())
+        if source == "-"
+        else load_case(source)
+    )
+    for key, text in _pairs("--set", settings or [], "offer.price=85"):
+        case = case.changed({key: parse_value(text)})
+    return case
+
+
+def _show(answer: Answer, as_json: bool, plot: Path | None) -> None:
+    if as_json:
+        print_json(answer.to_dict())
+    else:
+        print(answer.summary())
+    if plot:
+        answer.plot(plot)
+
+
+def example(name: Annotated[str | None, Argument(help="The example to print.")] = None) -> None:
+    """List the commented example cases, or print one."""
+    texts = {each: files("decide").joinpath("examples", f"{each}.toml").read_text(encoding="utf-8") for each in CASES}
+    if name is None:
+        for each, text in texts.items():
+            print(f"{each:<14}{text.splitlines()[0].removeprefix('# ')}")
+    elif (key := name.lower().replace("_", "-").removesuffix(".toml")) in texts:
+        print(texts[key], end="")
+    else:
+        raise ValueError(f"there is no example '{name}'; give one of {', '.join(texts)}")
+
+
+def schema() -> None:
+    """Print the JSON Schema of cases."""
+    print_json(json_schema())
+
+
+def solve(
+    case: CaseFile,
+    as_json: Json = False,
+    solver: Solver = "auto",
+    settings: Settings = None,
+    plot: Plot = None,
+    report: Annotated[Path | None, Option(help="Write a self-contained HTML report.")] = None,
+    prove: Annotated[bool, Option("--prove", help="Prove the optimum with an upper bound.")] = False,
+    seed: Annotated[int | None, Option(help="The seed of NSGA-II, or of a pool's scenarios.")] = None,
+) -> None:
+    """Solve a case."""
+    for path, formats in ((plot, PLOT_FORMATS), (report, REPORT_FORMATS)):
+        if path:
+            check_target(path, formats, [case])
+    result = solving.solve(_case(case, settings), solver, prove=prove, seed=seed)
+    _show(result, as_json, plot)
+    if report:
+        result.report(report)
+
+
+def compare(
+    case: CaseFile,
+    models: Annotated[str | None, Option(help="Some of the four models, with commas between.")] = None,
+    as_json: Json = False,
+    settings: Settings = None,
+    plot: Plot = None,
+) -> None:
+    """Solve a case under several behaviour models."""
+    if plot:
+        check_target(plot, PLOT_FORMATS, [case])
+    names = None if models is None else [name.strip() for name in models.split(",")]
+    _show(comparing.compare(_case(case, settings), names), as_json, plot)
+
+
+def _values(key: str, text: str) -> list[Any]:
+    """The values of START:STOP:COUNT, or of a list with commas."""
+    if not re.fullmatch(r"[-+\d.eE%_\s]*:[-+\d.eE%_\s:]*", text):
+        listed = parse_value(f"[{text}]")
+        values = listed if isinstance(listed, list) else [parse_value(part) for part in text.split(",")]
+        if not values or None in values:
+            raise ValueError(f"--vary {key} has an empty value; write it as KEY=a,b,c")
+        return values
+    try:
+        *ends, count = text.split(":")
+        start, stop = (float(end.strip().rstrip("%")) / (100 if "%" in end else 1) for end in ends)
+        valid = 1 <= int(count) <= sweeping.MOST_POINTS and math.isfinite(stop - start)
+    except ValueError:
+        valid = False
+    if not valid:
+        raise ValueError(
+            f"--vary {key} is '{text}'; write START:STOP:COUNT, with a count from 1 to {sweeping.MOST_POINTS:,}"
+        )
+    values = [float(f"{value:.14g}") for value in np.linspace(start, stop, int(count))]
+    return list(map(int, values)) if all(value.is_integer() for value in values) else values
+
+
+def sweep(
+    case: CaseFile,
+    vary: Annotated[list[str], Option(help="KEY=START:STOP:COUNT or KEY=a,b,c. Repeats.")],
+    out: Annotated[Path | None, Option(help="Write CSV or xlsx here. An interrupted run then resumes.")] = None,
+    plot: Plot = None,
+    solver: Solver = "auto",
+    settings: Settings = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Solve a case over a grid of values, and print CSV."""
+    pairs = _pairs("--vary", vary, "offer.price=50:100:11")
+    grid = {key: _values(key, text) for key, text in pairs}
+    if len(grid) < len(pairs):
+        raise ValueError("--vary names a key twice; give all its values at once")
+    with progress_bar("Points") as progress:
+        frame = sweeping.sweep(
+            _case(case, settings),
+            grid,
+            solver=solver,
+            out=out,
+            plot=plot,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    if out is None:
+        write_csv(sys.stdout, [list(frame.columns), *frame.astype(object).to_numpy().tolist()], "\n")
+    errors = frame["error"].dropna()
+    if len(errors):
+        tell(
+            f"{len(errors):,} of {len(frame):,} points failed; the column `error` says why. The first: {errors.iloc[0]}"
+        )
+    if len(errors) == len(frame):
+        raise Exit(2)

@@ -1,0 +1,67 @@
+"""Options and habits that the commands share."""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from decide.views.terminal import printable
+
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Plot = Annotated[Path | None, Option(help="Write a plot: PNG, SVG or PDF.")]
+Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
+Sex = Annotated[str | None, Option(help="male or female, where the file has both.")]
+Decimal = Annotated[str | None, Option(help="point or comma: the decimal mark, where the file does not show it.")]
+Workers = Annotated[int | None, Option(help="Run on a local Dask cluster of this size.")]
+Scheduler = Annotated[str | None, Option(help="Run on the Dask scheduler at this address.")]
+
+
+def print_json(data: Mapping[str, Any]) -> None:
+    """Print strict JSON."""
+    print(json.dumps(data, indent=2, allow_nan=False))
+
+
+def tell(text: str) -> None:
+    """Print to standard error."""
+    print(printable(text), file=sys.stderr)
+
+
+def whole_numbers(option: str, text: str, example: str, separator: str = ",") -> list[int]:
+    """Parse an option such as 55:89; a count other than the example's is refused unless it ends in "…"."""
+    parts = [part.strip() for part in text.split(separator)]
+    if not all(part.isdecimal() for part in parts) or not (
+        example.endswith("…") or len(parts) == example.count(separator) + 1
+    ):
+        raise ValueError(f"{option} is '{text}'; write it as {example}")
+    return list(map(int, parts))
+
+
+@contextmanager
+def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a reporter of progress: a bar on a terminal, and elsewhere a line every few seconds."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console, last = Console(stderr=True), time.monotonic()
+    with Progress(
+        *Progress.get_default_columns(),
+        MofNCompleteColumn(),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task(what, total=None)
+
+        def report(done: int, total: int) -> None:
+            nonlocal last
+            bar.update(task, completed=done, total=total or None)
+            if not console.is_terminal and time.monotonic() - last > 3:
+                last = time.monotonic()
+                tell(f"{what}: {done:,}" + f" of {total:,}" * bool(total))
+
+        yield report

@@ -1,0 +1,102 @@
+"""The `decide elicit` command."""
+
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from decide.commands.common import Decimal, Json, print_json, tell
+from decide.files.answers import COLUMNS, read_answers, signed
+from decide.files.numbers import Numbers, Proportion
+from decide.files.writing import write_rows
+from decide.views import elicitation
+from decide.views.terminal import as_text
+from preferences.fitting import Gamble, contradictions, fit_models, questions
+
+
+def elicit(
+    stake: Annotated[float | None, Option(help="The sum at stake, such as the policy's benefit.")] = None,
+    answers: Annotated[Path | None, Option(help="Read the answers from this file.")] = None,
+    template: Annotated[Path | None, Option(help="Write the questions to this CSV or xlsx file, to fill in.")] = None,
+    wealth: Annotated[
+        float | None, Option(help="The person's wealth; by default the largest loss asked about.")
+    ] = None,
+    as_json: Json = False,
+    decimal: Decimal = None,
+) -> None:
+    """Fit a preference to a person's answers to ten questions."""
+    if answers is not None and (template is not None or stake is not None):
+        raise ValueError("--answers holds its own questions; leave out --stake and --template")
+    if template is not None and template.exists():
+        raise ValueError(f"{template} exists and may hold answers; give another name")
+    numbers = Numbers(decimal)
+    skipped: list[int] = []
+    if answers is not None:
+        gambles, amounts, skipped = read_answers(answers, numbers.decimal)
+    else:
+        gambles = questions(
+            _ask("What sum is at stake, such as the policy's benefit?", numbers) if stake is None else stake
+        )
+        if template is not None:
+            rows = ([*asdict(gamble).values(), None, elicitation.question(gamble)] for gamble in gambles)
+            write_rows(template, [[*COLUMNS, "question"], *rows])
+            print(f"Wrote {template}. Fill in the column `answer`, then run: decide elicit --answers {template}")
+            return
+        tell("There are no right or wrong answers. Give the amount that feels right to you.")
+        amounts = [
+            _ask(f"\n{number}. {elicitation.question(gamble)}", numbers, gamble)
+            for number, gamble in enumerate(gambles, 1)
+        ]
+    result = _figures(gambles, amounts, wealth)
+    result["warnings"] += [f"Row {line} has no answer and was left out." for line in skipped]
+    if as_json:
+        print_json(result)
+    else:
+        print(as_text(elicitation.describe(result)), "# Paste this into a case:", sep="\n\n")
+        print(elicitation.section(result["preference"]))
+
+
+def _ask(question: str, numbers: Numbers, gamble: Gamble | None = None) -> float:
+    """Ask until the answer is a number. From a pipe there is no second chance, as later answers would shift."""
+    tell(question)
+    while True:
+        print("> ", end="", file=sys.stderr, flush=True)
+        if not (line := sys.stdin.readline()):
+            raise ValueError("the answers ended early; answer every question, or use --template and --answers")
+        try:
+            if isinstance(amount := numbers(line.strip()), Proportion):
+                raise ValueError("is a percentage")
+            amount = amount if gamble is None else signed(gamble, amount)
+            if gamble is None or gamble.worse <= amount <= gamble.better or not sys.stdin.isatty():
+                return amount
+            fault = "lies outside what the gamble can pay"
+        except ValueError as error:
+            fault = str(error)
+        if not sys.stdin.isatty():
+            raise ValueError(f"an answer {fault}")
+        tell(f"That answer {fault}. Please give an amount in plain digits, such as 2500.")
+
+
+def _figures(gambles: list[Gamble], amounts: list[float], wealth: float | None) -> dict[str, Any]:
+    fits, warnings = fit_models(gambles, amounts, wealth), contradictions(gambles, amounts)
+    best = fits[0]
+    warnings += [
+        f"The answers do not pin down {name}: anything from {estimate.low:.2f} to {estimate.high:.2f} fits."
+        for name, estimate in best.estimates.items()
+        if not estimate.pinned_down
+    ]
+    if best.error > 0.1:
+        warnings.append("No model fits these answers well; go over the questions again before relying on the result.")
+    if close := [fit.model for fit in fits[1:] if fit.criterion < best.criterion + 2]:
+        warnings.append(
+            f"The answers fit {' and '.join(close)} about as well; see what that changes with `decide compare`."
+        )
+    parameters = {name: round(estimate.value, 3) for name, estimate in best.estimates.items()}
+    return {
+        "preference": {"model": best.model, **parameters, **best.fixed},
+        "fits": [asdict(fit) for fit in fits],
+        "answers": [{**asdict(gamble), "answer": amount} for gamble, amount in zip(gambles, amounts, strict=True)],
+        "warnings": warnings,
+    }

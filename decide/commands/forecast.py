@@ -1,0 +1,112 @@
+"""The `decide forecast` command."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from typer import Argument, Option
+
+from decide.cases.fields import parse_rate
+from decide.cases.loading import parse_value
+from decide.commands.common import Decimal, Json, Plot, Sex, Sheet, print_json, whole_numbers
+from decide.files.mortality import read_experience
+from decide.files.writing import TABLE_FORMATS, check_target, write_rows
+from decide.results.base import plain
+from decide.views import forecast as view
+from decide.views.canvas import PLOT_FORMATS, save
+from decide.views.terminal import as_text
+from problems.actuarial import LeeCarter, Projection
+
+
+def forecast(
+    file: Annotated[Path, Argument(help="A long file of year, age, deaths and exposure; or the HMD's Deaths file.")],
+    exposures: Annotated[Path | None, Argument(help="The HMD's Exposures file.")] = None,
+    ages: Annotated[str | None, Option(help="The ages to fit, as 55:89.")] = None,
+    years: Annotated[str | None, Option(help="The years to fit, as 1961:2001.")] = None,
+    sex: Sex = None,
+    deaths: Annotated[list[str] | None, Option(help="The column of deaths; repeat it to add up causes.")] = None,
+    coding_changes: Annotated[str | None, Option(help="The first year of each new ICD coding, as 1968,1979.")] = None,
+    horizon: Annotated[int, Option(help="The years to forecast.")] = 30,
+    level: Annotated[str, Option(help="The coverage of the intervals.")] = "95%",
+    arima: Annotated[str | None, Option(help="An order p,d,q in place of the random walk with drift.")] = None,
+    out: Annotated[Path | None, Option(help="Write a life table, as CSV or xlsx.")] = None,
+    year: Annotated[int | None, Option(help="The table's calendar year; by default the first after the data.")] = None,
+    cohort: Annotated[int | None, Option(help="Write the table of those born in this year instead.")] = None,
+    plot: Plot = None,
+    as_json: Json = False,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+) -> None:
+    """Fit Poisson Lee-Carter to deaths and exposures, and project it."""
+    paths = [file] if exposures is None else [file, exposures]
+    for path, formats in ((out, TABLE_FORMATS), (plot, PLOT_FORMATS)):
+        if path:
+            check_target(path, formats, paths)
+    if (year is not None or cohort is not None) and (out is None or None not in (year, cohort)):
+        raise ValueError("--year or --cohort chooses the table that --out writes; give --out and one of them")
+    spans: dict[str, Any] = {
+        "ages": ages and tuple(whole_numbers("--ages", ages, "55:89", ":")),
+        "years": years and tuple(whole_numbers("--years", years, "1961:2001", ":")),
+    }
+    data = read_experience(paths, sex=sex, deaths=deaths or (), sheet=sheet, decimal=decimal, **spans)
+    changes = whole_numbers("--coding-changes", coding_changes, "1968,1979,…") if coding_changes else []
+    model = LeeCarter.fit(
+        data.deaths, data.exposure, data.ages, data.years, last_ages=data.last_ages, coding_changes=changes
+    )
+    projection = Projection(model, tuple(whole_numbers("--arima", arima, "1,1,0")) if arima else None)  # type: ignore[arg-type]
+    result = _figures(projection, horizon, parse_rate("--level", parse_value(level)))
+    if out:
+        if not model.converged:
+            raise ValueError(
+                "the fit has not converged, so no table is written; leave out ages or years with few deaths"
+            )
+        table = (
+            projection.period_table(model.years[-1] + 1 if year is None else year)
+            if cohort is None
+            else projection.cohort_table(cohort)
+        )
+        write_rows(out, [["age", "q"], *zip(table.ages.tolist(), table.q.tolist(), strict=True)])
+        result["table"] = {"name": table.name, "path": str(out)}
+        if (model._last_ages > model.ages).any() and np.diff(model.ages).max(initial=0) > 10:
+            result["warnings"].append("The age bands are wide, so the table's single ages are a rough interpolation.")
+    if plot:
+        save(view.draw(projection, horizon), plot)
+    if as_json:
+        print_json(result)
+    else:
+        print(as_text(view.describe(result)))
+
+
+def _figures(projection: Projection, horizon: int, level: float) -> dict[str, Any]:
+    model = projection.model
+    fit = (
+        "deviance",
+        "log_likelihood",
+        "parameters",
+        "converged",
+        "ages",
+        "years",
+        "a",
+        "b",
+        "k",
+        "coding_changes",
+        "delta",
+    )
+    path = np.transpose(projection.k(horizon, level))
+    forecast = [
+        {"year": model.years[-1] + ahead, "k": k, "low": low, "high": high}
+        for ahead, (k, low, high) in enumerate(path, 1)
+    ]
+    figures = {name: getattr(model, name) for name in fit}
+    return dict(
+        plain(
+            {
+                **figures,
+                "drift": projection.drift,
+                "level": level,
+                "forecast": forecast,
+                "table": None,
+                "warnings": model.warnings,
+            }
+        )
+    )

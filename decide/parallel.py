@@ -1,0 +1,72 @@
+"""Running chunks of work in order: in this process, or on Dask."""
+
+import logging
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager
+from typing import Any, TypeAlias
+
+from preferences.arrays import whole
+
+#: Like `map`: applies a function to each task, and yields the results in order.
+Mapper: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
+MOST_WORKERS = 256
+_PATIENCE = 10  # seconds to reach a scheduler
+
+
+class _Call:
+    """Hides a task's content from Dask, which would otherwise search every list in it for futures."""
+
+    def __init__(self, function: Callable[[Any], Any], task: Any) -> None:
+        self.function, self.task = function, task
+
+    def run(self) -> Any:
+        return self.function(self.task)
+
+
+@contextmanager
+def mapper(workers: int | None, scheduler: str | None) -> Iterator[Mapper]:
+    """Yield a mapper. The chunks are the same wherever they run, and so is the output."""
+    if workers is None and scheduler is None:
+        yield map
+        return
+    if workers is not None and scheduler is not None:
+        raise ValueError("give workers, to start a local cluster, or a scheduler, to join one; not both")
+    try:
+        from distributed import Client, KilledWorker, LocalCluster
+    except ImportError:
+        raise ValueError('workers and a scheduler need Dask; install the extra with pip install ".[cluster]"') from None
+    with ExitStack() as stack:
+        if scheduler is None:
+            count = whole("workers", workers, least=1, most=MOST_WORKERS)
+            cluster = LocalCluster(
+                n_workers=count,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address="127.0.0.1:0",
+                scheduler_kwargs={"dashboard": False},
+                silence_logs=logging.CRITICAL,
+            )
+            stack.enter_context(cluster)
+        try:
+            client = stack.enter_context(Client(scheduler or cluster, timeout=_PATIENCE, set_as_default=False))
+        except (OSError, ValueError) as error:
+            raise ValueError(f"the scheduler at {scheduler} cannot be reached ({error}); check its address") from None
+
+        def on_cluster(function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
+            # Only a few chunks are under way at once, so memory does not grow with the job.
+            window, pending = 2 * max(sum(client.nthreads().values()), 2), deque[Any]()
+            for task in tasks:
+                pending.append(client.submit(_Call.run, _Call(function, task), pure=False))
+                if len(pending) > window:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+
+        try:
+            yield on_cluster
+        except (KilledWorker, CancelledError) as error:
+            raise ValueError(
+                f"the cluster could not finish the work ({error}); run it again, or without Dask"
+            ) from None

@@ -1,0 +1,55 @@
+"""Every input of a result, for its report."""
+
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from decide.cases.building import Built
+from decide.views.document import Table
+from problems import Negotiation, Problem
+from problems.actuarial import LifeTable
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:,.10g}"
+    if isinstance(value, dict):
+        return ", ".join(f"{key} = {_text(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple | np.ndarray):
+        items = np.ravel(value).tolist() if isinstance(value, np.ndarray) else value
+        return "; ".join(map(_text, items[:150])) + f"; … ({len(items):,} in all)" * (len(items) > 150)
+    return value.name if isinstance(value, LifeTable) else str(value)
+
+
+def _settings(key: str, value: Any) -> Iterator[list[str]]:
+    if is_dataclass(value) and not isinstance(value, LifeTable):
+        if key:
+            yield [key, type(value).__name__]
+        value = {field.name.lstrip("_"): getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, dict):
+        for name, item in value.items():
+            yield from _settings(f"{key}.{name}".lstrip("."), item)
+    elif value is not None:
+        yield [key, _text(value)]
+
+
+def assumption_tables(built: Built) -> list[Table]:
+    """Return the inputs with their defaults filled in."""
+    problem, header = built.problem, ["Setting", "Value"]
+    if built.case is None:
+        return [Table("The problem", header, list(_settings("", problem)))]
+    note = "Rates and shares are fractions: 0.02 is 2%."
+    tables = [Table("The case", header, list(_settings("", built.case.model_dump(exclude_none=True))), note)]
+    derived: dict[str, Any] = {name: getattr(problem, name, None) for name in ("policy", "health")}
+    seller = problem._sale if isinstance(problem, Negotiation) else problem
+    if isinstance(seller, Problem) and seller.preference is not None:
+        derived["preference"] = seller._preference
+    if getattr(problem, "investor_preference", None):
+        derived["investor"] = problem._investor[1].preference
+    if rows := list(_settings("", derived)):
+        tables.append(Table("What follows from it", header, rows))
+    return tables

@@ -1,0 +1,56 @@
+"""The same problem under other prices, prognoses and models."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from decide.results.base import Result, plain
+from decide.views.document import UNKNOWN, Table
+from preferences import Preference
+from preferences.models import MODELS
+from problems.actuarial import Prognosis
+
+#: For each key of a result's row, its heading and its format.
+Columns = Mapping[str, tuple[str, Callable[[Any], str]]]
+
+
+def named_models(like: Preference | None) -> dict[str, Preference]:
+    """Return the four models at their defaults, with the basis and any wealth of `like`."""
+    basis, wealth = ("cash-flows", None) if like is None else (like.basis, getattr(like.utility, "wealth", None))
+    models = {name: make(basis=basis) for name, make in MODELS.items()}
+    return models if wealth is None else {name: model._with_default_wealth(wealth) for name, model in models.items()}
+
+
+def varied_table(result: Result, title: str, changes: Mapping[str, dict[str, Any]], columns: Columns) -> Table:
+    """Return a row for each labelled change; one that has no answer says why in the note."""
+    rows, reasons = [], []
+    for name, change in changes.items():
+        try:
+            row = plain((result._varied(**change) if change else result)._row())
+            rows.append([name, *(show(row.get(key)) for key, (_, show) in columns.items())])
+        except ValueError as error:
+            rows.append([name, *[UNKNOWN] * len(columns)])
+            reasons.append(f"{name}: {error}.")
+    return Table(title, ["", *(heading for heading, _ in columns.values())], rows, " ".join(reasons))
+
+
+def by_model(result: Result, columns: Columns) -> Table:
+    """Return the answer under each named model."""
+    changes = {name: {"preference": model} for name, model in named_models(result._problem.preference).items()}
+    return varied_table(result, "With the behaviour model, each at its defaults", {"As given": {}, **changes}, columns)
+
+
+def by_prognosis(result: Result, prognosis: Prognosis, columns: Columns) -> Table:
+    """Return the answer with a longer and a shorter outlook."""
+    changes = {
+        "Longer: half the rate of death": {"prognosis": prognosis._scaled(0.5)},
+        "As given": {},
+        "Shorter: twice the rate of death": {"prognosis": prognosis._scaled(2.0)},
+    }
+    return varied_table(result, "With the prognosis", changes, columns)
+
+
+def by_rate(result: Result, title: str, field: str, columns: Columns) -> Table:
+    """Return the answer with a rate one point lower and higher."""
+    rate = getattr(result._problem, field)
+    changes = {f"{rate + step:.2%}": {field: rate + step} if step else {} for step in (-0.01, 0, 0.01)}
+    return varied_table(result, title, changes, columns)

@@ -1,0 +1,94 @@
+"""What all plots share. Figures are made without pyplot, so they need no screen and hold no global state."""
+
+import io
+import textwrap
+import threading
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from decide.files.writing import check_target, replacing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PLOT_FORMATS = (".png", ".svg", ".pdf")
+#: Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9")
+GREY = "#666666"
+DASHES = ("-", "--", "-.", ":")
+_RENDERING = threading.Lock()  # matplotlib's text layout keeps shared caches
+
+
+def canvas(
+    title: str, layout: str = "a", size: tuple[float, float] = (7.5, 4.8), **options: Any
+) -> tuple["Figure", dict[str, Any]]:
+    """Return a figure and its axes by letter, from a mosaic such as "ab;ac"."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=size, layout="constrained")
+    figure.suptitle(title, parse_math=False)
+    axes = figure.subplot_mosaic(layout, **options)
+    for each in axes.values():
+        each.spines[["top", "right"]].set_visible(False)
+        each.grid(color="#e8e8e8")
+        each.set_axisbelow(True)
+        each.ticklabel_format(useOffset=False, scilimits=(-5, 9))
+    return figure, axes
+
+
+def legend_below(figure: "Figure", columns: int = 3) -> None:
+    """Put one legend under the axes, where it can cover nothing."""
+    entries = {
+        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
+
+
+def literal(text: object) -> str:
+    """Return a user's text so that matplotlib does not read it as mathematics, or hide it."""
+    return (
+        textwrap.shorten(str(text), 80, break_long_words=True)
+        .replace("$", r"\$")
+        .replace("_", "\u200b_", str(text).startswith("_"))
+    )
+
+
+def line_style(index: int) -> dict[str, Any]:
+    """Return a style that differs from its neighbours in black and white too."""
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)], "linewidth": 1.8}
+
+
+def rendered(figure: "Figure", kind: str) -> bytes:
+    """Return the figure as "png", "svg" or "pdf"."""
+    content = io.BytesIO()
+    with _RENDERING:
+        figure.savefig(content, format=kind, dpi=150)
+    return content.getvalue()
+
+
+def save(figure: "Figure", path: str | Path | None) -> "Figure":
+    """Write the figure, if there is a path, and return it."""
+    if path is not None:
+        target = check_target(path, PLOT_FORMATS)
+        with replacing(target) as temporary:
+            temporary.write_bytes(rendered(figure, target.suffix[1:].lower()))
+    return figure
+
+
+def draw_optima(axes: Any, curve: Any, optima: list[list[float]], value: float, scale: float = 100) -> None:
+    """Draw a (decisions, values) curve, with the best decisions marked."""
+    axes.plot(scale * curve[0], curve[1], color=BLUE)
+    for low, high in optima:
+        ends = [scale * low, scale * high]
+        axes.plot(ends, [value, value], "o-", color=RED, linewidth=3, label="Best", clip_on=False, zorder=5)
+    axes.set_ylabel("Value (units of utility)")
+
+
+def shade_excluded(axes: Any, low: float, high: float) -> None:
+    """Shade the percentages outside the permitted range."""
+    for start, end in ((0, min(low, 1)), (max(high, low), 1)):
+        if end > start:
+            axes.axvspan(
+                100 * start, 100 * end, color=GREY, alpha=0.15, linewidth=0, label="Ruled out by the terms or needs"
+            )

@@ -1,0 +1,60 @@
+"""The questions of `decide elicit`, and what the answers show."""
+
+from decide.views.document import Data, Document, Table, percent
+from preferences.fitting import Gamble
+
+
+def _amount(amount: float) -> str:
+    return f"{abs(amount):,.2f}".removesuffix(".00")
+
+
+def _outcome(amount: float) -> str:
+    return "nothing changes" if amount == 0 else f"you {'get' if amount > 0 else 'lose'} {_amount(amount)}"
+
+
+def question(gamble: Gamble) -> str:
+    """Return a gamble as a plain question."""
+    if gamble.better <= 0:
+        risk = (
+            f"With a chance of {1 - gamble.chance:.0%} {_outcome(gamble.worse)}; otherwise {_outcome(gamble.better)}."
+        )
+        return f"{risk} What is the most that you would pay to be rid of this risk?"
+    offer = f"With a chance of {gamble.chance:.0%} {_outcome(gamble.better)}; otherwise {_outcome(gamble.worse)}."
+    sign = " If you would pay to avoid it, give that amount with a minus sign." * (gamble.worse < 0)
+    return f"{offer} What sure amount would be just as good?{sign}"
+
+
+def describe(data: Data) -> Document:
+    """Return each model's fit."""
+    rows = []
+    for fit in data["fits"]:
+        cells = [
+            [
+                name,
+                f"{each['value']:.3f}",
+                f"{each['low']:.2f} to {each['high']:.2f}{'' if each['pinned_down'] else ' *'}",
+            ]
+            for name, each in fit["estimates"].items()
+        ] or [["", "", ""]]
+        rows += [[fit["model"], percent(fit["error"]), *cells[0]], *(["", "", *more] for more in cells[1:])]
+    note = (
+        "The best model comes first, allowing for its number of parameters. "
+        "The miss is a share of each gamble's spread. * Not pinned down."
+    )
+    table = Table("The fits", ["Model", "Typical miss", "Parameter", "Estimate", "95% interval"], rows, note)
+    return Document(
+        "A person's preference",
+        [f"The {data['fits'][0]['model']} model fits these answers best."],
+        [table],
+        data["warnings"],
+    )
+
+
+def section(preference: Data) -> str:
+    """Return a [preference] section to paste into a case."""
+    return "\n".join(
+        [
+            "[preference]",
+            *(f'{key} = "{value}"' if key == "model" else f"{key} = {value!r}" for key, value in preference.items()),
+        ]
+    )

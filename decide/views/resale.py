@@ -1,0 +1,107 @@
+"""The resale answer."""
+
+from typing import TYPE_CHECKING, Any
+
+from decide.views.canvas import GREY, canvas, draw_optima, legend_below, shade_excluded
+from decide.views.document import Data, Document, Table, figure, money, percent, ties
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+OPTIONS = {
+    "advised": "The best share",
+    "keep": "Keep the policy",
+    "surrender": "Surrender it",
+    "paid-up": "Make it paid-up",
+    "accelerated": "Accelerated benefit",
+    "sell-all": "Sell all",
+}
+EQUIVALENT_PRICE = (
+    "The equivalent price is what a buyer would have to pay for the whole policy to leave the seller as well off. "
+    "It can exceed the benefit, because cash now and a bequest are valued apart."
+)
+METHOD = (
+    "Premiums are paid in advance; the benefit is paid at the end of the year, or month, of death.",
+    "A share that is sold takes the same share of the benefit, and of the premiums unless the buyer pays them all.",
+    "A surrender value or paid-up benefit that is not given is the net reserve's; an insurer may offer less.",
+    "An accelerated benefit cuts the benefit and the premiums by the share that the insurer takes.",
+)
+_ADVICE = {"keep": "keep the policy", "part": "sell a part", "all": "sell as much as can be sold"}
+
+
+def _decision(data: Data) -> list[str]:
+    share, price = data["share"], money(data["price"])
+    due = (
+        f"The premium still due is {money(data['premium_due'])} a year."
+        if data["premium_due"]
+        else "No premium is still due."
+    )
+    if share == 0:
+        return [f"At a price of {price}, keep the whole policy.", f"The heirs keep {money(data['heirs_keep'])}. {due}"]
+    part = "the whole policy" if share == 1 else f"{percent(share)} of the policy"
+    after = (
+        ""
+        if data["proceeds"] == data["cash_now"]
+        else f", which leaves {money(data['cash_now'])} after today's premium"
+    )
+    cost = data["expected_money_given_up"]
+    return [
+        f"At a price of {price}, sell {part}.",
+        (
+            f"The sale brings {money(data['proceeds'])} in cash "
+            f"now{' after commission' if data['commission'] else ''}{after}."
+        ),
+        f"The heirs keep {money(data['heirs_keep'])}. {due}",
+        (
+            "Against keeping the policy, "
+            f"this {'gives up' if cost >= 0 else 'gains'} {money(abs(cost))} in expected money."
+        ),
+    ]
+
+
+def _prices(data: Data) -> list[str]:
+    sentences = [
+        f"The advice changes at a price of {money(change['price'])}: just below it, {_ADVICE[change['below']]}; "
+        f"above it, {_ADVICE[change['above']]}."
+        for change in data["advice_changes"]
+    ] or ["No price up to the benefit changes the kind of advice, though the best share may move with it."]
+    floor, ceiling = data["price_range"]["floor"], data["price_range"]["ceiling"]
+    bounds = [f"Surrender would pay {money(floor)}."] * (floor is not None)
+    bounds += [f"The most that an investor could pay is {money(ceiling)}."] * (ceiling is not None)
+    return [*sentences, " ".join(bounds)] if bounds else sentences
+
+
+def describe(data: Data) -> Document:
+    """Return an answer that an adviser can read aloud."""
+    rows = [
+        [
+            OPTIONS[option["option"]] + ("" if option["meets_needs"] else " *"),
+            *(money(option[key]) for key in ("cash_now", "heirs_keep", "premium_due", "expected_money")),
+            figure(option["value"]),
+            money(option["equivalent_price"]),
+        ]
+        for option in data["alternatives"]
+    ]
+    header = ["Option", "Cash now", "Heirs keep", "Premium a year", "Expected money", "Value", "Equivalent price"]
+    note = "Cash now is after today's premium. Compare the options by value. " + EQUIVALENT_PRICE
+    if not all(option["meets_needs"] for option in data["alternatives"]):
+        note = "* Does not meet the stated needs. " + note
+    proof = [] if data["upper_bound"] is None else [f"Proved: no share has a value above {data['upper_bound']:.9g}."]
+    answer = [*_decision(data), *ties(data["optima"], "share"), *_prices(data), *proof]
+    return Document("Selling a life policy", answer, [Table("The options", header, rows, note)], data["warnings"])
+
+
+def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> "Figure":
+    """Return value against share."""
+    plot, axes = canvas(f"The value of each share at a price of {money(data['price'])}")
+    draw_optima(axes["a"], curve, data["optima"], data["value"])
+    shade_excluded(axes["a"], *bounds)
+    for option in data["alternatives"]:
+        if option["option"] in ("keep", "surrender") and option["value"] is not None:
+            dashes = "--" if option["option"] == "keep" else ":"
+            axes["a"].axhline(
+                option["value"], color=GREY, linestyle=dashes, linewidth=1, label=OPTIONS[option["option"]]
+            )
+    axes["a"].set_xlabel("Share sold (%)")
+    legend_below(plot, 4)
+    return plot

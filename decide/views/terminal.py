@@ -1,0 +1,43 @@
+"""A document as plain text."""
+
+import io
+import re
+import textwrap
+
+from decide.views.document import Document, Table
+
+WIDTH = 100
+
+
+def printable(text: str) -> str:
+    """Return text without the control characters that a terminal would obey."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def _wrapped(text: str, indent: str = "") -> str:
+    return textwrap.fill(text, WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def _table(table: Table) -> str:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table as Grid
+
+    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for index, heading in enumerate(table.header):
+        grid.add_column(heading, justify="right" if index else "left", overflow="fold")
+    for row in table.rows:
+        grid.add_row(*map(printable, row))
+    text = io.StringIO()
+    Console(
+        file=text, width=120, color_system=None, markup=False, emoji=False, highlight=False, force_jupyter=False
+    ).print(grid)
+    lines = [table.title, *(line.rstrip() for line in text.getvalue().splitlines()), _wrapped(table.note)]
+    return "\n".join(filter(None, lines))
+
+
+def as_text(document: Document) -> str:
+    """Return the document, with its warnings straight after the answer."""
+    warnings = "\n".join(_wrapped(f"Warning: {warning}", "  ") for warning in document.warnings)
+    blocks = [document.title, "\n".join(map(_wrapped, document.answer)), warnings, *map(_table, document.tables)]
+    return printable("\n\n".join(filter(None, blocks)))

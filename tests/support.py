@@ -1,0 +1,64 @@
+"""Cases and helpers that the tests share."""
+
+import copy
+import tomllib
+from importlib.resources import files
+from pathlib import Path
+
+import pytest
+
+from problems import Resale
+from problems.actuarial import Policy, Prognosis
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+MODELS = ("expected-value", "expected-utility", "rank-dependent", "prospect")
+SURVIVAL = [0.1717, 0.4850, 0.0572]
+_BASE = {
+    "problem": "resale",
+    "policy": {"benefit": 100, "premium": 1.4817},
+    "insured": {"discount_rate": 0.02},
+    "prognosis": {"yearly_survival": SURVIVAL},
+    "offer": {"price": 80},
+    "preference": {"model": "prospect"},
+}
+TAPE = "id,benefit,premium,age,sex,smoker,life_expectancy_months,price\n"
+
+
+def shared(name):
+    """Return a real file, or skip the test where there is none."""
+    if not (path := SHARED / name).exists():
+        pytest.skip(f"{name} is not here")
+    return path
+
+
+def merged(case, **sections):
+    """Return a case with keys added to its sections; None removes a key or a section."""
+    case = copy.deepcopy(case)
+    for name, keys in sections.items():
+        case[name] = {**case.get(name, {}), **keys} if isinstance(keys, dict) else keys
+    return case
+
+
+def base(model="prospect", **sections):
+    """The base case of Dębicka and Heilpern (2020)."""
+    return merged(merged(_BASE, preference={"model": model}), **sections)
+
+
+def with_prognosis(prognosis, model="expected-utility", **sections):
+    return {**base(model, **sections), "prognosis": prognosis}
+
+
+def negotiation(model, **sections):
+    terms = {"policy": {"surrender_value": 59.2}, "investor": {"discount_rate": 0.01}, "offer": {"price": None}}
+    return merged(base(model, problem="negotiation", **terms), **sections)
+
+
+def example(name, **sections):
+    return merged(tomllib.loads(files("decide").joinpath("examples", f"{name}.toml").read_text("utf-8")), **sections)
+
+
+def resale(preference, *, benefit=100, premium=1.4817, survival=SURVIVAL, **terms):
+    prognosis = Prognosis.from_yearly_survival(survival)
+    terms = {"price": 80, "discount_rate": 0.02, **terms}
+    return Resale(policy=Policy(benefit, premium), prognosis=prognosis, preference=preference, **terms)
