@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from decide.files.numbers import is_blank
-from decide.files.sheets import Row, is_empty, label
-from decide.files.tapes import LARGEST_TAPE, NUMERIC, Columns, Rows, Tape, open_tape
+from decide.files.sheets import Row, Rows, is_empty, label
+from decide.files.tapes import LARGEST_TAPE, NUMERIC, Columns, Tape, open_tape
 from decide.files.text import read_bytes
 from decide.files.writing import TABLE_FORMATS, check_target, write_rows
 from decide.parallel import mapper
@@ -88,6 +88,10 @@ def value_tape(
 
     with mapper(workers, scheduler) as run:
         write_rows(target, rows())
+    if tape.footnotes:
+        summary.warnings.append(
+            f"The text below the last policy was taken for footnotes: {', '.join(tape.footnotes[:20])}."
+        )
     return summary
 
 
@@ -157,9 +161,7 @@ class _Output:
         figures = zip(*(valued.figures[name].tolist() for name in self._figures), strict=True)
         for index, (cells, numbers, (line, row)) in enumerate(zip(own, figures, chunk, strict=True)):
             note, error = valued.notes.get(index), valued.errors.get(index)
-            if error and self._tape.is_note(row):
-                note, error = "a note, not a policy", None
-            elif error:
+            if error:
                 error = f"row {line}: {error}"
                 summary.failed += 1
                 summary.errors += [error] * (summary.failed <= _KEPT_ERRORS)

@@ -39,7 +39,7 @@ class Pool:
         count = len(self.ids)
         if count > MOST_POLICIES or count * self.scenarios > MOST_CELLS:
             raise ValueError(
-                f"the pool has {count:,} policies and {self.scenarios:,} scenarios; the limits are "
+                f"the pool has {count:,} policies or more and {self.scenarios:,} scenarios; the limits are "
                 f"{MOST_POLICIES:,} policies and {MOST_CELLS:,} for their product. Shortlist with `decide tape`"
             )
         if self.scenarios * (1 - self.confidence) < 10 - 1e-9:
@@ -55,10 +55,14 @@ class Pool:
 
         Different streams of one seed are independent.
         """
+        from scipy.special import ndtri
+
+        # A Latin hypercube: each life's draws cover its whole range evenly, so the means are nearly exact.
         random = np.random.default_rng([self.seed, stream])
+        draws = random.permuted((np.arange(count)[:, None] + random.random((count, len(self.ids) + 1))) / count, axis=0)
         policies, error, force = self.policies, self.life_expectancy_error, np.log1p(self.rate) / 12
-        common = random.lognormal(-(error**2) / 2, error, (count, 1))
-        months = random.standard_exponential((count, len(self.ids)))
+        common = np.exp(error * ndtri(draws[:, :1]) - error**2 / 2)
+        months = -np.log1p(-draws[:, 1:])
         for life, rows in policies.by_life():
             expectancy = np.clip(common * policies.months[rows], life.reach[0] * (1 + 1e-9), life.reach[1])
             months[:, rows] = life.months_of_death(life.multipliers(expectancy), months[:, rows])

@@ -80,6 +80,8 @@ def parse_case(content: bytes, name: str, folder: Path) -> Case:
     """Parse TOML or JSON, told apart by the content."""
     check_size(name, len(content), LARGEST_CASE)
     text = decode(content, name)
+    # Text pasted from a page often has no-break spaces around its keys.
+    text = re.sub(r"^[^\"'#\n]*", lambda outside: outside[0].replace("\xa0", " "), text, flags=re.M)
     is_json = text.lstrip().startswith("{") or name.lower().endswith(".json")
     # tomllib takes quadratic time over a key with very many dots.
     if not is_json and re.search(rf"^[ \t\[]*(?:[\w\-\"' ]+\.){{{DEEPEST}}}", text, re.M):

@@ -32,7 +32,7 @@ def build_pool(case: PoolCase, context: Context) -> Pool:
                 [keys, *([_text(policy.get(key)) for key in keys] for policy in section.policies or [])]
             )
             tape = open_tape(text.getvalue().encode(), "the list", decimal="point")
-        rows = [(line, row) for line, row in next(tape.chunks(2 * MOST_POLICIES), []) if not tape.is_note(row)]
+        rows = next(tape.chunks(MOST_POLICIES + 1), [])
         if not rows:
             raise ValueError("there are no policies; give at least one")
         parsed = tape.columns.parse([row for _, row in rows])

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from decide.files.sheets import Headed, Row, cell_at, label
+from decide.files.sheets import Headed, Rows, cell_at, label
 from problems.actuarial.tables import parse_sex
 
 AGE = (
@@ -12,7 +12,6 @@ AGE = (
 )
 SEX = r"(?:insured )?(?:sex|gender)(?: m f)?"
 YEAR = r"(?:calendar )?year|period"
-Rows = list[tuple[int, Row]]
 
 
 def sex_label(cell: Any) -> str:

@@ -5,7 +5,7 @@ import re
 from decide.files.choices import rows_with
 from decide.files.numbers import Decimal, Proportion
 from decide.files.rate_columns import unit_in
-from decide.files.sheets import candidate_sheets, cell_at, find_header, label
+from decide.files.sheets import candidate_sheets, find_header, label
 
 _TIME = r"(?:years?|months?)(?: (?:since|after) diagnosis)?"
 _SURVIVAL = r".*\bsurvival\b.*"
@@ -18,11 +18,7 @@ def read_curve(
     headed = find_header(candidate_sheets(data, name), {"years": _TIME, "survival": _SURVIVAL}, sheet)
     time, alive = headed.column(_TIME, "time"), headed.column(_SURVIVAL, "survival")
     assert time is not None and alive is not None  # noqa: PT018
-    rows = [
-        (line, row) for line, row in headed.body() if len(row) > 1 and re.match(r"\s*'?[\d.,]", str(cell_at(row, time)))
-    ]
-    if not rows:
-        raise ValueError(f"{name} has no rows of survival under its header")
+    rows = headed.data_rows(time, lambda cell: re.match(r"\s*'?[\d.,]", str(cell)), "give a number")
     groups = headed.column("stage|group", "group")
     if group is not None and groups is None:
         raise ValueError(f"{name} has no column named stage or group; leave `group` out")

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from decide.files.choices import AGE, SEX, YEAR, Rows, choose, rows_with, sex_label, year_label
+from decide.files.choices import AGE, SEX, YEAR, choose, rows_with, sex_label, year_label
 from decide.files.life_tables import LARGEST_TABLE
 from decide.files.numbers import Decimal, age_band, is_blank
-from decide.files.sheets import Headed, candidate_sheets, cell_at, find_header, label
+from decide.files.sheets import Headed, Rows, candidate_sheets, cell_at, find_header, label
 from decide.files.text import read_bytes
 from preferences.arrays import Array
 
@@ -87,12 +87,9 @@ def _within(name: str, bands: Sequence[tuple[int, float]], span: _Span | None) -
 
 def _rows(headed: Headed) -> Rows:
     year = headed.column(YEAR, "year") or 0
-    rows = [
-        (line, row) for line, row in headed.body() if len(row) > 2 and re.match(r"\s*'?\d", str(cell_at(row, year)))
-    ]
-    if not rows:
-        raise ValueError(f"{headed.sheet.file} has no rows of data under its header")
-    return rows
+    return headed.data_rows(
+        year, lambda cell: re.match(r"\d{1,4}(?![\d.] )", year_label(cell)), "give a year such as 2011"
+    )
 
 
 def _sex_column(headed: Headed, sex: str | None) -> int:

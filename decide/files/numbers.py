@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -41,7 +42,7 @@ def is_blank(cell: Any) -> bool:
 
 
 def _undressed(text: str) -> re.Match[str] | None:
-    text = text.strip().replace("−", "-").removeprefix("'")
+    text = unicodedata.normalize("NFKC", text).strip().replace("−", "-").removeprefix("'")
     return _DRESSED.fullmatch(text) if len(text) < 60 else None
 
 
@@ -121,6 +122,8 @@ class Numbers:
 def age_band(cell: Any) -> tuple[int, float] | None:
     """Return the first and last age of 65, "40-44", "110+" or "<1"; None if the cell is no age."""
     text = str(cell).strip().lower().removeprefix("'")
+    if re.fullmatch(r"\d(?:\.\d+)?e\+?0*[0-2]", text):
+        text = f"{float(text):.6f}"
     number = r"(\d{1,3})(?:[.,]0*)?"
     if match := re.fullmatch(rf"(?:age\s*)?{number}\s*(?:years?|yrs?)?\s*(?:\*+|\[\w+\]|[¹²³†])?", text):
         return int(match[1]), int(match[1])

@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from decide.files.choices import AGE, SEX, YEAR, Rows, choose, rows_with, sex_label, year_label
+from decide.files.choices import AGE, SEX, YEAR, choose, rows_with, sex_label, year_label
 from decide.files.numbers import Decimal, Proportion, age_band, is_blank
-from decide.files.sheets import Headed, Sheet, cell_at, find_header, is_empty, label
+from decide.files.sheets import Headed, Rows, Sheet, cell_at, find_header, is_empty, label
 from problems.actuarial import LifeTable
 from problems.actuarial.tables import OLDEST_AGE, parse_sex, sex_named_in
 
@@ -68,7 +68,7 @@ def table_in_columns(sheets: list[Sheet], selection: Selection) -> LifeTable:
     column = _value_column(headed, selection)
     # Side by side, each sex may have its own column of ages.
     age = max((i for i, text in enumerate(headed.labels[: column.index]) if re.fullmatch(AGE, text)), default=age)
-    rows = _data_rows(headed, age, column.index)
+    rows = headed.data_rows(age, age_band, "give a whole age, such as 65 or 110+")
     year_column = headed.column(YEAR, "year")
     if year is not None and year_column is None and label(year) not in label(headed.title + " " + headed.sheet.title):
         raise ValueError(f"{headed.sheet.file} has no column of years and does not name {year}; leave `year` out")
@@ -129,24 +129,6 @@ def _value_column(headed: Headed, selection: Selection) -> _Column:
         names = ", ".join(str(headed.header[each.index]) for each in columns)
         raise ValueError(f"{name} has several columns of rates; choose one with `column` (--column): {names}")
     return columns[0]
-
-
-def _data_rows(headed: Headed, age: int, value: int) -> Rows:
-    """The rows with an age. Any other row with a number for its rate is a mistake, not a footnote."""
-    rows = []
-    for line, row in headed.body():
-        cell = cell_at(row, age)
-        if age_band(cell):
-            rows.append((line, row))
-        elif re.fullmatch(r"\s*-?[\d.,]+\s*", str(cell_at(row, value))) and re.fullmatch(
-            r"None|[-\d.,\s]*|\d\S*", str(cell)
-        ):
-            raise ValueError(
-                f"{headed.sheet.file}, row {line}: the age is '{cell or ''}'; give a whole age, such as 65 or 110+"
-            )
-    if not rows:
-        raise ValueError(f"{headed.sheet.file} has no rows with an age under its header")
-    return rows
 
 
 def _table(headed: Headed, rows: Rows, age: int, column: _Column, selection: Selection) -> LifeTable:

@@ -15,6 +15,8 @@ from decide.files.text import encoding_of
 from decide.files.workbooks import MOST_UNPACKED, Workbook
 
 Row: TypeAlias = list[Any]
+#: Rows with their numbers.
+Rows: TypeAlias = list[tuple[int, Row]]
 HEADER_WITHIN = 100
 MOST_COLUMNS = 2000
 _SPACES = " "
@@ -82,7 +84,7 @@ def _quoted_rows(
             return
         except csv.Error:  # the open cell outgrew the reader's limit
             row = None
-        if row is None or (len(spanned) > 1 and sum(line.count(delimiter) >= delimiters for line in spanned) > 1):
+        if row is None or (len(spanned) > 1 and sum(line.count(delimiter) >= 0.7 * delimiters for line in spanned) > 1):
             yield from (next(split([line.rstrip("\r\n")])) for line in spanned)
         else:
             delimiters = max(len(row) - 1, delimiters)
@@ -133,6 +135,28 @@ class Headed:
         for number, row in enumerate(islice(self.sheet.rows(), skipped, None), skipped + 1):
             if row and ((type(row[0]) is str and row[0].strip()) or not is_empty(row)):
                 yield number, row
+
+    def data_rows(self, key: int, is_key: Callable[[Any], Any], mend: str) -> Rows:
+        """Return the rows with a valid cell in the `key` column.
+
+        Other rows are footnotes or totals, unless they hold a number: skipping those would be a silent loss.
+        """
+        rows = []
+        for line, row in self.body():
+            cell, others = cell_at(row, key), row[:key] + row[key + 1 :]
+            if is_key(cell) and not (is_empty(others) and isinstance(cell, str) and " " in cell.strip()):
+                rows.append((line, row))
+            elif self._holds_numbers(others, row) and not re.match(r"(?:grand )?total|sum|all\b|average", label(cell)):
+                raise ValueError(f"{self.sheet.file}, row {line}: the {self.header[key]} is '{cell or ''}'; {mend}")
+        if not rows:
+            raise ValueError(f"{self.sheet.file} has no rows of data under its header")
+        return rows
+
+    def _holds_numbers(self, cells: Row, row: Row) -> bool:
+        # A footnote that was split at its commas or spaces has words in it; a damaged row has few.
+        numbers = sum(bool(re.fullmatch(r"\s*-?[\d.,]*\d(?:[eE][-+]?\d+)?\s*[%‰]?", str(cell))) for cell in cells)
+        is_citation = numbers == 1 and any(re.fullmatch(r"\s*(?:19|20)\d\d", str(cell)) for cell in cells)
+        return numbers > 0 and not is_citation and len(row) <= len(self.header) <= 3 * numbers + 2
 
     def column(self, pattern: str, what: str) -> int | None:
         """Return the one column whose label matches, if any does."""

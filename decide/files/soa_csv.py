@@ -1,5 +1,6 @@
 """The SOA's CSV and spreadsheet exports: labelled lines, then a grid for each part."""
 
+import re
 from itertools import islice
 from typing import Any
 
@@ -45,6 +46,8 @@ def _export(file: str, rows: list[Row], numbers: Numbers) -> Export:
                 for column, cell in zip(columns, row[1:], strict=False):
                     if not is_blank(cell):
                         parts[-1].values[(age[0], column)[: len(parts[-1].axes)]] = numbers(cell)
+            elif parts and any(re.fullmatch(r"0[.,]\d+", str(cell)) for cell in cells):
+                raise ValueError(f"has '{row[0]}' for its age; give a whole age")
             else:
                 facts[key] = cells
         except ValueError as error:

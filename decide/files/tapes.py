@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 
 from decide.files.choices import AGE, SEX
 from decide.files.numbers import Decimal, Numbers, Proportion, is_blank
-from decide.files.sheets import Headed, Row, candidate_sheets, cell_at, find_header, is_empty, label
+from decide.files.sheets import Headed, Row, Rows, candidate_sheets, cell_at, find_header, is_empty, label
 from decide.files.text import MEGABYTE
 from problems.actuarial import LifeTable
 from problems.actuarial.market import Life, life_of, vbt_table
@@ -36,7 +36,6 @@ _SMOKER = {
     True: r"y|yes|true|t|1(?: 0)?|s|sm|smoker|tobacco",
     False: r"n|no|false|f|0(?: 0)?|ns|non ?smoker|non ?tobacco|never",
 }
-Rows = list[tuple[int, Row]]
 
 
 @dataclass(frozen=True)
@@ -140,20 +139,37 @@ class Tape:
     headed: Headed
     columns: Columns
 
+    #: The lines of prose below the last policy, once all rows have been read.
+    footnotes: list[str] = field(default_factory=list)
+
     def chunks(self, size: int) -> Iterator[Rows]:
         """Yield the numbered rows, so many at a time."""
-        rows = self.headed.body()
+        rows = self._rows()
         while chunk := list(islice(rows, size)):
             yield chunk
 
-    def is_note(self, row: Row) -> bool:
-        """Return whether a row is a footnote: one cell of prose, and no policy."""
-        filled = [cell for cell in row if not is_blank(cell)]
-        return (
-            len(filled) == 1
-            and isinstance(filled[0], str)
-            and bool(re.search(r"^\s*[#*]|\S:|\S+\s+\S+\s+\S", filled[0]))
-        )
+    def _rows(self) -> Iterator[tuple[int, Row]]:
+        """Prose is held back: it is a bad row if a policy follows, and a footnote if none does."""
+        held: Rows = []
+        for numbered in self.headed.body():
+            row = numbered[1]
+            if (len(row) < 4 or not row[3]) and _is_prose(row):
+                held.append(numbered)
+                continue
+            if held:
+                yield from held
+                held.clear()
+            yield numbered
+        self.footnotes[:] = [f"row {line}" for line, _ in held]
+
+
+def _is_prose(row: Row) -> bool:
+    filled = [str(cell).strip() for cell in row if not is_blank(cell)]
+    return (
+        len(filled) <= 3
+        and bool(re.search(r"^[#*]|:|\S\s+\S", "".join(filled[:1])))
+        and not any(re.fullmatch(r"(?!(?:19|20)\d\d$)[\d.,]+", cell) for cell in filled)
+    )
 
 
 def open_tape(

@@ -46,7 +46,7 @@ def encoding_of(data: bytes, name: str, given: str | None = None) -> tuple[str, 
         if not _decodes(data, stated):
             raise ValueError(f"{name} is not valid {stated} text; save it again as UTF-8")
         return stated, False
-    if even or odd:
+    if even + odd > 3:
         raise ValueError(f"{name} is not a text file; save it as CSV or xlsx")
     if _decodes(data, "utf-8"):
         return "utf-8", False

@@ -73,8 +73,10 @@ def draw(projection: Projection, horizon: int) -> "Figure":
         )
         if model.coding_changes:
             axes["d"].plot(
-                years, by_year(observed[row]), ".", color=GREY, markersize=3, label="Before the coding adjustment"
+                years, by_year(observed[row]), ".", color=colour, markersize=3
             )
+    if model.coding_changes:
+        axes["d"].plot([], [], ".", color=GREY, markersize=3, label="Before the coding adjustment")
     for year in model.coding_changes:
         axes["d"].axvline(year - 0.5, color=GREY, linestyle=":", linewidth=1, label="Change of coding")
     axes["d"].set(

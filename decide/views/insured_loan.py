@@ -73,14 +73,14 @@ def draw(data: Data) -> "Figure":
     axes["a"].locator_params(axis="x", integer=True)
     covers = data["covers"]
     names = [
-        f"{_COVERS[kind]}\n{percent(cover['uninsured_probability'])} left uninsured" for kind, cover in covers.items()
+        f"{_COVERS[kind]}{' (chosen)' * (kind == data['kind'])}\n{percent(cover['uninsured_probability'])} left uninsured" for kind, cover in covers.items()
     ]
     premiums = [cover["premium"] for cover in covers.values()]
     bars = axes["b"].barh(
         names, premiums, height=0.6, color=[ORANGE if kind == data["kind"] else BLUE for kind in covers]
     )
     axes["b"].bar_label(bars, list(map(money, premiums)), padding=3)
-    axes["b"].set(xlabel="Premium (currency units); the chosen cover is lighter", xlim=(0, 1.25 * max(premiums) or 1))
+    axes["b"].set(xlabel="Premium (currency units)", xlim=(0, 1.25 * max(premiums) or 1))
     axes["b"].invert_yaxis()
     legend_below(plot)
     return plot

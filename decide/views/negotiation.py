@@ -16,10 +16,10 @@ if TYPE_CHECKING:
 # Hollow marks of different sizes stay visible where two deals coincide.
 _MARKS = {
     "insured_best": ("Best for the seller", "^", GREEN, 9),
-    "investor_best": ("Best for the investor", "v", ORANGE, 9),
+    "investor_best": ("Best for the investor", "v", ORANGE, 8),
     "nash": ("Nash", "o", RED, 7),
     "kalai_smorodinsky": ("Kalai–Smorodinsky", "s", PURPLE, 12),
-    "posted_price": ("Posted price", "D", SKY, 7),
+    "posted_price": ("Posted price", "D", SKY, 11),
     "deal": ("The offer", "P", "black", 9),
     "counter_offer": ("Counter-offer", "*", "black", 13),
 }
@@ -129,6 +129,7 @@ def draw(data: Data) -> "Figure":
     """Return the front with the named deals, and the share and price along it."""
     if not data["front"]:
         plot, axes = canvas("No deal")
+        axes["a"].set(xticks=[0], yticks=[data["outside_option"]])
         axes["a"].text(
             0.5, 0.8, textwrap.fill(data["no_deal"], 70), ha="center", va="center", transform=axes["a"].transAxes
         )
@@ -144,7 +145,7 @@ def draw(data: Data) -> "Figure":
                 if point[key] is not None and point["investor"] is not None:
                     _mark(axes[letter], name, point["investor"], scale * point[key])
             axes[letter].margins(0.08)
-        axes["b"].set(ylabel="Share sold (%)")
+        axes["b"].set(ylabel="Share sold (%)", ylim=(-6, 108))
         axes["c"].set(xlabel=_labels(data)["xlabel"].replace(" (", "\n("), ylabel="Price (currency units)")
     axes["a"].plot(0, data["outside_option"], "X", color=GREY, markersize=9, label="No deal")
     axes["a"].set(**_labels(data))

@@ -142,6 +142,8 @@ def _usable(deaths: ArrayLike, exposure: ArrayLike, shape: tuple[int, int]) -> t
     at_risk = checked("exposure", np.where(known, at_risk, 0), least=0)
     lost = np.count_nonzero(counts[at_risk == 0])
     warnings = [f"Cells with deaths but no exposure were left out: {lost}."] if lost else []
+    if unknown := np.count_nonzero(~known[:, known.any(axis=0)]):
+        warnings.append(f"Cells with missing deaths or exposure were left out: {unknown}.")
     return np.where(at_risk > 0, counts, 0), at_risk, warnings
 
 

@@ -76,7 +76,8 @@ def test_a_tape_as_people_save_it(valued, encoding):
     text = "Portfolio Q3\r\n\r\nID;Name;Face Value;Premium;AGE;Gender;Smoker;Life Expectancy (months);Price\r\n"
     text += "007;Müller;1.000.000 €;40.000;75;Male;Non-Smoker;60,0;400 000\r\n;;;\r\nSource: the broker\r\n"
     done, clean = valued(text, encoding=encoding), valued(TAPE + ROW).rows[0]
-    assert (done.code, done.rows[0]["Name"], done.rows[1]["ID"]) == (0, "Müller", "Source: the broker")
+    assert (done.code, [row["Name"] for row in done.rows]) == (0, ["Müller"])
+    assert "footnotes: row 6" in done.err
     assert [done.rows[0][key] for key in ("value", "irr")] == [clean["value"], clean["irr"]]
 
 
@@ -91,7 +92,7 @@ def test_bad_rows_are_reported_and_stop_nothing(valued):
         "g,100,0,75,M,no,9000,": "cannot give",
         "h,1,000,0,75,M,no,60,5": "more cells",
         "i,100,NaN,75,M,no,60,": "premium is 'NaN'",
-        "j": "benefit is empty",
+        "not a policy": "benefit is empty",
     }
     done = valued(TAPE + "\n".join(bad) + "\n\n" + ROW + "k,100,0,75,F,yes,60,\n")
     assert (done.code, len(done.rows)) == (1, 12)

@@ -45,7 +45,7 @@ def test_the_simulation_matches_the_exact_distribution(tmp_path):
     v = 1.12 ** (-np.arange(len(alive)) / 12)
     profits, tail = 1e6 * v[1:] - 40_000 / 12 * np.cumsum(v[:-1]) - 3e5, -np.diff(np.minimum(alive, 0.05)) / 0.05
     point = one_kind(tmp_path, 1, 0)
-    assert point["expected_profit"] == approx(145_616.98, abs=11_000)  # four standard errors
+    assert point["expected_profit"] == approx(145_616.98, rel=1e-3)
     assert point["cvar"] == approx(-tail @ profits, rel=0.03)
 
 

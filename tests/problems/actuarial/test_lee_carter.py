@@ -40,7 +40,7 @@ def test_zero_deaths_zero_exposure_and_missing_years():
     deaths[:, 10], exposure[5, :8], exposure[39], deaths[0] = np.nan, 0, 0, 0
     model = LeeCarter.fit(deaths, exposure, AGES, YEARS)
     assert model.converged
-    assert (len(model.ages), len(model.years), len(model.warnings)) == (39, 39, 4)
+    assert (len(model.ages), len(model.years), len(model.warnings)) == (39, 39, 5)
     assert np.isfinite([model.deviance, model.log_likelihood]).all()
     # At the maximum, each year's residuals are orthogonal to b.
     assert model.b @ (model._deaths - model._fitted_deaths) == approx(0, abs=1e-4)
