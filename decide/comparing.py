@@ -174,6 +174,7 @@ class _DecisionComparison(Comparison):
         objectives = [Objective.of(self.results[name]._problem) for name in priced]
         worst = replace(
             objectives[0],
+            ceiling=None,
             function=lambda decisions: -np.max([self._regret(name, decisions) for name in priced], axis=0),
             kinks=np.vstack([advice, *(objective.kinks for objective in objectives)]),
             noise=1e-13

@@ -146,6 +146,13 @@ class Problem(ABC):
         scenarios = self.scenarios(decisions)
         return self._valuation_of(scenarios)(_spread(scenarios, decisions))
 
+    def _ceilings(self, lows: Array, highs: Array) -> Array:
+        """For an affine problem, values (G, B) that no decision between `lows` and `highs` exceeds.
+
+        An affine flow is at most the larger of its values at the ends, and no preference falls when a flow rises.
+        """
+        return self._valuation(np.maximum(self._amounts(lows), self._amounts(highs)))
+
     def _check(self) -> None:
         """Refuse bounds, or a promise of `affine` or `ranked`, that a user's problem gets wrong."""
         low, high = checked("a bound", self._ends)

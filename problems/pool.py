@@ -9,7 +9,7 @@ from preferences.arrays import Array
 from problems.tape import Policies
 
 MOST_POLICIES = 2000
-MOST_CELLS = 10_000_000
+MOST_CELLS = 4_000_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -63,14 +63,31 @@ def maximise(problem: Problem) -> Solution:
     pieces = np.flatnonzero(middles > -np.inf)
     if len(pieces) and edges[-1] > edges[0]:
         low, high = edges[pieces[0], 0], edges[pieces[-1] + 1, 0]
-        with CVXPY_LOCK:
-            found = np.array([[low + (high - low) * _fraction(problem, low, high)]])
+        found = _confirmed(problem, objective, low, high)
         if objective(found).max() > values.max() + objective.noise:
             points = found
     return settle(objective, "convex", points, objective(points), level_pieces(objective, edges, values))
 
 
-def _fraction(problem: Problem, low: float, high: float) -> float:
+def _confirmed(problem: Problem, objective: Objective, low: float, high: float) -> Array:
+    """cvxpy's optimum, (1, 1), once no neighbour beats it.
+
+    A steep utility can be so badly scaled that the status is "optimal" at the wrong point. Each
+    further attempt normalises money around the last answer.
+    """
+    fraction, steps = 0.5, np.append(0, np.outer([-1, 1], [1e-5, 1e-4, 1e-3, 1e-2, 1e-1]))
+    for _ in range(6):
+        with CVXPY_LOCK:
+            fraction = _fraction(problem, low, high, fraction)
+        # At the very end of a utility's domain, rounding decides what is feasible.
+        nearby = low + (high - low) * np.clip(fraction + steps, 1e-13, 1 - 1e-13)[:, None]
+        values = objective(nearby)[:, 0]
+        if values[0] >= values.max() - 1e-9 * abs(values.max()) - 1e4 * objective.noise:
+            return np.asarray(nearby[:1])
+    raise ValueError('cvxpy could not reach an accurate optimum for so steep a utility. Use solver "piecewise"')
+
+
+def _fraction(problem: Problem, low: float, high: float, guess: float) -> float:
     """The optimum, as a fraction of the way from `low` to `high`."""
     import cvxpy as cp
 
@@ -81,7 +98,7 @@ def _fraction(problem: Problem, low: float, high: float) -> float:
     if not matters.any():
         return 0.0
     fraction = cp.Variable()
-    terms, scales = _normalised(problem._preference.utility, ends[matters], fraction)
+    terms, scales = _normalised(problem._preference.utility, ends[matters], fraction, guess)
     coefficients = weights[matters] * scales
     program = cp.Problem(cp.Maximize(coefficients / coefficients.max() @ terms), [fraction >= 0, fraction <= 1])
     attempts: list[dict[str, Any]] = [
@@ -96,23 +113,23 @@ def _fraction(problem: Problem, low: float, high: float) -> float:
     return float(np.clip(fraction.value, 0, 1))
 
 
-def _normalised(utility: Utility, ends: Array, fraction: Any) -> tuple[Any, Array]:
-    """Each term's utility, up to a constant, as an expression of order 1 and its scale."""
+def _normalised(utility: Utility, ends: Array, fraction: Any, guess: float) -> tuple[Any, Array]:
+    """Each term's utility, up to a constant, as an expression of order 1 at `guess`, and its scale."""
     import cvxpy as cp
 
-    def line(values: Array) -> Any:
-        return values[:, 0] + (values[:, 1] - values[:, 0]) * fraction
+    def line(values: Array, at: Any = fraction) -> Any:
+        return values[:, 0] + (values[:, 1] - values[:, 0]) * at
 
     aversion = getattr(utility, "loss_aversion", 1.0)
     if isinstance(utility, Exponential):
         exponents = -utility.risk_aversion * ends
         if aversion == 1:
-            middle = exponents.mean(axis=1)
+            middle = line(exponents, guess)
             return -cp.exp(line(exponents - middle[:, None])), np.exp(middle - middle.max())
         plain = 1 - cp.exp(line(exponents))
         return cp.minimum(plain, aversion * plain), np.ones(len(ends))
     totals = ends + getattr(utility, "_wealth", 0.0)
-    sizes = np.abs(totals).max(axis=1)
+    sizes = np.maximum(np.abs(line(totals, guess)), 1e-4 * np.abs(totals).max(axis=1))
     money = line(totals / sizes[:, None])
     power = float(1 - utility.risk_aversion if isinstance(utility, CRRA) else getattr(utility, "curvature", 1.0))
     scales = (sizes / sizes.max()) ** power

@@ -37,6 +37,8 @@ class Objective:
         Differences in value below this are rounding.
     terms
         Roughly the numbers that one evaluation holds in memory.
+    ceiling
+        From the ends of intervals (G, B) to values that nothing within them exceeds, where such are known.
     """
 
     function: Callable[[Array], Array]
@@ -45,6 +47,7 @@ class Objective:
     isolated: Array
     noise: PerCase
     terms: int = 1
+    ceiling: Callable[[Array, Array], Array] | None = None
 
     @classmethod
     def of(cls, problem: Problem) -> "Objective":
@@ -55,13 +58,18 @@ class Objective:
         sizes = np.where(np.isfinite(sizes), sizes, 0) * valuation._per_term(valuation.probabilities)
         kinks = np.asarray(problem.kinks(), dtype=float).reshape(-1, problem._size)
         terms = max(valuation.discounts.shape[:2])
-        return cls(problem._values, ends, kinks, problem._isolated(), NOISE * sizes.sum(axis=0)[0], terms)
+        noise, ceiling = NOISE * sizes.sum(axis=0)[0], problem._ceilings if problem.affine else None
+        return cls(problem._values, ends, kinks, problem._isolated(), noise, terms, ceiling)
 
     def __call__(self, decisions: Array) -> Array:
-        rows = max(_BLOCK // (self.terms * decisions.shape[1]), 1)
-        if len(decisions) <= rows:
-            return self.function(decisions)
-        return np.concatenate([self.function(decisions[at : at + rows]) for at in range(0, len(decisions), rows)])
+        return self.in_blocks(self.function, decisions)
+
+    def in_blocks(self, function: Callable[..., Array], *arrays: Array) -> Array:
+        """Apply a function to arrays (G, B), as many rows at a time as fit the processor's cache."""
+        count, rows = len(arrays[0]), max(_BLOCK // (self.terms * arrays[0].shape[1]), 1)
+        if count <= rows:
+            return function(*arrays)
+        return np.concatenate([function(*(each[at : at + rows] for each in arrays)) for at in range(0, count, rows)])
 
     def edges(self) -> Array:
         """Return the ends of the smooth pieces, (pieces + 1, B), in order."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decide.solvers.objective import Objective, Solution
+from decide.solvers.objective import TIE, Objective, Solution
 from decide.solvers.optima import Stretches, settle
 from decide.solvers.search import bracket_peaks, refine_peaks
 from preferences.arrays import Array, bisect
@@ -22,14 +22,29 @@ def maximise(objective: Objective) -> Solution:
     return settle(objective, "piecewise", points, peaks, _stretches(objective, nodes, values, first, peaks.max(axis=0)))
 
 
+def _open_pieces(objective: Objective) -> tuple[Array, Array]:
+    """The ends (pieces, B) of the pieces, less those whose ceiling lies under a value already seen."""
+    edges = objective.edges()
+    lows, highs = edges[:-1], edges[1:]
+    if objective.ceiling is None or len(lows) < 4:
+        return lows, highs
+    seen = objective(np.vstack([edges, np.linspace(edges[0], edges[-1], 9)])).max(axis=0)
+    ceilings = objective.in_blocks(objective.ceiling, lows, highs)
+    is_open = (ceilings >= seen - 2 * TIE * np.abs(seen) - objective.noise) & (highs > lows)
+    order = np.argsort(~is_open, axis=0, kind="stable")[: max(is_open.sum(axis=0).max(), 1)]
+    lows, highs, is_open = (np.take_along_axis(each, order, axis=0) for each in (lows, highs, is_open))
+    last = np.where(is_open, highs, edges[0]).max(axis=0)
+    return np.where(is_open, lows, last), np.where(is_open, highs, last)
+
+
 def _grid(objective: Objective) -> tuple[Array, Array, Array]:
     """The nodes (N, B) of all pieces, and marks (N,) for the first and the last of each."""
-    edges = objective.edges()
+    lows, highs = _open_pieces(objective)
     # More scenarios mean more changes of rank, and so more peaks; a small batch can afford more still.
-    total = max(min(4 * objective.terms, 128), 16, min(2048 // edges.shape[1], 1024))
-    widths = (np.diff(edges, axis=0) / np.maximum(edges[-1] - edges[0], 1e-300)).max(axis=1)
+    total = max(min(4 * objective.terms, 128), 16, min(2048 // lows.shape[1], 1024, 2**16 // objective.terms))
+    widths = ((highs - lows) / np.maximum(np.ptp(objective.ends, axis=0), 1e-300)).max(axis=1)
     pieces = []
-    for low, high, width in zip(edges[:-1], edges[1:], widths, strict=True):
+    for low, high, width in zip(lows, highs, widths, strict=True):
         steps = max(int(total * width), 4)
         fractions = np.concatenate([[0], _NEAR_EDGE, np.arange(1, steps), steps - _NEAR_EDGE[::-1]]) / steps
         pieces.append(np.vstack([low + (high - low) * fractions[:, None], high]))
@@ -44,7 +59,7 @@ def _stretches(objective: Objective, nodes: Array, values: Array, first: Array, 
     humped = np.maximum.reduceat(values, starts) > np.maximum(values[starts], values[ends]) + objective.noise
     least = np.where(humped, -np.inf, np.minimum.reduceat(values, starts))
     # A piece that hardly has a width is a peak's shoulder, not a stretch.
-    narrowest = 1e-3 * (nodes[-1] - nodes[0])
+    narrowest = 1e-3 * np.ptp(objective.ends, axis=0)
     has_width = nodes[ends] - nodes[starts] > 1e-3 * narrowest
     found = [np.array([nodes[starts], nodes[ends], np.where(has_width, least, -np.inf)])]
 

@@ -72,9 +72,7 @@ def draw(projection: Projection, horizon: int) -> "Figure":
             label=f"Age {model.ages[row]}" + " and its band" * bool(model._last_ages[row] > model.ages[row]),
         )
         if model.coding_changes:
-            axes["d"].plot(
-                years, by_year(observed[row]), ".", color=colour, markersize=3
-            )
+            axes["d"].plot(years, by_year(observed[row]), ".", color=colour, markersize=3)
     if model.coding_changes:
         axes["d"].plot([], [], ".", color=GREY, markersize=3, label="Before the coding adjustment")
     for year in model.coding_changes:

@@ -73,7 +73,11 @@ def draw(data: Data) -> "Figure":
     axes["a"].locator_params(axis="x", integer=True)
     covers = data["covers"]
     names = [
-        f"{_COVERS[kind]}{' (chosen)' * (kind == data['kind'])}\n{percent(cover['uninsured_probability'])} left uninsured" for kind, cover in covers.items()
+        (
+            f"{_COVERS[kind]}{' (chosen)' * (kind == data['kind'])}\n{percent(cover['uninsured_probability'])} "
+            "left uninsured"
+        )
+        for kind, cover in covers.items()
     ]
     premiums = [cover["premium"] for cover in covers.values()]
     bars = axes["b"].barh(

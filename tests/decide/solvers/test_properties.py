@@ -147,6 +147,20 @@ def test_a_solver_that_does_not_apply_gives_the_reason(solver, case, reason):
     assert decide.solve(case).solver == ("closed-form" if case == base() else "piecewise")
 
 
+@pytest.mark.parametrize(
+    "problem",
+    [
+        resale(p.Preference(p.CRRA(6)), premium=1.5, price=54, discount_rate=0),
+        resale(p.rank_dependent(1, wealth=5000), benefit=1e6, premium=15_000, price=0),
+    ],
+    ids=["a steep utility", "the end of the domain"],
+)
+def test_convex_where_its_scaling_is_hard(problem):
+    assert decide.solve(problem, "convex").value == approx(
+        problem.value(np.append(GRID, 2 / 3 + 1e-12)).max(), rel=1e-7
+    )
+
+
 def test_an_inaccurate_status_is_never_an_optimum(monkeypatch):
     real = convex.solve_accurately
     monkeypatch.setattr(convex, "solve_accurately", lambda program, solver, _: real(program, solver, [{"max_iter": 2}]))
