@@ -1,0 +1,40 @@
+"""Print the tables of docs/benchmarks.md. Name some benchmarks to run only those."""
+
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+from experiments.benchmarks import decisions, front, lee_carter, start, tape
+from experiments.benchmarks.timing import footprint
+
+BENCHMARKS = {
+    "closed-form": (decisions.closed_form, decisions.our_closed_form),
+    "piecewise": (decisions.piecewise, decisions.our_piecewise),
+    "front": (front.compare, front.ours),
+    "tape": (tape.compare, tape.ours),
+    "lee-carter": (lee_carter.compare, lee_carter.ours),
+    "start": (start.compare, None),
+}
+
+
+def main(names: list[str]) -> None:
+    """Measure growth first, since a process inherits its parent's peak memory."""
+    print("| Work | Time | Peak memory | Time at 10× | Peak memory at 10× |\n| --- | --- | --- | --- | --- |")
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        for name in names:
+            if work := BENCHMARKS[name][1]:
+                cells = [pool.submit(footprint, work, scale).result() for scale in (1, 10)]
+                print(f"| {name} | {' | '.join(cells)} |", flush=True)
+    print("\n| Work | Beside | Ours | Theirs | Ratio | Goal | Answers |\n| --- | --- | --- | --- | --- | --- | --- |")
+    for name in names:
+        for line in BENCHMARKS[name][0]():
+            ratio = line.theirs / line.ours
+            figures = (
+                f"{line.ours:.3g} s | {line.theirs:.3g} s | {ratio:.3g}× | "
+                f"{line.goal:.3g}×{'' if ratio >= line.goal else ', missed'}"
+            )
+            print(f"| {line.work} | {line.beside} | {figures} | {line.check} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or list(BENCHMARKS))

@@ -1,0 +1,62 @@
+"""What the benchmarks share."""
+
+import resource
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypeVar
+
+from numpy.typing import NDArray
+
+T = TypeVar("T")
+Array: TypeAlias = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Line:
+    """One comparison, in seconds for the whole work."""
+
+    work: str
+    beside: str
+    ours: float
+    theirs: float
+    goal: float
+    check: str
+
+
+def timed(work: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
+    """Return the best of several times, and the result."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def footprint(work: Callable[[int], Callable[[], Any]], scale: int) -> str:
+    """Return the time and the peak memory of some work, in a process that has done nothing else."""
+    run = work(scale)
+    seconds, _ = timed(lambda: run() is None, 2)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return f"{seconds:.3g} s | {peak:,.0f} MB"
+
+
+def require(holds: Any, what: str) -> None:
+    """Stop where the answers differ, since a ratio would then mean nothing."""
+    if not holds:
+        raise SystemExit(f"The answers disagree: {what}")
+
+
+def tk(probability: Any, gamma: Any) -> Any:
+    """Tversky and Kahneman's weighting, for the peers' objectives."""
+    raised = probability**gamma
+    return raised / (raised + (1 - probability) ** gamma) ** (1 / gamma)
+
+
+def paper_constants(survival: Any, gamma: Any, rate: Any) -> tuple[Any, Any]:
+    """A_c and A_p of a four-year prognosis, for numbers or arrays."""
+    v, alive = 1 / (1 + rate), survival[0] * survival[1]
+    w1, w2, w3 = (tk(1 - s, gamma) for s in (survival[0], alive, alive * survival[2]))
+    return v * (w1 + v * (w2 - w1 + v * (w3 - w2 + v * (1 - w3)))), v * (1 - w1 + v * (1 - w2 + v * (1 - w3)))
