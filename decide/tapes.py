@@ -1,5 +1,6 @@
 """Valuing a tape, a chunk at a time."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -8,18 +9,17 @@ from pathlib import Path
 
 import numpy as np
 
-from decide.files.numbers import is_blank
-from decide.files.sheets import Row, Rows, is_empty, label
-from decide.files.tapes import LARGEST_TAPE, NUMERIC, Columns, Tape, open_tape
+from decide.files.sheets import label
+from decide.files.tapes import LARGEST_TAPE, NUMERIC, Chunk, Columns, Tape, open_tape
 from decide.files.text import read_bytes
-from decide.files.writing import TABLE_FORMATS, check_target, write_rows
+from decide.files.writing import TABLE_FORMATS, Block, block_of, check_target, write_blocks
 from decide.parallel import mapper
 from preferences.arrays import Array, checked
 from problems.actuarial import LifeTable
 from problems.actuarial.multipliers import Statistic
 from problems.actuarial.policies import RATE_HINT
 
-CHUNK = 20_000
+CHUNK = 10_000
 _KEPT_ERRORS = 100
 
 
@@ -75,19 +75,18 @@ def value_tape(
         )
     writer = _Output(tape, summary, typed=target.suffix.lower() == ".xlsx")
 
-    def rows() -> Iterator[Row]:
-        yield writer.header
-        chunks, sent = _both(tape.chunks(CHUNK))
-        for valued in run(partial(_value_chunk, tape.columns, rate), ([row for _, row in chunk] for chunk in sent)):
-            chunk = chunks.popleft()
-            yield from writer.rows(chunk, valued)
+    def blocks() -> Iterator[Block]:
+        yield block_of([writer.header])
+        drawn, chunks = _both(tape.chunks(CHUNK))
+        for valued in run(partial(_value_chunk, tape.columns, rate), chunks):
+            yield writer.block(drawn.popleft(), valued)
             if progress:
                 progress(summary.valued + summary.failed, lines)
         if summary.valued + summary.failed == 0:
             raise ValueError(f"{Path(path).name} has no policies under its header")
 
     with mapper(workers, scheduler) as run:
-        write_rows(target, rows())
+        write_blocks(target, blocks())
     if tape.footnotes:
         summary.warnings.append(
             f"The text below the last policy was taken for footnotes: {', '.join(tape.footnotes[:20])}."
@@ -95,11 +94,11 @@ def value_tape(
     return summary
 
 
-def _both(chunks: Iterator[Rows]) -> tuple[deque[Rows], Iterator[Rows]]:
+def _both(chunks: Iterator[Chunk]) -> tuple[deque[Chunk], Iterator[Chunk]]:
     """The chunks as they are drawn, and a queue of those drawn; `tee` would hold 57 at a time."""
-    drawn: deque[Rows] = deque()
+    drawn: deque[Chunk] = deque()
 
-    def drawing() -> Iterator[Rows]:
+    def drawing() -> Iterator[Chunk]:
         for chunk in chunks:
             drawn.append(chunk)
             yield chunk
@@ -112,14 +111,15 @@ class _Valued:
     figures: dict[str, Array]
     notes: dict[int, str]
     errors: dict[int, str]
+    reworded: dict[int, Array]
 
 
-def _value_chunk(columns: Columns, rate: float, rows: list[Row]) -> _Valued:
-    parsed = columns.parse(rows)
+def _value_chunk(columns: Columns, rate: float, chunk: Chunk) -> _Valued:
+    parsed = columns.parse(chunk)
     policies, figures = parsed.policies, {}
     valued = policies.valued(rate)
     for name, values in valued.items():
-        figures[name] = np.full(len(rows), np.nan)
+        figures[name] = np.full(len(chunk.lines), np.nan)
         figures[name][parsed.good] = values
     remarks = {
         "no IRR was found at this price": np.isnan(valued["irr"]) & ~np.isnan(policies.price),
@@ -129,14 +129,14 @@ def _value_chunk(columns: Columns, rate: float, rows: list[Row]) -> _Valued:
     for remark, marked in remarks.items():
         for index in parsed.good[marked].tolist():
             notes[index] = f"{notes[index]}; {remark}" if index in notes else remark
-    return _Valued(figures, notes, parsed.errors)
+    return _Valued(figures, notes, parsed.errors, parsed.reworded)
 
 
 class _Output:
     """The user's columns, then ours."""
 
     def __init__(self, tape: Tape, summary: TapeSummary, typed: bool) -> None:
-        self._tape, self._summary, self._typed = tape, summary, typed
+        self._summary, self._typed = summary, typed
         at = tape.columns.at
         self._figures = ["multiplier", "value", *["irr"] * ("price" in at), "value_if_25pct_longer"]
         ours = [*self._figures, "note", "error"]
@@ -147,34 +147,29 @@ class _Output:
                     name = f"{name}_input"
                 summary.warnings.append(f"The tape's own column '{self.header[index]}' is kept as '{name}'.")
                 self.header[index] = name
-        self._width, self._numeric = len(self.header), [at[key] for key in NUMERIC if key in at]
+        self._numeric = [at[key] for key in NUMERIC if key in at]
         self.header += ours
 
-    def rows(self, chunk: Rows, valued: _Valued) -> Iterator[Row]:
-        """Yield the output rows of a chunk, and count them."""
-        summary, width = self._summary, self._width
-        summary.valued += len(chunk) - len(valued.errors)
+    def block(self, chunk: Chunk, valued: _Valued) -> Block:
+        """Return a chunk's output, and count its rows."""
+        summary, count = self._summary, len(chunk.lines)
+        notes, errors = [""] * count, [""] * count
+        for index, note in valued.notes.items():
+            notes[index] = note
+        for index, cells in chunk.spilt.items():
+            notes[index] = f"cells past the header: {' | '.join(str(cell) for cell in cells if cell is not None)}"
+        for index, reason in valued.errors.items():
+            errors[index] = f"row {chunk.lines[index]}: {reason}"
+        summary.valued += count - len(valued.errors)
+        summary.failed += len(valued.errors)
         summary.total_value += float(np.nansum(valued.figures["value"]))
-        own = [row if len(row) == width else (row + [None] * width)[:width] for _, row in chunk]
-        for column in self._numeric:
-            self._tidy(own, column, valued.errors)
-        figures = zip(*(valued.figures[name].tolist() for name in self._figures), strict=True)
-        for index, (cells, numbers, (line, row)) in enumerate(zip(own, figures, chunk, strict=True)):
-            note, error = valued.notes.get(index), valued.errors.get(index)
-            if error:
-                error = f"row {line}: {error}"
-                summary.failed += 1
-                summary.errors += [error] * (summary.failed <= _KEPT_ERRORS)
-            if len(row) > width and not is_empty(row[width:]):
-                note = f"cells past the header: {' | '.join(str(cell) for cell in row[width:] if cell is not None)}"
-            yield [*cells, *numbers, note, error]
-
-    def _tidy(self, rows: list[Row], column: int, errors: dict[int, str]) -> None:
-        """Write the numbers that were read in one notation, so that the output reads back the same."""
-        numbers = self._tape.columns.numbers
-        if not self._typed and numbers.all_plain([row[column] for row in rows]) is not None:
-            return
-        for index, row in enumerate(rows):
-            if index not in errors and isinstance(row[column], str) and not is_blank(row[column]):
-                number = numbers(row[column])
-                row[column] = int(number) if number.is_integer() else number
+        summary.errors += list(filter(None, errors))[: _KEPT_ERRORS - len(summary.errors)]
+        own = list(chunk.columns)
+        # Numbers are written in one notation, so that the output reads back the same.
+        for column in self._numeric if self._typed else valued.reworded:
+            numbers = valued.reworded[column].tolist() if column in valued.reworded else map(float, own[column])
+            own[column] = [
+                cell if math.isnan(number) else int(number) if number.is_integer() else number
+                for cell, number in zip(own[column], numbers, strict=True)
+            ]
+        return [*own, *(valued.figures[name] for name in self._figures), notes, errors]

@@ -34,10 +34,12 @@ class Policies:
         for life, rows in self.by_life():
             multipliers[:, rows] = life.multipliers(self.months[rows] * np.array([[1], [LONGER]]))
         value, longer, irr = np.empty((3, len(self.which)))
-        for rows, hazards in blocks(list(self.lives), self.which) if len(self.which) else ():
+        force = float(np.log1p(rate))
+        for rows, hazards in blocks(self.lives, self.which, self.months):
             expected, late = (
                 Block(hazards * scale[rows, None], self.benefit[rows], self.premium[rows]) for scale in multipliers
             )
-            value[rows], longer[rows] = expected.values(rate), late.values(rate)
-            irr[rows] = expected.internal_rates(self.price[rows])
+            parts = expected.present_values(force)
+            value[rows], longer[rows] = np.subtract(*parts), np.subtract(*late.present_values(force))
+            irr[rows] = expected.internal_rates(self.price[rows], force, parts, self.months[rows] / 12)
         return {"multiplier": multipliers[0], "value": value, "irr": irr, "value_if_25pct_longer": longer}

@@ -7,7 +7,6 @@ import numpy as np
 
 from decide.cases.context import Context, at
 from decide.cases.schema import PoolCase
-from decide.files.sheets import cell_at
 from decide.files.tapes import open_tape
 from problems.pool import MOST_POLICIES, Pool
 
@@ -32,21 +31,22 @@ def build_pool(case: PoolCase, context: Context) -> Pool:
                 [keys, *([_text(policy.get(key)) for key in keys] for policy in section.policies or [])]
             )
             tape = open_tape(text.getvalue().encode(), "the list", decimal="point")
-        rows = next(tape.chunks(MOST_POLICIES + 1), [])
-        if not rows:
+        if (chunk := next(tape.chunks(MOST_POLICIES + 1), None)) is None:
             raise ValueError("there are no policies; give at least one")
-        parsed = tape.columns.parse([row for _, row in rows])
+        parsed = tape.columns.parse(chunk)
         unpriced = parsed.good[np.isnan(parsed.policies.price)].tolist()
         errors = sorted(
             {**dict.fromkeys(unpriced, "price is missing; a pool needs each asking price"), **parsed.errors}.items()
         )
         if errors:
-            where = [f"row {rows[i][0]}" if section.tape else f"policy {i + 1}" for i, _ in errors]
+            where = [f"row {chunk.lines[i]}" if section.tape else f"policy {i + 1}" for i, _ in errors]
             listed = "".join(f"\n{place}: {reason}" for place, (_, reason) in zip(where[:10], errors, strict=False))
-            raise ValueError(f"{len(errors)} of {len(rows)} policies cannot be valued; mend or remove them.{listed}")
+            raise ValueError(
+                f"{len(errors)} of {len(chunk.lines)} policies cannot be valued; mend or remove them.{listed}"
+            )
     with at("pool"):
         return Pool(
-            ids=[_text(cell_at(row, tape.columns.at["id"])) for _, row in rows],
+            ids=list(map(_text, chunk.columns[tape.columns.at["id"]])),
             policies=parsed.policies,
             budget=section.budget,
             rate=case.investor.discount_rate,

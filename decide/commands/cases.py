@@ -14,7 +14,7 @@ from decide import comparing, solving, sweeping
 from decide.cases.loading import LARGEST_CASE, Case, load_case, parse_case, parse_value
 from decide.cases.schema import CASES, json_schema
 from decide.commands.common import Json, Plot, Scheduler, Workers, print_json, progress_bar, tell
-from decide.files.writing import check_target, write_csv
+from decide.files.writing import block_of, check_target, write_csv
 from decide.results.base import REPORT_FORMATS, Answer
 from decide.solvers.dispatch import SOLVERS
 from decide.views.canvas import PLOT_FORMATS
@@ -153,7 +153,7 @@ def sweep(
             progress=progress,
         )
     if out is None:
-        write_csv(sys.stdout, [list(frame.columns), *frame.astype(object).to_numpy().tolist()], "\n")
+        write_csv(sys.stdout, [block_of([list(frame.columns), *frame.astype(object).to_numpy().tolist()])], "\n")
     errors = frame["error"].dropna()
     if len(errors):
         tell(

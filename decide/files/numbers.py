@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -89,13 +89,13 @@ class Numbers:
             raise ValueError(f"is '{str(cell)[:40]}', which is not a finite number")
         return number
 
-    def all_plain(self, cells: list[Any]) -> Array | None:
+    def all_plain(self, cells: Sequence[Any]) -> Array | None:
         """Return a column's numbers at once if all are bare digits, as in most large files."""
         faces_value = self.decimal == "point" or (self.decimal is None and self.point_is_usual)
         try:
             if not re.fullmatch(r"[0-9.]*" if faces_value else r"[0-9]*", "".join(cells)):
                 return None
-            values = np.array(list(map(float, cells)))
+            values = np.fromiter(map(float, cells), float, len(cells))
         except (TypeError, ValueError):
             return None
         return values if np.isfinite(values).all() else None

@@ -1,7 +1,7 @@
 """Tapes: spreadsheets with a row for each policy."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
@@ -13,6 +13,7 @@ from decide.files.choices import AGE, SEX
 from decide.files.numbers import Decimal, Numbers, Proportion, is_blank
 from decide.files.sheets import Headed, Row, Rows, candidate_sheets, cell_at, find_header, is_empty, label
 from decide.files.text import MEGABYTE
+from preferences.arrays import Array
 from problems.actuarial import LifeTable
 from problems.actuarial.market import Life, life_of, vbt_table
 from problems.actuarial.multipliers import Statistic, unreachable
@@ -20,6 +21,7 @@ from problems.actuarial.tables import parse_sex
 from problems.tape import Policies
 
 LARGEST_TAPE = 500 * MEGABYTE
+_SAMPLE = 20_000  # rows that may show the decimal mark
 _MONEY = "(?: (?:usd|eur|gbp|pln|brl|chf|cad|aud))?"
 _COLUMNS = {
     "id": r"(?:policy )?id|policy (?:no|number)",
@@ -39,12 +41,39 @@ _SMOKER = {
 
 
 @dataclass(frozen=True)
+class Chunk:
+    """Some rows of a tape as columns, one for each of the header's. `spilt` holds any cells past those."""
+
+    lines: Sequence[int]
+    columns: list[Sequence[Any]]
+    spilt: dict[int, Row]
+
+    @classmethod
+    def of(cls, numbered: Iterable[tuple[int, Row]], width: int) -> "Chunk":
+        """Turn numbered rows into columns. No row is kept, since many live lists keep the garbage collector busy."""
+        lines: list[int] = []
+        cells, spilt = [], {}
+        for line, row in numbered:
+            if len(row) != width:
+                if not is_empty(row[width:]):
+                    spilt[len(lines)] = row[width:]
+                row = (row + [None] * width)[:width]
+            lines.append(line)
+            cells += row
+        return cls(lines, [cells[column::width] for column in range(width)], spilt)
+
+
+@dataclass(frozen=True)
 class Parsed:
-    """A chunk of rows: the good ones as `policies`, at the positions `good`, and the reasons of the rest."""
+    """A chunk's good rows as `policies`, at the positions `good`, and the reasons of the rest.
+
+    `reworded` holds, by column, the numbers that were not written as bare digits.
+    """
 
     policies: Policies
-    good: np.ndarray
+    good: Array
     errors: dict[int, str]
+    reworded: dict[int, Array]
 
 
 @dataclass(frozen=True)
@@ -52,20 +81,18 @@ class Columns:
     """How to read the rows of one tape. Small, so that it can travel with a chunk."""
 
     at: dict[str, int]
-    width: int | None  # None in a workbook, where a cell cannot spill
+    #: Whether a cell past the header shows that the row's cells have shifted, as in text but not in a workbook.
+    can_shift: bool
     numbers: Numbers
     table: LifeTable | None
     statistic: Statistic
 
-    def parse(self, rows: Sequence[Row]) -> Parsed:
+    def parse(self, chunk: Chunk) -> Parsed:
         """Read a column at a time. A row's reason is its first fault."""
-        errors: dict[int, str] = {}
-        if self.width is not None:
-            spilt = "the row has more cells than the header; put quotes around numbers and names with commas"
-            errors = {
-                i: spilt for i, row in enumerate(rows) if len(row) > self.width and not is_empty(row[self.width :])
-            }
-        benefit, premium, age, months, price = (self._numbers(rows, name, errors) for name in NUMERIC)
+        shifted = "the row has more cells than the header; put quotes around numbers and names with commas"
+        errors = dict.fromkeys(chunk.spilt if self.can_shift else (), shifted)
+        reworded: dict[int, Array] = {}
+        benefit, premium, age, months, price = (self._numbers(chunk, name, errors, reworded) for name in NUMERIC)
         faults = (
             ("benefit", benefit, benefit <= 0, "an amount above 0"),
             ("premium", premium, premium < 0, "a yearly amount of 0 or more"),
@@ -75,25 +102,24 @@ class Columns:
         for name, values, wrong, mend in faults:
             for i in np.flatnonzero(wrong).tolist():
                 errors.setdefault(i, f"{name} is {values[i]:g}; give {mend}")
-        lives, which = self._lives(rows, np.nan_to_num(age).tolist(), errors)
+        lives, which = self._lives(chunk, np.nan_to_num(age).tolist(), errors)
         shortest, longest = np.array([*(life.reach for life in lives), (0, np.inf)])[which].T
         for i in np.flatnonzero((months <= shortest) | (months > longest)).tolist():
             errors.setdefault(i, unreachable(months[i], shortest[i], longest[i]))
-        good = np.setdiff1d(np.arange(len(rows)), list(errors), assume_unique=True)
-        return Parsed(
-            Policies(lives, *(array[good] for array in (which, benefit, premium, months, price))), good, errors
-        )
+        good = np.delete(np.arange(len(which)), list(errors))
+        policies = Policies(lives, *(array[good] for array in (which, benefit, premium, months, price)))
+        return Parsed(policies, good, errors, reworded)
 
-    def _cells(self, rows: Sequence[Row], name: str) -> list[Any]:
-        if (column := self.at.get(name)) is None:
-            return [None] * len(rows)
-        return [row[column] if column < len(row) else None for row in rows]
+    def _cells(self, chunk: Chunk, name: str) -> Sequence[Any]:
+        return chunk.columns[self.at[name]] if name in self.at else [None] * len(chunk.lines)
 
-    def _numbers(self, rows: Sequence[Row], name: str, errors: dict[int, str]) -> np.ndarray:
-        cells = self._cells(rows, name)
+    def _numbers(self, chunk: Chunk, name: str, errors: dict[int, str], reworded: dict[int, Array]) -> Array:
+        cells = self._cells(chunk, name)
+        if name not in self.at:
+            return np.full(len(cells), np.nan)
         if (plain := self.numbers.all_plain(cells)) is not None:
             return plain
-        values = np.full(len(cells), np.nan)
+        values = reworded[self.at[name]] = np.full(len(cells), np.nan)
         for i, cell in enumerate(cells):
             if name == "price" and is_blank(cell):
                 continue
@@ -105,20 +131,20 @@ class Columns:
                 errors.setdefault(i, f"{name} {error}")
         return values
 
-    def _lives(self, rows: Sequence[Row], ages: list[float], errors: dict[int, str]) -> tuple[list[Life], np.ndarray]:
+    def _lives(self, chunk: Chunk, ages: list[float], errors: dict[int, str]) -> tuple[list[Life], Array]:
         """The distinct lives, and each row's index among them, or -1."""
-        keys = list(zip(self._cells(rows, "sex"), self._cells(rows, "smoker"), ages, strict=True))
+        columns = self._cells(chunk, "sex"), self._cells(chunk, "smoker"), ages
         index: dict[Life, int] = {}
         found, reasons = {}, {}
-        for key in dict.fromkeys(keys):
+        for key in dict.fromkeys(zip(*columns, strict=True)):
             try:
                 life = life_of(self.table or _class_table(*key[:2]), int(key[2]), self.statistic)
                 found[key] = index.setdefault(life, len(index))
             except ValueError as error:
                 found[key], reasons[key] = -1, str(error)
-        which = np.array([found[key] for key in keys], dtype=int)
+        which = np.fromiter(map(found.__getitem__, zip(*columns, strict=True)), int, len(ages))
         for i in np.flatnonzero(which < 0).tolist():
-            errors.setdefault(i, reasons[keys[i]])
+            errors.setdefault(i, reasons[columns[0][i], columns[1][i], ages[i]])
         return list(index), which
 
 
@@ -142,10 +168,10 @@ class Tape:
     #: The lines of prose below the last policy, once all rows have been read.
     footnotes: list[str] = field(default_factory=list)
 
-    def chunks(self, size: int) -> Iterator[Rows]:
-        """Yield the numbered rows, so many at a time."""
+    def chunks(self, size: int) -> Iterator[Chunk]:
+        """Yield the rows, so many at a time."""
         rows = self._rows()
-        while chunk := list(islice(rows, size)):
+        while (chunk := Chunk.of(islice(rows, size), len(self.headed.header))).lines:
             yield chunk
 
     def _rows(self) -> Iterator[tuple[int, Row]]:
@@ -193,6 +219,7 @@ def open_tape(
         if (column := headed.column(pattern, key) if exact is None else exact) is not None:
             at[key] = column
     numeric = [at[key] for key in NUMERIC if key in at]
-    sample = (cell_at(row, column) for _, row in islice(headed.body(), 20_000) for column in numeric)
-    width = None if headed.sheet.delimiter is None else len(headed.header)
-    return Tape(headed, Columns(at, width, headed.sheet.numbers(sample, decimal), table, statistic))
+    sample = (cell_at(row, column) for _, row in islice(headed.body(), _SAMPLE) for column in numeric)
+    return Tape(
+        headed, Columns(at, headed.sheet.delimiter is not None, headed.sheet.numbers(sample, decimal), table, statistic)
+    )

@@ -9,14 +9,19 @@ import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
+
+import numpy as np
 
 from decide.files.workbooks import MOST_ROWS
+from preferences.arrays import Array
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _SIGNED_NUMBER = re.compile(r"\s*[-+][\d.,]*(?:[eE][-+]?\d+)?%?\s*")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 TABLE_FORMATS = (".csv", ".xlsx")
+#: Some rows, as their columns. An array is written to 12 digits.
+Block: TypeAlias = Sequence[Sequence[Any] | Array]
 
 
 def check_target(path: str | Path, suffixes: Sequence[str], inputs: Iterable[str | Path | None] = ()) -> Path:
@@ -49,30 +54,57 @@ def replacing(path: Path) -> Iterator[Path]:
             temporary.unlink()
 
 
-def write_csv(file: IO[str], rows: Iterable[Sequence[Any]], line_end: str = "\r\n") -> None:
-    """Write rows. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    csv.writer(file, lineterminator=line_end).writerows([_csv_cell(cell) for cell in row] for row in rows)
+def block_of(rows: Iterable[Sequence[Any]]) -> Block:
+    """Return rows of one length as columns."""
+    return list(zip(*rows, strict=True))
+
+
+def write_csv(file: IO[str], blocks: Iterable[Block], line_end: str = "\r\n") -> None:
+    """Write blocks of rows. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    for block in blocks:
+        columns = [_digits(column) if isinstance(column, np.ndarray) else column for column in block]
+        plain = [isinstance(given, np.ndarray) or _needs_no_care(given) for given in block]
+        if all(plain) and len(columns) > 1:
+            file.write(line_end.join(map(",".join, zip(*columns, strict=True))) + line_end)
+        else:
+            cells = (column if fine else map(_csv_cell, column) for column, fine in zip(columns, plain, strict=True))
+            csv.writer(file, lineterminator=line_end).writerows(zip(*cells, strict=True))
+
+
+def _digits(numbers: Array) -> list[str]:
+    return ("%.12g " * len(numbers) % tuple(numbers.tolist())).replace("nan", "").split(" ")[:-1]
+
+
+def _needs_no_care(column: Iterable[Any]) -> bool:
+    """Whether a column is all text with nothing to quote or escape; one look is far quicker than one a cell."""
+    try:
+        text = "\0" + "\0".join(column)
+    except TypeError:
+        return False
+    starts_like_a_formula = any(start in text and f"\0{start}" in text for start in "=+-@ \t")
+    return not starts_like_a_formula and not any(mark in text for mark in ',"\r\n')
 
 
 def _csv_cell(cell: Any) -> Any:
-    if type(cell) is str:
-        return (
-            f"'{cell}"
-            if cell[:1] in "=+-@ \t\r\n" and _FORMULA.match(cell) and not _SIGNED_NUMBER.fullmatch(cell)
-            else cell
-        )
+    if isinstance(cell, str):
+        return f"'{cell}" if _FORMULA.match(cell) and not _SIGNED_NUMBER.fullmatch(cell) else cell
     return None if isinstance(cell, float) and not math.isfinite(cell) else cell
 
 
 def write_rows(path: str | Path, rows: Iterable[Sequence[Any]]) -> None:
     """Write a header and rows as CSV or xlsx, by the file's ending."""
+    write_blocks(path, [block_of(rows)])
+
+
+def write_blocks(path: str | Path, blocks: Iterable[Block]) -> None:
+    """The same for a table that comes a block at a time."""
     path = check_target(path, TABLE_FORMATS)
     with replacing(path) as temporary:
         if path.suffix.lower() == ".xlsx":
-            _write_workbook(temporary, rows)
+            _write_workbook(temporary, (row for block in blocks for row in zip(*block, strict=True)))
         else:
             with temporary.open("w", encoding="utf-8", newline="") as file:
-                write_csv(file, rows)
+                write_csv(file, blocks)
 
 
 def _write_workbook(path: Path, rows: Iterable[Sequence[Any]]) -> None:

@@ -5,7 +5,7 @@ of mortality is constant within a year. A year's twelve months then form a geome
 arrays need a column for each year only.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -14,13 +14,13 @@ import numpy as np
 
 from preferences.arrays import Array, PerCase
 from problems.actuarial.multipliers import (
+    CERTAIN,
     LARGEST,
     SMALLEST,
     Statistic,
     earlier,
     hazards_of,
     life_expectancy,
-    months_in_year,
 )
 from problems.actuarial.soa import soa_table
 from problems.actuarial.tables import LifeTable
@@ -94,60 +94,58 @@ class Block:
 
     def __init__(self, hazards: Array, benefit: Array, premium: Array) -> None:
         before = earlier(hazards)
-        # Years that fewer than 1e-20 of any row reach add nothing.
-        years = int(np.count_nonzero(np.nanmin(before, axis=0, initial=np.inf) < 46)) or 1
-        self._hazards, self._before = hazards[:, :years], before[:, :years]
-        self._claims = benefit[:, None] * -np.expm1(self._hazards * (-1 / 12))
-        self._monthly_premium = premium[:, None] / 12
+        # Years that under 1e-15 of any row reach add nothing.
+        years = np.count_nonzero(np.fmin.reduce(before, axis=0) < 35) or 1
+        hazards = np.maximum(hazards[:, :years], 1e-100)
+        self._log_alive, self._years = -before[:, :years], np.arange(float(years))
+        self._yearly, self._monthly = -np.expm1(-hazards), -np.expm1(hazards * (-1 / 12))
+        self._benefit, self._instalment = benefit, premium / 12
 
-    def _parts(self, force: PerCase, rows: Array | slice) -> tuple[Array, Array]:
-        """The values of the benefit and of the premiums, at a force of interest."""
+    def present_values(self, force: PerCase) -> tuple[Array, Array]:
+        """Return the values of the benefit and of the premiums, at a force of interest for all or for each."""
         force = np.reshape(force, (-1, 1))
-        weights = np.exp(-self._before[rows] - force * np.arange(self._before.shape[1]))
-        weights *= months_in_year(self._hazards[rows] + force)
-        benefit = np.einsum("ij,ij->i", weights, self._claims[rows]) * np.exp(-force[:, 0] / 12)
-        return benefit, weights.sum(axis=1) * self._monthly_premium[rows, 0]
+        year, month = np.expm1(-force), np.expm1(force * (-1 / 12))
+        weights = np.exp(self._log_alive - force * self._years)
+        weights *= self._yearly * (1 + year) - year
+        weights /= self._monthly * (1 + month) - month
+        claims = np.einsum("ij,ij->i", weights, self._monthly) * (1 + month[:, 0])
+        return claims * self._benefit, np.einsum("ij->i", weights) * self._instalment
 
-    def values(self, rate: float) -> Array:
-        """Return the expected benefit less the expected premiums."""
-        benefit, premiums = self._parts(np.log1p(rate), slice(None))
-        return np.asarray(benefit - premiums)
-
-    def internal_rates(self, price: Array) -> Array:
+    def internal_rates(self, price: Array, start: float, at_start: tuple[Array, Array], years: Array) -> Array:
         """Return the yearly rate at which each value equals its price; NaN where none is found.
 
-        The secant method runs on log(benefit / (price + premiums)), which is close to linear in
-        the force of interest.
+        The secant method runs on log(benefit / (price + premiums)), which falls almost linearly
+        with the force of interest, by about the `years` that the insured has to live.
         """
 
-        def gap(force: Array, rows: Array) -> Array:
-            benefit, premiums = self._parts(force, rows)
-            return np.asarray(np.log(benefit / (price[rows] + premiums)))
+        def gap(benefit: Array, premiums: Array) -> Array:
+            return np.asarray(np.log(benefit / (price + premiums)))
 
-        forces = np.full(len(price), np.nan)
-        rows = np.flatnonzero(np.isfinite(price) & np.isfinite(self._hazards[:, 0]))
-        last, force = np.full(len(rows), 0.05), np.full(len(rows), 0.2)
+        found = np.full(len(price), np.nan)
         with np.errstate(all="ignore"):
-            last_gap = gap(last, rows)
-            for _ in range(60):
-                if not len(rows):
+            force, now = np.full(len(price), start), gap(*at_start)
+            step, going = now / (0.7 * years), np.isfinite(now)
+            for _ in range(80):
+                done = going & (np.abs(step) < 1e-7) & (np.abs(now) < 1e-5)
+                found[done] = (force + step)[done]
+                going &= ~done & np.isfinite(step)
+                if not going.any():
                     break
-                now = gap(force, rows)
-                step = np.where(now == 0, 0, now * (force - last) / (last_gap - now))
-                done = (np.abs(step) < 1e-8) & (np.abs(now) < 1e-6)
-                forces[rows[done]] = (force + step)[done]
-                going = ~done & np.isfinite(step)
-                reach = 0.25 + np.abs(force)
-                moved = np.clip(force + np.clip(step, -reach, 4 * reach), -5, 300)
-                rows, last, last_gap, force = rows[going], force[going], now[going], moved[going]
-        return np.asarray(np.expm1(forces))
+                reach = 0.1 + np.abs(force)
+                step = np.where(going, np.clip(force + np.clip(step, -reach, 8 * reach), -5, 300) - force, 0)
+                force, last = force + step, now
+                now = gap(*self.present_values(force))
+                step *= now / (last - now)
+        return np.asarray(np.expm1(found))
 
 
-def blocks(lives: list[Life], which: Array) -> Iterator[tuple[Array, Array]]:
-    """Yield row numbers and their unscaled hazards, in blocks of like length that fit the cache."""
-    lengths = np.array([len(life.hazards) for life in lives])
-    grid = np.array([np.pad(life.hazards, (0, lengths.max() - len(life.hazards)), mode="edge") for life in lives])
-    order = np.argsort(lengths[which], kind="stable")
+def blocks(lives: Sequence[Life], which: Array, months: Array) -> Iterator[tuple[Array, Array]]:
+    """Yield row numbers and their unscaled hazards, in blocks of like life expectancy that fit the cache."""
+    lengths = np.array([len(life.hazards) for life in lives], dtype=int)
+    grid = np.full((len(lives), lengths.max(initial=0)), CERTAIN)
+    for row, life in zip(grid, lives, strict=True):
+        row[: len(life.hazards)] = life.hazards
+    order = np.argsort(months, kind="stable")
     for start in range(0, len(order), 512):
         rows = order[start : start + 512]
-        yield rows, grid[which[rows], : lengths[which[rows[-1]]]]
+        yield rows, grid[which[rows], : lengths[which[rows]].max()]

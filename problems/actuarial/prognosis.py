@@ -33,6 +33,9 @@ class Prognosis(Batched):
 
     def __init__(self, death_probabilities: ArrayLike, steps_per_year: int = 1) -> None:
         rows = np.atleast_2d(distribution("death_probabilities", death_probabilities, tolerance=1e-3))
+        self._hold(rows, steps_per_year)
+
+    def _hold(self, rows: Array, steps_per_year: int) -> None:
         if rows.ndim > 2 or steps_per_year not in (1, 12):
             raise ValueError("give death_probabilities as (steps,) or (cases, steps), and 1 or 12 steps_per_year")
         while not rows[:, -1].any():
@@ -59,10 +62,15 @@ class Prognosis(Batched):
         """Each year's survival given the year before; death is certain in the year after the last."""
         if np.size(survival) == 0:
             return cls([1.0])
-        chances = np.atleast_1d(checked("yearly_survival", survival, least=0, most=1))
-        ones = np.ones((*chances.shape[:-1], 1))
-        alive = np.concatenate([ones, np.cumprod(chances, axis=-1)], axis=-1)
-        return cls(alive * np.concatenate([1 - chances, ones], axis=-1))
+        chances = np.atleast_2d(checked("yearly_survival", survival, least=0, most=1)).T
+        # A row for each year keeps a large batch contiguous in memory, here and in the solvers.
+        deaths = np.ones((len(chances) + 1, *chances.shape[1:]))
+        for year, chance in enumerate(chances):
+            np.multiply(deaths[year], chance, out=deaths[year + 1])
+            deaths[year] -= deaths[year + 1]
+        prognosis = object.__new__(cls)
+        prognosis._hold(deaths.T, 1)
+        return prognosis
 
     @classmethod
     def from_table(
