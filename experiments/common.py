@@ -64,11 +64,9 @@ def panels(name: str, title: str, count: int = 1) -> Iterator[Any]:
     import matplotlib.style
     from matplotlib.figure import Figure
 
-    with matplotlib.style.context("tableau-colorblind10"):
-        figure = Figure(figsize=(3 + 3.5 * count, 4.2), layout="constrained")
+    with matplotlib.style.context("seaborn-v0_8-colorblind"):
+        figure = Figure(figsize=(3 + 3.5 * count, 4.8), layout="constrained")
         figure.suptitle(title)
         yield figure.subplots(1, count, squeeze=False)[0]
-        for axes in figure.axes:
-            if axes.get_legend_handles_labels()[0]:
-                axes.legend(fontsize="small")
+        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
         figure.savefig(OUT / f"{name}.png", dpi=110)

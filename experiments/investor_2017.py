@@ -8,7 +8,7 @@ import numpy as np
 import decide
 from experiments import published
 from experiments.common import POLAND, image, panels, resale_case, section
-from problems.actuarial import WholeLife
+from problems.actuarial import WholeLife, viatical_chain
 
 
 def _ranges(sex: str, issue_age: int, premium_years: int) -> Any:
@@ -40,6 +40,12 @@ def run() -> Iterator[str]:
             }
         )
     yield section("Tables 1 and 2", "Table 2 is lower because it leaves out the benefit at age 100.", rows)
+
+    chain = viatical_chain()
+    matrix_form = chain.present_value({"died": 100, **dict.fromkeys(chain.states[:4], -1.4817)}, 0.01)
+    ceiling = decide.solve(resale_case("expected-value") | {"investor": {"discount_rate": 0.01}}).price_range["ceiling"]
+    text = "The ceiling of the base case at 1%, by the paper's six states and by our sum over years of death."
+    yield section("The matrix form", text, [{"six states": matrix_form, "resale problem": ceiling}])
 
     year = "Year of the policy in which the illness comes"
     by_term = {f"{years} years of premiums": _ranges("male", 20, years) for years in (80, 60, 40)}

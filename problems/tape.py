@@ -33,13 +33,19 @@ class Policies:
         multipliers = np.empty((2, len(self.which)))
         for life, rows in self.by_life():
             multipliers[:, rows] = life.multipliers(self.months[rows] * np.array([[1], [LONGER]]))
-        value, longer, irr = np.empty((3, len(self.which)))
-        force = float(np.log1p(rate))
+        figures = np.empty((3, len(self.which)))
         for rows, hazards in blocks(self.lives, self.which, self.months):
-            expected, late = (
-                Block(hazards * scale[rows, None], self.benefit[rows], self.premium[rows]) for scale in multipliers
-            )
-            parts = expected.present_values(force)
-            value[rows], longer[rows] = np.subtract(*parts), np.subtract(*late.present_values(force))
-            irr[rows] = expected.internal_rates(self.price[rows], force, parts, self.months[rows] / 12)
-        return {"multiplier": multipliers[0], "value": value, "irr": irr, "value_if_25pct_longer": longer}
+            scaled = hazards * multipliers[:, rows, None]
+            figures[:, rows] = self._figures(rows, scaled, rate, trim=rate >= 0)
+            if (losing := ~np.isnan(self.price[rows]) & ~(figures[1, rows] > -0.05)).any():
+                figures[1, rows[losing]] = self._figures(rows[losing], scaled[:, losing], rate, trim=False)[1]
+        return dict(
+            zip(("multiplier", "value", "irr", "value_if_25pct_longer"), (multipliers[0], *figures), strict=True)
+        )
+
+    def _figures(self, rows: Array, hazards: Array, rate: float, *, trim: bool) -> list[Array]:
+        expected, late = (Block(each, self.benefit[rows], self.premium[rows], trim=trim) for each in hazards)
+        force = float(np.log1p(rate))
+        parts = expected.present_values(force)
+        irr = expected.internal_rates(self.price[rows], force, parts, self.months[rows] / 12)
+        return [np.subtract(*parts), irr, np.subtract(*late.present_values(force))]

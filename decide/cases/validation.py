@@ -1,6 +1,7 @@
 """Checking a case against the schema, with errors that name the field, the value and the mend."""
 
 import json
+import threading
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from functools import cache
@@ -11,6 +12,7 @@ from pydantic import ValidationError
 from decide.cases.fields import Section
 from decide.cases.schema import CASES
 
+_SCHEMAS = threading.Lock()  # a schema is built on first use, which pydantic does not guard
 _MENDS = {
     "finite_number": "give a finite number",
     "float_parsing": "give a number",
@@ -76,7 +78,8 @@ def validated(data: Mapping[str, Any]) -> Section:
     """Return the case as its schema, or raise one error with a line for each fault."""
     model = model_of(data)
     try:
-        return model.model_validate(data)
+        with _SCHEMAS:
+            return model.model_validate(data)
     except ValidationError as failure:
         errors = failure.errors(include_url=False)
     # A union reports each of its members; the one that suits the input is the one that got furthest.

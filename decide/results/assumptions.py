@@ -8,6 +8,7 @@ import numpy as np
 
 from decide.cases.building import Built
 from decide.views.document import Table
+from preferences import Utility, Weighting
 from problems import Negotiation, Problem
 from problems.actuarial import LifeTable
 
@@ -27,7 +28,7 @@ def _text(value: Any) -> str:
 
 def _settings(key: str, value: Any) -> Iterator[list[str]]:
     if is_dataclass(value) and not isinstance(value, LifeTable):
-        if key:
+        if isinstance(value, Utility | Weighting):
             yield [key, type(value).__name__]
         value = {field.name.lstrip("_"): getattr(value, field.name) for field in fields(value)}
     if isinstance(value, dict):

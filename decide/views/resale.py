@@ -66,7 +66,7 @@ def _prices(data: Data) -> list[str]:
         for change in data["advice_changes"]
     ] or ["No price up to the benefit changes the kind of advice, though the best share may move with it."]
     floor, ceiling = data["price_range"]["floor"], data["price_range"]["ceiling"]
-    bounds = [f"Surrender would pay {money(floor)}."] * (floor is not None)
+    bounds = [f"The surrender value is {money(floor)}."] * (floor is not None)
     bounds += [f"The most that an investor could pay is {money(ceiling)}."] * (ceiling is not None)
     return [*sentences, " ".join(bounds)] if bounds else sentences
 

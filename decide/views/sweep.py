@@ -1,5 +1,6 @@
 """Plots of a sweep: lines for one varied number, a heat map for two."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,7 +24,7 @@ def check_drawable(sizes: dict[str, int], numeric: list[str]) -> None:
 
 def draw(frame: Any, keys: list[str], numeric: list[str], outcome: str) -> "Figure":
     """Return the plot of `outcome`; `numeric` are the keys to use as axes."""
-    frame = frame.assign(**{key: frame[key].map(str) for key in keys if key not in numeric[:2]})
+    frame = frame.assign(**{key: frame[key].map(partial(_named, key)) for key in keys if key not in numeric[:2]})
     others = [key for key in keys if key not in numeric[:2]]
     groups = (
         [(", ".join(names), rows) for names, rows in frame.groupby(others, sort=False)] if others else [("", frame)]
@@ -45,6 +46,11 @@ def draw(frame: Any, keys: list[str], numeric: list[str], outcome: str) -> "Figu
     axes["a"].set(xlabel=literal(numeric[0]), ylabel=outcome)
     legend_below(plot, 4)
     return plot
+
+
+def _named(key: str, value: Any) -> str:
+    """A word such as "prospect" explains itself in a legend; a number needs its key."""
+    return value if isinstance(value, str) and value[:1].isalpha() else f"{key.rpartition('.')[2]} = {value}"
 
 
 def _line(axes: Any, rows: Any, key: str, outcome: str, name: str, style: dict[str, Any]) -> None:

@@ -1,6 +1,6 @@
 """Life tables, policies, prognoses, multistate chains and Lee–Carter."""
 
-from problems.actuarial.cancer import CancerModel
+from problems.actuarial.cancer import CancerModel, viatical_chain
 from problems.actuarial.lee_carter import LeeCarter
 from problems.actuarial.multistate import Multistate
 from problems.actuarial.policies import Policy, WholeLife
@@ -19,4 +19,5 @@ __all__ = [
     "Projection",
     "WholeLife",
     "soa_table",
+    "viatical_chain",
 ]

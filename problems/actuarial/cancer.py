@@ -75,7 +75,7 @@ class CancerModel:
     def _built_in(self) -> list[str]:
         """The illustrative rates that are still in use."""
         names = ("incidence", "metastatic_share", "progression", "yearly_survival")
-        return [name for name in names if getattr(self, name) is getattr(CancerModel, name)]
+        return [name for name in names if getattr(self, name) == getattr(CancerModel, name)]
 
     def chain(self, age: int, years: int | None = None) -> Multistate:
         """Return the chain from `age` on, for `years` or until all have died."""

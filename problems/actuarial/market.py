@@ -92,10 +92,10 @@ def life_of(table: LifeTable, age: int, statistic: Statistic = "mean") -> Life:
 class Block:
     """Policies with their scaled hazards, (policies, years)."""
 
-    def __init__(self, hazards: Array, benefit: Array, premium: Array) -> None:
+    def __init__(self, hazards: Array, benefit: Array, premium: Array, *, trim: bool) -> None:
         before = earlier(hazards)
-        # Years that under 1e-15 of any row reach add nothing.
-        years = np.count_nonzero(np.fmin.reduce(before, axis=0) < 35) or 1
+        # Years that under 1e-15 of any row reach add nothing, unless a negative rate magnifies them.
+        years = (np.count_nonzero(np.fmin.reduce(before, axis=0) < 35) or 1) if trim else before.shape[1]
         hazards = np.maximum(hazards[:, :years], 1e-100)
         self._log_alive, self._years = -before[:, :years], np.arange(float(years))
         self._yearly, self._monthly = -np.expm1(-hazards), -np.expm1(hazards * (-1 / 12))

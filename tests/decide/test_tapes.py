@@ -71,6 +71,13 @@ def test_random_policies_against_a_month_by_month_calculation(valued, statistic)
         assert reference.market_value(alive, 1e6, premium, float(row["irr"])) == approx(price, rel=1e-6)
 
 
+def test_a_deeply_negative_irr_counts_the_far_tail(valued):
+    row = valued(TAPE + "x,1000000,2000000,20,M,no,9.27,38908\n").rows[0]
+    alive = reference.monthly_survival(soa_table(3265).rates(20, 20), float(row["multiplier"]))
+    below, above = (reference.market_value(alive, 1e6, 2e6, float(row["irr"]) + step) for step in (-1e-6, 1e-6))
+    assert below > 38_908 > above
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_tape_as_people_save_it(valued, encoding):
     text = "Portfolio Q3\r\n\r\nID;Name;Face Value;Premium;AGE;Gender;Smoker;Life Expectancy (months);Price\r\n"

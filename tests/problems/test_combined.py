@@ -94,7 +94,7 @@ def test_every_rate_can_be_replaced_by_a_number_or_a_table(tmp_path):
     health = {
         "incidence": str(tmp_path / "incidence.csv"),
         "metastatic_share": 1,
-        "progression": 0.16,
+        "progression": 0.2,
         "yearly_survival": [0, {"q": [0], "first_age": 65}, 0],
         "ill_mortality": 0.3,
     }
