@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from copy import copy
 from dataclasses import is_dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -81,9 +80,7 @@ def _built(case: Any) -> tuple[Built, dict[str, Preference]]:
 def _under(problem: Any, preference: Preference) -> Any:
     if is_dataclass(problem) and "preference" in problem.__dataclass_fields__:
         return replace(problem, preference=preference)  # type: ignore[type-var]
-    other = copy(problem)
-    for cached in ("_preference", "_valuation"):
-        vars(other).pop(cached, None)
+    other = problem._as_it_stands()
     vars(other)["preference"] = preference
     return other
 
@@ -152,7 +149,7 @@ class _DecisionComparison(Comparison):
 
     @property
     def _key(self) -> str:
-        return self._problem.decision if isinstance(self._problem, Resale | Combined) else "decision"
+        return self._problem.decision if type(self._problem) in (Resale, Combined) else "decision"
 
     def _regret(self, name: str, decisions: Array) -> Array:
         """NaN if the model's best has no worth in money, and inf for a decision below all such worth."""

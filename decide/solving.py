@@ -76,12 +76,16 @@ def is_problem(case: Any) -> bool:
 
 def built_from(case: Any) -> Built:
     """Return the problem of anything that `solve` takes."""
-    return Built(case) if is_problem(case) else build(load_case(case))
+    if not is_problem(case):
+        return build(load_case(case))
+    return Built(case._as_it_stands() if isinstance(case, Problem) else case)
 
 
 def result_of(built: Built, options: Options) -> Result:
     """Solve a problem with the result that belongs to it."""
     kind = next(result for problem, result in _RESULTS.items() if isinstance(built.problem, problem))
+    if isinstance(built.problem, Problem) and type(built.problem) not in _RESULTS:
+        kind = DecisionResult  # a subclass may have changed the flows that our figures describe
     if kind is ResaleResult and has_arrays(built.problem):
         kind = ResaleBatch
     if kind in _ONE_ROUTE and options.solver not in ("auto", _ONE_ROUTE[kind][0]):

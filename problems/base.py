@@ -2,9 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -105,10 +106,17 @@ class Problem(ABC):
 
         For a batch of cases, the last axis of `decision` runs over the cases.
         """
-        decisions = np.asarray(checked(self.decision, decision))
-        if self._size > 1:
-            decisions = decisions + np.zeros(self._size)
-        return self._values(decisions.reshape(-1, self._size)).reshape(decisions.shape)[()]
+        problem, decisions = self._as_it_stands(), np.asarray(checked(self.decision, decision))
+        if problem._size > 1:
+            decisions = decisions + np.zeros(problem._size)
+        return problem._values(decisions.reshape(-1, problem._size)).reshape(decisions.shape)[()]
+
+    def _as_it_stands(self) -> Self:
+        """A copy with nothing cached, since a user's problem may be changed between two solves."""
+        fresh = copy(self)
+        for cached in ("_size", "_preference", "_ends", "_valuation"):
+            vars(fresh).pop(cached, None)
+        return fresh
 
     @cached_property
     def _size(self) -> int:
@@ -156,7 +164,7 @@ class Problem(ABC):
     def _check(self) -> None:
         """Refuse bounds, or a promise of `affine` or `ranked`, that a user's problem gets wrong."""
         low, high = checked("a bound", self._ends)
-        checked("the upper bound", high, least=low.max())
+        checked("the upper bound less the lower", high - low, least=0)
         probes = low + (high - low) * np.array([[0], [0.31], [0.73], [1]])
         scenarios = self.scenarios(probes)
         amounts, valuation = _spread(scenarios, probes), self._valuation_of(scenarios)

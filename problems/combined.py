@@ -101,10 +101,7 @@ class Combined(Problem):
     def scenarios(self, annuity_share: Array, /) -> Scenarios:
         """Return a scenario for each distinct history of payments."""
         probabilities, discounts = self._histories
-        return Scenarios(probabilities, discounts, self._amounts(annuity_share))
-
-    def _check(self) -> None:
-        """All was checked on construction."""
+        return Scenarios(probabilities, discounts, self._flows(annuity_share))
 
     def _margins(self) -> list[tuple[str, str, Array]]:
         """Each requirement, its mend, and the margins by which splits of 0 and 1 meet it."""
@@ -115,7 +112,7 @@ class Combined(Problem):
             margins.append(("max_illness_benefit", "Raise it", self.max_illness_benefit - illness))
         if self.income is not None:
             mend = 'Raise the home share or the income, or choose illness_benefit = "annuity"'
-            flows = self._amounts(ends)[..., 0].T
+            flows = self._flows(ends)[..., 0].T
             margins.append(("the illness_cost from the income and the benefits", mend, flows + self.income))
         return margins
 
@@ -164,7 +161,7 @@ class Combined(Problem):
         np.add.at(discounts, (np.arange(len(paths))[:, None], paths.astype(int)), factors)
         return probabilities[:, None, None], discounts[..., None]
 
-    def _amounts(self, decisions: Array) -> Array:
+    def _flows(self, decisions: Array) -> Array:
         annuity, illness = self.benefits(decisions)
         units = self._kinds[0].T[..., None, None]
         return np.asarray(units[0] * annuity + units[1] * illness - units[2] * self.illness_cost)

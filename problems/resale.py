@@ -85,15 +85,14 @@ class Resale(Sale, Problem):
         # With no negative rate, a later death always costs more and leaves less.
         ranked = bool(np.all(np.asarray(self.discount_rate) >= 0))
         probabilities = self.prognosis._death_probabilities.T[:, None]
-        return Scenarios(probabilities, self._layout.discounts, self._amounts(share), ranked)
+        return Scenarios(
+            probabilities, self._layout.discounts, self._amounts_for(share, share * self._net_price), ranked
+        )
 
     def bounds(self) -> tuple[PerCase, PerCase]:
         """Return the range of shares that can be sold and meet the needs, as far as any does."""
         needed = np.minimum(self._share_raising(self._net_price), self._largest_share)
         return np.maximum(self.minimum_share, needed), self._largest_share
-
-    def _check(self) -> None:
-        """All was checked on construction."""
 
     def _isolated(self) -> Array:
         nothing_to_sell = self.minimum_share > self._largest_share
@@ -144,9 +143,6 @@ class Resale(Sale, Problem):
         with np.errstate(divide="ignore", invalid="ignore"):
             share = np.divide(self.cash_needed + premium + deduction, per_share + premium)
         return np.where(np.asarray(self.cash_needed) > 0, share, 0.0)
-
-    def _amounts(self, decisions: Array) -> Array:
-        return self._amounts_for(decisions, decisions * self._net_price)
 
     def _amounts_for(self, share: PerCase, proceeds: PerCase) -> Array:
         policy = self.policy

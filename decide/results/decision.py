@@ -13,7 +13,7 @@ from decide.solvers.proof import GAP, upper_bound
 from decide.views import general
 from decide.views.document import Document
 from preferences.arrays import Array
-from problems import Problem
+from problems import Combined, Problem, Resale
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 
 def solved(problem: Problem, solver: str) -> Solution:
     """Return the optima of each case, or say which case has no feasible decision."""
-    problem._check()
+    if type(problem) not in (Resale, Combined):  # these check themselves when they are made
+        problem._check()
     solution = optimise(problem, solver)
     if solution.value.min() == -np.inf:
         case = f" in case {solution.value.argmin()}" if problem._size > 1 else ""

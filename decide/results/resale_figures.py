@@ -14,7 +14,8 @@ from decide.views.resale import OPTIONS
 from preferences.arrays import Array, PerCase
 from problems import Resale
 
-_KINDS = ("keep", "part", "all")
+#: A smaller jump between two parts is no change of advice.
+_JUMP = 0.05
 Option = dict[str, Any]
 
 
@@ -121,26 +122,30 @@ def cautions(problem: Resale, choices: dict[str, Option]) -> list[str]:
 
 
 def advice_changes(problem: Resale) -> list[dict[str, Any]]:
-    """Return the prices, up to the benefit, at which the advice changes between none, part and all."""
+    """Return the prices, up to the benefit, at which the advice moves between none, part and all, or jumps."""
 
-    def kinds(prices: Array) -> Array:
-        share = optimise(replace(problem, price=prices.ravel())).decision
+    def kind(share: float) -> str:
         # A concave utility nears the ends without reaching them; this close, they read the same.
-        kind = np.where(share < 1e-7, 0, np.where(share > problem._largest_share - 1e-7, 2, 1))
-        return np.where(np.isnan(share), -1, kind).reshape(prices.shape)
+        return "keep" if share < 1e-7 else "all" if share > problem._largest_share - 1e-7 else "part"
+
+    def size(shares: tuple[float, float]) -> float:
+        return abs(shares[1] - shares[0]) + (kind(shares[0]) != kind(shares[1]))
 
     top = float(max(problem.policy.benefit, problem.price))
     prices = np.linspace(1e-3 * top, top, 25)[None]
     for _ in range(9):
-        changes = [
+        shares = optimise(replace(problem, price=prices.ravel())).decision.reshape(prices.shape)
+        steps = [
             (span, pair)
-            for row, found in zip(prices, kinds(prices).tolist(), strict=True)
+            for row, found in zip(prices.tolist(), shares.tolist(), strict=True)
             for span, pair in zip(pairwise(row), pairwise(found), strict=True)
-            if pair[0] != pair[1] and -1 not in pair
-        ][:6]
+            if size(pair) > _JUMP
+        ]
+        changes = sorted(sorted(steps, key=lambda step: -size(step[1]))[:8])
         if not changes:
             return []
         prices = np.array([np.linspace(*span, 7) for span, _ in changes])
     return [
-        {"price": sum(span) / 2, "below": _KINDS[below], "above": _KINDS[above]} for span, (below, above) in changes
+        {"price": sum(span) / 2, "below": kind(below), "above": kind(above), "share_below": below, "share_above": above}
+        for span, (below, above) in changes
     ]

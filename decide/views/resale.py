@@ -26,7 +26,6 @@ METHOD = (
     "A surrender value or paid-up benefit that is not given is the net reserve's; an insurer may offer less.",
     "An accelerated benefit cuts the benefit and the premiums by the share that the insurer takes.",
 )
-_ADVICE = {"keep": "keep the policy", "part": "sell a part", "all": "sell as much as can be sold"}
 
 
 def _decision(data: Data) -> list[str]:
@@ -59,10 +58,18 @@ def _decision(data: Data) -> list[str]:
     ]
 
 
+def _advice(change: Data, side: str) -> str:
+    share = change[f"share_{side}"]
+    if change[side] == "keep":
+        return "keep the policy"
+    jumps = abs(change["share_above"] - change["share_below"]) > 1e-3
+    return f"sell {percent(share)}" if jumps or change[side] == "all" else "sell a part"
+
+
 def _prices(data: Data) -> list[str]:
     sentences = [
-        f"The advice changes at a price of {money(change['price'])}: just below it, {_ADVICE[change['below']]}; "
-        f"above it, {_ADVICE[change['above']]}."
+        f"The advice changes at a price of {money(change['price'])}: just below it, {_advice(change, 'below')}; "
+        f"just above it, {_advice(change, 'above')}."
         for change in data["advice_changes"]
     ] or ["No price up to the benefit changes the kind of advice, though the best share may move with it."]
     floor, ceiling = data["price_range"]["floor"], data["price_range"]["ceiling"]

@@ -128,3 +128,28 @@ def test_an_infeasible_run_gets_a_message():
     result = decide.solve(Sphere(-1), "nsga2")
     assert result.to_dict()["objectives"] == []
     assert "no feasible decision" in result.summary()
+
+
+def test_a_problem_that_is_changed_is_solved_afresh():
+    class Wager(problems.Problem):
+        affine, chance, preference = True, 0.9, preferences.expected_value()
+
+        def scenarios(self, share):
+            return problems.Scenarios.dated([self.chance, 1 - self.chance], [[share], [-share]])
+
+    wager = Wager()
+    first, value = decide.solve(wager), wager.value(1)
+    wager.chance = 0.2
+    assert (first.share, value, decide.solve(wager).share, wager.value(1)) == approx((1, 0.8, 0, -0.6))
+
+
+def test_a_subclass_of_a_built_in_problem_is_solved_as_it_is_written():
+    class Taxed(problems.Resale):
+        def scenarios(self, share):
+            return problems.Scenarios.dated([1], [[share * self.price / 2, (1 - share) * 50]])
+
+    plain = resale(preferences.expected_value())
+    taxed = Taxed(
+        policy=plain.policy, prognosis=plain.prognosis, preference=plain.preference, discount_rate=0, price=80
+    )
+    assert decide.solve(taxed).value == approx(50)

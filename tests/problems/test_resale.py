@@ -160,3 +160,14 @@ def test_a_batch_gives_each_case_its_own_answer():
         assert (batch.share[case], batch.value[case]) == approx((single.share, single.value), abs=1e-6)
     with pytest.raises(ValueError, match="same number of cases"):
         resale(preferences.prospect(curvature), price=np.ones(3))
+
+
+def test_a_jump_between_two_parts_is_a_change_of_advice():
+    survival = [0.87] * 24
+    result = decide.solve(base(prognosis={"yearly_survival": survival}))
+    jump = next(change for change in result.advice_changes if change["below"] == change["above"] == "part")
+    shares = np.append([jump["share_below"], jump["share_above"]], np.linspace(0, 1, 1001))
+    terms = {"premiums": [1.4817] * 25, "chances": reference.deaths(survival)}
+    values = reference.resale_value(shares, jump["price"], reference.taste("prospect", 0), **terms)
+    assert shares[1] - shares[0] > 0.3
+    assert values[:2] == approx([values.max()] * 2, rel=1e-6)

@@ -1,0 +1,70 @@
+"""What programs may rely on. To publish something new, add it to surface.json; never remove an entry."""
+
+import inspect
+import json
+
+import typer.main
+
+import decide
+import preferences
+import problems
+from decide.cases.schema import CASES
+from decide.cases.validation import known_keys
+from decide.commands import app
+from support import ROOT, example, negotiation
+
+
+def parameters(function):
+    """In order. A star marks one that is passed by keyword only, and = one with a default."""
+    return " ".join(
+        "*" * (each.kind is each.KEYWORD_ONLY) + name + "=" * (each.default is not each.empty)
+        for name, each in inspect.signature(function).parameters.items()
+        if name != "self" and not name.startswith("_")
+    )
+
+
+def python_names():
+    for module in (decide, preferences, problems, problems.actuarial):
+        for name in module.__all__:
+            item, path = getattr(module, name), f"{module.__name__}.{name}"
+            # Results are made by solve() and compare(), never by their users.
+            yield path, "" if item in (decide.Result, decide.Comparison) else parameters(item)
+            for member in dir(item) if inspect.isclass(item) else ():
+                if not member.startswith("_") and member not in getattr(item, "__dataclass_fields__", ()):
+                    yield (
+                        f"{path}.{member}",
+                        parameters(getattr(item, member)) if callable(getattr(item, member)) else "",
+                    )
+
+
+def json_keys(data, prefix=""):
+    if isinstance(data, list):
+        return set().union(*(json_keys(item, prefix) for item in data))
+    if not isinstance(data, dict):
+        return set()
+    return {prefix + key for key in data}.union(*(json_keys(item, f"{prefix}{key}.") for key, item in data.items()))
+
+
+def surface(run):
+    cases = {name: example(name) for name in CASES}
+    cases["negotiation"] = negotiation("prospect", offer={"price": 85})
+    cases["combined"] = example("combined", contract={"illness_loading": 0.2})
+    outputs = {name: decide.solve(case).to_dict() for name, case in cases.items()}
+    outputs["compare"] = decide.compare(example("resale"), ["prospect"]).to_dict()
+    outputs["table"] = run("table", "soa:885", "--json").json()
+    outputs["elicit"] = run("elicit", "--answers", ROOT / "tests/stored/1/answers.csv", "--json").json()
+    outputs["forecast"] = run("forecast", ROOT / "tests/stored/1/deaths.csv", "--out", "table.csv", "--json").json()
+    commands = typer.main.get_command(app).commands
+    return {
+        **{f"python {path}": signature for path, signature in python_names()},
+        **{
+            f"command {name}": " ".join(option.opts[0] for option in command.params)
+            for name, command in commands.items()
+        },
+        **{f"case {name}": " ".join(sorted(set(known_keys(model)))) for name, model in CASES.items()},
+        **{f"json {name}": " ".join(sorted(json_keys(data))) for name, data in outputs.items()},
+    }
+
+
+def test_the_public_surface_is_pinned(run):
+    assert surface(run) == json.loads((ROOT / "tests/surface.json").read_text())
