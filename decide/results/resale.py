@@ -61,7 +61,7 @@ class ResaleResult(DecisionResult):
         return [*resale_figures.cautions(self._problem, self._choices), *super()._cautions()]
 
     def _document(self) -> Document:
-        return resale.describe(self.to_dict())
+        return resale.describe(self.to_dict(), level=len(set(self._problem.policy.premium_pattern)) == 1)
 
     def _figure(self) -> "Figure":
         low, high = self._problem._ends[:, 0]

@@ -32,7 +32,7 @@ def money(amount: float | None) -> str:
     """Return an amount to the cent, or to four digits if it is below 1."""
     if amount is None:
         return UNKNOWN
-    if abs(amount) < 1e-9:
+    if abs(amount) < 5e-5:
         return "0.00"
     return f"{amount:,.2f}" if abs(amount) >= 1 else f"{amount:.4f}"
 

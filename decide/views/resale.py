@@ -28,13 +28,11 @@ METHOD = (
 )
 
 
-def _decision(data: Data) -> list[str]:
+def _decision(data: Data, level: bool) -> list[str]:
     share, price = data["share"], money(data["price"])
-    due = (
-        f"The premium still due is {money(data['premium_due'])} a year."
-        if data["premium_due"]
-        else "No premium is still due."
-    )
+    due = f"The premium still due is {money(data['premium_due'])} {'a year' if level else 'this year'}."
+    if not data["premium_due"]:
+        due = "No premium is still due." if level or share == 1 else "No premium is due this year."
     if share == 0:
         return [f"At a price of {price}, keep the whole policy.", f"The heirs keep {money(data['heirs_keep'])}. {due}"]
     part = "the whole policy" if share == 1 else f"{percent(share)} of the policy"
@@ -63,7 +61,13 @@ def _advice(change: Data, side: str) -> str:
     if change[side] == "keep":
         return "keep the policy"
     jumps = abs(change["share_above"] - change["share_below"]) > 1e-3
-    return f"sell {percent(share)}" if jumps or change[side] == "all" else "sell a part"
+    return (
+        f"sell {percent(share)}"
+        if jumps or change[side] == "all"
+        else "sell less"
+        if "all" in change.values()
+        else "sell a part"
+    )
 
 
 def _prices(data: Data) -> list[str]:
@@ -78,8 +82,8 @@ def _prices(data: Data) -> list[str]:
     return [*sentences, " ".join(bounds)] if bounds else sentences
 
 
-def describe(data: Data) -> Document:
-    """Return an answer that an adviser can read aloud."""
+def describe(data: Data, level: bool) -> Document:
+    """Return an answer that an adviser can read aloud. `level` says that the premium never changes."""
     rows = [
         [
             OPTIONS[option["option"]] + ("" if option["meets_needs"] else " *"),
@@ -94,7 +98,7 @@ def describe(data: Data) -> Document:
     if not all(option["meets_needs"] for option in data["alternatives"]):
         note = "* Does not meet the stated needs. " + note
     proof = [] if data["upper_bound"] is None else [f"Proved: no share has a value above {data['upper_bound']:.9g}."]
-    answer = [*_decision(data), *ties(data["optima"], "share"), *_prices(data), *proof]
+    answer = [*_decision(data, level), *ties(data["optima"], "share"), *_prices(data), *proof]
     return Document("Selling a life policy", answer, [Table("The options", header, rows, note)], data["warnings"])
 
 

@@ -107,6 +107,7 @@ def test_premiums_that_end_or_have_ended(age, due):
 def test_a_rising_premium():
     grown = decide.solve(base(policy={"premium": 10, "premium_growth": "10%"}))
     assert grown.value == approx(decide.solve(base(policy={"premium": [10, 11, 12.1, 13.31]})).value)
+    assert "No premium is due this year" in decide.solve(base(policy={"premium": [0, 5, 5, 5]})).summary()
     assert "last premium is assumed" in decide.solve(base(policy={"premium": [10, 11]})).warnings[0]
 
 
