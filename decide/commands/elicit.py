@@ -31,10 +31,10 @@ def elicit(
         raise ValueError("--answers holds its own questions; leave out --stake and --template")
     if template is not None and template.exists():
         raise ValueError(f"{template} exists and may hold answers; give another name")
-    numbers = Numbers(decimal)
+    numbers = Numbers(decimal or "point")  # typed amounts follow the questions, which write 100,000
     skipped: list[int] = []
     if answers is not None:
-        gambles, amounts, skipped = read_answers(answers, numbers.decimal)
+        gambles, amounts, skipped = read_answers(answers, decimal)
     else:
         gambles = questions(
             _ask("What sum is at stake, such as the policy's benefit?", numbers) if stake is None else stake

@@ -12,13 +12,12 @@ from typing import Any, TypeAlias
 
 from decide.files.numbers import Decimal, Numbers
 from decide.files.text import encoding_of
-from decide.files.workbooks import MOST_UNPACKED, Workbook
+from decide.files.workbooks import MOST_COLUMNS, MOST_UNPACKED, Workbook
 
 Row: TypeAlias = list[Any]
 #: Rows with their numbers.
 Rows: TypeAlias = list[tuple[int, Row]]
 HEADER_WITHIN = 100
-MOST_COLUMNS = 2000
 _SPACES = " "
 
 

@@ -15,7 +15,7 @@ from decide.files.numbers import Proportion
 from decide.files.text import MEGABYTE
 
 MOST_UNPACKED = 800 * MEGABYTE
-MOST_ROWS = 1_048_576
+MOST_ROWS, MOST_COLUMNS = 1_048_576, 2000
 
 
 class Workbook:
@@ -80,10 +80,15 @@ class Workbook:
         for sheet in sheets:
             sheet.reset_dimensions()  # some programs state a wrong size
         formulas = sheets[1].iter_rows(values_only=True) if self._has_formulas else repeat(())
+        wide_rows = 0
         try:
             for number, (cells, written) in enumerate(zip(sheets[0].iter_rows(), formulas, strict=False)):
                 if number >= MOST_ROWS:
                     raise self._damaged()
+                # A stray cell far to the right costs a whole row's width, so a small file could take hours.
+                wide_rows += len(cells) > MOST_COLUMNS
+                if wide_rows > 100:
+                    raise ValueError(f"{self._name} has cells past the limit of {MOST_COLUMNS:,} columns; delete them")
                 row = [_value(cell) for cell in cells]
                 for column, text in enumerate(written):
                     if row[column] is None and isinstance(text, str):

@@ -78,7 +78,9 @@ def test_elicit_from_the_terminal_and_from_a_file(run, tmp_path):
         g.chance * g.better**0.5 + (1 - g.chance) * np.sign(g.worse) * abs(g.worse) ** 0.5 for g in questions(1000)
     ]
     answers = [f"{root * abs(root):.2f}" for root in roots]
-    typed = run("elicit", stdin="\n".join(["1000", *answers[:5], *(a.lstrip("-") for a in answers[5:8]), *answers[8:]]))
+    typed = run(
+        "elicit", stdin="\n".join(["1,000", *answers[:5], *(a.lstrip("-") for a in answers[5:8]), *answers[8:]])
+    )
     pasted = typed.out[typed.out.index("[preference]") :]
     assert tomllib.loads(pasted)["preference"] == approx(
         {"model": "prospect", "curvature": 0.5, "gamma": 1, "gamma_loss": 1, "loss_aversion": 1}, abs=0.002
