@@ -160,8 +160,8 @@ def test_past_the_limits_the_refusal_is_clear(tmp_path):
 def test_stray_cells_far_to_the_right_are_refused(tmp_path):
     workbook = openpyxl.Workbook()
     workbook.active.append(["age", "q"])
-    for row in range(2, 500):
-        workbook.active.cell(row, 3000, "x")
+    for age in range(120):
+        workbook.active.append({1: age, 2: 0.01, 3000: "x"})
     workbook.save(tmp_path / "wide.xlsx")
     with pytest.raises(ValueError, match="2,000 columns"):
         decide.read_table(tmp_path / "wide.xlsx")
