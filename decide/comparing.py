@@ -115,11 +115,9 @@ class Comparison(Answer):
     @cached_property
     def _compared(self) -> dict[str, Any]:
         regret, minimax = self._regrets()
-        first, cautions = (
-            next(iter(self.results.values())),
-            {name: result._cautions() for name, result in self.results.items()},
-        )
-        shared = [text for text in first._cautions() if all(text in texts for texts in cautions.values())]
+        first = next(iter(self.results.values()))
+        cautions = {name: result._cautions() for name, result in self.results.items()}
+        shared = [text for text in next(iter(cautions.values())) if all(text in texts for texts in cautions.values())]
         warnings = [
             *self._warnings,
             *shared,
@@ -131,7 +129,7 @@ class Comparison(Answer):
                 "and are left empty."
             )
         return {
-            "problem": getattr(type(first), "_name", type(first._problem).__name__),
+            "problem": first._problem_name,
             "models": {name: result._row() for name, result in self.results.items()},
             "regret": regret,
             "minimax": minimax,

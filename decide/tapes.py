@@ -16,7 +16,7 @@ from decide.files.writing import TABLE_FORMATS, Block, block_of, check_target, w
 from decide.parallel import mapper
 from preferences.arrays import Array, checked
 from problems.actuarial import LifeTable
-from problems.actuarial.multipliers import Statistic
+from problems.actuarial.multipliers import Statistic, check_statistic
 from problems.actuarial.policies import RATE_HINT
 
 CHUNK = 10_000
@@ -62,8 +62,7 @@ def value_tape(
         As for `sweep`. The total given to `progress` is 0 where it is not known.
     """
     rate = checked("rate", rate, above=-0.5, below=2, hint=RATE_HINT)
-    if statistic not in ("mean", "median"):
-        raise ValueError(f'statistic is {statistic!r}; give "mean" or "median"')
+    check_statistic(statistic)
     target, data = check_target(out, TABLE_FORMATS, [path]), read_bytes(path, LARGEST_TAPE)
     tape = open_tape(
         data, Path(path).name, sheet=sheet, decimal=decimal, encoding=encoding, table=table, statistic=statistic

@@ -211,7 +211,7 @@ class AtEquivalent(AtProfit):
         """Return where the price reaches its floor, and where the first year's cash changes sign."""
         deal, (low, high) = self.deal, self._ends
         kinks = [bisect(self._affordable, self.richest + 0 * low, end) for end in (low, high)]
-        premium = deal.policy.premium * deal.policy.premium_pattern[0] / (1 - deal.commission)
+        premium = deal.policy._this_year / (1 - deal.commission)
         even = bisect(lambda s: deal._profit(s, (1 - s) * premium) >= self.profit, high, low)
         return np.array([*kinks, np.clip(premium / (deal._ceiling + premium), even, high)])
 

@@ -123,7 +123,7 @@ class Resale(Sale, Problem):
 
     @cached_property
     def _premium_today(self) -> PerCase:
-        return self.policy.premium * (self.policy.premium_pattern[0] / self.prognosis.steps_per_year)
+        return self.policy._this_year / self.prognosis.steps_per_year
 
     def _premium_share(self, share: PerCase) -> PerCase:
         """The part of each premium that the seller still pays."""

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from decide.files.numbers import Decimal, Proportion, is_blank
+from decide.files.numbers import Decimal, in_unit, is_blank
 from decide.files.rate_columns import unit_in
 from decide.files.sheets import candidate_sheets, cell_at, find_header
 from decide.files.text import MEGABYTE, read_bytes
@@ -31,7 +31,7 @@ def read_answers(path: Path, decimal: Decimal | None) -> tuple[list[Gamble], lis
             continue
         better, worse, chance, answer = (headed.number(numbers, line, row, column) for column in columns)
         try:
-            gambles.append(Gamble(better, worse, chance if isinstance(chance, Proportion) else chance / unit))
+            gambles.append(Gamble(better, worse, in_unit(chance, unit)))
         except ValueError as error:
             raise ValueError(f"{path.name}, row {line}: {error}") from None
         answers.append(signed(gambles[-1], answer))

@@ -3,7 +3,7 @@
 import re
 
 from decide.files.choices import rows_with
-from decide.files.numbers import Decimal, Proportion
+from decide.files.numbers import Decimal, in_unit
 from decide.files.rate_columns import unit_in
 from decide.files.sheets import candidate_sheets, find_header, label
 
@@ -28,5 +28,5 @@ def read_curve(
         (headed.number(numbers, line, row, time) / per_year, headed.number(numbers, line, row, alive))
         for line, row in rows_with(headed, rows, groups, "group", group, label)
     )
-    survival = [share if isinstance(share, Proportion) else share / unit for _, share in points]
+    survival = [in_unit(share, unit) for _, share in points]
     return [years for years, _ in points], survival, bool(re.search("relative|net", headed.labels[alive]))

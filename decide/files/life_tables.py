@@ -24,10 +24,10 @@ class Folder:
     path: Path
     files: tuple[tuple[str, bytes], ...] = ()
 
-    def read(self, name: str, limit: int = LARGEST_TABLE) -> bytes:
+    def read(self, name: str) -> bytes:
         """Return the content of the file that a case calls `name`."""
         held = dict(self.files)
-        return held[name] if name in held else read_bytes(self.locate(name), limit)
+        return held[name] if name in held else read_bytes(self.locate(name), LARGEST_TABLE)
 
     def locate(self, name: str) -> Path:
         """Return the path of a name, which may have been written on Windows."""

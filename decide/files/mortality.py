@@ -27,7 +27,7 @@ class Experience:
     deaths: Array
     exposure: Array
     ages: Array
-    last_ages: Array
+    last_ages: Array | None  # None where each band ends as the next starts
     years: Array
 
 
@@ -62,12 +62,11 @@ def read_experience(
         if following <= last:
             raise ValueError(f"{paths[0].name} has age bands that overlap at {following}; keep one set of bands")
     starts, ends = np.array(bands).T
-    if (starts == ends).all() and len(starts) > 1 and np.diff(starts).min() > 1:  # bands by first age
-        ends = np.append(starts[1:] - 1, starts[-1] + np.diff(starts)[-1] - 1)
+    by_first_age = (starts == ends).all() and len(starts) > 1 and np.diff(starts).min() > 1
     grids = [
         np.array([[cells.get((band, year), np.nan) for year in when] for band in bands]) for cells in (counts, exposure)
     ]
-    return Experience(grids[0], grids[1], starts, ends, np.array(when))
+    return Experience(grids[0], grids[1], starts, None if by_first_age else ends, np.array(when))
 
 
 def _within(name: str, bands: Sequence[tuple[int, float]], span: _Span | None) -> list[tuple[int, float]]:

@@ -36,6 +36,11 @@ class Proportion(float):
     """A number that carried its own % or ‰, so a unit in the header does not apply to it again."""
 
 
+def in_unit(number: float, unit: float) -> float:
+    """Return a number divided by its header's unit, unless it carried one of its own."""
+    return number if isinstance(number, Proportion) else number / unit
+
+
 def is_blank(cell: Any) -> bool:
     """Return whether a cell is empty, or marks a missing value."""
     return cell is None or (isinstance(cell, str) and cell.strip().lower() in _BLANKS)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from decide.files.choices import AGE, SEX, YEAR, choose, rows_with, sex_label, year_label
-from decide.files.numbers import Decimal, Proportion, age_band, is_blank
+from decide.files.numbers import Decimal, age_band, in_unit, is_blank
 from decide.files.sheets import Headed, Rows, Sheet, cell_at, find_header, is_empty, label
 from problems.actuarial import LifeTable
 from problems.actuarial.tables import OLDEST_AGE, parse_sex, sex_named_in
@@ -121,7 +121,7 @@ def _value_column(headed: Headed, selection: Selection) -> _Column:
     name = headed.sheet.file
     if not columns:
         raise ValueError(f"{name} has no column of q or l; name it so, or choose one with `column` (--column)")
-    if len(sexes := [each.sex for each in columns]) > 1 and len(set(sexes)) > 1:
+    if len(set(sexes := [each.sex for each in columns])) > 1:
         chosen = choose(name, "sex", sexes, selection.sex and sex_label(selection.sex))
         columns = [each for each in columns if each.sex == chosen]
     columns = [each for each in columns if each.kind == "q"] or columns
@@ -143,7 +143,7 @@ def _table(headed: Headed, rows: Rows, age: int, column: _Column, selection: Sel
     spans = _spans(headed, [band for band, _, _ in bands], [line for _, line, _ in bands], age, selection.any_rates)
     for (_, line, row), span in zip(bands, spans, strict=True):
         value = headed.number(numbers, line, row, column.index)
-        values += [value if column.kind == "l" or isinstance(value, Proportion) else value / unit] * span
+        values += [value if column.kind == "l" else in_unit(value, unit)] * span
     sex = column.sex or sex_named_in(headed.title + " " + headed.sheet.title)
     named = f"{name} ({sex})" if sex in ("male", "female") and sex_named_in(name) != sex else name
     return (LifeTable.from_survivors if column.kind == "l" else LifeTable)(values, bands[0][0][0], named)  # type: ignore[arg-type]

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any, TypeAlias
 
@@ -118,7 +118,7 @@ class Headed:
     above: list[Row]
     header: Row
 
-    @property
+    @cached_property
     def labels(self) -> list[str]:
         """The header's cells as `label` gives them."""
         return [label(cell) for cell in self.header]

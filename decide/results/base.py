@@ -109,9 +109,12 @@ class Result(Answer):
         """What a reader should know, as sentences."""
         return [*self._built.warnings, *self._cautions()]
 
+    @property
+    def _problem_name(self) -> str:
+        return getattr(type(self), "_name", type(self._problem).__name__)
+
     def _data(self) -> dict[str, Any]:
-        name = getattr(type(self), "_name", type(self._problem).__name__)
-        return {"problem": name, **self._figures(), "warnings": self.warnings}
+        return {"problem": self._problem_name, **self._figures(), "warnings": self.warnings}
 
     def report(self, path: str | Path | None = None) -> str:
         """Return a self-contained HTML page, and write it to `path` if one is given."""

@@ -58,8 +58,7 @@ class CombinedResult(DecisionResult):
             points = evolved_front(self._problem, self._options.seed or 0)
         else:
             points = exact_front(self._problem, self._decision, self._split_solver)
-        rows = np.column_stack([points.decisions, points.first, points.second]).tolist()
-        return [dict(zip(("annuity_share", "value", "provider_profit"), row, strict=True)) for row in rows]
+        return points.records(("annuity_share", "value", "provider_profit"))
 
     def _row(self) -> dict[str, Any]:
         annuity, illness = self._problem.benefits(self._decision)

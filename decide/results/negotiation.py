@@ -9,7 +9,6 @@ from decide.cases.building import Built
 from decide.results.base import Options, Result
 from decide.results.variations import Columns, by_model, by_prognosis, by_rate
 from decide.solvers.bargaining import Bargain, EvolvedBargain
-from decide.solvers.pareto import Points
 from decide.views import negotiation, resale
 from decide.views.document import Document, Table, money, percent
 
@@ -22,11 +21,6 @@ _COLUMNS: Columns = {
     "investor": ("Investor's gain", money),
 }
 _KEYS = ("share", "price", "insured", "investor")
-
-
-def _listed(points: Points) -> list[dict[str, float]]:
-    rows = np.column_stack([points.decisions, points.first, points.second]).tolist()
-    return [dict(zip(_KEYS, row, strict=True)) for row in rows]
 
 
 class NegotiationResult(Result):
@@ -52,7 +46,7 @@ class NegotiationResult(Result):
     @property
     def front(self) -> list[dict[str, float]]:
         """The efficient deals, by rising profit."""
-        return _listed(self._front)
+        return self._front.records(_KEYS)
 
     @cached_property
     def _no_deal(self) -> str | None:
@@ -68,10 +62,11 @@ class NegotiationResult(Result):
         deal, bargain, front = self._problem, self._bargain, self._front
         if deal.offer_price is None:
             return None
-        offer = bargain.points_at(deal.offer_share or 0.0, deal.offer_price)
         if deal.offer_share is None:
             offer = bargain.best_response(np.array([deal.offer_price]))[0]
-        placed: dict[str, Any] = {"deal": _listed(offer)[0], "left_on_table": None, "counter_offer": None}
+        else:
+            offer = bargain.points_at(deal.offer_share, deal.offer_price)
+        placed: dict[str, Any] = {"deal": offer.records(_KEYS)[0], "left_on_table": None, "counter_offer": None}
         if not len(front):
             return placed
         share, price = offer.decisions[0]
@@ -84,11 +79,11 @@ class NegotiationResult(Result):
             "insured": (ends.first[0] - offer.first[0]) * better,
             "investor": (most - profit) * better,
         }
-        placed["counter_offer"] = _listed(ends)[1] if better else None
+        placed["counter_offer"] = ends.records(_KEYS)[1] if better else None
         return placed
 
     def _row(self) -> dict[str, Any]:
-        nash = _listed(self._bargain.nash)[0] if len(self._front) else dict.fromkeys(_KEYS)
+        nash = self._bargain.nash.records(_KEYS)[0] if len(self._front) else dict.fromkeys(_KEYS)
         return {
             **nash,
             "outside_option": self._bargain.outside,
@@ -111,7 +106,7 @@ class NegotiationResult(Result):
                 "profit_range": [0.0, deal._ceiling - deal._floor] if deal._ceiling >= deal._floor else None,
             },
             "no_deal": self._no_deal,
-            "deals": {name: _listed(point)[0] for name, point in self._bargain.deals.items()},
+            "deals": {name: point.records(_KEYS)[0] for name, point in self._bargain.deals.items()},
             "offer": self._offer,
             "front": self.front,
         }

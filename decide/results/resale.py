@@ -51,7 +51,7 @@ class ResaleResult(DecisionResult):
             **self._row(),
             "price": problem.price,
             "commission": problem.commission,
-            "premium": problem.policy.premium * problem.policy.premium_pattern[0],
+            "premium": problem.policy._this_year,
             "price_range": {"floor": problem.policy.surrender_value, "ceiling": ceiling},
             "advice_changes": self._changes,
             "alternatives": [{"option": name, **figures} for name, figures in self._choices.items()],

@@ -28,7 +28,7 @@ def _option(problem: Resale, cash: PerCase, premium_share: PerCase, benefit: Per
     figures = {
         "cash_now": cash_now,
         "heirs_keep": benefit,
-        "premium_due": premium_share * policy.premium * policy.premium_pattern[0],
+        "premium_due": premium_share * policy._this_year,
         "expected_money": cash + benefit / policy.benefit * whole_benefit - premium_share * premiums,
         "value": value,
         "equivalent_price": equivalent(problem, value),

@@ -46,7 +46,7 @@ class Bargain:
         if self.deal.investor_preference is not None:
             problem = AtEquivalent(self.deal, profits, self._richest.decision.item())
         solution = optimise(problem, "convex" if self.solver == "convex" else "piecewise")
-        share = np.nan_to_num(np.fmax.reduce(solution.highs, axis=0), nan=problem._ends[1])
+        share = np.nan_to_num(solution.largest, nan=problem._ends[1])
         return share, problem.payment(share), solution.value
 
     @cached_property

@@ -47,7 +47,7 @@ class Theorems:
 
     @cached_property
     def _p(self) -> PerCase:
-        return self.problem.policy.premium * self.problem.policy.premium_pattern[0]
+        return self.problem.policy._this_year
 
     @cached_property
     def _shape(self) -> tuple[PerCase, PerCase]:

@@ -18,8 +18,8 @@ _BLOCK = 1 << 17
 class NotApplicableError(ValueError):
     """The solver that was asked for cannot solve this problem."""
 
-    def __init__(self, solver: str, reason: str, instead: str = "auto") -> None:
-        super().__init__(f'the {solver} solver does not apply: {reason}. Use solver "{instead}"')
+    def __init__(self, solver: str, reason: str) -> None:
+        super().__init__(f'the {solver} solver does not apply: {reason}. Use solver "auto"')
 
 
 @dataclass(frozen=True)
@@ -97,6 +97,11 @@ class Solution:
     def decision(self) -> Array:
         """The smallest optimum of each case."""
         return np.asarray(np.fmin.reduce(self.lows, axis=0))
+
+    @property
+    def largest(self) -> Array:
+        """The largest optimum of each case."""
+        return np.asarray(np.fmax.reduce(self.highs, axis=0))
 
     def optima(self, case: int = 0) -> list[list[float]]:
         """Return one case's optima as disjoint [low, high] intervals, in order."""

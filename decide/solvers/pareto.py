@@ -1,6 +1,6 @@
 """The exact front of two payoffs: the first is maximised for each level that the second must reach."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +21,11 @@ class Points:
 
     def __len__(self) -> int:
         return len(self.first)
+
+    def records(self, keys: Sequence[str]) -> list[dict[str, float]]:
+        """Return a dict for each point; `keys` name the decisions, then the two payoffs."""
+        rows = np.column_stack([self.decisions, self.first, self.second]).tolist()
+        return [dict(zip(keys, row, strict=True)) for row in rows]
 
 
 #: From levels of the second payoff to the best point that reaches each.

@@ -40,7 +40,7 @@ class _BothSides(MultiObjectiveProblem):
         return self.contract.bounds()
 
     def objectives(self, decisions: Array) -> Array:
-        return np.hstack([self.contract.value(decisions), self.contract._provider_profit(decisions)])
+        return np.hstack([self.contract._values(decisions), self.contract._provider_profit(decisions)])
 
 
 def evolved_front(contract: Combined, seed: int) -> Points:
@@ -61,7 +61,7 @@ def exact_front(contract: Combined, best: float, solver: str, count: int = 50) -
         solution = optimise(
             _Within(contract, contract._preference, np.minimum(limit, end), np.maximum(limit, end)), solver
         )
-        split = np.fmax.reduce(solution.highs, axis=0) if toward_annuity else solution.decision
+        split = solution.largest if toward_annuity else solution.decision
         return Points(split[:, None], solution.value, np.asarray(contract._provider_profit(split)))
 
     levels = np.linspace(start_profit, end_profit, 17)

@@ -91,7 +91,7 @@ def sweep(
     last = ("warnings", "error")
     figures = dict.fromkeys(key for row in rows for key in row if key not in (*JUMP_COLUMNS, *last))
     columns = [*grid, *figures, *(key for key in JUMP_COLUMNS if any(key in row for row in rows)), *last]
-    cells = [[(point | row).get(key) for key in columns] for point, row in zip(points, rows, strict=True)]
+    cells = [list(map((point | row).get, columns)) for point, row in zip(points, rows, strict=True)]
     if target is not None:
         write_rows(
             target,

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from decide.views.canvas import BLUE, GREEN, GREY, ORANGE, RED, canvas, draw_optima, legend_below, shade_excluded
-from decide.views.document import Data, Document, Table, figure, money, percent, ties
+from decide.views.document import Data, Document, Table, figure, money, percent, proof, ties
 from decide.views.negotiation import broken_line
 
 if TYPE_CHECKING:
@@ -40,9 +40,8 @@ def describe(data: Data) -> Document:
         f"{'once, when metastases are found' if lump_sum else 'in each year with metastases'}.",
         f"The chance of a claim within the term is {percent(data['claim_probability'])}.",
         *ties(data["optima"], "split"),
+        *proof(data["upper_bound"], "split"),
     ]
-    if data["upper_bound"] is not None:
-        answer.append(f"Proved: no split has a value above {data['upper_bound']:.9g}.")
     rows = [[name, money(data["yearly_money"][key])] for key, name in _YEARS.items()]
     note = "Income, plus the first year's annuity and any illness benefit, less the cost of the illness."
     tables = [Table("Money a year", ["Health", "Amount"], rows, note)]

@@ -60,3 +60,8 @@ def ties(optima: Sequence[Sequence[float]], noun: str) -> list[str]:
         percent(low) if low == high else f"anything from {percent(low)} to {percent(high)}" for low, high in optima
     ]
     return [f"More than one {noun} is equally good: {', or '.join(parts)}. The figures here are for the smallest."]
+
+
+def proof(upper_bound: float | None, noun: str) -> list[str]:
+    """Return a sentence on the bound, if one was proved."""
+    return [] if upper_bound is None else [f"Proved: no {noun} has a value above {upper_bound:.9g}."]

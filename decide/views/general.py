@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from decide.views.canvas import BLUE, canvas, draw_optima, legend_below, literal
-from decide.views.document import Data, Document, Table, figure, money, percent
+from decide.views.document import Data, Document, Table, figure, money, percent, proof
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,8 +19,7 @@ def describe_decision(data: Data, name: str) -> Document:
         figure(low) if low == high else f"{figure(low)} to {figure(high)}" for low, high in data["optima"]
     )
     answer = [f"The best {name} is {optima}, with a value of {figure(data['value'])}."]
-    if data["upper_bound"] is not None:
-        answer.append(f"Proved: no {name} has a value above {data['upper_bound']:.9g}.")
+    answer += proof(data["upper_bound"], name)
     return Document(data["problem"], answer, [], data["warnings"])
 
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from decide.views.canvas import GREY, canvas, draw_optima, legend_below, shade_excluded
-from decide.views.document import Data, Document, Table, figure, money, percent, ties
+from decide.views.document import Data, Document, Table, figure, money, percent, proof, ties
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,13 +61,9 @@ def _advice(change: Data, side: str) -> str:
     if change[side] == "keep":
         return "keep the policy"
     jumps = abs(change["share_above"] - change["share_below"]) > 1e-3
-    return (
-        f"sell {percent(share)}"
-        if jumps or change[side] == "all"
-        else "sell less"
-        if "all" in change.values()
-        else "sell a part"
-    )
+    if jumps or change[side] == "all":
+        return f"sell {percent(share)}"
+    return "sell less" if "all" in change.values() else "sell a part"
 
 
 def _prices(data: Data) -> list[str]:
@@ -97,8 +93,12 @@ def describe(data: Data, level: bool) -> Document:
     note = "Cash now is after today's premium. Compare the options by value. " + EQUIVALENT_PRICE
     if not all(option["meets_needs"] for option in data["alternatives"]):
         note = "* Does not meet the stated needs. " + note
-    proof = [] if data["upper_bound"] is None else [f"Proved: no share has a value above {data['upper_bound']:.9g}."]
-    answer = [*_decision(data, level), *ties(data["optima"], "share"), *_prices(data), *proof]
+    answer = [
+        *_decision(data, level),
+        *ties(data["optima"], "share"),
+        *_prices(data),
+        *proof(data["upper_bound"], "share"),
+    ]
     return Document("Selling a life policy", answer, [Table("The options", header, rows, note)], data["warnings"])
 
 

@@ -3,7 +3,7 @@
 Rows are lives and columns are years. A hazard is −log(1 − q).
 """
 
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -15,6 +15,12 @@ Scaling = Literal["force", "q"]
 #: Stands for the infinite hazard of a year of certain death, under any multiplier.
 CERTAIN = 1e12
 SMALLEST, LARGEST = 1e-4, 1e6
+
+
+def check_statistic(statistic: str) -> None:
+    """Refuse anything but a mean or a median."""
+    if statistic not in get_args(Statistic):
+        raise ValueError(f'statistic is {statistic!r}; give "mean" or "median"')
 
 
 def hazards_of(rates: Array) -> Array:

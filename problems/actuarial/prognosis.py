@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from preferences.arrays import Array, checked, distribution, whole
 from preferences.batch import Batched
-from problems.actuarial.multipliers import Scaling, Statistic, fit_multiplier, hazards_of, scaled_rates
+from problems.actuarial.multipliers import Scaling, Statistic, check_statistic, fit_multiplier, hazards_of, scaled_rates
 from problems.actuarial.tables import OLDEST_AGE, LifeTable, survival_from
 
 MOST_STEPS = 3000
@@ -94,8 +94,7 @@ class Prognosis(Batched):
         scaling: Scaling = "force",
     ) -> "Prognosis":
         """Monthly steps that match a life expectancy: a scaled table, or else a constant force."""
-        if statistic not in ("mean", "median"):
-            raise ValueError(f'statistic is {statistic!r}; give "mean" or "median"')
+        check_statistic(statistic)
         months = checked("life_expectancy_months", months, above=0.5)
         if table is not None:
             age = whole("age", age)
