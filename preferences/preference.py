@@ -1,7 +1,7 @@
 """A utility composed with a probability weighting."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, Self, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from preferences.arrays import Array, PerCase, checked, distribution
 from preferences.batch import Batched
 from preferences.ranking import decision_weights, rank_dependent_value
-from preferences.utilities import Utility
+from preferences.utilities import OverWealth, Utility
 from preferences.weightings import NoWeighting, Weighting
 
 Basis = Literal["cash-flows", "present-value"]
@@ -94,6 +94,19 @@ class Preference(Batched):
         with np.errstate(all="ignore"):
             return self.utility(amounts), chances
 
-    def _with_default_wealth(self, wealth: PerCase) -> Self:
-        utility = self.utility._with_default_wealth(wealth)
-        return self if utility is self.utility else replace(self, utility=utility)
+
+def lacks_wealth(preference: Preference) -> bool:
+    """Return whether the utility has a wealth, and leaves it to the problem."""
+    return isinstance(preference.utility, OverWealth) and preference.utility.wealth is None
+
+
+def with_wealth(preference: Preference, wealth: PerCase) -> Preference:
+    """Return the preference at this wealth, if its utility has one."""
+    if not isinstance(preference.utility, OverWealth):
+        return preference
+    return replace(preference, utility=replace(preference.utility, wealth=wealth))  # type: ignore[type-var]
+
+
+def with_default_wealth(preference: Preference, wealth: PerCase) -> Preference:
+    """The same, unless the utility was given a wealth of its own."""
+    return with_wealth(preference, wealth) if lacks_wealth(preference) else preference

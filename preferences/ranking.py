@@ -3,7 +3,7 @@
 import numpy as np
 
 from preferences.arrays import Array
-from preferences.weightings import NoWeighting, Weighting
+from preferences.weightings import NoWeighting, Weighting, weigh
 
 
 def running_total(rows: Array) -> Array:
@@ -24,7 +24,7 @@ def weights_in_order(weighting: Weighting, probabilities: Array) -> Array:
     """
     if isinstance(weighting, NoWeighting):
         return probabilities
-    weighed = weighting._weigh(running_total(probabilities[:-1]), running_total(probabilities[:0:-1])[::-1])
+    weighed = weigh(weighting, running_total(probabilities[:-1]), running_total(probabilities[:0:-1])[::-1])
     weights = np.empty((len(probabilities), *weighed.shape[1:]))
     weights[:-1], weights[-1] = weighed, 1
     weights[1:] -= weighed

@@ -1,8 +1,7 @@
 """Utilities of money. Each rises, is 0 at 0, and broadcasts its parameters against the amounts."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,13 +27,6 @@ class Utility(ABC):
             too_low = ~np.isfinite(just_below) & ~np.isclose(self(amount), target, rtol=1e-9, atol=1e-12)
         return np.where(amount > 1e99, np.inf, np.where(too_low | (amount < -1e99), -np.inf, amount))
 
-    def _kinks(self) -> list[PerCase]:
-        """Amounts at which the utility is not smooth, or its domain ends."""
-        return [0.0]
-
-    def _with_default_wealth(self, wealth: PerCase) -> Self:
-        return self
-
 
 @dataclass(frozen=True)
 class Linear(Utility, Batched):
@@ -46,28 +38,15 @@ class Linear(Utility, Batched):
     def inverse(self, value: ArrayLike) -> Array:
         return np.asarray(value, dtype=float)
 
-    def _kinks(self) -> list[PerCase]:
-        return []
 
-
-class _OverWealth(Utility, Batched):
+class OverWealth(Utility, Batched):
     """A utility of wealth plus the amount. A wealth of None is the problem's default, else 0."""
 
     wealth: PerCase | None
 
-    @property
-    def _wealth(self) -> PerCase:
-        return 0.0 if self.wealth is None else self.wealth
-
-    def _kinks(self) -> list[PerCase]:
-        return [-self._wealth]
-
-    def _with_default_wealth(self, wealth: PerCase) -> Self:
-        return replace(self, wealth=wealth) if self.wealth is None else self  # type: ignore[type-var]
-
 
 @dataclass(frozen=True)
-class Power(_OverWealth):
+class Power(OverWealth):
     """u(x) = (x + wealth)^curvature − wealth^curvature. The papers call the curvature β."""
 
     curvature: PerCase = 0.6
@@ -78,18 +57,18 @@ class Power(_OverWealth):
         check_optional(self, "wealth", least=0)
 
     def __call__(self, amount: ArrayLike) -> Array:
-        total = np.asarray(amount, dtype=float) + self._wealth
-        value = np.power(np.abs(total), self.curvature) - np.power(self._wealth, self.curvature)
+        total = np.asarray(amount, dtype=float) + wealth_of(self)
+        value = np.power(np.abs(total), self.curvature) - np.power(wealth_of(self), self.curvature)
         return np.where(total < 0, -np.inf, value)
 
     def inverse(self, value: ArrayLike) -> Array:
-        total = np.asarray(value, dtype=float) + np.power(self._wealth, self.curvature)
+        total = np.asarray(value, dtype=float) + np.power(wealth_of(self), self.curvature)
         with np.errstate(over="ignore"):
-            return np.where(total < 0, -np.inf, np.abs(total) ** (1 / self.curvature) - self._wealth)
+            return np.where(total < 0, -np.inf, np.abs(total) ** (1 / self.curvature) - wealth_of(self))
 
 
 @dataclass(frozen=True)
-class CRRA(_OverWealth):
+class CRRA(OverWealth):
     """u(x) = ((x + wealth)^(1−ρ) − wealth^(1−ρ)) / (1−ρ), which is log(1 + x/wealth) at ρ = 1."""
 
     risk_aversion: PerCase = 1.0
@@ -102,13 +81,13 @@ class CRRA(_OverWealth):
             self._exponent()
 
     def _exponent(self) -> Array:
-        if np.any((np.asarray(self._wealth) == 0) & (np.asarray(self.risk_aversion) >= 1)):
+        if np.any((np.asarray(wealth_of(self)) == 0) & (np.asarray(self.risk_aversion) >= 1)):
             raise ValueError("wealth is 0; CRRA utility with a risk_aversion of 1 or more needs wealth above 0")
         # At exactly 0 the formula is 0/0; this near to it, it is the logarithm to the last digit.
         return np.where(np.asarray(self.risk_aversion) == 1, 1e-30, 1 - self.risk_aversion)
 
     def __call__(self, amount: ArrayLike) -> Array:
-        amount, power, wealth = np.asarray(amount, dtype=float), self._exponent(), self._wealth
+        amount, power, wealth = np.asarray(amount, dtype=float), self._exponent(), wealth_of(self)
         with np.errstate(all="ignore"):
             value = wealth**power * np.expm1(power * np.log1p(amount / wealth))
             value = np.where(wealth == 0, amount**power, value) / power
@@ -116,7 +95,7 @@ class CRRA(_OverWealth):
         return np.where(ruined, -np.inf, value)
 
     def inverse(self, value: ArrayLike) -> Array:
-        value, power, wealth = np.asarray(value, dtype=float), self._exponent(), self._wealth
+        value, power, wealth = np.asarray(value, dtype=float), self._exponent(), wealth_of(self)
         with np.errstate(all="ignore"):
             amount = wealth * np.expm1(np.log1p(power * value / wealth**power) / power)
             amount = np.where(wealth == 0, (power * value) ** (1 / power), amount)
@@ -166,3 +145,13 @@ class Prospect(Utility, Batched):
         size = np.where(value < 0, -value / self.loss_aversion, value)
         with np.errstate(over="ignore"):
             return np.asarray(np.copysign(size ** (1 / self.curvature), value))
+
+
+def wealth_of(utility: Utility) -> PerCase:
+    """Return what the utility adds to each amount."""
+    return utility.wealth if isinstance(utility, OverWealth) and utility.wealth is not None else 0.0
+
+
+def kinks_of(utility: Utility) -> list[PerCase]:
+    """Return the amounts at which the utility is not smooth, or its domain ends."""
+    return [] if isinstance(utility, Linear) else [-wealth_of(utility)]

@@ -1,6 +1,8 @@
 """The value of dated cash flows under a preference.
 
-Shapes: S scenarios, K distinct amounts, G decisions, B cases. A lower-case g or b may also be 1.
+This module is the home of the shapes. S counts scenarios, K the distinct amounts that they pay, G the decisions
+that are tried at once, and B the cases of a batch. A lower-case g or b may also be 1. Code that only needs a value
+for each decision sees (G, B) alone, through `problems.objective`.
 """
 
 from dataclasses import dataclass
@@ -59,12 +61,12 @@ class Valuation:
     def term_weights(self) -> Array:
         """With fixed weights, the weight (K or S, g, b) of the utility of each of `terms`."""
         assert self.fixed_weights is not None
-        return self._per_term(self.fixed_weights)
+        return self.per_term(self.fixed_weights)
 
     @cached_property
     def possible(self) -> Array:
         """Which of `terms` can come about."""
-        return self._per_term(self.probabilities) > 0
+        return self.per_term(self.probabilities) > 0
 
     @cached_property
     def _loss_corrections(self) -> Array:
@@ -72,7 +74,8 @@ class Valuation:
         from_worst = weights_in_order(self.preference.loss_weighting, self.probabilities[::-1])[::-1]
         return np.asarray(from_worst - self.fixed_weights)
 
-    def _per_term(self, weights: Array) -> Array:
+    def per_term(self, weights: Array) -> Array:
+        """Return the weight of each of `terms`, from those of the scenarios."""
         if self.preference.basis == "present-value":
             return weights
         return np.asarray(np.einsum("sg...,sk...->kg...", weights, self.discounts))

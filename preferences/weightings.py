@@ -17,16 +17,17 @@ class Weighting(ABC):
     def __call__(self, probability: Array) -> Array:
         """Return the weight of each probability."""
 
-    def _weigh(self, probability: Array, complement: Array) -> Array:
-        """The same, given also 1 − probability, which near 1 cannot be had by subtraction."""
-        return self(probability / (probability + complement))
-
 
 class _BuiltIn(Weighting, Batched):
-    def __call__(self, probability: ArrayLike) -> Array:
+    def __call__(self, probability: ArrayLike, complement: Array | None = None) -> Array:
+        if complement is not None:
+            return self._weigh(np.asarray(probability), complement)
         checked("probability", probability, least=-1e-12, most=1 + 1e-12)
         clipped = np.clip(np.asarray(probability, dtype=float), 0, 1)
         return self._weigh(clipped, 1 - clipped)
+
+    @abstractmethod
+    def _weigh(self, probability: Array, complement: Array) -> Array: ...
 
 
 @dataclass(frozen=True)
@@ -76,3 +77,10 @@ class LinearInLogOdds(_TwoParameters):
     def _weigh(self, probability: Array, complement: Array) -> Array:
         raised = self.delta * probability**self.gamma
         return np.asarray(raised / (raised + complement**self.gamma))
+
+
+def weigh(weighting: Weighting, probability: Array, complement: Array) -> Array:
+    """Return the weights, given also 1 − probability, which near 1 cannot be had by subtraction."""
+    if isinstance(weighting, _BuiltIn) and type(weighting).__call__ is _BuiltIn.__call__:
+        return weighting(probability, complement)
+    return weighting(probability / (probability + complement))

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from preferences import Preference
 from preferences.arrays import Array, PerCase, checked, distribution
 from preferences.batch import batch_size, has_arrays
+from preferences.utilities import kinks_of
 from preferences.valuation import Valuation
 
 
@@ -97,7 +98,7 @@ class Problem(ABC):
         (low, high), valuation = self._ends, self._valuation
         start, end = np.moveaxis(valuation.terms(self._amounts(self._ends)), 1, 0)
         with np.errstate(all="ignore"):
-            fractions = [(kink - start) / (end - start) for kink in self._preference.utility._kinks()]
+            fractions = [(kink - start) / (end - start) for kink in kinks_of(self._preference.utility)]
         inside = [np.where((f > 0) & (f < 1), f, 0) for f in fractions]
         return np.asarray(low + (high - low) * np.concatenate([np.zeros((0, self._size)), *inside]))
 

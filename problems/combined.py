@@ -8,6 +8,7 @@ import numpy as np
 
 from preferences import Preference
 from preferences.arrays import Array, PerCase, check_field, check_optional, whole
+from preferences.preference import lacks_wealth, with_default_wealth
 from problems.actuarial.cancer import METASTATIC, WITHOUT_METASTASES, CancerModel
 from problems.actuarial.multistate import Multistate
 from problems.actuarial.policies import RATE_HINT
@@ -73,7 +74,7 @@ class Combined(Problem):
             raise ValueError("give a preference, to choose the split, or an annuity_share, to fix it")
         if self.preference is not None and self.discount_rate is None:
             raise ValueError("discount_rate is missing; the preference needs the customer's yearly rate")
-        if self.preference and self.income is None and self.preference._with_default_wealth(0.0) is not self.preference:
+        if self.preference and self.income is None and lacks_wealth(self.preference):
             raise ValueError("income is missing; this utility needs it, or a wealth")
         self.bounds()
 
@@ -120,7 +121,7 @@ class Combined(Problem):
     def _preference(self) -> Preference:
         if self.preference is None:
             raise ValueError("this contract has no preference, so it has no value; give one")
-        return self.preference._with_default_wealth(self.income or 0.0)
+        return with_default_wealth(self.preference, self.income or 0.0)
 
     @cached_property
     def _chain(self) -> Multistate:

@@ -8,6 +8,7 @@ from preferences.arrays import Array, check_field, whole
 from preferences.batch import has_arrays
 from problems.actuarial.policies import RATE_HINT, WholeLife
 from problems.actuarial.prognosis import Prognosis
+from problems.actuarial.tables import survival_from
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -30,10 +31,13 @@ class DeathBond:
         if self.contract.reserve(self.age) <= 0:
             raise ValueError(f"at age {self.age} the policy has no reserve, so no price; give a later age")
 
-    @property
-    def _prognosis(self) -> Prognosis:
-        return self.prognosis or Prognosis(-np.diff(self.contract._survival(self.age)))
 
-    def _returns(self) -> Array:
-        """The return for each step of death."""
-        return np.asarray((1 + self.investor_rate) ** -self._prognosis.times / self.contract.insurance(self.age) - 1)
+def prognosis_of(bond: DeathBond) -> Prognosis:
+    """Return the prognosis that was given, or else that of the contract's table."""
+    contract = bond.contract
+    return bond.prognosis or Prognosis(-np.diff(survival_from(contract.table.rates(bond.age, contract.issue_age))))
+
+
+def returns_at(bond: DeathBond, years: Array) -> Array:
+    """Return what the buyer earns, beyond the investor's rate, if the benefit is paid after so many years."""
+    return np.asarray((1 + bond.investor_rate) ** -years / bond.contract.insurance(bond.age) - 1)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
@@ -65,45 +64,46 @@ class InsuredLoan:
             raise ValueError(f"the loan has {np.size(rates)} rates for {self.years} years; give one, or one a year")
         if self.kind not in get_args(CoverKind):
             raise ValueError(f"kind is {self.kind!r}; give one of {', '.join(get_args(CoverKind))}")
-        if self.kind not in self._covers:
+        if self.kind not in covers_of(self):
             raise ValueError(f'{_NEEDS[self.kind]} is missing; cover of the kind "{self.kind}" needs it')
 
-    @cached_property
-    def _amortisation(self) -> tuple[float, Array, Array]:
-        """The instalment, and for each year its opening balance and the insurer's payout."""
-        growth = 1 + np.broadcast_to(self.loan_rate, self.years)
-        factors = 1 / np.cumprod(growth)
-        instalment = self.amount / factors.sum()
-        payouts = instalment * np.cumsum(factors[::-1])[::-1] / factors
-        return float(instalment), payouts / growth, payouts
 
-    @cached_property
-    def _covers(self) -> dict[str, Cover]:
-        """Every cover that there are rates for."""
-        q = rates_for_term("table", self.table, self.age, self.years)
-        covers = {"death": self._priced(q, 1 - q)}
-        if self.cause_table is not None:
-            cause = rates_for_term("cause_table", self.cause_table, self.age, self.years)
-            for year in np.flatnonzero(cause > q)[:1]:
-                raise ValueError(
-                    f"cause_table has {cause[year]:g} at age {self.age + year}, above the {q[year]:g} "
-                    "of all deaths; give tables for the same people"
-                )
-            covers["cause"] = self._priced(cause, 1 - q)
-        if self.diagnosis_table is not None:
-            w = rates_for_term("diagnosis_table", self.diagnosis_table, self.age, self.years)
-            covers["illness"] = self._priced(w, (1 - w) * (1 - q))
-            covers["accelerated"] = self._priced(w + (1 - w) * q, (1 - w) * (1 - q))
-        return covers
+def amortisation(loan: InsuredLoan) -> tuple[float, Array, Array]:
+    """Return the instalment, and for each year its opening balance and the insurer's payout."""
+    growth = 1 + np.broadcast_to(loan.loan_rate, loan.years)
+    factors = 1 / np.cumprod(growth)
+    instalment = loan.amount / factors.sum()
+    payouts = instalment * np.cumsum(factors[::-1])[::-1] / factors
+    return float(instalment), payouts / growth, payouts
 
-    def _priced(self, claims: Array, stays: Array) -> Cover:
-        uninsured = 1 - claims - stays
-        in_force = {"in force": stays, "claim": claims, "uninsured": np.where(uninsured < 1e-15, 0, uninsured)}
-        transitions = {"in force": in_force, "claim": {"repaid": 1.0}, "repaid": {}, "uninsured": {}}
-        chain = Multistate(transitions, self.age, self.years)  # type: ignore[arg-type]
-        payouts = chain.present_value({"claim": np.append(0, self._amortisation[2])}, self.technical_rate)
-        paying = chain.present_value(
-            {"in force": np.arange(self.years + 1) < (self.premium_years or 0)}, self.technical_rate
-        )
-        _, claimed, repaid, left = chain.probabilities()[-1].tolist()
-        return Cover(payouts / paying, claimed + repaid, left)
+
+def covers_of(loan: InsuredLoan) -> dict[str, Cover]:
+    """Return every cover that there are rates for."""
+    q = rates_for_term("table", loan.table, loan.age, loan.years)
+    covers = {"death": _priced(loan, q, 1 - q)}
+    if loan.cause_table is not None:
+        cause = rates_for_term("cause_table", loan.cause_table, loan.age, loan.years)
+        for year in np.flatnonzero(cause > q)[:1]:
+            raise ValueError(
+                f"cause_table has {cause[year]:g} at age {loan.age + year}, above the {q[year]:g} "
+                "of all deaths; give tables for the same people"
+            )
+        covers["cause"] = _priced(loan, cause, 1 - q)
+    if loan.diagnosis_table is not None:
+        w = rates_for_term("diagnosis_table", loan.diagnosis_table, loan.age, loan.years)
+        covers["illness"] = _priced(loan, w, (1 - w) * (1 - q))
+        covers["accelerated"] = _priced(loan, w + (1 - w) * q, (1 - w) * (1 - q))
+    return covers
+
+
+def _priced(loan: InsuredLoan, claims: Array, stays: Array) -> Cover:
+    uninsured = 1 - claims - stays
+    in_force = {"in force": stays, "claim": claims, "uninsured": np.where(uninsured < 1e-15, 0, uninsured)}
+    transitions = {"in force": in_force, "claim": {"repaid": 1.0}, "repaid": {}, "uninsured": {}}
+    chain = Multistate(transitions, loan.age, loan.years)  # type: ignore[arg-type]
+    payouts = chain.present_value({"claim": np.append(0, amortisation(loan)[2])}, loan.technical_rate)
+    paying = chain.present_value(
+        {"in force": np.arange(loan.years + 1) < (loan.premium_years or 0)}, loan.technical_rate
+    )
+    _, claimed, repaid, left = chain.probabilities()[-1].tolist()
+    return Cover(payouts / paying, claimed + repaid, left)

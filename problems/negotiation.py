@@ -10,7 +10,10 @@ from numpy.typing import ArrayLike
 from preferences import Preference
 from preferences.arrays import Array, PerCase, bisect, check_field, check_optional, whole
 from preferences.batch import Batched, has_arrays
+from preferences.preference import with_default_wealth
 from preferences.valuation import Valuation
+from problems.actuarial.policies import premium_this_year
+from problems.actuarial.prognosis import deaths_by_step
 from problems.base import Problem, Scenarios
 from problems.resale import Resale, Sale
 from problems.sale_flows import Layout, by_present_value
@@ -105,8 +108,8 @@ class Negotiation(Sale):
         assert self.investor_preference is not None
         layout = by_present_value(self.policy, self.prognosis, self.investor_rate, 1.0)
         wealth = max(self.policy.benefit, self._ceiling) + self.policy.premium * layout.discounts[-1, 1, 0]
-        preference = replace(self.investor_preference, basis="present-value")._with_default_wealth(wealth)
-        probabilities = self.prognosis._death_probabilities.T[:, None]
+        preference = with_default_wealth(replace(self.investor_preference, basis="present-value"), wealth)
+        probabilities = deaths_by_step(self.prognosis)[:, None]
         return layout, Valuation(preference, probabilities, layout.discounts, self.investor_rate >= 0)
 
     def _profit(self, share: PerCase, payment: PerCase) -> Array:
@@ -211,7 +214,7 @@ class AtEquivalent(AtProfit):
         """Return where the price reaches its floor, and where the first year's cash changes sign."""
         deal, (low, high) = self.deal, self._ends
         kinks = [bisect(self._affordable, self.richest + 0 * low, end) for end in (low, high)]
-        premium = deal.policy._this_year / (1 - deal.commission)
+        premium = premium_this_year(deal.policy) / (1 - deal.commission)
         even = bisect(lambda s: deal._profit(s, (1 - s) * premium) >= self.profit, high, low)
         return np.array([*kinks, np.clip(premium / (deal._ceiling + premium), even, high)])
 

@@ -9,8 +9,9 @@ import numpy as np
 from preferences import Preference
 from preferences.arrays import Array, PerCase, check_field, check_optional
 from preferences.batch import Batched, batch_size
-from problems.actuarial.policies import RATE_HINT, Policy
-from problems.actuarial.prognosis import Prognosis
+from preferences.preference import with_default_wealth
+from problems.actuarial.policies import RATE_HINT, Policy, premium_multiples, premium_this_year
+from problems.actuarial.prognosis import Prognosis, deaths_by_step
 from problems.base import Problem, Scenarios
 from problems.sale_flows import Layout, by_present_value, by_yearly_total, present_values
 
@@ -84,7 +85,7 @@ class Resale(Sale, Problem):
         """Return a scenario for each step of death."""
         # With no negative rate, a later death always costs more and leaves less.
         ranked = bool(np.all(np.asarray(self.discount_rate) >= 0))
-        probabilities = self.prognosis._death_probabilities.T[:, None]
+        probabilities = deaths_by_step(self.prognosis)[:, None]
         return Scenarios(
             probabilities, self._layout.discounts, self._amounts_for(share, share * self._net_price), ranked
         )
@@ -104,7 +105,7 @@ class Resale(Sale, Problem):
     @cached_property
     def _preference(self) -> Preference:
         years = int(np.ceil(self.prognosis.times[-1]))
-        return self.preference._with_default_wealth(self.policy.premium * self.policy._pattern(years).max())
+        return with_default_wealth(self.preference, self.policy.premium * premium_multiples(self.policy, years).max())
 
     @cached_property
     def _layout(self) -> Layout:
@@ -123,7 +124,7 @@ class Resale(Sale, Problem):
 
     @cached_property
     def _premium_today(self) -> PerCase:
-        return self.policy._this_year / self.prognosis.steps_per_year
+        return premium_this_year(self.policy) / self.prognosis.steps_per_year
 
     def _premium_share(self, share: PerCase) -> PerCase:
         """The part of each premium that the seller still pays."""
@@ -151,5 +152,5 @@ class Resale(Sale, Problem):
     def _expected(self, rate: PerCase) -> tuple[Array, Array]:
         """The expected present values (b,) of the whole benefit and of all premiums."""
         premiums, benefit = present_values(self.policy, self.prognosis, rate)
-        deaths = self.prognosis._death_probabilities.T
+        deaths = deaths_by_step(self.prognosis)
         return self.policy.benefit * (deaths * benefit).sum(0), self.policy.premium * (deaths * premiums).sum(0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from preferences.arrays import Array, PerCase
 from preferences.ranking import running_total
-from problems.actuarial.policies import Policy
+from problems.actuarial.policies import Policy, premium_multiples
 from problems.actuarial.prognosis import Prognosis
 
 
@@ -37,7 +37,7 @@ def present_values(policy: Policy, prognosis: Prognosis, rate: PerCase) -> tuple
     """Return, by step of death, the values (S, b) of a yearly premium of 1 and of a benefit of 1."""
     steps, per_year = len(prognosis.times), prognosis.steps_per_year
     factors = np.exp(np.arange(steps + 1.0)[:, None] * (-np.log1p(rate) / per_year))
-    instalments = policy._pattern(steps)[np.arange(steps) // per_year, None] / per_year
+    instalments = premium_multiples(policy, steps)[np.arange(steps) // per_year, None] / per_year
     return running_total(instalments * factors[:-1]), factors[1:]
 
 
@@ -53,7 +53,7 @@ def by_yearly_total(policy: Policy, prognosis: Prognosis, rate: PerCase, bequest
     per_year = prognosis.steps_per_year
     steps = np.arange(len(prognosis.times))
     year, month = np.divmod(steps, per_year)
-    totals = policy._pattern(year[-1] + 1)[year] * ((month + 1) / per_year)
+    totals = premium_multiples(policy, year[-1] + 1)[year] * ((month + 1) / per_year)
     kinds, column = np.unique(totals + 1j * (year == 0), return_inverse=True)
     benefit = present_values(policy, prognosis, rate)[1] * bequest_weight
     discounts = np.zeros((len(steps), len(kinds) + 1, benefit.shape[1]))

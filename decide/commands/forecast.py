@@ -67,7 +67,7 @@ def forecast(
         )
         write_rows(out, [["age", "q"], *zip(table.ages.tolist(), table.q.tolist(), strict=True)])
         result["table"] = {"name": table.name, "path": str(out)}
-        if (model._last_ages > model.ages).any() and np.diff(model.ages).max(initial=0) > 10:
+        if (model.last_ages > model.ages).any() and np.diff(model.ages).max(initial=0) > 10:
             result["warnings"].append("The age bands are wide, so the table's single ages are a rough interpolation.")
     if plot:
         save(view.draw(projection, horizon), plot)

@@ -12,7 +12,7 @@ from decide.solvers.objective import NotApplicableError, Solution
 from decide.solvers.split_front import evolved_front, exact_front
 from decide.views import combined
 from decide.views.document import Document, Table, money, percent
-from problems.actuarial.cancer import YOUNGEST_FITTED
+from problems.actuarial.cancer import YOUNGEST_FITTED, illustrative_rates, incidence_of
 from problems.actuarial.tables import times
 
 if TYPE_CHECKING:
@@ -88,13 +88,13 @@ class CombinedResult(DecisionResult):
                 "first_year_ill": ill,
                 "later_years_ill": ill if contract.illness_benefit == "annuity" else uncovered,
             },
-            "illustrative": bool(contract.health._built_in()),
+            "illustrative": bool(illustrative_rates(contract.health)),
             "front": self._front,
         }
 
     def _cautions(self) -> list[str]:
         contract, found = self._problem, []
-        if built_in := contract.health._built_in():
+        if built_in := illustrative_rates(contract.health):
             found.append(
                 f"The built-in lung-cancer rates ({', '.join(built_in)}) are illustrative, "
                 "not a basis for real pricing."
@@ -128,7 +128,9 @@ class CombinedResult(DecisionResult):
             for step in (0, 0.25, 0.5)
         }
         risks = {
-            f"{factor:g} times the incidence": {"health": replace(health, incidence=times(health._incidence(), factor))}
+            f"{factor:g} times the incidence": {
+                "health": replace(health, incidence=times(incidence_of(health), factor))
+            }
             for factor in (0.5, 1, 2)
         }
         tables = [

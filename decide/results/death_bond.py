@@ -8,6 +8,7 @@ from decide.results.base import Result
 from decide.results.variations import Columns, by_prognosis, by_rate
 from decide.views import death_bond
 from decide.views.document import Document, Table, percent
+from problems.death_bond import prognosis_of, returns_at
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,7 +28,8 @@ class DeathBondResult(Result):
 
     def _figures(self) -> dict[str, Any]:
         bond = self._problem
-        prognosis, returns = bond._prognosis, bond._returns()
+        prognosis = prognosis_of(bond)
+        returns = returns_at(bond, prognosis.times)
         chances = prognosis.death_probabilities
         mean = chances @ returns
         return {
@@ -50,4 +52,4 @@ class DeathBondResult(Result):
 
     def _sensitivity(self) -> list[Table]:
         by_price = by_rate(self, "With the investor's rate, the price of money", "investor_rate", _COLUMNS)
-        return [by_price, by_prognosis(self, self._problem._prognosis, _COLUMNS)]
+        return [by_price, by_prognosis(self, prognosis_of(self._problem), _COLUMNS)]

@@ -8,6 +8,7 @@ from decide.results.variations import Columns, by_rate, varied_table
 from decide.views import insured_loan
 from decide.views.document import Document, Table, money
 from problems.actuarial.tables import times
+from problems.insured_loan import amortisation, covers_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,7 +24,7 @@ class InsuredLoanResult(Result):
 
     def _figures(self) -> dict[str, Any]:
         loan = self._problem
-        (instalment, balances, payouts), covers = loan._amortisation, loan._covers
+        (instalment, balances, payouts), covers = amortisation(loan), covers_of(loan)
         premium, schedule = covers[loan.kind].premium, []
         for year, (balance, payout) in enumerate(zip(balances, payouts, strict=True), 1):
             due, interest = premium * (year <= loan.premium_years), payout - balance

@@ -14,6 +14,7 @@ from decide.solvers.objective import SOLVER_NAMES
 from decide.views import general, resale
 from decide.views.document import Document, Table, money, percent
 from preferences.arrays import Array
+from problems.actuarial.policies import premium_this_year
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,7 +52,7 @@ class ResaleResult(DecisionResult):
             **self._row(),
             "price": problem.price,
             "commission": problem.commission,
-            "premium": problem.policy._this_year,
+            "premium": premium_this_year(problem.policy),
             "price_range": {"floor": problem.policy.surrender_value, "ceiling": ceiling},
             "advice_changes": self._changes,
             "alternatives": [{"option": name, **figures} for name, figures in self._choices.items()],

@@ -13,6 +13,7 @@ from decide.views.document import money
 from decide.views.resale import OPTIONS
 from preferences.arrays import Array, PerCase
 from problems import Resale
+from problems.actuarial.policies import premium_this_year
 
 #: A smaller jump between two parts is no change of advice.
 _JUMP = 0.05
@@ -28,7 +29,7 @@ def _option(problem: Resale, cash: PerCase, premium_share: PerCase, benefit: Per
     figures = {
         "cash_now": cash_now,
         "heirs_keep": benefit,
-        "premium_due": premium_share * policy._this_year,
+        "premium_due": premium_share * premium_this_year(policy),
         "expected_money": cash + benefit / policy.benefit * whole_benefit - premium_share * premiums,
         "value": value,
         "equivalent_price": equivalent(problem, value),

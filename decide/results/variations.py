@@ -7,7 +7,9 @@ from decide.results.base import Result, plain
 from decide.views.document import UNKNOWN, Table
 from preferences import Preference
 from preferences.models import MODELS
+from preferences.preference import with_default_wealth
 from problems.actuarial import Prognosis
+from problems.actuarial.prognosis import with_force_times
 
 #: For each key of a result's row, its heading and its format.
 Columns = Mapping[str, tuple[str, Callable[[Any], str]]]
@@ -17,7 +19,7 @@ def named_models(like: Preference | None) -> dict[str, Preference]:
     """Return the four models at their defaults, with the basis and any wealth of `like`."""
     basis, wealth = ("cash-flows", None) if like is None else (like.basis, getattr(like.utility, "wealth", None))
     models = {name: make(basis=basis) for name, make in MODELS.items()}
-    return models if wealth is None else {name: model._with_default_wealth(wealth) for name, model in models.items()}
+    return models if wealth is None else {name: with_default_wealth(model, wealth) for name, model in models.items()}
 
 
 def varied_table(result: Result, title: str, changes: Mapping[str, dict[str, Any]], columns: Columns) -> Table:
@@ -42,9 +44,9 @@ def by_model(result: Result, columns: Columns) -> Table:
 def by_prognosis(result: Result, prognosis: Prognosis, columns: Columns) -> Table:
     """Return the answer with a longer and a shorter outlook."""
     changes = {
-        "Longer: half the rate of death": {"prognosis": prognosis._scaled(0.5)},
+        "Longer: half the rate of death": {"prognosis": with_force_times(prognosis, 0.5)},
         "As given": {},
-        "Shorter: twice the rate of death": {"prognosis": prognosis._scaled(2.0)},
+        "Shorter: twice the rate of death": {"prognosis": with_force_times(prognosis, 2.0)},
     }
     return varied_table(result, "With the prognosis", changes, columns)
 

@@ -12,6 +12,8 @@ from preferences import Linear, Power, Prospect
 from preferences.arrays import Array, PerCase
 from preferences.ranking import weights_in_order
 from problems import Problem, Resale
+from problems.actuarial.policies import premium_this_year
+from problems.actuarial.prognosis import deaths_by_step
 from problems.sale_flows import present_values
 
 #: The value as a function of the share, its interior peak, and the size of its terms.
@@ -47,7 +49,7 @@ class Theorems:
 
     @cached_property
     def _p(self) -> PerCase:
-        return self.problem.policy._this_year
+        return premium_this_year(self.problem.policy)
 
     @cached_property
     def _shape(self) -> tuple[PerCase, PerCase]:
@@ -66,7 +68,7 @@ class Theorems:
 
     @cached_property
     def _a_p_and_a_c(self) -> tuple[Array, ...]:
-        weights = weights_in_order(self.problem.preference.weighting, self.problem.prognosis._death_probabilities.T)
+        weights = weights_in_order(self.problem.preference.weighting, deaths_by_step(self.problem.prognosis))
         return tuple(np.einsum("s...,s...->...", weights, discounts) for discounts in self._by_scenario)
 
     @cached_property

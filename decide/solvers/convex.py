@@ -10,6 +10,7 @@ from decide.solvers.objective import NotApplicableError, Objective, Solution
 from decide.solvers.optima import level_pieces, settle
 from preferences import CRRA, Exponential, Linear, Power, Prospect, Utility
 from preferences.arrays import Array
+from preferences.utilities import wealth_of
 from problems import Problem
 
 #: cvxpy numbers its objects from a global counter, and warning filters are global too.
@@ -128,7 +129,7 @@ def _normalised(utility: Utility, ends: Array, fraction: Any, guess: float) -> t
             return -cp.exp(line(exponents - middle[:, None])), np.exp(middle - middle.max())
         plain = 1 - cp.exp(line(exponents))
         return cp.minimum(plain, aversion * plain), np.ones(len(ends))
-    totals = ends + getattr(utility, "_wealth", 0.0)
+    totals = ends + wealth_of(utility)
     sizes = np.maximum(np.abs(line(totals, guess)), 1e-4 * np.abs(totals).max(axis=1))
     money = line(totals / sizes[:, None])
     power = float(1 - utility.risk_aversion if isinstance(utility, CRRA) else getattr(utility, "curvature", 1.0))

@@ -55,7 +55,7 @@ class Objective:
         ends, valuation = problem._ends, problem._valuation
         with np.errstate(all="ignore"):
             sizes = np.abs(valuation.preference.utility(valuation.terms(problem._amounts(ends.mean(axis=0)[None]))))
-        sizes = np.where(np.isfinite(sizes), sizes, 0) * valuation._per_term(valuation.probabilities)
+        sizes = np.where(np.isfinite(sizes), sizes, 0) * valuation.per_term(valuation.probabilities)
         kinks = np.asarray(problem.kinks(), dtype=float).reshape(-1, problem._size)
         terms = max(valuation.discounts.shape[:2])
         noise, ceiling = NOISE * sizes.sum(axis=0)[0], problem._ceilings if problem.affine else None

@@ -7,6 +7,7 @@ import numpy as np
 from decide.views.canvas import BLUE, COLOURS, GREY, canvas, legend_below
 from decide.views.document import Data, Document, Table, figure, percent
 from problems.actuarial import Projection
+from problems.actuarial.lee_carter import coding_periods
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,19 +58,15 @@ def draw(projection: Projection, horizon: int) -> "Figure":
     axes["c"].plot(years, by_year(model.k), ".-", color=BLUE, markersize=3)
     axes["c"].plot(future, mean, "--", color=BLUE)
     axes["c"].set(xlabel="Year", ylabel="k: mortality index")
-    observed = np.divide(
-        model._deaths, model._exposure, out=np.full(model._deaths.shape, np.nan), where=model._deaths > 0
-    )
-    adjusted = observed * np.exp(-model.delta[:, model._period])
-    solid = np.flatnonzero(
-        np.count_nonzero(model._deaths, axis=1) >= 0.8 * np.count_nonzero(model._deaths, axis=1).max()
-    )
+    observed = np.divide(model.deaths, model.exposure, out=np.full(model.deaths.shape, np.nan), where=model.deaths > 0)
+    adjusted = observed * np.exp(-model.delta[:, coding_periods(model)])
+    solid = np.flatnonzero(np.count_nonzero(model.deaths, axis=1) >= 0.8 * np.count_nonzero(model.deaths, axis=1).max())
     for row, colour in zip(np.unique(solid[np.linspace(0, len(solid) - 1, 4).astype(int)]), COLOURS[1:], strict=False):
         axes["d"].plot(
             years,
             by_year(adjusted[row]),
             color=colour,
-            label=f"Age {model.ages[row]}" + " and its band" * bool(model._last_ages[row] > model.ages[row]),
+            label=f"Age {model.ages[row]}" + " and its band" * bool(model.last_ages[row] > model.ages[row]),
         )
         if model.coding_changes:
             axes["d"].plot(years, by_year(observed[row]), ".", color=colour, markersize=3)

@@ -67,16 +67,6 @@ class CancerModel:
         if self.incidence is None and self.sex not in _INCIDENCE:
             raise ValueError('the built-in incidence depends on sex; give "male" or "female", or an incidence')
 
-    def _incidence(self) -> LifeTable | float:
-        if self.incidence is not None:
-            return self.incidence
-        return LifeTable(np.exp(np.polyval(_INCIDENCE[str(self.sex)], (np.arange(OLDEST_AGE + 1) + 0.5 - 70) / 10)))
-
-    def _built_in(self) -> list[str]:
-        """The illustrative rates that are still in use."""
-        names = ("incidence", "metastatic_share", "progression", "yearly_survival")
-        return [name for name in names if getattr(self, name) == getattr(CancerModel, name)]
-
     def chain(self, age: int, years: int | None = None) -> Multistate:
         """Return the chain from `age` on, for `years` or until all have died."""
         table_rates = self.table.rates(age, age)
@@ -87,7 +77,7 @@ class CancerModel:
 
         q = np.append(table_rates, np.ones(years))[:years]
         q_ill = q if self.ill_mortality is None else np.where(q == 1, 1, rates("ill_mortality", self.ill_mortality))
-        falls_ill = rates("incidence", self._incidence())
+        falls_ill = rates("incidence", incidence_of(self))
         spread, worsens = (rates("metastatic_share", self.metastatic_share), rates("progression", self.progression))
         survival = [rates("yearly_survival", chance) for chance in self.yearly_survival]
         transitions: dict[str, dict[str, ArrayLike]] = {
@@ -103,3 +93,16 @@ class CancerModel:
             "died with metastases": {},
         }
         return Multistate(transitions, age, years)
+
+
+def incidence_of(model: CancerModel) -> LifeTable | float:
+    """Return the incidence that was given, or else the built-in one."""
+    if model.incidence is not None:
+        return model.incidence
+    return LifeTable(np.exp(np.polyval(_INCIDENCE[str(model.sex)], (np.arange(OLDEST_AGE + 1) + 0.5 - 70) / 10)))
+
+
+def illustrative_rates(model: CancerModel) -> list[str]:
+    """Return the names of the built-in rates that are still in use."""
+    names = ("incidence", "metastatic_share", "progression", "yearly_survival")
+    return [name for name in names if getattr(model, name) == getattr(CancerModel, name)]

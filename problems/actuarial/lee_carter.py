@@ -24,6 +24,8 @@ class LeeCarter:
         The years that have data.
     delta : (ages, changes + 1)
         How far each period's coding put the log rate above the latest; the last column is 0.
+    last_ages, deaths, exposure
+        The data that it was fitted to.
     """
 
     ages: Array
@@ -35,9 +37,9 @@ class LeeCarter:
     coding_changes: tuple[int, ...]
     converged: bool
     warnings: tuple[str, ...]
-    _last_ages: Array
-    _deaths: Array
-    _exposure: Array
+    last_ages: Array
+    deaths: Array
+    exposure: Array
 
     @classmethod
     def fit(
@@ -91,19 +93,15 @@ class LeeCarter:
         )
 
     @property
-    def _period(self) -> Array:
-        return np.searchsorted(self.coding_changes, self.years, side="right")
-
-    @property
     def _fitted_deaths(self) -> Array:
         return np.asarray(
-            self._exposure * np.exp(self.a[:, None] + np.outer(self.b, self.k) + self.delta[:, self._period])
+            self.exposure * np.exp(self.a[:, None] + np.outer(self.b, self.k) + self.delta[:, coding_periods(self)])
         )
 
     @property
     def deviance(self) -> float:
         """The Poisson deviance."""
-        deaths, fitted = self._deaths, self._fitted_deaths
+        deaths, fitted = self.deaths, self._fitted_deaths
         some = deaths > 0
         return float(2 * (deaths[some] @ np.log(deaths[some] / fitted[some]) - deaths.sum() + fitted.sum()))
 
@@ -113,13 +111,18 @@ class LeeCarter:
         from scipy.special import gammaln, xlogy
 
         fitted = self._fitted_deaths
-        return float((xlogy(self._deaths, fitted) - fitted - gammaln(self._deaths + 1)).sum())
+        return float((xlogy(self.deaths, fitted) - fitted - gammaln(self.deaths + 1)).sum())
 
     @property
     def parameters(self) -> int:
         """The number of free parameters."""
         periods = len(self.coding_changes) + 1
         return len(self.ages) * (periods + 1) + len(self.years) - 1 - periods
+
+
+def coding_periods(model: LeeCarter) -> Array:
+    """Return the number of each year's period of coding, from 0."""
+    return np.searchsorted(model.coding_changes, model.years, side="right")
 
 
 def _listed(numbers: Array) -> str:

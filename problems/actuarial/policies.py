@@ -50,13 +50,15 @@ class Policy(Batched):
         if self.accelerated_benefit is not None and np.any(self.accelerated_benefit > self.benefit):
             raise ValueError("accelerated_benefit exceeds the benefit; give the cash that the insurer advances")
 
-    @property
-    def _this_year(self) -> PerCase:
-        """The premium of the year that starts today."""
-        return self.premium * self.premium_pattern[0]
 
-    def _pattern(self, years: int) -> Array:
-        return np.array(self.premium_pattern)[np.minimum(np.arange(years), len(self.premium_pattern) - 1)]
+def premium_this_year(policy: Policy) -> PerCase:
+    """Return the premium of the year that starts today."""
+    return policy.premium * policy.premium_pattern[0]
+
+
+def premium_multiples(policy: Policy, years: int) -> Array:
+    """Return each year's premium, as a multiple of `policy.premium`."""
+    return np.array(policy.premium_pattern)[np.minimum(np.arange(years), len(policy.premium_pattern) - 1)]
 
 
 @dataclass(frozen=True)

@@ -68,8 +68,8 @@ class Prognosis(Batched):
         for year, chance in enumerate(chances):
             np.multiply(deaths[year], chance, out=deaths[year + 1])
             deaths[year] -= deaths[year + 1]
-        prognosis = object.__new__(cls)
-        prognosis._hold(deaths.T, 1)
+        prognosis = object.__new__(cls)  # these need none of the constructor's checks, which are slow on a large batch
+        cls._hold(prognosis, deaths.T, 1)
         return prognosis
 
     @classmethod
@@ -145,7 +145,7 @@ class Prognosis(Batched):
         """Split each year at a constant force; the last, in which all die, is split evenly."""
         if self.steps_per_year == 12:
             return self
-        alive = self._alive()
+        alive = np.atleast_2d(alive_by_step(self))
         after = np.pad(alive[:, 1:], ((0, 0), (0, 1)))
         staying = np.divide(after, alive, out=np.zeros_like(alive), where=alive > 0)[..., None]
         fractions = np.arange(13) / 12
@@ -159,18 +159,25 @@ class Prognosis(Batched):
 
     def after(self, months: int) -> "Prognosis":
         """Return the monthly prognosis of someone who has lived through the first `months`."""
-        rest = self.monthly()._death_probabilities[:, whole("months_since_diagnosis", months) :]
+        rest = np.atleast_2d(self.monthly().death_probabilities)[:, whole("months_since_diagnosis", months) :]
         if not rest.sum(axis=1).all():
             raise ValueError(f"months_since_diagnosis is {months}, past the end of the prognosis; give a longer one")
         return Prognosis(rest / rest.sum(axis=1, keepdims=True), 12)
 
-    def _scaled(self, factor: float) -> "Prognosis":
-        """The same steps with the force of mortality multiplied."""
-        return Prognosis(np.abs(np.diff(self._alive() ** factor, append=0)), self.steps_per_year)
 
-    def _alive(self) -> Array:
-        """The chance (cases, steps) to be alive at the start of each step."""
-        return np.cumsum(self._death_probabilities[:, ::-1], axis=1)[:, ::-1]
+def deaths_by_step(prognosis: Prognosis) -> Array:
+    """Return the probabilities of death as (steps, cases)."""
+    return np.atleast_2d(prognosis.death_probabilities).T
+
+
+def alive_by_step(prognosis: Prognosis) -> Array:
+    """Return the chance to be alive at the start of each step, shaped like the probabilities of death."""
+    return np.cumsum(prognosis.death_probabilities[..., ::-1], axis=-1)[..., ::-1]
+
+
+def with_force_times(prognosis: Prognosis, factor: float) -> Prognosis:
+    """Return the same steps with the force of mortality multiplied."""
+    return Prognosis(np.abs(np.diff(alive_by_step(prognosis) ** factor, append=0)), prognosis.steps_per_year)
 
 
 def _curve_hazards(survival: ArrayLike, years: ArrayLike | None, elapsed: int, count: int) -> tuple[Array, Array]:

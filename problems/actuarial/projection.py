@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from preferences.arrays import Array, checked, whole
-from problems.actuarial.lee_carter import LeeCarter, drift_of
+from problems.actuarial.lee_carter import LeeCarter, coding_periods, drift_of
 from problems.actuarial.tables import LifeTable
 
 LAST_AGE = 120
@@ -28,14 +28,14 @@ class Projection:
     @property
     def drift(self) -> float:
         """The mean yearly change of k."""
-        return drift_of(self.model.k, self.model.years, self.model._period)
+        return drift_of(self.model.k, self.model.years, coding_periods(self.model))
 
     def k(self, horizon: int, level: float = 0.95) -> tuple[Array, Array, Array]:
         """Return the forecast of k for each of `horizon` years, and the ends of its interval."""
         ahead = np.arange(1.0, whole("horizon", horizon, least=1, most=LONGEST_HORIZON) + 1)
         z = NormalDist().inv_cdf((1 + checked("level", level, above=0, below=1)) / 2)
         if self.arima is None:
-            within = np.diff(self.model._period) == 0
+            within = np.diff(coding_periods(self.model)) == 0
             steps, spans = np.diff(self.model.k)[within], np.diff(self.model.years)[within]
             variance = ((steps - self.drift * spans) ** 2 / spans).sum() / (len(steps) - 1)
             # The second term is the error of the estimated drift.
@@ -88,8 +88,8 @@ class Projection:
         )
         # An open band's rate is that of about its mean age: 75 for "65+", 89 for "85+".
         open_centres = model.ages + np.maximum(100 - model.ages, 0) / 3.5
-        centres = np.where(np.isinf(model._last_ages), open_centres, (model.ages + model._last_ages) / 2)
-        solid = np.flatnonzero(model._deaths.sum(axis=1) >= _ENOUGH_DEATHS)
+        centres = np.where(np.isinf(model.last_ages), open_centres, (model.ages + model.last_ages) / 2)
+        solid = np.flatnonzero(model.deaths.sum(axis=1) >= _ENOUGH_DEATHS)
         used = slice(solid[-1] + 1 if len(solid) else None)
         centres, log_rates = centres[used], (model.a[:, None] + np.outer(model.b, k))[used]
         ages = np.arange(model.ages[0], LAST_AGE + 1)
