@@ -2,9 +2,33 @@
 
 from decide.comparing import Comparison, compare
 from decide.files.life_tables import read_table
-from decide.results.base import Result
+from decide.kinds.combined.result import CombinedResult
+from decide.kinds.custom.result import DecisionResult, FrontResult
+from decide.kinds.death_bond.result import DeathBondResult
+from decide.kinds.insured_loan.result import InsuredLoanResult
+from decide.kinds.negotiation.result import NegotiationResult
+from decide.kinds.pool.result import PoolResult
+from decide.kinds.resale.result import ResaleBatchResult, ResaleResult
+from decide.result import Result
 from decide.solving import solve
 from decide.sweeping import sweep
 from decide.tapes import value_tape
 
-__all__ = ["Comparison", "Result", "compare", "read_table", "solve", "sweep", "value_tape"]
+__all__ = [
+    "CombinedResult",
+    "Comparison",
+    "DeathBondResult",
+    "DecisionResult",
+    "FrontResult",
+    "InsuredLoanResult",
+    "NegotiationResult",
+    "PoolResult",
+    "ResaleBatchResult",
+    "ResaleResult",
+    "Result",
+    "compare",
+    "read_table",
+    "solve",
+    "sweep",
+    "value_tape",
+]

@@ -1,45 +1,44 @@
 """From a case or a problem to its result."""
 
-from typing import Any
+from typing import TypedDict, Unpack, overload
 
-from decide.cases.building import Built, build
-from decide.cases.loading import load_case
-from decide.results.base import Options, Result
-from decide.results.combined import CombinedResult
-from decide.results.death_bond import DeathBondResult
-from decide.results.decision import DecisionResult
-from decide.results.front import FrontResult
-from decide.results.insured_loan import InsuredLoanResult
-from decide.results.negotiation import NegotiationResult
-from decide.results.pool import PoolResult
-from decide.results.resale import ResaleBatch, ResaleResult
-from decide.solvers.dispatch import SOLVERS
-from decide.solvers.objective import NotApplicableError
+from decide.kinds import build
+from decide.kinds.combined.result import CombinedResult
+from decide.kinds.custom.result import DecisionResult, FrontResult
+from decide.kinds.death_bond.result import DeathBondResult
+from decide.kinds.insured_loan.result import InsuredLoanResult
+from decide.kinds.kind import Options
+from decide.kinds.negotiation.result import NegotiationResult
+from decide.kinds.resale.result import ResaleResult
+from decide.result import Result
+from decide.solvers.dispatch import check_solver
 from preferences.arrays import whole
-from preferences.batch import has_arrays
 from problems import Combined, DeathBond, InsuredLoan, MultiObjectiveProblem, Negotiation, Problem, Resale
-from problems.pool import Pool
-
-_RESULTS: dict[type, type[Result]] = {
-    Resale: ResaleResult,
-    Negotiation: NegotiationResult,
-    Combined: CombinedResult,
-    DeathBond: DeathBondResult,
-    InsuredLoan: InsuredLoanResult,
-    Pool: PoolResult,
-    Problem: DecisionResult,
-    MultiObjectiveProblem: FrontResult,
-}
-# Problems that have one route, its solver's name, and why no other applies.
-_ONE_ROUTE = {
-    DeathBondResult: ("closed-form", "a death bond is priced by formula, with nothing to search for"),
-    InsuredLoanResult: ("closed-form", "an insured loan is priced by formula, with nothing to search for"),
-    PoolResult: ("convex", "a pool is a linear program in many shares"),
-    FrontResult: ("nsga2", "the problem has several objectives"),
-}
 
 
-def solve(case: Any, solver: str = "auto", *, prove: bool = False, seed: int | None = None) -> Result:
+class _How(TypedDict, total=False):
+    prove: bool
+    seed: int | None
+
+
+# These only tell a type checker which result belongs to which problem.
+@overload
+def solve(case: Resale, solver: str = ..., **how: Unpack[_How]) -> ResaleResult: ...  # type: ignore[overload-overlap]
+@overload
+def solve(case: Negotiation, solver: str = ..., **how: Unpack[_How]) -> NegotiationResult: ...
+@overload
+def solve(case: Combined, solver: str = ..., **how: Unpack[_How]) -> CombinedResult: ...  # type: ignore[overload-overlap]
+@overload
+def solve(case: DeathBond, solver: str = ..., **how: Unpack[_How]) -> DeathBondResult: ...
+@overload
+def solve(case: InsuredLoan, solver: str = ..., **how: Unpack[_How]) -> InsuredLoanResult: ...
+@overload
+def solve(case: Problem, solver: str = ..., **how: Unpack[_How]) -> DecisionResult: ...
+@overload
+def solve(case: MultiObjectiveProblem, solver: str = ..., **how: Unpack[_How]) -> FrontResult: ...
+@overload
+def solve(case: object, solver: str = ..., **how: Unpack[_How]) -> Result: ...
+def solve(case: object, solver: str = "auto", *, prove: bool = False, seed: int | None = None) -> Result:
     """Solve a case.
 
     Parameters
@@ -58,38 +57,6 @@ def solve(case: Any, solver: str = "auto", *, prove: bool = False, seed: int | N
         For bad input, or a solver that does not apply; the message says what to change.
     """
     check_solver(solver)
-    return result_of(
-        built_from(case), Options(solver, prove, None if seed is None else whole("seed", seed, most=2**32 - 1))
-    )
-
-
-def check_solver(solver: str) -> None:
-    """Refuse an unknown solver."""
-    if solver not in SOLVERS:
-        raise ValueError(f"solver is {solver!r}; give one of {', '.join(SOLVERS)}")
-
-
-def is_problem(case: Any) -> bool:
-    """Return whether `case` is a problem object already."""
-    return isinstance(case, tuple(_RESULTS))
-
-
-def built_from(case: Any) -> Built:
-    """Return the problem of anything that `solve` takes."""
-    if not is_problem(case):
-        return build(load_case(case))
-    return Built(case._as_it_stands() if isinstance(case, Problem) else case)
-
-
-def result_of(built: Built, options: Options) -> Result:
-    """Solve a problem with the result that belongs to it."""
-    kind = next(result for problem, result in _RESULTS.items() if isinstance(built.problem, problem))
-    if isinstance(built.problem, Problem) and type(built.problem) not in _RESULTS:
-        kind = DecisionResult  # a subclass may have changed the flows that our figures describe
-    if kind is ResaleResult and has_arrays(built.problem):
-        kind = ResaleBatch
-    if kind in _ONE_ROUTE and options.solver not in ("auto", _ONE_ROUTE[kind][0]):
-        raise NotApplicableError(options.solver, _ONE_ROUTE[kind][1])
-    if options.prove and not isinstance(built.problem, Problem):
-        raise ValueError("a proof is for a problem of one decision, such as resale or combined; leave it out")
-    return kind(built, options)
+    options = Options(solver, prove, None if seed is None else whole("seed", seed, most=2**32 - 1))
+    kind, built = build(case)
+    return kind.solve(built, options).result

@@ -4,7 +4,9 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+import decide
 
 OUT = Path("out/experiments")
 #: Real data that the project may not ship; experiments that need it skip without it.
@@ -13,6 +15,14 @@ MODELS = ["expected-value", "expected-utility", "rank-dependent", "prospect"]
 SURVIVAL = [0.1717, 0.4850, 0.0572]
 POLAND = {"male": "soa:2871", "female": "soa:2872"}
 Case = dict[str, Any]
+R = TypeVar("R", bound=decide.Result)
+
+
+def solved(case: Case, kind: type[R]) -> R:
+    """Return a case's result, as the type that its `problem` gives."""
+    result = decide.solve(case)
+    assert isinstance(result, kind)
+    return result
 
 
 def resale_case(model: str, premium: float = 1.4817, price: float = 80, **preference: Any) -> Case:

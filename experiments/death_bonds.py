@@ -7,10 +7,10 @@ import numpy as np
 
 import decide
 from experiments import published
-from experiments.common import OUT, image, section
+from experiments.common import OUT, image, section, solved
 
 
-def _bond(sex: str, issue_age: int, age: int, deaths: Any = None) -> decide.Result:
+def _bond(sex: str, issue_age: int, age: int, deaths: Any = None) -> decide.DeathBondResult:
     policy = {
         "benefit": 100_000,
         "issue_age": issue_age,
@@ -18,14 +18,15 @@ def _bond(sex: str, issue_age: int, age: int, deaths: Any = None) -> decide.Resu
         "rate": 0.02,
     }
     prognosis = None if deaths is None else {"death_probabilities": deaths}
-    return decide.solve(
+    return solved(
         {
             "problem": "death-bond",
             "policy": policy,
             "insured": {"age": age},
             "investor": {"discount_rate": 0.02},
             "prognosis": prognosis,
-        }
+        },
+        decide.DeathBondResult,
     )
 
 

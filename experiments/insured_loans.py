@@ -14,7 +14,7 @@ from problems import InsuredLoan
 from problems.actuarial import LeeCarter, LifeTable, Projection
 
 
-def _loan(age: int, years: int) -> decide.Result:
+def _loan(age: int, years: int) -> decide.InsuredLoanResult:
     table = LifeTable.from_survivors(published.LOAN_SURVIVORS, 40)
     return decide.solve(
         InsuredLoan(amount=200_000, years=years, loan_rate=0.07, age=age, technical_rate=0.02, table=table)

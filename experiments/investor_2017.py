@@ -7,7 +7,7 @@ import numpy as np
 
 import decide
 from experiments import published
-from experiments.common import POLAND, image, panels, resale_case, section
+from experiments.common import POLAND, image, panels, resale_case, section, solved
 from problems.actuarial import WholeLife, viatical_chain
 
 
@@ -17,7 +17,7 @@ def _ranges(sex: str, issue_age: int, premium_years: int) -> Any:
     case = resale_case("expected-value", price=1) | {"policy": policy, "investor": {"discount_rate": 0.01}}
     # Past 96 the table gives a shorter life than the illness does.
     ranges = [
-        decide.solve(case | {"insured": {"age": age, "discount_rate": 0.01}}).price_range
+        solved(case | {"insured": {"age": age, "discount_rate": 0.01}}, decide.ResaleResult).price_range
         for age in range(issue_age, 97)
     ]
     return np.array([[each["floor"], each["ceiling"]] for each in ranges]).T
@@ -43,7 +43,9 @@ def run() -> Iterator[str]:
 
     chain = viatical_chain()
     matrix_form = chain.present_value({"died": 100, **dict.fromkeys(chain.states[:4], -1.4817)}, 0.01)
-    ceiling = decide.solve(resale_case("expected-value") | {"investor": {"discount_rate": 0.01}}).price_range["ceiling"]
+    ceiling = solved(
+        resale_case("expected-value") | {"investor": {"discount_rate": 0.01}}, decide.ResaleResult
+    ).price_range["ceiling"]
     text = "The ceiling of the base case at 1%, by the paper's six states and by our sum over years of death."
     yield section("The matrix form", text, [{"six states": matrix_form, "resale problem": ceiling}])
 

@@ -1,11 +1,10 @@
-"""What a problem is. Shapes: S scenarios, K amounts, G decisions, B cases; g and b may also be 1."""
+"""What a problem is, and how any problem becomes an objective. For the shapes, see `preferences.valuation`."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from copy import copy
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, ClassVar, Self
+from dataclasses import dataclass, replace
+from functools import partial, singledispatch
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,23 +12,12 @@ from numpy.typing import ArrayLike
 from preferences import Preference
 from preferences.arrays import Array, PerCase, checked, distribution
 from preferences.batch import batch_size, has_arrays
-from preferences.utilities import kinks_of
 from preferences.valuation import Valuation
+from problems.objective import AffineFlows, Objective, ends_of, noise_of
 
 
-@dataclass(frozen=True)
 class Scenarios:
-    """Scenarios with probabilities and dated cash flows; make them with `Scenarios.dated`.
-
-    Flows are held as K distinct amounts (K, G, B), and for each scenario the summed discount
-    factors (S, K, b) of the dates at which it pays them. A level premium is thus one amount.
-    """
-
-    _probabilities: Array
-    _discounts: Array
-    _amounts: Array
-    #: Whether the scenarios run from the best to the worst at every decision.
-    _ranked: bool = False
+    """Scenarios with probabilities and dated cash flows; make them with `Scenarios.dated`."""
 
     @classmethod
     def dated(
@@ -59,7 +47,26 @@ class Scenarios:
         amounts = checked("a flow", rows_of([flow for row in flows for flow in row]))
         when = np.arange(float(dates)) if times is None else np.array(times, dtype=float)
         factors = (1 + checked("discount_rate", discount_rate, above=-1)) ** -when
-        return cls(np.moveaxis(chances, -1, 0), np.kron(np.eye(count), factors)[..., None], amounts, ranked)
+        return Flows(np.moveaxis(chances, -1, 0), np.kron(np.eye(count), factors)[..., None], amounts, ranked)
+
+
+@dataclass(frozen=True)
+class Flows(Scenarios):
+    """Scenarios as they are held.
+
+    There are K distinct `amounts` (K, G, B), and for each scenario the summed discount factors
+    (S, K, b) of the dates at which it pays them. A level premium is thus one amount.
+    """
+
+    probabilities: Array
+    discounts: Array
+    amounts: Array
+    #: Whether the scenarios run from the best to the worst at every decision.
+    ranked: bool = False
+
+    def under(self, preference: Preference) -> Valuation:
+        """Return the valuation of any amounts in these scenarios."""
+        return Valuation(preference, self.probabilities, self.discounts, self.ranked)
 
 
 def rows_of(entries: Sequence[ArrayLike]) -> Array:
@@ -93,93 +100,83 @@ class Problem(ABC):
 
     def kinks(self) -> ArrayLike:
         """Return the decisions at which the value is not smooth."""
-        if not self.affine:
-            return []
-        (low, high), valuation = self._ends, self._valuation
-        start, end = np.moveaxis(valuation.terms(self._amounts(self._ends)), 1, 0)
-        with np.errstate(all="ignore"):
-            fractions = [(kink - start) / (end - start) for kink in kinks_of(self._preference.utility)]
-        inside = [np.where((f > 0) & (f < 1), f, 0) for f in fractions]
-        return np.asarray(low + (high - low) * np.concatenate([np.zeros((0, self._size)), *inside]))
+        return _affine_flows(self).kinks(_ends(self)) if self.affine else []
 
     def value(self, decision: ArrayLike) -> Any:
         """Return the value of each decision; -inf where a flow cannot be borne.
 
         For a batch of cases, the last axis of `decision` runs over the cases.
         """
-        problem, decisions = self._as_it_stands(), np.asarray(checked(self.decision, decision))
-        if problem._size > 1:
-            decisions = decisions + np.zeros(problem._size)
-        return problem._values(decisions.reshape(-1, problem._size)).reshape(decisions.shape)[()]
-
-    def _as_it_stands(self) -> Self:
-        """A copy with nothing cached, since a user's problem may be changed between two solves."""
-        fresh = copy(self)
-        for cached in ("_size", "_preference", "_ends", "_valuation"):
-            vars(fresh).pop(cached, None)
-        return fresh
-
-    @cached_property
-    def _size(self) -> int:
-        return batch_size(self)
-
-    @cached_property
-    def _preference(self) -> Preference:
-        """The preference with the problem's defaults filled in."""
-        if self._size == 1 and has_arrays(self.preference):
-            raise ValueError("this problem is a single case; give its preference numbers, not arrays")
-        return self.preference
-
-    @cached_property
-    def _ends(self) -> Array:
-        """The bounds, (2, B). Where they cross, only `_isolated` decisions are left."""
-        return np.array([bound + np.zeros(self._size) for bound in self.bounds()])
-
-    def _isolated(self) -> Array:
-        """Permitted decisions (n, B) outside the bounds; NaN where a case has none."""
-        return np.empty((0, self._size))
-
-    @cached_property
-    def _valuation(self) -> Valuation:
-        return self._valuation_of(self.scenarios(self._ends[:1]))
-
-    def _valuation_of(self, scenarios: Scenarios) -> Valuation:
-        return Valuation(self._preference, scenarios._probabilities, scenarios._discounts, scenarios._ranked)
-
-    def _amounts(self, decisions: Array) -> Array:
-        return _spread(self.scenarios(decisions), decisions)
-
-    def _values(self, decisions: Array) -> Array:
-        if self.affine:
-            return self._valuation(self._amounts(decisions))
-        scenarios = self.scenarios(decisions)
-        return self._valuation_of(scenarios)(_spread(scenarios, decisions))
-
-    def _ceilings(self, lows: Array, highs: Array) -> Array:
-        """For an affine problem, values (G, B) that no decision between `lows` and `highs` exceeds.
-
-        An affine flow is at most the larger of its values at the ends, and no preference falls when a flow rises.
-        """
-        return self._valuation(np.maximum(self._amounts(lows), self._amounts(highs)))
-
-    def _check(self) -> None:
-        """Refuse bounds, or a promise of `affine` or `ranked`, that a user's problem gets wrong."""
-        low, high = checked("a bound", self._ends)
-        checked("the upper bound less the lower", high - low, least=0)
-        probes = low + (high - low) * np.array([[0], [0.31], [0.73], [1]])
-        scenarios = self.scenarios(probes)
-        amounts, valuation = _spread(scenarios, probes), self._valuation_of(scenarios)
-        line = amounts[:, :1] + (amounts[:, 3:] - amounts[:, :1]) * np.array([[0], [0.31], [0.73], [1]])
-        bends = np.abs(amounts - line).max() > 1e-9 * np.abs(amounts).max()
-        if self.affine and (bends or np.ptp(scenarios._probabilities, axis=1).max() > 1e-12):
-            raise ValueError("the problem's flows bend, or its probabilities move; remove `affine = True`")
-        unranked = Valuation(self._preference, valuation.probabilities, valuation.discounts, False)
-        if not np.allclose(valuation(amounts), unranked(amounts), rtol=1e-9, atol=1e-12):
-            raise ValueError("the problem's scenarios do not run from best to worst; remove `ranked=True`")
+        size, decisions = batch_size(self), np.asarray(checked(self.decision, decision))
+        if size > 1:
+            decisions = decisions + np.zeros(size)
+        return _values(self, preference_of(self), decisions.reshape(-1, size)).reshape(decisions.shape)[()]
 
 
-def _spread(scenarios: Scenarios, decisions: Array) -> Array:
-    return np.broadcast_to(scenarios._amounts, (len(scenarios._amounts), *decisions.shape))
+@singledispatch
+def preference_of(problem: Problem) -> Preference:
+    """Return the preference, with any defaults that the problem's class has registered."""
+    if has_arrays(problem.preference):
+        raise ValueError("this problem is a single case; give its preference numbers, not arrays")
+    return problem.preference
+
+
+@singledispatch
+def isolated_of(problem: Problem) -> Array:
+    """Return the permitted decisions outside the bounds, for a class that has registered some."""
+    return np.empty((0, 1))
+
+
+def objective_of(problem: Problem) -> Objective:
+    """Return what a solver needs of a problem, as the problem stands now."""
+    ends, isolated = _ends(problem), isolated_of(problem)
+    kinks = np.asarray(problem.kinks(), dtype=float).reshape(-1, ends.shape[1])
+    if problem.affine:
+        return _affine_flows(problem).objective(ends, isolated, kinks)
+    preference, middle = preference_of(problem), _flows(problem, ends.mean(axis=0)[None])
+    noise, terms = noise_of(middle.under(preference), middle.amounts), max(middle.discounts.shape[:2])
+    return Objective(partial(_values, problem, preference), ends, kinks, isolated, noise, terms)
+
+
+def check_promises(problem: Problem) -> None:
+    """Refuse bounds, or a promise of `affine` or `ranked`, that a user's problem gets wrong."""
+    low, high = checked("a bound", _ends(problem))
+    checked("the upper bound less the lower", high - low, least=0)
+    fractions = np.array([[0], [0.31], [0.73], [1]])
+    flows = _flows(problem, low + (high - low) * fractions)
+    amounts, valuation = flows.amounts, flows.under(preference_of(problem))
+    line = amounts[:, :1] + (amounts[:, 3:] - amounts[:, :1]) * fractions
+    bends = np.abs(amounts - line).max() > 1e-9 * np.abs(amounts).max()
+    if problem.affine and (bends or np.ptp(flows.probabilities, axis=1).max() > 1e-12):
+        raise ValueError("the problem's flows bend, or its probabilities move; remove `affine = True`")
+    if not np.allclose(valuation(amounts), replace(valuation, ranked=False)(amounts), rtol=1e-9, atol=1e-12):
+        raise ValueError("the problem's scenarios do not run from best to worst; remove `ranked=True`")
+
+
+def _ends(problem: Problem) -> Array:
+    return ends_of(problem.bounds(), batch_size(problem))
+
+
+def _flows(problem: Problem, decisions: Array) -> Flows:
+    """The scenarios, with amounts for every decision even where none depends on it."""
+    flows = problem.scenarios(decisions)
+    if not isinstance(flows, Flows):
+        raise ValueError(f"scenarios() returns {type(flows).__name__}; make its result with Scenarios.dated")
+    return replace(flows, amounts=np.broadcast_to(flows.amounts, (len(flows.amounts), *decisions.shape)))
+
+
+def _amounts(problem: Problem, decisions: Array) -> Array:
+    return _flows(problem, decisions).amounts
+
+
+def _values(problem: Problem, preference: Preference, decisions: Array) -> Array:
+    flows = _flows(problem, decisions)
+    return flows.under(preference)(flows.amounts)
+
+
+def _affine_flows(problem: Problem) -> AffineFlows:
+    valuation = _flows(problem, _ends(problem)[:1]).under(preference_of(problem))
+    return AffineFlows(valuation, partial(_amounts, problem))
 
 
 class MultiObjectiveProblem(ABC):

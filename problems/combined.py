@@ -13,7 +13,7 @@ from problems.actuarial.cancer import METASTATIC, WITHOUT_METASTASES, CancerMode
 from problems.actuarial.multistate import Multistate
 from problems.actuarial.policies import RATE_HINT
 from problems.actuarial.tables import OLDEST_AGE
-from problems.base import Problem, Scenarios
+from problems.base import Flows, Problem, Scenarios, preference_of
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -80,8 +80,7 @@ class Combined(Problem):
 
     def benefits(self, annuity_share: PerCase) -> tuple[Any, Any]:
         """Return the first year's annuity and the illness benefit."""
-        annuity, illness = self._full_benefits
-        return annuity_share * annuity, (1 - annuity_share) * illness
+        return self._payments.benefits(annuity_share)
 
     def bounds(self) -> tuple[float, float]:
         """Return the splits that meet every requirement, or say why there are none."""
@@ -101,8 +100,7 @@ class Combined(Problem):
 
     def scenarios(self, annuity_share: Array, /) -> Scenarios:
         """Return a scenario for each distinct history of payments."""
-        probabilities, discounts = self._histories
-        return Scenarios(probabilities, discounts, self._flows(annuity_share))
+        return Flows(*self._payments.histories, self._payments.amounts(annuity_share))
 
     def _margins(self) -> list[tuple[str, str, Array]]:
         """Each requirement, its mend, and the margins by which splits of 0 and 1 meet it."""
@@ -113,63 +111,92 @@ class Combined(Problem):
             margins.append(("max_illness_benefit", "Raise it", self.max_illness_benefit - illness))
         if self.income is not None:
             mend = 'Raise the home share or the income, or choose illness_benefit = "annuity"'
-            flows = self._flows(ends)[..., 0].T
+            flows = self._payments.amounts(ends)[..., 0].T
             margins.append(("the illness_cost from the income and the benefits", mend, flows + self.income))
         return margins
 
     @cached_property
-    def _preference(self) -> Preference:
-        if self.preference is None:
-            raise ValueError("this contract has no preference, so it has no value; give one")
-        return with_default_wealth(self.preference, self.income or 0.0)
+    def _payments(self) -> "Payments":
+        return Payments(self)
+
+
+@preference_of.register
+def _with_income_as_wealth(contract: Combined) -> Preference:
+    if contract.preference is None:
+        raise ValueError("this contract has no preference, so it has no value; give one")
+    return with_default_wealth(contract.preference, contract.income or 0.0)
+
+
+def provider_profit(contract: Combined, annuity_share: PerCase) -> PerCase:
+    """Return what the provider expects from the loadings."""
+    annuity, illness = (loading / (1 + loading) for loading in (contract.annuity_loading, contract.illness_loading))
+    return contract.home_value * contract.home_share * (illness + annuity_share * (annuity - illness))
+
+
+def claim_probability(contract: Combined) -> float:
+    """Return the chance that metastases are found within the term."""
+    return contract.health.chain(contract.age, contract.years).present_value({METASTATIC[0]: 1.0}, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Payments:
+    """What a contract pays in each state of health, and the histories that this gives."""
+
+    contract: Combined
+
+    def benefits(self, annuity_share: PerCase) -> tuple[Any, Any]:
+        """Return the first year's annuity and the illness benefit."""
+        annuity, illness = self._full_benefits
+        return annuity_share * annuity, (1 - annuity_share) * illness
+
+    def amounts(self, annuity_share: Array) -> Array:
+        """Return each distinct yearly flow."""
+        annuity, illness = self.benefits(annuity_share)
+        units = self._mixes[0].T[..., None, None]
+        return np.asarray(units[0] * annuity + units[1] * illness - units[2] * self.contract.illness_cost)
+
+    @cached_property
+    def histories(self) -> tuple[Array, Array]:
+        """The probability of each history, and its discounts of the `amounts`."""
+        mixes, index = self._mixes
+        probabilities, paths = self._chain.histories(dict(zip(self._chain.states, index.T, strict=True)))
+        discounts = np.zeros((len(paths), len(mixes)))
+        factors = (1 + (self.contract.discount_rate or 0.0)) ** -np.arange(float(paths.shape[1]))
+        np.add.at(discounts, (np.arange(len(paths))[:, None], paths.astype(int)), factors)
+        return probabilities[:, None, None], discounts[..., None]
 
     @cached_property
     def _chain(self) -> Multistate:
-        return self.health.chain(self.age, self.years)
+        return self.contract.health.chain(self.contract.age, self.contract.years)
 
     @cached_property
     def _units(self) -> tuple[dict[str, Array], ...]:
         """By state and time: the annuity, the illness benefit and the cost, each for a size of 1."""
         times = np.arange(self._chain.years + 1)
-        annuity, ones = (1 + self.indexation) ** times * (times < times[-1]), np.ones(len(times))
-        covered = METASTATIC if self.illness_benefit == "annuity" else METASTATIC[:1]
+        annuity, ones = (1 + self.contract.indexation) ** times * (times < times[-1]), np.ones(len(times))
+        covered = METASTATIC if self.contract.illness_benefit == "annuity" else METASTATIC[:1]
         alive = (*WITHOUT_METASTASES, *METASTATIC)
         return dict.fromkeys(alive, annuity), dict.fromkeys(covered, ones), dict.fromkeys(METASTATIC, ones)
 
     @cached_property
     def _full_benefits(self) -> tuple[float, float]:
         """The annuity, and the illness benefit, that the whole capital would buy."""
-        annuity, illness = (self._chain.present_value(units, self.rate) for units in self._units[:2])
+        contract = self.contract
+        annuity, illness = (self._chain.present_value(units, contract.rate) for units in self._units[:2])
         if illness == 0:
             raise ValueError("no illness can be claimed within the term, so cover has no price; raise the incidence")
-        capital = self.home_value * self.home_share
-        return capital / (annuity * (1 + self.annuity_loading)), capital / (illness * (1 + self.illness_loading))
+        capital = contract.home_value * contract.home_share
+        annuity_price, illness_price = (
+            annuity * (1 + contract.annuity_loading),
+            illness * (1 + contract.illness_loading),
+        )
+        return capital / annuity_price, capital / illness_price
 
     @cached_property
-    def _kinds(self) -> tuple[Array, Array]:
+    def _mixes(self) -> tuple[Array, Array]:
         """The distinct mixes (K, 3) of the three units, and which one each time and state pays."""
-        mixes = np.stack([self._chain._grid(units) for units in self._units], axis=-1)
+        nothing = np.zeros(self._chain.years + 1)
+        mixes = np.array([[units.get(state, nothing) for state in self._chain.states] for units in self._units]).T
         mixes[self._chain.probabilities() == 0] = 0
-        kinds, index = np.unique(mixes.reshape(-1, 3), axis=0, return_inverse=True)
-        return kinds, index.reshape(mixes.shape[:2])
-
-    @cached_property
-    def _histories(self) -> tuple[Array, Array]:
-        kinds, index = self._kinds
-        probabilities, paths = self._chain.histories(dict(zip(self._chain.states, index.T, strict=True)))
-        discounts = np.zeros((len(paths), len(kinds)))
-        factors = (1 + (self.discount_rate or 0.0)) ** -np.arange(float(paths.shape[1]))
-        np.add.at(discounts, (np.arange(len(paths))[:, None], paths.astype(int)), factors)
-        return probabilities[:, None, None], discounts[..., None]
-
-    def _flows(self, decisions: Array) -> Array:
-        annuity, illness = self.benefits(decisions)
-        units = self._kinds[0].T[..., None, None]
-        return np.asarray(units[0] * annuity + units[1] * illness - units[2] * self.illness_cost)
-
-    def _provider_profit(self, annuity_share: PerCase) -> PerCase:
-        annuity, illness = (loading / (1 + loading) for loading in (self.annuity_loading, self.illness_loading))
-        return self.home_value * self.home_share * (illness + annuity_share * (annuity - illness))
-
-    def _claim_probability(self) -> float:
-        return self._chain.present_value({METASTATIC[0]: 1.0}, 0.0)
+        distinct, index = np.unique(mixes.reshape(-1, 3), axis=0, return_inverse=True)
+        return distinct, index.reshape(mixes.shape[:2])

@@ -1,21 +1,20 @@
 """Seller and investor bargain over both the share and the price."""
 
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
-from typing import ClassVar
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from preferences import Preference
 from preferences.arrays import Array, PerCase, bisect, check_field, check_optional, whole
-from preferences.batch import Batched, has_arrays
+from preferences.batch import has_arrays
 from preferences.preference import with_default_wealth
 from preferences.valuation import Valuation
 from problems.actuarial.policies import premium_this_year
 from problems.actuarial.prognosis import deaths_by_step
-from problems.base import Problem, Scenarios
-from problems.resale import Resale, Sale
+from problems.objective import NOISE, AffineFlows, Objective, ends_of, noise_of
+from problems.resale import Resale, Sale, Seller
 from problems.sale_flows import Layout, by_present_value
 
 MOST_POINTS = 2000
@@ -58,169 +57,150 @@ class Negotiation(Sale):
         if self.offer_share is not None and self.offer_price is None:
             raise ValueError("the offer has a share but no price; give its price too")
 
-    def _resale_at(self, price: PerCase) -> Resale:
-        return Resale(price=price, **{field.name: getattr(self, field.name) for field in fields(Sale)})
+
+@dataclass(frozen=True, eq=False)
+class Parties:
+    """What any deal means to each side."""
+
+    deal: Negotiation
 
     @cached_property
-    def _sale(self) -> Resale:
-        """The seller's side, for all that does not depend on the price."""
-        return self._resale_at(0.0)
+    def seller(self) -> Seller:
+        """The seller's side."""
+        return Seller(self.deal)
+
+    def resale_at(self, price: PerCase) -> Resale:
+        """Return the seller's choice of share at each price."""
+        return Resale(price=price, **{field.name: getattr(self.deal, field.name) for field in fields(Sale)})
 
     @cached_property
-    def _expected(self) -> tuple[float, float]:
+    def expected(self) -> tuple[float, float]:
         """The investor's expected benefit and premiums, for the whole policy."""
-        benefit, premiums = self._sale._expected(self.investor_rate)
+        benefit, premiums = self.seller.expected(self.deal.investor_rate)
         return benefit.item(), premiums.item()
 
     @property
-    def _ceiling(self) -> float:
-        return self._expected[0] - self._expected[1]
+    def ceiling(self) -> float:
+        """The most that the investor could pay."""
+        return self.expected[0] - self.expected[1]
 
     @cached_property
-    def _floor(self) -> float:
-        return float(max(self.policy.surrender_value or 0.0, self.minimum_price or 0.0))
+    def floor(self) -> float:
+        """The least price."""
+        return float(max(self.deal.policy.surrender_value or 0.0, self.deal.minimum_price or 0.0))
 
-    def _seller_values(self, share: ArrayLike, price: ArrayLike) -> Array:
-        """The seller's value of deals, one for each element."""
+    @cached_property
+    def share_range(self) -> tuple[float, float]:
+        """The shares that meet the seller's needs at some price; the ends cross if there are none."""
+        needed = self.seller.share_raising(self.seller.net(max(self.ceiling, 0.0)))
+        return float(np.maximum(self.deal.minimum_share, needed)), float(self.seller.largest_share)
+
+    def seller_values(self, share: ArrayLike, price: ArrayLike) -> Array:
+        """Return the seller's value of deals, one for each element."""
         shares, prices = (np.reshape(a, (1, -1)) for a in np.broadcast_arrays(share, price))
-        return self._value_of_payments(shares, shares * prices)[0]  # type: ignore[no-any-return]
-
-    def _value_of_payments(self, share: Array, payment: Array) -> Array:
-        return self._sale._valuation(self._sale._amounts_for(share, payment * (1 - self.commission)))
+        return np.asarray(self.seller.valuation(self.seller.amounts_at(prices, shares))[0])
 
     @cached_property
-    def _outside_value(self) -> float:
+    def outside_value(self) -> float:
         """The better of keeping all and surrendering all."""
-        value = float(self._sale.value(0.0))
-        if self.policy.surrender_value is not None:
-            value = max(
-                value, self._sale._valuation(self._sale._layout.amounts(self.policy.surrender_value, 0, 0)).item()
-            )
+        value, surrender = self.seller_values(0.0, 0.0).item(), self.deal.policy.surrender_value
+        if surrender is not None:
+            value = max(value, self.seller.valuation(self.seller.layout.amounts(surrender, 0, 0)).item())
         if value == -np.inf:
             raise ValueError(
                 "the seller cannot bear the premiums and has no surrender value, so has no fallback; "
                 "raise the preference's wealth, or give surrender_value"
             )
-        return value
+        return float(value)
 
     @cached_property
-    def _investor(self) -> tuple[Layout, Valuation]:
-        assert self.investor_preference is not None
-        layout = by_present_value(self.policy, self.prognosis, self.investor_rate, 1.0)
-        wealth = max(self.policy.benefit, self._ceiling) + self.policy.premium * layout.discounts[-1, 1, 0]
-        preference = with_default_wealth(replace(self.investor_preference, basis="present-value"), wealth)
-        probabilities = deaths_by_step(self.prognosis)[:, None]
-        return layout, Valuation(preference, probabilities, layout.discounts, self.investor_rate >= 0)
+    def investor(self) -> tuple[Layout, Valuation]:
+        """The flows of an investor who has a preference, and their valuation."""
+        deal = self.deal
+        assert deal.investor_preference is not None
+        layout = by_present_value(deal.policy, deal.prognosis, deal.investor_rate, 1.0)
+        wealth = max(deal.policy.benefit, self.ceiling) + deal.policy.premium * layout.discounts[-1, 1, 0]
+        preference = with_default_wealth(replace(deal.investor_preference, basis="present-value"), wealth)
+        probabilities = deaths_by_step(deal.prognosis)[:, None]
+        return layout, Valuation(preference, probabilities, layout.discounts, deal.investor_rate >= 0)
 
-    def _profit(self, share: PerCase, payment: PerCase) -> Array:
-        """The investor's payoff from paying `payment` for `share`."""
-        paid_for = 1 - self._sale._premium_share(share)
-        if self.investor_preference is None:
-            return np.asarray(share * self._expected[0] - paid_for * self._expected[1] - payment)
-        layout, valuation = self._investor
-        amounts = layout.amounts(-payment, paid_for * self.policy.premium, share * self.policy.benefit)
+    def profit(self, share: PerCase, payment: PerCase) -> Array:
+        """Return the investor's payoff from paying `payment` for `share`."""
+        policy, paid_for = self.deal.policy, 1 - self.seller.premium_share(share)
+        if self.deal.investor_preference is None:
+            return np.asarray(share * self.expected[0] - paid_for * self.expected[1] - payment)
+        layout, valuation = self.investor
+        amounts = layout.amounts(-payment, paid_for * policy.premium, share * policy.benefit)
         value = valuation(amounts.reshape(len(amounts), -1, 1))
         payoff = valuation.preference.utility.inverse(value).reshape(np.broadcast(share, payment).shape)
         return np.where(np.asarray(share) > 0, payoff, 0.0)
 
-    def _least_payment(self, share: Array) -> Array:
-        """The payment at the floor, or more if the seller needs more cash."""
-        sale = self._sale
-        needed = (self.cash_needed + sale._premium_share(share) * sale._premium_today) / (1 - self.commission)
-        return np.asarray(np.maximum(share * self._floor, needed if self.cash_needed else 0.0))
+    def least_payment(self, share: Array) -> Array:
+        """Return the payment at the floor, or more if the seller needs more cash."""
+        deal, seller = self.deal, self.seller
+        needed = (deal.cash_needed + seller.premium_share(share) * seller.premium_today) / (1 - deal.commission)
+        return np.asarray(np.maximum(share * self.floor, needed if deal.cash_needed else 0.0))
 
-    @cached_property
-    def _share_range(self) -> tuple[float, float]:
-        """The shares that meet the seller's needs at some price; the ends cross if there are none."""
-        needed = self._sale._share_raising(max(self._ceiling, 0.0) * (1 - self.commission))
-        return float(np.maximum(self.minimum_share, needed)), float(self._sale._largest_share)
+    def most_profit(self, share: Array) -> Array:
+        """Return the investor's payoff at the least payment."""
+        return self.profit(share, self.least_payment(share))
 
-
-@dataclass(frozen=True, eq=False)
-class AtProfit(Batched, Problem):
-    """The seller's choice of share when the price leaves a risk-neutral investor each `profit`."""
-
-    deal: Negotiation
-    profit: Array
-    affine: ClassVar[bool] = True
-
-    @cached_property
-    def _size(self) -> int:
-        return len(self.profit)
-
-    @cached_property
-    def _preference(self) -> Preference:
-        return self.deal._sale._preference
-
-    @cached_property
-    def _valuation(self) -> Valuation:
-        return self.deal._sale._valuation
-
-    def payment(self, share: Array) -> Array:
-        """Return what the investor pays for each share."""
-        return self.deal._profit(share, self.profit)  # the profit and the payment add up to a constant
-
-    def scenarios(self, share: Array, /) -> Scenarios:
-        return replace(self.deal._sale.scenarios(share), _amounts=self._amounts(share))
-
-    def bounds(self) -> tuple[PerCase, PerCase]:
-        deal, (low, high) = self.deal, self.deal._share_range
-        benefit, premiums = deal._expected
-        # The payment is share × per_share − fixed.
-        per_share, fixed = (benefit, premiums) if deal.buyer_pays_all_premiums else (benefit - premiums, 0.0)
-        above_floor = (fixed + self.profit) / max(per_share - deal._floor, 1e-300)
-        net = 1 - deal.commission
-        needed = deal._sale._share_raising(per_share * net, (fixed + self.profit) * net)
-        # The solver asks for no more profit than can be had, so a low end past the high one is rounding.
-        return np.minimum(np.maximum(np.maximum(low, above_floor), needed), high), high
-
-    def _amounts(self, decisions: Array) -> Array:
-        return self.deal._sale._amounts_for(decisions, self.payment(decisions) * (1 - self.deal.commission))
-
-    def _values(self, decisions: Array) -> Array:
-        return self._valuation(self._amounts(decisions))
-
-
-@dataclass(frozen=True, eq=False)
-class AtEquivalent(AtProfit):
-    """The same for an investor with a preference, whose price must be solved for.
-
-    `richest` is the share at which the investor can gain most. Near that gain, only the shares
-    around it are feasible.
-    """
-
-    richest: float
-    affine: ClassVar[bool] = False
-
-    def payment(self, share: Array) -> Array:
-        """Return the most that leaves the investor the profit, within the range of prices."""
+    def payment(self, share: Array, profit: Array) -> Array:
+        """Return the most that the investor can pay for `share`, and still gain `profit`."""
+        if self.deal.investor_preference is None:
+            return self.profit(share, profit)  # the profit and the payment add up to a constant
         from scipy.optimize.elementwise import find_root
 
-        deal = self.deal
-        share, profit = np.broadcast_arrays(share, self.profit)
-        ends = deal._least_payment(share), share * deal._ceiling
+        share, profit = np.broadcast_arrays(share, profit)
+        ends = self.least_payment(share), share * self.ceiling
 
         def surplus(payment: Array, share: Array, profit: Array) -> Array:
-            return np.asarray(np.clip(deal._profit(share, payment) - profit, -1e100, 1e100))
+            return np.asarray(np.clip(self.profit(share, payment) - profit, -1e100, 1e100))
 
         root = find_root(surplus, ends, args=(share, profit), tolerances={"xrtol": 1e-13})
         at_an_end = np.where(surplus(ends[1], share, profit) >= 0, ends[1], ends[0])
         return np.where(root.status == 0, root.x, at_an_end)
 
-    def bounds(self) -> tuple[PerCase, PerCase]:
-        return self.deal._share_range
+    def investors_choice(self) -> Objective:
+        """Return the investor's payoff from each share, if the seller accepted anything."""
+        ends = ends_of(self.share_range)
+        return Objective(self.most_profit, ends, ends[:0], ends[:0], NOISE * self.deal.policy.benefit)
 
-    def kinks(self) -> ArrayLike:
-        """Return where the price reaches its floor, and where the first year's cash changes sign."""
-        deal, (low, high) = self.deal, self._ends
-        kinks = [bisect(self._affordable, self.richest + 0 * low, end) for end in (low, high)]
-        premium = premium_this_year(deal.policy) / (1 - deal.commission)
-        even = bisect(lambda s: deal._profit(s, (1 - s) * premium) >= self.profit, high, low)
-        return np.array([*kinks, np.clip(premium / (deal._ceiling + premium), even, high)])
+    def sellers_choice(self, richest: float, profits: Array) -> Objective:
+        """Return the seller's value of each share, with a case for each profit that the price leaves the investor.
 
-    def _affordable(self, share: Array) -> Array:
-        slack = 1e-13 * self.deal.policy.benefit
-        return np.asarray(self.deal._profit(share, self.deal._least_payment(share)) >= self.profit - slack)
+        `richest` is the share at which the investor can gain most. Near that gain, only the shares
+        around it are feasible.
+        """
+        flows = AffineFlows(self.seller.valuation, partial(self._amounts, profits))
+        if self.deal.investor_preference is None:
+            return flows.objective(ends_of(self._shares_leaving(profits), len(profits)))
 
-    def _values(self, decisions: Array) -> Array:
-        return np.where(self._affordable(decisions), super()._values(decisions), -np.inf)
+        # This investor's payment bends with the share, so the flows are not affine after all.
+        def affordable(share: Array) -> Array:
+            return np.asarray(self.most_profit(share) >= profits - 1e-13 * self.deal.policy.benefit)
+
+        def values(share: Array) -> Array:
+            return np.where(affordable(share), flows.values(share), -np.inf)
+
+        low, high = ends = ends_of(self.share_range, len(profits))
+        at_floor = [bisect(affordable, richest + 0 * low, end) for end in ends]
+        premium = premium_this_year(self.deal.policy) / (1 - self.deal.commission)
+        even = bisect(lambda share: self.profit(share, (1 - share) * premium) >= profits, high, low)
+        cash_changes_sign = np.clip(premium / (self.ceiling + premium), even, high)
+        noise = noise_of(flows.valuation, flows.amounts(ends.mean(axis=0)[None]))
+        terms = max(flows.valuation.discounts.shape[:2])
+        return Objective(values, ends, np.array([*at_floor, cash_changes_sign]), ends[:0], noise, terms)
+
+    def _amounts(self, profits: Array, share: Array) -> Array:
+        return self.seller.amounts(share, self.seller.net(self.payment(share, profits)))
+
+    def _shares_leaving(self, profits: Array) -> tuple[PerCase, PerCase]:
+        """The shares at which a risk-neutral investor can gain each profit."""
+        (low, high), (benefit, premiums), net = self.share_range, self.expected, self.seller.net
+        # The payment is share × per_share − fixed.
+        per_share, fixed = (benefit, premiums) if self.deal.buyer_pays_all_premiums else (benefit - premiums, 0.0)
+        above_floor = (fixed + profits) / max(per_share - self.floor, 1e-300)
+        needed = self.seller.share_raising(net(per_share), net(fixed + profits))
+        # The solver asks for no more profit than can be had, so a low end past the high one is rounding.
+        return np.minimum(np.maximum(np.maximum(low, above_floor), needed), high), high

@@ -1,7 +1,7 @@
 """What share of a life policy to sell at a given price (Dębicka and Heilpern 2020)."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
@@ -10,9 +10,11 @@ from preferences import Preference
 from preferences.arrays import Array, PerCase, check_field, check_optional
 from preferences.batch import Batched, batch_size
 from preferences.preference import with_default_wealth
+from preferences.valuation import Valuation
 from problems.actuarial.policies import RATE_HINT, Policy, premium_multiples, premium_this_year
 from problems.actuarial.prognosis import Prognosis, deaths_by_step
-from problems.base import Problem, Scenarios
+from problems.base import Flows, Problem, Scenarios, isolated_of, preference_of
+from problems.objective import AffineFlows, Objective, ends_of
 from problems.sale_flows import Layout, by_present_value, by_yearly_total, present_values
 
 
@@ -83,74 +85,124 @@ class Resale(Sale, Problem):
 
     def scenarios(self, share: Array, /) -> Scenarios:
         """Return a scenario for each step of death."""
-        # With no negative rate, a later death always costs more and leaves less.
-        ranked = bool(np.all(np.asarray(self.discount_rate) >= 0))
-        probabilities = deaths_by_step(self.prognosis)[:, None]
-        return Scenarios(
-            probabilities, self._layout.discounts, self._amounts_for(share, share * self._net_price), ranked
-        )
+        return self._seller.flows(self._seller.amounts_at(self.price, share))
 
     def bounds(self) -> tuple[PerCase, PerCase]:
         """Return the range of shares that can be sold and meet the needs, as far as any does."""
-        needed = np.minimum(self._share_raising(self._net_price), self._largest_share)
-        return np.maximum(self.minimum_share, needed), self._largest_share
-
-    def _isolated(self) -> Array:
-        nothing_to_sell = self.minimum_share > self._largest_share
-        may_keep = (np.asarray(self.minimum_share) > 0) & ((self.cash_needed == 0) | nothing_to_sell)
-        if not may_keep.any():
-            return super()._isolated()
-        return np.where(may_keep, 0.0, np.nan) + np.zeros((1, self._size))
+        return self._seller.bounds(self.price)
 
     @cached_property
-    def _preference(self) -> Preference:
-        years = int(np.ceil(self.prognosis.times[-1]))
-        return with_default_wealth(self.preference, self.policy.premium * premium_multiples(self.policy, years).max())
+    def _seller(self) -> "Seller":
+        return Seller(self)
+
+
+@dataclass(frozen=True, eq=False)
+class Seller:
+    """What a sale of any share at any price means to the seller."""
+
+    sale: Sale
 
     @cached_property
-    def _layout(self) -> Layout:
-        arrange = by_yearly_total if self.preference.basis == "cash-flows" else by_present_value
-        return arrange(self.policy, self.prognosis, self.discount_rate, self.bequest_weight)
+    def cases(self) -> int:
+        """The size of the batch."""
+        return batch_size(self.sale)
 
     @cached_property
-    def _net_price(self) -> PerCase:
-        return self.price * (1 - self.commission)
+    def preference(self) -> Preference:
+        """The preference, whose wealth is by default the largest premium."""
+        policy, years = self.sale.policy, int(np.ceil(self.sale.prognosis.times[-1]))
+        return with_default_wealth(self.sale.preference, policy.premium * premium_multiples(policy, years).max())
 
     @cached_property
-    def _largest_share(self) -> PerCase:
-        largest = 1 - self.keep_at_least / self.policy.benefit
+    def layout(self) -> Layout:
+        """The flows as the preference's basis wants them."""
+        sale = self.sale
+        arrange = by_yearly_total if sale.preference.basis == "cash-flows" else by_present_value
+        return arrange(sale.policy, sale.prognosis, sale.discount_rate, sale.bequest_weight)
+
+    @cached_property
+    def valuation(self) -> Valuation:
+        """From the amounts of the layout to their value."""
+        return self.flows(np.empty(0)).under(self.preference)
+
+    @cached_property
+    def largest_share(self) -> PerCase:
+        """The most that leaves the heirs what they must keep."""
+        sale = self.sale
+        largest = 1 - sale.keep_at_least / sale.policy.benefit
         # Rounding must not put a share of exactly `minimum_share` out of reach.
-        return np.where(np.abs(largest - self.minimum_share) < 1e-12, self.minimum_share, largest)
+        return np.where(np.abs(largest - sale.minimum_share) < 1e-12, sale.minimum_share, largest)
 
     @cached_property
-    def _premium_today(self) -> PerCase:
-        return premium_this_year(self.policy) / self.prognosis.steps_per_year
+    def premium_today(self) -> PerCase:
+        """The whole policy's premium for the first step."""
+        return premium_this_year(self.sale.policy) / self.sale.prognosis.steps_per_year
 
-    def _premium_share(self, share: PerCase) -> PerCase:
-        """The part of each premium that the seller still pays."""
-        return np.where(np.asarray(share) > 0, 0.0, 1.0) if self.buyer_pays_all_premiums else 1 - share
+    def flows(self, amounts: Array) -> Flows:
+        """Return a scenario for each step of death."""
+        # With no negative rate, a later death always costs more and leaves less.
+        ranked = bool(np.all(np.asarray(self.sale.discount_rate) >= 0))
+        return Flows(deaths_by_step(self.sale.prognosis)[:, None], self.layout.discounts, amounts, ranked)
 
-    def _cash_now(self, share: PerCase, price: PerCase) -> PerCase:
-        return share * price * (1 - self.commission) - self._premium_share(share) * self._premium_today
+    def net(self, payment: PerCase) -> PerCase:
+        """Return what is left of a payment after the commission."""
+        return payment * (1 - self.sale.commission)
 
-    def _meets_need(self, cash_now: PerCase) -> Array:
-        return np.asarray((self.cash_needed == 0) | (cash_now >= self.cash_needed * (1 - 1e-12)))
+    def premium_share(self, share: PerCase) -> PerCase:
+        """Return the part of each premium that the seller still pays."""
+        return np.where(np.asarray(share) > 0, 0.0, 1.0) if self.sale.buyer_pays_all_premiums else 1 - share
 
-    def _share_raising(self, per_share: PerCase, deduction: PerCase = 0.0) -> PerCase:
-        """The least share at which share × per_share − deduction covers the need; 0 with no need."""
-        if not np.any(self.cash_needed):
+    def cash_now(self, share: PerCase, price: PerCase) -> PerCase:
+        """Return the proceeds less today's premium."""
+        return self.net(share * price) - self.premium_share(share) * self.premium_today
+
+    def meets_need(self, cash_now: PerCase) -> Array:
+        """Return whether the cash covers `cash_needed`."""
+        needed = self.sale.cash_needed
+        return np.asarray((needed == 0) | (cash_now >= needed * (1 - 1e-12)))
+
+    def share_raising(self, per_share: PerCase, deduction: PerCase = 0.0) -> PerCase:
+        """Return the least share at which share × per_share − deduction covers the need; 0 with no need."""
+        needed = self.sale.cash_needed
+        if not np.any(needed):
             return 0.0
-        premium = 0.0 if self.buyer_pays_all_premiums else self._premium_today
+        premium = 0.0 if self.sale.buyer_pays_all_premiums else self.premium_today
         with np.errstate(divide="ignore", invalid="ignore"):
-            share = np.divide(self.cash_needed + premium + deduction, per_share + premium)
-        return np.where(np.asarray(self.cash_needed) > 0, share, 0.0)
+            share = np.divide(needed + premium + deduction, per_share + premium)
+        return np.where(np.asarray(needed) > 0, share, 0.0)
 
-    def _amounts_for(self, share: PerCase, proceeds: PerCase) -> Array:
-        policy = self.policy
-        return self._layout.amounts(proceeds, self._premium_share(share) * policy.premium, (1 - share) * policy.benefit)
+    def amounts(self, share: PerCase, proceeds: PerCase) -> Array:
+        """Return the amounts of selling a share for net proceeds."""
+        policy = self.sale.policy
+        return self.layout.amounts(proceeds, self.premium_share(share) * policy.premium, (1 - share) * policy.benefit)
 
-    def _expected(self, rate: PerCase) -> tuple[Array, Array]:
-        """The expected present values (b,) of the whole benefit and of all premiums."""
-        premiums, benefit = present_values(self.policy, self.prognosis, rate)
-        deaths = deaths_by_step(self.prognosis)
-        return self.policy.benefit * (deaths * benefit).sum(0), self.policy.premium * (deaths * premiums).sum(0)
+    def amounts_at(self, price: PerCase, share: PerCase) -> Array:
+        """The same at a price for the whole policy."""
+        return self.amounts(share, share * self.net(price))
+
+    def expected(self, rate: PerCase) -> tuple[Array, Array]:
+        """Return the expected present values (b,) of the whole benefit and of all premiums."""
+        policy, deaths = self.sale.policy, deaths_by_step(self.sale.prognosis)
+        premiums, benefit = present_values(policy, self.sale.prognosis, rate)
+        return policy.benefit * (deaths * benefit).sum(0), policy.premium * (deaths * premiums).sum(0)
+
+    def bounds(self, price: PerCase) -> tuple[PerCase, PerCase]:
+        """Return the range of shares that can be sold and meet the needs, as far as any does."""
+        needed = np.minimum(self.share_raising(self.net(price)), self.largest_share)
+        return np.maximum(self.sale.minimum_share, needed), self.largest_share
+
+    def isolated(self) -> Array:
+        """Return the share of 0, where a minimum share cuts it off from the range and yet it is permitted."""
+        sale = self.sale
+        nothing_to_sell = sale.minimum_share > self.largest_share
+        may_keep = (np.asarray(sale.minimum_share) > 0) & ((sale.cash_needed == 0) | nothing_to_sell)
+        return np.where(may_keep, 0.0, np.nan) + np.zeros((int(may_keep.any()), self.cases))
+
+    def objective(self, price: PerCase) -> Objective:
+        """Return the value of each share at the sale's price."""
+        flows = AffineFlows(self.valuation, partial(self.amounts_at, price))
+        return flows.objective(ends_of(self.bounds(price), self.cases), self.isolated())
+
+
+preference_of.register(Resale, lambda sale: Seller(sale).preference)
+isolated_of.register(Resale, lambda sale: Seller(sale).isolated())

@@ -54,11 +54,14 @@ def by_yearly_total(policy: Policy, prognosis: Prognosis, rate: PerCase, bequest
     steps = np.arange(len(prognosis.times))
     year, month = np.divmod(steps, per_year)
     totals = premium_multiples(policy, year[-1] + 1)[year] * ((month + 1) / per_year)
-    kinds, column = np.unique(totals + 1j * (year == 0), return_inverse=True)
+    # The first year's totals also hold today's cash, so they are amounts of their own.
+    first, first_column = np.unique(totals[:per_year], return_inverse=True)
+    later, later_column = np.unique(totals[per_year:], return_inverse=True)
+    kinds, column = np.append(first, later), np.append(first_column, len(first) + later_column)
     benefit = present_values(policy, prognosis, rate)[1] * bequest_weight
     discounts = np.zeros((len(steps), len(kinds) + 1, benefit.shape[1]))
     discounts[steps, column] = (1.0 + rate) ** -year[:, None]
     full_years = np.cumsum(discounts[per_year - 1 :: per_year], axis=0)
     discounts[per_year:] += full_years[year[per_year:] - 1]
     discounts[:, -1] = benefit
-    return Layout(kinds.imag.reshape(-1, 1, 1), kinds.real.reshape(-1, 1, 1), discounts)
+    return Layout(1.0 * (np.arange(len(kinds)) < len(first))[:, None, None], kinds[:, None, None], discounts)

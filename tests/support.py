@@ -2,16 +2,17 @@
 
 import copy
 import tomllib
-from importlib.resources import files
 from pathlib import Path
 
 import pytest
 
+from decide.kinds import BUILT_IN, build
 from problems import Resale
 from problems.actuarial import Policy, Prognosis
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
+CASES = {kind.name: kind.case for kind in BUILT_IN}
 MODELS = ("expected-value", "expected-utility", "rank-dependent", "prospect")
 SURVIVAL = [0.1717, 0.4850, 0.0572]
 _BASE = {
@@ -55,7 +56,12 @@ def negotiation(model, **sections):
 
 
 def example(name, **sections):
-    return merged(tomllib.loads(files("decide").joinpath("examples", f"{name}.toml").read_text("utf-8")), **sections)
+    text = next(kind.example for kind in BUILT_IN if kind.name == name).read_text("utf-8")
+    return merged(tomllib.loads(text), **sections)
+
+
+def problem_of(case):
+    return build(case)[1].problem
 
 
 def resale(preference, *, benefit=100, premium=1.4817, survival=SURVIVAL, **terms):

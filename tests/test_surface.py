@@ -2,16 +2,17 @@
 
 import inspect
 import json
+from dataclasses import fields
 
 import typer.main
 
 import decide
 import preferences
 import problems
-from decide.cases.schema import CASES
 from decide.cases.validation import known_keys
 from decide.commands import app
-from support import ROOT, example, negotiation
+from decide.result import Answer
+from support import CASES, ROOT, example, negotiation
 
 
 def parameters(function):
@@ -27,9 +28,14 @@ def python_names():
     for module in (decide, preferences, problems, problems.actuarial):
         for name in module.__all__:
             item, path = getattr(module, name), f"{module.__name__}.{name}"
-            # Results are made by solve() and compare(), never by their users.
-            yield path, "" if item in (decide.Result, decide.Comparison) else parameters(item)
-            for member in dir(item) if inspect.isclass(item) else ():
+            members = dir(item) if inspect.isclass(item) else []
+            if members and issubclass(item, Answer):  # made by solve() and compare(), never by their users
+                yield path, " ".join(field.name for field in fields(item) if not field.name.startswith("_"))
+                members = members if item in (decide.Result, decide.Comparison) else vars(item)
+            else:
+                yield path, parameters(item)
+                members = set(members) - set(dir(ValueError))
+            for member in sorted(members):
                 if not member.startswith("_") and member not in getattr(item, "__dataclass_fields__", ()):
                     yield (
                         f"{path}.{member}",

@@ -1,1 +1,1 @@
-"""The case-file schema, and the way from a case to a problem."""
+"""What the kinds of case share: loading, checking, and the policy, prognosis, table and preference sections."""

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from decide.cases.schema import Person, TableSpec
+from decide.cases.sections import Person, TableSpec
 from decide.files.choices import year_label
 from decide.files.life_tables import Folder, load_table, sex_conflict
 from decide.files.rate_columns import Selection

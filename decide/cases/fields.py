@@ -42,8 +42,13 @@ def _rate(value: Any) -> Any:
     return _fraction(value)
 
 
+def keyword(text: str) -> str:
+    """Return a name as cases know it: in lower case, with hyphens between its words."""
+    return re.sub(r"[\s_–]+", "-", text.strip().lower())
+
+
 def _word(value: Any) -> Any:
-    return re.sub(r"[\s_–]+", "-", value.strip().lower()) if isinstance(value, str) else value
+    return keyword(value) if isinstance(value, str) else value
 
 
 def _sex(value: Any) -> Any:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from decide.cases.context import Context, at, required
-from decide.cases.schema import ContractSection, PolicySection
+from decide.cases.sections import ContractSection, PolicySection
 from problems.actuarial import Policy, WholeLife
 
 

@@ -1,7 +1,7 @@
 """From a [prognosis] section to a prognosis."""
 
 from decide.cases.context import Context, at
-from decide.cases.schema import CurveFile, PrognosisSection
+from decide.cases.sections import CurveFile, PrognosisSection
 from decide.files.curves import read_curve
 from problems.actuarial import LifeTable, Prognosis
 from problems.actuarial.prognosis import ILLNESSES

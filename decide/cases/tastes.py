@@ -3,7 +3,7 @@
 from typing import Any
 
 from decide.cases.context import Context, at, required
-from decide.cases.schema import Taste
+from decide.cases.sections import Taste
 from preferences import CRRA, Exponential, Linear, Power, Preference, Prospect, Utility
 from preferences.models import GAMMA, GAMMA_LOSS, named_weighting
 

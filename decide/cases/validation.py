@@ -5,12 +5,11 @@ import threading
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from functools import cache
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import ValidationError
 
 from decide.cases.fields import Section
-from decide.cases.schema import CASES
 
 _SCHEMAS = threading.Lock()  # a schema is built on first use, which pydantic does not guard
 _MENDS = {
@@ -51,6 +50,18 @@ def known_keys(model: type[Section]) -> tuple[str, ...]:
     return tuple(keys)
 
 
+def is_known(key: str, model: type[Section]) -> bool:
+    """Return whether a dotted key is in the schema, or lies in a table whose keys are the user's own."""
+    name, _, rest = key.partition(".")
+    if (field := model.model_fields.get(name)) is None or not rest:
+        return field is not None
+    return _holds_a_dict(field.annotation) or any(is_known(rest, inner) for inner in _sections_in(field.annotation))
+
+
+def _holds_a_dict(annotation: Any) -> bool:
+    return get_origin(annotation) is dict or any(map(_holds_a_dict, get_args(annotation)))
+
+
 def unknown_key(key: str, model: type[Section]) -> str:
     """Word the refusal of a key, with the nearest known one."""
     section, _, name = key.rpartition(".")
@@ -63,20 +74,8 @@ def unknown_key(key: str, model: type[Section]) -> str:
     return f"{key} is not a known key; {mend}"
 
 
-def model_of(data: Mapping[str, Any]) -> type[Section]:
-    """Return the schema for the case's problem."""
-    name = "-".join(str(data.get("problem")).lower().replace("_", " ").split())
-    if name not in CASES:
-        misspelt = [key for key in get_close_matches("problem", list(map(str, data)), 1) if key != "problem"]
-        found = f"is {_shown(data['problem'])}" if "problem" in data else "is missing"
-        found += f" (there is a key {misspelt[0]})" if misspelt else ""
-        raise ValueError(f"problem {found}; at the top of the case give one of {', '.join(CASES)}")
-    return CASES[name]
-
-
-def validated(data: Mapping[str, Any]) -> Section:
+def validated(data: Mapping[str, Any], model: type[Section]) -> Section:
     """Return the case as its schema, or raise one error with a line for each fault."""
-    model = model_of(data)
     try:
         with _SCHEMAS:
             return model.model_validate(data)
@@ -105,7 +104,8 @@ def _key(error: Mapping[str, Any], data: Any) -> str:
     return (f"{key}.{error['loc'][-1]}" if error["type"] == "missing" else key).lstrip(".")
 
 
-def _shown(value: Any) -> str:
+def shown(value: Any) -> str:
+    """Return a value as a case would write it, cut short if it is long."""
     text = json.dumps(value, default=str, ensure_ascii=False)
     return text if len(text) < 60 else f"{text[:56]} …"
 
@@ -122,4 +122,4 @@ def _sentence(key: str, error: Mapping[str, Any], model: type[Section]) -> str:
     mend = _MENDS[error["type"]].format(**error.get("ctx", {})) if error["type"] in _MENDS else error["msg"]
     if error["type"] == "less_than_equal" and error["ctx"]["le"] == 1:
         mend = 'give a number from 0 to 1, or a percentage such as "25%"'
-    return f"{key} is {_shown(error['input'])}; {mend}"
+    return f"{key} is {shown(error['input'])}; {mend}"

@@ -3,7 +3,6 @@
 import math
 import re
 import sys
-from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,10 +11,10 @@ from typer import Argument, Exit, Option
 
 from decide import comparing, solving, sweeping
 from decide.cases.loading import LARGEST_CASE, Case, load_case, parse_case, parse_value
-from decide.cases.schema import CASES, json_schema
 from decide.commands.common import Json, Plot, Scheduler, Workers, print_json, progress_bar, tell
 from decide.files.writing import block_of, check_target, write_csv
-from decide.results.base import REPORT_FORMATS, Answer
+from decide.kinds import json_schema, kinds
+from decide.result import REPORT_FORMATS, Answer
 from decide.solvers.dispatch import SOLVERS
 from decide.views.canvas import PLOT_FORMATS
 
@@ -55,7 +54,7 @@ def _show(answer: Answer, as_json: bool, plot: Path | None) -> None:
 
 def example(name: Annotated[str | None, Argument(help="The example to print.")] = None) -> None:
     """List the commented example cases, or print one."""
-    texts = {each: files("decide").joinpath("examples", f"{each}.toml").read_text(encoding="utf-8") for each in CASES}
+    texts = {each: kind.example.read_text(encoding="utf-8") for each, kind in kinds().items() if kind.example}
     if name is None:
         for each, text in texts.items():
             print(f"{each:<14}{text.splitlines()[0].removeprefix('# ')}")

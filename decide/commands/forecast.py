@@ -11,7 +11,7 @@ from decide.cases.loading import parse_value
 from decide.commands.common import Decimal, Json, Plot, Sex, Sheet, print_json, whole_numbers
 from decide.files.mortality import read_experience
 from decide.files.writing import TABLE_FORMATS, check_target, write_rows
-from decide.results.base import plain
+from decide.result import plain
 from decide.views import forecast as view
 from decide.views.canvas import PLOT_FORMATS, save
 from decide.views.terminal import as_text

@@ -1,1 +1,1 @@
-"""Solvers. They see an objective, bounds and kinks; only the closed form knows a problem by name."""
+"""General methods. They see an objective, and know no kind of case."""

@@ -6,22 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from decide.solvers.objective import NotApplicableError, Objective, Solution
 from decide.solvers.optima import level_pieces, settle
+from decide.solvers.solution import NotApplicableError, Solution
 from preferences import CRRA, Exponential, Linear, Power, Prospect, Utility
 from preferences.arrays import Array
 from preferences.utilities import wealth_of
-from problems import Problem
+from problems.objective import AffineFlows, Objective
 
 #: cvxpy numbers its objects from a global counter, and warning filters are global too.
 CVXPY_LOCK = threading.RLock()
 
 
-def obstacle(problem: Problem) -> str | None:
+def obstacle(flows: AffineFlows) -> str | None:
     """Return why the value of a single case is not known to be concave, if so."""
-    utility, valuation = problem._preference.utility, problem._valuation
-    if not problem.affine:
-        return "it needs flows that are affine in the decision"
+    utility, valuation = flows.valuation.preference.utility, flows.valuation
     if type(utility) not in (Linear, Power, CRRA, Exponential, Prospect):
         return "it knows the built-in utilities only"
     curvature, aversion = (np.asarray(getattr(utility, name, 1.0)) for name in ("curvature", "loss_aversion"))
@@ -51,11 +49,12 @@ def solve_accurately(program: Any, solver: str, attempts: list[dict[str, Any]]) 
     raise ValueError(f"cvxpy ended with the status '{status}', which is no optimum")
 
 
-def maximise(problem: Problem) -> Solution:
+def maximise(objective: Objective) -> Solution:
     """Return the optima of a single case."""
-    if reason := obstacle(problem):
+    if objective.flows is None:
+        raise NotApplicableError("convex", "it needs flows that are affine in the decision")
+    if reason := obstacle(objective.flows):
         raise NotApplicableError("convex", reason)
-    objective = Objective.of(problem)
     edges = objective.edges()
     values = objective(edges)
     points = edges
@@ -64,13 +63,13 @@ def maximise(problem: Problem) -> Solution:
     pieces = np.flatnonzero(middles > -np.inf)
     if len(pieces) and edges[-1] > edges[0]:
         low, high = edges[pieces[0], 0], edges[pieces[-1] + 1, 0]
-        found = _confirmed(problem, objective, low, high)
+        found = _confirmed(objective.flows, objective, low, high)
         if objective(found).max() > values.max() + objective.noise:
             points = found
     return settle(objective, "convex", points, objective(points), level_pieces(objective, edges, values))
 
 
-def _confirmed(problem: Problem, objective: Objective, low: float, high: float) -> Array:
+def _confirmed(flows: AffineFlows, objective: Objective, low: float, high: float) -> Array:
     """cvxpy's optimum, (1, 1), once no neighbour beats it.
 
     A steep utility can be so badly scaled that the status is "optimal" at the wrong point. Each
@@ -79,7 +78,7 @@ def _confirmed(problem: Problem, objective: Objective, low: float, high: float) 
     fraction, steps = 0.5, np.append(0, np.outer([-1, 1], [1e-5, 1e-4, 1e-3, 1e-2, 1e-1]))
     for _ in range(6):
         with CVXPY_LOCK:
-            fraction = _fraction(problem, low, high, fraction)
+            fraction = _fraction(flows, low, high, fraction)
         # At the very end of a utility's domain, rounding decides what is feasible.
         nearby = low + (high - low) * np.clip(fraction + steps, 1e-13, 1 - 1e-13)[:, None]
         values = objective(nearby)[:, 0]
@@ -88,18 +87,18 @@ def _confirmed(problem: Problem, objective: Objective, low: float, high: float) 
     raise ValueError('cvxpy could not reach an accurate optimum for so steep a utility. Use solver "piecewise"')
 
 
-def _fraction(problem: Problem, low: float, high: float, guess: float) -> float:
+def _fraction(flows: AffineFlows, low: float, high: float, guess: float) -> float:
     """The optimum, as a fraction of the way from `low` to `high`."""
     import cvxpy as cp
 
-    valuation = problem._valuation
+    valuation = flows.valuation
     weights = valuation.term_weights.ravel()
-    ends = valuation.terms(problem._amounts(np.array([[low], [high]])))[..., 0]
+    ends = valuation.terms(flows.amounts(np.array([[low], [high]])))[..., 0]
     matters = (weights > 0) & (ends[:, 0] != ends[:, 1])
     if not matters.any():
         return 0.0
     fraction = cp.Variable()
-    terms, scales = _normalised(problem._preference.utility, ends[matters], fraction, guess)
+    terms, scales = _normalised(valuation.preference.utility, ends[matters], fraction, guess)
     coefficients = weights[matters] * scales
     program = cp.Problem(cp.Maximize(coefficients / coefficients.max() @ terms), [fraction >= 0, fraction <= 1])
     attempts: list[dict[str, Any]] = [

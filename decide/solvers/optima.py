@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from decide.solvers.objective import SOLVER_NAMES, TIE, Objective, Solution
+from decide.solvers.solution import SOLVER_NAMES, TIE, Solution
 from preferences.arrays import Array
+from problems.objective import Objective
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from decide.solvers.objective import TIE, Objective, Solution
 from decide.solvers.optima import Stretches, settle
 from decide.solvers.search import bracket_peaks, refine_peaks
+from decide.solvers.solution import TIE, Solution
 from preferences.arrays import Array, bisect
+from problems.objective import Objective
 
 # Slopes are infinite at some kinks, so a peak can lie very near one. In steps of the even grid:
 _NEAR_EDGE = np.array([1e-6, 1e-3, 1 / 32, 1 / 4])

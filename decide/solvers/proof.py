@@ -2,23 +2,22 @@
 
 import numpy as np
 
-from decide.solvers.objective import TIE, Objective
-from problems import Problem
+from decide.solvers.solution import TIE
+from problems.objective import Objective
 
 GAP = 1e-6
 _BUDGET = 4e7  # terms evaluated; on a flat stretch the bound closes only slowly
 
 
-def upper_bound(problem: Problem, best: float) -> float:
+def upper_bound(objective: Objective, best: float) -> float:
     """Return a value that no decision of a single case exceeds, within `GAP` of `best` if it can."""
-    objective = Objective.of(problem)
     if objective.ceiling is None:
         raise ValueError("a proof needs flows that are affine in the decision; if they are, set `affine = True`")
     slack = GAP * abs(best) + objective.noise
     edges = objective.edges()[:, 0]
     lows, highs = edges[:-1], edges[1:]
     proven, spent = best, 0
-    if problem._ends[0] > problem._ends[1]:
+    if objective.ends[0] > objective.ends[1]:
         return proven
     while len(lows):
         bounds = objective.in_blocks(objective.ceiling, lows[:, None], highs[:, None])[:, 0]

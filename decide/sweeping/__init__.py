@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from decide.cases.loading import Case, load_case, plain_data
-from decide.cases.schema import CombinedCase, ResaleCase
-from decide.cases.validation import known_keys, model_of, unknown_key
+from decide.cases.validation import is_known, unknown_key
 from decide.files.journal import Journal, fingerprint
 from decide.files.writing import TABLE_FORMATS, check_target, write_rows
+from decide.kinds import kind_named_in, kind_of
 from decide.parallel import Mapper, mapper
-from decide.solving import check_solver, is_problem
+from decide.solvers.dispatch import check_solver
 from decide.sweeping.jumps import JUMP_COLUMNS, mark_jumps
 from decide.sweeping.points import Point, Row, solve_points
 from decide.views import sweep as view
@@ -62,7 +62,7 @@ def sweep(
     """
     import pandas as pd
 
-    if is_problem(case):
+    if kind_of(case):
         raise ValueError(
             "a sweep varies the keys of a case; give a path or a dict, or give the problem arrays and solve it"
         )
@@ -86,7 +86,7 @@ def sweep(
         evaluate = _Evaluator(_with_files(loaded, grid), solver, run, journal, progress)
         rows = evaluate(points)
         outcome = next((next(iter(row)) for row in rows if not row["error"]), None)
-        if numeric and outcome and model_of(loaded.data) in (ResaleCase, CombinedCase):
+        if numeric and outcome and kind_named_in(loaded.data).has_jumps:
             mark_jumps(points, rows, numeric[0], outcome, evaluate)
     last = ("warnings", "error")
     figures = dict.fromkeys(key for row in rows for key in row if key not in (*JUMP_COLUMNS, *last))
@@ -106,12 +106,12 @@ def sweep(
 
 
 def _checked_grid(case: Case, vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
-    model, grid = model_of(case.data), {}
+    model, grid = kind_named_in(case.data).case, {}
     for key, values in vary.items():
         name = ".".join(step for step in key.replace("[", ".").replace("]", "").split(".") if not step.isdecimal())
         if name == "problem":
             raise ValueError("the problem cannot be varied; run a sweep for each")
-        if name not in known_keys(model) and not name.startswith("pool.policies."):
+        if not is_known(name, model):
             raise ValueError(unknown_key(name, model))
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise ValueError(f"{key} is varied over {values!r}; give a list of values")
@@ -153,8 +153,7 @@ class _Evaluator:
             progress,
         )
         self._inputs = fingerprint(version("viatical-decide"), case.data, case.folder.files, solver)
-        # Only resale is solved in batches; other problems take longer for each point.
-        self._size = 250 if model_of(case.data) is ResaleCase else 10
+        self._size = 250 if kind_named_in(case.data).solve_together else 10
         self._done = 0
 
     def __call__(self, points: list[Point]) -> list[Row]:

@@ -3,8 +3,13 @@
 import io
 import textwrap
 import threading
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from string import ascii_lowercase
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from decide.files.writing import check_target, replacing
 
@@ -17,6 +22,29 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = COLOURS = ("#0072B2", "#E69F00", "#009E7
 GREY = "#666666"
 DASHES = ("-", "--", "-.", ":")
 _RENDERING = threading.Lock()  # matplotlib's text layout keeps shared caches
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A picture before it is laid out. Each of `panels` draws on the axes that it is given.
+
+    `layout` is a mosaic of their letters, such as "ab;ac"; by default they stand side by side.
+    """
+
+    title: str
+    panels: Sequence[Callable[[Any], None]]
+    layout: str = ""
+    size: tuple[float, float] = (7.5, 4.8)
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def figure(self) -> "Figure":
+        """Return all panels in one figure."""
+        letters = ascii_lowercase[: len(self.panels)]
+        figure, axes = canvas(self.title, self.layout or letters, self.size, **self.options)
+        for letter, draw in zip(letters, self.panels, strict=True):
+            draw(axes[letter])
+        legend_below(figure, 4 if self.size[0] > 9 else 3)
+        return figure
 
 
 def canvas(
@@ -92,3 +120,16 @@ def shade_excluded(axes: Any, low: float, high: float) -> None:
             axes.axvspan(
                 100 * start, 100 * end, color=GREY, alpha=0.15, linewidth=0, label="Ruled out by the terms or needs"
             )
+
+
+def broken_line(front: Sequence[Mapping[str, Any]], x: str, y: str) -> tuple[Any, Any]:
+    """Return a front's coordinates, with a break wherever it has a gap or a jump."""
+    points = np.array([[point[x], point[y]] for point in front]).reshape(-1, 2)
+    if len(points) > 4:
+        steps = np.abs(np.diff(points, axis=0)) / np.maximum(
+            np.ptp(points, axis=0), 1e-4 * np.abs(points).max(axis=0) + 1e-300
+        )
+        lengths = np.pad(np.hypot(*steps.T), 1)
+        gaps = (lengths[1:-1] > 0.05) & (lengths[1:-1] > 5 * np.maximum(lengths[:-2], lengths[2:]))
+        points = np.insert(points, np.flatnonzero(gaps) + 1, np.nan, axis=0)
+    return points[:, 0], points[:, 1]

@@ -1,10 +1,12 @@
 """What a result says, before it is laid out for a terminal or a page."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 Data: TypeAlias = Mapping[str, Any]
+#: For some keys of a row of figures, the heading and the format.
+Columns: TypeAlias = Mapping[str, tuple[str, Callable[[Any], str]]]
 UNKNOWN = "n/a"
 
 

@@ -7,13 +7,13 @@ import numpy as np
 
 import decide
 from experiments.benchmarks.timing import Array, Line, paper_constants, require, timed
-from experiments.common import SURVIVAL, negotiation_case
+from experiments.common import SURVIVAL, negotiation_case, solved
 
 
 def ours(scale: int) -> Callable[[], Any]:
     """Return the work of tracing a front of 100 points under prospect theory."""
     case = negotiation_case("prospect") | {"negotiation": {"points": 100 * scale}}
-    return lambda: decide.solve(case).front
+    return lambda: solved(case, decide.NegotiationResult).front
 
 
 def compare() -> list[Line]:

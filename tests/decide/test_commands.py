@@ -9,9 +9,8 @@ import pytest
 from pytest import approx
 
 import decide
-from decide.cases.schema import CASES
 from preferences.fitting import questions
-from support import MODELS, base, example, negotiation, shared
+from support import CASES, MODELS, base, example, negotiation, shared
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -7,8 +7,10 @@ import pytest
 from pytest import approx
 
 import decide
+from decide.kinds.resale import batch
 from decide.sweeping import points
 from experiments import published
+from preferences.batch import batch_size
 from support import MODELS, base, example, negotiation
 
 
@@ -52,8 +54,8 @@ def test_a_steep_but_continuous_optimum_has_no_jump():
 
 
 def test_points_of_one_shape_are_one_batch_and_agree_with_solve(monkeypatch):
-    sizes, real = [], points.solved
-    monkeypatch.setattr(points, "solved", lambda batch, solver: sizes.append(batch._size) or real(batch, solver))
+    sizes, real = [], batch.best_shares
+    monkeypatch.setattr(batch, "best_shares", lambda cases, how: sizes.append(batch_size(cases)) or real(cases, how))
     vary = {
         "insured.discount_rate": ["1%", "9%"],
         "prognosis.yearly_survival.0": ["10%", "60%"],

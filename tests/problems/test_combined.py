@@ -7,7 +7,7 @@ from pytest import approx
 
 import decide
 from problems.actuarial import soa_table
-from support import example
+from support import example, problem_of
 
 
 def solved(model="expected-utility", solver="auto", **sections):
@@ -107,10 +107,14 @@ def test_every_rate_can_be_replaced_by_a_number_or_a_table(tmp_path):
 @pytest.mark.parametrize("model", ["expected-utility", "rank-dependent", "prospect"])
 @pytest.mark.parametrize("loadings", [(0.05, 0.4), (0.3, 0.1), (0.1, 0.1)])
 def test_no_split_dominates_the_front(model, loadings):
-    result = solved(model, contract=dict(zip(("annuity_loading", "illness_loading"), loadings, strict=True)))
+    contract = dict(zip(("annuity_loading", "illness_loading"), loadings, strict=True))
+    result, problem = (
+        solved(model, contract=contract),
+        problem_of(example("combined", preference={"model": model}, contract=contract)),
+    )
     splits, (annuity, illness) = np.linspace(0, 1, 501), loadings
     values, profits = (
-        result._problem.value(splits),
+        problem.value(splits),
         50_000 * (1 - splits / (1 + annuity) - (1 - splits) / (1 + illness)),
     )
     assert result.front[0]["value"] == approx(result.value)

@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 import decide
 import reference
 from problems.actuarial import soa_table
-from support import TAPE, example
+from support import TAPE, example, problem_of
 
 
 def test_the_front_respects_the_budget_and_the_cap():
@@ -23,8 +23,8 @@ def test_the_front_respects_the_budget_and_the_cap():
 
 
 def test_no_sampled_portfolio_beats_the_front():
-    result = decide.solve(example("pool", risk={"scenarios": 400}))
-    pool, random = result._problem, np.random.default_rng(0)
+    case = example("pool", risk={"scenarios": 400})
+    result, pool, random = decide.solve(case), problem_of(case), np.random.default_rng(0)
     shares = random.random((3000, 6)) ** 2 * pool.largest_shares()
     profits = np.sort(shares[shares @ pool.policies.price <= 1e6] @ pool.profits(0, 400).T)
     for point in (each["in_sample"] for each in result.front):

@@ -5,7 +5,7 @@ from pytest import approx
 import decide
 import preferences
 import reference
-from support import MODELS, base, example, resale
+from support import MODELS, base, example, problem_of, resale
 
 SHARES = np.linspace(0, 1, 11)
 
@@ -28,7 +28,7 @@ def test_the_value_matches_the_direct_calculation(model, basis, step, rate):
         prognosis={"step": step},
         preference=taste,
     )
-    problem = decide.solve(case)._problem
+    problem = problem_of(case)
     expected = reference.resale_value(
         SHARES,
         76,

@@ -4,9 +4,8 @@ import pytest
 from pytest import approx
 
 import decide
-from decide.cases.schema import CASES
 from decide.cases.validation import known_keys
-from support import ROOT, base, example, negotiation
+from support import CASES, ROOT, base, example, negotiation
 
 
 @pytest.mark.parametrize(

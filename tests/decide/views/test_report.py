@@ -8,8 +8,7 @@ from urllib.parse import unquote
 import pytest
 
 import decide
-from decide.cases.schema import CASES
-from support import example
+from support import CASES, example
 
 HOSTILE = "<script>document.title='run'</script><img src=x>$\\frac{$ [bold]"
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)

@@ -43,7 +43,9 @@ def test_zero_deaths_zero_exposure_and_missing_years():
     assert (len(model.ages), len(model.years), len(model.warnings)) == (39, 39, 5)
     assert np.isfinite([model.deviance, model.log_likelihood]).all()
     # At the maximum, each year's residuals are orthogonal to b.
-    assert model.b @ (model.deaths - model._fitted_deaths) == approx(0, abs=1e-4)
+    assert model.b @ (model.deaths - model.exposure * np.exp(model.a[:, None] + np.outer(model.b, model.k))) == approx(
+        0, abs=1e-4
+    )
 
 
 def test_a_fit_that_has_not_converged_says_so():

@@ -1,0 +1,130 @@
+"""The sections that several kinds of case share. docs/cases.md describes every key."""
+
+from typing import Literal
+
+from decide.cases.fields import (
+    Age,
+    Amount,
+    Count,
+    Fraction,
+    Positive,
+    Rate,
+    Section,
+    Series,
+    Sex,
+    Word,
+    Years,
+)
+
+
+class Makeham(Section):
+    """The force of mortality a + b·c^age."""
+
+    a: Amount
+    b: Amount
+    c: Positive
+
+
+class FileChoice(Section):
+    """Where to look in a file."""
+
+    sheet: str | int | None = None
+    decimal: Word[Literal["point", "comma"]] | None = None
+
+
+class TableSpec(FileChoice):
+    """A table: a source with the choices that it needs, or q, l or Makeham's law written out."""
+
+    source: str | None = None
+    sex: str | None = None
+    year: int | str | None = None
+    column: str | None = None
+    q: Series[Fraction] | None = None
+    l: Series[Amount] | None = None  # noqa: E741
+    first_age: Age | None = None
+    makeham: Makeham | None = None
+
+
+class CurveFile(FileChoice):
+    """A survival curve in a file."""
+
+    source: str
+    group: str | None = None
+
+
+Table = str | TableSpec
+Rates = Fraction | str | TableSpec
+
+
+class ContractSection(Section):
+    """A whole-life policy by the terms on which it was issued."""
+
+    benefit: Positive
+    issue_age: Age | None = None
+    table: Table | None = None
+    rate: Rate | None = None
+    premium_years: Years | None = None
+
+
+class PolicySection(ContractSection):
+    """The policy that may be sold."""
+
+    premium: Amount | Series[Amount] | None = None
+    premium_growth: Rate | None = None
+    premium_years_left: Age | None = None
+    surrender_value: Amount | None = None
+    paid_up_benefit: Amount | None = None
+    accelerated_benefit: Amount | None = None
+    accelerated_share: Fraction | None = None
+
+
+class Person(Section):
+    """The insured."""
+
+    age: Age | None = None
+    sex: Sex | None = None
+
+
+class PrognosisSection(Section):
+    """When the insured is likely to die."""
+
+    yearly_survival: Series[Fraction] | None = None
+    death_probabilities: Series[Fraction] | None = None
+    illness: Word[Literal["lung-cancer"]] | None = None
+    survival: Series[Fraction] | str | CurveFile | None = None
+    survival_years: Series[Amount] | None = None
+    relative: bool | None = None
+    months_since_diagnosis: Count | None = None
+    table: Table | None = None
+    multiplier: Positive | None = None
+    life_expectancy_months: Positive | None = None
+    statistic: Word[Literal["mean", "median"]] | None = None
+    scaling: Word[Literal["force", "q"]] | None = None
+    step: Word[Literal["year", "month"]] | None = None
+
+
+class Taste(Section):
+    """A behaviour model, and any changes to its defaults."""
+
+    model: Word[Literal["expected-value", "expected-utility", "rank-dependent", "prospect"]]
+    utility: Word[Literal["linear", "power", "exponential", "crra", "prospect"]] | None = None
+    weighting: Word[Literal["none", "tk", "prelec", "log-odds"]] | None = None
+    curvature: Positive | None = None
+    risk_aversion: Amount | None = None
+    loss_aversion: Positive | None = None
+    wealth: Amount | None = None
+    gamma: Positive | None = None
+    gamma_loss: Positive | None = None
+    delta: Positive | None = None
+
+
+class PreferenceSection(Taste):
+    """How the person treats risk."""
+
+    basis: Word[Literal["cash-flows", "present-value"]] = "cash-flows"
+
+
+class Investor(Section):
+    """The buyer."""
+
+    discount_rate: Rate

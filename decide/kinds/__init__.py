@@ -1,0 +1,68 @@
+"""The kinds of case. Each is one folder, and one entry in `BUILT_IN`."""
+
+from collections.abc import Mapping
+from copy import copy
+from difflib import get_close_matches
+from typing import Any
+
+from decide.cases.context import Context
+from decide.cases.fields import keyword
+from decide.cases.loading import load_case
+from decide.cases.sections import Person
+from decide.cases.validation import shown, validated
+from decide.kinds import combined, custom, death_bond, insured_loan, negotiation, pool, resale
+from decide.kinds.kind import Built, Kind
+from problems import MultiObjectiveProblem, Problem
+
+BUILT_IN = [resale.KIND, negotiation.KIND, combined.KIND, death_bond.KIND, insured_loan.KIND, pool.KIND]
+
+
+def kinds() -> dict[str, Kind]:
+    """Return every kind that a case can name."""
+    return {kind.name: kind for kind in BUILT_IN}
+
+
+def kind_named_in(data: Mapping[str, Any]) -> Kind:
+    """Return the kind of a case."""
+    known = kinds()
+    if (name := keyword(str(data.get("problem")))) not in known:
+        misspelt = [key for key in get_close_matches("problem", list(map(str, data)), 1) if key != "problem"]
+        found = f"is {shown(data['problem'])}" if "problem" in data else "is missing"
+        found += f" (there is a key {misspelt[0]})" if misspelt else ""
+        raise ValueError(f"problem {found}; at the top of the case give one of {', '.join(known)}")
+    return known[name]
+
+
+def kind_of(problem: Any) -> Kind | None:
+    """Return the kind of a problem object, and None for anything else."""
+    related = [kind for kind in kinds().values() if isinstance(problem, kind.problem)]
+    if exact := [kind for kind in related if type(problem) is kind.problem]:
+        return exact[0]
+    # A subclass may have changed the flows that its parent's figures describe.
+    if isinstance(problem, Problem | MultiObjectiveProblem):
+        return custom.kind_of_class(type(problem))
+    return related[0] if related else None
+
+
+def build(source: Any) -> tuple[Kind, Built]:
+    """Return the kind and the problem of a case, or of a problem object."""
+    if kind := kind_of(source):
+        return kind, Built(kind.name, copy(source))  # the user may change theirs before all is worked out
+    case = load_case(source)
+    kind = kind_named_in(case.data)
+    sections = validated(case.data, kind.case)
+    insured = getattr(sections, "insured", None)
+    context = Context(case.folder, insured if isinstance(insured, Person) else Person())
+    problem = kind.build(sections, context)
+    return kind, Built(
+        kind.name, problem, sections.model_dump(exclude_none=True), tuple(dict.fromkeys(context.warnings))
+    )
+
+
+def json_schema() -> dict[str, Any]:
+    """Return the JSON Schema of a case of any kind."""
+    from pydantic.json_schema import models_json_schema
+
+    references, definitions = models_json_schema([(kind.case, "validation") for kind in kinds().values()])
+    dialect = "https://json-schema.org/draft/2020-12/schema"
+    return {"$schema": dialect, "title": "A viatical-decide case", "oneOf": list(references.values()), **definitions}

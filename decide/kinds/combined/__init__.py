@@ -1,0 +1,18 @@
+"""A reverse annuity with illness cover."""
+
+from importlib.resources import files
+
+from decide.kinds.combined import case, solved
+from decide.kinds.kind import Kind
+from problems import Combined
+
+KIND = Kind(
+    name="combined",
+    problem=Combined,
+    case=case.CombinedCase,
+    build=case.build,
+    solve=solved.SolvedCombined,
+    regrets=solved.regrets,
+    has_jumps=True,
+    example=files(__name__) / "example.toml",
+)

@@ -1,0 +1,108 @@
+"""The sections of a combined case, and how they become a problem."""
+
+from typing import Any, Literal
+
+from decide.cases.context import Context, at
+from decide.cases.fields import (
+    Age,
+    Amount,
+    Fraction,
+    Margin,
+    Positive,
+    Rate,
+    Section,
+    Series,
+    Word,
+    Years,
+)
+from decide.cases.sections import (
+    Person,
+    PreferenceSection,
+    Rates,
+    Table,
+)
+from decide.cases.tastes import build_preference
+from problems import Combined
+from problems.actuarial import CancerModel
+
+
+class Home(Section):
+    """The home, and the share of its value that becomes capital."""
+
+    value: Positive
+    share: Fraction
+
+
+class Owner(Person):
+    """The home owner."""
+
+    age: Age
+    discount_rate: Rate | None = None
+    income: Amount | None = None
+    illness_cost: Amount = 0
+
+
+class CombinedContract(Section):
+    """The annuity and the illness cover. Without years it runs for life."""
+
+    rate: Rate
+    years: Years | None = None
+    illness_benefit: Word[Literal["annuity", "lump-sum"]] = "annuity"
+    annuity_share: Fraction | None = None
+    indexation: Rate = 0
+    min_annuity: Amount = 0
+    max_illness_benefit: Amount | None = None
+    annuity_loading: Margin = 0
+    illness_loading: Margin = 0
+
+
+class Health(Section):
+    """The eight-state model. Each rate is a number or a table by age."""
+
+    table: Table
+    model: Word[Literal["lung-cancer"]] = "lung-cancer"
+    incidence: Rates | None = None
+    metastatic_share: Rates | None = None
+    progression: Rates | None = None
+    ill_mortality: Rates | None = None
+    yearly_survival: Series[Rates] | None = None
+
+
+class CombinedCase(Section):
+    """How to split a home's capital between a reverse annuity and illness cover."""
+
+    problem: Word[Literal["combined"]]
+    home: Home
+    insured: Owner
+    contract: CombinedContract
+    health: Health
+    preference: PreferenceSection | None = None
+
+
+def build(case: CombinedCase, context: Context) -> Combined:
+    """Return the contract."""
+    health, age, years = case.health, case.insured.age, case.contract.years
+    table = context.life_table("health.table", health.table, age)
+    if years is None or years >= len(table.rates(age, age)):
+        context.warn_if_cut_short("health.table", table, age)
+    rates: dict[str, Any] = {
+        name: context.rates(f"health.{name}", spec)
+        for name in ("incidence", "metastatic_share", "progression", "ill_mortality")
+        if (spec := getattr(health, name)) is not None
+    }
+    if health.yearly_survival is not None:
+        rates["yearly_survival"] = tuple(
+            context.rates("health.yearly_survival", spec) for spec in health.yearly_survival
+        )
+    with at("insured.sex"):
+        model = CancerModel(table, case.insured.sex, **rates)
+    with at("health"):
+        model.chain(age, years)
+    return Combined(
+        home_value=case.home.value,
+        home_share=case.home.share,
+        health=model,
+        preference=build_preference("preference", case.preference, context) if case.preference else None,
+        **case.insured.model_dump(exclude={"sex"}),
+        **case.contract.model_dump(),
+    )

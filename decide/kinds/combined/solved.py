@@ -1,0 +1,151 @@
+"""Choosing the split between a reverse annuity and illness cover."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from decide.kinds.combined import view
+from decide.kinds.combined.front import evolved_front, exact_front
+from decide.kinds.combined.result import CombinedResult
+from decide.kinds.decision import SolvedDecision, decision_regrets
+from decide.kinds.kind import Regrets
+from decide.kinds.variations import by_model, varied_table
+from decide.solvers.solution import NotApplicableError, Solution
+from decide.views.canvas import Chart
+from decide.views.document import Columns, Document, Table, figure, money, percent
+from problems import Combined
+from problems.actuarial.cancer import YOUNGEST_FITTED, illustrative_rates, incidence_of
+from problems.actuarial.tables import times
+from problems.combined import claim_probability, provider_profit
+
+_COLUMNS: Columns = {
+    "annuity_share": ("Annuity share", percent),
+    "annuity": ("Annuity", money),
+    "illness_benefit": ("Illness benefit", money),
+}
+#: Cover above this multiple of the cost is a bet on falling ill.
+_FAR_ABOVE = 3
+
+
+class SolvedCombined(SolvedDecision[Combined]):
+    """The best split, or the figures of a fixed one."""
+
+    @property
+    def _has_front(self) -> bool:
+        contract = self.problem
+        return contract.annuity_share is None and bool(contract.annuity_loading or contract.illness_loading)
+
+    @property
+    def _split_solver(self) -> str:
+        return "auto" if self.options.solver == "nsga2" else self.options.solver
+
+    def search(self) -> Solution:
+        if self.options.solver == "nsga2" and not self._has_front:
+            raise NotApplicableError("nsga2", "it finds a front, which needs a loading and a free annuity_share")
+        if self.problem.preference is None:
+            split = np.array([[self.problem.annuity_share]])
+            return Solution(np.array([np.nan]), split, split, np.ones(1, dtype=int))
+        return self.by_method(self._split_solver)
+
+    @cached_property
+    def _front(self) -> list[Any]:
+        if not self._has_front:
+            return []
+        if self.options.solver == "nsga2":
+            points = evolved_front(self.problem, self.objective, self.options.seed or 0)
+        else:
+            points = exact_front(self.problem, self.objective, self.decision, self._split_solver)
+        return points.records(("annuity_share", "value", "provider_profit"))
+
+    def _trace_front(self) -> list[Any]:
+        return self._front
+
+    def row(self) -> dict[str, Any]:
+        annuity, illness = self.problem.benefits(self.decision)
+        return {
+            "annuity_share": self.decision,
+            "annuity": annuity,
+            "illness_benefit": illness,
+            "value": self.value,
+            "claim_probability": claim_probability(self.problem),
+            "provider_profit": provider_profit(self.problem, self.decision),
+        }
+
+    @cached_property
+    def result(self) -> CombinedResult:
+        contract, row = self.problem, self.row()
+        well = (contract.income or 0.0) + row["annuity"]
+        uncovered = well - contract.illness_cost
+        ill = uncovered + row["illness_benefit"]
+        later = ill if contract.illness_benefit == "annuity" else uncovered
+        figures = self.figures(
+            **row,
+            fixed=contract.annuity_share is not None,
+            capital=contract.home_value * contract.home_share,
+            illness_benefit_kind=contract.illness_benefit,
+            indexation=contract.indexation,
+            yearly_money={"well": well, "first_year_ill": ill, "later_years_ill": later},
+            illustrative=bool(illustrative_rates(contract.health)),
+        )
+        return CombinedResult(self, _trace_front=self._trace_front, **figures)
+
+    def cautions(self) -> list[str]:
+        contract, found = self.problem, []
+        if built_in := illustrative_rates(contract.health):
+            found.append(
+                f"The built-in lung-cancer rates ({', '.join(built_in)}) are illustrative, "
+                "not a basis for real pricing."
+            )
+        if contract.health.incidence is None and contract.age < YOUNGEST_FITTED:
+            found.append(f"The built-in incidence was fitted to ages {YOUNGEST_FITTED} and over.")
+        if contract.home_share > 0.5:
+            found.append(f"The home share of {percent(contract.home_share)} is above one half, the market's usual cap.")
+        if (cover := contract.benefits(self.decision)[1]) > _FAR_ABOVE * contract.illness_cost:
+            found.append(
+                f"The illness cover of {money(cover)} far exceeds the cost of "
+                f"{money(contract.illness_cost)}. That is a bet on "
+                "falling ill, paid for with money to live on: it may predict what people do, but it is poor advice. "
+                "Limit it with max_illness_benefit or min_annuity."
+            )
+        if self.options.solver == "nsga2" and not self._front:
+            found.append("NSGA-II found no feasible split, so the front is empty; use the exact solver.")
+        return [*found, *super().cautions()]
+
+    def document(self) -> Document:
+        return view.describe(self.result.to_dict())
+
+    def chart(self) -> Chart:
+        curve = None if self.problem.preference is None else self.curve(0.0, 1.0)
+        return view.draw(self.result.to_dict(), curve, self.problem.bounds())
+
+    def method(self) -> list[str]:
+        return list(view.METHOD)
+
+    def derived(self) -> dict[str, Any]:
+        return {"health": self.problem.health, **(super().derived() if self.problem.preference else {})}
+
+    def sensitivity(self) -> list[Table]:
+        contract, health = self.problem, self.problem.health
+        prices = {
+            f"Loading of {contract.illness_loading + step:.0%}": {"illness_loading": contract.illness_loading + step}
+            for step in (0, 0.25, 0.5)
+        }
+        risks = {
+            f"{factor:g} times the incidence": {
+                "health": replace(health, incidence=times(incidence_of(health), factor))
+            }
+            for factor in (0.5, 1, 2)
+        }
+        tables = [
+            varied_table(self, "With the price of illness cover", prices, _COLUMNS),
+            varied_table(self, "With the prognosis", risks, _COLUMNS),
+        ]
+        return tables if contract.annuity_share is not None else [*tables, by_model(self, _COLUMNS)]
+
+
+def regrets(answers: Mapping[str, SolvedCombined]) -> Regrets:
+    """Return what each model's split costs under the others."""
+    return decision_regrets(answers, {**_COLUMNS, "value": ("Value", figure)})

@@ -1,0 +1,79 @@
+"""Solving a user's own problem."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from decide.kinds.custom import view
+from decide.kinds.custom.result import DecisionResult, FrontResult
+from decide.kinds.decision import SolvedDecision, decision_regrets, equivalent
+from decide.kinds.kind import Regrets, Solved
+from decide.kinds.variations import by_model
+from decide.solvers.evolution import evolve
+from decide.solvers.solution import Solution
+from decide.views.canvas import Chart
+from decide.views.document import Columns, Document, Table, figure, money
+from problems import MultiObjectiveProblem, Problem
+from problems.base import check_promises
+
+_COLUMNS: Columns = {
+    "decision": ("Decision", figure),
+    "value": ("Value", figure),
+    "equivalent_price": ("Equivalent price", money),
+}
+
+
+class SolvedProblem(SolvedDecision[Problem]):
+    """The best decision of any problem that has one."""
+
+    def search(self) -> Solution:
+        check_promises(self.problem)
+        return self.by_method(self.options.solver)
+
+    @cached_property
+    def result(self) -> DecisionResult:
+        worth = equivalent(self.preference, self.value).item()
+        figures = self.figures(decision=self.decision, value=self.value, equivalent_price=worth)
+        return DecisionResult(self, _decision_name=self.problem.decision, **figures)
+
+    def row(self) -> dict[str, Any]:
+        data = self.result.to_dict()
+        return {key: data[key] for key in (self.problem.decision, "decision", "value", "solver", "equivalent_price")}
+
+    def document(self) -> Document:
+        return view.describe_decision(self.result.to_dict(), self.problem.decision)
+
+    def chart(self) -> Chart:
+        return view.draw_decision(self.result.to_dict(), self.problem.decision, self.curve(*self.objective.ends[:, 0]))
+
+    def sensitivity(self) -> list[Table]:
+        return [by_model(self, {"decision": _COLUMNS["decision"]})]
+
+
+def regrets(answers: Mapping[str, SolvedProblem]) -> Regrets:
+    """Return what each model's decision costs under the others."""
+    return decision_regrets(answers, _COLUMNS)
+
+
+class SolvedFront(Solved[MultiObjectiveProblem]):
+    """The front that NSGA-II finds."""
+
+    only_solver = "nsga2", "the problem has several objectives"
+
+    @cached_property
+    def result(self) -> FrontResult:
+        return FrontResult(self, self.built.name, "nsga2", *evolve(self.problem, self.options.seed or 0))
+
+    def row(self) -> dict[str, Any]:
+        return {"solver": "nsga2"}
+
+    def cautions(self) -> list[str]:
+        if len(self.result.decisions):
+            return []
+        return ["NSGA-II found no feasible decision; widen the bounds or relax the constraints."]
+
+    def document(self) -> Document:
+        return view.describe_front(self.result.to_dict())
+
+    def chart(self) -> Chart:
+        return view.draw_front(self.result.to_dict())

@@ -1,0 +1,16 @@
+"""A policy that is bought at its reserve."""
+
+from importlib.resources import files
+
+from decide.kinds.death_bond import case, solved
+from decide.kinds.kind import Kind
+from problems import DeathBond
+
+KIND = Kind(
+    name="death-bond",
+    problem=DeathBond,
+    case=case.DeathBondCase,
+    build=case.build,
+    solve=solved.SolvedDeathBond,
+    example=files(__name__) / "example.toml",
+)

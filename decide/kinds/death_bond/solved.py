@@ -1,0 +1,66 @@
+"""Pricing a death bond."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from decide.kinds.death_bond import view
+from decide.kinds.death_bond.result import DeathBondResult
+from decide.kinds.kind import Solved
+from decide.kinds.variations import by_prognosis, by_rate
+from decide.result import plain
+from decide.views.canvas import Chart
+from decide.views.document import Columns, Document, Table, percent
+from preferences.arrays import Array
+from problems import DeathBond
+from problems.death_bond import prognosis_of, returns_at
+
+_COLUMNS: Columns = {
+    "expected_return": ("Expected return", percent),
+    "return_sd": ("Deviation", percent),
+    "loss_probability": ("Chance below 0", percent),
+}
+
+
+class SolvedDeathBond(Solved[DeathBond]):
+    """The return for each year of death."""
+
+    only_solver = "closed-form", "a death bond is priced by formula, with nothing to search for"
+
+    @cached_property
+    def _outcomes(self) -> tuple[Array, Array, Array]:
+        prognosis = prognosis_of(self.problem)
+        return prognosis.times, prognosis.death_probabilities, returns_at(self.problem, prognosis.times)
+
+    def row(self) -> dict[str, Any]:
+        bond, (_, chances, returns) = self.problem, self._outcomes
+        mean = chances @ returns
+        return {
+            "expected_return": mean,
+            "return_sd": np.sqrt(chances @ (returns - mean) ** 2),
+            "loss_probability": chances[returns < -1e-12].sum(),
+            "price": bond.contract.reserve(bond.age),
+            "paid_up_benefit": bond.contract.paid_up_benefit(bond.age),
+        }
+
+    @cached_property
+    def result(self) -> DeathBondResult:
+        returns = [
+            {"year": year, "probability": chance, "return": each}
+            for year, chance, each in zip(*self._outcomes, strict=True)
+        ]
+        return DeathBondResult(self, self.built.name, returns=plain(returns), **plain(self.row()))
+
+    def document(self) -> Document:
+        return view.describe(self.result.to_dict())
+
+    def chart(self) -> Chart:
+        return view.draw(self.result.to_dict())
+
+    def method(self) -> list[str]:
+        return list(view.METHOD)
+
+    def sensitivity(self) -> list[Table]:
+        by_price = by_rate(self, "With the investor's rate, the price of money", "investor_rate", _COLUMNS)
+        return [by_price, by_prognosis(self, prognosis_of(self.problem), _COLUMNS)]

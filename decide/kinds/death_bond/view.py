@@ -1,0 +1,49 @@
+"""The death bond's answer."""
+
+from typing import Any
+
+from decide.views.canvas import BLUE, GREY, RED, SKY, Chart
+from decide.views.document import Data, Document, Table, money, percent
+
+METHOD = (
+    "The price is the net reserve. No more premiums are paid, and the benefit is cut to what the reserve buys.",
+    (
+        "A return is the benefit, discounted at the investor's rate, over the price, less 1. It is a total, "
+        "not a yearly rate."
+    ),
+)
+
+
+def describe(data: Data) -> Document:
+    """Return the price and the return."""
+    returns = data["returns"]
+    answer = [
+        f"The buyer pays {money(data['price'])} for a paid-up benefit of {money(data['paid_up_benefit'])}.",
+        f"Beyond the investor's own rate, the expected return is {percent(data['expected_return'])}, with a standard "
+        f"deviation of {percent(data['return_sd'])}. "
+        f"The chance of a return below 0 is {percent(data['loss_probability'])}.",
+    ]
+    step = -(-len(returns) // 12)
+    rows = [[f"{row['year']:.4g}", percent(row["probability"]), percent(row["return"])] for row in returns[::step]]
+    note = "A selection of the years; the JSON output has them all." * (step > 1)
+    table = Table("The return by year of death", ["Year", "Probability", "Return"], rows, note)
+    return Document("A death bond", answer, [table], data["warnings"])
+
+
+def draw(data: Data) -> Chart:
+    """Return the return and its probability by year of death."""
+    years, chances, returns = ([row[key] for row in data["returns"]] for key in ("year", "probability", "return"))
+    until_paid = "Years from the purchase to the payment"
+
+    def by_year(axes: Any) -> None:
+        axes.plot(years, [100 * each for each in returns], ".-", color=BLUE, label="Return")
+        axes.axhline(0, color=GREY, linewidth=0.8)
+        axes.axhline(100 * data["expected_return"], color=RED, linestyle="--", label="Expected return")
+        axes.set(xlabel=until_paid, ylabel="Discounted return (%)")
+
+    def probabilities(axes: Any) -> None:
+        axes.bar(years, [100 * each for each in chances], width=0.8 * years[0], color=SKY)
+        axes.set(xlabel=until_paid, ylabel="Probability (%)")
+
+    options = {"sharex": True, "height_ratios": [2, 1]}
+    return Chart("The return on a death bond", [by_year, probabilities], "a;b", (7.5, 5.5), options)

@@ -1,0 +1,169 @@
+"""What the kinds with one decision share: their optimum, its proof, and regret."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from decide.kinds.kind import Regrets, Solved
+from decide.result import Result, plain
+from decide.solvers import piecewise
+from decide.solvers.dispatch import optimise
+from decide.solvers.proof import GAP, upper_bound
+from decide.solvers.solution import SOLVER_NAMES, Solution
+from decide.views import comparison
+from decide.views.canvas import Chart
+from decide.views.document import Columns
+from preferences import Preference
+from preferences.arrays import Array
+from problems import Problem
+from problems.base import objective_of, preference_of
+from problems.objective import Objective
+
+P = TypeVar("P", bound=Problem)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OptimumResult(Result):
+    """The figures of any problem with one decision."""
+
+    #: Every best decision, as [low, high] intervals in order.
+    optima: list[list[float]]
+    solver: str
+    #: With `prove`, a value that no decision exceeds.
+    upper_bound: float | None
+
+
+def feasible(solution: Solution, decision: str) -> Solution:
+    """Return the solution, or say which case has no feasible decision."""
+    if solution.value.min() == -np.inf:
+        case = f" in case {solution.value.argmin()}" if len(solution.value) > 1 else ""
+        raise ValueError(
+            f"every {decision}{case} takes a flow below what the utility can bear; raise the preference's wealth"
+        )
+    return solution
+
+
+def equivalent(preference: Preference, value: Any) -> Array:
+    """Return the sum today that has each value; NaN where the utility's range has none."""
+    amount = preference.utility.inverse(value)
+    return np.where(np.isfinite(amount) & np.isfinite(value), amount, np.nan)
+
+
+class SolvedDecision(Solved[P]):
+    """The best decision of a single case."""
+
+    provable = True
+
+    @abstractmethod
+    def search(self) -> Solution:
+        """Return the optima."""
+
+    @cached_property
+    def solution(self) -> Solution:
+        """The optima, of which there is at least one."""
+        return feasible(self.search(), self.problem.decision)
+
+    @property
+    def decision(self) -> float:
+        """The smallest optimum."""
+        return float(self.solution.decision.item())
+
+    @property
+    def value(self) -> float:
+        """The value of the optima."""
+        return float(self.solution.value.item())
+
+    @cached_property
+    def objective(self) -> Objective:
+        """The value of any decision."""
+        return objective_of(self.problem)
+
+    @cached_property
+    def preference(self) -> Preference:
+        """The preference, with the problem's defaults filled in."""
+        return preference_of(self.problem)
+
+    @cached_property
+    def upper_bound(self) -> float | None:
+        """The bound, if a proof was asked for."""
+        return upper_bound(self.objective, self.value) if self.options.prove else None
+
+    def by_method(self, solver: str) -> Solution:
+        """Return the optima that a general method finds."""
+        return optimise(self.problem, lambda _: self.objective, solver)
+
+    def figures(self, **own: Any) -> dict[str, Any]:
+        """Return the fields of an `OptimumResult`, and the kind's `own`."""
+        shared = {
+            "problem": self.built.name,
+            "optima": self.solution.optima(),
+            "solver": SOLVER_NAMES[self.solution.solver[0]],
+            "upper_bound": self.upper_bound,
+        }
+        return dict(plain(shared | own))
+
+    def cautions(self) -> list[str]:
+        gap = 0 if self.upper_bound is None else self.upper_bound - self.value
+        if gap and gap > 1.01 * (GAP * abs(self.value) + self.objective.noise):
+            return [f"The value is so flat that the proof leaves a gap of {gap:.3g} above it."]
+        return []
+
+    def derived(self) -> dict[str, Any]:
+        return {"preference": self.preference}
+
+    def samples(self, low: float, high: float) -> Array:
+        """Return decisions to draw a curve through: an even spread, the kinks and optima, and points near the ends."""
+        near = (high - low) * np.geomspace(1e-6, 1e-2, 12)
+        marked = np.clip(np.append(self.objective.edges(), self.solution.optima()), low, high)
+        return np.unique(np.concatenate([np.linspace(low, high, 401), low + near, high - near, marked]))
+
+    def curve(self, low: float, high: float) -> tuple[Array, Array]:
+        """Return decisions and their values, with NaN for those that cannot be borne."""
+        decisions = self.samples(low, high)
+        values = self.objective(decisions[:, None])[:, 0]
+        return decisions, np.where(np.isfinite(values), values, np.nan)
+
+    def regret(self, decisions: Array) -> Array:
+        """Return what decisions cost in money: NaN if the best has no such worth, and inf for one below all worth."""
+        worth = self.preference.utility.inverse(self.objective(decisions))
+        with np.errstate(invalid="ignore"):
+            return np.asarray(np.maximum(equivalent(self.preference, self.value) - worth, 0))
+
+
+def decision_regrets(
+    answers: Mapping[str, SolvedDecision[Any]],
+    columns: Columns,
+    measure: str = "Costs are in the single sum today that has the same value.",
+) -> Regrets:
+    """Return the regrets of a kind whose decision is the first of `columns`."""
+    key, advice = next(iter(columns)), np.array([[answer.decision] for answer in answers.values()])
+    rows = {name: answer.regret(advice)[:, 0] for name, answer in answers.items()}
+    costs = {
+        name: {other: cost * (other != name) for other, cost in zip(rows, row.tolist(), strict=True)}
+        for name, row in rows.items()
+    }
+    minimax = None
+    if priced := [answers[name] for name, row in rows.items() if not np.isnan(row).any()]:
+        least_worst = replace(
+            priced[0].objective,
+            function=lambda decisions: -np.max([answer.regret(decisions) for answer in priced], axis=0),
+            kinks=np.vstack([advice, *(answer.objective.kinks for answer in priced)]),
+            noise=1e-13 * max(abs(equivalent(answer.preference, answer.value)) for answer in priced),
+            ceiling=None,
+            flows=None,
+        )
+        solution = piecewise.maximise(least_worst)
+        if solution.value[0] > -np.inf:
+            minimax = {key: solution.decision.item(), "worst_regret": abs(solution.value.item())}
+    return Regrets(costs, minimax, measure, columns, partial(_regret_chart, answers, columns, minimax))
+
+
+def _regret_chart(answers: Mapping[str, SolvedDecision[Any]], columns: Columns, minimax: Any) -> Chart:
+    first = next(iter(answers.values()))
+    decisions = first.samples(*np.sort(first.objective.ends[:, 0]))
+    curves = {name: (answer.decision, answer.regret(decisions[:, None])[:, 0]) for name, answer in answers.items()}
+    return comparison.draw(decisions, curves, columns, minimax)

@@ -1,0 +1,16 @@
+"""A loan that is insured against death or illness."""
+
+from importlib.resources import files
+
+from decide.kinds.insured_loan import case, solved
+from decide.kinds.kind import Kind
+from problems import InsuredLoan
+
+KIND = Kind(
+    name="insured-loan",
+    problem=InsuredLoan,
+    case=case.InsuredLoanCase,
+    build=case.build,
+    solve=solved.SolvedLoan,
+    example=files(__name__) / "example.toml",
+)

@@ -1,0 +1,133 @@
+"""What a kind of case is, and the steps that every kind goes through."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, is_dataclass, replace
+from importlib.resources.abc import Traversable
+from typing import Any, ClassVar, Generic, Self, TypeVar
+
+from decide.cases.context import Context
+from decide.cases.fields import Section
+from decide.result import Result
+from decide.solvers.solution import NotApplicableError
+from decide.views.assumptions import input_tables
+from decide.views.canvas import Chart
+from decide.views.document import Columns, Table
+from decide.views.presentation import Presentation
+
+P = TypeVar("P")
+
+
+@dataclass(frozen=True)
+class Options:
+    """How a problem is to be solved."""
+
+    solver: str = "auto"
+    prove: bool = False
+    seed: int | None = None
+
+
+@dataclass(frozen=True)
+class Built:
+    """A problem of some kind, with the case that it came from, if any, and what the building had to assume."""
+
+    name: str
+    problem: Any
+    case: dict[str, Any] | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def changed(problem: P, **changes: Any) -> P:
+    """Return a copy of a problem, which need not be a dataclass, with other attributes."""
+    if is_dataclass(problem) and changes.keys() <= problem.__dataclass_fields__.keys():
+        return replace(problem, **changes)  # type: ignore[type-var]
+    other = copy(problem)
+    vars(other).update(changes)
+    return other
+
+
+@dataclass(frozen=True, eq=False)
+class Solved(Presentation, Generic[P]):
+    """The work behind a result. Each part of it is done when it is first asked for."""
+
+    built: Built
+    options: Options = Options()
+
+    #: For a kind with one route: that solver's name, and why no other applies.
+    only_solver: ClassVar[tuple[str, str] | None] = None
+    provable: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        if self.only_solver and self.options.solver not in ("auto", self.only_solver[0]):
+            raise NotApplicableError(self.options.solver, self.only_solver[1])
+        if self.options.prove and not self.provable:
+            raise ValueError("a proof is for a single case of one decision, such as resale or combined; leave it out")
+
+    @property
+    def problem(self) -> P:
+        """What is decided."""
+        return self.built.problem  # type: ignore[no-any-return]
+
+    @property
+    @abstractmethod
+    def result(self) -> Result:
+        """The typed figures."""
+
+    def cautions(self) -> list[str]:
+        """Return the warnings that arise from the answer."""
+        return []
+
+    def derived(self) -> dict[str, Any]:
+        """Return the inputs that the case does not state, but that follow from it."""
+        return {}
+
+    def warnings(self) -> list[str]:
+        return [*self.built.warnings, *self.cautions()]
+
+    def inputs(self) -> list[Table]:
+        return input_tables(self.problem, self.built.case, self.derived())
+
+    def varied(self, **changes: Any) -> Self:
+        """Return the answer to the same problem with some fields changed."""
+        return type(self)(Built(self.built.name, changed(self.problem, **changes)), Options(seed=self.options.seed))
+
+
+@dataclass(frozen=True)
+class Regrets:
+    """What each model's advice costs a person who follows each model, and the choice of least worst cost."""
+
+    costs: dict[str, dict[str, float]]
+    minimax: dict[str, Any] | None
+    #: What the costs measure, as a sentence.
+    measure: str
+    #: The figures to show of each model's advice, and of the minimax choice.
+    columns: Columns
+    chart: Callable[[], Chart]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    """All that the commands and the library know of one kind of case.
+
+    Attributes
+    ----------
+    case, build
+        Its sections, and how they become a `problem`.
+    regrets
+        For a kind that has a preference, the comparison of its answers under several models.
+    solve_together
+        Solves the problems of many points of a sweep faster than one by one.
+    has_jumps
+        Whether the first figure of a row is a decision, whose jumps a sweep should find.
+    """
+
+    name: str
+    problem: type
+    case: type[Section]
+    build: Callable[[Any, Context], Any]
+    solve: Callable[[Built, Options], Solved[Any]]
+    example: Traversable | None = None
+    regrets: Callable[[Mapping[str, Any]], Regrets] | None = None
+    solve_together: Callable[[Sequence[Built], Options], list[Solved[Any]]] | None = None
+    has_jumps: bool = False

@@ -1,0 +1,18 @@
+"""The efficient and the fair deals over share and price."""
+
+from importlib.resources import files
+
+from decide.kinds.kind import Kind
+from decide.kinds.negotiation import case, solved
+from decide.kinds.negotiation.regrets import regrets
+from problems import Negotiation
+
+KIND = Kind(
+    name="negotiation",
+    problem=Negotiation,
+    case=case.NegotiationCase,
+    build=case.build,
+    solve=solved.SolvedNegotiation,
+    regrets=regrets,
+    example=files(__name__) / "example.toml",
+)

@@ -1,0 +1,230 @@
+"""A negotiation's front, and the named deals. A point's decisions are its share and price."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from decide.kinds.resale.shares import best_shares
+from decide.solvers import piecewise
+from decide.solvers.dispatch import optimise
+from decide.solvers.evolution import evolve
+from decide.solvers.pareto import Points, efficient, trace
+from decide.solvers.search import climb, last_nonnegative
+from decide.solvers.solution import NotApplicableError, Solution
+from preferences.arrays import Array
+from problems import MultiObjectiveProblem, Negotiation
+from problems.negotiation import Parties
+from problems.objective import NOISE
+
+
+@dataclass(frozen=True)
+class Bargain:
+    """The exact route: each point is a global search in the share, at a fixed profit."""
+
+    parties: Parties
+    solver: str
+
+    def __post_init__(self) -> None:
+        if self.solver == "closed-form":
+            raise NotApplicableError(self.solver, "the theorems cover the resale problem only")
+        if self.solver == "convex" and self.deal.investor_preference is not None:
+            raise NotApplicableError(self.solver, "it needs a risk-neutral investor")
+
+    @property
+    def deal(self) -> Negotiation:
+        """The terms."""
+        return self.parties.deal
+
+    @cached_property
+    def _richest(self) -> Solution:
+        """The most that the investor could gain if the seller accepted anything."""
+        choice = self.parties.investors_choice()
+        if self.deal.investor_preference is None:  # the profit rises with the share
+            return Solution(choice(choice.ends[1:])[0], choice.ends[1:], choice.ends[1:], np.ones(1))
+        return piecewise.maximise(choice)
+
+    def _best(self, profits: Array) -> tuple[Array, Array, Array]:
+        """The seller's best share, its payment and its value, for each profit."""
+        choice = partial(self.parties.sellers_choice, self._richest.decision.item())
+        solution = optimise(profits, choice, "convex" if self.solver == "convex" else "piecewise")
+        share = np.nan_to_num(solution.largest, nan=self.parties.share_range[1])
+        return share, self.parties.payment(share, profits), solution.value
+
+    @cached_property
+    def _sample(self) -> tuple[Array, Array]:
+        """Profits from none to the most, and the seller's best value at each."""
+        profits = np.linspace(0, max(self._richest.value.item(), 0.0), 33)
+        return profits, self._best(profits)[2]
+
+    @cached_property
+    def no_deal(self) -> str | None:
+        """Why there is no deal, if there is none."""
+        deal, parties, (low, high) = self.deal, self.parties, self.parties.share_range
+        if parties.ceiling < parties.floor or parties.ceiling <= 0:
+            return f"the investor's ceiling of {parties.ceiling:,.2f} is below the floor of {parties.floor:,.2f}"
+        if low > high or high == 0:
+            most = (
+                max(float(parties.seller.cash_now(high, parties.ceiling)), 0.0) if deal.minimum_share <= high else 0.0
+            )
+            return f"no sale meets the seller's needs and the minimum share; the most that can be raised is {most:,.2f}"
+        if self._richest.value.item() < 0:
+            return "the investor would lose on every sale that the seller could make"
+        if self._sample[1][0] <= parties.outside_value + 1e-10 * abs(parties.outside_value):
+            need = " that raises the cash needed (solve the resale problem for the least costly one)"
+            return (
+                "there is nothing to gain: even at the investor's highest price, the seller does as well by keeping "
+                f"or surrendering the policy as by any sale{need if deal.cash_needed else ''}"
+            )
+        return None
+
+    @cached_property
+    def in_money(self) -> bool:
+        """Whether the seller's payoff can be the equivalent price; if not, it is the value."""
+        values = [self.parties.outside_value] + ([] if self.no_deal else [self._sample[1][0]])
+        return bool(np.isfinite(self.parties.seller.preference.utility.inverse(values)).all())
+
+    def payoff(self, value: ArrayLike) -> Array:
+        """Return the seller's payoff for a value."""
+        return self.parties.seller.preference.utility.inverse(value) if self.in_money else np.asarray(value)
+
+    @cached_property
+    def outside(self) -> float:
+        """The seller's payoff with no deal."""
+        return float(self.payoff(self.parties.outside_value))
+
+    def points_at(self, share: ArrayLike, price: ArrayLike) -> Points:
+        """Return the payoffs of any deals."""
+        shares, prices = np.broadcast_arrays(np.atleast_1d(share), price)
+        insured = self.payoff(self.parties.seller_values(shares, prices))
+        return Points(np.column_stack([shares, prices]), insured, self.parties.profit(shares, shares * prices))
+
+    def respond(self, profits: Array) -> Points:
+        """Return the seller's best deal that leaves the investor each profit."""
+        parties, (share, payment, value) = self.parties, self._best(profits)
+        price = np.clip(payment / np.maximum(share, 1e-300), parties.floor, parties.ceiling)
+        if self.deal.investor_preference is not None:  # at the ceiling, such an investor may gain more
+            profits = np.maximum(parties.profit(share, payment), profits)
+        return Points(np.column_stack([share, price]), self.payoff(value), profits)
+
+    def most_profit(self, value: float) -> float:
+        """Return the most that the investor can gain while the seller keeps `value`."""
+        profits, values = self._sample
+        margin = 10 * NOISE * abs(value)  # so that rounding never leaves the seller short
+        return last_nonnegative(lambda p: self._best(p)[2] - value - margin, profits, values - value - margin)
+
+    @cached_property
+    def front(self) -> Points:
+        """The efficient deals that both would accept, by rising profit."""
+        if self.no_deal:
+            return Points(np.empty((0, 2)), np.empty(0), np.empty(0))
+        profits, values = self._sample
+        most = self.most_profit(self.parties.outside_value)
+        below = profits < most
+        last = self.outside if most < profits[-1] else self.payoff(values[-1])
+        levels, payoffs = np.append(profits[below], most), np.append(self.payoff(values[below]), last)
+        return trace(self.respond, levels, payoffs, self.deal.points)
+
+    def _nash_product(self, points: Points) -> Array:
+        power = self.deal.bargaining_power
+        return np.asarray(np.maximum(points.first - self.outside, 0) ** power * points.second ** (1 - power))
+
+    def _imbalance(self, points: Points) -> Array:
+        """The seller's fraction of the largest gain, less the investor's."""
+        front = self.front
+        return np.asarray(
+            (points.first - self.outside) / (front.first[0] - self.outside) - points.second / front.second[-1]
+        )
+
+    @cached_property
+    def nash(self) -> Points:
+        """The deal that maximises the weighted product of the two gains."""
+        front = self.front
+        if len(front) == 1:
+            return front
+        profit = climb(lambda p: self._nash_product(self.respond(p)), front.second, self._nash_product(front), 1e4)
+        return self.respond(np.array([profit]))
+
+    def _kalai_smorodinsky(self) -> Points:
+        front = self.front
+        profit = last_nonnegative(lambda p: self._imbalance(self.respond(p)), front.second, self._imbalance(front))
+        return self.respond(np.array([profit]))
+
+    @cached_property
+    def deals(self) -> dict[str, Points]:
+        """The five named deals; empty with no deal."""
+        front = self.front
+        if not len(front):
+            return {}
+        return {
+            "insured_best": front[:1],
+            "investor_best": front[-1:],
+            "nash": self.nash,
+            "kalai_smorodinsky": self._kalai_smorodinsky() if len(front) > 1 else front,
+            "posted_price": self._posted_price(),
+        }
+
+    def best_response(self, prices: Array) -> tuple[Points, Array]:
+        """Return the seller's choice at each price, and its margin over having no deal.
+
+        Of tied shares the seller takes the one that suits the investor. The margin is negative
+        where the seller walks away.
+        """
+        parties = self.parties
+        solution = best_shares(parties.resale_at(prices))
+        tied = np.vstack([solution.lows, solution.highs])
+        shares = np.nan_to_num(tied)
+        profits = np.where(shares > 0, parties.profit(shares, shares * prices), -np.inf)
+        share = shares[profits.argmax(axis=0), np.arange(len(prices))]
+        accepts = (share > 0) & parties.seller.meets_need(parties.seller.cash_now(share, prices))
+        margin = np.where(accepts, parties.seller_values(share, prices) - parties.outside_value, -np.inf)
+        return self.points_at(share, prices), margin
+
+    def _posted_price(self) -> Points:
+        def profit(prices: Array) -> Array:
+            points, margin = self.best_response(prices)
+            return np.where(margin >= 0, points.second, -np.inf)
+
+        # The prices that the seller accepts may be a narrow band under the ceiling, so find its foot first.
+        falling = np.linspace(self.parties.ceiling, self.parties.floor, 17)
+        lowest = last_nonnegative(lambda p: self.best_response(p)[1], falling, self.best_response(falling)[1])
+        prices = np.linspace(lowest, self.parties.ceiling, 129)
+        best = np.array([climb(profit, prices, profit(prices), 1e8)])
+        if profit(best)[0] < 0:
+            return Points(np.array([[0.0, best[0]]]), np.array([self.outside]), np.zeros(1))
+        return self.best_response(best)[0]
+
+
+@dataclass(frozen=True)
+class EvolvedBargain(Bargain, MultiObjectiveProblem):
+    """The same negotiation by NSGA-II. Its fair deals are the nearest points of its front."""
+
+    seed: int
+
+    def bounds(self) -> tuple[ArrayLike, ArrayLike]:
+        low, high = self.parties.share_range
+        return [low, self.parties.floor], [high, self.parties.ceiling]
+
+    def objectives(self, decisions: Array) -> Array:
+        points = self.points_at(*decisions.T)
+        return np.column_stack([points.first, points.second])
+
+    def constraints(self, decisions: Array) -> Array:
+        share, price = decisions.T
+        gains = self.objectives(decisions) - [self.outside, 0]
+        return np.column_stack([gains, share * price - self.parties.least_payment(share)])
+
+    @cached_property
+    def front(self) -> Points:
+        if self.no_deal:
+            return Points(np.empty((0, 2)), np.empty(0), np.empty(0))
+        decisions, payoffs = evolve(self, self.seed, self.deal.points)
+        return efficient(Points(decisions, *payoffs.T))
+
+    @cached_property
+    def nash(self) -> Points:
+        return self.front[[int(self._nash_product(self.front).argmax())]]
+
+    def _kalai_smorodinsky(self) -> Points:
+        return self.front[[int(np.abs(self._imbalance(self.front)).argmin())]]

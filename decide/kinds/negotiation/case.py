@@ -1,0 +1,56 @@
+"""The sections of a negotiation, and how they become a problem."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from decide.cases.context import Context
+from decide.cases.fields import Amount, Count, Fraction, Section, Word
+from decide.cases.sales import SaleCase, Terms, sale_of
+from decide.cases.sections import Investor, Taste
+from decide.cases.tastes import build_preference
+from problems import Negotiation
+
+
+class OpeningOffer(Terms):
+    """The terms of a negotiation, and any offer that has been made."""
+
+    price: Amount | None = None
+    share: Fraction | None = None
+    minimum_price: Amount | None = None
+
+
+class BargainingInvestor(Investor):
+    """The buyer, risk-neutral unless given a preference."""
+
+    preference: Taste | None = None
+
+
+class Bargaining(Section):
+    """How the negotiation is solved."""
+
+    bargaining_power: Fraction = 0.5
+    points: Count = 100
+
+
+class NegotiationCase(SaleCase):
+    """The efficient and the fair deals over share and price."""
+
+    problem: Word[Literal["negotiation"]]
+    investor: BargainingInvestor
+    offer: OpeningOffer = Field(default_factory=OpeningOffer)
+    negotiation: Bargaining = Field(default_factory=Bargaining)
+
+
+def build(case: NegotiationCase, context: Context) -> Negotiation:
+    """Return the negotiation."""
+    taste = case.investor.preference
+    return Negotiation(
+        investor_preference=build_preference("investor.preference", taste, context) if taste else None,
+        investor_rate=case.investor.discount_rate,
+        offer_price=case.offer.price,
+        offer_share=case.offer.share,
+        **case.negotiation.model_dump(),
+        **case.offer.model_dump(exclude={"price", "share"}),
+        **sale_of(case, context),
+    )

@@ -1,0 +1,75 @@
+"""The figures of a negotiation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from typing_extensions import TypedDict
+
+from decide.kinds.resale.result import PriceRange
+from decide.result import Result
+
+
+class Deal(TypedDict):
+    """A share and a price for the whole policy, with each side's payoff."""
+
+    share: float
+    price: float
+    insured: float
+    investor: float
+
+
+class OfferedDeal(TypedDict):
+    """The same for an offer, which one side may not be able to bear."""
+
+    share: float
+    price: float
+    insured: float | None
+    investor: float | None
+
+
+class Gains(TypedDict):
+    """What each side could gain while the other loses nothing."""
+
+    insured: float | None
+    investor: float | None
+
+
+class PlacedOffer(TypedDict):
+    """Where an offer stands against the front."""
+
+    deal: OfferedDeal
+    left_on_table: Gains | None
+    counter_offer: Deal | None
+
+
+class InvestorFigures(TypedDict):
+    """What the investor's payoff measures, and what the investor expects of the whole policy."""
+
+    payoff: str
+    expected_benefit: float
+    expected_premiums: float
+    profit_range: list[float] | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NegotiationResult(Result):
+    """The front, the named deals, and where an offer stands."""
+
+    solver: str
+    price_range: PriceRange
+    #: What a deal's `insured` measures: "equivalent_price" or "value".
+    payoff: str
+    outside_option: float
+    investor: InvestorFigures
+    #: Why there is no deal, if there is none.
+    no_deal: str | None
+    offer: PlacedOffer | None
+    #: The efficient deals, by rising profit.
+    front: list[Deal]
+    _find_deals: Callable[[], dict[str, Deal]]
+
+    @cached_property
+    def deals(self) -> dict[str, Deal]:
+        """The named deals; empty with no deal."""
+        return self._find_deals()

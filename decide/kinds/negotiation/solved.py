@@ -1,0 +1,152 @@
+"""The answer to a negotiation."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from decide.kinds.kind import Solved
+from decide.kinds.negotiation import view
+from decide.kinds.negotiation.bargaining import Bargain, EvolvedBargain
+from decide.kinds.negotiation.result import NegotiationResult
+from decide.kinds.variations import by_model, by_prognosis, by_rate
+from decide.result import plain
+from decide.views.canvas import Chart
+from decide.views.document import Columns, Document, Table, money, percent
+from problems import Negotiation
+from problems.negotiation import Parties
+
+_COLUMNS: Columns = {
+    "share": ("Nash share", percent),
+    "price": ("Nash price", money),
+    "investor": ("Investor's gain", money),
+}
+_KEYS = ("share", "price", "insured", "investor")
+
+
+class SolvedNegotiation(Solved[Negotiation]):
+    """The front, the named deals, and where an offer stands."""
+
+    @cached_property
+    def parties(self) -> Parties:
+        """What any deal means to each side."""
+        return Parties(self.problem)
+
+    @cached_property
+    def bargain(self) -> Bargain:
+        """The route that was asked for."""
+        solver = self.options.solver
+        if solver == "nsga2":
+            return EvolvedBargain(self.parties, solver, self.options.seed or 0)
+        return Bargain(self.parties, "piecewise" if solver == "auto" else solver)
+
+    @cached_property
+    def _no_deal(self) -> str | None:
+        if len(self.bargain.front):
+            return None
+        return (
+            "There is no deal: "
+            f"{self.bargain.no_deal or 'NSGA-II found none that both would accept, though the exact solver does'}."
+        )
+
+    @cached_property
+    def _offer(self) -> dict[str, Any] | None:
+        deal, bargain, front = self.problem, self.bargain, self.bargain.front
+        if deal.offer_price is None:
+            return None
+        if deal.offer_share is None:
+            offer = bargain.best_response(np.array([deal.offer_price]))[0]
+        else:
+            offer = bargain.points_at(deal.offer_share, deal.offer_price)
+        placed: dict[str, Any] = {"deal": offer.records(_KEYS)[0], "left_on_table": None, "counter_offer": None}
+        if not len(front):
+            return placed
+        share, price = offer.decisions[0]
+        profit, value = offer.second[0], self.parties.seller_values(share, price)[0]
+        # A counter-offer must also be better than no deal, so it lies between these two profits.
+        least, most = (
+            np.clip(profit, 0, front.second[-1]),
+            bargain.most_profit(max(value, self.parties.outside_value)),
+        )
+        ends = bargain.respond(np.array([least, (least + most) / 2]))
+        better = most - least > 1e-7 * deal.policy.benefit and ends.first[1] > offer.first[0]
+        placed["left_on_table"] = {
+            "insured": (ends.first[0] - offer.first[0]) * better,
+            "investor": (most - profit) * better,
+        }
+        placed["counter_offer"] = ends.records(_KEYS)[1] if better else None
+        return placed
+
+    def row(self) -> dict[str, Any]:
+        nash = self.bargain.nash.records(_KEYS)[0] if len(self.bargain.front) else dict.fromkeys(_KEYS)
+        return {
+            **nash,
+            "outside_option": self.bargain.outside,
+            "floor": self.parties.floor,
+            "ceiling": self.parties.ceiling,
+        }
+
+    def _deals(self) -> dict[str, Any]:
+        return {name: point.records(_KEYS)[0] for name, point in self.bargain.deals.items()}
+
+    @cached_property
+    def result(self) -> NegotiationResult:
+        deal, bargain, floor, ceiling = self.problem, self.bargain, self.parties.floor, self.parties.ceiling
+        known_floor = deal.policy.surrender_value is not None or deal.minimum_price is not None
+        front: list[Any] = bargain.front.records(_KEYS)
+        return NegotiationResult(
+            self,
+            self.built.name,
+            solver=bargain.solver,
+            price_range={"floor": floor if known_floor else None, "ceiling": ceiling},
+            payoff="equivalent_price" if bargain.in_money else "value",
+            outside_option=bargain.outside,
+            investor={
+                "payoff": "expected_profit" if deal.investor_preference is None else "certainty_equivalent",
+                "expected_benefit": self.parties.expected[0],
+                "expected_premiums": self.parties.expected[1],
+                "profit_range": [0.0, ceiling - floor] if ceiling >= floor else None,
+            },
+            no_deal=self._no_deal,
+            offer=plain(self._offer),
+            front=front,
+            _find_deals=self._deals,
+        )
+
+    def cautions(self) -> list[str]:
+        found = [self._no_deal] if self._no_deal else []
+        if not self.bargain.in_money:
+            found.append(
+                "Some of the seller's values have no equivalent price, "
+                "so the seller's payoff is the value itself, not money."
+            )
+        if self._offer:
+            deal, offer = self.problem, self._offer["deal"]
+            share, price = offer["share"], offer["price"]
+            meets_terms = deal.minimum_share <= share <= self.parties.seller.largest_share + 1e-12
+            faults = {
+                f"is below the floor of {money(self.parties.floor)}": price < self.parties.floor,
+                "leaves the investor worse off than no deal": offer["investor"] < 0,
+                "leaves the seller no better off than no deal": offer["insured"] <= self.bargain.outside,
+                "does not meet the seller's needs or the minimum share": share > 0
+                and not (meets_terms and self.parties.seller.meets_need(self.parties.seller.cash_now(share, price))),
+            }
+            found += [f"The offer {fault}." for fault, holds in faults.items() if holds]
+        return found
+
+    def document(self) -> Document:
+        return view.describe(self.result.to_dict())
+
+    def chart(self) -> Chart:
+        return view.draw(self.result.to_dict())
+
+    def method(self) -> list[str]:
+        return list(view.METHOD)
+
+    def derived(self) -> dict[str, Any]:
+        investor = self.problem.investor_preference and self.parties.investor[1].preference
+        return {"policy": self.problem.policy, "preference": self.parties.seller.preference, "investor": investor}
+
+    def sensitivity(self) -> list[Table]:
+        by_price = by_rate(self, "With the investor's rate, which sets the highest price", "investor_rate", _COLUMNS)
+        return [by_price, by_prognosis(self, self.problem.prognosis, _COLUMNS), by_model(self, _COLUMNS)]

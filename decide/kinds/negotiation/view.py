@@ -1,0 +1,182 @@
+"""The negotiation's answer and its Pareto plot."""
+
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from decide.kinds.resale.view import EQUIVALENT_PRICE
+from decide.kinds.resale.view import METHOD as RESALE_METHOD
+from decide.views.canvas import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    Chart,
+    broken_line,
+    line_style,
+    literal,
+)
+from decide.views.document import Data, Document, Table, figure, money, percent
+
+METHOD = (*RESALE_METHOD[:3], "With no deal, the seller keeps or surrenders the whole policy, whichever is better.")
+# Hollow marks of different sizes stay visible where two deals coincide.
+_MARKS = {
+    "insured_best": ("Best for the seller", "^", GREEN, 9),
+    "investor_best": ("Best for the investor", "v", ORANGE, 8),
+    "nash": ("Nash", "o", RED, 7),
+    "kalai_smorodinsky": ("Kalai–Smorodinsky", "s", PURPLE, 12),
+    "posted_price": ("Posted price", "D", SKY, 11),
+    "deal": ("The offer", "P", "black", 9),
+    "counter_offer": ("Counter-offer", "*", "black", 13),
+}
+
+
+def _named(data: Data) -> dict[str, Data]:
+    points = {**data["deals"], **(data["offer"] or {})}
+    return {name: points[name] for name in _MARKS if points.get(name)}
+
+
+def _terms(point: Data) -> str:
+    return f"{percent(point['share'])} of the policy at a price of {money(point['price'])}"
+
+
+def _offer(offer: Data | None, seller: Any) -> list[str]:
+    if offer is None or offer["left_on_table"] is None:
+        return []
+    left, counter = offer["left_on_table"], offer["counter_offer"]
+    opening = f"The offer, {_terms(offer['deal'])},"
+    if counter is None:
+        return [f"{opening} cannot be improved for both sides by a deal that both would accept."]
+    return [
+        (
+            f"{opening} leaves {seller(left['insured'])} on the table for the seller, "
+            f"or {money(left['investor'])} for the investor."
+        ),
+        f"A counter-offer of {_terms(counter)} is better for both.",
+    ]
+
+
+def describe(data: Data) -> Document:
+    """Return the fair deals in words, and all named deals in a table."""
+    in_money, deals, investor = data["payoff"] == "equivalent_price", data["deals"], data["investor"]
+    seller, title = money if in_money else figure, "Negotiating the sale of a life policy"
+    expects = (
+        f"For the whole policy the investor expects a benefit worth {money(investor['expected_benefit'])} "
+        f"and premiums of {money(investor['expected_premiums'])}."
+    )
+    if not deals:
+        return Document(
+            title, [data["no_deal"], expects], [], [text for text in data["warnings"] if text != data["no_deal"]]
+        )
+    answer = [
+        f"A fair deal is to sell {_terms(deals['nash'])} (the Nash solution).",
+        f"It is worth {seller(deals['nash']['insured'])} to the seller, "
+        f"against {seller(data['outside_option'])} with no deal, "
+        f"and {money(deals['nash']['investor'])} to the investor.",
+        (
+            f"The price can lie between {money(data['price_range']['floor'] or 0)} and "
+            f"{money(data['price_range']['ceiling'])}."
+        ),
+        f"{expects} The profit on it would be from 0 to {money(investor['profit_range'][1])}.",
+        *_offer(data["offer"], seller),
+    ]
+    rows = [
+        [
+            _MARKS[name][0],
+            percent(point["share"]),
+            money(point["price"]),
+            seller(point["insured"]),
+            money(point["investor"]),
+        ]
+        for name, point in _named(data).items()
+    ]
+    header = [
+        "Deal",
+        "Share",
+        "Price",
+        f"Seller's {data['payoff'].replace('_', ' ')}",
+        f"Investor's {investor['payoff'].replace('_', ' ')}",
+    ]
+    note = (
+        "The posted price is what an investor would name if the seller then chose the share. "
+        + EQUIVALENT_PRICE * in_money
+    )
+    table = Table("The deals", header, [*rows, ["No deal", "", "", seller(data["outside_option"]), money(0)]], note)
+    return Document(title, answer, [table], data["warnings"])
+
+
+def _labels(data: Data) -> dict[str, str]:
+    seller = "equivalent price (currency units)" if data["payoff"] == "equivalent_price" else "value (units of utility)"
+    return {
+        "xlabel": f"Investor's {data['investor']['payoff'].replace('_', ' ')} (currency units)",
+        "ylabel": f"Seller's {seller}",
+    }
+
+
+def _mark(axes: Any, name: str, x: float, y: float) -> None:
+    label, marker, colour, size = _MARKS[name]
+    axes.plot(x, y, marker, color=colour, markersize=size, markerfacecolor="none", markeredgewidth=1.8, label=label)
+
+
+def _along_the_front(data: Data, key: str, scale: float, axes: Any) -> None:
+    style = {"linestyle": "none", "marker": "."} if data["solver"] == "nsga2" else {}
+    x, y = broken_line(data["front"], "investor", key)
+    axes.plot(x, np.round(scale * y, 9 if key == "insured" else 5), color=BLUE, label="Pareto front", **style)
+    for name, point in _named(data).items():
+        if point[key] is not None and point["investor"] is not None:
+            _mark(axes, name, point["investor"], scale * point[key])
+    axes.margins(0.08)
+
+
+def draw(data: Data) -> Chart:
+    """Return the front with the named deals, and the share and price along it."""
+    labels = _labels(data)
+
+    def payoffs(axes: Any) -> None:
+        if data["front"]:
+            _along_the_front(data, "insured", 1, axes)
+        else:
+            axes.set(xticks=[0], yticks=[data["outside_option"]])
+            axes.text(0.5, 0.8, textwrap.fill(data["no_deal"], 45), ha="center", va="center", transform=axes.transAxes)
+        axes.plot(0, data["outside_option"], "X", color=GREY, markersize=9, label="No deal")
+        axes.set(**labels)
+
+    def shares(axes: Any) -> None:
+        _along_the_front(data, "share", 100, axes)
+        axes.set(xlabel="Investor's gain", ylabel="Share sold (%)", ylim=(-6, 108))
+
+    def prices(axes: Any) -> None:
+        _along_the_front(data, "price", 1, axes)
+        axes.set(xlabel="Investor's gain", ylabel="Price (currency units)")
+
+    if not data["front"]:
+        return Chart("No deal", [payoffs])
+    title = "Efficient deals between seller and investor"
+    return Chart(title, [payoffs, shares, prices], "ab;ac", (9.5, 5.6), {"width_ratios": [3, 2]})
+
+
+def draw_fronts(fronts: Mapping[str, Data]) -> Chart:
+    """Return the fronts of several models, each as the seller's gain over having no deal."""
+
+    def gains(axes: Any) -> None:
+        for index, (name, data) in enumerate(fronts.items()):
+            style = line_style(index)
+            if not data["front"] or data["payoff"] != "equivalent_price":
+                axes.plot([], [], label=f"{literal(name)} ({'not in money' if data['front'] else 'no deal'})", **style)
+                continue
+            x, y = broken_line(data["front"], "investor", "insured")
+            axes.plot(x, y - data["outside_option"], label=literal(name), **style)
+            nash = data["deals"]["nash"]
+            axes.plot(nash["investor"], nash["insured"] - data["outside_option"], "ko", fillstyle="none", label="Nash")
+        axes.plot(0, 0, "X", color=GREY, markersize=9, label="No deal")
+        axes.set(
+            xlabel=_labels(next(iter(fronts.values())))["xlabel"],
+            ylabel="Seller's gain in equivalent price (currency units)",
+        )
+
+    return Chart("Efficient deals under each behaviour model", [gains])

@@ -1,0 +1,16 @@
+"""Which shares of which policies to buy with a budget."""
+
+from importlib.resources import files
+
+from decide.kinds.kind import Kind
+from decide.kinds.pool import case, solved
+from problems.pool import Pool
+
+KIND = Kind(
+    name="pool",
+    problem=Pool,
+    case=case.PoolCase,
+    build=case.build,
+    solve=solved.SolvedPool,
+    example=files(__name__) / "example.toml",
+)

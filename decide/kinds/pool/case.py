@@ -1,0 +1,90 @@
+"""The sections of a pool, and how they become a problem."""
+
+import csv
+import io
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from decide.cases.context import Context, at
+from decide.cases.fields import Count, Fraction, Number, Positive, Section, Series, Word, Years
+from decide.cases.sections import FileChoice, Investor
+from decide.files.tapes import open_tape
+from problems.pool import MOST_POLICIES, Pool
+
+
+class PoolSection(FileChoice):
+    """The policies on offer, as a tape or written out, and the money to spend."""
+
+    budget: Positive
+    tape: str | None = None
+    policies: Series[dict[str, str | bool | Number]] | None = None
+    max_per_policy: Fraction = 1
+
+
+class Risk(Section):
+    """How a pool's risk is simulated and measured."""
+
+    confidence: Fraction = 0.95
+    life_expectancy_error: Fraction = 0.15
+    scenarios: Count = 2000
+    points: Years = 8
+    seed: Count = 0
+
+
+class PoolCase(Section):
+    """Which shares of which policies to buy."""
+
+    problem: Word[Literal["pool"]]
+    pool: PoolSection
+    investor: Investor
+    risk: Risk = Field(default_factory=Risk)
+
+
+def build(case: PoolCase, context: Context) -> Pool:
+    """Return the pool. A bad row stops it, since leaving a policy out would change the answer."""
+    section, risk = case.pool, case.risk
+    if (section.tape is None) == (section.policies is None):
+        raise ValueError("pool needs either a tape or a list of policies")
+    if not 0.5 <= risk.confidence < 1 or risk.points < 2 or section.max_per_policy == 0:
+        raise ValueError(
+            "give risk.confidence from 0.5 to below 1, risk.points of 2 or more, and pool.max_per_policy above 0"
+        )
+    with at("pool.tape" if section.tape else "pool.policies"):
+        if section.tape is not None:
+            sheet = None if section.sheet is None else str(section.sheet)
+            tape = open_tape(context.folder.read(section.tape), section.tape, sheet=sheet, decimal=section.decimal)
+        else:
+            keys = list(dict.fromkeys(key for policy in section.policies or [] for key in policy))
+            text = io.StringIO()
+            csv.writer(text).writerows(
+                [keys, *([_text(policy.get(key)) for key in keys] for policy in section.policies or [])]
+            )
+            tape = open_tape(text.getvalue().encode(), "the list", decimal="point")
+        if (chunk := next(tape.chunks(MOST_POLICIES + 1), None)) is None:
+            raise ValueError("there are no policies; give at least one")
+        parsed = tape.columns.parse(chunk)
+        unpriced = parsed.good[np.isnan(parsed.policies.price)].tolist()
+        errors = sorted(
+            {**dict.fromkeys(unpriced, "price is missing; a pool needs each asking price"), **parsed.errors}.items()
+        )
+        if errors:
+            where = [f"row {chunk.lines[i]}" if section.tape else f"policy {i + 1}" for i, _ in errors]
+            listed = "".join(f"\n{place}: {reason}" for place, (_, reason) in zip(where[:10], errors, strict=False))
+            raise ValueError(
+                f"{len(errors)} of {len(chunk.lines)} policies cannot be valued; mend or remove them.{listed}"
+            )
+    with at("pool"):
+        return Pool(
+            ids=list(map(_text, chunk.columns[tape.columns.at["id"]])),
+            policies=parsed.policies,
+            budget=section.budget,
+            rate=case.investor.discount_rate,
+            max_per_policy=section.max_per_policy,
+            **risk.model_dump(),
+        )
+
+
+def _text(cell: object) -> str:
+    return "" if cell is None else str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)

@@ -1,0 +1,35 @@
+"""The figures of a pool."""
+
+from dataclasses import dataclass
+
+from typing_extensions import TypedDict
+
+from decide.result import Result
+
+
+class PoolRisk(TypedDict):
+    """A portfolio's profit. `cvar` is the mean loss in the worst outcomes."""
+
+    expected_profit: float
+    cvar: float
+    loss_probability: float
+
+
+class Portfolio(PoolRisk):
+    """A share of each policy, with its risk on fresh scenarios and on those that it was chosen on."""
+
+    cost: float
+    in_sample: PoolRisk
+    shares: list[float]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PoolResult(Result):
+    """Efficient portfolios, from the safest to the most profitable."""
+
+    budget: float
+    confidence: float
+    scenarios: int
+    fresh_scenarios: int
+    ids: list[str]
+    front: list[Portfolio]

@@ -1,0 +1,19 @@
+"""What share of a policy to sell at a given price."""
+
+from importlib.resources import files
+
+from decide.kinds.kind import Kind
+from decide.kinds.resale import batch, case, solved
+from problems import Resale
+
+KIND = Kind(
+    name="resale",
+    problem=Resale,
+    case=case.ResaleCase,
+    build=case.build,
+    solve=batch.one_or_many,
+    regrets=solved.regrets,
+    solve_together=batch.solve_together,
+    has_jumps=True,
+    example=files(__name__) / "example.toml",
+)

@@ -1,0 +1,29 @@
+"""The sections of a resale case, and how they become a problem."""
+
+from typing import Literal
+
+from decide.cases.context import Context
+from decide.cases.fields import Amount, Word
+from decide.cases.sales import SaleCase, Terms, sale_of
+from decide.cases.sections import Investor
+from problems import Resale
+
+
+class Offer(Terms):
+    """The offer, with its price for the whole policy."""
+
+    price: Amount
+
+
+class ResaleCase(SaleCase):
+    """What share of a policy to sell at a given price."""
+
+    problem: Word[Literal["resale"]]
+    offer: Offer
+    investor: Investor | None = None
+
+
+def build(case: ResaleCase, context: Context) -> Resale:
+    """Return the choice of a share."""
+    investor_rate = case.investor.discount_rate if case.investor else None
+    return Resale(investor_rate=investor_rate, **case.offer.model_dump(), **sale_of(case, context))

@@ -1,0 +1,104 @@
+"""What a resale decision means in money, for a whole batch at once."""
+
+from typing import Any
+
+import numpy as np
+
+from decide.kinds.decision import equivalent
+from decide.kinds.resale.view import OPTIONS
+from decide.solvers.solution import TIE
+from decide.views.document import money
+from preferences.arrays import Array, PerCase
+from problems import Resale
+from problems.actuarial.policies import premium_this_year
+from problems.resale import Seller
+
+Option = dict[str, Any]
+
+
+def _option(seller: Seller, cash: PerCase, premium_share: PerCase, benefit: PerCase) -> dict[str, Array]:
+    """The figures (B,) of getting `cash`, paying a share of the premiums and leaving `benefit`."""
+    problem, policy, cases = seller.sale, seller.sale.policy, np.zeros((1, seller.cases))
+    value = seller.valuation(seller.layout.amounts(cash + cases, premium_share * policy.premium, benefit))[0]
+    whole_benefit, premiums = seller.expected(problem.discount_rate)
+    cash_now = cash - premium_share * seller.premium_today
+    figures = {
+        "cash_now": cash_now,
+        "heirs_keep": benefit,
+        "premium_due": premium_share * premium_this_year(policy),
+        "expected_money": cash + benefit / policy.benefit * whole_benefit - premium_share * premiums,
+        "value": value,
+        "equivalent_price": equivalent(seller.preference, value),
+        "meets_needs": seller.meets_need(cash_now) & (benefit >= problem.keep_at_least - 1e-12 * policy.benefit),
+    }
+    return {key: np.broadcast_to(figure, seller.cases) for key, figure in figures.items()}
+
+
+def options(problem: Resale, share: Array) -> list[dict[str, Option]]:
+    """Return, for each case, the advised share beside every other option that it has the data for."""
+    policy, seller = problem.policy, Seller(problem)
+
+    def selling(part: PerCase) -> tuple[PerCase, PerCase, PerCase]:
+        return part * seller.net(problem.price), seller.premium_share(part), (1 - part) * policy.benefit
+
+    terms = {"advised": selling(share), "keep": selling(0.0)}
+    if policy.surrender_value is not None:
+        terms["surrender"] = policy.surrender_value, 0.0, 0.0
+    if policy.paid_up_benefit is not None:
+        terms["paid-up"] = 0.0, 0.0, policy.paid_up_benefit
+    if policy.accelerated_benefit is not None:
+        taken = (
+            policy.accelerated_benefit / policy.benefit
+            if policy.accelerated_share is None
+            else policy.accelerated_share
+        )
+        terms["accelerated"] = policy.accelerated_benefit, 1 - taken, (1 - taken) * policy.benefit
+    terms["sell-all"] = selling(1.0)
+    columns = {
+        name: {key: array.tolist() for key, array in _option(seller, *flows).items()} for name, flows in terms.items()
+    }
+    return [
+        {name: {key: values[case] for key, values in figures.items()} for name, figures in columns.items()}
+        for case in range(seller.cases)
+    ]
+
+
+def cautions(problem: Resale, choices: dict[str, Option]) -> list[str]:
+    """Return the warnings of one case."""
+    advised, surrender, found = choices["advised"], problem.policy.surrender_value, []
+    seller = Seller(problem)
+    if not advised["meets_needs"]:
+        limit = f" while the heirs keep {money(float(problem.keep_at_least))}" if problem.keep_at_least else ""
+        found.append(
+            f"The need for {money(float(problem.cash_needed))} cannot be met at this price: "
+            f"the most that can be raised{limit} "
+            f"is {money(max(advised['cash_now'], 0))}, and the answer raises that."
+        )
+    if problem.minimum_share > seller.largest_share:
+        found.append("The buyer's minimum share would leave the heirs less than keep_at_least, so nothing can be sold.")
+    if surrender is not None and seller.net(problem.price) < surrender:
+        net = f", {money(float(seller.net(problem.price)))} after commission," if problem.commission else ""
+        found.append(
+            f"The offer of {money(float(problem.price))}{net} is below the surrender value of "
+            f"{money(float(surrender))}."
+        )
+    if problem.price > problem.policy.benefit:
+        found.append("The price is above the benefit, which no buyer would pay; check that both are in the same units.")
+    for name in ("surrender", "paid-up", "accelerated"):
+        other = choices.get(name)
+        if (
+            other
+            and other["meets_needs"]
+            and (not advised["meets_needs"] or other["value"] > advised["value"] + TIE * abs(advised["value"]))
+        ):
+            found.append(f"The option '{OPTIONS[name]}' serves the seller better than any share at this price.")
+    if any(np.isnan(option["equivalent_price"]) for option in choices.values()):
+        found.append(
+            "Some values lie outside the utility's range, so they have no equivalent price; "
+            "compare the options by value."
+        )
+    if choices["keep"]["value"] == -np.inf:
+        found.append(
+            "Keeping the whole policy takes more than this utility can bear at the given wealth, so it is ruled out."
+        )
+    return found

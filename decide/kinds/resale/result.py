@@ -1,0 +1,103 @@
+"""The figures of a resale."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from typing_extensions import TypedDict
+
+from decide.kinds.decision import OptimumResult
+from decide.result import Result
+from decide.solvers.solution import SOLVER_NAMES, Solution
+from preferences.arrays import Array
+
+
+class PriceRange(TypedDict):
+    """The least that a seller should take, and the most that a buyer could pay, where they are known."""
+
+    floor: float | None
+    ceiling: float | None
+
+
+class Alternative(TypedDict):
+    """One thing that the seller could do. Its `value` is None if it cannot be borne."""
+
+    option: str
+    cash_now: float
+    heirs_keep: float
+    premium_due: float
+    expected_money: float
+    value: float | None
+    equivalent_price: float | None
+    meets_needs: bool
+
+
+class AdviceChange(TypedDict):
+    """A price at which the advice moves between "keep", "part" and "all", or jumps."""
+
+    price: float
+    below: str
+    above: str
+    share_below: float
+    share_above: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ResaleResult(OptimumResult):
+    """The share to sell, beside the other options."""
+
+    #: The smallest optimum.
+    share: float
+    value: float
+    #: The price for the whole policy that would leave the seller as well off; None outside the utility's range.
+    equivalent_price: float | None
+    #: After the commission.
+    proceeds: float
+    #: After today's premium too.
+    cash_now: float
+    heirs_keep: float
+    premium_due: float
+    expected_money_given_up: float
+    need_met: bool
+    price: float
+    commission: float
+    premium: float
+    price_range: PriceRange
+    alternatives: list[Alternative]
+    _find_changes: Callable[[], list[AdviceChange]]
+
+    @cached_property
+    def advice_changes(self) -> list[AdviceChange]:
+        """The prices, up to the benefit, at which the advice changes."""
+        return self._find_changes()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ResaleBatchResult(Result):
+    """The same for a `Resale` that was given arrays. Each attribute has an entry for each case."""
+
+    share: Array
+    value: Array
+    _solution: Solution
+    _find_equivalents: Callable[[], Array]
+    _check_needs: Callable[[], Array]
+
+    @cached_property
+    def equivalent_price(self) -> Array:
+        """NaN where the value lies outside the utility's range."""
+        return self._find_equivalents()
+
+    @cached_property
+    def need_met(self) -> Array:
+        """False where the share raises the most that it can, but less than is needed."""
+        return self._check_needs()
+
+    @cached_property
+    def optima(self) -> list[list[list[float]]]:
+        """Every best share, as [low, high] intervals."""
+        return [self._solution.optima(case) for case in range(len(self.share))]
+
+    @cached_property
+    def solver(self) -> list[str]:
+        """The route that each case took."""
+        return [SOLVER_NAMES[index] for index in self._solution.solver]

@@ -1,0 +1,103 @@
+"""The answer to one resale case."""
+
+from collections.abc import Mapping
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from decide.kinds.decision import SolvedDecision, decision_regrets
+from decide.kinds.kind import Regrets
+from decide.kinds.resale import options, view
+from decide.kinds.resale.changes import advice_changes
+from decide.kinds.resale.result import ResaleResult
+from decide.kinds.resale.shares import best_shares
+from decide.kinds.variations import by_model, by_prognosis, varied_table
+from decide.solvers.solution import SOLVER_NAMES, Solution
+from decide.views.canvas import Chart
+from decide.views.document import Columns, Document, Table, figure, money, percent
+from problems import Resale
+from problems.actuarial.policies import premium_this_year
+from problems.resale import Seller
+
+_COLUMNS: Columns = {
+    "share": ("Share to sell", percent),
+    "cash_now": ("Cash now", money),
+    "heirs_keep": ("Heirs keep", money),
+}
+
+
+class SolvedResale(SolvedDecision[Resale]):
+    """The share to sell, beside the other options."""
+
+    def search(self) -> Solution:
+        return best_shares(self.problem, self.options.solver)
+
+    @cached_property
+    def choices(self) -> dict[str, options.Option]:
+        """The figures of each option."""
+        return options.options(self.problem, self.solution.decision)[0]
+
+    def row(self) -> dict[str, Any]:
+        advised = self.choices["advised"]
+        return {
+            "share": self.decision,
+            "value": self.value,
+            "equivalent_price": advised["equivalent_price"],
+            "proceeds": self.decision * Seller(self.problem).net(self.problem.price),
+            **{key: advised[key] for key in ("cash_now", "heirs_keep", "premium_due")},
+            "expected_money_given_up": self.choices["keep"]["expected_money"] - advised["expected_money"],
+            "need_met": advised["meets_needs"],
+            "solver": SOLVER_NAMES[self.solution.solver[0]],
+        }
+
+    @cached_property
+    def result(self) -> ResaleResult:
+        problem, ceiling = self.problem, None
+        if problem.investor_rate is not None:
+            ceiling = np.subtract(*Seller(problem).expected(problem.investor_rate)).item()
+        figures = self.figures(
+            **self.row(),
+            price=problem.price,
+            commission=problem.commission,
+            premium=premium_this_year(problem.policy),
+            price_range={"floor": problem.policy.surrender_value, "ceiling": ceiling},
+            alternatives=[{"option": name, **each} for name, each in self.choices.items()],
+        )
+        return ResaleResult(self, _find_changes=partial(advice_changes, problem), **figures)
+
+    def cautions(self) -> list[str]:
+        return [*options.cautions(self.problem, self.choices), *super().cautions()]
+
+    def document(self) -> Document:
+        return view.describe(self.result.to_dict(), level=len(set(self.problem.policy.premium_pattern)) == 1)
+
+    def chart(self) -> Chart:
+        low, high = self.objective.ends[:, 0]
+        curve = self.curve(low if self.problem.buyer_pays_all_premiums else 0.0, 1.0)
+        return view.draw(self.result.to_dict(), curve, (low, high))
+
+    def method(self) -> list[str]:
+        return list(view.METHOD)
+
+    def derived(self) -> dict[str, Any]:
+        return {"policy": self.problem.policy, **super().derived()}
+
+    def sensitivity(self) -> list[Table]:
+        price = float(self.problem.price)
+        prices = {
+            f"{money(price * (1 + step))} ({step:+.0%})": {"price": price * (1 + step)}
+            for step in (-0.2, -0.1, 0, 0.1, 0.2)
+        }
+        return [
+            varied_table(self, "With the price", prices, _COLUMNS),
+            by_prognosis(self, self.problem.prognosis, _COLUMNS),
+            by_model(self, _COLUMNS),
+        ]
+
+
+def regrets(answers: Mapping[str, SolvedResale]) -> Regrets:
+    """Return what each model's share costs under the others."""
+    worth: Columns = {"value": ("Value", figure), "equivalent_price": ("Equivalent price", money)}
+    columns = {**_COLUMNS, "share": ("Share", percent), **worth}
+    return decision_regrets(answers, columns, "Costs are in equivalent price. " + view.EQUIVALENT_PRICE)

@@ -1,0 +1,148 @@
+"""The resale answer."""
+
+from typing import Any
+
+import numpy as np
+
+from decide.views.canvas import BLUE, GREY, Chart, draw_optima, shade_excluded
+from decide.views.document import Data, Document, Table, figure, money, percent, proof, ties
+
+OPTIONS = {
+    "advised": "The best share",
+    "keep": "Keep the policy",
+    "surrender": "Surrender it",
+    "paid-up": "Make it paid-up",
+    "accelerated": "Accelerated benefit",
+    "sell-all": "Sell all",
+}
+EQUIVALENT_PRICE = (
+    "The equivalent price is what a buyer would have to pay for the whole policy to leave the seller as well off. "
+    "It can exceed the benefit, because cash now and a bequest are valued apart."
+)
+METHOD = (
+    "Premiums are paid in advance; the benefit is paid at the end of the year, or month, of death.",
+    "A share that is sold takes the same share of the benefit, and of the premiums unless the buyer pays them all.",
+    "A surrender value or paid-up benefit that is not given is the net reserve's; an insurer may offer less.",
+    "An accelerated benefit cuts the benefit and the premiums by the share that the insurer takes.",
+)
+
+
+def _decision(data: Data, level: bool) -> list[str]:
+    share, price = data["share"], money(data["price"])
+    due = f"The premium still due is {money(data['premium_due'])} {'a year' if level else 'this year'}."
+    if not data["premium_due"]:
+        due = "No premium is still due." if level or share == 1 else "No premium is due this year."
+    if share == 0:
+        return [f"At a price of {price}, keep the whole policy.", f"The heirs keep {money(data['heirs_keep'])}. {due}"]
+    part = "the whole policy" if share == 1 else f"{percent(share)} of the policy"
+    after = (
+        ""
+        if data["proceeds"] == data["cash_now"]
+        else f", which leaves {money(data['cash_now'])} after today's premium"
+    )
+    cost = data["expected_money_given_up"]
+    return [
+        f"At a price of {price}, sell {part}.",
+        (
+            f"The sale brings {money(data['proceeds'])} in cash "
+            f"now{' after commission' if data['commission'] else ''}{after}."
+        ),
+        f"The heirs keep {money(data['heirs_keep'])}. {due}",
+        (
+            "Against keeping the policy, "
+            f"this {'gives up' if cost >= 0 else 'gains'} {money(abs(cost))} in expected money."
+        ),
+    ]
+
+
+def _advice(change: Data, side: str) -> str:
+    share = change[f"share_{side}"]
+    if change[side] == "keep":
+        return "keep the policy"
+    jumps = abs(change["share_above"] - change["share_below"]) > 1e-3
+    if jumps or change[side] == "all":
+        return f"sell {percent(share)}"
+    return "sell less" if "all" in change.values() else "sell a part"
+
+
+def _prices(data: Data) -> list[str]:
+    sentences = [
+        f"The advice changes at a price of {money(change['price'])}: just below it, {_advice(change, 'below')}; "
+        f"just above it, {_advice(change, 'above')}."
+        for change in data["advice_changes"]
+    ] or ["No price up to the benefit changes the kind of advice, though the best share may move with it."]
+    floor, ceiling = data["price_range"]["floor"], data["price_range"]["ceiling"]
+    bounds = [f"The surrender value is {money(floor)}."] * (floor is not None)
+    bounds += [f"The most that an investor could pay is {money(ceiling)}."] * (ceiling is not None)
+    return [*sentences, " ".join(bounds)] if bounds else sentences
+
+
+def describe(data: Data, level: bool) -> Document:
+    """Return an answer that an adviser can read aloud. `level` says that the premium never changes."""
+    rows = [
+        [
+            OPTIONS[option["option"]] + ("" if option["meets_needs"] else " *"),
+            *(money(option[key]) for key in ("cash_now", "heirs_keep", "premium_due", "expected_money")),
+            figure(option["value"]),
+            money(option["equivalent_price"]),
+        ]
+        for option in data["alternatives"]
+    ]
+    header = ["Option", "Cash now", "Heirs keep", "Premium a year", "Expected money", "Value", "Equivalent price"]
+    note = "Cash now is after today's premium. Compare the options by value. " + EQUIVALENT_PRICE
+    if not all(option["meets_needs"] for option in data["alternatives"]):
+        note = "* Does not meet the stated needs. " + note
+    answer = [
+        *_decision(data, level),
+        *ties(data["optima"], "share"),
+        *_prices(data),
+        *proof(data["upper_bound"], "share"),
+    ]
+    return Document("Selling a life policy", answer, [Table("The options", header, rows, note)], data["warnings"])
+
+
+def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
+    """Return value against share."""
+
+    def values(axes: Any) -> None:
+        draw_optima(axes, curve, data["optima"], data["value"])
+        shade_excluded(axes, *bounds)
+        for option in data["alternatives"]:
+            if option["option"] in ("keep", "surrender") and option["value"] is not None:
+                dashes = "--" if option["option"] == "keep" else ":"
+                axes.axhline(
+                    option["value"], color=GREY, linestyle=dashes, linewidth=1, label=OPTIONS[option["option"]]
+                )
+        axes.set_xlabel("Share sold (%)")
+
+    return Chart(f"The value of each share at a price of {money(data['price'])}", [values])
+
+
+def describe_batch(share: Any, value: Any, equivalent: Any, warnings: list[str]) -> Document:
+    """Return the first cases of a batch."""
+    rows = [
+        [
+            str(case),
+            percent(share[case]),
+            figure(value[case]),
+            money(None if np.isnan(equivalent[case]) else equivalent[case]),
+        ]
+        for case in range(min(len(share), 20))
+    ]
+    answer = [f"In {len(share):,} cases the best share runs from {percent(share.min())} to {percent(share.max())}."]
+    return Document(
+        "Selling life policies",
+        answer,
+        [Table("The first cases", ["Case", "Share", "Value", "Equivalent price"], rows)],
+        warnings,
+    )
+
+
+def draw_batch(share: Any) -> Chart:
+    """Return the distribution of the best share."""
+
+    def histogram(axes: Any) -> None:
+        axes.hist(100 * share, bins=50, range=(0, 100), color=BLUE)
+        axes.set(xlabel="Share sold (%)", ylabel="Cases")
+
+    return Chart("The best share across the cases", [histogram])

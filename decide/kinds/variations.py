@@ -1,0 +1,56 @@
+"""The same problem under other prices, prognoses and models."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from decide.kinds.kind import Solved
+from decide.result import plain
+from decide.views.document import UNKNOWN, Columns, Table
+from preferences import Preference
+from preferences.models import MODELS
+from preferences.preference import with_default_wealth
+from problems.actuarial import Prognosis
+from problems.actuarial.prognosis import with_force_times
+
+
+def named_models(like: Preference | None) -> dict[str, Preference]:
+    """Return the four models at their defaults, with the basis and any wealth of `like`."""
+    basis, wealth = ("cash-flows", None) if like is None else (like.basis, getattr(like.utility, "wealth", None))
+    models = {name: make(basis=basis) for name, make in MODELS.items()}
+    return models if wealth is None else {name: with_default_wealth(model, wealth) for name, model in models.items()}
+
+
+def varied_table(solved: Solved[Any], title: str, changes: Mapping[str, dict[str, Any]], columns: Columns) -> Table:
+    """Return a row for each labelled change; one that has no answer says why in the note."""
+    rows, reasons = [], []
+    for name, change in changes.items():
+        try:
+            row = plain((solved.varied(**change) if change else solved).row())
+            rows.append([name, *(show(row.get(key)) for key, (_, show) in columns.items())])
+        except ValueError as error:
+            rows.append([name, *[UNKNOWN] * len(columns)])
+            reasons.append(f"{name}: {error}.")
+    return Table(title, ["", *(heading for heading, _ in columns.values())], rows, " ".join(reasons))
+
+
+def by_model(solved: Solved[Any], columns: Columns) -> Table:
+    """Return the answer under each named model."""
+    changes = {name: {"preference": model} for name, model in named_models(solved.problem.preference).items()}
+    return varied_table(solved, "With the behaviour model, each at its defaults", {"As given": {}, **changes}, columns)
+
+
+def by_prognosis(solved: Solved[Any], prognosis: Prognosis, columns: Columns) -> Table:
+    """Return the answer with a longer and a shorter outlook."""
+    changes = {
+        "Longer: half the rate of death": {"prognosis": with_force_times(prognosis, 0.5)},
+        "As given": {},
+        "Shorter: twice the rate of death": {"prognosis": with_force_times(prognosis, 2.0)},
+    }
+    return varied_table(solved, "With the prognosis", changes, columns)
+
+
+def by_rate(solved: Solved[Any], title: str, field: str, columns: Columns) -> Table:
+    """Return the answer with a rate one point lower and higher."""
+    rate = getattr(solved.problem, field)
+    changes = {f"{rate + step:.2%}": {field: rate + step} if step else {} for step in (-0.01, 0, 0.01)}
+    return varied_table(solved, title, changes, columns)

@@ -1,0 +1,77 @@
+"""What every answer offers. Each kind adds its own typed figures."""
+
+import math
+from dataclasses import dataclass, fields
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from decide.files.writing import check_target, replacing
+from decide.views.canvas import save
+from decide.views.presentation import Presentation
+from decide.views.report import as_page
+from decide.views.terminal import as_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+REPORT_FORMATS = (".html", ".htm")
+
+
+def plain(value: Any) -> Any:
+    """Return a copy in JSON's types, with None for a number that is not finite."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Answer:
+    """Data, words and a picture. A subclass's data are its fields, and its cached properties for what is costly."""
+
+    _shown: Presentation
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader should know, as sentences."""
+        return self._shown.warnings()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the answer as strict JSON data, always with `warnings`."""
+        lazy = [name for name in dir(type(self)) if isinstance(getattr(type(self), name), cached_property)]
+        keys = [*(field.name for field in fields(self)), *lazy, "warnings"]
+        return {key: plain(getattr(self, key)) for key in keys if not key.startswith("_")}
+
+    def summary(self) -> str:
+        """Return the answer as plain text."""
+        return as_text(self._shown.document())
+
+    def plot(self, path: str | Path | None = None) -> "Figure":
+        """Return a matplotlib figure, and write it to `path` (PNG, SVG or PDF) if one is given."""
+        return save(self._shown.chart().figure(), path)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Answer):
+    """A solved problem, as `decide.solve` returns it. Each key of `to_dict()` is also an attribute."""
+
+    problem: str
+
+    def __repr__(self) -> str:
+        figures = plain(self._shown.row())
+        return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in figures.items())})"
+
+    def report(self, path: str | Path | None = None) -> str:
+        """Return a self-contained HTML page, and write it to `path` if one is given."""
+        target = None if path is None else check_target(path, REPORT_FORMATS)
+        page = as_page(self._shown)
+        if target is not None:
+            with replacing(target) as temporary:
+                temporary.write_text(page, encoding="utf-8")
+        return page

@@ -1,0 +1,39 @@
+"""What the views ask of an answer."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from decide.views.canvas import Chart
+from decide.views.document import Document, Table
+
+
+class Presentation(ABC):
+    """An answer's words, tables and picture."""
+
+    @abstractmethod
+    def row(self) -> dict[str, Any]:
+        """Return the headline figures, the decision first, as for a row of a sweep."""
+
+    @abstractmethod
+    def warnings(self) -> list[str]:
+        """Return what a reader should know."""
+
+    @abstractmethod
+    def document(self) -> Document:
+        """Return the answer in sentences and tables."""
+
+    @abstractmethod
+    def chart(self) -> Chart:
+        """Return the picture."""
+
+    def sensitivity(self) -> list[Table]:
+        """Return how the answer moves with its inputs."""
+        return []
+
+    def method(self) -> list[str]:
+        """Return what the model assumes, in sentences."""
+        return []
+
+    def inputs(self) -> list[Table]:
+        """Return every input, with the defaults filled in."""
+        return []

@@ -1,0 +1,122 @@
+"""The one door between a problem and a solver: a value for each of G decisions, in each of B cases."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from preferences.arrays import Array, PerCase
+from preferences.utilities import kinks_of
+from preferences.valuation import Valuation
+
+#: Rounding error, as a fraction of the size of the terms that make up a value.
+NOISE = 1e-14
+_BLOCK = 1 << 17
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A function to maximise over one decision, for each of B cases.
+
+    Attributes
+    ----------
+    function
+        From decisions (G, B) to values (G, B), -inf where infeasible.
+    ends : (2, B)
+        Where they cross, only the isolated decisions are left.
+    kinks : (n, B)
+        Where the function is not smooth.
+    isolated : (n, B)
+        Permitted decisions outside the ends; NaN where a case has none.
+    noise : (B,)
+        Differences in value below this are rounding.
+    terms
+        Roughly the numbers that one evaluation holds in memory.
+    ceiling
+        From the ends of intervals (G, B) to values that nothing within them exceeds, where such are known.
+    flows
+        Where the function is the value of affine flows, those flows, for a solver that rewrites it.
+    """
+
+    function: Callable[[Array], Array]
+    ends: Array
+    kinks: Array
+    isolated: Array
+    noise: PerCase
+    terms: int = 1
+    ceiling: Callable[[Array, Array], Array] | None = None
+    flows: "AffineFlows | None" = None
+
+    def __call__(self, decisions: Array) -> Array:
+        return self.in_blocks(self.function, decisions)
+
+    def in_blocks(self, function: Callable[..., Array], *arrays: Array) -> Array:
+        """Apply a function to arrays (G, B), as many rows at a time as fit the processor's cache."""
+        count, rows = len(arrays[0]), max(_BLOCK // (self.terms * arrays[0].shape[1]), 1)
+        if count <= rows:
+            return function(*arrays)
+        return np.concatenate([function(*(each[at : at + rows] for each in arrays)) for at in range(0, count, rows)])
+
+    def edges(self) -> Array:
+        """Return the ends of the smooth pieces, (pieces + 1, B), in order."""
+        low, high = self.ends[0], self.ends.max(axis=0)
+        inside = (self.kinks > low) & (self.kinks < high)
+        kinks = np.sort(np.where(inside, self.kinks, high), axis=0)[: inside.sum(axis=0).max(initial=0)]
+        edges = np.vstack([low, kinks, high])
+        keep = np.append(True, (np.diff(edges, axis=0) > 0).any(axis=1))
+        return edges[keep] if keep.sum() > 1 else edges[[0, -1]]
+
+
+def ends_of(bounds: tuple[PerCase, PerCase], cases: int = 1) -> Array:
+    """Return two bounds as (2, B)."""
+    low, high, _ = np.broadcast_arrays(*bounds, np.empty(cases))
+    return np.array([low, high], dtype=float)
+
+
+def noise_of(valuation: Valuation, amounts: Array) -> Array:
+    """Return the rounding error (B,) in the value of the amounts of one typical decision."""
+    with np.errstate(all="ignore"):
+        sizes = np.abs(valuation.preference.utility(valuation.terms(amounts)))
+    sizes = np.where(np.isfinite(sizes), sizes, 0) * valuation.per_term(valuation.probabilities)
+    return np.asarray(NOISE * sizes.sum(axis=0)[0])
+
+
+@dataclass(frozen=True)
+class AffineFlows:
+    """Amounts that are affine in the decision, in scenarios whose probabilities do not depend on it."""
+
+    valuation: Valuation
+    amounts: Callable[[Array], Array]
+
+    def values(self, decisions: Array) -> Array:
+        """Return the value of each decision."""
+        return self.valuation(self.amounts(decisions))
+
+    def ceilings(self, lows: Array, highs: Array) -> Array:
+        """Return values that no decision between `lows` and `highs` exceeds.
+
+        An affine flow is at most the larger of its values at the ends, and no preference falls when a flow rises.
+        """
+        return self.valuation(np.maximum(self.amounts(lows), self.amounts(highs)))
+
+    def kinks(self, ends: Array) -> Array:
+        """Return the decisions at which a sum of money crosses a kink of the utility."""
+        low, high = ends
+        start, end = np.moveaxis(self.valuation.terms(self.amounts(ends)), 1, 0)
+        with np.errstate(all="ignore"):
+            fractions = [(kink - start) / (end - start) for kink in kinks_of(self.valuation.preference.utility)]
+        inside = [np.where((fraction > 0) & (fraction < 1), fraction, 0) for fraction in fractions]
+        return np.asarray(low + (high - low) * np.concatenate([ends[:0], *inside]))
+
+    def objective(self, ends: Array, isolated: Array | None = None, kinks: Array | None = None) -> Objective:
+        """Return the objective between `ends`; its kinks are found, unless they are given."""
+        return Objective(
+            self.values,
+            ends,
+            self.kinks(ends) if kinks is None else kinks,
+            ends[:0] if isolated is None else isolated,
+            noise_of(self.valuation, self.amounts(ends.mean(axis=0)[None])),
+            max(self.valuation.discounts.shape[:2]),
+            self.ceilings,
+            self,
+        )
