@@ -1,5 +1,6 @@
 """The front door. The names listed here are public; the submodules are not."""
 
+from decide.cases.errors import CaseError
 from decide.comparing import Comparison, compare
 from decide.files.life_tables import read_table
 from decide.kinds.combined.result import CombinedResult
@@ -15,6 +16,7 @@ from decide.sweeping import sweep
 from decide.tapes import value_tape
 
 __all__ = [
+    "CaseError",
     "CombinedResult",
     "Comparison",
     "DeathBondResult",

@@ -65,7 +65,8 @@ def compare(case: Any, models: Sequence[str] | Mapping[str, Preference] | None =
         except ValueError as error:
             left_out.append(f"Under {name} there is no answer, so it is left out: {error}.")
     if not answers:
-        raise ValueError(" ".join(left_out))
+        with kind.faults(built):
+            raise ValueError(" ".join(left_out))
     return _Compared(built, answers, kind.regrets(answers), left_out).result
 
 

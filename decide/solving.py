@@ -53,10 +53,13 @@ def solve(case: object, solver: str = "auto", *, prove: bool = False, seed: int 
 
     Raises
     ------
+    CaseError
+        For a fault of the case; its `errors` give each dotted key and what to change.
     ValueError
-        For bad input, or a solver that does not apply; the message says what to change.
+        For a fault of a problem object, or a solver that does not apply.
     """
     check_solver(solver)
     options = Options(solver, prove, None if seed is None else whole("seed", seed, most=2**32 - 1))
     kind, built = build(case)
-    return kind.solve(built, options).result
+    with kind.faults(built):
+        return kind.solve(built, options).result

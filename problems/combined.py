@@ -8,6 +8,7 @@ import numpy as np
 
 from preferences import Preference
 from preferences.arrays import Array, PerCase, check_field, check_optional, whole
+from preferences.errors import InputError
 from preferences.preference import lacks_wealth, with_default_wealth
 from problems.actuarial.cancer import METASTATIC, WITHOUT_METASTASES, CancerModel
 from problems.actuarial.multistate import Multistate
@@ -71,7 +72,7 @@ class Combined(Problem):
         if self.illness_benefit not in ("annuity", "lump-sum"):
             raise ValueError(f'illness_benefit is {self.illness_benefit!r}; give "annuity" or "lump-sum"')
         if self.preference is None and self.annuity_share is None:
-            raise ValueError("give a preference, to choose the split, or an annuity_share, to fix it")
+            raise InputError("preference", "give a preference, to choose the split, or an annuity_share, to fix it")
         if self.preference is not None and self.discount_rate is None:
             raise ValueError("discount_rate is missing; the preference needs the customer's yearly rate")
         if self.preference and self.income is None and lacks_wealth(self.preference):
@@ -86,13 +87,14 @@ class Combined(Problem):
         """Return the splits that meet every requirement, or say why there are none."""
         low, high = (0.0, 1.0) if self.annuity_share is None else (self.annuity_share,) * 2
         met: list[str] = [] if self.annuity_share is None else [f"annuity_share = {self.annuity_share:g}"]
-        for requirement, mend, (at_zero, at_one) in self._margins():
+        for name, mend, (at_zero, at_one) in self._margins():
+            requirement = "the illness_cost from the income and the benefits" if name == "illness_cost" else name
             with np.errstate(divide="ignore", invalid="ignore"):
                 crossing = at_zero / (at_zero - at_one)
             narrowed = (crossing[at_zero < 0].max(initial=low), crossing[at_one < 0].min(initial=high))
             if (np.maximum(at_zero, at_one) < 0).any() or narrowed[0] > narrowed[1] + 1e-12:
                 given = f" together with {' and '.join(met)}" if met else ""
-                raise ValueError(f"no split is feasible: none can meet {requirement}{given}. {mend}")
+                raise InputError(name, f"no split is feasible: none can meet {requirement}{given}. {mend}")
             if narrowed != (low, high):
                 met.append(requirement)
             low, high = float(min(narrowed[0], high)), float(max(narrowed[1], min(narrowed[0], high)))
@@ -103,7 +105,7 @@ class Combined(Problem):
         return Flows(*self._payments.histories, self._payments.amounts(annuity_share))
 
     def _margins(self) -> list[tuple[str, str, Array]]:
-        """Each requirement, its mend, and the margins by which splits of 0 and 1 meet it."""
+        """The name of each requirement, its mend, and the margins by which splits of 0 and 1 meet it."""
         ends = np.array([[0.0], [1.0]])
         annuity, illness = self.benefits(ends)
         margins = [("min_annuity", f"The largest annuity is {annuity.max():,.2f}", annuity - self.min_annuity)]
@@ -112,7 +114,7 @@ class Combined(Problem):
         if self.income is not None:
             mend = 'Raise the home share or the income, or choose illness_benefit = "annuity"'
             flows = self._payments.amounts(ends)[..., 0].T
-            margins.append(("the illness_cost from the income and the benefits", mend, flows + self.income))
+            margins.append(("illness_cost", mend, flows + self.income))
         return margins
 
     @cached_property
@@ -184,7 +186,9 @@ class Payments:
         contract = self.contract
         annuity, illness = (self._chain.present_value(units, contract.rate) for units in self._units[:2])
         if illness == 0:
-            raise ValueError("no illness can be claimed within the term, so cover has no price; raise the incidence")
+            raise InputError(
+                "incidence", "no illness can be claimed within the term, so cover has no price; raise the incidence"
+            )
         capital = contract.home_value * contract.home_share
         annuity_price, illness_price = (
             annuity * (1 + contract.annuity_loading),

@@ -7,6 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from preferences.arrays import Array, check_field, checked, whole
+from preferences.errors import InputError
 from problems.actuarial.multistate import Multistate
 from problems.actuarial.policies import RATE_HINT
 from problems.actuarial.tables import LifeTable, rates_for_term
@@ -61,7 +62,9 @@ class InsuredLoan:
         object.__setattr__(self, "premium_years", whole("premium_years", paying, least=1, most=self.years))
         rates = checked("loan_rate", self.loan_rate, above=-0.5, below=2, hint=RATE_HINT)
         if np.shape(rates) not in ((), (self.years,)):
-            raise ValueError(f"the loan has {np.size(rates)} rates for {self.years} years; give one, or one a year")
+            raise InputError(
+                "loan_rate", f"the loan has {np.size(rates)} rates for {self.years} years; give one, or one a year"
+            )
         if self.kind not in get_args(CoverKind):
             raise ValueError(f"kind is {self.kind!r}; give one of {', '.join(get_args(CoverKind))}")
         if self.kind not in covers_of(self):

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from preferences import Preference
 from preferences.arrays import Array, PerCase, bisect, check_field, check_optional, whole
 from preferences.batch import has_arrays
+from preferences.errors import InputError
 from preferences.preference import with_default_wealth
 from preferences.valuation import Valuation
 from problems.actuarial.policies import premium_this_year
@@ -55,7 +56,7 @@ class Negotiation(Sale):
         if has_arrays(self):
             raise ValueError("a negotiation is a single case; give numbers, not arrays")
         if self.offer_share is not None and self.offer_price is None:
-            raise ValueError("the offer has a share but no price; give its price too")
+            raise InputError("price", "the offer has a share but no price; give its price too")
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,9 +108,10 @@ class Parties:
         if surrender is not None:
             value = max(value, self.seller.valuation(self.seller.layout.amounts(surrender, 0, 0)).item())
         if value == -np.inf:
-            raise ValueError(
+            raise InputError(
+                "wealth",
                 "the seller cannot bear the premiums and has no surrender value, so has no fallback; "
-                "raise the preference's wealth, or give surrender_value"
+                "raise the preference's wealth, or give surrender_value",
             )
         return float(value)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from preferences.arrays import Array
+from preferences.errors import InputError
 from problems.tape import Policies
 
 MOST_POLICIES = 2000
@@ -38,9 +39,10 @@ class Pool:
     def __post_init__(self) -> None:
         count = len(self.ids)
         if count > MOST_POLICIES or count * self.scenarios > MOST_CELLS:
-            raise ValueError(
+            raise InputError(
+                "scenarios",
                 f"the pool has {count:,} policies or more and {self.scenarios:,} scenarios; the limits are "
-                f"{MOST_POLICIES:,} policies and {MOST_CELLS:,} for their product. Shortlist with `decide tape`"
+                f"{MOST_POLICIES:,} policies and {MOST_CELLS:,} for their product. Shortlist with `decide tape`",
             )
         if self.scenarios * (1 - self.confidence) < 10 - 1e-9:
             needed = round(10 / (1 - self.confidence))

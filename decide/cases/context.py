@@ -1,10 +1,11 @@
 """What the builders of one case share: its folder, its person, and the warnings that arise."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from decide.cases.errors import fault, located
 from decide.cases.sections import Person, TableSpec
 from decide.files.choices import year_label
 from decide.files.life_tables import Folder, load_table, sex_conflict
@@ -15,19 +16,10 @@ from problems.actuarial.tables import survival_from
 T = TypeVar("T")
 
 
-@contextmanager
-def at(key: str) -> Iterator[None]:
-    """Put the key of the case in front of any error from within."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{key}: {error}") from None
-
-
 def required(value: T | None, key: str, why: str) -> T:
     """Return a value that the answer needs."""
     if value is None:
-        raise ValueError(f"{key} is missing; {why}")
+        raise fault(key, f"is missing; {why}")
     return value
 
 
@@ -37,7 +29,13 @@ class Context:
 
     folder: Folder
     person: Person
+    #: Every dotted key of this kind of case.
+    keys: Sequence[str]
     warnings: list[str] = field(default_factory=list)
+
+    def at(self, key: str | None, **renamed: str) -> AbstractContextManager[None]:
+        """Return a block whose errors are laid at `key`, or at the key in or beside it that they name."""
+        return located(self.keys, key, **renamed)
 
     def age(self, why: str) -> int:
         """Return the insured's age, where the answer needs it."""
@@ -46,13 +44,13 @@ class Context:
     def table(self, key: str, spec: str | TableSpec, *, any_rates: bool = False) -> LifeTable:
         """Return the table at `key`. The insured's sex chooses where a file has both."""
         spec = TableSpec(source=spec) if isinstance(spec, str) else spec
-        with at(key):
+        with self.at(key):
             if sum(way is not None for way in (spec.source, spec.q, spec.l, spec.makeham)) != 1:
                 raise ValueError("give exactly one of source, q, l and makeham")
             if spec.makeham is not None:
                 return LifeTable.from_makeham(spec.makeham.a, spec.makeham.b, spec.makeham.c)
             if spec.source is None:
-                first_age = required(spec.first_age, "first_age", "give the age of the first entry")
+                first_age = required(spec.first_age, f"{key}.first_age", "give the age of the first entry")
                 make = LifeTable if spec.l is None else LifeTable.from_survivors
                 return make(spec.q or spec.l or [], first_age)  # type: ignore[arg-type]
             sex = spec.sex or self.person.sex
@@ -67,7 +65,7 @@ class Context:
     def life_table(self, key: str, spec: str | TableSpec, age: int, age_key: str = "insured.age") -> LifeTable:
         """Return a table that must cover `age`."""
         table = self.table(key, spec)
-        with at(age_key):
+        with self.at(age_key):
             table.rates(age, age)
         if table.select and age > max(table.select):
             self.warnings.append(
@@ -89,5 +87,5 @@ class Context:
     def rates(self, key: str, spec: float | str | TableSpec) -> LifeTable | float:
         """Return a yearly rate: one number, or a table by age."""
         if isinstance(spec, str) and spec.strip().rstrip("%").replace(".", "", 1).lstrip("-").isdigit():
-            raise ValueError(f'{key} is "{spec}"; give a rate from 0 to 1, or a table such as "soa:885"')
+            raise fault(key, f'is "{spec}"; give a rate from 0 to 1, or a table such as "soa:885"')
         return spec if isinstance(spec, float) else self.table(key, spec, any_rates=True)

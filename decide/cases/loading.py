@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from decide.cases.errors import fault, located
 from decide.files.life_tables import Folder
 from decide.files.text import MEGABYTE, check_size, decode, read_bytes
 
@@ -26,6 +27,7 @@ class Case:
     data: dict[str, Any]
     folder: Folder
 
+    @located()
     def changed(self, changes: Mapping[str, Any]) -> "Case":
         """Return a copy with dotted keys set; None removes a key. A number indexes a list from 0."""
         data = self.data
@@ -43,7 +45,7 @@ def _with(node: Any, steps: list[str], value: Any, key: str) -> Any:
     step, rest = steps[0], steps[1:]
     if isinstance(node, list):
         if not step.isdecimal() or int(step) >= len(node):
-            raise ValueError(f"{key} is not in the list, whose entries are numbered 0 to {len(node) - 1}")
+            raise fault(key, f"is not in the list, whose entries are numbered 0 to {len(node) - 1}")
         return [_with(item, rest, value, key) if index == int(step) else item for index, item in enumerate(node)]
     # A table given by name becomes a section when one of its choices is set.
     section = {"source": node} if isinstance(node, str) else dict(node) if isinstance(node, dict) else {}
@@ -64,6 +66,7 @@ def plain_data(value: Any, depth: int = 0) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
+@located()
 def load_case(source: Any) -> Case:
     """Return the case in a file, or in a dict whose paths start from the working folder."""
     if isinstance(source, Case):
@@ -76,6 +79,7 @@ def load_case(source: Any) -> Case:
     return parse_case(read_bytes(path, LARGEST_CASE), path.name, path.parent)
 
 
+@located()
 def parse_case(content: bytes, name: str, folder: Path) -> Case:
     """Parse TOML or JSON, told apart by the content."""
     check_size(name, len(content), LARGEST_CASE)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decide.cases.context import Context, at, required
+from decide.cases.context import Context, required
 from decide.cases.sections import ContractSection, PolicySection
 from problems.actuarial import Policy, WholeLife
 
@@ -15,10 +15,10 @@ def build_contract(section: ContractSection, context: Context, why: str) -> Whol
     )
     context.warn_if_cut_short("policy.table", table, issue_age)
     rate = required(section.rate, "policy.rate", why)
-    with at("policy"):
+    with context.at("policy"):
         contract = WholeLife(table, issue_age, rate, section.benefit, section.premium_years)
     if context.person.age is not None:
-        with at("insured.age"):
+        with context.at("insured.age"):
             contract.insurance(context.person.age)
     return contract
 
@@ -42,7 +42,7 @@ def build_policy(section: PolicySection, context: Context, years: int) -> Policy
             paid_up = max(contract.paid_up_benefit(age), 0.0) if paid_up is None else paid_up
     assert premium is not None
     level, pattern = _premiums(premium, section, context, years)
-    with at("policy"):
+    with context.at("policy"):
         return Policy(
             section.benefit, level, pattern, surrender, paid_up, section.accelerated_benefit, section.accelerated_share
         )

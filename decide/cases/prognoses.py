@@ -1,6 +1,6 @@
 """From a [prognosis] section to a prognosis."""
 
-from decide.cases.context import Context, at
+from decide.cases.context import Context
 from decide.cases.sections import CurveFile, PrognosisSection
 from decide.files.curves import read_curve
 from problems.actuarial import LifeTable, Prognosis
@@ -30,7 +30,7 @@ def build_prognosis(section: PrognosisSection, context: Context, step: str | Non
         age = context.age("prognosis.table needs it")
         table = context.life_table("prognosis.table", section.table, age)
     monthly = (section.step or step or ("month" if way == "life_expectancy_months" else "year")) == "month"
-    with at("prognosis"):
+    with context.at(f"prognosis.{way}", years="prognosis.survival_years"):
         prognosis = _from_way(section, context, table, age, monthly)
         prognosis = (
             prognosis.monthly() if monthly else prognosis if prognosis.steps_per_year == 1 else prognosis.yearly()

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from decide.cases.context import Context, at, required
+from decide.cases.context import Context, required
 from decide.cases.sections import Taste
 from preferences import CRRA, Exponential, Linear, Power, Preference, Prospect, Utility
 from preferences.models import GAMMA, GAMMA_LOSS, named_weighting
@@ -36,7 +36,7 @@ def build_preference(key: str, taste: Taste, context: Context) -> Preference:
             parameters.setdefault("loss_aversion", Prospect.loss_aversion)
     weighted = weighting != "none"
     delta = unused.pop("delta", 1.0) if weighting in ("prelec", "log-odds") else 1.0
-    with at(key):
+    with context.at(key):
         utility: Utility = kind(**parameters)
         gains, losses = named_weighting(weighting, unused.pop("gamma", GAMMA) if weighted else 1, delta), None
         if taste.model == "prospect" and weighted:

@@ -1,6 +1,7 @@
 """Checking a case against the schema, with errors that name the field, the value and the mend."""
 
 import json
+import re
 import threading
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
@@ -9,6 +10,7 @@ from typing import Any, get_args, get_origin
 
 from pydantic import ValidationError
 
+from decide.cases.errors import CaseError
 from decide.cases.fields import Section
 
 _SCHEMAS = threading.Lock()  # a schema is built on first use, which pydantic does not guard
@@ -64,7 +66,7 @@ def _holds_a_dict(annotation: Any) -> bool:
 
 def unknown_key(key: str, model: type[Section]) -> str:
     """Word the refusal of a key, with the nearest known one."""
-    section, _, name = key.rpartition(".")
+    section, _, name = re.sub(r"\[\d+]", "", key).rpartition(".")
     known = known_keys(model)
     siblings = {each.rpartition(".")[2]: each for each in known if each.rpartition(".")[0] == section}
     elsewhere = [each for each in known if each.rpartition(".")[2] == name]
@@ -90,7 +92,7 @@ def validated(data: Mapping[str, Any], model: type[Section]) -> Section:
             faults[key] = _sentence(key, error, model)
         if len(faults) == 10:
             break
-    raise ValueError("\n".join(faults.values()))
+    raise CaseError([{"field": key or None, "message": message} for key, message in faults.items()])
 
 
 def _key(error: Mapping[str, Any], data: Any) -> str:

@@ -6,10 +6,11 @@ from difflib import get_close_matches
 from typing import Any
 
 from decide.cases.context import Context
+from decide.cases.errors import fault
 from decide.cases.fields import keyword
 from decide.cases.loading import load_case
 from decide.cases.sections import Person
-from decide.cases.validation import shown, validated
+from decide.cases.validation import known_keys, shown, validated
 from decide.kinds import combined, custom, death_bond, insured_loan, negotiation, pool, resale
 from decide.kinds.kind import Built, Kind
 from problems import MultiObjectiveProblem, Problem
@@ -29,7 +30,7 @@ def kind_named_in(data: Mapping[str, Any]) -> Kind:
         misspelt = [key for key in get_close_matches("problem", list(map(str, data)), 1) if key != "problem"]
         found = f"is {shown(data['problem'])}" if "problem" in data else "is missing"
         found += f" (there is a key {misspelt[0]})" if misspelt else ""
-        raise ValueError(f"problem {found}; at the top of the case give one of {', '.join(known)}")
+        raise fault("problem", f"{found}; at the top of the case give one of {', '.join(known)}")
     return known[name]
 
 
@@ -52,8 +53,9 @@ def build(source: Any) -> tuple[Kind, Built]:
     kind = kind_named_in(case.data)
     sections = validated(case.data, kind.case)
     insured = getattr(sections, "insured", None)
-    context = Context(case.folder, insured if isinstance(insured, Person) else Person())
-    problem = kind.build(sections, context)
+    context = Context(case.folder, insured if isinstance(insured, Person) else Person(), known_keys(kind.case))
+    with context.at(None):
+        problem = kind.build(sections, context)
     return kind, Built(
         kind.name, problem, sections.model_dump(exclude_none=True), tuple(dict.fromkeys(context.warnings))
     )

@@ -19,6 +19,7 @@ from decide.views.canvas import Chart
 from decide.views.document import Columns
 from preferences import Preference
 from preferences.arrays import Array
+from preferences.errors import InputError
 from problems import Problem
 from problems.base import objective_of, preference_of
 from problems.objective import Objective
@@ -41,8 +42,9 @@ def feasible(solution: Solution, decision: str) -> Solution:
     """Return the solution, or say which case has no feasible decision."""
     if solution.value.min() == -np.inf:
         case = f" in case {solution.value.argmin()}" if len(solution.value) > 1 else ""
-        raise ValueError(
-            f"every {decision}{case} takes a flow below what the utility can bear; raise the preference's wealth"
+        raise InputError(
+            "wealth",
+            f"every {decision}{case} takes a flow below what the utility can bear; raise the preference's wealth",
         )
     return solution
 

@@ -2,19 +2,23 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from copy import copy
 from dataclasses import dataclass, is_dataclass, replace
 from importlib.resources.abc import Traversable
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from decide.cases.context import Context
+from decide.cases.errors import located
 from decide.cases.fields import Section
+from decide.cases.validation import known_keys
 from decide.result import Result
 from decide.solvers.solution import NotApplicableError
 from decide.views.assumptions import input_tables
 from decide.views.canvas import Chart
 from decide.views.document import Columns, Table
 from decide.views.presentation import Presentation
+from preferences.errors import UsageError
 
 P = TypeVar("P")
 
@@ -62,7 +66,7 @@ class Solved(Presentation, Generic[P]):
         if self.only_solver and self.options.solver not in ("auto", self.only_solver[0]):
             raise NotApplicableError(self.options.solver, self.only_solver[1])
         if self.options.prove and not self.provable:
-            raise ValueError("a proof is for a single case of one decision, such as resale or combined; leave it out")
+            raise UsageError("a proof is for a single case of one decision, such as resale or combined; leave it out")
 
     @property
     def problem(self) -> P:
@@ -131,3 +135,7 @@ class Kind:
     regrets: Callable[[Mapping[str, Any]], Regrets] | None = None
     solve_together: Callable[[Sequence[Built], Options], list[Solved[Any]]] | None = None
     has_jumps: bool = False
+
+    def faults(self, built: Built) -> AbstractContextManager[None]:
+        """Return a block whose errors are laid at the keys of the case, if the problem came from one."""
+        return nullcontext() if built.case is None else located(known_keys(self.case))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from decide.solvers.solution import TIE
+from preferences.errors import UsageError
 from problems.objective import Objective
 
 GAP = 1e-6
@@ -12,7 +13,7 @@ _BUDGET = 4e7  # terms evaluated; on a flat stretch the bound closes only slowly
 def upper_bound(objective: Objective, best: float) -> float:
     """Return a value that no decision of a single case exceeds, within `GAP` of `best` if it can."""
     if objective.ceiling is None:
-        raise ValueError("a proof needs flows that are affine in the decision; if they are, set `affine = True`")
+        raise UsageError("a proof needs flows that are affine in the decision; if they are, set `affine = True`")
     slack = GAP * abs(best) + objective.noise
     edges = objective.edges()[:, 0]
     lows, highs = edges[:-1], edges[1:]

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from preferences.arrays import Array
+from preferences.errors import UsageError
 
 #: Separate optima tie if their values differ by less than this fraction.
 TIE = 1e-8
 
 
-class NotApplicableError(ValueError):
+class NotApplicableError(UsageError):
     """The solver that was asked for cannot solve this problem."""
 
     def __init__(self, solver: str, reason: str) -> None:

@@ -9,6 +9,7 @@ from itertools import islice, product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from decide.cases.errors import CaseError
 from decide.cases.loading import Case, load_case, plain_data
 from decide.cases.validation import is_known, unknown_key
 from decide.files.journal import Journal, fingerprint
@@ -112,7 +113,7 @@ def _checked_grid(case: Case, vary: Mapping[str, Iterable[Any]]) -> dict[str, li
         if name == "problem":
             raise ValueError("the problem cannot be varied; run a sweep for each")
         if not is_known(name, model):
-            raise ValueError(unknown_key(name, model))
+            raise CaseError([{"field": name, "message": unknown_key(name, model)}])
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise ValueError(f"{key} is varied over {values!r}; give a list of values")
         grid[key] = plain_data(list(islice(values, MOST_POINTS + 1)))

@@ -26,12 +26,15 @@ def solve_points(case: Case, solver: str, points: list[Point]) -> list[Row]:
 
 
 def _rows(kind: Kind, problems: Sequence[Built], options: Options) -> list[Row]:
-    if len(problems) > 1 and kind.solve_together is None:
+    if not problems or (len(problems) > 1 and kind.solve_together is None):
         return [row for built in problems for row in _rows(kind, [built], options)]
     try:
         together = kind.solve_together
-        answers = together(problems, options) if together else [kind.solve(built, options) for built in problems]
-        return [{**plain(each.row()), "warnings": " ".join(each.warnings()) or None, "error": None} for each in answers]
+        with kind.faults(problems[0]):
+            answers = together(problems, options) if together else [kind.solve(problems[0], options)]
+            return [
+                {**plain(each.row()), "warnings": " ".join(each.warnings()) or None, "error": None} for each in answers
+            ]
     except ValueError as error:
         if len(problems) == 1:
             return [_failed(error)]

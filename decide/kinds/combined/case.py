@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from decide.cases.context import Context, at
+from decide.cases.context import Context
 from decide.cases.fields import (
     Age,
     Amount,
@@ -94,15 +94,16 @@ def build(case: CombinedCase, context: Context) -> Combined:
         rates["yearly_survival"] = tuple(
             context.rates("health.yearly_survival", spec) for spec in health.yearly_survival
         )
-    with at("insured.sex"):
+    with context.at("insured.sex"):
         model = CancerModel(table, case.insured.sex, **rates)
-    with at("health"):
+    with context.at("health"):
         model.chain(age, years)
-    return Combined(
-        home_value=case.home.value,
-        home_share=case.home.share,
-        health=model,
-        preference=build_preference("preference", case.preference, context) if case.preference else None,
-        **case.insured.model_dump(exclude={"sex"}),
-        **case.contract.model_dump(),
-    )
+    with context.at(None, home_share="home.share"):
+        return Combined(
+            home_value=case.home.value,
+            home_share=case.home.share,
+            health=model,
+            preference=build_preference("preference", case.preference, context) if case.preference else None,
+            **case.insured.model_dump(exclude={"sex"}),
+            **case.contract.model_dump(),
+        )

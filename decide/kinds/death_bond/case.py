@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from decide.cases.context import Context, at
+from decide.cases.context import Context
 from decide.cases.fields import Section, Word
 from decide.cases.policies import build_contract
 from decide.cases.prognoses import build_prognosis
@@ -30,5 +30,5 @@ def build(case: DeathBondCase, context: Context) -> DeathBond:
     age = context.age("the price is the reserve at that age")
     contract = build_contract(case.policy, context, "the reserve needs issue_age, table and rate")
     prognosis = build_prognosis(case.prognosis, context, step="year") if case.prognosis else None
-    with at("insured.age"):
+    with context.at("insured.age"):
         return DeathBond(contract=contract, age=age, investor_rate=case.investor.discount_rate, prognosis=prognosis)

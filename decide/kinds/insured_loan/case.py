@@ -56,13 +56,14 @@ def build(case: InsuredLoanCase, context: Context) -> InsuredLoan:
     }
     tables["table"] = cover.table if isinstance(cover.table, float) else context.table("cover.table", cover.table)
     by_age = not all(isinstance(table, float) for table in tables.values())
-    return InsuredLoan(
-        amount=case.loan.amount,
-        years=case.loan.years,
-        loan_rate=case.loan.rate,
-        age=context.age("the tables need it") if by_age else case.insured.age or 0,
-        technical_rate=cover.rate,
-        kind=cover.kind,
-        premium_years=cover.premium_years,
-        **tables,
-    )
+    with context.at(None, loan_rate="loan.rate", technical_rate="cover.rate"):
+        return InsuredLoan(
+            amount=case.loan.amount,
+            years=case.loan.years,
+            loan_rate=case.loan.rate,
+            age=context.age("the tables need it") if by_age else case.insured.age or 0,
+            technical_rate=cover.rate,
+            kind=cover.kind,
+            premium_years=cover.premium_years,
+            **tables,
+        )

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from decide.cases.context import Context, at
+from decide.cases.context import Context
 from decide.cases.fields import Count, Fraction, Number, Positive, Section, Series, Word, Years
 from decide.cases.sections import FileChoice, Investor
 from decide.files.tapes import open_tape
@@ -47,11 +47,13 @@ def build(case: PoolCase, context: Context) -> Pool:
     section, risk = case.pool, case.risk
     if (section.tape is None) == (section.policies is None):
         raise ValueError("pool needs either a tape or a list of policies")
-    if not 0.5 <= risk.confidence < 1 or risk.points < 2 or section.max_per_policy == 0:
-        raise ValueError(
-            "give risk.confidence from 0.5 to below 1, risk.points of 2 or more, and pool.max_per_policy above 0"
-        )
-    with at("pool.tape" if section.tape else "pool.policies"):
+    if not 0.5 <= risk.confidence < 1:
+        raise ValueError(f"risk.confidence is {risk.confidence:g}; give a level from 0.5 to below 1")
+    if risk.points < 2:
+        raise ValueError(f"risk.points is {risk.points}; give 2 or more")
+    if section.max_per_policy == 0:
+        raise ValueError("pool.max_per_policy is 0; give a fraction above 0")
+    with context.at("pool.tape" if section.tape else "pool.policies"):
         if section.tape is not None:
             sheet = None if section.sheet is None else str(section.sheet)
             tape = open_tape(context.folder.read(section.tape), section.tape, sheet=sheet, decimal=section.decimal)
@@ -75,15 +77,14 @@ def build(case: PoolCase, context: Context) -> Pool:
             raise ValueError(
                 f"{len(errors)} of {len(chunk.lines)} policies cannot be valued; mend or remove them.{listed}"
             )
-    with at("pool"):
-        return Pool(
-            ids=list(map(_text, chunk.columns[tape.columns.at["id"]])),
-            policies=parsed.policies,
-            budget=section.budget,
-            rate=case.investor.discount_rate,
-            max_per_policy=section.max_per_policy,
-            **risk.model_dump(),
-        )
+    return Pool(
+        ids=list(map(_text, chunk.columns[tape.columns.at["id"]])),
+        policies=parsed.policies,
+        budget=section.budget,
+        rate=case.investor.discount_rate,
+        max_per_policy=section.max_per_policy,
+        **risk.model_dump(),
+    )
 
 
 def _text(cell: object) -> str:

@@ -28,7 +28,7 @@ from support import CASES, ROOT, base, example, negotiation
         (base(insured={"discount_rate": 2}), ["insured.discount_rate is 2", '0.02 or "2%"']),
         (base(insured={"discount_rate": "2"}), ["insured.discount_rate", '0.02 or "2%"']),
         (base(insured={"keep_at_least": 101}), ["keep_at_least exceeds"]),
-        (base(preference={"gamma": 0.2}), ["preference: gamma is 0.2", "0.2792"]),
+        (base(preference={"gamma": 0.2}), ["preference.gamma is 0.2", "0.2792"]),
         (base("prospekt"), ["preference.model", "'prospect'"]),
         (base(problem="sale"), ['problem is "sale"', "resale"]),
         (example("resale", insured={"age": 130}), ["insured.age", "130", "to 100"]),

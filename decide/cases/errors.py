@@ -1,0 +1,64 @@
+"""The faults of a case, each under its dotted key."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from typing_extensions import TypedDict
+
+from preferences.errors import InputError, UsageError
+
+
+class Fault(TypedDict):
+    """One fault. `field` is its dotted key, or None where no one key is to blame."""
+
+    field: str | None
+    message: str
+
+
+class CaseError(ValueError):
+    """A case that cannot be solved as it stands. Its text has a line for each of `errors`."""
+
+    def __init__(self, errors: Sequence[Fault]) -> None:
+        super().__init__(errors)
+        self.errors = list(errors)
+
+    def __str__(self) -> str:
+        return "\n".join(error["message"] for error in self.errors)
+
+
+def fault(field: str | None, message: str) -> CaseError:
+    """Return the error for one fault; `message` goes on from the key, as in "is 5; give…"."""
+    return CaseError([{"field": field, "message": message if field is None else f"{field} {message}"}])
+
+
+@contextmanager
+def located(keys: Sequence[str] = (), within: str | None = None, **renamed: str) -> Iterator[None]:
+    """Turn any ValueError from inside into a CaseError.
+
+    The lower layers know no case, but their messages begin with the parameter at fault, or an
+    `InputError` names it. That name is sought among `keys`: in and beside `within`, or else in every
+    section. `renamed` gives the keys of parameters that a case calls otherwise.
+    """
+    try:
+        yield
+    except (CaseError, UsageError):
+        raise
+    except ValueError as error:
+        text = str(error)
+        opening = re.match(r"[\w.]+(?=:| \D)|", text)[0]  # type: ignore[index]
+        name = error.name if isinstance(error, InputError) else opening
+        key = renamed.get(name) or _key_named(name, keys, within)
+        if key is not None and name == opening:
+            text = key + text.removeprefix(name)
+        elif key := key or within:
+            text = f"{key}: {text}"
+        raise CaseError([{"field": key, "message": text}]) from None
+
+
+def _key_named(name: str, keys: Sequence[str], within: str | None) -> str | None:
+    if within is None:
+        places = ["", *(f"{key}." for key in keys if "." not in key)]
+    else:
+        places = [f"{within}.", *re.findall(r".*\.", within)]
+    return next((place + name for place in places if re.sub(r"\[\d+]", "", place) + name in keys), None)
