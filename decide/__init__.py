@@ -1,5 +1,7 @@
 """The front door. The names listed here are public; the submodules are not."""
 
+from importlib.metadata import version
+
 from decide.cases.errors import CaseError
 from decide.comparing import Comparison, compare
 from decide.files.life_tables import read_table
@@ -10,11 +12,13 @@ from decide.kinds.insured_loan.result import InsuredLoanResult
 from decide.kinds.negotiation.result import NegotiationResult
 from decide.kinds.pool.result import PoolResult
 from decide.kinds.resale.result import ResaleBatchResult, ResaleResult
+from decide.plugins import register
 from decide.result import Result
 from decide.solving import solve
 from decide.sweeping import sweep
 from decide.tapes import value_tape
 
+__version__ = version("viatical-decide")
 __all__ = [
     "CaseError",
     "CombinedResult",
@@ -30,6 +34,7 @@ __all__ = [
     "Result",
     "compare",
     "read_table",
+    "register",
     "solve",
     "sweep",
     "value_tape",

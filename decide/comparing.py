@@ -10,7 +10,7 @@ import numpy as np
 from decide.cases.loading import load_case
 from decide.kinds import build, kind_named_in, kind_of, kinds
 from decide.kinds.kind import Built, Kind, Options, Regrets, Solved, changed
-from decide.kinds.variations import named_models
+from decide.kinds.variations import named_models, registered_models
 from decide.result import Answer, plain
 from decide.views import comparison
 from decide.views.canvas import Chart
@@ -48,7 +48,7 @@ def compare(case: Any, models: Sequence[str] | Mapping[str, Preference] | None =
         As for `solve`. Its own preference stands for the model that it names; the others take
         their defaults, with the case's basis and wealth.
     models
-        Some of the four names, or preferences by any names. By default, all four.
+        Some of the four names or of the registered ones, or preferences by any names. By default, all four.
     """
     kind, built, own = _built(case)
     if kind.regrets is None:
@@ -91,6 +91,8 @@ def _chosen(
         chosen = dict(models)
     else:
         names = [models] if isinstance(models, str) else list(known if models is None else models)
+        registered = {} if models is None else registered_models(given)
+        known = registered | known
         for name in set(names) - set(known):
             raise ValueError(f"there is no model '{name}'; give some of {', '.join(known)}")
         chosen = {name: known[name] for name in names}

@@ -7,6 +7,7 @@ from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeAlias
 
+from decide.plugins import packed, unpack
 from preferences.arrays import whole
 
 #: Like `map`: applies a function to each task, and yields the results in order.
@@ -18,10 +19,11 @@ _PATIENCE = 10  # seconds to reach a scheduler
 class _Call:
     """Hides a task's content from Dask, which would otherwise search every list in it for futures."""
 
-    def __init__(self, function: Callable[[Any], Any], task: Any) -> None:
-        self.function, self.task = function, task
+    def __init__(self, function: Callable[[Any], Any], task: Any, registered: bytes) -> None:
+        self.function, self.task, self.registered = function, task, registered
 
     def run(self) -> Any:
+        unpack(self.registered)
         return self.function(self.task)
 
 
@@ -37,6 +39,7 @@ def mapper(workers: int | None, scheduler: str | None) -> Iterator[Mapper]:
         from distributed import Client, KilledWorker, LocalCluster
     except ImportError:
         raise ValueError('workers and a scheduler need Dask; install the extra with pip install ".[cluster]"') from None
+    registered = packed()
     with ExitStack() as stack:
         if scheduler is None:
             count = whole("workers", workers, least=1, most=MOST_WORKERS)
@@ -58,7 +61,7 @@ def mapper(workers: int | None, scheduler: str | None) -> Iterator[Mapper]:
             # Only a few chunks are under way at once, so memory does not grow with the job.
             window, pending = 2 * max(sum(client.nthreads().values()), 2), deque[Any]()
             for task in tasks:
-                pending.append(client.submit(_Call.run, _Call(function, task), pure=False))
+                pending.append(client.submit(_Call.run, _Call(function, task, registered), pure=False))
                 if len(pending) > window:
                     yield pending.popleft().result()
             while pending:

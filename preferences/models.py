@@ -1,6 +1,8 @@
 """The four named models."""
 
 from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
 
 from preferences.arrays import PerCase
 from preferences.preference import Basis, Preference
@@ -8,22 +10,18 @@ from preferences.utilities import Linear, Power, Prospect
 from preferences.weightings import LinearInLogOdds, NoWeighting, Prelec, TverskyKahneman, Weighting
 
 GAMMA, GAMMA_LOSS = 0.61, 0.69
+WEIGHTINGS: dict[str, Any] = {"none": NoWeighting, "tk": TverskyKahneman, "prelec": Prelec, "log-odds": LinearInLogOdds}
 
 
 def named_weighting(name: str, gamma: PerCase, delta: PerCase = 1.0, *, key: str = "gamma") -> Weighting:
     """Return a weighting by its name in case files; `key` is what the user called `gamma`."""
-    families: dict[str, Callable[[], Weighting]] = {
-        "none": NoWeighting,
-        "tk": lambda: TverskyKahneman(gamma),
-        "prelec": lambda: Prelec(gamma, delta),
-        "log-odds": lambda: LinearInLogOdds(gamma, delta),
-    }
-    if name not in families:
-        raise ValueError(f"weighting is {name!r}; give one of {', '.join(families)}")
+    if name not in WEIGHTINGS:
+        raise ValueError(f"weighting is {name!r}; give one of {', '.join(WEIGHTINGS)}")
     try:
-        return families[name]()
+        weighting: Weighting = WEIGHTINGS[name](*(gamma, delta)[: len(fields(WEIGHTINGS[name]))])
     except ValueError as error:
         raise ValueError(str(error).replace("gamma", key, 1)) from None
+    return weighting
 
 
 def expected_value(*, basis: Basis = "cash-flows") -> Preference:

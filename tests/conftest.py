@@ -25,3 +25,8 @@ def run(capsys, monkeypatch, tmp_path):
         return SimpleNamespace(code=stopped.value.code, out=out, err=err, json=lambda: json.loads(out))
 
     return command
+
+
+@pytest.fixture(autouse=True)
+def _no_plugins_left_behind(monkeypatch):
+    monkeypatch.setattr("decide.cases.registry._PLUGINS", {})

@@ -60,7 +60,8 @@ def surface(run):
     outputs["table"] = run("table", "soa:885", "--json").json()
     outputs["elicit"] = run("elicit", "--answers", ROOT / "tests/stored/1/answers.csv", "--json").json()
     outputs["forecast"] = run("forecast", ROOT / "tests/stored/1/deaths.csv", "--out", "table.csv", "--json").json()
-    commands = typer.main.get_command(app).commands
+    group = typer.main.get_command(app)
+    commands = {"decide": group, **group.commands}
     return {
         **{f"python {path}": signature for path, signature in python_names()},
         **{

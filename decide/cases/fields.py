@@ -60,6 +60,7 @@ def _or_percent(**limits: float) -> WithJsonSchema:
 
 
 Number = Annotated[float, BeforeValidator(_number)]
+NumberOrPercent = Annotated[float, BeforeValidator(_fraction), _or_percent()]
 Positive = Annotated[float, Field(gt=0, le=1e18), BeforeValidator(_number)]
 Amount = Annotated[float, Field(ge=0, le=1e18), BeforeValidator(_number)]
 Count = Annotated[int, Field(ge=0), BeforeValidator(_number)]

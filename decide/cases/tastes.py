@@ -1,19 +1,26 @@
-"""From a [preference] section to a preference."""
+"""From a [preference] section to a preference, with built-in and registered parts alike."""
 
-from typing import Any
+from dataclasses import MISSING, fields
+from functools import reduce
+from operator import or_
+from typing import Any, Literal, get_args
 
-from decide.cases.context import Context, required
+from pydantic import create_model
+
+from decide.cases.context import Context
+from decide.cases.errors import fault
+from decide.cases.fields import Section, Word
+from decide.cases.registry import registered
 from decide.cases.sections import Taste
-from preferences import CRRA, Exponential, Linear, Power, Preference, Prospect, Utility
-from preferences.models import GAMMA, GAMMA_LOSS, named_weighting
+from preferences import CRRA, Exponential, Linear, Power, Preference, Prospect, Utility, Weighting
+from preferences.models import GAMMA_LOSS, WEIGHTINGS
 
-_UTILITIES: dict[str, Any] = {
-    "linear": Linear,
-    "power": Power,
-    "exponential": Exponential,
-    "crra": CRRA,
-    "prospect": Prospect,
+BUILT_IN_PARTS: dict[type, dict[str, Any]] = {
+    Utility: {"linear": Linear, "power": Power, "exponential": Exponential, "crra": CRRA, "prospect": Prospect},
+    Weighting: WEIGHTINGS,
 }
+#: The keys that choose the parts, which no part may have as a field.
+CHOOSING = ("model", "utility", "weighting", "basis")
 _DEFAULTS = {
     "expected-value": ("linear", "none"),
     "expected-utility": ("power", "none"),
@@ -22,24 +29,66 @@ _DEFAULTS = {
 }
 
 
+def parts(role: type) -> dict[str, Any]:
+    """Return the utilities or the weightings that a case can name."""
+    return BUILT_IN_PARTS[role] | {plugin.name: plugin.cls for plugin in registered(role)}
+
+
 def build_preference(key: str, taste: Taste, context: Context) -> Preference:
     """Return the model with its changes, and warn of keys that it does not use."""
-    family, weighting = _DEFAULTS[taste.model]
-    kind, weighting = _UTILITIES[taste.utility or family], taste.weighting or weighting
-    unused = taste.model_dump(exclude_none=True, exclude={"model", "utility", "weighting", "basis"})
-    parameters = {name: unused.pop(name) for name in kind.__dataclass_fields__ if name in unused}
-    if kind is Exponential:
-        required(
-            taste.risk_aversion, f"{key}.risk_aversion", "exponential utility needs it; 1 over the benefit is usual"
-        )
-        if taste.model == "prospect":
-            parameters.setdefault("loss_aversion", Prospect.loss_aversion)
-    weighted = weighting != "none"
-    delta = unused.pop("delta", 1.0) if weighting in ("prelec", "log-odds") else 1.0
+    usual_utility, usual_weighting = _DEFAULTS[taste.model]
+    utility = parts(Utility)[taste.utility or usual_utility]
+    weighting = parts(Weighting)[taste.weighting or usual_weighting]
+    given = {name: value for name, value in taste if value is not None and name not in CHOOSING}
+    if utility is Exponential and "risk_aversion" not in given:
+        raise fault(f"{key}.risk_aversion", "is missing; exponential utility needs it; 1 over the benefit is usual")
+    of_utility, of_gains = _arguments(key, utility, given), _arguments(key, weighting, given)
+    for name in of_utility.keys() & of_gains.keys():
+        raise fault(f"{key}.{name}", "is a field of both the utility and the weighting; rename one of them")
+    used, losses = {*of_utility, *of_gains}, None
+    if taste.model == "prospect" and utility is Exponential:
+        of_utility.setdefault("loss_aversion", Prospect.loss_aversion)
     with context.at(key):
-        utility: Utility = kind(**parameters)
-        gains, losses = named_weighting(weighting, unused.pop("gamma", GAMMA) if weighted else 1, delta), None
-        if taste.model == "prospect" and weighted:
-            losses = named_weighting(weighting, unused.pop("gamma_loss", GAMMA_LOSS), delta, key="gamma_loss")
-    context.warnings += [f"{key}.{name} has no effect under this {taste.model} model." for name in unused]
-    return Preference(utility, gains, losses, getattr(taste, "basis", "present-value"))
+        own_utility, gains = utility(**of_utility), weighting(**of_gains)
+    if taste.model == "prospect" and weighting is not WEIGHTINGS["none"]:
+        of_losses = dict(of_gains)
+        if hasattr(gains, "gamma"):
+            used.add("gamma_loss")
+            of_losses["gamma"] = given.get(
+                "gamma_loss", GAMMA_LOSS if weighting in WEIGHTINGS.values() else gains.gamma
+            )
+        with context.at(key, gamma=f"{key}.gamma_loss"):
+            losses = weighting(**of_losses)
+    context.warnings += [
+        f"{key}.{name} has no effect under this {taste.model} model." for name in given if name not in used
+    ]
+    with context.at(key):
+        return Preference(own_utility, gains, losses, getattr(taste, "basis", "present-value"))
+
+
+def _arguments(key: str, part: Any, given: dict[str, Any]) -> dict[str, Any]:
+    for field in fields(part):
+        if field.init and field.name not in given and field.default is field.default_factory is MISSING:
+            raise fault(f"{key}.{field.name}", f"is missing; {part.__name__} has no default for it")
+    return {field.name: given[field.name] for field in fields(part) if field.init and field.name in given}
+
+
+def with_registered_parts(model: type[Section]) -> type[Section]:
+    """Return the schema with the names and keys of the registered utilities and weightings in each preference."""
+    if not (plugins := (*registered(Utility), *registered(Weighting))):
+        return model
+    changes: dict[str, Any] = {}
+    if issubclass(model, Taste):
+        for key, role in (("utility", Utility), ("weighting", Weighting)):
+            changes[key] = Word[Literal[tuple(parts(role))]] | None, None  # type: ignore[misc]
+        for name in dict.fromkeys(name for plugin in plugins for name in plugin.keys):
+            types = [plugin.keys[name][0] for plugin in plugins if name in plugin.keys]
+            built_in = [model.model_fields[name].annotation] if name in model.model_fields else []
+            changes[name] = reduce(or_, [*types, *built_in, None]), None
+    for name, field in model.model_fields.items():
+        section, *optional = get_args(field.annotation) or [field.annotation]
+        if not (isinstance(section, type) and issubclass(section, Section)):
+            continue
+        if (extended := with_registered_parts(section)) is not section:
+            changes[name] = extended | None if optional else extended, field
+    return create_model(model.__name__, __base__=model, __doc__=model.__doc__, **changes) if changes else model

@@ -2,19 +2,44 @@
 
 import io
 import sys
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
+from decide import __version__
 from decide.commands import cases, elicit, forecast, tables
+from decide.plugins import load_file
 from decide.views.terminal import printable
 
 app = typer.Typer(
     help="Decisions on life-contingent contracts. Start with: decide example resale > case.toml",
     no_args_is_help=True,
-    add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"decide {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    plugin: Annotated[
+        list[Path] | None, typer.Option(help="Run this Python file first, for what it registers. Repeats.")
+    ] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    for path in plugin or []:
+        load_file(path)
+
+
 for command in (
     cases.example,
     cases.solve,

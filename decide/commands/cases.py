@@ -91,7 +91,9 @@ def solve(
 
 def compare(
     case: CaseFile,
-    models: Annotated[str | None, Option(help="Some of the four models, with commas between.")] = None,
+    models: Annotated[
+        str | None, Option(help="Some of the four models, or registered ones, with commas between.")
+    ] = None,
     as_json: Json = False,
     settings: Settings = None,
     plot: Plot = None,

@@ -2,14 +2,18 @@
 
 from collections.abc import Mapping
 from copy import copy
+from dataclasses import replace
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Any
 
 from decide.cases.context import Context
 from decide.cases.errors import fault
 from decide.cases.fields import keyword
 from decide.cases.loading import load_case
+from decide.cases.registry import Plugin, registered
 from decide.cases.sections import Person
+from decide.cases.tastes import with_registered_parts
 from decide.cases.validation import known_keys, shown, validated
 from decide.kinds import combined, custom, death_bond, insured_loan, negotiation, pool, resale
 from decide.kinds.kind import Built, Kind
@@ -20,7 +24,13 @@ BUILT_IN = [resale.KIND, negotiation.KIND, combined.KIND, death_bond.KIND, insur
 
 def kinds() -> dict[str, Kind]:
     """Return every kind that a case can name."""
-    return {kind.name: kind for kind in BUILT_IN}
+    return _kinds_with(registered())
+
+
+@lru_cache(maxsize=1)
+def _kinds_with(plugins: tuple[Plugin, ...]) -> dict[str, Kind]:
+    own = [custom.kind_of_plugin(plugin) for plugin in plugins if plugin.role is Problem]
+    return {kind.name: replace(kind, case=with_registered_parts(kind.case)) for kind in [*BUILT_IN, *own]}
 
 
 def kind_named_in(data: Mapping[str, Any]) -> Kind:

@@ -1,12 +1,14 @@
 """The same problem under other prices, prognoses and models."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+from decide.cases.registry import registered
 from decide.kinds.kind import Solved
 from decide.result import plain
 from decide.views.document import UNKNOWN, Columns, Table
-from preferences import Preference
+from preferences import Preference, Utility, Weighting
 from preferences.models import MODELS
 from preferences.preference import with_default_wealth
 from problems.actuarial import Prognosis
@@ -18,6 +20,22 @@ def named_models(like: Preference | None) -> dict[str, Preference]:
     basis, wealth = ("cash-flows", None) if like is None else (like.basis, getattr(like.utility, "wealth", None))
     models = {name: make(basis=basis) for name, make in MODELS.items()}
     return models if wealth is None else {name: with_default_wealth(model, wealth) for name, model in models.items()}
+
+
+def registered_models(like: Preference | None) -> dict[str, Preference]:
+    """Return each registered utility unweighted, and each weighting under rank dependence, if it has defaults.
+
+    One that `like` uses is taken as it is there.
+    """
+    usual, models = named_models(like), {}
+    for plugin in (*registered(Utility), *registered(Weighting)):
+        part = "utility" if plugin.role is Utility else "weighting"
+        if like is not None and type(getattr(like, part)) is plugin.cls:
+            models[plugin.name] = like
+        elif all(default is not ... for _, default in plugin.keys.values()):
+            base = usual["expected-utility" if plugin.role is Utility else "rank-dependent"]
+            models[plugin.name] = replace(base, **{part: plugin.cls()})
+    return models
 
 
 def varied_table(solved: Solved[Any], title: str, changes: Mapping[str, dict[str, Any]], columns: Columns) -> Table:

@@ -16,6 +16,7 @@ from decide.files.journal import Journal, fingerprint
 from decide.files.writing import TABLE_FORMATS, check_target, write_rows
 from decide.kinds import kind_named_in, kind_of
 from decide.parallel import Mapper, mapper
+from decide.plugins import sources
 from decide.solvers.dispatch import check_solver
 from decide.sweeping.jumps import JUMP_COLUMNS, mark_jumps
 from decide.sweeping.points import Point, Row, solve_points
@@ -153,7 +154,7 @@ class _Evaluator:
             journal,
             progress,
         )
-        self._inputs = fingerprint(version("viatical-decide"), case.data, case.folder.files, solver)
+        self._inputs = fingerprint(version("viatical-decide"), case.data, case.folder.files, solver, sources())
         self._size = 250 if kind_named_in(case.data).solve_together else 10
         self._done = 0
 

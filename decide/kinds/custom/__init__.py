@@ -1,7 +1,11 @@
 """A user's own problem, with one decision or with several objectives."""
 
+from dataclasses import replace
+from functools import partial
+
 from decide.cases.fields import Section
-from decide.kinds.custom import solved
+from decide.cases.registry import Plugin
+from decide.kinds.custom import case, solved
 from decide.kinds.kind import Kind
 from problems import Problem
 
@@ -13,7 +17,18 @@ def kind_of_class(cls: type) -> Kind:
         name=cls.__name__,
         problem=cls,
         case=Section,
-        build=lambda case, context: cls(),
+        build=lambda sections, context: cls(),
         solve=solved.SolvedProblem if one_decision else solved.SolvedFront,
         regrets=solved.regrets if one_decision else None,
+    )
+
+
+def kind_of_plugin(plugin: Plugin) -> Kind:
+    """Return the kind of a registered problem."""
+    return replace(
+        kind_of_class(plugin.cls),
+        name=plugin.name,
+        case=case.sections_of(plugin),
+        build=partial(case.build, plugin),
+        has_jumps=True,
     )

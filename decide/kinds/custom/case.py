@@ -1,0 +1,35 @@
+"""The sections of a registered problem, and how they become that problem."""
+
+from dataclasses import MISSING, fields
+from typing import Any, Literal
+
+from pydantic import create_model
+
+from decide.cases.context import Context
+from decide.cases.fields import Section, Word
+from decide.cases.registry import Plugin
+from decide.cases.sections import PreferenceSection
+from decide.cases.tastes import build_preference
+from decide.kinds.kind import changed
+
+
+def sections_of(plugin: Plugin) -> type[Section]:
+    """Return the schema: a top-level key for each field, and [preference] unless the class has one of its own."""
+    has_default = hasattr(plugin.cls, "preference") or any(
+        field.name == "preference" and field.default_factory is not MISSING for field in fields(plugin.cls)
+    )
+    keys: dict[str, Any] = {
+        "problem": (Word[Literal[plugin.name]], ...),  # type: ignore[name-defined]
+        **plugin.keys,
+        "preference": (PreferenceSection | None, None) if has_default else (PreferenceSection, ...),
+    }
+    return create_model(f"{plugin.cls.__name__}Case", __base__=Section, **keys)
+
+
+def build(plugin: Plugin, case: Any, context: Context) -> Any:
+    """Return the user's problem."""
+    arguments = {name: getattr(case, name) for name in plugin.keys}
+    taste = {"preference": build_preference("preference", case.preference, context)} if case.preference else {}
+    if any(field.name == "preference" for field in fields(plugin.cls)):
+        return plugin.cls(**arguments, **taste)
+    return changed(plugin.cls(**arguments), **taste)

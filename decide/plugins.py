@@ -1,0 +1,129 @@
+"""Registering users' classes, loading the files that do so, and sending them to other processes."""
+
+import inspect
+import pickle
+import secrets
+import sys
+import traceback
+from dataclasses import is_dataclass
+from functools import lru_cache
+from importlib.machinery import SourceFileLoader
+from importlib.util import module_from_spec, spec_from_loader
+from pathlib import Path
+
+from pydantic import PydanticUserError, TypeAdapter
+
+from decide.cases import registry
+from decide.cases.fields import Section, keyword
+from decide.cases.registry import Plugin
+from decide.cases.tastes import BUILT_IN_PARTS, CHOOSING
+from decide.kinds import BUILT_IN
+from preferences import Utility, Weighting
+from problems import Problem
+
+
+def register(name: str, cls: type[Utility] | type[Weighting] | type[Problem]) -> None:
+    """Let cases name a class of your own, which must be a dataclass.
+
+    The fields of a `Utility` or a `Weighting` become keys of [preference]. Those of a `Problem`
+    become top-level keys, and its `preference` is built from [preference].
+    """
+    role = next(
+        (role for role in (Utility, Weighting, Problem) if inspect.isclass(cls) and issubclass(cls, role)), None
+    )
+    if role is None or not is_dataclass(cls):
+        raise ValueError(
+            f"{cls!r} cannot be registered; give a dataclass that subclasses Utility, Weighting or Problem"
+        )
+    if inspect.isabstract(cls):
+        raise ValueError(
+            f"{cls.__name__} cannot be registered; define its {', '.join(sorted(cls.__abstractmethods__))}"
+        )
+    if not isinstance(name, str) or not keyword(name):
+        raise ValueError(f'the name is {name!r}; give the word that cases will use, such as "my-model"')
+    try:
+        plugin = Plugin.of(keyword(name), role, cls)
+    except NameError as error:
+        raise ValueError(f"the field types of {cls.__name__} cannot be read: {error}") from None
+    _check_name(plugin)
+    _check_keys(plugin)
+    registry.add(plugin)
+
+
+def _check_name(plugin: Plugin) -> None:
+    built_in = [kind.name for kind in BUILT_IN] if plugin.role is Problem else BUILT_IN_PARTS[plugin.role]
+    # A class may take the place of its own earlier definition, as when a notebook's cell is run again.
+    taken = any(
+        each.name == plugin.name and each.cls.__qualname__ != plugin.cls.__qualname__
+        for each in registry.registered(plugin.role)
+    )
+    if taken or plugin.name in built_in:
+        raise ValueError(f"there is already a {plugin.role.__name__.lower()} called '{plugin.name}'; give another name")
+
+
+def _check_keys(plugin: Plugin) -> None:
+    reserved = ("problem", "report") if plugin.role is Problem else CHOOSING
+    for name, (annotation, _) in plugin.keys.items():
+        field = f"the field '{name}' of {plugin.cls.__name__}"
+        if name in reserved or name.startswith("_") or hasattr(Section, name):
+            raise ValueError(f"{field} cannot be a key of a case; rename it")
+        try:
+            TypeAdapter(annotation).json_schema()
+        except PydanticUserError:
+            raise ValueError(f"{field} has a type that a case cannot hold; use numbers, text, bool or lists") from None
+
+
+def load_file(path: Path) -> None:
+    """Run a file of Python that registers something. It can import the modules beside it."""
+    if not path.is_file():
+        raise ValueError(f"there is no file {path}; check the name and the folder")
+    name = f"decide_plugin_{path.stem}"  # so that no module of that name is displaced
+    loader = SourceFileLoader(name, str(path.resolve()))
+    spec = spec_from_loader(name, loader)
+    assert spec is not None
+    sys.modules[name] = module = module_from_spec(spec)
+    sys.path.append(str(path.resolve().parent))
+    try:
+        loader.exec_module(module)
+    except Exception as error:  # noqa: BLE001 - the user's code may raise anything
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == loader.path]
+        where = f"{path}, line {lines[-1]}" if lines else path
+        raise ValueError(f"the plug-in {where} failed: {type(error).__name__}: {error}") from None
+
+
+def sources() -> list[str]:
+    """Return text that changes whenever the code of a plug-in does."""
+    found = []
+    for plugin in registry.registered():
+        try:
+            found.append(plugin.name + Path(inspect.getfile(plugin.cls)).read_text(encoding="utf-8"))
+        except (OSError, TypeError, UnicodeError):  # a notebook's class, which may have changed unseen
+            found.append(secrets.token_hex())
+    return found
+
+
+def packed() -> bytes:
+    """Return the plug-ins with their code, since a worker may have no way to import it. Needs Dask."""
+    import cloudpickle
+
+    plugins = registry.registered()
+    names = {cls.__module__ for plugin in plugins for cls in plugin.cls.__mro__}
+    libraries = {"decide", "problems", "preferences", *sys.stdlib_module_names}
+    modules = [sys.modules[name] for name in names & sys.modules.keys() if name.partition(".")[0] not in libraries]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return bytes(cloudpickle.dumps(plugins))
+    except (pickle.PicklingError, TypeError) as error:
+        raise ValueError(f"the plug-ins cannot be sent to workers ({error}); run without Dask") from None
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+@lru_cache(maxsize=1)
+def unpack(content: bytes) -> None:
+    """Register, on a worker, what `packed` gave."""
+    registry.registered()  # installed ones first, so that the sender's replace them
+    for plugin in pickle.loads(content):
+        registry.add(plugin)
