@@ -33,9 +33,10 @@ class _Interval:
     def change(self) -> float:
         return abs(self.after - self.before)
 
-    def worth_following(self, parent: "_Interval") -> bool:
+    def worth_following(self, parent: "_Interval", scale: float) -> bool:
         leaves_an_end = (self.before in (0, 1)) != (self.after in (0, 1))
-        return self.change > SMALLEST_JUMP and (self.change > min(0.6 * parent.change, 0.02) or leaves_an_end)
+        is_large = self.change > min(0.6 * parent.change, 0.02 * scale)
+        return self.change > SMALLEST_JUMP * scale and (is_large or leaves_an_end)
 
 
 def mark_jumps(
@@ -52,7 +53,9 @@ def mark_jumps(
         for line in lines.values()
         for left, right in pairwise(sorted(line, key=lambda index: points[index][key]))
     ]
-    intervals = [interval for interval in intervals if interval.change > SMALLEST_JUMP]
+    # A user's decision need not be a share.
+    scale = max([1.0, *(abs(row[decision]) for row in rows if not row["error"])])
+    intervals = [interval for interval in intervals if interval.change > SMALLEST_JUMP * scale]
     for halving in range(_HALVINGS):
         if not intervals:
             return
@@ -68,7 +71,7 @@ def mark_jumps(
                     replace(parent, high=middle, after=row[decision]),
                     replace(parent, low=middle, before=row[decision]),
                 )
-                followed += [half for half in halves if half.worth_following(parent)]
+                followed += [half for half in halves if half.worth_following(parent, scale)]
         intervals = followed
     for jump in sorted(intervals, key=lambda interval: interval.change):
         if jump.change > 0.9 * jump.earlier:
