@@ -2,6 +2,10 @@
 
 from importlib.metadata import version
 
+from decide import collisions  # noqa: F401 - first, so that the imports below cannot fail obscurely
+
+# isort: split
+
 from decide.cases.errors import CaseError
 from decide.comparing import Comparison, compare
 from decide.files.life_tables import read_table

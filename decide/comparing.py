@@ -130,6 +130,10 @@ class _Compared(Presentation):
             )
         return found
 
+    def main_table(self) -> Any:
+        worst = {name: np.fmax.reduce([costs[name] for costs in self.regrets.costs.values()]) for name in self.answers}
+        return [{"model": name, **row, "worst_regret": worst[name]} for name, row in self.result.models.items()]
+
     def document(self) -> Document:
         return comparison.describe(self.result.to_dict(), self.regrets.columns, self.regrets.measure)
 

@@ -11,10 +11,12 @@ import numpy as np
 from decide.files.writing import check_target, replacing
 from decide.views.canvas import save
 from decide.views.presentation import Presentation
-from decide.views.report import as_page
+from decide.views.report import as_cell, as_page
 from decide.views.terminal import as_text
 
 if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 REPORT_FORMATS = (".html", ".htm")
@@ -52,9 +54,26 @@ class Answer:
         """Return the answer as plain text."""
         return as_text(self._shown.document())
 
-    def plot(self, path: str | Path | None = None) -> "Figure":
-        """Return a matplotlib figure, and write it to `path` (PNG, SVG or PDF) if one is given."""
-        return save(self._shown.chart().figure(), path)
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the main table: the options, the front, the schedule or the models."""
+        import pandas as pd
+
+        return pd.DataFrame(self._shown.main_table()).infer_objects()
+
+    def plot(self, path: str | Path | None = None, *, ax: "Axes | None" = None) -> "Figure":
+        """Return a matplotlib figure, and write it to `path` (PNG, SVG or PDF) if one is given.
+
+        A plot of one panel can be drawn on your own `ax`.
+        """
+        chart = self._shown.chart()
+        return save(chart.figure() if ax is None else chart.drawn_on(ax), path)
+
+    def __repr__(self) -> str:
+        figures = plain(self._shown.row())
+        return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in figures.items())})"
+
+    def _repr_html_(self) -> str:
+        return as_cell(self._shown.document())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,10 +81,6 @@ class Result(Answer):
     """A solved problem, as `decide.solve` returns it. Each key of `to_dict()` is also an attribute."""
 
     problem: str
-
-    def __repr__(self) -> str:
-        figures = plain(self._shown.row())
-        return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in figures.items())})"
 
     def report(self, path: str | Path | None = None) -> str:
         """Return a self-contained HTML page, and write it to `path` if one is given."""

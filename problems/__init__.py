@@ -1,5 +1,18 @@
 """What is decided. The names listed here and in `problems.actuarial` are public; the submodules are not."""
 
+try:
+    import preferences.weightings
+except ModuleNotFoundError as error:
+    if not (error.name or "").startswith("preferences."):
+        raise
+    import preferences
+
+    raise ImportError(
+        f"viatical-decide needs its own package 'preferences', but that name is taken by {preferences!r}. "
+        "Rename that module, or move it into a package of yours (myapp.preferences).",
+        name="preferences",
+    ) from None
+
 from problems.base import MultiObjectiveProblem, Problem, Scenarios
 from problems.combined import Combined
 from problems.death_bond import DeathBond

@@ -1,8 +1,6 @@
 """What all plots share. Figures are made without pyplot, so they need no screen and hold no global state."""
 
-import io
 import textwrap
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,7 +19,6 @@ PLOT_FORMATS = (".png", ".svg", ".pdf")
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9")
 GREY = "#666666"
 DASHES = ("-", "--", "-.", ":")
-_RENDERING = threading.Lock()  # matplotlib's text layout keeps shared caches
 
 
 @dataclass(frozen=True)
@@ -46,14 +43,24 @@ class Chart:
         legend_below(figure, 4 if self.size[0] > 9 else 3)
         return figure
 
+    def drawn_on(self, axes: Any) -> "Figure":
+        """Draw the one panel on the user's axes, and return their figure."""
+        if len(self.panels) > 1:
+            raise ValueError(f"this plot has {len(self.panels)} panels, so it cannot go on one ax; leave `ax` out")
+        self.panels[0](axes)
+        axes.set_title(self.title, parse_math=False)
+        if entries := _legend_entries([axes]):
+            axes.legend(entries.values(), entries, frameon=False)
+        return axes.figure.figure  # type: ignore[no-any-return]  # the whole figure, also from a subfigure
+
 
 def canvas(
     title: str, layout: str = "a", size: tuple[float, float] = (7.5, 4.8), **options: Any
 ) -> tuple["Figure", dict[str, Any]]:
     """Return a figure and its axes by letter, from a mosaic such as "ab;ac"."""
-    from matplotlib.figure import Figure
+    from decide.views.figure import ShownFigure
 
-    figure = Figure(figsize=size, layout="constrained")
+    figure = ShownFigure(figsize=size, layout="constrained")
     figure.suptitle(title, parse_math=False)
     axes = figure.subplot_mosaic(layout, **options)
     for each in axes.values():
@@ -64,12 +71,13 @@ def canvas(
     return figure, axes
 
 
+def _legend_entries(panels: Sequence[Any]) -> dict[str, Any]:
+    return {label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+
+
 def legend_below(figure: "Figure", columns: int = 3) -> None:
     """Put one legend under the axes, where it can cover nothing."""
-    entries = {
-        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    if entries:
+    if entries := _legend_entries(figure.axes):
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
 
 
@@ -87,16 +95,10 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)], "linewidth": 1.8}
 
 
-def rendered(figure: "Figure", kind: str) -> bytes:
-    """Return the figure as "png", "svg" or "pdf"."""
-    content = io.BytesIO()
-    with _RENDERING:
-        figure.savefig(content, format=kind, dpi=150)
-    return content.getvalue()
-
-
 def save(figure: "Figure", path: str | Path | None) -> "Figure":
     """Write the figure, if there is a path, and return it."""
+    from decide.views.figure import rendered
+
     if path is not None:
         target = check_target(path, PLOT_FORMATS)
         with replacing(target) as temporary:

@@ -1,6 +1,7 @@
 """What the views ask of an answer."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from decide.views.canvas import Chart
@@ -25,6 +26,10 @@ class Presentation(ABC):
     @abstractmethod
     def chart(self) -> Chart:
         """Return the picture."""
+
+    def main_table(self) -> Sequence[Mapping[str, Any]] | Mapping[str, Any]:
+        """Return the data that a researcher would want first, as rows or as columns."""
+        return [self.row()]
 
     def sensitivity(self) -> list[Table]:
         """Return how the answer moves with its inputs."""

@@ -114,6 +114,9 @@ class SolvedCombined(SolvedDecision[Combined]):
             found.append("NSGA-II found no feasible split, so the front is empty; use the exact solver.")
         return [*found, *super().cautions()]
 
+    def main_table(self) -> Any:
+        return self._front or [self.row()]
+
     def document(self) -> Document:
         return view.describe(self.result.to_dict())
 

@@ -19,7 +19,7 @@ def sections_of(plugin: Plugin) -> type[Section]:
         field.name == "preference" and field.default_factory is not MISSING for field in fields(plugin.cls)
     )
     keys: dict[str, Any] = {
-        "problem": (Word[Literal[plugin.name]], ...),  # type: ignore[name-defined]
+        "problem": (Word[Literal[plugin.name]], ...),  # type: ignore[misc, name-defined]
         **plugin.keys,
         "preference": (PreferenceSection | None, None) if has_default else (PreferenceSection, ...),
     }

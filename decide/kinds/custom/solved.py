@@ -72,6 +72,10 @@ class SolvedFront(Solved[MultiObjectiveProblem]):
             return []
         return ["NSGA-II found no feasible decision; widen the bounds or relax the constraints."]
 
+    def main_table(self) -> Any:
+        parts = {"decision": self.result.decisions.T, "objective": self.result.objectives.T}
+        return {f"{name}_{at}": column for name, part in parts.items() for at, column in enumerate(part, 1)}
+
     def document(self) -> Document:
         return view.describe_front(self.result.to_dict())
 

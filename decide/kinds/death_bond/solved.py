@@ -52,6 +52,9 @@ class SolvedDeathBond(Solved[DeathBond]):
         ]
         return DeathBondResult(self, self.built.name, returns=plain(returns), **plain(self.row()))
 
+    def main_table(self) -> Any:
+        return self.result.returns
+
     def document(self) -> Document:
         return view.describe(self.result.to_dict())
 

@@ -54,6 +54,9 @@ class SolvedLoan(Solved[InsuredLoan]):
     def row(self) -> dict[str, Any]:
         return {key: getattr(self.result, key) for key in ("premium", "instalment", "total", "kind")}
 
+    def main_table(self) -> Any:
+        return self.result.schedule
+
     def document(self) -> Document:
         return view.describe(self.result.to_dict())
 

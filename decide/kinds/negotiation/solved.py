@@ -134,6 +134,9 @@ class SolvedNegotiation(Solved[Negotiation]):
             found += [f"The offer {fault}." for fault, holds in faults.items() if holds]
         return found
 
+    def main_table(self) -> Any:
+        return self.result.front or {key: [] for key in _KEYS}
+
     def document(self) -> Document:
         return view.describe(self.result.to_dict())
 

@@ -89,6 +89,9 @@ class SolvedPool(Solved[Pool]):
             )
         return found
 
+    def main_table(self) -> Any:
+        return [{key: each for key, each in point.items() if key != "in_sample"} for point in self.result.front]
+
     def document(self) -> Document:
         return view.describe(self.result.to_dict())
 

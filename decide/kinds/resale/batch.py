@@ -63,6 +63,9 @@ class SolvedBatch(Solved[Resale]):
             if np.any(cases)
         ]
 
+    def main_table(self) -> Any:
+        return {key: getattr(self.result, key) for key in ("share", "value", "equivalent_price", "need_met", "solver")}
+
     def document(self) -> Document:
         return view.describe_batch(self.result.share, self.result.value, self.result.equivalent_price, self.warnings())
 

@@ -69,6 +69,9 @@ class SolvedResale(SolvedDecision[Resale]):
     def cautions(self) -> list[str]:
         return [*options.cautions(self.problem, self.choices), *super().cautions()]
 
+    def main_table(self) -> Any:
+        return self.result.alternatives
+
     def document(self) -> Document:
         return view.describe(self.result.to_dict(), level=len(set(self.problem.policy.premium_pattern)) == 1)
 
