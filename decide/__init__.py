@@ -1,26 +1,10 @@
 """The front door. The names listed here are public; the submodules are not."""
 
+from importlib import import_module
 from importlib.metadata import version
+from typing import TYPE_CHECKING
 
-from decide import collisions  # noqa: F401 - first, so that the imports below cannot fail obscurely
-
-# isort: split
-
-from decide.cases.errors import CaseError
-from decide.comparing import Comparison, compare
-from decide.files.life_tables import read_table
-from decide.kinds.combined.result import CombinedResult
-from decide.kinds.custom.result import DecisionResult, FrontResult
-from decide.kinds.death_bond.result import DeathBondResult
-from decide.kinds.insured_loan.result import InsuredLoanResult
-from decide.kinds.negotiation.result import NegotiationResult
-from decide.kinds.pool.result import PoolResult
-from decide.kinds.resale.result import ResaleBatchResult, ResaleResult
-from decide.plugins import register
-from decide.result import Result
-from decide.solving import solve
-from decide.sweeping import sweep
-from decide.tapes import value_tape
+from decide import collisions  # noqa: F401 - says so if an application's module hides one of our packages
 
 __version__ = version("viatical-decide")
 __all__ = [
@@ -43,3 +27,50 @@ __all__ = [
     "sweep",
     "value_tape",
 ]
+
+if TYPE_CHECKING:
+    from decide.cases.errors import CaseError
+    from decide.comparing import Comparison, compare
+    from decide.files.life_tables import read_table
+    from decide.kinds.combined.result import CombinedResult
+    from decide.kinds.custom.result import DecisionResult, FrontResult
+    from decide.kinds.death_bond.result import DeathBondResult
+    from decide.kinds.insured_loan.result import InsuredLoanResult
+    from decide.kinds.negotiation.result import NegotiationResult
+    from decide.kinds.pool.result import PoolResult
+    from decide.kinds.resale.result import ResaleBatchResult, ResaleResult
+    from decide.plugins import register
+    from decide.result import Result
+    from decide.solving import solve
+    from decide.sweeping import sweep
+    from decide.tapes import value_tape
+else:
+    # The same names, each imported on first use: loading them all would add a third to the command's start.
+    _HOMES = {
+        "CaseError": "cases.errors",
+        "CombinedResult": "kinds.combined.result",
+        "Comparison": "comparing",
+        "DeathBondResult": "kinds.death_bond.result",
+        "DecisionResult": "kinds.custom.result",
+        "FrontResult": "kinds.custom.result",
+        "InsuredLoanResult": "kinds.insured_loan.result",
+        "NegotiationResult": "kinds.negotiation.result",
+        "PoolResult": "kinds.pool.result",
+        "ResaleBatchResult": "kinds.resale.result",
+        "ResaleResult": "kinds.resale.result",
+        "Result": "result",
+        "compare": "comparing",
+        "read_table": "files.life_tables",
+        "register": "plugins",
+        "solve": "solving",
+        "sweep": "sweeping",
+        "value_tape": "tapes",
+    }
+
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module 'decide' has no attribute '{name}'")
+        return getattr(import_module(f"decide.{_HOMES[name]}"), name)
+
+    def __dir__():
+        return [*__all__, "__version__"]

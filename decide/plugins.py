@@ -51,7 +51,7 @@ def register(name: str, cls: type[Utility] | type[Weighting] | type[Problem]) ->
 
 
 def _check_name(plugin: Plugin) -> None:
-    built_in = [kind.name for kind in BUILT_IN] if plugin.role is Problem else BUILT_IN_PARTS[plugin.role]
+    built_in = BUILT_IN if plugin.role is Problem else BUILT_IN_PARTS[plugin.role]
     # A class may take the place of its own earlier definition, as when a notebook's cell is run again.
     taken = any(
         each.name == plugin.name and each.cls.__qualname__ != plugin.cls.__qualname__

@@ -1,19 +1,23 @@
 """From a case or a problem to its result."""
 
-from typing import TypedDict, Unpack, overload
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, TypedDict, Unpack, overload
 
 from decide.kinds import build
-from decide.kinds.combined.result import CombinedResult
-from decide.kinds.custom.result import DecisionResult, FrontResult
-from decide.kinds.death_bond.result import DeathBondResult
-from decide.kinds.insured_loan.result import InsuredLoanResult
 from decide.kinds.kind import Options
-from decide.kinds.negotiation.result import NegotiationResult
-from decide.kinds.resale.result import ResaleResult
 from decide.result import Result
 from decide.solvers.dispatch import check_solver
 from preferences.arrays import whole
 from problems import Combined, DeathBond, InsuredLoan, MultiObjectiveProblem, Negotiation, Problem, Resale
+
+if TYPE_CHECKING:
+    from decide.kinds.combined.result import CombinedResult
+    from decide.kinds.custom.result import DecisionResult, FrontResult
+    from decide.kinds.death_bond.result import DeathBondResult
+    from decide.kinds.insured_loan.result import InsuredLoanResult
+    from decide.kinds.negotiation.result import NegotiationResult
+    from decide.kinds.resale.result import ResaleResult
 
 
 class _How(TypedDict, total=False):

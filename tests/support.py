@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from decide.kinds import BUILT_IN, build
+from decide.kinds import build, kinds
 from problems import Resale
 from problems.actuarial import Policy, Prognosis
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
-CASES = {kind.name: kind.case for kind in BUILT_IN}
+CASES = {name: kind.case for name, kind in kinds().items()}
 MODELS = ("expected-value", "expected-utility", "rank-dependent", "prospect")
 SURVIVAL = [0.1717, 0.4850, 0.0572]
 _BASE = {
@@ -56,8 +56,7 @@ def negotiation(model, **sections):
 
 
 def example(name, **sections):
-    text = next(kind.example for kind in BUILT_IN if kind.name == name).read_text("utf-8")
-    return merged(tomllib.loads(text), **sections)
+    return merged(tomllib.loads(kinds()[name].example.read_text("utf-8")), **sections)
 
 
 def problem_of(case):

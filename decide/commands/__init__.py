@@ -1,5 +1,7 @@
 """The `decide` command."""
 
+import atexit
+import gc
 import io
 import sys
 from pathlib import Path
@@ -59,6 +61,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a narrow code page must not cost the answer
+    atexit.register(gc.freeze)  # or the interpreter spends a tenth of a short run collecting as it ends
     try:
         app(arguments, prog_name="decide")
     except (ValueError, OSError) as error:

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 from typer import Argument, Exit, Option
 
-from decide import comparing, solving, sweeping
+import decide
 from decide.cases.loading import LARGEST_CASE, Case, load_case, parse_case, parse_value
 from decide.commands.common import Json, Plot, Scheduler, Workers, print_json, progress_bar, tell
 from decide.files.writing import block_of, check_target, write_csv
@@ -83,7 +83,7 @@ def solve(
     for path, formats in ((plot, PLOT_FORMATS), (report, REPORT_FORMATS)):
         if path:
             check_target(path, formats, [case])
-    result = solving.solve(_case(case, settings), solver, prove=prove, seed=seed)
+    result = decide.solve(_case(case, settings), solver, prove=prove, seed=seed)
     _show(result, as_json, plot)
     if report:
         result.report(report)
@@ -102,11 +102,13 @@ def compare(
     if plot:
         check_target(plot, PLOT_FORMATS, [case])
     names = None if models is None else [name.strip() for name in models.split(",")]
-    _show(comparing.compare(_case(case, settings), names), as_json, plot)
+    _show(decide.compare(_case(case, settings), names), as_json, plot)
 
 
 def _values(key: str, text: str) -> list[Any]:
     """The values of START:STOP:COUNT, or of a list with commas."""
+    from decide.sweeping import MOST_POINTS
+
     if not re.fullmatch(r"[-+\d.eE%_\s]*:[-+\d.eE%_\s:]*", text):
         listed = parse_value(f"[{text}]")
         values = listed if isinstance(listed, list) else [parse_value(part) for part in text.split(",")]
@@ -116,13 +118,11 @@ def _values(key: str, text: str) -> list[Any]:
     try:
         *ends, count = text.split(":")
         start, stop = (float(end.strip().rstrip("%")) / (100 if "%" in end else 1) for end in ends)
-        valid = 1 <= int(count) <= sweeping.MOST_POINTS and math.isfinite(stop - start)
+        valid = 1 <= int(count) <= MOST_POINTS and math.isfinite(stop - start)
     except ValueError:
         valid = False
     if not valid:
-        raise ValueError(
-            f"--vary {key} is '{text}'; write START:STOP:COUNT, with a count from 1 to {sweeping.MOST_POINTS:,}"
-        )
+        raise ValueError(f"--vary {key} is '{text}'; write START:STOP:COUNT, with a count from 1 to {MOST_POINTS:,}")
     values = [float(f"{value:.14g}") for value in np.linspace(start, stop, int(count))]
     return list(map(int, values)) if all(value.is_integer() for value in values) else values
 
@@ -143,7 +143,7 @@ def sweep(
     if len(grid) < len(pairs):
         raise ValueError("--vary names a key twice; give all its values at once")
     with progress_bar("Points") as progress:
-        frame = sweeping.sweep(
+        frame = decide.sweep(
             _case(case, settings),
             grid,
             solver=solver,

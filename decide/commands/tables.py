@@ -5,11 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+import decide
 from decide.cases.fields import parse_rate
 from decide.cases.loading import parse_value
 from decide.commands.common import Decimal, Json, Scheduler, Sex, Sheet, Workers, print_json, progress_bar, tell
 from decide.files.life_tables import read_table
-from decide.tapes import value_tape
 from decide.views.document import Document, Table, money
 from decide.views.terminal import as_text
 
@@ -59,7 +59,7 @@ def tape(
 ) -> None:
     """Value a spreadsheet of policies. Exits 1 if some rows could not be valued."""
     with progress_bar("Policies") as progress:
-        summary = value_tape(
+        summary = decide.value_tape(
             file,
             out,
             parse_rate("--rate", parse_value(rate)),

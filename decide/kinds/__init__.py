@@ -5,53 +5,69 @@ from copy import copy
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import lru_cache
+from importlib import import_module
+from os import PathLike
 from typing import Any
 
 from decide.cases.context import Context
 from decide.cases.errors import fault
 from decide.cases.fields import keyword
-from decide.cases.loading import load_case
+from decide.cases.loading import Case, load_case
 from decide.cases.registry import Plugin, registered
 from decide.cases.sections import Person
 from decide.cases.tastes import with_registered_parts
 from decide.cases.validation import known_keys, shown, validated
-from decide.kinds import combined, custom, death_bond, insured_loan, negotiation, pool, resale
 from decide.kinds.kind import Built, Kind
 from problems import MultiObjectiveProblem, Problem
 
-BUILT_IN = [resale.KIND, negotiation.KIND, combined.KIND, death_bond.KIND, insured_loan.KIND, pool.KIND]
+BUILT_IN = ("resale", "negotiation", "combined", "death-bond", "insured-loan", "pool")
+
+
+def names() -> list[str]:
+    """Return what a case's `problem` can be."""
+    return [*BUILT_IN, *(plugin.name for plugin in registered(Problem))]
 
 
 def kinds() -> dict[str, Kind]:
     """Return every kind that a case can name."""
-    return _kinds_with(registered())
+    return {name: _kind(name, registered()) for name in names()}
 
 
-@lru_cache(maxsize=1)
-def _kinds_with(plugins: tuple[Plugin, ...]) -> dict[str, Kind]:
-    own = [custom.kind_of_plugin(plugin) for plugin in plugins if plugin.role is Problem]
-    return {kind.name: replace(kind, case=with_registered_parts(kind.case)) for kind in [*BUILT_IN, *own]}
+@lru_cache(maxsize=64)
+def _kind(name: str, plugins: tuple[Plugin, ...]) -> Kind:
+    """A folder is imported when it is first needed, so that no command waits for the kinds that it does not use."""
+    if name in BUILT_IN:
+        kind: Kind = import_module(f"{__name__}.{name.replace('-', '_')}").KIND
+    else:
+        from decide.kinds.custom import kind_of_plugin
+
+        kind = kind_of_plugin(next(plugin for plugin in plugins if (plugin.role, plugin.name) == (Problem, name)))
+    return replace(kind, case=with_registered_parts(kind.case))
 
 
 def kind_named_in(data: Mapping[str, Any]) -> Kind:
     """Return the kind of a case."""
-    known = kinds()
+    known = names()
     if (name := keyword(str(data.get("problem")))) not in known:
         misspelt = [key for key in get_close_matches("problem", list(map(str, data)), 1) if key != "problem"]
         found = f"is {shown(data['problem'])}" if "problem" in data else "is missing"
         found += f" (there is a key {misspelt[0]})" if misspelt else ""
         raise fault("problem", f"{found}; at the top of the case give one of {', '.join(known)}")
-    return known[name]
+    return _kind(name, registered())
 
 
 def kind_of(problem: Any) -> Kind | None:
     """Return the kind of a problem object, and None for anything else."""
+    if isinstance(problem, str | PathLike | Mapping | Case):
+        return None
     related = [kind for kind in kinds().values() if isinstance(problem, kind.problem)]
     if exact := [kind for kind in related if type(problem) is kind.problem]:
         return exact[0]
     # A subclass may have changed the flows that its parent's figures describe.
     if isinstance(problem, Problem | MultiObjectiveProblem):
-        return custom.kind_of_class(type(problem))
+        from decide.kinds.custom import kind_of_class
+
+        return kind_of_class(type(problem))
     return related[0] if related else None
 
 
