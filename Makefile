@@ -11,9 +11,9 @@ $(VENV)/installed: pyproject.toml
 
 demo: $(VENV)/installed
 	mkdir -p out
-	$(BIN)/decide example resale | $(BIN)/decide solve - --plot out/resale.png --report out/resale.html
+	$(BIN)/decide example advice | $(BIN)/decide solve - --plot out/advice.png --report out/advice.html
 	$(BIN)/decide example negotiation | $(BIN)/decide solve - --plot out/pareto.png
-	@echo "Wrote out/resale.png, out/resale.html and out/pareto.png"
+	@echo "Wrote out/advice.html, out/advice.png and out/pareto.png"
 
 test: $(VENV)/installed
 	$(BIN)/pytest -q -n 2

@@ -8,6 +8,7 @@ from decide import collisions  # noqa: F401 - says so if an application's module
 
 __version__ = version("viatical-decide")
 __all__ = [
+    "AdviceResult",
     "CaseError",
     "CombinedResult",
     "Comparison",
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from decide.cases.errors import CaseError
     from decide.comparing import Comparison, compare
     from decide.files.life_tables import read_table
+    from decide.kinds.advice.result import AdviceResult
     from decide.kinds.combined.result import CombinedResult
     from decide.kinds.custom.result import DecisionResult, FrontResult
     from decide.kinds.death_bond.result import DeathBondResult
@@ -47,6 +49,7 @@ if TYPE_CHECKING:
 else:
     # The same names, each imported on first use: loading them all would add a third to the command's start.
     _HOMES = {
+        "AdviceResult": "kinds.advice.result",
         "CaseError": "cases.errors",
         "CombinedResult": "kinds.combined.result",
         "Comparison": "comparing",

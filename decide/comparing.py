@@ -9,12 +9,14 @@ import numpy as np
 
 from decide.cases.loading import load_case
 from decide.kinds import build, kind_named_in, kind_of, kinds
-from decide.kinds.kind import Built, Kind, Options, Regrets, Solved, changed
+from decide.kinds.kind import Built, Kind, Options, Regrets, Solved
 from decide.kinds.variations import named_models, registered_models
 from decide.result import Answer, plain
 from decide.views import comparison
+from decide.views.assumptions import input_tables
 from decide.views.canvas import Chart
-from decide.views.document import Document
+from decide.views.document import Document, Fact, Table
+from decide.views.facts import ATTITUDE
 from decide.views.presentation import Presentation
 from preferences import Preference
 from preferences.batch import has_arrays
@@ -59,7 +61,7 @@ def compare(case: Any, models: Sequence[str] | Mapping[str, Preference] | None =
     answers, left_out = {}, []
     for name, model in _chosen(built.problem.preference, own, models).items():
         try:
-            answer = kind.solve(Built(built.name, changed(built.problem, preference=model)), Options())
+            answer = kind.solve(built.varied(preference=model), Options())
             answer.row()
             answers[name] = answer
         except ValueError as error:
@@ -135,7 +137,26 @@ class _Compared(Presentation):
         return [{"model": name, **row, "worst_regret": worst[name]} for name, row in self.result.models.items()]
 
     def document(self) -> Document:
-        return comparison.describe(self.result.to_dict(), self.regrets.columns, self.regrets.measure)
+        return comparison.describe(
+            self.result.to_dict(), self.regrets.columns, self.regrets.measure, self.regrets.choice
+        )
 
     def chart(self) -> Chart:
         return self.regrets.chart()
+
+    def facts(self) -> list[Fact]:
+        return [fact for fact in self._first.facts() if fact[0] != ATTITUDE]
+
+    def method(self) -> list[str]:
+        return self._first.method()
+
+    def inputs(self) -> list[Table]:
+        models = {name: answer.derived().get("preference") for name, answer in self.answers.items()}
+        return input_tables(self.built.problem, self.built.case, models)
+
+    def cover_page(self) -> Mapping[str, Any]:
+        return self.built.cover_page
+
+    @property
+    def _first(self) -> Solved[Any]:
+        return next(iter(self.answers.values()))

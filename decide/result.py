@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from typing_extensions import TypedDict
 
 from decide.files.writing import check_target, replacing
 from decide.views.canvas import save
@@ -20,6 +21,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 REPORT_FORMATS = (".html", ".htm")
+
+
+class PriceRange(TypedDict):
+    """The least that a seller should take, and the most that a buyer could pay, where they are known."""
+
+    floor: float | None
+    ceiling: float | None
 
 
 def plain(value: Any) -> Any:
@@ -68,6 +76,15 @@ class Answer:
         chart = self._shown.chart()
         return save(chart.figure() if ax is None else chart.drawn_on(ax), path)
 
+    def report(self, path: str | Path | None = None) -> str:
+        """Return a self-contained HTML page, and write it to `path` if one is given."""
+        target = None if path is None else check_target(path, REPORT_FORMATS)
+        page = as_page(self._shown)
+        if target is not None:
+            with replacing(target) as temporary:
+                temporary.write_text(page, encoding="utf-8")
+        return page
+
     def __repr__(self) -> str:
         figures = plain(self._shown.row())
         return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in figures.items())})"
@@ -81,12 +98,3 @@ class Result(Answer):
     """A solved problem, as `decide.solve` returns it. Each key of `to_dict()` is also an attribute."""
 
     problem: str
-
-    def report(self, path: str | Path | None = None) -> str:
-        """Return a self-contained HTML page, and write it to `path` if one is given."""
-        target = None if path is None else check_target(path, REPORT_FORMATS)
-        page = as_page(self._shown)
-        if target is not None:
-            with replacing(target) as temporary:
-                temporary.write_text(page, encoding="utf-8")
-        return page

@@ -9,9 +9,10 @@ from decide.kinds.kind import Options
 from decide.result import Result
 from decide.solvers.dispatch import check_solver
 from preferences.arrays import whole
-from problems import Combined, DeathBond, InsuredLoan, MultiObjectiveProblem, Negotiation, Problem, Resale
+from problems import Advice, Combined, DeathBond, InsuredLoan, MultiObjectiveProblem, Negotiation, Problem, Resale
 
 if TYPE_CHECKING:
+    from decide.kinds.advice.result import AdviceResult
     from decide.kinds.combined.result import CombinedResult
     from decide.kinds.custom.result import DecisionResult, FrontResult
     from decide.kinds.death_bond.result import DeathBondResult
@@ -28,6 +29,8 @@ class _How(TypedDict, total=False):
 # These only tell a type checker which result belongs to which problem.
 @overload
 def solve(case: Resale, solver: str = ..., **how: Unpack[_How]) -> ResaleResult: ...  # type: ignore[overload-overlap]
+@overload
+def solve(case: Advice, solver: str = ..., **how: Unpack[_How]) -> AdviceResult: ...
 @overload
 def solve(case: Negotiation, solver: str = ..., **how: Unpack[_How]) -> NegotiationResult: ...
 @overload

@@ -13,19 +13,24 @@ except ModuleNotFoundError as error:
         name="preferences",
     ) from None
 
+from problems.advice import Advice, Offer
 from problems.base import MultiObjectiveProblem, Problem, Scenarios
 from problems.combined import Combined
 from problems.death_bond import DeathBond
+from problems.household import Household
 from problems.insured_loan import InsuredLoan
 from problems.negotiation import Negotiation
 from problems.resale import Resale
 
 __all__ = [
+    "Advice",
     "Combined",
     "DeathBond",
+    "Household",
     "InsuredLoan",
     "MultiObjectiveProblem",
     "Negotiation",
+    "Offer",
     "Problem",
     "Resale",
     "Scenarios",

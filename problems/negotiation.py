@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
+from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from preferences import Preference
 from preferences.arrays import Array, PerCase, bisect, check_field, check_optional, whole
@@ -14,6 +14,9 @@ from preferences.preference import with_default_wealth
 from preferences.valuation import Valuation
 from problems.actuarial.policies import premium_this_year
 from problems.actuarial.prognosis import deaths_by_step
+from problems.advice import Advice
+from problems.cover import Cover
+from problems.household import Household
 from problems.objective import NOISE, AffineFlows, Objective, ends_of, noise_of
 from problems.resale import Resale, Sale, Seller
 from problems.sale_flows import Layout, by_present_value
@@ -36,6 +39,10 @@ class Negotiation(Sale):
         The seller's weight in the Nash product.
     offer_price, offer_share
         An offer to place against the front. Without a share, the seller picks the best one.
+    household
+        With one, the seller's side is as in `Advice`, and no deal is the best option that needs no buyer.
+    fallback
+        Where the fair deals start from: "no-deal", or the deal at the investor's "posted-price".
     """
 
     investor_rate: float
@@ -45,6 +52,8 @@ class Negotiation(Sale):
     points: int = 100
     offer_price: float | None = None
     offer_share: float | None = None
+    household: Household | None = None
+    fallback: Literal["no-deal", "posted-price"] = "no-deal"
 
     def __post_init__(self) -> None:
         check_field(self, "investor_rate")
@@ -55,6 +64,10 @@ class Negotiation(Sale):
         super().__post_init__()
         if has_arrays(self):
             raise ValueError("a negotiation is a single case; give numbers, not arrays")
+        if self.fallback not in ("no-deal", "posted-price"):
+            raise ValueError(f'fallback is {self.fallback!r}; give "no-deal" or "posted-price"')
+        if self.household is not None:
+            object.__setattr__(self, "prognosis", self.prognosis.monthly())
         if self.offer_share is not None and self.offer_price is None:
             raise InputError("price", "the offer has a share but no price; give its price too")
 
@@ -74,10 +87,21 @@ class Parties:
         """Return the seller's choice of share at each price."""
         return Resale(price=price, **{field.name: getattr(self.deal, field.name) for field in fields(Sale)})
 
+    def without_buyer(self) -> Advice:
+        """Return the choice that the household has with no deal."""
+        seller = {field.name: getattr(self.deal, field.name) for field in fields(Advice) if field.name != "offers"}
+        return Advice(**seller)
+
     @cached_property
     def expected(self) -> tuple[float, float]:
         """The investor's expected benefit and premiums, for the whole policy."""
-        benefit, premiums = self.seller.expected(self.deal.investor_rate)
+        deal = self.deal
+        if deal.household and not (deal.buyer_pays_all_premiums or deal.investor_preference):
+            # As in advice, this buyer stops paying in the month that suits it best.
+            flows = np.cumsum(Cover.of(deal.policy, deal.prognosis).buyers_flows(np.log1p(deal.investor_rate)), axis=1)
+            benefit, premiums = flows[:, np.subtract(*flows).argmax()]
+        else:
+            benefit, premiums = self.seller.expected(deal.investor_rate)
         return benefit.item(), premiums.item()
 
     @property
@@ -95,25 +119,6 @@ class Parties:
         """The shares that meet the seller's needs at some price; the ends cross if there are none."""
         needed = self.seller.share_raising(self.seller.net(max(self.ceiling, 0.0)))
         return float(np.maximum(self.deal.minimum_share, needed)), float(self.seller.largest_share)
-
-    def seller_values(self, share: ArrayLike, price: ArrayLike) -> Array:
-        """Return the seller's value of deals, one for each element."""
-        shares, prices = (np.reshape(a, (1, -1)) for a in np.broadcast_arrays(share, price))
-        return np.asarray(self.seller.valuation(self.seller.amounts_at(prices, shares))[0])
-
-    @cached_property
-    def outside_value(self) -> float:
-        """The better of keeping all and surrendering all."""
-        value, surrender = self.seller_values(0.0, 0.0).item(), self.deal.policy.surrender_value
-        if surrender is not None:
-            value = max(value, self.seller.valuation(self.seller.layout.amounts(surrender, 0, 0)).item())
-        if value == -np.inf:
-            raise InputError(
-                "wealth",
-                "the seller cannot bear the premiums and has no surrender value, so has no fallback; "
-                "raise the preference's wealth, or give surrender_value",
-            )
-        return float(value)
 
     @cached_property
     def investor(self) -> tuple[Layout, Valuation]:
@@ -174,35 +179,39 @@ class Parties:
         `richest` is the share at which the investor can gain most. Near that gain, only the shares
         around it are feasible.
         """
-        flows = AffineFlows(self.seller.valuation, partial(self._amounts, profits))
+        flows, leaving = (
+            AffineFlows(self.seller.valuation, partial(self._amounts, profits)),
+            self.shares_leaving(richest, profits),
+        )
         if self.deal.investor_preference is None:
-            return flows.objective(ends_of(self._shares_leaving(profits), len(profits)))
+            return flows.objective(leaving)
 
         # This investor's payment bends with the share, so the flows are not affine after all.
-        def affordable(share: Array) -> Array:
-            return np.asarray(self.most_profit(share) >= profits - 1e-13 * self.deal.policy.benefit)
-
         def values(share: Array) -> Array:
-            return np.where(affordable(share), flows.values(share), -np.inf)
+            return np.where(self._affordable(profits, share), flows.values(share), -np.inf)
 
         low, high = ends = ends_of(self.share_range, len(profits))
-        at_floor = [bisect(affordable, richest + 0 * low, end) for end in ends]
         premium = premium_this_year(self.deal.policy) / (1 - self.deal.commission)
         even = bisect(lambda share: self.profit(share, (1 - share) * premium) >= profits, high, low)
         cash_changes_sign = np.clip(premium / (self.ceiling + premium), even, high)
         noise = noise_of(flows.valuation, flows.amounts(ends.mean(axis=0)[None]))
         terms = max(flows.valuation.discounts.shape[:2])
-        return Objective(values, ends, np.array([*at_floor, cash_changes_sign]), ends[:0], noise, terms)
+        return Objective(values, ends, np.array([*leaving, cash_changes_sign]), ends[:0], noise, terms)
 
     def _amounts(self, profits: Array, share: Array) -> Array:
         return self.seller.amounts(share, self.seller.net(self.payment(share, profits)))
 
-    def _shares_leaving(self, profits: Array) -> tuple[PerCase, PerCase]:
-        """The shares at which a risk-neutral investor can gain each profit."""
+    def _affordable(self, profits: Array, share: Array) -> Array:
+        return np.asarray(self.most_profit(share) >= profits - 1e-13 * self.deal.policy.benefit)
+
+    def shares_leaving(self, richest: float, profits: Array) -> Array:
+        """Return the ends of the shares at which the investor can gain each profit."""
+        if self.deal.investor_preference is not None:
+            return bisect(partial(self._affordable, profits), richest, ends_of(self.share_range, len(profits)))
         (low, high), (benefit, premiums), net = self.share_range, self.expected, self.seller.net
         # The payment is share × per_share − fixed.
         per_share, fixed = (benefit, premiums) if self.deal.buyer_pays_all_premiums else (benefit - premiums, 0.0)
         above_floor = (fixed + profits) / max(per_share - self.floor, 1e-300)
         needed = self.seller.share_raising(net(per_share), net(fixed + profits))
         # The solver asks for no more profit than can be had, so a low end past the high one is rounding.
-        return np.minimum(np.maximum(np.maximum(low, above_floor), needed), high), high
+        return ends_of((np.minimum(np.maximum(np.maximum(low, above_floor), needed), high), high))

@@ -67,6 +67,26 @@ class Objective:
         return edges[keep] if keep.sum() > 1 else edges[[0, -1]]
 
 
+@dataclass(frozen=True)
+class RuggedObjective:
+    """The same door for functions whose kinks and jumps are too many to list.
+
+    Each function takes flat arrays, with the number of a case beside each decision.
+
+    Attributes
+    ----------
+    function
+        From cases and decisions to two rows: the values, and a label of the smooth piece that each lies on.
+    ceiling
+        From cases and the ends of intervals to values that nothing within them exceeds.
+    """
+
+    function: Callable[[Array, Array], Array]
+    ceiling: Callable[[Array, Array, Array], Array]
+    ends: Array
+    terms: int
+
+
 def ends_of(bounds: tuple[PerCase, PerCase], cases: int = 1) -> Array:
     """Return two bounds as (2, B)."""
     low, high, _ = np.broadcast_arrays(*bounds, np.empty(cases))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -16,6 +16,19 @@ from problems.actuarial.prognosis import Prognosis, deaths_by_step
 from problems.base import Flows, Problem, Scenarios, isolated_of, preference_of
 from problems.objective import AffineFlows, Objective, ends_of
 from problems.sale_flows import Layout, by_present_value, by_yearly_total, present_values
+
+
+def check_seller(problem: Any) -> None:
+    """Check the fields that describe a policy and its seller."""
+    for name, kind in (("policy", Policy), ("prognosis", Prognosis), ("preference", Preference)):
+        if not isinstance(getattr(problem, name), kind):
+            raise ValueError(f"{name} is {getattr(problem, name)!r}; give a {kind.__name__}")
+    check_field(problem, "discount_rate", above=-0.5, below=2, hint=RATE_HINT)
+    for name in ("cash_needed", "keep_at_least", "bequest_weight"):
+        check_field(problem, name, least=0)
+    batch_size(problem)
+    if np.any(problem.keep_at_least > problem.policy.benefit):
+        raise ValueError("keep_at_least exceeds the benefit; give an amount up to the policy's benefit")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,18 +48,10 @@ class Sale(Batched):
     buyer_pays_all_premiums: bool = False
 
     def __post_init__(self) -> None:
-        for name, kind in (("policy", Policy), ("prognosis", Prognosis), ("preference", Preference)):
-            if not isinstance(getattr(self, name), kind):
-                raise ValueError(f"{name} is {getattr(self, name)!r}; give a {kind.__name__}")
-        check_field(self, "discount_rate", above=-0.5, below=2, hint=RATE_HINT)
         check_optional(self, "investor_rate", above=-0.5, below=2, hint=RATE_HINT)
-        for name in ("cash_needed", "keep_at_least", "bequest_weight"):
-            check_field(self, name, least=0)
         check_field(self, "commission", least=0, below=1, hint="It is a fraction of the price")
         check_field(self, "minimum_share", least=0, most=1)
-        batch_size(self)
-        if np.any(self.keep_at_least > self.policy.benefit):
-            raise ValueError("keep_at_least exceeds the benefit; give an amount up to the policy's benefit")
+        check_seller(self)
         if self.buyer_pays_all_premiums and np.any(np.asarray(self.minimum_share) == 0):
             raise ValueError(
                 "buyer_pays_all_premiums needs a minimum_share above 0, or selling a sliver would shed "

@@ -67,3 +67,12 @@ def resale(preference, *, benefit=100, premium=1.4817, survival=SURVIVAL, **term
     prognosis = Prognosis.from_yearly_survival(survival)
     terms = {"price": 80, "discount_rate": 0.02, **terms}
     return Resale(policy=Policy(benefit, premium), prognosis=prognosis, preference=preference, **terms)
+
+
+def advice(model="expected-utility", **sections):
+    """A household whose savings last eight months, with one offer."""
+    return merged(example("advice", preference={"model": model}, insured={"discount_rate": 0.03}), **sections)
+
+
+def by_name(result):
+    return {option["option"]: option for option in result.options}

@@ -46,7 +46,7 @@ def located(keys: Sequence[str] = (), within: str | None = None, **renamed: str)
         raise
     except ValueError as error:
         text = str(error)
-        opening = re.match(r"[\w.]+(?=:| \D)|", text)[0]  # type: ignore[index]
+        opening = re.match(r"[\w.\[\]]+(?=:| \D)|", text)[0]  # type: ignore[index]
         name = error.name if isinstance(error, InputError) else opening
         key = renamed.get(name) or _key_named(name, keys, within)
         if key is not None and name == opening:
@@ -61,4 +61,4 @@ def _key_named(name: str, keys: Sequence[str], within: str | None) -> str | None
         places = ["", *(f"{key}." for key in keys if "." not in key)]
     else:
         places = [f"{within}.", *re.findall(r".*\.", within)]
-    return next((place + name for place in places if re.sub(r"\[\d+]", "", place) + name in keys), None)
+    return next((place + name for place in places if re.sub(r"\[\d+]", "", place + name) in keys), None)

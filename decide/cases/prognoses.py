@@ -50,7 +50,8 @@ def _from_way(
     if section.life_expectancy_months is not None:
         if table is None:
             context.warnings.append(
-                "With no prognosis.table, the life expectancy is met by a constant force of mortality."
+                "With no life table (prognosis.table), the risk of death is taken to be the same in every month: "
+                "a constant force of mortality."
             )
         return Prognosis.from_life_expectancy(
             section.life_expectancy_months, table, age, statistic=section.statistic or "mean", scaling=scaling

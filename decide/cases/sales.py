@@ -4,11 +4,13 @@ import math
 from typing import Any
 
 from decide.cases.context import Context
-from decide.cases.fields import Amount, Fraction, Margin, Rate, Section
+from decide.cases.fields import Amount, Fraction, Margin, Positive, Rate, Section, Series
 from decide.cases.policies import build_policy
 from decide.cases.prognoses import build_prognosis
-from decide.cases.sections import Person, PolicySection, PreferenceSection, PrognosisSection
-from decide.cases.tastes import build_preference
+from decide.cases.sections import AnyCase, Person, PolicySection, PreferenceSection, PrognosisSection
+from decide.cases.tastes import BUILT_IN_PARTS, build_preference
+from preferences import Utility
+from problems import Household
 
 
 class SellerSection(Person):
@@ -28,7 +30,7 @@ class Terms(Section):
     buyer_pays_all_premiums: bool = False
 
 
-class SaleCase(Section):
+class SaleCase(AnyCase):
     """The policy and its seller."""
 
     policy: PolicySection
@@ -37,12 +39,47 @@ class SaleCase(Section):
     preference: PreferenceSection
 
 
-def sale_of(case: SaleCase, context: Context) -> dict[str, Any]:
-    """Return the arguments that describe the policy and its seller."""
-    prognosis = build_prognosis(case.prognosis, context)
+class HouseholdSection(Section):
+    """The money that the insured lives on. Income and spending are a year's, or a list from this year on."""
+
+    savings: Amount
+    income: Amount | Series[Amount]
+    spending: Positive | Series[Positive]
+    income_growth: Rate = 0
+    spending_growth: Rate = 0
+    savings_rate: Rate | None = None
+    max_run_out_probability: Fraction | None = None
+    family_pays_premiums: bool = False
+
+
+def sale_of(case: SaleCase, context: Context, household: HouseholdSection | None = None) -> dict[str, Any]:
+    """Return the arguments that describe the policy and its seller, and any household."""
+    outlook, taste, own = case.prognosis, case.preference, {}
+    if household is not None:
+        outlook, taste = _for_a_household(outlook, taste, context)
+        with context.at("household"):
+            own = {"household": Household(**household.model_dump())}
+    prognosis = build_prognosis(outlook, context)
     return {
         "policy": build_policy(case.policy, context, math.ceil(prognosis.times[-1])),
         "prognosis": prognosis,
-        "preference": build_preference("preference", case.preference, context),
+        "preference": build_preference("preference", taste, context),
         **case.insured.model_dump(exclude={"age", "sex"}),
+        **own,
     }
+
+
+def _for_a_household(
+    outlook: PrognosisSection, taste: PreferenceSection, context: Context
+) -> tuple[PrognosisSection, PreferenceSection]:
+    """A budget is monthly, and has its own wealth and basis."""
+    if outlook.step == "year":
+        context.warnings.append("prognosis.step has no effect: a household's budget is always monthly.")
+    own_wealth = taste.utility is not None and taste.utility not in BUILT_IN_PARTS[Utility]
+    unused = {"basis": "cash-flows"} | ({} if own_wealth else {"wealth": None})
+    context.warnings += [
+        f"preference.{key} has no effect: the household's own budget takes its place."
+        for key in unused
+        if key in taste.model_fields_set
+    ]
+    return outlook.model_copy(update={"step": "month"}), taste.model_copy(update=unused)

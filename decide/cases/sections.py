@@ -1,6 +1,9 @@
 """The sections that several kinds of case share. docs/cases.md describes every key."""
 
-from typing import Literal
+import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
 
 from decide.cases.fields import (
     Age,
@@ -15,6 +18,24 @@ from decide.cases.fields import (
     Word,
     Years,
 )
+
+
+def _date_as_text(value: Any) -> Any:
+    return f"{value.day} {value:%B %Y}" if isinstance(value, datetime.date) else value
+
+
+class ReportSection(Section):
+    """What a report shows at its head, and the sign or code that it puts with money."""
+
+    title: Annotated[str, Field(max_length=200)] | None = None
+    currency: Annotated[str, Field(max_length=8)] | None = None
+    date: Annotated[str, Field(max_length=60), BeforeValidator(_date_as_text)] | None = None
+
+
+class AnyCase(Section):
+    """What a case of any kind may hold."""
+
+    report: ReportSection | None = None
 
 
 class Makeham(Section):

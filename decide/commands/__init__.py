@@ -15,7 +15,7 @@ from decide.plugins import load_file
 from decide.views.terminal import printable
 
 app = typer.Typer(
-    help="Decisions on life-contingent contracts. Start with: decide example resale > case.toml",
+    help="Decisions on life-contingent contracts. Start with: decide example advice > case.toml",
     no_args_is_help=True,
     context_settings={"help_option_names": ["-h", "--help"]},
     pretty_exceptions_enable=False,

@@ -22,6 +22,7 @@ CaseFile = Annotated[str, Argument(help="A TOML or JSON case; - is standard inpu
 Settings = Annotated[
     list[str] | None, Option("--set", help="Change a key, as offer.price=85; KEY= removes it. Repeats.")
 ]
+Report = Annotated[Path | None, Option(help="Write a self-contained HTML report.")]
 Solver = Annotated[str, Option(help=", ".join(SOLVERS) + ".")]
 
 
@@ -43,13 +44,21 @@ def _case(source: str, settings: list[str] | None) -> Case:
     return case
 
 
-def _show(answer: Answer, as_json: bool, plot: Path | None) -> None:
+def _check_outputs(case: str, plot: Path | None, report: Path | None) -> None:
+    for path, formats in ((plot, PLOT_FORMATS), (report, REPORT_FORMATS)):
+        if path:
+            check_target(path, formats, [case])
+
+
+def _show(answer: Answer, as_json: bool, plot: Path | None, report: Path | None) -> None:
     if as_json:
         print_json(answer.to_dict())
     else:
         print(answer.summary())
     if plot:
         answer.plot(plot)
+    if report:
+        answer.report(report)
 
 
 def example(name: Annotated[str | None, Argument(help="The example to print.")] = None) -> None:
@@ -75,18 +84,13 @@ def solve(
     solver: Solver = "auto",
     settings: Settings = None,
     plot: Plot = None,
-    report: Annotated[Path | None, Option(help="Write a self-contained HTML report.")] = None,
+    report: Report = None,
     prove: Annotated[bool, Option("--prove", help="Prove the optimum with an upper bound.")] = False,
     seed: Annotated[int | None, Option(help="The seed of NSGA-II, or of a pool's scenarios.")] = None,
 ) -> None:
     """Solve a case."""
-    for path, formats in ((plot, PLOT_FORMATS), (report, REPORT_FORMATS)):
-        if path:
-            check_target(path, formats, [case])
-    result = decide.solve(_case(case, settings), solver, prove=prove, seed=seed)
-    _show(result, as_json, plot)
-    if report:
-        result.report(report)
+    _check_outputs(case, plot, report)
+    _show(decide.solve(_case(case, settings), solver, prove=prove, seed=seed), as_json, plot, report)
 
 
 def compare(
@@ -97,12 +101,12 @@ def compare(
     as_json: Json = False,
     settings: Settings = None,
     plot: Plot = None,
+    report: Report = None,
 ) -> None:
     """Solve a case under several behaviour models."""
-    if plot:
-        check_target(plot, PLOT_FORMATS, [case])
+    _check_outputs(case, plot, report)
     names = None if models is None else [name.strip() for name in models.split(",")]
-    _show(decide.compare(_case(case, settings), names), as_json, plot)
+    _show(decide.compare(_case(case, settings), names), as_json, plot, report)
 
 
 def _values(key: str, text: str) -> list[Any]:

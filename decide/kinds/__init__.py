@@ -20,7 +20,7 @@ from decide.cases.validation import known_keys, shown, validated
 from decide.kinds.kind import Built, Kind
 from problems import MultiObjectiveProblem, Problem
 
-BUILT_IN = ("resale", "negotiation", "combined", "death-bond", "insured-loan", "pool")
+BUILT_IN = ("advice", "resale", "negotiation", "combined", "death-bond", "insured-loan", "pool")
 
 
 def names() -> list[str]:

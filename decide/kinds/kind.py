@@ -41,6 +41,16 @@ class Built:
     case: dict[str, Any] | None = None
     warnings: tuple[str, ...] = ()
 
+    @property
+    def cover_page(self) -> Mapping[str, Any]:
+        """The case's [report]."""
+        return (self.case or {}).get("report") or {}
+
+    def varied(self, **changes: Any) -> "Built":
+        """Return the problem with some fields changed, and of its case the [report] alone."""
+        case = {"report": self.cover_page} if self.cover_page else None
+        return Built(self.name, changed(self.problem, **changes), case)
+
 
 def changed(problem: P, **changes: Any) -> P:
     """Return a copy of a problem, which need not be a dataclass, with other attributes."""
@@ -90,11 +100,16 @@ class Solved(Presentation, Generic[P]):
         return [*self.built.warnings, *self.cautions()]
 
     def inputs(self) -> list[Table]:
-        return input_tables(self.problem, self.built.case, self.derived())
+        return input_tables(
+            self.problem, self.built.case if "problem" in (self.built.case or {}) else None, self.derived()
+        )
+
+    def cover_page(self) -> Mapping[str, Any]:
+        return self.built.cover_page
 
     def varied(self, **changes: Any) -> Self:
         """Return the answer to the same problem with some fields changed."""
-        return type(self)(Built(self.built.name, changed(self.problem, **changes)), Options(seed=self.options.seed))
+        return type(self)(self.built.varied(**changes), Options(seed=self.options.seed))
 
 
 @dataclass(frozen=True)
@@ -108,6 +123,8 @@ class Regrets:
     #: The figures to show of each model's advice, and of the minimax choice.
     columns: Columns
     chart: Callable[[], Chart]
+    #: The minimax choice in words, where its columns would not do.
+    choice: Callable[[], str] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from decide.cases.registry import registered
 from decide.kinds.kind import Solved
 from decide.result import plain
 from decide.views.document import UNKNOWN, Columns, Table
+from decide.views.facts import model_in_words
 from preferences import Preference, Utility, Weighting
 from preferences.models import MODELS
 from preferences.preference import with_default_wealth
@@ -53,16 +54,18 @@ def varied_table(solved: Solved[Any], title: str, changes: Mapping[str, dict[str
 
 def by_model(solved: Solved[Any], columns: Columns) -> Table:
     """Return the answer under each named model."""
-    changes = {name: {"preference": model} for name, model in named_models(solved.problem.preference).items()}
-    return varied_table(solved, "With the behaviour model, each at its defaults", {"As given": {}, **changes}, columns)
+    changes = {
+        model_in_words(name): {"preference": model} for name, model in named_models(solved.problem.preference).items()
+    }
+    return varied_table(solved, "With the attitude to risk", {"As given": {}, **changes}, columns)
 
 
 def by_prognosis(solved: Solved[Any], prognosis: Prognosis, columns: Columns) -> Table:
     """Return the answer with a longer and a shorter outlook."""
     changes = {
-        "Longer: half the rate of death": {"prognosis": with_force_times(prognosis, 0.5)},
+        "A longer life: half the yearly risk": {"prognosis": with_force_times(prognosis, 0.5)},
         "As given": {},
-        "Shorter: twice the rate of death": {"prognosis": with_force_times(prognosis, 2.0)},
+        "A shorter life: twice the yearly risk": {"prognosis": with_force_times(prognosis, 2.0)},
     }
     return varied_table(solved, "With the prognosis", changes, columns)
 

@@ -5,6 +5,7 @@ next to an infeasible stretch do not have; importing them would also triple the 
 """
 
 from collections.abc import Callable
+from itertools import count
 
 import numpy as np
 
@@ -88,3 +89,34 @@ def last_nonnegative(function: Function, nodes: Array, values: Array) -> float:
         if abs(far - near) <= 16 * np.spacing(abs(far)):
             return float(near)
         nodes, values = np.r_[near, inner, far], np.r_[above, function(inner), below]
+
+
+def first_reaching(function: Function, targets: Array, nodes: Array, values: Array, precision: float) -> Array:
+    """Return where a rising function of flat arrays first reaches each target, given its `values` at `nodes`.
+
+    NaN for a target that it never reaches, or has passed by the first node. This is regula falsi
+    with the Illinois step, and a halving whenever that is slow.
+    """
+    above = np.searchsorted(np.maximum.accumulate(values), targets)
+    found = np.where((above == 0) & (values[0] == targets), nodes[0], np.nan)
+    going = np.flatnonzero((above > 0) & (above < len(nodes)))
+    low, high = nodes[above[going] - 1], nodes[above[going]]
+    short, over = targets[going] - values[above[going] - 1], values[above[going]] - targets[going]
+    was_over = np.full(len(going), np.nan)
+    for step in count():
+        done = high - low <= precision * np.maximum(high, nodes[1])
+        found[going[done]] = high[done]
+        going, low, high, short, over, was_over = (each[~done] for each in (going, low, high, short, over, was_over))
+        if not len(going):
+            break
+        # A secant that lands on the root would leave the other end where it is, so it stops just short of each end.
+        margin = 0.4 * precision * np.maximum(high, nodes[1])
+        secant = np.clip(high - (high - low) * over / (over + short), low + margin, high - margin)
+        trial = np.where(np.isfinite(short) & (step < 8 or step % 2 == 0), secant, (low + high) / 2)
+        gap = function(trial) - targets[going]
+        is_over = gap >= 0
+        damping = np.where(is_over == was_over, 0.5, 1)
+        low, short = np.where(is_over, low, trial), np.where(is_over, short * damping, -gap)
+        high, over = np.where(is_over, trial, high), np.where(is_over, gap, over * damping)
+        was_over = is_over
+    return found

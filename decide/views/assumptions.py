@@ -8,24 +8,29 @@ import numpy as np
 
 from decide.views.document import Table
 from preferences import Utility, Weighting
-from problems.actuarial import LifeTable
+from problems.actuarial import LifeTable, Policy
+
+_LISTED = 24
 
 
 def _text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:,.10g}"
+        return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 100 else f"{value:.6g}"
     if isinstance(value, dict):
         return ", ".join(f"{key} = {_text(item)}" for key, item in value.items())
     if isinstance(value, list | tuple | np.ndarray):
         items = np.ravel(value).tolist() if isinstance(value, np.ndarray) else value
-        return "; ".join(map(_text, items[:150])) + f"; … ({len(items):,} in all)" * (len(items) > 150)
+        return "; ".join(map(_text, items[:_LISTED])) + f"; … ({len(items):,} in all)" * (len(items) > _LISTED)
     return value.name if isinstance(value, LifeTable) else str(value)
 
 
 def _settings(key: str, value: Any) -> Iterator[list[str]]:
-    if is_dataclass(value) and not isinstance(value, LifeTable):
+    if isinstance(value, Policy):  # it holds the largest premium and multiples of that, which no one would recognise
+        premiums = np.multiply.outer(value.premium_pattern[:10], np.ravel(value.premium)[0])
+        value = vars(value) | {"premium": premiums, "premium_pattern": None}
+    elif is_dataclass(value) and not isinstance(value, LifeTable):
         if isinstance(value, Utility | Weighting):
             yield [key, type(value).__name__]
         value = {field.name.lstrip("_"): getattr(value, field.name) for field in fields(value)}

@@ -1,6 +1,5 @@
 """What all plots share. Figures are made without pyplot, so they need no screen and hold no global state."""
 
-import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -33,6 +32,12 @@ class Chart:
     layout: str = ""
     size: tuple[float, float] = (7.5, 4.8)
     options: Mapping[str, Any] = field(default_factory=dict)
+    #: What each panel shows, where there are several.
+    captions: Sequence[str] = ()
+    #: The numbers of the panels that are in units of utility, which a report keeps for its last section.
+    technical: Sequence[int] = ()
+    #: Further panels by their captions, which only a report shows.
+    for_report: Mapping[str, Callable[[Any], None]] = field(default_factory=dict)
 
     def figure(self) -> "Figure":
         """Return all panels in one figure."""
@@ -40,7 +45,20 @@ class Chart:
         figure, axes = canvas(self.title, self.layout or letters, self.size, **self.options)
         for letter, draw in zip(letters, self.panels, strict=True):
             draw(axes[letter])
+            _group_thousands(axes[letter])
         legend_below(figure, 4 if self.size[0] > 9 else 3)
+        return figure
+
+    @staticmethod
+    def narrow(draw: Callable[[Any], None]) -> "Figure":
+        """Return one panel with no title, so small that its text can be read at the width of a phone."""
+        figure, axes = canvas("", "a", (4, 3.2))
+        draw(axes["a"])
+        _group_thousands(axes["a"], most_across=3)
+        labels = list(_legend_entries(figure.axes))
+        columns = 1 if any(len(label) > 21 for label in labels) else 2
+        figure.set_figheight(3.2 + 0.22 * -(-len(labels) // columns))
+        legend_below(figure, columns)
         return figure
 
     def drawn_on(self, axes: Any) -> "Figure":
@@ -61,7 +79,8 @@ def canvas(
     from decide.views.figure import ShownFigure
 
     figure = ShownFigure(figsize=size, layout="constrained")
-    figure.suptitle(title, parse_math=False)
+    if title:
+        figure.suptitle(title, parse_math=False)
     axes = figure.subplot_mosaic(layout, **options)
     for each in axes.values():
         each.spines[["top", "right"]].set_visible(False)
@@ -69,6 +88,21 @@ def canvas(
         each.set_axisbelow(True)
         each.ticklabel_format(useOffset=False, scilimits=(-5, 9))
     return figure, axes
+
+
+def _group_thousands(axes: Any, most_across: int = 5) -> None:
+    from matplotlib.ticker import ScalarFormatter
+
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        if (
+            isinstance(axis.get_major_formatter(), ScalarFormatter)
+            and abs(high - low) >= 10
+            and max(abs(low), abs(high)) >= 1e4
+        ):
+            axis.set_major_formatter("{x:,.0f}")
+            if axis is axes.xaxis:
+                axes.locator_params(axis="x", nbins=most_across)
 
 
 def _legend_entries(panels: Sequence[Any]) -> dict[str, Any]:
@@ -81,10 +115,10 @@ def legend_below(figure: "Figure", columns: int = 3) -> None:
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
 
 
-def literal(text: object) -> str:
+def literal(text: object, longest: int = 80) -> str:
     """Return a user's text so that matplotlib does not read it as mathematics, or hide it."""
     return (
-        textwrap.shorten(str(text), 80, break_long_words=True)
+        (str(text) if len(str(text)) <= longest else f"{str(text)[: longest - 1]}…")
         .replace("$", r"\$")
         .replace("_", "\u200b_", str(text).startswith("_"))
     )

@@ -1,22 +1,27 @@
 """Behaviour models side by side."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from decide.views.canvas import Chart, line_style, literal
-from decide.views.document import Columns, Data, Document, Table, money, percent
+from decide.views.document import Columns, Data, Document, Table, in_money, money, percent
+from decide.views.facts import model_in_words
 
 
-def describe(data: Data, columns: Columns, measure: str) -> Document:
+def describe(data: Data, columns: Columns, measure: str, in_words: Callable[[], str] | None) -> Document:
     """Return each model's advice, what it costs the others, and the safest choice."""
     models, safest = data["models"], data["minimax"]
     keys = [key for key in columns if any(key in row for row in models.values())]
-    rows = [[name, *(columns[key][1](row.get(key)) for key in keys)] for name, row in models.items()]
+    rows = [[model_in_words(name), *(columns[key][1](row.get(key)) for key in keys)] for name, row in models.items()]
     costs = [[name, *map(money, row.values())] for name, row in data["regret"].items()]
     answer = ["No decision can be ranked by its regret in money."]
     if safest:
-        choice = " and ".join(
-            f"{columns[key][0].lower()} {columns[key][1](safest[key])}" for key in columns if key in safest
+        choice = (
+            in_words()
+            if in_words
+            else " and ".join(
+                f"{columns[key][0].lower()} {columns[key][1](safest[key])}" for key in columns if key in safest
+            )
         )
         answer = [
             (
@@ -24,12 +29,13 @@ def describe(data: Data, columns: Columns, measure: str) -> Document:
                 f"under no model does it cost more than {money(safest['worst_regret'])}."
             )
         ]
+    technical = ["Values of different models are in different units."] * ("value" in keys)
     tables = [
         Table(
             "Each model's advice",
             ["Model", *(columns[key][0] for key in keys)],
             rows,
-            "Values of different models are in different units.",
+            technical=["Value"],
         ),
         Table(
             "What the advice of each column's model costs a person who follows the row's",
@@ -38,7 +44,7 @@ def describe(data: Data, columns: Columns, measure: str) -> Document:
             measure,
         ),
     ]
-    return Document("Behaviour models compared", answer, tables, data["warnings"])
+    return Document("Behaviour models compared", answer, tables, data["warnings"], technical=technical)
 
 
 def draw(decisions: Any, curves: Mapping[str, tuple[float, Any]], columns: Columns, safest: Data | None) -> Chart:
@@ -53,6 +59,6 @@ def draw(decisions: Any, curves: Mapping[str, tuple[float, Any]], columns: Colum
             axes.plot(scale * advice, 0, "o", color=style["color"], clip_on=False)
         if safest:
             axes.plot(scale * safest[key], safest["worst_regret"], "k*", markersize=12, label="Smallest worst regret")
-        axes.set(xlabel=heading + " (%)" * (scale > 1), ylabel="Regret (currency units)")
+        axes.set(xlabel=heading + " (%)" * (scale > 1), ylabel=in_money("Regret"))
 
     return Chart("What each decision costs under each model", [regrets])

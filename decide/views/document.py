@@ -1,42 +1,96 @@
 """What a result says, before it is laid out for a terminal or a page."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 Data: TypeAlias = Mapping[str, Any]
 #: For some keys of a row of figures, the heading and the format.
 Columns: TypeAlias = Mapping[str, tuple[str, Callable[[Any], str]]]
+#: An input, and its value in words.
+Fact: TypeAlias = tuple[str, str]
 UNKNOWN = "n/a"
 
 
 @dataclass(frozen=True)
 class Table:
-    """Cells of text. The first column names the row."""
+    """Cells of text. The first column names the row. A report keeps the `technical` headings for its last section."""
 
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     note: str = ""
+    technical: Sequence[str] = ()
+
+    def for_client(self) -> "Table":
+        """Return the table without its technical columns."""
+        return self._with([at for at, heading in enumerate(self.header) if heading not in self.technical], self.note)
+
+    def for_expert(self) -> "Table":
+        """Return the names of the rows with the technical columns."""
+        columns = [at for at, heading in enumerate(self.header) if not at or heading in self.technical]
+        return replace(self._with(columns, ""), title=f"{self.title}, as the model values them")
+
+    def _with(self, columns: list[int], note: str) -> "Table":
+        return Table(
+            self.title, [self.header[at] for at in columns], [[row[at] for at in columns] for row in self.rows], note
+        )
 
 
 @dataclass(frozen=True)
 class Document:
-    """The answer in sentences, then its tables."""
+    """The answer in sentences, then its tables. `notes` are worth knowing; `technical` is not for a client."""
 
     title: str
     answer: Sequence[str]
     tables: Sequence[Table] = ()
     warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    technical: Sequence[str] = ()
+
+
+# Every sentence, cell and axis of a report must round alike, so this is set once around them all.
+_SPOKEN_CURRENCY: ContextVar[str | None] = ContextVar("spoken_currency", default=None)
+
+
+@contextmanager
+def spoken(currency: str | None = None) -> Iterator[None]:
+    """Within this, figures are rounded as a person would say them. With no `currency`, an outer one holds."""
+    token = _SPOKEN_CURRENCY.set(currency or _SPOKEN_CURRENCY.get() or "")
+    try:
+        yield
+    finally:
+        _SPOKEN_CURRENCY.reset(token)
 
 
 def money(amount: float | None) -> str:
-    """Return an amount to the cent, or to four digits if it is below 1."""
+    """Return an amount to the cent, or to four digits if it is below 1; or else as it is `spoken`."""
     if amount is None:
         return UNKNOWN
+    if (currency := _SPOKEN_CURRENCY.get()) is not None:
+        return _said(float(amount), currency)
     if abs(amount) < 5e-5:
         return "0.00"
     return f"{amount:,.2f}" if abs(amount) >= 1 else f"{amount:.4f}"
+
+
+def _said(amount: float, currency: str) -> str:
+    """Three digits, but a whole amount, such as a quoted price, stays as it is."""
+    size = abs(amount)
+    if abs(size - round(size)) < 5e-5:
+        digits = f"{size:,.0f}"
+    else:
+        digits = f"{float(f'{size:.3g}'):,.0f}" if size >= 100 else f"{size:.2f}" if size >= 0.1 else f"{size:.4f}"
+    signed = "−" * (amount < 0 and digits != "0")
+    return f"{signed}{digits} {currency}" if currency.rstrip(".").isalpha() else f"{signed}{currency}{digits}"
+
+
+def in_money(label: str) -> str:
+    """Return the label of an axis of money, with the currency if it is known."""
+    currency = _SPOKEN_CURRENCY.get()
+    return label if currency == "" else f"{label} ({currency or 'currency units'})".replace("$", r"\$")
 
 
 def percent(fraction: float | None) -> str:
@@ -46,7 +100,29 @@ def percent(fraction: float | None) -> str:
     nearness = min(abs(fraction), abs(1 - fraction))
     if nearness < 5e-7:
         return f"{abs(fraction):.0%}"
+    if _SPOKEN_CURRENCY.get() is not None and (nearness >= 1e-3 or 0 < fraction < 1):
+        nearly = "under 0.1%" if fraction < 0.5 else "over 99.9%"
+        return nearly if nearness < 1e-3 else f"{fraction:,.1%}".replace(".0%", "%")
     return f"{fraction:.{1 if nearness >= 0.01 else 2 if nearness >= 1e-3 else 4}%}"
+
+
+def chance(probability: float | None) -> str:
+    """Return a probability in whole per cent, since no prognosis is more exact."""
+    if probability is None:
+        return UNKNOWN
+    if 0 < probability < 0.01 or 0.99 < probability < 1 - 1e-9:
+        return "under 1%" if probability < 0.5 else "over 99%"
+    return f"{probability:.0%}"
+
+
+def duration(months: float) -> str:
+    """Return a time as a person would say it."""
+    if months < 0.75:
+        return "less than a month"
+    if round(months) < 24:
+        return f"{months:.0f} month" + "s" * (round(months) != 1)
+    half_years = round(months / 6) if months < 120 else 2 * round(months / 12)
+    return f"{half_years // 2}{'½' * (half_years % 2)} years"
 
 
 def figure(value: float | None) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from decide.views.canvas import Chart
-from decide.views.document import Document, Table
+from decide.views.document import Document, Fact, Table
 
 
 class Presentation(ABC):
@@ -42,3 +42,11 @@ class Presentation(ABC):
     def inputs(self) -> list[Table]:
         """Return every input, with the defaults filled in."""
         return []
+
+    def facts(self) -> list[Fact]:
+        """Return the main inputs, in a client's words."""
+        return []
+
+    def cover_page(self) -> Mapping[str, Any]:
+        """Return the report's `title`, `currency` and `date`, as far as they were given."""
+        return {}

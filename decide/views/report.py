@@ -2,9 +2,10 @@
 
 import base64
 from functools import cache
+from math import isfinite
 from typing import TYPE_CHECKING
 
-from decide.views.document import Document
+from decide.views.document import Document, Table, figure, spoken
 from decide.views.presentation import Presentation
 
 if TYPE_CHECKING:
@@ -25,19 +26,32 @@ def as_cell(document: Document) -> str:
 
 
 def as_page(shown: Presentation) -> str:
-    """Return the report. The plot is an image, in which nothing can run."""
+    """Return the report. Each panel of the chart is an image, in which nothing can run."""
     from decide.views.figure import rendered
 
-    chart = shown.chart()
-    return (
-        _templates()
-        .get_template("report.html")
-        .render(
-            document=shown.document(),
-            plot=base64.b64encode(rendered(chart.figure(), "svg")).decode(),
-            plot_title=chart.title,
-            sensitivity=shown.sensitivity(),
-            assumptions=shown.inputs(),
-            method=shown.method(),
+    cover, inputs = shown.cover_page(), shown.inputs()
+    exact = [[key, figure(value)] for key, value in shown.row().items() if isinstance(value, float) and isfinite(value)]
+    with spoken(cover.get("currency")):
+        document, chart = shown.document(), shown.chart()
+        panels = [*zip(chart.captions or [chart.title], chart.panels, strict=True), *chart.for_report.items()]
+        pictures = [
+            (caption, base64.b64encode(rendered(chart.narrow(draw), "svg")).decode()) for caption, draw in panels
+        ]
+        tables = [table.for_client() for table in document.tables]
+        return (
+            _templates()
+            .get_template("report.html")
+            .render(
+                title=cover.get("title") or document.title,
+                date=cover.get("date"),
+                document=document,
+                tables=tables,
+                pictures=[picture for at, picture in enumerate(pictures) if at not in chart.technical],
+                sensitivity=shown.sensitivity(),
+                facts=shown.facts(),
+                method=shown.method(),
+                technical_pictures=[pictures[at] for at in chart.technical],
+                technical_tables=[table.for_expert() for table in document.tables if table.technical],
+                inputs=[Table("The answer, unrounded", ["Figure", "Value"], exact), *inputs] if exact else inputs,
+            )
         )
-    )

@@ -39,5 +39,11 @@ def _table(table: Table) -> str:
 def as_text(document: Document) -> str:
     """Return the document, with its warnings straight after the answer."""
     warnings = "\n".join(_wrapped(f"Warning: {warning}", "  ") for warning in document.warnings)
-    blocks = [document.title, "\n".join(map(_wrapped, document.answer)), warnings, *map(_table, document.tables)]
+    answer, notes = ([*map(_wrapped, part)] for part in (document.answer, [*document.notes, *document.technical]))
+    tables = [
+        part
+        for table in document.tables
+        for part in ([table.for_client(), table.for_expert()] if len(table.header) > 8 and table.technical else [table])
+    ]
+    blocks = [document.title, "\n".join(answer), warnings, "\n".join(notes), *map(_table, tables)]
     return printable("\n\n".join(filter(None, blocks)))

@@ -172,3 +172,34 @@ def test_a_jump_between_two_parts_is_a_change_of_advice():
     values = reference.resale_value(shares, jump["price"], reference.taste("prospect", 0), **terms)
     assert shares[1] - shares[0] > 0.3
     assert values[:2] == approx([values.max()] * 2, rel=1e-6)
+
+
+def test_the_answer_leads_with_the_best_option_of_its_table():
+    result = decide.solve(base("expected-utility", offer={"price": 55}, policy={"accelerated_benefit": 45}))
+    assert result.best_option == max(result.alternatives, key=lambda option: option["value"])["option"] == "accelerated"
+    assert result.summary().split("\n")[2].startswith("Take the insurer's accelerated benefit")
+    assert 'problem = "advice"' in " ".join(result.summary().split())
+
+
+def test_a_forced_share_and_a_derisory_price_are_pointed_out():
+    forced = decide.solve(base("expected-utility", preference={"wealth": 0}, offer={"price": 1}))
+    assert ["forced" in forced.warnings[-2], "far below the 95.69" in forced.warnings[-1]] == [True, True]
+    assert "forced by the need" in decide.solve(base(insured={"cash_needed": 60})).summary()
+    assert "forced" not in decide.solve(base(insured={"cash_needed": 1})).summary()
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_each_change_of_advice_is_told_once_and_none_is_missed(seed):
+    random = np.random.default_rng(seed)
+    taste = [preferences.expected_value(), preferences.rank_dependent(0.97), *[preferences.prospect()] * 2][seed % 4]
+    terms = {
+        "premium": random.uniform(0, 12),
+        "survival": random.uniform(0.5, 0.95, random.integers(2, 15)),
+        "minimum_share": random.choice([0, 0, 0.3]),
+    }
+    changes, prices = decide.solve(resale(taste, **terms)).advice_changes, np.linspace(0.001, 100, 4001)
+    shares = decide.solve(resale(taste, **terms, price=prices)).share
+    kinds, told = np.digitize(shares, [1e-7, 1 - 1e-7]), np.array([change["price"] for change in changes])
+    steps = prices[1:][(np.diff(kinds) != 0) | (np.abs(np.diff(shares)) > 0.08)]
+    assert [price for price in steps if np.abs(told - price).min(initial=1) > 0.04] == []
+    assert (np.diff(told) > 0.01).all()

@@ -16,6 +16,7 @@ from decide.cases.fields import (
     Years,
 )
 from decide.cases.sections import (
+    AnyCase,
     Person,
     PreferenceSection,
     Rates,
@@ -68,7 +69,7 @@ class Health(Section):
     yearly_survival: Series[Rates] | None = None
 
 
-class CombinedCase(Section):
+class CombinedCase(AnyCase):
     """How to split a home's capital between a reverse annuity and illness cover."""
 
     problem: Word[Literal["combined"]]

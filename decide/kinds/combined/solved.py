@@ -15,7 +15,8 @@ from decide.kinds.kind import Regrets
 from decide.kinds.variations import by_model, varied_table
 from decide.solvers.solution import NotApplicableError, Solution
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Table, figure, money, percent
+from decide.views.document import Columns, Document, Fact, Table, figure, money, percent
+from decide.views.facts import preference_facts
 from problems import Combined
 from problems.actuarial.cancer import YOUNGEST_FITTED, illustrative_rates, incidence_of
 from problems.actuarial.tables import times
@@ -96,7 +97,7 @@ class SolvedCombined(SolvedDecision[Combined]):
         contract, found = self.problem, []
         if built_in := illustrative_rates(contract.health):
             found.append(
-                f"The built-in lung-cancer rates ({', '.join(built_in)}) are illustrative, "
+                f"The built-in lung-cancer rates ({', '.join(built_in).replace('_', ' ')}) are illustrative, "
                 "not a basis for real pricing."
             )
         if contract.health.incidence is None and contract.age < YOUNGEST_FITTED:
@@ -123,6 +124,17 @@ class SolvedCombined(SolvedDecision[Combined]):
     def chart(self) -> Chart:
         curve = None if self.problem.preference is None else self.curve(0.0, 1.0)
         return view.draw(self.result.to_dict(), curve, self.problem.bounds())
+
+    def facts(self) -> list[Fact]:
+        contract = self.problem
+        return [
+            ("Home", f"{money(contract.home_value)}, of which {percent(contract.home_share)} is used"),
+            ("Age, and term", f"{contract.age}; " + (f"{contract.years} years" if contract.years else "for life")),
+            ("Income", f"{money(contract.income or 0)} a year"),
+            ("Cost of the illness", f"{money(contract.illness_cost)} a year"),
+            ("The provider's rate", percent(contract.rate)),
+            *(preference_facts(contract.preference, contract.discount_rate) if contract.preference else []),
+        ]
 
     def method(self) -> list[str]:
         return list(view.METHOD)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from decide.views.canvas import BLUE, GREEN, GREY, ORANGE, RED, Chart, broken_line, draw_optima, shade_excluded
-from decide.views.document import Data, Document, Table, figure, money, percent, proof, ties
+from decide.views.document import Data, Document, Table, figure, in_money, money, percent, proof, ties
 
 METHOD = (
     (
@@ -36,7 +36,6 @@ def describe(data: Data) -> Document:
         f"{'once, when metastases are found' if lump_sum else 'in each year with metastases'}.",
         f"The chance of a claim within the term is {percent(data['claim_probability'])}.",
         *ties(data["optima"], "split"),
-        *proof(data["upper_bound"], "split"),
     ]
     rows = [[name, money(data["yearly_money"][key])] for key, name in _YEARS.items()]
     note = "Income, plus the first year's annuity and any illness benefit, less the cost of the illness."
@@ -50,10 +49,19 @@ def describe(data: Data) -> Document:
         shown = [*rows[: -1 : max(len(rows) // 5, 1)], rows[-1]]
         tables.append(
             Table(
-                "Efficient splits between customer and provider", ["Annuity share", "Value", "Provider's profit"], shown
+                "Efficient splits between customer and provider",
+                ["Annuity share", "Value", "Provider's profit"],
+                shown,
+                technical=["Value"],
             )
         )
-    return Document("A reverse annuity with illness cover", answer, tables, data["warnings"])
+    return Document(
+        "A reverse annuity with illness cover",
+        answer,
+        tables,
+        data["warnings"],
+        technical=proof(data["upper_bound"], "split"),
+    )
 
 
 def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
@@ -71,16 +79,19 @@ def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
         amounts = [data["yearly_money"][key] for key in _YEARS]
         bars = axes.bar(["Well", "Ill,\nfirst year", "Ill,\nlater years"], amounts, color=[GREEN, ORANGE, ORANGE])
         axes.bar_label(bars, [f"{amount:,.0f}" for amount in amounts])
-        axes.set(
-            ylabel="Money a year (currency units)", xlabel=f"Chance of a claim: {percent(data['claim_probability'])}"
-        )
+        axes.set(ylabel=in_money("Money a year"), xlabel=f"Chance of a claim: {percent(data['claim_probability'])}")
 
     def front(axes: Any) -> None:
         axes.plot(*broken_line(data["front"], "provider_profit", "value"), ".-", color=BLUE, label="Pareto front")
         axes.plot(data["provider_profit"], data["value"], "o", color=RED)
-        axes.set(xlabel="Provider's expected profit (currency units)", ylabel="Value (units of utility)")
+        axes.set(xlabel=in_money("Provider's expected profit"), ylabel="Value (units of utility)")
         axes.locator_params(axis="x", nbins=4)
 
-    panels = [*[by_split] * (curve is not None), by_health, *[front] * (len(data["front"]) > 1)]
+    panels = {
+        **({"The value of each split": by_split} if curve is not None else {}),
+        "Money a year, when well and when ill": by_health,
+        **({"Customer against provider": front} if len(data["front"]) > 1 else {}),
+    }
     title = "A reverse annuity with illness cover" + " (illustrative rates)" * data["illustrative"]
-    return Chart(title, panels, size=(3 + 3 * len(panels), 4.4))
+    technical = [at for at, panel in enumerate(panels.values()) if panel is not by_health]
+    return Chart(title, [*panels.values()], size=(3 + 3 * len(panels), 4.4), captions=[*panels], technical=technical)

@@ -8,7 +8,7 @@ from pydantic import create_model
 from decide.cases.context import Context
 from decide.cases.fields import Section, Word
 from decide.cases.registry import Plugin
-from decide.cases.sections import PreferenceSection
+from decide.cases.sections import AnyCase, PreferenceSection
 from decide.cases.tastes import build_preference
 from decide.kinds.kind import changed
 
@@ -23,7 +23,7 @@ def sections_of(plugin: Plugin) -> type[Section]:
         **plugin.keys,
         "preference": (PreferenceSection | None, None) if has_default else (PreferenceSection, ...),
     }
-    return create_model(f"{plugin.cls.__name__}Case", __base__=Section, **keys)
+    return create_model(f"{plugin.cls.__name__}Case", __base__=AnyCase, **keys)
 
 
 def build(plugin: Plugin, case: Any, context: Context) -> Any:

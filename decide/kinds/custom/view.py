@@ -15,9 +15,9 @@ def describe_decision(data: Data, name: str) -> Document:
     optima = ", or ".join(
         figure(low) if low == high else f"{figure(low)} to {figure(high)}" for low, high in data["optima"]
     )
-    answer = [f"The best {name} is {optima}, with a value of {figure(data['value'])}."]
-    answer += proof(data["upper_bound"], name)
-    return Document(data["problem"], answer, [], data["warnings"])
+    answer = [f"The best {name} is {optima}."]
+    technical = [f"Its value is {figure(data['value'])}.", *proof(data["upper_bound"], name)]
+    return Document(data["problem"], answer, [], data["warnings"], technical=technical)
 
 
 def draw_decision(data: Data, name: str, curve: Any) -> Chart:
@@ -27,7 +27,7 @@ def draw_decision(data: Data, name: str, curve: Any) -> Chart:
         draw_optima(axes, curve, data["optima"], data["value"], scale=1)
         axes.set_xlabel(literal(name))
 
-    return Chart(data["problem"], [values])
+    return Chart(data["problem"], [values], technical=[0])
 
 
 def describe_front(data: Data) -> Document:

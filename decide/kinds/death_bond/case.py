@@ -3,10 +3,11 @@
 from typing import Literal
 
 from decide.cases.context import Context
-from decide.cases.fields import Section, Word
+from decide.cases.fields import Word
 from decide.cases.policies import build_contract
 from decide.cases.prognoses import build_prognosis
 from decide.cases.sections import (
+    AnyCase,
     ContractSection,
     Investor,
     Person,
@@ -15,7 +16,7 @@ from decide.cases.sections import (
 from problems import DeathBond
 
 
-class DeathBondCase(Section):
+class DeathBondCase(AnyCase):
     """The return on a policy that is bought at its reserve."""
 
     problem: Word[Literal["death-bond"]]

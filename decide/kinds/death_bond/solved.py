@@ -11,7 +11,7 @@ from decide.kinds.kind import Solved
 from decide.kinds.variations import by_prognosis, by_rate
 from decide.result import plain
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Table, percent
+from decide.views.document import Columns, Document, Fact, Table, money, percent
 from preferences.arrays import Array
 from problems import DeathBond
 from problems.death_bond import prognosis_of, returns_at
@@ -60,6 +60,17 @@ class SolvedDeathBond(Solved[DeathBond]):
 
     def chart(self) -> Chart:
         return view.draw(self.result.to_dict())
+
+    def facts(self) -> list[Fact]:
+        bond = self.problem
+        return [
+            ("Benefit", money(bond.contract.benefit)),
+            ("Age at issue, and today", f"{bond.contract.issue_age} and {bond.age}"),
+            (
+                "The insurer's rate, and the investor's",
+                f"{percent(bond.contract.rate)} and {percent(bond.investor_rate)}",
+            ),
+        ]
 
     def method(self) -> list[str]:
         return list(view.METHOD)

@@ -46,4 +46,11 @@ def draw(data: Data) -> Chart:
         axes.set(xlabel=until_paid, ylabel="Probability (%)")
 
     options = {"sharex": True, "height_ratios": [2, 1]}
-    return Chart("The return on a death bond", [by_year, probabilities], "a;b", (7.5, 5.5), options)
+    return Chart(
+        "The return on a death bond",
+        [by_year, probabilities],
+        "a;b",
+        (7.5, 5.5),
+        options,
+        ["The return", "When the benefit is paid"],
+    )

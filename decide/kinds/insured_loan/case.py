@@ -12,6 +12,7 @@ from decide.cases.fields import (
     Years,
 )
 from decide.cases.sections import (
+    AnyCase,
     Person,
     Rates,
 )
@@ -37,7 +38,7 @@ class CoverSection(Section):
     premium_years: Years | None = None
 
 
-class InsuredLoanCase(Section):
+class InsuredLoanCase(AnyCase):
     """The premium of each way to insure a loan."""
 
     problem: Word[Literal["insured-loan"]]

@@ -4,13 +4,15 @@ from dataclasses import asdict
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from decide.kinds.insured_loan import view
 from decide.kinds.insured_loan.result import InsuredLoanResult
 from decide.kinds.kind import Solved
 from decide.kinds.variations import by_rate, varied_table
 from decide.result import plain
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Table, money
+from decide.views.document import Columns, Document, Fact, Table, money, percent
 from problems import InsuredLoan
 from problems.actuarial.tables import times
 from problems.insured_loan import amortisation, covers_of
@@ -62,6 +64,14 @@ class SolvedLoan(Solved[InsuredLoan]):
 
     def chart(self) -> Chart:
         return view.draw(self.result.to_dict())
+
+    def facts(self) -> list[Fact]:
+        loan = self.problem
+        rates = " to ".join(dict.fromkeys(map(percent, (np.min(loan.loan_rate), np.max(loan.loan_rate)))))
+        return [
+            ("Loan", f"{money(loan.amount)} over {loan.years} years, at {rates}"),
+            ("The insurer's rate", percent(loan.technical_rate)),
+        ]
 
     def method(self) -> list[str]:
         return list(view.METHOD)

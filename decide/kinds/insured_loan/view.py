@@ -3,7 +3,7 @@
 from typing import Any
 
 from decide.views.canvas import BLUE, ORANGE, RED, SKY, Chart
-from decide.views.document import Data, Document, Table, money, percent
+from decide.views.document import Data, Document, Table, in_money, money, percent
 
 METHOD = (
     (
@@ -67,7 +67,7 @@ def draw(data: Data) -> Chart:
         years, payouts, totals = ([row[key] for row in data["schedule"]] for key in ("year", "payout", "total"))
         axes.bar(years, payouts, color=SKY, label="Payout on a claim")
         axes.plot(years, totals, ".-", color=RED, label="Instalment and premium")
-        axes.set(xlabel="Year of the loan", ylabel="Currency units")
+        axes.set(xlabel="Year of the loan", ylabel=in_money("Amount"))
         axes.locator_params(axis="x", integer=True)
 
     def by_cover(axes: Any) -> None:
@@ -80,7 +80,12 @@ def draw(data: Data) -> Chart:
         premiums = [cover["premium"] for cover in covers.values()]
         bars = axes.barh(names, premiums, 0.6, color=[ORANGE if kind == data["kind"] else BLUE for kind in covers])
         axes.bar_label(bars, list(map(money, premiums)), padding=3)
-        axes.set(xlabel="Premium (currency units)", xlim=(0, 1.25 * max(premiums) or 1))
+        axes.set(xlabel=in_money("Premium"), xlim=(0, 1.25 * max(premiums) or 1))
         axes.invert_yaxis()
 
-    return Chart("An insured loan", [by_year, by_cover], size=(10, 4.4))
+    return Chart(
+        "An insured loan",
+        [by_year, by_cover],
+        size=(10, 4.4),
+        captions=["The payout in each year", "What each cover costs"],
+    )

@@ -1,14 +1,14 @@
 """A negotiation's front, and the named deals. A point's decisions are its share and price."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from decide.kinds.resale.shares import best_shares
+from decide.kinds.negotiation.sides import Side
 from decide.solvers import piecewise
-from decide.solvers.dispatch import optimise
 from decide.solvers.evolution import evolve
 from decide.solvers.pareto import Points, efficient, trace
 from decide.solvers.search import climb, last_nonnegative
@@ -19,18 +19,30 @@ from problems.negotiation import Parties
 from problems.objective import NOISE
 
 
+class Fallback(NamedTuple):
+    """The seller's value, and each side's payoff."""
+
+    value: float
+    insured: float
+    investor: float
+
+
 @dataclass(frozen=True)
 class Bargain:
     """The exact route: each point is a global search in the share, at a fixed profit."""
 
-    parties: Parties
-    solver: str
+    side: Side
 
     def __post_init__(self) -> None:
-        if self.solver == "closed-form":
-            raise NotApplicableError(self.solver, "the theorems cover the resale problem only")
-        if self.solver == "convex" and self.deal.investor_preference is not None:
-            raise NotApplicableError(self.solver, "it needs a risk-neutral investor")
+        if self.side.solver == "closed-form":
+            raise NotApplicableError("closed-form", "the theorems cover the resale problem only")
+        if self.side.solver == "convex" and self.deal.investor_preference is not None:
+            raise NotApplicableError("convex", "it needs a risk-neutral investor")
+
+    @property
+    def parties(self) -> Parties:
+        """What any deal means to each side."""
+        return self.side.parties
 
     @property
     def deal(self) -> Negotiation:
@@ -47,10 +59,8 @@ class Bargain:
 
     def _best(self, profits: Array) -> tuple[Array, Array, Array]:
         """The seller's best share, its payment and its value, for each profit."""
-        choice = partial(self.parties.sellers_choice, self._richest.decision.item())
-        solution = optimise(profits, choice, "convex" if self.solver == "convex" else "piecewise")
-        share = np.nan_to_num(solution.largest, nan=self.parties.share_range[1])
-        return share, self.parties.payment(share, profits), solution.value
+        share, value = self.side.best_at_profits(self._richest.decision.item(), profits)
+        return share, self.parties.payment(share, profits), value
 
     @cached_property
     def _sample(self) -> tuple[Array, Array]:
@@ -71,33 +81,46 @@ class Bargain:
             return f"no sale meets the seller's needs and the minimum share; the most that can be raised is {most:,.2f}"
         if self._richest.value.item() < 0:
             return "the investor would lose on every sale that the seller could make"
-        if self._sample[1][0] <= parties.outside_value + 1e-10 * abs(parties.outside_value):
-            need = " that raises the cash needed (solve the resale problem for the least costly one)"
+        if self._sample[1][0] == -np.inf and deal.household:
             return (
-                "there is nothing to gain: even at the investor's highest price, the seller does as well by keeping "
-                f"or surrendering the policy as by any sale{need if deal.cash_needed else ''}"
+                "no sale keeps the chance of running out within the limit (solve it as advice for what comes nearest)"
+            )
+        if self._sample[1][0] <= self.side.no_deal_value + 1e-10 * abs(self.side.no_deal_value):
+            alone = "advice" if deal.household else "resale"
+            need = f" that raises the cash needed (solve the {alone} problem for the least costly one)"
+            return (
+                "there is nothing to gain: even at the investor's highest price, the seller does as well to "
+                f"{self.side.no_deal_in_words()} as by any sale{need if deal.cash_needed else ''}"
             )
         return None
 
     @cached_property
     def in_money(self) -> bool:
         """Whether the seller's payoff can be the equivalent price; if not, it is the value."""
-        values = [self.parties.outside_value] + ([] if self.no_deal else [self._sample[1][0]])
-        return bool(np.isfinite(self.parties.seller.preference.utility.inverse(values)).all())
+        values = [self.side.no_deal_value] + ([] if self.no_deal else [self._sample[1][0]])
+        return bool(np.isfinite(self.side.in_money(values)).all())
 
     def payoff(self, value: ArrayLike) -> Array:
         """Return the seller's payoff for a value."""
-        return self.parties.seller.preference.utility.inverse(value) if self.in_money else np.asarray(value)
+        return self.side.in_money(value) if self.in_money else np.asarray(value)
 
     @cached_property
-    def outside(self) -> float:
+    def without_deal(self) -> float:
         """The seller's payoff with no deal."""
-        return float(self.payoff(self.parties.outside_value))
+        return float(self.payoff(self.side.no_deal_value))
+
+    @cached_property
+    def fallback(self) -> Fallback:
+        """What each side has if the bargaining fails."""
+        if self.deal.fallback == "posted-price" and not self.no_deal and self.posted_price.decisions[0, 0] > 0:
+            posted = self.posted_price
+            return Fallback(self.side.values(*posted.decisions[0]).item(), posted.first.item(), posted.second.item())
+        return Fallback(self.side.no_deal_value, self.without_deal, 0.0)
 
     def points_at(self, share: ArrayLike, price: ArrayLike) -> Points:
         """Return the payoffs of any deals."""
         shares, prices = np.broadcast_arrays(np.atleast_1d(share), price)
-        insured = self.payoff(self.parties.seller_values(shares, prices))
+        insured = self.payoff(self.side.values(shares, prices))
         return Points(np.column_stack([shares, prices]), insured, self.parties.profit(shares, shares * prices))
 
     def respond(self, profits: Array) -> Points:
@@ -120,22 +143,27 @@ class Bargain:
         if self.no_deal:
             return Points(np.empty((0, 2)), np.empty(0), np.empty(0))
         profits, values = self._sample
-        most = self.most_profit(self.parties.outside_value)
-        below = profits < most
-        last = self.outside if most < profits[-1] else self.payoff(values[-1])
-        levels, payoffs = np.append(profits[below], most), np.append(self.payoff(values[below]), last)
+        least, most = self.fallback.investor, self.most_profit(self.fallback.value)
+        if least and most - least < 1e-7 * self.deal.policy.benefit:  # the posted price is efficient already
+            return self.posted_price
+        inside = (profits > least) & (profits < most)
+        first = self._best(np.array([least]))[2] if least else values[:1]
+        last = self.fallback.value if most < profits[-1] else values[-1]
+        levels, payoffs = np.r_[least, profits[inside], most], self.payoff(np.r_[first, values[inside], last])
         return trace(self.respond, levels, payoffs, self.deal.points)
 
+    def _gains(self, points: Points) -> Array:
+        """Each side's gain over the fallback."""
+        return np.array([points.first - self.fallback.insured, points.second - self.fallback.investor])
+
     def _nash_product(self, points: Points) -> Array:
-        power = self.deal.bargaining_power
-        return np.asarray(np.maximum(points.first - self.outside, 0) ** power * points.second ** (1 - power))
+        (sellers, investors), power = np.maximum(self._gains(points), 0), self.deal.bargaining_power
+        return np.asarray(sellers**power * investors ** (1 - power))
 
     def _imbalance(self, points: Points) -> Array:
         """The seller's fraction of the largest gain, less the investor's."""
-        front = self.front
-        return np.asarray(
-            (points.first - self.outside) / (front.first[0] - self.outside) - points.second / front.second[-1]
-        )
+        sellers, investors = self._gains(points) / self._gains(self.front).max(axis=1, keepdims=True)
+        return np.asarray(sellers - investors)
 
     @cached_property
     def nash(self) -> Points:
@@ -162,29 +190,26 @@ class Bargain:
             "investor_best": front[-1:],
             "nash": self.nash,
             "kalai_smorodinsky": self._kalai_smorodinsky() if len(front) > 1 else front,
-            "posted_price": self._posted_price(),
+            "posted_price": self.posted_price,
         }
 
-    def best_response(self, prices: Array) -> tuple[Points, Array]:
-        """Return the seller's choice at each price, and its margin over having no deal.
+    def best_response(self, prices: Array) -> tuple[Array, Array]:
+        """Return the seller's share at each price, and its margin over having no deal.
 
-        Of tied shares the seller takes the one that suits the investor. The margin is negative
-        where the seller walks away.
+        The margin is negative where the seller walks away.
         """
-        parties = self.parties
-        solution = best_shares(parties.resale_at(prices))
-        tied = np.vstack([solution.lows, solution.highs])
-        shares = np.nan_to_num(tied)
-        profits = np.where(shares > 0, parties.profit(shares, shares * prices), -np.inf)
-        share = shares[profits.argmax(axis=0), np.arange(len(prices))]
+        parties, share = self.parties, self.side.best_at_prices(prices)
         accepts = (share > 0) & parties.seller.meets_need(parties.seller.cash_now(share, prices))
-        margin = np.where(accepts, parties.seller_values(share, prices) - parties.outside_value, -np.inf)
-        return self.points_at(share, prices), margin
+        margin = np.where(accepts, self.side.values(share, prices) - self.side.no_deal_value, -np.inf)
+        return share, margin
 
-    def _posted_price(self) -> Points:
+    @cached_property
+    def posted_price(self) -> Points:
+        """The deal when the investor names the price that earns most, and the seller picks the share."""
+
         def profit(prices: Array) -> Array:
-            points, margin = self.best_response(prices)
-            return np.where(margin >= 0, points.second, -np.inf)
+            share, margin = self.best_response(prices)
+            return np.where(margin >= 0, self.parties.profit(share, share * prices), -np.inf)
 
         # The prices that the seller accepts may be a narrow band under the ceiling, so find its foot first.
         falling = np.linspace(self.parties.ceiling, self.parties.floor, 17)
@@ -192,8 +217,8 @@ class Bargain:
         prices = np.linspace(lowest, self.parties.ceiling, 129)
         best = np.array([climb(profit, prices, profit(prices), 1e8)])
         if profit(best)[0] < 0:
-            return Points(np.array([[0.0, best[0]]]), np.array([self.outside]), np.zeros(1))
-        return self.best_response(best)[0]
+            return Points(np.array([[0.0, best[0]]]), np.array([self.without_deal]), np.zeros(1))
+        return self.points_at(self.best_response(best)[0], best)
 
 
 @dataclass(frozen=True)
@@ -212,7 +237,7 @@ class EvolvedBargain(Bargain, MultiObjectiveProblem):
 
     def constraints(self, decisions: Array) -> Array:
         share, price = decisions.T
-        gains = self.objectives(decisions) - [self.outside, 0]
+        gains = self.objectives(decisions) - [self.fallback.insured, self.fallback.investor]
         return np.column_stack([gains, share * price - self.parties.least_payment(share)])
 
     @cached_property

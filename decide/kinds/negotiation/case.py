@@ -6,7 +6,7 @@ from pydantic import Field
 
 from decide.cases.context import Context
 from decide.cases.fields import Amount, Count, Fraction, Section, Word
-from decide.cases.sales import SaleCase, Terms, sale_of
+from decide.cases.sales import HouseholdSection, SaleCase, Terms, sale_of
 from decide.cases.sections import Investor, Taste
 from decide.cases.tastes import build_preference
 from problems import Negotiation
@@ -31,6 +31,7 @@ class Bargaining(Section):
 
     bargaining_power: Fraction = 0.5
     points: Count = 100
+    fallback: Word[Literal["no-deal", "posted-price"]] = "no-deal"
 
 
 class NegotiationCase(SaleCase):
@@ -38,6 +39,7 @@ class NegotiationCase(SaleCase):
 
     problem: Word[Literal["negotiation"]]
     investor: BargainingInvestor
+    household: HouseholdSection | None = None
     offer: OpeningOffer = Field(default_factory=OpeningOffer)
     negotiation: Bargaining = Field(default_factory=Bargaining)
 
@@ -52,5 +54,5 @@ def build(case: NegotiationCase, context: Context) -> Negotiation:
         offer_share=case.offer.share,
         **case.negotiation.model_dump(),
         **case.offer.model_dump(exclude={"price", "share"}),
-        **sale_of(case, context),
+        **sale_of(case, context, case.household),
     )

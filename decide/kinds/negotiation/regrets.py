@@ -14,7 +14,8 @@ from decide.views.document import Columns, money, percent
 _COLUMNS: Columns = {
     "share": ("Share", percent),
     "price": ("Price", money),
-    "outside_option": ("No deal", money),
+    "cheque": ("Cheque", money),
+    "outside_option": ("Fallback", money),
     "insured": ("Seller", money),
     "investor": ("Investor", money),
 }
@@ -32,14 +33,14 @@ def regrets(answers: Mapping[str, SolvedNegotiation]) -> Regrets:
     costs: dict[str, dict[str, float]] = {name: dict.fromkeys(answers, np.nan) for name in answers}
     for name, bargain in priced.items():
         for other, deal in deals.items():
-            best = max(bargain.respond(deal.second).first[0], bargain.outside)
+            best = max(bargain.respond(deal.second).first[0], bargain.fallback.insured)
             cost = best - bargain.points_at(*deal.decisions[0]).first[0]
             costs[name][other] = max(cost, 0.0) * (other != name)
     worst = {other: max((costs[name][other] for name in priced), default=np.inf) for other in deals}
     minimax = None
     if worst and worst[safest := min(worst, key=worst.__getitem__)] < np.inf:
         share, price = deals[safest].decisions[0]
-        minimax = {"share": share, "price": price, "worst_regret": worst[safest]}
+        minimax = {"share": share, "price": price, "cheque": share * price, "worst_regret": worst[safest]}
     return Regrets(costs, minimax, _MEASURE, _COLUMNS, partial(_fronts, answers))
 
 

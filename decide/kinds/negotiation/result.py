@@ -6,8 +6,7 @@ from functools import cached_property
 
 from typing_extensions import TypedDict
 
-from decide.kinds.resale.result import PriceRange
-from decide.result import Result
+from decide.result import PriceRange, Result
 
 
 class Deal(TypedDict):
@@ -43,6 +42,14 @@ class PlacedOffer(TypedDict):
     counter_offer: Deal | None
 
 
+class FallbackFigures(TypedDict):
+    """Where the fair deals start from, "no-deal" or "posted-price", and each side's payoff there."""
+
+    name: str
+    insured: float
+    investor: float
+
+
 class InvestorFigures(TypedDict):
     """What the investor's payoff measures, and what the investor expects of the whole policy."""
 
@@ -60,7 +67,9 @@ class NegotiationResult(Result):
     price_range: PriceRange
     #: What a deal's `insured` measures: "equivalent_price" or "value".
     payoff: str
+    #: The seller's payoff at the `fallback`.
     outside_option: float
+    fallback: FallbackFigures
     investor: InvestorFigures
     #: Why there is no deal, if there is none.
     no_deal: str | None

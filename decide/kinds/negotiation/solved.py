@@ -9,17 +9,19 @@ from decide.kinds.kind import Solved
 from decide.kinds.negotiation import view
 from decide.kinds.negotiation.bargaining import Bargain, EvolvedBargain
 from decide.kinds.negotiation.result import NegotiationResult
+from decide.kinds.negotiation.sides import HouseholdSeller, PapersSeller
 from decide.kinds.variations import by_model, by_prognosis, by_rate
 from decide.result import plain
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Table, money, percent
+from decide.views.document import Columns, Document, Fact, Table, money, percent
+from decide.views.facts import household_facts, policy_facts, preference_facts
 from problems import Negotiation
 from problems.negotiation import Parties
 
 _COLUMNS: Columns = {
     "share": ("Nash share", percent),
     "price": ("Nash price", money),
-    "investor": ("Investor's gain", money),
+    "cheque": ("Cheque", money),
 }
 _KEYS = ("share", "price", "insured", "investor")
 
@@ -35,10 +37,9 @@ class SolvedNegotiation(Solved[Negotiation]):
     @cached_property
     def bargain(self) -> Bargain:
         """The route that was asked for."""
-        solver = self.options.solver
-        if solver == "nsga2":
-            return EvolvedBargain(self.parties, solver, self.options.seed or 0)
-        return Bargain(self.parties, "piecewise" if solver == "auto" else solver)
+        solver = "piecewise" if self.options.solver == "auto" else self.options.solver
+        side = (HouseholdSeller if self.problem.household else PapersSeller)(self.parties, solver)
+        return EvolvedBargain(side, self.options.seed or 0) if solver == "nsga2" else Bargain(side)
 
     @cached_property
     def _no_deal(self) -> str | None:
@@ -54,19 +55,17 @@ class SolvedNegotiation(Solved[Negotiation]):
         deal, bargain, front = self.problem, self.bargain, self.bargain.front
         if deal.offer_price is None:
             return None
-        if deal.offer_share is None:
-            offer = bargain.best_response(np.array([deal.offer_price]))[0]
-        else:
-            offer = bargain.points_at(deal.offer_share, deal.offer_price)
+        share = bargain.best_response(np.array([deal.offer_price]))[0] if deal.offer_share is None else deal.offer_share
+        offer = bargain.points_at(share, deal.offer_price)
         placed: dict[str, Any] = {"deal": offer.records(_KEYS)[0], "left_on_table": None, "counter_offer": None}
         if not len(front):
             return placed
         share, price = offer.decisions[0]
-        profit, value = offer.second[0], self.parties.seller_values(share, price)[0]
+        profit, value = offer.second[0], bargain.side.values(share, price)[0]
         # A counter-offer must also be better than no deal, so it lies between these two profits.
         least, most = (
-            np.clip(profit, 0, front.second[-1]),
-            bargain.most_profit(max(value, self.parties.outside_value)),
+            np.clip(profit, bargain.fallback.investor, front.second[-1]),
+            bargain.most_profit(max(value, bargain.fallback.value)),
         )
         ends = bargain.respond(np.array([least, (least + most) / 2]))
         better = most - least > 1e-7 * deal.policy.benefit and ends.first[1] > offer.first[0]
@@ -78,12 +77,13 @@ class SolvedNegotiation(Solved[Negotiation]):
         return placed
 
     def row(self) -> dict[str, Any]:
-        nash = self.bargain.nash.records(_KEYS)[0] if len(self.bargain.front) else dict.fromkeys(_KEYS)
+        nash: dict[str, Any] = self.bargain.nash.records(_KEYS)[0] if len(self.bargain.front) else dict.fromkeys(_KEYS)
         return {
             **nash,
-            "outside_option": self.bargain.outside,
+            "outside_option": self.bargain.fallback.insured,
             "floor": self.parties.floor,
             "ceiling": self.parties.ceiling,
+            "cheque": nash["share"] and nash["share"] * nash["price"],
         }
 
     def _deals(self) -> dict[str, Any]:
@@ -97,10 +97,15 @@ class SolvedNegotiation(Solved[Negotiation]):
         return NegotiationResult(
             self,
             self.built.name,
-            solver=bargain.solver,
+            solver=bargain.side.solver,
             price_range={"floor": floor if known_floor else None, "ceiling": ceiling},
             payoff="equivalent_price" if bargain.in_money else "value",
-            outside_option=bargain.outside,
+            outside_option=bargain.fallback.insured,
+            fallback={
+                "name": deal.fallback,
+                "insured": bargain.fallback.insured,
+                "investor": bargain.fallback.investor,
+            },
             investor={
                 "payoff": "expected_profit" if deal.investor_preference is None else "certainty_equivalent",
                 "expected_benefit": self.parties.expected[0],
@@ -120,6 +125,10 @@ class SolvedNegotiation(Solved[Negotiation]):
                 "Some of the seller's values have no equivalent price, "
                 "so the seller's payoff is the value itself, not money."
             )
+        if self.problem.household and self.problem.policy.accelerated_benefit:
+            found.append(
+                "These deals leave out the accelerated benefit. Solve the case as advice to see both together."
+            )
         if self._offer:
             deal, offer = self.problem, self._offer["deal"]
             share, price = offer["share"], offer["price"]
@@ -127,7 +136,7 @@ class SolvedNegotiation(Solved[Negotiation]):
             faults = {
                 f"is below the floor of {money(self.parties.floor)}": price < self.parties.floor,
                 "leaves the investor worse off than no deal": offer["investor"] < 0,
-                "leaves the seller no better off than no deal": offer["insured"] <= self.bargain.outside,
+                "leaves the seller no better off than no deal": offer["insured"] <= self.bargain.without_deal,
                 "does not meet the seller's needs or the minimum share": share > 0
                 and not (meets_terms and self.parties.seller.meets_need(self.parties.seller.cash_now(share, price))),
             }
@@ -138,17 +147,27 @@ class SolvedNegotiation(Solved[Negotiation]):
         return self.result.front or {key: [] for key in _KEYS}
 
     def document(self) -> Document:
-        return view.describe(self.result.to_dict())
+        return view.describe(self.result.to_dict(), self.bargain.without_deal, self.bargain.side.no_deal_in_words())
 
     def chart(self) -> Chart:
-        return view.draw(self.result.to_dict())
+        return view.draw(self.result.to_dict(), self.bargain.without_deal)
 
     def method(self) -> list[str]:
-        return list(view.METHOD)
+        return list(view.WITH_HOUSEHOLD if self.problem.household else view.METHOD)
+
+    def facts(self) -> list[Fact]:
+        deal, side = self.problem, self.bargain.side
+        return [
+            *policy_facts(deal.policy, deal.prognosis),
+            *(household_facts(side.client.budget) if isinstance(side, HouseholdSeller) else []),
+            *preference_facts(deal.preference, float(deal.discount_rate), float(deal.bequest_weight)),
+            ("The investor's rate", percent(deal.investor_rate)),
+        ]
 
     def derived(self) -> dict[str, Any]:
+        seller = self.problem.preference if self.problem.household else self.parties.seller.preference
         investor = self.problem.investor_preference and self.parties.investor[1].preference
-        return {"policy": self.problem.policy, "preference": self.parties.seller.preference, "investor": investor}
+        return {"policy": self.problem.policy, "preference": seller, "investor": investor}
 
     def sensitivity(self) -> list[Table]:
         by_price = by_rate(self, "With the investor's rate, which sets the highest price", "investor_rate", _COLUMNS)

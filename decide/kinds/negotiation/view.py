@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from decide.kinds.advice.view import METHOD as ADVICE_METHOD
 from decide.kinds.resale.view import EQUIVALENT_PRICE
 from decide.kinds.resale.view import METHOD as RESALE_METHOD
 from decide.views.canvas import (
@@ -21,9 +22,10 @@ from decide.views.canvas import (
     line_style,
     literal,
 )
-from decide.views.document import Data, Document, Table, figure, money, percent
+from decide.views.document import Data, Document, Table, figure, in_money, money, percent
 
 METHOD = (*RESALE_METHOD[:3], "With no deal, the seller keeps or surrenders the whole policy, whichever is better.")
+WITH_HOUSEHOLD = (*ADVICE_METHOD[:3], "With no deal, the seller takes the best option that needs no buyer.")
 # Hollow marks of different sizes stay visible where two deals coincide.
 _MARKS = {
     "insured_best": ("Best for the seller", "^", GREEN, 9),
@@ -42,7 +44,10 @@ def _named(data: Data) -> dict[str, Data]:
 
 
 def _terms(point: Data) -> str:
-    return f"{percent(point['share'])} of the policy at a price of {money(point['price'])}"
+    return (
+        f"{percent(point['share'])} of the policy for a cheque of {money(point['share'] * point['price'])}, "
+        f"at a price of {money(point['price'])} for the whole"
+    )
 
 
 def _offer(offer: Data | None, seller: Any) -> list[str]:
@@ -61,10 +66,31 @@ def _offer(offer: Data | None, seller: Any) -> list[str]:
     ]
 
 
-def describe(data: Data) -> Document:
-    """Return the fair deals in words, and all named deals in a table."""
-    in_money, deals, investor = data["payoff"] == "equivalent_price", data["deals"], data["investor"]
-    seller, title = money if in_money else figure, "Negotiating the sale of a life policy"
+def _lead(data: Data, seller: Any, alone: str) -> list[str]:
+    """The fair deal; or the offer, where the seller already has a better one in hand."""
+    nash, offer = data["deals"]["nash"], (data["offer"] or {}).get("deal")
+    start = (
+        "at the price that the investor would post"
+        if data["fallback"]["investor"]
+        else f"with no deal, when the seller would {alone}"
+    )
+    if offer and offer["share"] > 0 and offer["insured"] is not None and offer["insured"] > nash["insured"]:
+        return [
+            f"The offer in hand, {_terms(offer)}, is better for the seller than an even split of the gains would be.",
+            f"It is worth {seller(offer['insured'])} to the seller, against {seller(nash['insured'])} for that split, "
+            f"and {seller(data['outside_option'])} {start}.",
+        ]
+    return [
+        f"A fair deal is to sell {_terms(nash)} (the Nash solution).",
+        f"It is worth {seller(nash['insured'])} to the seller, against {seller(data['outside_option'])} {start}; "
+        f"the investor gains {money(nash['investor'])}.",
+    ]
+
+
+def describe(data: Data, without_deal: float, alone: str) -> Document:
+    """Return the fair deals in words, and all named deals in a table. `alone` is what the seller does with no deal."""
+    is_money, deals, investor = data["payoff"] == "equivalent_price", data["deals"], data["investor"]
+    seller, title = money if is_money else figure, "Negotiating the sale of a life policy"
     expects = (
         f"For the whole policy the investor expects a benefit worth {money(investor['expected_benefit'])} "
         f"and premiums of {money(investor['expected_premiums'])}."
@@ -73,47 +99,47 @@ def describe(data: Data) -> Document:
         return Document(
             title, [data["no_deal"], expects], [], [text for text in data["warnings"] if text != data["no_deal"]]
         )
-    answer = [
-        f"A fair deal is to sell {_terms(deals['nash'])} (the Nash solution).",
-        f"It is worth {seller(deals['nash']['insured'])} to the seller, "
-        f"against {seller(data['outside_option'])} with no deal, "
-        f"and {money(deals['nash']['investor'])} to the investor.",
-        (
-            f"The price can lie between {money(data['price_range']['floor'] or 0)} and "
-            f"{money(data['price_range']['ceiling'])}."
-        ),
+    lead, worth = _lead(data, seller, alone)
+    on_offer = _offer(data["offer"], seller)
+    floor, ceiling = data["price_range"]["floor"] or 0, data["price_range"]["ceiling"]
+    notes = [
+        f"The price for the whole policy can lie between {money(floor)} and {money(ceiling)}.",
         f"{expects} The profit on it would be from 0 to {money(investor['profit_range'][1])}.",
-        *_offer(data["offer"], seller),
     ]
     rows = [
         [
             _MARKS[name][0],
             percent(point["share"]),
             money(point["price"]),
+            money(point["share"] * point["price"]),
             seller(point["insured"]),
             money(point["investor"]),
         ]
         for name, point in _named(data).items()
     ]
-    header = [
-        "Deal",
-        "Share",
-        "Price",
-        f"Seller's {data['payoff'].replace('_', ' ')}",
-        f"Investor's {investor['payoff'].replace('_', ' ')}",
-    ]
-    note = (
-        "The posted price is what an investor would name if the seller then chose the share. "
-        + EQUIVALENT_PRICE * in_money
+    sellers, investors = (
+        f"{side}'s {payoff.replace('_', ' ')}"
+        for side, payoff in (("Seller", data["payoff"]), ("Investor", investor["payoff"]))
     )
-    table = Table("The deals", header, [*rows, ["No deal", "", "", seller(data["outside_option"]), money(0)]], note)
-    return Document(title, answer, [table], data["warnings"])
+    table = Table(
+        "The deals",
+        ["Deal", "Share", "Price", "Cheque", sellers, investors],
+        [*rows, ["No deal", "", "", "", seller(without_deal), money(0)]],
+        "The cheque is the share times the price, before any commission. "
+        "The posted price is what an investor would name if the seller then chose the share. "
+        + EQUIVALENT_PRICE
+        * is_money,
+        technical=[] if is_money else [sellers],
+    )
+    if is_money:
+        return Document(title, [lead, worth, *on_offer], [table], data["warnings"], notes)
+    return Document(title, [lead], [table], data["warnings"], notes, technical=[worth, *on_offer])
 
 
 def _labels(data: Data) -> dict[str, str]:
-    seller = "equivalent price (currency units)" if data["payoff"] == "equivalent_price" else "value (units of utility)"
+    seller = in_money("equivalent price") if data["payoff"] == "equivalent_price" else "value (units of utility)"
     return {
-        "xlabel": f"Investor's {data['investor']['payoff'].replace('_', ' ')} (currency units)",
+        "xlabel": in_money(f"Investor's {data['investor']['payoff'].replace('_', ' ')}"),
         "ylabel": f"Seller's {seller}",
     }
 
@@ -133,7 +159,7 @@ def _along_the_front(data: Data, key: str, scale: float, axes: Any) -> None:
     axes.margins(0.08)
 
 
-def draw(data: Data) -> Chart:
+def draw(data: Data, without_deal: float) -> Chart:
     """Return the front with the named deals, and the share and price along it."""
     labels = _labels(data)
 
@@ -143,7 +169,7 @@ def draw(data: Data) -> Chart:
         else:
             axes.set(xticks=[0], yticks=[data["outside_option"]])
             axes.text(0.5, 0.8, textwrap.fill(data["no_deal"], 45), ha="center", va="center", transform=axes.transAxes)
-        axes.plot(0, data["outside_option"], "X", color=GREY, markersize=9, label="No deal")
+        axes.plot(0, without_deal, "X", color=GREY, markersize=9, label="No deal")
         axes.set(**labels)
 
     def shares(axes: Any) -> None:
@@ -152,16 +178,18 @@ def draw(data: Data) -> Chart:
 
     def prices(axes: Any) -> None:
         _along_the_front(data, "price", 1, axes)
-        axes.set(xlabel="Investor's gain", ylabel="Price (currency units)")
+        axes.set(xlabel="Investor's gain", ylabel=in_money("Price"))
 
+    captions = ["What each side gains", "The share sold in those deals", "The price in those deals"]
+    technical = [0] * (data["payoff"] == "value")
     if not data["front"]:
-        return Chart("No deal", [payoffs])
+        return Chart("No deal", [payoffs], technical=technical)
     title = "Efficient deals between seller and investor"
-    return Chart(title, [payoffs, shares, prices], "ab;ac", (9.5, 5.6), {"width_ratios": [3, 2]})
+    return Chart(title, [payoffs, shares, prices], "ab;ac", (9.5, 5.6), {"width_ratios": [3, 2]}, captions, technical)
 
 
 def draw_fronts(fronts: Mapping[str, Data]) -> Chart:
-    """Return the fronts of several models, each as the seller's gain over having no deal."""
+    """Return the fronts of several models, each as the seller's gain over the fallback."""
 
     def gains(axes: Any) -> None:
         for index, (name, data) in enumerate(fronts.items()):
@@ -173,10 +201,14 @@ def draw_fronts(fronts: Mapping[str, Data]) -> Chart:
             axes.plot(x, y - data["outside_option"], label=literal(name), **style)
             nash = data["deals"]["nash"]
             axes.plot(nash["investor"], nash["insured"] - data["outside_option"], "ko", fillstyle="none", label="Nash")
-        axes.plot(0, 0, "X", color=GREY, markersize=9, label="No deal")
+        for data in fronts.values():
+            start = data["fallback"]
+            axes.plot(
+                start["investor"], 0, "X", color=GREY, markersize=9, label=start["name"].replace("-", " ").capitalize()
+            )
         axes.set(
             xlabel=_labels(next(iter(fronts.values())))["xlabel"],
-            ylabel="Seller's gain in equivalent price (currency units)",
+            ylabel=in_money("Seller's gain in equivalent price"),
         )
 
     return Chart("Efficient deals under each behaviour model", [gains])

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from decide.cases.context import Context
 from decide.cases.fields import Count, Fraction, Number, Positive, Section, Series, Word, Years
-from decide.cases.sections import FileChoice, Investor
+from decide.cases.sections import AnyCase, FileChoice, Investor
 from decide.files.tapes import open_tape
 from problems.pool import MOST_POLICIES, Pool
 
@@ -33,7 +33,7 @@ class Risk(Section):
     seed: Count = 0
 
 
-class PoolCase(Section):
+class PoolCase(AnyCase):
     """Which shares of which policies to buy."""
 
     problem: Word[Literal["pool"]]

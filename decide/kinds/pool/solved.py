@@ -12,7 +12,7 @@ from decide.kinds.pool.portfolio import efficient_shares
 from decide.kinds.pool.result import PoolResult
 from decide.result import plain
 from decide.views.canvas import Chart
-from decide.views.document import Document, Table, money
+from decide.views.document import Document, Fact, Table, money, percent
 from preferences.arrays import Array
 from problems.pool import Pool, conditional_value_at_risk
 
@@ -97,6 +97,15 @@ class SolvedPool(Solved[Pool]):
 
     def chart(self) -> Chart:
         return view.draw(self.result.to_dict())
+
+    def facts(self) -> list[Fact]:
+        pool = self._pool
+        return [
+            ("Budget", f"{money(pool.budget)}, with at most {percent(pool.max_per_policy)} in one policy"),
+            ("Policies on offer", f"{len(pool.ids):,}"),
+            ("The investor's rate", percent(pool.rate)),
+            ("Common error in life expectancies", percent(pool.life_expectancy_error)),
+        ]
 
     def method(self) -> list[str]:
         return list(view.METHOD)

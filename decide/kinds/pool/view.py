@@ -3,7 +3,7 @@
 from typing import Any
 
 from decide.views.canvas import BLUE, GREY, Chart
-from decide.views.document import Data, Document, Table, money, percent
+from decide.views.document import Data, Document, Table, in_money, money, percent
 
 METHOD = (
     "Each life follows the 2015 VBT, scaled to its mean life expectancy. Premiums are monthly in advance.",
@@ -69,8 +69,8 @@ def draw(data: Data) -> Chart:
             risks, profits = ([point[key] for point in points] for key in ("cvar", "expected_profit"))
             axes.plot(risks, profits, marker="o", **style)
         axes.set(
-            xlabel=f"CVaR: mean loss in the worst {percent(1 - data['confidence'])} (currency units)",
-            ylabel="Expected profit (currency units)",
+            xlabel=in_money(f"Mean loss in the worst {percent(1 - data['confidence'])}"),
+            ylabel=in_money("Expected profit"),
         )
 
     return Chart("Expected profit against risk", [fronts])

@@ -1,45 +1,60 @@
 """The prices at which the advice changes."""
 
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from decide.kinds.resale.result import AdviceChange
 from decide.kinds.resale.shares import best_shares
+from preferences.arrays import Array
 from problems import Resale
 from problems.resale import Seller
 
 #: A smaller jump between two parts is no change of advice.
 _JUMP = 0.05
+#: Changes within this fraction of the benefit are told as one.
+_NEAR = 1e-4
+_KINDS = ("keep", "part", "all")
 
 
-def advice_changes(problem: Resale) -> list[Any]:
+def advice_changes(problem: Resale) -> list[AdviceChange]:
     """Return the prices, up to the benefit, at which the advice moves between none, part and all, or jumps."""
-    largest = Seller(problem).largest_share
+    largest, top = Seller(problem).largest_share, float(max(problem.policy.benefit, problem.price))
 
-    def kind(share: float) -> str:
+    def shares_at(prices: Array) -> Array:
+        return best_shares(replace(problem, price=prices.ravel())).decision.reshape(prices.shape)
+
+    def kinds(shares: Array) -> Array:
         # A concave utility nears the ends without reaching them; this close, they read the same.
-        return "keep" if share < 1e-7 else "all" if share > largest - 1e-7 else "part"
+        return np.where(shares < 1e-7, 0, np.where(shares > largest - 1e-7, 2, 1))
 
-    def size(shares: tuple[float, float]) -> float:
-        return abs(shares[1] - shares[0]) + (kind(shares[0]) != kind(shares[1]))
+    def differ(shares: Array, by: float) -> Array:
+        return np.asarray((np.diff(kinds(shares)) != 0) | (np.abs(np.diff(shares)) > by))
 
-    top = float(max(problem.policy.benefit, problem.price))
-    prices = np.linspace(1e-3 * top, top, 25)[None]
-    for _ in range(9):
-        shares = best_shares(replace(problem, price=prices.ravel())).decision.reshape(prices.shape)
-        steps = [
-            (span, pair)
-            for row, found in zip(prices.tolist(), shares.tolist(), strict=True)
-            for span, pair in zip(pairwise(row), pairwise(found), strict=True)
-            if size(pair) > _JUMP
-        ]
-        changes = sorted(sorted(steps, key=lambda step: -size(step[1]))[:8])
-        if not changes:
+    prices = top * np.concatenate([[1e-6, 1e-4, 1e-3, 1e-2], np.arange(1, 33) / 32])[None]
+    shares = shares_at(prices)
+    # A steep rise shrinks as its interval is split, and a jump does not. At first a smooth move may hide part of one.
+    for least in [0.02] * 2 + [0.9 * _JUMP] * 10:
+        row, at = np.nonzero(differ(shares, least))
+        if not len(row):
             return []
-        prices = np.array([np.linspace(*span, 7) for span, _ in changes])
-    return [
-        {"price": sum(span) / 2, "below": kind(below), "above": kind(above), "share_below": below, "share_above": above}
-        for span, (below, above) in changes
-    ]
+        prices = np.linspace(prices[row, at], prices[row, at + 1], 5, axis=1)
+        shares = np.column_stack([shares[row, at], shares_at(prices[:, 1:-1]), shares[row, at + 1]])
+    row, at = np.nonzero(differ(shares, _JUMP))
+    found = np.array([(prices[row, at] + prices[row, at + 1]) / 2, shares[row, at], shares[row, at + 1]]).T
+    changes: list[Any] = []
+    for run in np.split(found, np.flatnonzero(np.diff(found[:, 0]) > _NEAR * top) + 1) if len(found) else []:
+        ends = np.array([run[0, 1], run[-1, 2]])
+        if differ(ends, _JUMP).item():
+            price, (below, above) = run[np.abs(run[:, 2] - run[:, 1]).argmax(), 0], kinds(ends)
+            changes.append(
+                {
+                    "price": float(price),
+                    "below": _KINDS[below],
+                    "above": _KINDS[above],
+                    "share_below": float(ends[0]),
+                    "share_above": float(ends[1]),
+                }
+            )
+    return changes

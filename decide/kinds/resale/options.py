@@ -13,6 +13,8 @@ from problems import Resale
 from problems.actuarial.policies import premium_this_year
 from problems.resale import Seller
 
+#: A price below this fraction of the policy's worth is pointed out.
+_FAR_BELOW = 0.5
 Option = dict[str, Any]
 
 
@@ -63,6 +65,20 @@ def options(problem: Resale, share: Array) -> list[dict[str, Option]]:
     ]
 
 
+def best_option(choices: dict[str, Option]) -> str:
+    """Return the option of highest value among those that meet the needs; the advised share, unless one beats it."""
+    best = "advised"
+    for name in ("surrender", "paid-up", "accelerated"):
+        if name in choices and _beats(choices[name], choices[best]):
+            best = name
+    return best
+
+
+def _beats(option: Option, other: Option) -> bool:
+    is_higher = option["value"] > other["value"] + TIE * abs(other["value"])
+    return bool(option["meets_needs"] and option["value"] > -np.inf and (is_higher or not other["meets_needs"]))
+
+
 def cautions(problem: Resale, choices: dict[str, Option]) -> list[str]:
     """Return the warnings of one case."""
     advised, surrender, found = choices["advised"], problem.policy.surrender_value, []
@@ -85,12 +101,7 @@ def cautions(problem: Resale, choices: dict[str, Option]) -> list[str]:
     if problem.price > problem.policy.benefit:
         found.append("The price is above the benefit, which no buyer would pay; check that both are in the same units.")
     for name in ("surrender", "paid-up", "accelerated"):
-        other = choices.get(name)
-        if (
-            other
-            and other["meets_needs"]
-            and (not advised["meets_needs"] or other["value"] > advised["value"] + TIE * abs(advised["value"]))
-        ):
+        if name in choices and _beats(choices[name], advised):
             found.append(f"The option '{OPTIONS[name]}' serves the seller better than any share at this price.")
     if any(np.isnan(option["equivalent_price"]) for option in choices.values()):
         found.append(
@@ -99,6 +110,13 @@ def cautions(problem: Resale, choices: dict[str, Option]) -> list[str]:
         )
     if choices["keep"]["value"] == -np.inf:
         found.append(
-            "Keeping the whole policy takes more than this utility can bear at the given wealth, so it is ruled out."
+            "Keeping the whole policy takes more than this utility can bear at the given wealth, so it is ruled out. "
+            "The sale is forced by that, and is no sign that the price is good."
+        )
+    worth = choices["keep"]["expected_money"]
+    if seller.net(problem.price) < _FAR_BELOW * worth:
+        found.append(
+            f"The price of {money(float(problem.price))} is far below the {money(worth)} that keeping the policy is "
+            "worth in expected money. Seek other offers before selling any of it."
         )
     return found

@@ -7,16 +7,9 @@ from functools import cached_property
 from typing_extensions import TypedDict
 
 from decide.kinds.decision import OptimumResult
-from decide.result import Result
+from decide.result import PriceRange, Result
 from decide.solvers.solution import SOLVER_NAMES, Solution
 from preferences.arrays import Array
-
-
-class PriceRange(TypedDict):
-    """The least that a seller should take, and the most that a buyer could pay, where they are known."""
-
-    floor: float | None
-    ceiling: float | None
 
 
 class Alternative(TypedDict):
@@ -64,6 +57,8 @@ class ResaleResult(OptimumResult):
     premium: float
     price_range: PriceRange
     alternatives: list[Alternative]
+    #: Which of the `alternatives` is best: "advised", unless an option of the insurer's beats that share.
+    best_option: str
     _find_changes: Callable[[], list[AdviceChange]]
 
     @cached_property

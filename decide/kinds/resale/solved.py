@@ -15,7 +15,8 @@ from decide.kinds.resale.shares import best_shares
 from decide.kinds.variations import by_model, by_prognosis, varied_table
 from decide.solvers.solution import SOLVER_NAMES, Solution
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Table, figure, money, percent
+from decide.views.document import Columns, Document, Fact, Table, figure, money, percent
+from decide.views.facts import policy_facts, preference_facts
 from problems import Resale
 from problems.actuarial.policies import premium_this_year
 from problems.resale import Seller
@@ -62,6 +63,7 @@ class SolvedResale(SolvedDecision[Resale]):
             commission=problem.commission,
             premium=premium_this_year(problem.policy),
             price_range={"floor": problem.policy.surrender_value, "ceiling": ceiling},
+            best_option=options.best_option(self.choices),
             alternatives=[{"option": name, **each} for name, each in self.choices.items()],
         )
         return ResaleResult(self, _find_changes=partial(advice_changes, problem), **figures)
@@ -73,12 +75,23 @@ class SolvedResale(SolvedDecision[Resale]):
         return self.result.alternatives
 
     def document(self) -> Document:
-        return view.describe(self.result.to_dict(), level=len(set(self.problem.policy.premium_pattern)) == 1)
+        problem = self.problem
+        is_forced = (
+            problem.cash_needed > 0 and self.decision == problem.bounds()[0] > self.varied(cash_needed=0.0).decision
+        )
+        return view.describe(self.result.to_dict(), len(set(problem.policy.premium_pattern)) == 1, bool(is_forced))
 
     def chart(self) -> Chart:
         low, high = self.objective.ends[:, 0]
         curve = self.curve(low if self.problem.buyer_pays_all_premiums else 0.0, 1.0)
         return view.draw(self.result.to_dict(), curve, (low, high))
+
+    def facts(self) -> list[Fact]:
+        sale = self.problem
+        return [
+            *policy_facts(sale.policy, sale.prognosis),
+            *preference_facts(sale.preference, float(sale.discount_rate), float(sale.bequest_weight)),
+        ]
 
     def method(self) -> list[str]:
         return list(view.METHOD)

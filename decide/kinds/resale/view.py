@@ -1,11 +1,13 @@
 """The resale answer."""
 
+import textwrap
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from decide.views.canvas import BLUE, GREY, Chart, draw_optima, shade_excluded
-from decide.views.document import Data, Document, Table, figure, money, percent, proof, ties
+from decide.views.canvas import BLUE, GREY, SKY, Chart, draw_optima, shade_excluded
+from decide.views.document import Data, Document, Table, figure, in_money, money, percent, proof, ties
 
 OPTIONS = {
     "advised": "The best share",
@@ -18,6 +20,15 @@ OPTIONS = {
 EQUIVALENT_PRICE = (
     "The equivalent price is what a buyer would have to pay for the whole policy to leave the seller as well off. "
     "It can exceed the benefit, because cash now and a bequest are valued apart."
+)
+_ACTIONS = {
+    "surrender": "Surrender the policy to the insurer",
+    "paid-up": "Make the policy paid-up",
+    "accelerated": "Take the insurer's accelerated benefit",
+}
+_POINTER = (
+    "This is the research model, which knows no savings, income or costs. "
+    'To advise a real household, use problem = "advice".'
 )
 METHOD = (
     "Premiums are paid in advance; the benefit is paid at the end of the year, or month, of death.",
@@ -66,19 +77,42 @@ def _advice(change: Data, side: str) -> str:
 
 
 def _prices(data: Data) -> list[str]:
-    sentences = [
-        f"The advice changes at a price of {money(change['price'])}: just below it, {_advice(change, 'below')}; "
-        f"just above it, {_advice(change, 'above')}."
-        for change in data["advice_changes"]
-    ] or ["No price up to the benefit changes the kind of advice, though the best share may move with it."]
+    sentences = []
+    for price, group in groupby(data["advice_changes"], lambda change: money(change["price"])):
+        changes = list(group)  # those whose prices read the same are one change
+        change = {**changes[0], **{key: changes[-1][key] for key in ("above", "share_above")}}
+        below, above = _advice(change, "below"), _advice(change, "above")
+        if below != above:
+            sentences.append(
+                f"The advice changes at a price of {price}: just below it, {below}; just above it, {above}."
+            )
+    sentences = sentences or [
+        "No price up to the benefit changes the kind of advice, though the best share may move with it."
+    ]
     floor, ceiling = data["price_range"]["floor"], data["price_range"]["ceiling"]
     bounds = [f"The surrender value is {money(floor)}."] * (floor is not None)
     bounds += [f"The most that an investor could pay is {money(ceiling)}."] * (ceiling is not None)
     return [*sentences, " ".join(bounds)] if bounds else sentences
 
 
-def describe(data: Data, level: bool) -> Document:
-    """Return an answer that an adviser can read aloud. `level` says that the premium never changes."""
+def _instead(data: Data) -> list[str]:
+    """The lead, where an option of the insurer's beats any sale."""
+    options = {option["option"]: option for option in data["alternatives"]}
+    best, advised = options[data["best_option"]], options["advised"]
+    at_best = "keep the policy" if data["share"] == 0 else f"sell {percent(data['share'])}"
+    return [
+        f"{_ACTIONS[data['best_option']]}: that serves better than any sale at a price of {money(data['price'])}.",
+        f"It leaves {money(best['cash_now'])} in cash now, and the heirs keep {money(best['heirs_keep'])}.",
+        f"Without it, the best would be to {at_best}, which leaves {money(advised['cash_now'])} in cash now and "
+        f"{money(advised['heirs_keep'])} for the heirs.",
+    ]
+
+
+def describe(data: Data, level: bool, forced: bool) -> Document:
+    """Return an answer that an adviser can read aloud.
+
+    `level` says that the premium never changes, and `forced` that the need for cash sets the share.
+    """
     rows = [
         [
             OPTIONS[option["option"]] + ("" if option["meets_needs"] else " *"),
@@ -89,20 +123,24 @@ def describe(data: Data, level: bool) -> Document:
         for option in data["alternatives"]
     ]
     header = ["Option", "Cash now", "Heirs keep", "Premium a year", "Expected money", "Value", "Equivalent price"]
-    note = "Cash now is after today's premium. Compare the options by value. " + EQUIVALENT_PRICE
+    note = "Cash now is after today's premium. " + EQUIVALENT_PRICE
     if not all(option["meets_needs"] for option in data["alternatives"]):
         note = "* Does not meet the stated needs. " + note
-    answer = [
-        *_decision(data, level),
-        *ties(data["optima"], "share"),
-        *_prices(data),
-        *proof(data["upper_bound"], "share"),
-    ]
-    return Document("Selling a life policy", answer, [Table("The options", header, rows, note)], data["warnings"])
+    answer = (
+        [*_decision(data, level), *ties(data["optima"], "share")]
+        if data["best_option"] == "advised"
+        else _instead(data)
+    )
+    answer += ["The share is forced by the need for cash: without that, less would be sold."] * forced
+    notes = [*_prices(data), _POINTER]
+    table = Table("The options", header, rows, note, technical=["Value"])
+    return Document(
+        "Selling a life policy", answer, [table], data["warnings"], notes, proof(data["upper_bound"], "share")
+    )
 
 
 def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
-    """Return value against share."""
+    """Return value against share; and for a report, what each option leaves."""
 
     def values(axes: Any) -> None:
         draw_optima(axes, curve, data["optima"], data["value"])
@@ -115,7 +153,16 @@ def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
                 )
         axes.set_xlabel("Share sold (%)")
 
-    return Chart(f"The value of each share at a price of {money(data['price'])}", [values])
+    def outcomes(axes: Any) -> None:
+        names = [textwrap.fill(OPTIONS[option["option"]], 12) for option in data["alternatives"]]
+        cash, kept = ([max(option[key], 0) for option in data["alternatives"]] for key in ("cash_now", "heirs_keep"))
+        axes.barh(names, cash, 0.6, color=BLUE, label="Cash now")
+        axes.barh(names, kept, 0.6, left=cash, color=SKY, label="Heirs keep")
+        axes.set_xlabel(in_money("Amount"))
+        axes.invert_yaxis()
+
+    title = f"The value of each share at a price of {money(data['price'])}"
+    return Chart(title, [values], technical=[0], for_report={"What each option leaves": outcomes})
 
 
 def describe_batch(share: Any, value: Any, equivalent: Any, warnings: list[str]) -> Document:

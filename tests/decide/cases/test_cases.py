@@ -107,4 +107,4 @@ def test_the_schema_covers_every_problem(run):
 def test_the_reference_describes_every_key():
     text = (ROOT / "docs/cases.md").read_text(encoding="utf-8")
     names = {key.rpartition(".")[2] for model in CASES.values() for key in known_keys(model)}
-    assert [name for name in names if f"`{name}`" not in text and f"{name}]`" not in text] == []
+    assert [name for name in names if f"`{name}`" not in text and f"{name}]" not in text] == []

@@ -32,7 +32,30 @@ def reports():
     cases = {name: example(name) for name in CASES}
     cases["pool"]["pool"]["policies"][0]["id"] = HOSTILE
     cases["pool"]["risk"]["scenarios"] = 200
+    cases["advice"]["offers"][0]["name"] = HOSTILE
+    cases["advice"]["report"] = {"title": HOSTILE, "currency": "<$>"}
     return {name: decide.solve(case).report() for name, case in cases.items()}
+
+
+def text_of(page):
+    return re.sub(r"<style>.*</style>|<[^>]*>", " ", page, flags=re.S)
+
+
+def test_the_head_of_a_report_and_its_money(run, tmp_path):
+    text = run("example", "advice").out.replace(
+        'currency = "$"', 'currency = "EUR"\ntitle = "For Ann"\ndate = 2026-03-01'
+    )
+    assert run("compare", "-", "--report", "models.html", stdin=text).code == 0
+    page = text_of((tmp_path / "models.html").read_text("utf-8"))
+    assert [words for words in ("For Ann", "1 March 2026", "62,400 EUR", "340,000 EUR") if words not in page] == []
+
+
+def test_a_rising_premium_is_shown_as_it_is_paid_today():
+    outlook = {"yearly_survival": None, "life_expectancy_months": 72, "table": "soa:3265"}
+    policy = {"benefit": 1e6, "premium": 38_000, "premium_growth": "8%", "table": None}
+    page = decide.solve(example("resale", policy=policy, prognosis=outlook, insured={"age": 81})).report()
+    assert "38,000 this year" in page
+    assert "764,381" not in page
 
 
 def test_each_report_is_complete_and_self_contained(reports):
@@ -45,10 +68,12 @@ def test_each_report_is_complete_and_self_contained(reports):
             "With the prognosis",
             "Assumptions",
             "means-tested",
+            "Technical details",
         ]
         assert sorted(parts, key=page.index) == parts
         assert re.findall(r'(?:src|href)="(?!data:)', page) == []
-        assert "n/a" not in re.sub(r'src="[^"]*"', "", page)
+        for_client = text_of(page.partition("Technical details")[0])
+        assert re.findall(r"n/a|utility\b(?!\))|\bValue\b|Kahneman|\w_\w|\d,\d{3}\.\d|\.\d{3}|99\.99", for_client) == []
     assert "preference.weighting.gamma" in reports["resale"]  # defaults are assumptions too
     assert "<script" not in reports["pool"]
 
@@ -62,5 +87,5 @@ def test_the_reports_in_a_browser_at_a_phones_width(reports, tmp_path):
     command = [BROWSER, *flags, f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom", page.as_uri()]
     dom = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
     found = json.loads(unquote(re.search("<title>(.*?)</title>", dom)[1]))
-    assert [(each["overflow"], each["scripts"], each["images"]) for each in found] == [(0, 0, [True])] * len(CASES)
+    assert [(each["overflow"], each["scripts"], all(each["images"])) for each in found] == [(0, 0, True)] * len(reports)
     assert any(HOSTILE in each["text"] for each in found)

@@ -1,0 +1,19 @@
+"""What a household should do with a life policy."""
+
+from importlib.resources import files
+
+from decide.kinds.advice import case, solved
+from decide.kinds.advice.regrets import regrets
+from decide.kinds.kind import Kind
+from problems import Advice
+
+KIND = Kind(
+    name="advice",
+    problem=Advice,
+    case=case.AdviceCase,
+    build=case.build,
+    solve=solved.SolvedAdvice,
+    regrets=regrets,
+    has_jumps=True,
+    example=files(__name__) / "example.toml",
+)

@@ -1,0 +1,75 @@
+"""The front of safety against estate, which needs no preference."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from decide.kinds.advice.options import Choice, Client, Limits
+from decide.solvers.pareto import Points, efficient
+from preferences.arrays import Array
+from problems.advice import Route, Routes
+from problems.household import Budget
+
+MOST_POINTS = 200
+#: How far to each side of an edge a share is put, so that rounding cannot move it across.
+_BESIDE = 1e-11
+
+
+def front(client: Client, routes: Sequence[Route], limits: Limits = Limits()) -> list[Choice]:  # noqa: B008
+    """Return the choices that no other beats on both counts, from the highest estate to the safest.
+
+    Between two edges the estate is convex in the share, so only the edges need be tried.
+    """
+    budget = client.budget
+    together = Routes(routes, budget.months)
+    tried = [
+        _edges(budget, route, low, high)
+        for route, (low, high) in zip(routes, client.permitted(together, limits).T, strict=True)
+    ]
+    which, shares = np.repeat(np.arange(len(routes)), list(map(len, tried))), np.concatenate(tried)
+    lasts, _, estates = budget.outlook(together.plans(which, shares))
+    # Of two that rounding alone parts, the earlier stays, which puts keeping first.
+    estates = estates * (1 - 1e-11 * which)
+    points = efficient(Points(np.column_stack([which, shares]), estates, -budget.cover.alive[lasts.astype(int)]))
+    shown = np.unique(np.linspace(0, len(points) - 1, MOST_POINTS).round().astype(int))
+    return [Choice(routes[int(route)], share) for route, share in points.decisions[shown].tolist()]
+
+
+def _edges(budget: Budget, route: Route, low: float, high: float) -> Array:
+    """The shares at which the money lasts just to a month's end, or a lapse moves by a month."""
+    if low >= high:
+        return np.array([low] * int(low == high))
+    cover, discounts = budget.cover, 1 / budget.growth[:-1]
+    # In today's money, the savings after each month are own + share × price − (1 − share) × premiums.
+    own = budget.household.savings + route.cash + np.cumsum((budget.income - budget.spending) * discounts)
+    premiums, price = np.cumsum(cover.premiums * discounts), route.cash_per_share
+
+    tiny = 1e-12 * budget.yearly_needs
+
+    def least_shares(own: Array, premiums: Array) -> Array:
+        return np.asarray((premiums - own) / np.maximum(price + premiums, tiny))
+
+    def lasting(premiums: Array) -> Array:
+        shares = np.maximum.accumulate(least_shares(own + budget.negligible * discounts, premiums))
+        return np.asarray(np.append(shares[cover.alive[:-1] > 1e-6], shares[-1]) + _BESIDE)
+
+    found = [np.linspace(low, high, 9), lasting(premiums)]
+    if budget.can_lapse:
+        before_spending = own + budget.spending * discounts
+        from_savings = least_shares(before_spending, premiums)
+        # Savings that have run out can build up again once the budget eases.
+        for eases in np.flatnonzero((np.diff(budget.income - budget.spending) > 0) | (np.diff(cover.premiums) < 0))[
+            :50
+        ]:
+            later = slice(eases + 1, None)
+            since = 1 - (before_spending[later] - own[eases]) / np.maximum(premiums[later] - premiums[eases], tiny)
+            from_savings[later] = np.minimum(from_savings[later], since)
+        from_income = 1 - budget.income / np.maximum(cover.premiums, tiny)
+        in_force = np.maximum.accumulate(np.minimum(from_savings, from_income))
+        before = np.append(-np.inf, in_force[:-1])
+        matters = (in_force > np.maximum(before, low)) & (before < high) & (cover.alive[:-1] > 1e-6)
+        found += [in_force[matters] + _BESIDE, in_force[matters] - _BESIDE, in_force[-1:] + _BESIDE]
+        for lapse in np.flatnonzero(matters):
+            shares = lasting(np.minimum(premiums, premiums[lapse - 1] if lapse else 0.0))
+            found.append(shares[(shares > before[lapse]) & (shares < in_force[lapse])])
+    return np.unique(np.clip(np.concatenate(found), low, high))

@@ -1,0 +1,56 @@
+"""The figures of a piece of advice."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from typing_extensions import TypedDict
+
+from decide.result import PriceRange, Result
+
+
+class AdviceOption(TypedDict):
+    """One thing that the household could do; docs/advice.md describes each key."""
+
+    option: str
+    share: float
+    months: int | None
+    price: float | None
+    proceeds: float
+    heirs_keep: float
+    premium_due: float
+    money_lasts_months: int | None
+    lapses_in_months: int | None
+    run_out_probability: float
+    expected_estate: float
+    value: float | None
+    equivalent_price: float | None
+    buyer_yield: float | None
+    meets_needs: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AdviceResult(Result):
+    """What to do, beside everything else that could be done."""
+
+    best: AdviceOption
+    #: The best first.
+    options: list[AdviceOption]
+    life_expectancy_months: float
+    #: The chance to be alive after 1, 2, … years.
+    survival: list[float]
+    #: The whole policy's, by year from today.
+    premiums: list[float]
+    price_range: PriceRange
+    _find_wait: Callable[[], AdviceOption | None]
+    _trace_front: Callable[[], list[AdviceOption]]
+
+    @cached_property
+    def wait(self) -> AdviceOption | None:
+        """A sale in a later month, if a buyer at the same yield would make it better than `best`."""
+        return self._find_wait()
+
+    @cached_property
+    def front(self) -> list[AdviceOption]:
+        """The highest expected estate for each chance of running out, from the riskiest to the safest."""
+        return self._trace_front()

@@ -1,0 +1,202 @@
+"""The answer to an advice case."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from decide.kinds.advice import view, words
+from decide.kinds.advice.cautions import cautions
+from decide.kinds.advice.choosing import Ranking
+from decide.kinds.advice.front import front
+from decide.kinds.advice.options import Choice, Client
+from decide.kinds.advice.result import AdviceOption, AdviceResult
+from decide.kinds.kind import Solved
+from decide.kinds.variations import by_model, by_prognosis, varied_table
+from decide.views.canvas import Chart
+from decide.views.document import Columns, Document, Fact, Table, chance, money, percent, spoken
+from decide.views.facts import household_facts, policy_facts, preference_facts, yearly_totals
+from preferences.preference import with_wealth
+from problems import Advice
+from problems.advice import KEEP
+
+COLUMNS: Columns = {
+    "advice": ("Advice", str),
+    "run_out_probability": ("Chance it runs out", chance),
+    "expected_estate": ("Heirs can expect", money),
+}
+_ROW = ("share", "option", "value", "equivalent_price", "proceeds", "heirs_keep", "premium_due")
+_OUTLOOK = ("money_lasts_months", "run_out_probability", "expected_estate", "meets_needs")
+
+
+class SolvedAdvice(Solved[Advice]):
+    """Every option at its best share, the best first."""
+
+    only_solver = "piecewise", "a budget has kinks and jumps, which only the search can follow"
+
+    @cached_property
+    def client(self) -> Client:
+        """The household, to which any choice can be put."""
+        return Client(self.problem)
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        """The options in order."""
+        return Ranking(self.client)
+
+    @cached_property
+    def entries(self) -> list[words.Entry]:
+        """The route and the figures of each listed option."""
+        listed = self.ranking.listed
+        return list(zip((choice.route for choice in listed), self.client.figures(listed), strict=True))
+
+    def _as_told(self, choice: Choice) -> words.Entry:
+        """A concave utility always keeps a sliver for the heirs, which no one would arrange."""
+        route, share = choice
+        if route.high == 1 and share > 0.999 and not self.problem.keep_at_least:
+            share = 1.0
+        return route, self.client.figures([Choice(route, share)])[0]
+
+    @cached_property
+    def told(self) -> list[words.Entry]:
+        """The `entries` as the client is told them."""
+        pairs = zip(self.ranking.listed, self.entries, strict=True)
+        return [self._as_told(choice) if 0.999 < choice.share < 1 else entry for choice, entry in pairs]
+
+    def _wait(self) -> AdviceOption | None:
+        return self.ranking.wait and self.client.figures([self.ranking.wait])[0]
+
+    def _front(self) -> list[AdviceOption]:
+        return self.client.figures(front(self.client, self.ranking.routes))
+
+    @cached_property
+    def result(self) -> AdviceResult:
+        cover, surrender = self.client.budget.cover, self.problem.policy.surrender_value
+        return AdviceResult(
+            self,
+            self.built.name,
+            best=self.entries[0][1].copy(),
+            options=[option.copy() for _, option in self.entries],
+            life_expectancy_months=cover.life_expectancy,
+            survival=cover.alive[12::12].tolist(),
+            premiums=yearly_totals(cover.premiums).round(8).tolist(),
+            price_range={
+                "floor": None if surrender is None else float(surrender),
+                "ceiling": self.client.buyer_could_pay,
+            },
+            _find_wait=self._wait,
+            _trace_front=self._front,
+        )
+
+    def row(self) -> dict[str, Any]:
+        best: dict[str, Any] = dict(self.entries[0][1])
+        with spoken():
+            return {key: best[key] for key in (*_ROW, *_OUTLOOK)} | {"advice": words.label(*self.told[0])}
+
+    def cautions(self) -> list[str]:
+        with spoken(self.cover_page().get("currency")):
+            return cautions(self.ranking, self.told)
+
+    @cached_property
+    def _at_a_fair_price(self) -> AdviceOption | None:
+        return self.ranking.fair_sale and self._as_told(self.ranking.fair_sale)[1]
+
+    def sentences(self) -> list[str]:
+        """Return what to do, how safe that is, and why."""
+        (route, best), has_heirs = self.told[0], self.problem.bequest_weight > 0
+        keep = next(option for each, option in self.entries if each is KEEP)
+
+        def may_lapse(option: AdviceOption) -> bool:
+            month = option["lapses_in_months"]
+            return bool(has_heirs and month is not None and self.client.budget.cover.alive[month] >= 0.05)
+
+        advance = next((each for each in self.ranking.routes if each.way == "accelerated"), KEEP)
+        with spoken(self.cover_page().get("currency")):
+            action = words.what_to_do(route, best, advance)
+            if self._at_a_fair_price:  # then the best of what is on the table is not yet good advice
+                action = words.seek_offers_first(route, action)
+            action += words.cover_left(route, best, may_lapse(best)) * has_heirs
+            if words.is_trifling(route, best, keep) and not self._at_a_fair_price:
+                action = words.keep_instead(route, best)
+            return [
+                f"{action}.",
+                words.how_safe(best, keep, may_lapse(keep)),
+                words.why(self.told, keep, has_heirs),
+            ]
+
+    def main_table(self) -> Any:
+        return self.result.options
+
+    def document(self) -> Document:
+        with spoken(self.cover_page().get("currency")):
+            notes, later = [], self.ranking.wait
+            # A sale in a month that few will see is no reason to think again today.
+            if later and self.client.budget.cover.alive[later.route.start] >= 0.05:
+                notes.append(words.waiting(*self._as_told(later), self.entries[0][0]))
+            if self._at_a_fair_price:
+                notes.append(words.at_a_fair_price(self._at_a_fair_price))
+            elif not self.ranking.should_seek_offers:
+                notes.append(words.buyers_limit(self.problem.investor_rate, self.client.buyer_could_pay))
+            table = view.options_table(self.told)
+            return Document("What to do with your life policy", self.sentences(), [table], self.warnings(), notes)
+
+    def savings(self, choice: Choice) -> np.ndarray:
+        """Return the savings today, with the choice's cash, and at the end of each month."""
+        plan = self.client.plans([choice])
+        return np.append(self.problem.household.savings + plan.cash, self.client.budget.run(plan).balance)
+
+    def chart(self) -> Chart:
+        shown = [at for at, (route, _) in enumerate(self.entries) if at == 0 or route is KEEP]
+        with spoken(self.cover_page().get("currency")):
+            savings = {words.label(*self.told[at]): self.savings(self.ranking.listed[at]) for at in shown}
+            return view.draw(self.told, savings, self.client.budget.cover.alive, self.result.front)
+
+    def facts(self) -> list[Fact]:
+        advice = self.problem
+        offers = [
+            (
+                f"Offer from {offer.name}",
+                (f"{money(offer.price)} for the whole policy" if offer.cash is None else f"{money(offer.cash)} in cash")
+                + f", for a share of at least {percent(offer.minimum_share)}" * bool(offer.minimum_share)
+                + f", and the heirs keep {money(offer.retained_benefit)}" * bool(offer.retained_benefit)
+                + f", less a commission of {percent(offer.commission)}" * bool(offer.commission),
+            )
+            for offer in advice.offers
+        ]
+        return [
+            *policy_facts(advice.policy, advice.prognosis),
+            *household_facts(self.client.budget),
+            *offers,
+            *preference_facts(advice.preference, advice.discount_rate, advice.bequest_weight),
+        ]
+
+    def method(self) -> list[str]:
+        return list(view.METHOD)
+
+    def derived(self) -> dict[str, Any]:
+        return {
+            "policy": self.problem.policy,
+            "preference": with_wealth(self.problem.preference, self.client.budget.yearly_needs),
+        }
+
+    def sensitivity(self) -> list[Table]:
+        household, weight = self.problem.household, self.problem.bequest_weight
+
+        def spending(factor: float) -> dict[str, Any]:
+            return {"household": replace(household, spending=(factor * np.array(household.spending)).tolist())}
+
+        budgets = {"A fifth less": spending(0.8), "As given": {}, "A fifth more": spending(1.2)}
+        weights: dict[str, dict[str, Any]] = {"As given": {}, "As much as is usual": {"bequest_weight": 1.0}}
+        if weight:
+            weights = {
+                "Half as much": {"bequest_weight": weight / 2},
+                "As given": {},
+                "Twice as much": {"bequest_weight": 2 * weight},
+            }
+        return [
+            by_model(self, COLUMNS),
+            by_prognosis(self, self.problem.prognosis.monthly(), COLUMNS),
+            varied_table(self, "With the spending", budgets, COLUMNS),
+            varied_table(self, "With how much the bequest to your heirs counts", weights, COLUMNS),
+        ]

@@ -1,0 +1,159 @@
+"""The seller's side of a negotiation: the paper's seller, or a household."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from decide.kinds.advice import words
+from decide.kinds.advice.choosing import Ranking
+from decide.kinds.advice.options import Client, beats
+from decide.kinds.resale.shares import best_shares
+from decide.solvers import pruning
+from decide.solvers.dispatch import optimise
+from decide.solvers.solution import NotApplicableError
+from preferences.arrays import Array
+from preferences.errors import InputError
+from problems.household import Plans, Welfare
+from problems.negotiation import Parties
+from problems.objective import ends_of
+
+
+@dataclass(frozen=True, eq=False)
+class Side(ABC):
+    """What deals are worth to the seller, and which share the seller would choose."""
+
+    parties: Parties
+    solver: str
+
+    @abstractmethod
+    def values(self, share: ArrayLike, price: ArrayLike) -> Array:
+        """Return the value of deals, one for each element."""
+
+    @property
+    @abstractmethod
+    def no_deal_value(self) -> float:
+        """The value of what the seller would do with no deal."""
+
+    @abstractmethod
+    def no_deal_in_words(self) -> str:
+        """Return what that is, to follow "the seller would"."""
+
+    @abstractmethod
+    def in_money(self, values: ArrayLike) -> Array:
+        """Return the equivalent price of each value, and ±inf where it has none."""
+
+    @abstractmethod
+    def best_at_profits(self, richest: float, profits: Array) -> tuple[Array, Array]:
+        """Return the best share and its value, when the price leaves the investor each profit."""
+
+    @abstractmethod
+    def best_at_prices(self, prices: Array) -> Array:
+        """Return the best share at each price; of tied shares, the one that suits the investor."""
+
+
+class PapersSeller(Side):
+    """The seller of `resale`."""
+
+    def values(self, share: ArrayLike, price: ArrayLike) -> Array:
+        shares, prices = (np.reshape(a, (1, -1)) for a in np.broadcast_arrays(share, price))
+        return np.asarray(self.parties.seller.valuation(self.parties.seller.amounts_at(prices, shares))[0])
+
+    @cached_property
+    def no_deal_value(self) -> float:
+        value, surrender = self.values(0.0, 0.0).item(), self.parties.deal.policy.surrender_value
+        if surrender is not None:
+            value = max(
+                value, self.parties.seller.valuation(self.parties.seller.layout.amounts(surrender, 0, 0)).item()
+            )
+        if value == -np.inf:
+            raise InputError(
+                "wealth",
+                "the seller cannot bear the premiums and has no surrender value, so has no fallback; "
+                "raise the preference's wealth, or give surrender_value",
+            )
+        return float(value)
+
+    def no_deal_in_words(self) -> str:
+        return "keep the policy" if self.values(0.0, 0.0).item() >= self.no_deal_value else "surrender the policy"
+
+    def in_money(self, values: ArrayLike) -> Array:
+        return self.parties.seller.preference.utility.inverse(values)
+
+    def best_at_profits(self, richest: float, profits: Array) -> tuple[Array, Array]:
+        choice = partial(self.parties.sellers_choice, richest)
+        solution = optimise(profits, choice, "convex" if self.solver == "convex" else "piecewise")
+        return np.nan_to_num(solution.largest, nan=self.parties.share_range[1]), solution.value
+
+    def best_at_prices(self, prices: Array) -> Array:
+        solution = best_shares(self.parties.resale_at(prices))
+        shares = np.nan_to_num(np.vstack([solution.lows, solution.highs]))
+        profits = np.where(shares > 0, self.parties.profit(shares, shares * prices), -np.inf)
+        return np.asarray(shares[profits.argmax(axis=0), np.arange(len(prices))])
+
+
+@dataclass(frozen=True, eq=False)
+class HouseholdSeller(Side):
+    """The seller of `advice`."""
+
+    def __post_init__(self) -> None:
+        if self.solver == "convex":
+            raise NotApplicableError(self.solver, "a household's budget has kinks and jumps")
+
+    @cached_property
+    def client(self) -> Client:
+        """The household, with no offer."""
+        return Client(self.parties.without_buyer())
+
+    @cached_property
+    def _welfare(self) -> Welfare:
+        return replace(self.client.welfare, risk_limit=self.client.limits.risk)
+
+    def _plans(self, share: Array, payment: Array) -> Plans:
+        seller = self.parties.seller
+        return replace(
+            self.client.budget.selling(share, seller.net(payment)), premium=np.asarray(seller.premium_share(share))
+        )
+
+    def values(self, share: ArrayLike, price: ArrayLike) -> Array:
+        shares, prices = (np.ravel(each) for each in np.broadcast_arrays(share, price))
+        return self._welfare.values(self._plans(shares, shares * prices))
+
+    @cached_property
+    def _no_deal(self) -> words.Entry:
+        ranking = Ranking(self.client)
+        # With no buyer, even a lapse may be the best that is left.
+        values = {choice: value for choice, value in ranking.searched if choice in ranking.listed}
+        best = max(ranking.listed, key=lambda choice: values.get(choice, -np.inf))
+        return best.route, self.client.figures([best])[0]
+
+    @cached_property
+    def no_deal_value(self) -> float:
+        value = self._no_deal[1]["value"]
+        return max(-np.inf if value is None else value, self.client.value_of_cash(np.zeros(1)).item())
+
+    def no_deal_in_words(self) -> str:
+        value = self._no_deal[1]["value"]
+        is_best = value is not None and not beats(self.no_deal_value, value)
+        return words.in_a_sentence(*self._no_deal) if is_best else "let the policy lapse"
+
+    def in_money(self, values: ArrayLike) -> Array:
+        worth = self.client.equivalent_prices(np.ravel(values)).reshape(np.shape(values))
+        return np.nan_to_num(worth, nan=-np.inf, neginf=-np.inf)
+
+    def best_at_profits(self, richest: float, profits: Array) -> tuple[Array, Array]:
+        def plans(cases: Array, shares: Array) -> Plans:
+            return self._plans(shares, self.parties.payment(shares, profits[cases]))
+
+        return pruning.maximise(
+            self._welfare.objective(plans, self.parties.shares_leaving(richest, profits)), largest=True
+        )
+
+    def best_at_prices(self, prices: Array) -> Array:
+        ends = ends_of(self.parties.seller.bounds(prices), len(prices))
+        objective = self._welfare.objective(lambda cases, shares: self._plans(shares, shares * prices[cases]), ends)
+        shares, values = pruning.maximise(objective, largest=True)
+        keeps = (self.parties.deal.cash_needed == 0) & (values < self.values(0.0, 0.0))
+        return np.where(keeps | (values == -np.inf), 0.0, shares)

@@ -1,0 +1,95 @@
+"""The inputs that several kinds share, in a client's words."""
+
+import numpy as np
+
+from decide.views.document import Fact, chance, duration, money, percent
+from preferences import NoWeighting, Preference, Prospect
+from preferences.utilities import Linear
+from problems.actuarial import Policy, Prognosis
+from problems.cover import Cover
+from problems.household import Budget
+
+ATTITUDE = "Attitude to risk"
+MODEL_WORDS = {
+    "expected-value": "Counts only the average",
+    "expected-utility": "Cautious",
+    "rank-dependent": "Cautious, and minds small chances",
+    "prospect": "Minds losses most",
+}
+
+
+def model_in_words(name: str) -> str:
+    """Return what a named model means, with its name."""
+    return f"{MODEL_WORDS[name]} ({name.replace('-', ' ')})" if name in MODEL_WORDS else name
+
+
+def by_year(sums: np.ndarray) -> str:
+    """Return yearly sums by the first, and by what follows."""
+    changes = np.flatnonzero(~np.isclose(sums, sums[0]))
+    if not len(changes):
+        return f"{money(sums[0])} a year" if sums[0] else "None"
+    first = changes[0]
+    opening = f"{money(sums[0])} this year" if first == 1 else f"{money(sums[0])} a year for {first} years"
+    if np.allclose(sums[first:], sums[first]):
+        return f"{opening}, then {f'{money(sums[first])} a year' if sums[first] else 'none'}"
+    later = min(first + 8, len(sums) - 1)
+    return (
+        f"{opening}, {money(sums[first])} in year {first + 1}"
+        + f", and {money(sums[later])} in year {later + 1}" * int(later > first)
+    )
+
+
+def yearly_totals(monthly: np.ndarray) -> np.ndarray:
+    """Return each year's total; a last year that is cut short counts as whole."""
+    starts = np.arange(0, len(monthly), 12)
+    return np.asarray(np.add.reduceat(monthly, starts) * 12 / np.diff(starts, append=len(monthly)))
+
+
+def policy_facts(policy: Policy, prognosis: Prognosis) -> list[Fact]:
+    """Return the policy and the outlook."""
+    cover = Cover.of(policy, prognosis)
+    given = {
+        "Surrender value": policy.surrender_value,
+        "Paid-up benefit": policy.paid_up_benefit,
+        "Accelerated benefit": policy.accelerated_benefit,
+    }
+    years = (1, 2, 5) if cover.life_expectancy < 60 else (5, 10, 20)
+    alive = [f"{chance(cover.alive[min(12 * year, len(cover.deaths))])} after {year}" for year in years]
+    return [
+        ("Benefit", money(float(policy.benefit))),
+        ("Premiums", by_year(yearly_totals(cover.premiums))),
+        *((name, money(float(amount))) for name, amount in given.items() if amount is not None),
+        ("Life expectancy, on average", duration(cover.life_expectancy)),
+        ("Chance of being alive", f"{alive[0]} year{'s' * (years[0] > 1)}, {alive[1]}, and {alive[2]}"),
+    ]
+
+
+def household_facts(budget: Budget) -> list[Fact]:
+    """Return the household's money."""
+    household = budget.household
+    rate = budget.discount_rate if household.savings_rate is None else household.savings_rate
+    return [
+        ("Savings", f"{money(household.savings)}, which earn {percent(rate)} a year"),
+        ("Income", by_year(yearly_totals(budget.income))),
+        ("Spending, with care", by_year(yearly_totals(budget.spending))),
+        *[("Premiums that you cannot pay", "Are paid by your family")] * household.family_pays_premiums,
+    ]
+
+
+def preference_facts(
+    preference: Preference, discount_rate: float | None = None, bequest_weight: float = 1
+) -> list[Fact]:
+    """Return how the person is taken to weigh risk, time and the heirs."""
+    if isinstance(preference.utility, Prospect):
+        attitude = "Minds a loss more than a gain of the same size"
+    elif isinstance(preference.utility, Linear):
+        attitude = "Counts every sum at its face value"
+    else:
+        attitude = "Counts money for more when there is little of it"
+    weighs = ", and gives chances another weight than their size" * (not isinstance(preference.weighting, NoWeighting))
+    heirs = "Do not count" if bequest_weight == 0 else f"Count {bequest_weight:g} times as much as usual"
+    return [
+        (ATTITUDE, attitude + weighs),
+        *([("Later money is discounted by", f"{percent(discount_rate)} a year")] if discount_rate is not None else []),
+        *([("The heirs' interests", heirs)] if bequest_weight != 1 else []),
+    ]

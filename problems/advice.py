@@ -1,0 +1,203 @@
+"""What a household should do with a life policy."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from preferences import Preference, expected_utility
+from preferences.arrays import Array, check_field, check_optional
+from preferences.batch import has_arrays
+from preferences.errors import InputError
+from problems.actuarial import Policy, Prognosis
+from problems.actuarial.policies import RATE_HINT
+from problems.cover import Cover
+from problems.household import Budget, Household, Plans
+from problems.resale import check_seller
+
+MOST_OFFERS = 20
+_OWN_OPTIONS = ("keep", "keep-until", "surrender", "paid-up", "accelerated")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Offer:
+    """A buyer's offer, with either a `price` or `cash`.
+
+    Parameters
+    ----------
+    price
+        For the whole policy, of which any share from `minimum_share` on may be sold.
+    cash
+        A deal to take or leave: the buyer pays every premium, and the heirs keep `retained_benefit`.
+    commission
+        The broker's fraction of what the buyer pays.
+    """
+
+    name: str
+    price: float | None = None
+    minimum_share: float = 0.0
+    cash: float | None = None
+    retained_benefit: float = 0.0
+    commission: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_optional(self, "price", "cash", "retained_benefit", least=0)
+        check_field(self, "minimum_share", least=0, most=1)
+        check_field(self, "commission", least=0, below=1, hint="It is a fraction of the price")
+        name = self.name.strip().lower() if isinstance(self.name, str) else ""
+        if not name or name in _OWN_OPTIONS or name.startswith("accelerated +"):
+            raise ValueError(f"name is {self.name!r}; give the buyer's name, and not that of another option")
+        if (self.price is None) == (self.cash is None):
+            raise InputError("price", "give either a price for the whole policy, or the cash of a deal as quoted")
+        if self.cash is None and self.retained_benefit:
+            raise ValueError("retained_benefit goes with cash, not with a price; give the cash that the buyer pays")
+        if self.price is None and self.minimum_share:
+            raise ValueError("minimum_share goes with a price, not with cash, which is to take or leave; remove it")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Advice:
+    """Choose among keeping a policy, the insurer's options and buyers' offers, on the household's own budget.
+
+    The other parameters are as in `Resale`. The prognosis is split into months, and the
+    utility's wealth is a year's needs.
+
+    Parameters
+    ----------
+    investor_rate
+        The yield that a buyer is taken to want, to show what a buyer could pay.
+    """
+
+    policy: Policy
+    prognosis: Prognosis
+    household: Household
+    discount_rate: float
+    offers: Sequence[Offer] = ()
+    preference: Preference = field(default_factory=expected_utility)
+    investor_rate: float = 0.15
+    cash_needed: float = 0.0
+    keep_at_least: float = 0.0
+    bequest_weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        check_seller(self)
+        check_field(self, "investor_rate", above=-0.5, below=2, hint=RATE_HINT)
+        object.__setattr__(self, "offers", tuple(self.offers))
+        if not isinstance(self.household, Household) or not all(isinstance(offer, Offer) for offer in self.offers):
+            raise ValueError("give the household as a Household, and each of the offers as an Offer")
+        if any(has_arrays(value) for value in vars(self).values()):
+            raise ValueError("advice is for a single case; give numbers, not arrays")
+        if len(self.offers) > MOST_OFFERS:
+            raise ValueError(f"offers has {len(self.offers)} entries; the limit is {MOST_OFFERS}")
+        for index, offer in enumerate(self.offers):
+            if offer.name in [earlier.name for earlier in self.offers[:index]]:
+                raise ValueError(f"offers[{index}].name is that of an earlier offer; give each its own")
+            if offer.retained_benefit >= self.policy.benefit:
+                raise ValueError(
+                    f"offers[{index}].retained_benefit leaves the buyer nothing; give less than the benefit"
+                )
+
+
+def budget_of(advice: Advice) -> Budget:
+    """Return the household's budget."""
+    return Budget(advice.household, Cover.of(advice.policy, advice.prognosis), advice.discount_rate)
+
+
+@dataclass(frozen=True)
+class Route:
+    """One option, with the shares from `low` to `high` that it permits.
+
+    It brings `cash` + share × `cash_per_share` in the month `start`. With a `fixed` benefit, the
+    heirs keep that and no more premiums are due; otherwise both shrink with the share.
+    """
+
+    name: str
+    way: Literal["keep", "keep-until", "sale", "deal", "surrender", "paid-up", "accelerated", "both"]
+    low: float = 0.0
+    high: float = 0.0
+    cash_per_share: float = 0.0
+    cash: float = 0.0
+    fixed: float | None = None
+    offer: Offer | None = None
+    start: int = 0
+    end: int | None = None
+
+
+KEEP = Route("keep", "keep")
+LAPSE = Route("surrender", "surrender", high=1.0)
+
+
+def sale_to(offer: Offer, price: float) -> Route:
+    """Return the sale of any share that the buyer takes, at a price for the whole policy."""
+    return Route(offer.name, "sale", offer.minimum_share, 1.0, price * (1 - offer.commission), offer=offer)
+
+
+def routes_of(advice: Advice) -> list[Route]:
+    """Return every option that there are data for, but for keeping the policy for some years only."""
+    policy, routes = advice.policy, [KEEP]
+    benefit = float(policy.benefit)
+    for offer in advice.offers:
+        if offer.price is not None:
+            routes.append(sale_to(offer, offer.price))
+        elif offer.cash is not None:
+            share, cash = 1 - offer.retained_benefit / benefit, offer.cash * (1 - offer.commission)
+            routes.append(Route(offer.name, "deal", share, share, 0.0, cash, offer.retained_benefit, offer))
+    if policy.surrender_value is not None:
+        routes.append(replace(LAPSE, cash_per_share=float(policy.surrender_value)))
+    if policy.paid_up_benefit is not None:
+        share = max(1 - float(policy.paid_up_benefit) / benefit, 0.0)
+        routes.append(Route("paid-up", "paid-up", share, share, fixed=float(policy.paid_up_benefit)))
+    if policy.accelerated_benefit:
+        cash = float(policy.accelerated_benefit)
+        taken = cash / benefit if policy.accelerated_share is None else float(policy.accelerated_share)
+        routes.append(Route("accelerated", "accelerated", 0.0, taken, cash / taken))
+        routes += [
+            replace(
+                sale,
+                name=f"accelerated + {sale.name}",
+                way="both",
+                low=taken + sale.low,
+                cash=cash - taken * sale.cash_per_share,
+            )
+            for sale in routes
+            if sale.way == "sale" and taken < 1 and taken + sale.low <= 1
+        ]
+    return routes
+
+
+def keeping_for_years(cover: Cover) -> list[Route]:
+    """Return keeping the policy for each whole number of years, while there are premiums to save."""
+    ends = [end for end in range(12, len(cover.deaths), 12) if cover.alive[end] > 1e-6 and cover.premiums[end:].any()]
+    return [Route("keep-until", "keep-until", end=end) for end in ends]
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """Some routes as arrays, so that the plans of many can be made at once."""
+
+    each: Sequence[Route]
+    months: int
+
+    @cached_property
+    def _terms(self) -> Array:
+        return np.array(
+            [
+                (
+                    r.cash,
+                    r.cash_per_share,
+                    r.fixed is None,
+                    r.fixed or 0,
+                    r.start,
+                    self.months if r.end is None else r.end,
+                )
+                for r in self.each
+            ]
+        ).reshape(-1, 6)
+
+    def plans(self, which: Array, shares: Array) -> Plans:
+        """Return the plan of taking each of `shares` by the route that `which` numbers."""
+        cash, per_share, is_shared, fixed, start, end = self._terms[which].T
+        kept = (1 - shares) * is_shared
+        return Plans(cash + shares * per_share, kept, kept, fixed, start.astype(int), end.astype(int))
