@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from decide.files.sheets import label
-from decide.files.tapes import LARGEST_TAPE, NUMERIC, Chunk, Columns, Tape, open_tape
+from decide.files.tapes import LARGEST_TAPE, Chunk, Columns, Tape, open_tape
 from decide.files.text import read_bytes
 from decide.files.writing import TABLE_FORMATS, Block, block_of, check_target, write_blocks
 from decide.parallel import mapper
@@ -71,6 +71,10 @@ def value_tape(
     if guess := tape.headed.sheet.guessed_encoding:
         summary.warnings.append(
             f"The file is not UTF-8 and was read as {guess}. If names look wrong, give `encoding` (--encoding)."
+        )
+    if (first := tape.columns.at.get("premium_1")) is not None and not label(tape.headed.header[first]).endswith(" 1"):
+        summary.warnings.append(
+            f"The column '{tape.headed.header[first]}' is taken as the premium of the year from today."
         )
     writer = _Output(tape, summary, typed=target.suffix.lower() == ".xlsx")
 
@@ -146,7 +150,7 @@ class _Output:
                     name = f"{name}_input"
                 summary.warnings.append(f"The tape's own column '{self.header[index]}' is kept as '{name}'.")
                 self.header[index] = name
-        self._numeric = [at[key] for key in NUMERIC if key in at]
+        self._numeric = tape.columns.numeric
         self.header += ours
 
     def block(self, chunk: Chunk, valued: _Valued) -> Block:

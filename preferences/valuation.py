@@ -7,6 +7,7 @@ for each decision sees (G, B) alone, through `problems.objective`.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,8 +17,51 @@ from preferences.ranking import rank_dependent_value, weights_in_order
 from preferences.weightings import NoWeighting
 
 
-def discounted(discounts: Array, amounts: Array) -> Array:
+@dataclass(frozen=True)
+class RunningDiscounts:
+    """Discounts (S, K, b) that are never written out, for scenarios that share their past.
+
+    Scenario s pays the amounts `columns[:, s]` with the `factors[:, s]`. The first of them is also
+    paid by every later scenario, if s is the last of its `period`. The work then grows with S, not S × K.
+    """
+
+    columns: Array
+    factors: Array
+    period: int
+    shape: tuple[int, int, int]
+
+    def of(self, amounts: Array) -> Array:
+        """Sum amounts (K, G, B) into (S, G, B)."""
+        own, *others = (
+            amounts[columns] * factors[:, None] for columns, factors in zip(self.columns, self.factors, strict=True)
+        )
+        past = np.cumsum(own[self.period - 1 :: self.period], axis=0)
+        own[self.period :] += np.repeat(past, self.period, axis=0)[: max(len(own) - self.period, 0)]
+        return np.asarray(sum(others, own))
+
+    def per_amount(self, weights: Array) -> Array:
+        """Return the weight (K, g, b) of each amount, from those (S, g, b) of the scenarios."""
+        carried = np.array(weights)
+        carried[self.period - 1 : -1 : self.period] += np.cumsum(weights[::-1], axis=0)[::-1][
+            self.period :: self.period
+        ]
+        totals = np.zeros((self.shape[1], *np.broadcast_shapes(weights.shape[1:], self.shape[2:])))
+        for at, (columns, factors) in enumerate(zip(self.columns, self.factors, strict=True)):
+            np.add.at(totals, columns, (weights if at else carried) * factors[:, None])
+        return totals
+
+    def written_out(self) -> Array:
+        """Return the same as an array, which is quicker while K is small."""
+        return np.asarray(self.of(np.eye(self.shape[1])[..., None]))
+
+
+Discounts: TypeAlias = Array | RunningDiscounts
+
+
+def discounted(discounts: Discounts, amounts: Array) -> Array:
     """Sum amounts (K, G, B) with discounts (S, K, b) into (S, G, B)."""
+    if isinstance(discounts, RunningDiscounts):
+        return discounts.of(amounts)
     if discounts.shape[-1] > 1:
         return np.asarray(np.einsum("skb,kgb->sgb", discounts, amounts))
     if len(amounts) > 8:
@@ -40,7 +84,7 @@ class Valuation:
 
     preference: Preference
     probabilities: Array
-    discounts: Array
+    discounts: Discounts
     ranked: bool
 
     @cached_property
@@ -78,6 +122,8 @@ class Valuation:
         """Return the weight of each of `terms`, from those of the scenarios."""
         if self.preference.basis == "present-value":
             return weights
+        if isinstance(self.discounts, RunningDiscounts):
+            return self.discounts.per_amount(weights)
         return np.asarray(np.einsum("sg...,sk...->kg...", weights, self.discounts))
 
     def terms(self, amounts: Array) -> Array:
@@ -94,17 +140,20 @@ class Valuation:
         ruined = (~borne & self.possible).any(axis=0)
         return np.where(ruined, -np.inf, self._weighted(np.where(borne, utilities, 0.0)))
 
-    def _by_scenario(self, utilities: Array, rows: slice = slice(None)) -> Array:
-        if self.preference.basis == "present-value":
-            return utilities[rows]
-        return discounted(self.discounts[rows], utilities)
+    def _by_scenario(self, utilities: Array) -> Array:
+        return utilities if self.preference.basis == "present-value" else discounted(self.discounts, utilities)
+
+    @cached_property
+    def _in_the_worst_scenario(self) -> Array:
+        """The weight of each term in the last scenario alone."""
+        return self.per_term(np.eye(1, len(self.probabilities), len(self.probabilities) - 1)[0, :, None, None])
 
     def _weighted(self, utilities: Array) -> Array:
         if self.fixed_weights is None:
             gains, losses = self.preference.weighting, self.preference.loss_weighting
             return rank_dependent_value(self._by_scenario(utilities), self.probabilities, gains, losses)
         value = (self.term_weights * utilities).sum(axis=0)
-        if self.losses_differ and self._by_scenario(utilities, slice(-1, None)).min() < 0:
+        if self.losses_differ and (self._in_the_worst_scenario * utilities).sum(axis=0).min() < 0:
             losses_only = np.minimum(self._by_scenario(utilities), 0)
             value = value + np.einsum("s...,s...->...", self._loss_corrections, losses_only)
         return np.asarray(value)

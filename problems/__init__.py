@@ -21,6 +21,7 @@ from problems.household import Household
 from problems.insured_loan import InsuredLoan
 from problems.negotiation import Negotiation
 from problems.resale import Resale
+from problems.tax import Tax
 
 __all__ = [
     "Advice",
@@ -34,4 +35,5 @@ __all__ = [
     "Problem",
     "Resale",
     "Scenarios",
+    "Tax",
 ]

@@ -12,10 +12,11 @@ from preferences.arrays import Array, check_field, check_optional
 from preferences.batch import has_arrays
 from preferences.errors import InputError
 from problems.actuarial import Policy, Prognosis
-from problems.actuarial.policies import RATE_HINT
+from problems.actuarial.policies import RATE_HINT, accelerated_share, net_benefit
 from problems.cover import Cover
 from problems.household import Budget, Household, Plans
 from problems.resale import check_seller
+from problems.tax import Tax, tax_on
 
 MOST_OFFERS = 20
 _OWN_OPTIONS = ("keep", "keep-until", "surrender", "paid-up", "accelerated")
@@ -80,6 +81,8 @@ class Advice:
     cash_needed: float = 0.0
     keep_at_least: float = 0.0
     bequest_weight: float = 1.0
+    tax: Tax | None = None
+    state: str | None = None
 
     def __post_init__(self) -> None:
         check_seller(self)
@@ -94,7 +97,7 @@ class Advice:
         for index, offer in enumerate(self.offers):
             if offer.name in [earlier.name for earlier in self.offers[:index]]:
                 raise ValueError(f"offers[{index}].name is that of an earlier offer; give each its own")
-            if offer.retained_benefit >= self.policy.benefit:
+            if offer.retained_benefit >= net_benefit(self.policy):
                 raise ValueError(
                     f"offers[{index}].retained_benefit leaves the buyer nothing; give less than the benefit"
                 )
@@ -109,8 +112,8 @@ def budget_of(advice: Advice) -> Budget:
 class Route:
     """One option, with the shares from `low` to `high` that it permits.
 
-    It brings `cash` + share × `cash_per_share` in the month `start`. With a `fixed` benefit, the
-    heirs keep that and no more premiums are due; otherwise both shrink with the share.
+    It brings `cash` + share × `cash_per_share` in the month `start`, after a tax of the same form.
+    With a `fixed` benefit, the heirs keep that and no more premiums are due; otherwise both shrink with the share.
     """
 
     name: str
@@ -123,48 +126,70 @@ class Route:
     offer: Offer | None = None
     start: int = 0
     end: int | None = None
+    tax_per_share: float = 0.0
+    tax: float = 0.0
 
 
 KEEP = Route("keep", "keep")
 LAPSE = Route("surrender", "surrender", high=1.0)
 
 
-def sale_to(offer: Offer, price: float) -> Route:
-    """Return the sale of any share that the buyer takes, at a price for the whole policy."""
-    return Route(offer.name, "sale", offer.minimum_share, 1.0, price * (1 - offer.commission), offer=offer)
+def _taxed(advice: Advice, route: Route) -> Route:
+    """The route after tax. A deal for a fixed sum is taxed like a sale of the whole."""
+    gross = route.cash if route.way == "deal" else route.cash_per_share
+    owed = float(tax_on(advice.tax, advice.policy, gross, surrender=route.way == "surrender"))
+    if route.way == "deal":
+        return replace(route, cash=gross - owed, tax=owed)
+    return replace(route, cash_per_share=gross - owed, tax_per_share=owed)
+
+
+def sale_to(advice: Advice, offer: Offer, start: int = 0) -> Route:
+    """Return the sale of any share that the buyer takes, at the offer's price."""
+    received = (offer.price or 0.0) * (1 - offer.commission)
+    return _taxed(advice, Route(offer.name, "sale", offer.minimum_share, 1.0, received, offer=offer, start=start))
 
 
 def routes_of(advice: Advice) -> list[Route]:
     """Return every option that there are data for, but for keeping the policy for some years only."""
-    policy, routes = advice.policy, [KEEP]
-    benefit = float(policy.benefit)
+    policy, routes, benefit = advice.policy, [KEEP], float(net_benefit(advice.policy))
     for offer in advice.offers:
-        if offer.price is not None:
-            routes.append(sale_to(offer, offer.price))
-        elif offer.cash is not None:
+        if offer.cash is None:
+            routes.append(sale_to(advice, offer))
+        else:
             share, cash = 1 - offer.retained_benefit / benefit, offer.cash * (1 - offer.commission)
-            routes.append(Route(offer.name, "deal", share, share, 0.0, cash, offer.retained_benefit, offer))
+            routes.append(
+                _taxed(advice, Route(offer.name, "deal", share, share, 0.0, cash, offer.retained_benefit, offer))
+            )
     if policy.surrender_value is not None:
-        routes.append(replace(LAPSE, cash_per_share=float(policy.surrender_value)))
+        routes.append(_taxed(advice, replace(LAPSE, cash_per_share=float(policy.surrender_value))))
     if policy.paid_up_benefit is not None:
         share = max(1 - float(policy.paid_up_benefit) / benefit, 0.0)
         routes.append(Route("paid-up", "paid-up", share, share, fixed=float(policy.paid_up_benefit)))
     if policy.accelerated_benefit:
-        cash = float(policy.accelerated_benefit)
-        taken = cash / benefit if policy.accelerated_share is None else float(policy.accelerated_share)
-        routes.append(Route("accelerated", "accelerated", 0.0, taken, cash / taken))
-        routes += [
-            replace(
-                sale,
-                name=f"accelerated + {sale.name}",
-                way="both",
-                low=taken + sale.low,
-                cash=cash - taken * sale.cash_per_share,
-            )
-            for sale in routes
-            if sale.way == "sale" and taken < 1 and taken + sale.low <= 1
-        ]
+        taken = float(accelerated_share(policy))
+        advance = _taxed(
+            advice, Route("accelerated", "accelerated", 0.0, taken, float(policy.accelerated_benefit) / taken)
+        )
+        sales = [sale for sale in routes if sale.way == "sale" and taken < 1 and taken + sale.low <= 1]
+        routes += [advance, *(_after(advance, sale) for sale in sales if brings_cash(advance))]
     return routes
+
+
+def _after(advance: Route, sale: Route) -> Route:
+    """The whole acceleration, and then a sale; its share is the two together."""
+    return replace(
+        sale,
+        name=f"accelerated + {sale.name}",
+        way="both",
+        low=advance.high + sale.low,
+        cash=advance.high * (advance.cash_per_share - sale.cash_per_share),
+        tax=advance.high * (advance.tax_per_share - sale.tax_per_share),
+    )
+
+
+def brings_cash(route: Route) -> bool:
+    """Return whether the tax leaves 0 or more, which with a loan it need not."""
+    return (route.cash if route.way == "deal" else route.cash_per_share) >= 0
 
 
 def keeping_for_years(cover: Cover) -> list[Route]:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from preferences import Preference
 from preferences.arrays import Array, PerCase, checked, distribution
 from preferences.batch import batch_size, has_arrays
-from preferences.valuation import Valuation
+from preferences.valuation import Discounts, Valuation
 from problems.objective import AffineFlows, Objective, ends_of, noise_of
 
 
@@ -59,7 +59,7 @@ class Flows(Scenarios):
     """
 
     probabilities: Array
-    discounts: Array
+    discounts: Discounts
     amounts: Array
     #: Whether the scenarios run from the best to the worst at every decision.
     ranked: bool = False

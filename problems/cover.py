@@ -8,7 +8,7 @@ import numpy as np
 
 from preferences.arrays import Array
 from problems.actuarial import Policy, Prognosis
-from problems.actuarial.policies import premium_multiples
+from problems.actuarial.policies import benefit_multiples, instalments, net_benefit, premium_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +23,8 @@ class Cover:
     def of(cls, policy: Policy, prognosis: Prognosis) -> Self:
         """Lay a single policy out on monthly steps."""
         deaths = prognosis.monthly().death_probabilities
-        premiums = policy.premium * premium_multiples(policy, len(deaths))[np.arange(len(deaths)) // 12] / 12
-        return cls(deaths, premiums, np.full(len(deaths), policy.benefit))
+        premiums, benefits = instalments(policy, len(deaths), 12), benefit_multiples(policy, len(deaths), 12)[:, 0]
+        return cls(deaths, premium_unit(policy) * premiums, net_benefit(policy) * benefits)
 
     @cached_property
     def alive(self) -> Array:

@@ -12,14 +12,16 @@ from preferences.batch import has_arrays
 from preferences.errors import InputError
 from preferences.preference import with_default_wealth
 from preferences.valuation import Valuation
-from problems.actuarial.policies import premium_this_year
+from problems.actuarial.policies import as_bought, net_benefit, premium_this_year, premium_unit
 from problems.actuarial.prognosis import deaths_by_step
 from problems.advice import Advice
 from problems.cover import Cover
 from problems.household import Household
+from problems.legal_floors import Floor, legal_floor
 from problems.objective import NOISE, AffineFlows, Objective, ends_of, noise_of
 from problems.resale import Resale, Sale, Seller
-from problems.sale_flows import Layout, by_present_value
+from problems.sale_flows import Layout, by_present_value, present_values
+from problems.tax import before_tax, brackets
 
 MOST_POINTS = 2000
 
@@ -98,10 +100,12 @@ class Parties:
         deal = self.deal
         if deal.household and not (deal.buyer_pays_all_premiums or deal.investor_preference):
             # As in advice, this buyer stops paying in the month that suits it best.
-            flows = np.cumsum(Cover.of(deal.policy, deal.prognosis).buyers_flows(np.log1p(deal.investor_rate)), axis=1)
+            flows = np.cumsum(
+                Cover.of(as_bought(deal.policy), deal.prognosis).buyers_flows(np.log1p(deal.investor_rate)), axis=1
+            )
             benefit, premiums = flows[:, np.subtract(*flows).argmax()]
         else:
-            benefit, premiums = self.seller.expected(deal.investor_rate)
+            benefit, premiums = self.seller.expected(deal.investor_rate, to_buyer=True)
         return benefit.item(), premiums.item()
 
     @property
@@ -112,7 +116,15 @@ class Parties:
     @cached_property
     def floor(self) -> float:
         """The least price."""
-        return float(max(self.deal.policy.surrender_value or 0.0, self.deal.minimum_price or 0.0))
+        deal, by_law = self.deal, self.legal_floor.fraction if self.legal_floor else 0.0
+        least_received = by_law * net_benefit(deal.policy) / (1 - deal.commission)
+        return float(max(deal.policy.surrender_value or 0.0, deal.minimum_price or 0.0, least_received))
+
+    @cached_property
+    def legal_floor(self) -> Floor | None:
+        """What the seller's state lays down, if that is known."""
+        deal = self.deal
+        return legal_floor(deal.state, Cover.of(deal.policy, deal.prognosis).life_expectancy) if deal.state else None
 
     @cached_property
     def share_range(self) -> tuple[float, float]:
@@ -125,8 +137,12 @@ class Parties:
         """The flows of an investor who has a preference, and their valuation."""
         deal = self.deal
         assert deal.investor_preference is not None
-        layout = by_present_value(deal.policy, deal.prognosis, deal.investor_rate, 1.0)
-        wealth = max(deal.policy.benefit, self.ceiling) + deal.policy.premium * layout.discounts[-1, 1, 0]
+        policy = as_bought(deal.policy)
+        layout = by_present_value(policy, deal.prognosis, deal.investor_rate, 1.0)
+        wealth = (
+            max(deal.policy.benefit, self.ceiling)
+            + premium_unit(policy) * present_values(policy, deal.prognosis, deal.investor_rate)[0][-1, 0]
+        )
         preference = with_default_wealth(replace(deal.investor_preference, basis="present-value"), wealth)
         probabilities = deaths_by_step(deal.prognosis)[:, None]
         return layout, Valuation(preference, probabilities, layout.discounts, deal.investor_rate >= 0)
@@ -137,7 +153,7 @@ class Parties:
         if self.deal.investor_preference is None:
             return np.asarray(share * self.expected[0] - paid_for * self.expected[1] - payment)
         layout, valuation = self.investor
-        amounts = layout.amounts(-payment, paid_for * policy.premium, share * policy.benefit)
+        amounts = layout.amounts(-payment, paid_for * premium_unit(policy), share * net_benefit(policy))
         value = valuation(amounts.reshape(len(amounts), -1, 1))
         payoff = valuation.preference.utility.inverse(value).reshape(np.broadcast(share, payment).shape)
         return np.where(np.asarray(share) > 0, payoff, 0.0)
@@ -145,7 +161,8 @@ class Parties:
     def least_payment(self, share: Array) -> Array:
         """Return the payment at the floor, or more if the seller needs more cash."""
         deal, seller = self.deal, self.seller
-        needed = (deal.cash_needed + seller.premium_share(share) * seller.premium_today) / (1 - deal.commission)
+        net = deal.cash_needed + seller.premium_share(share) * seller.premium_today
+        needed = before_tax(deal.tax, deal.policy, net, share) / (1 - deal.commission)
         return np.asarray(np.maximum(share * self.floor, needed if deal.cash_needed else 0.0))
 
     def most_profit(self, share: Array) -> Array:
@@ -173,18 +190,18 @@ class Parties:
         ends = ends_of(self.share_range)
         return Objective(self.most_profit, ends, ends[:0], ends[:0], NOISE * self.deal.policy.benefit)
 
-    def sellers_choice(self, richest: float, profits: Array) -> Objective:
+    def sellers_choice(self, richest: float, bracket: int | None, profits: Array) -> Objective:
         """Return the seller's value of each share, with a case for each profit that the price leaves the investor.
 
         `richest` is the share at which the investor can gain most. Near that gain, only the shares
-        around it are feasible.
+        around it are feasible. Tax bends the flows, so each of its `tax_brackets` is a choice of its own.
         """
         flows, leaving = (
             AffineFlows(self.seller.valuation, partial(self._amounts, profits)),
             self.shares_leaving(richest, profits),
         )
         if self.deal.investor_preference is None:
-            return flows.objective(leaving)
+            return flows.objective(leaving if bracket is None else self._within(bracket, profits, leaving))
 
         # This investor's payment bends with the share, so the flows are not affine after all.
         def values(share: Array) -> Array:
@@ -199,19 +216,38 @@ class Parties:
         return Objective(values, ends, np.array([*leaving, cash_changes_sign]), ends[:0], noise, terms)
 
     def _amounts(self, profits: Array, share: Array) -> Array:
-        return self.seller.amounts(share, self.seller.net(self.payment(share, profits)))
+        return self.seller.amounts(share, self.seller.net(self.payment(share, profits), share))
+
+    def tax_brackets(self) -> list[int | None]:
+        """Return the number of each range of prices within which the tax is linear; None alone if there is no need."""
+        deal = self.deal
+        return [None] if deal.tax is None or deal.tax.exempt or deal.investor_preference else [0, 1, 2]
+
+    def _within(self, bracket: int, profits: Array, ends: Array) -> Array:
+        """The shares between `ends` whose price lies in a bracket. At one profit, the price rises with the share."""
+        deal, (per_share, fixed) = self.deal, self._payment_line
+        assert deal.tax is not None
+        prices = np.array([-np.inf, *brackets(deal.tax, deal.policy), np.inf])[bracket : bracket + 2, None] / (
+            1 - deal.commission
+        )
+        shares = np.where(prices < per_share, (fixed + profits) / np.maximum(per_share - prices, 1e-300), np.inf)
+        return np.asarray(np.clip(shares, *ends))
+
+    @cached_property
+    def _payment_line(self) -> tuple[float, float]:
+        """A risk-neutral investor pays share × the first − the second − the profit."""
+        benefit, premiums = self.expected
+        return (benefit, premiums) if self.deal.buyer_pays_all_premiums else (benefit - premiums, 0.0)
 
     def _affordable(self, profits: Array, share: Array) -> Array:
         return np.asarray(self.most_profit(share) >= profits - 1e-13 * self.deal.policy.benefit)
 
     def shares_leaving(self, richest: float, profits: Array) -> Array:
         """Return the ends of the shares at which the investor can gain each profit."""
-        if self.deal.investor_preference is not None:
+        if self.deal.investor_preference is not None or (self.deal.tax and self.deal.cash_needed):
             return bisect(partial(self._affordable, profits), richest, ends_of(self.share_range, len(profits)))
-        (low, high), (benefit, premiums), net = self.share_range, self.expected, self.seller.net
-        # The payment is share × per_share − fixed.
-        per_share, fixed = (benefit, premiums) if self.deal.buyer_pays_all_premiums else (benefit - premiums, 0.0)
+        (low, high), (per_share, fixed), kept = self.share_range, self._payment_line, 1 - self.deal.commission
         above_floor = (fixed + profits) / max(per_share - self.floor, 1e-300)
-        needed = self.seller.share_raising(net(per_share), net(fixed + profits))
+        needed = self.seller.share_raising(kept * per_share, kept * (fixed + profits))
         # The solver asks for no more profit than can be had, so a low end past the high one is rounding.
         return ends_of((np.minimum(np.maximum(np.maximum(low, above_floor), needed), high), high))

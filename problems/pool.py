@@ -7,7 +7,7 @@ import numpy as np
 
 from preferences.arrays import Array
 from preferences.errors import InputError
-from problems.tape import Policies
+from problems.tape import Lives, Policies
 
 MOST_POLICIES = 2000
 MOST_CELLS = 4_000_000
@@ -22,7 +22,9 @@ class Pool:
     max_per_policy
         The largest fraction of the budget that one policy may take.
     life_expectancy_error
-        The standard deviation of the log of a factor, of mean 1, on all life expectancies at once.
+        The standard deviation of the log of a factor on all life expectancies at once.
+    life_expectancy_bias
+        That factor's mean, less 1: at 0.2, lives are a fifth longer than the underwriters said.
     """
 
     ids: Sequence[str]
@@ -32,6 +34,7 @@ class Pool:
     max_per_policy: float
     confidence: float
     life_expectancy_error: float
+    life_expectancy_bias: float
     scenarios: int
     points: int
     seed: int
@@ -61,17 +64,29 @@ class Pool:
 
         # A Latin hypercube: each life's draws cover its whole range evenly, so the means are nearly exact.
         random = np.random.default_rng([self.seed, stream])
-        draws = random.permuted((np.arange(count)[:, None] + random.random((count, len(self.ids) + 1))) / count, axis=0)
-        policies, error, force = self.policies, self.life_expectancy_error, np.log1p(self.rate) / 12
-        common = np.exp(error * ndtri(draws[:, :1]) - error**2 / 2)
-        months = -np.log1p(-draws[:, 1:])
-        for life, rows in policies.by_life():
-            expectancy = np.clip(common * policies.months[rows], life.reach[0] * (1 + 1e-9), life.reach[1])
-            months[:, rows] = life.months_of_death(life.multipliers(expectancy), months[:, rows])
-        instalments = months if force == 0 else np.expm1(-force * months) / np.expm1(-force)
+
+        def draws(lives: int) -> Array:
+            return random.permuted((np.arange(count)[:, None] + random.random((count, lives))) / count, axis=0)
+
+        policies, error, first = self.policies, self.life_expectancy_error, draws(len(self.ids) + 1)
+        common = (1 + self.life_expectancy_bias) * np.exp(error * ndtri(first[:, :1]) - error**2 / 2)
+        months = _months_of_death(policies.insured, common, first[:, 1:])
+        if policies.partner.kinds:
+            months = np.maximum(months, _months_of_death(policies.partner, common, draws(len(self.ids))))
+        factors = (1 + self.rate) ** (np.arange(months.max() + 1) / -12)
+        paid = np.cumsum(policies.instalments(months.max()) * factors[:-1, None], axis=0)
         return np.asarray(
-            policies.benefit * np.exp(-force * months) - policies.premium / 12 * instalments - policies.price
+            policies.payout(months) * factors[months] - np.take_along_axis(paid, months - 1, axis=0) - policies.price
         )
+
+
+def _months_of_death(lives: Lives, common: Array, draws: Array) -> Array:
+    """The month, from 1, of each uniform draw (scenarios, policies); 0 where there is no life."""
+    months = np.zeros(draws.shape, dtype=int)
+    for life, rows in lives.by_kind():
+        expectancy = np.clip(common * lives.months[rows], life.reach[0] * (1 + 1e-9), life.reach[1])
+        months[:, rows] = life.months_of_death(life.multipliers(expectancy), -np.log1p(-draws[:, rows]))
+    return months
 
 
 def conditional_value_at_risk(profits: Array, confidence: float) -> float:

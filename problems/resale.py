@@ -11,11 +11,21 @@ from preferences.arrays import Array, PerCase, check_field, check_optional
 from preferences.batch import Batched, batch_size
 from preferences.preference import with_default_wealth
 from preferences.valuation import Valuation
-from problems.actuarial.policies import RATE_HINT, Policy, premium_multiples, premium_this_year
+from problems.actuarial.policies import (
+    RATE_HINT,
+    Policy,
+    as_bought,
+    instalments,
+    needs_months,
+    net_benefit,
+    premium_unit,
+)
 from problems.actuarial.prognosis import Prognosis, deaths_by_step
 from problems.base import Flows, Problem, Scenarios, isolated_of, preference_of
+from problems.legal_floors import state_code
 from problems.objective import AffineFlows, Objective, ends_of
 from problems.sale_flows import Layout, by_present_value, by_yearly_total, present_values
+from problems.tax import Tax, tax_on
 
 
 def check_seller(problem: Any) -> None:
@@ -27,8 +37,14 @@ def check_seller(problem: Any) -> None:
     for name in ("cash_needed", "keep_at_least", "bequest_weight"):
         check_field(problem, name, least=0)
     batch_size(problem)
-    if np.any(problem.keep_at_least > problem.policy.benefit):
-        raise ValueError("keep_at_least exceeds the benefit; give an amount up to the policy's benefit")
+    if np.any(problem.keep_at_least > net_benefit(problem.policy)):
+        raise ValueError("keep_at_least exceeds the benefit; give an amount up to the policy's benefit, less any loan")
+    if not isinstance(problem.tax, Tax | None):
+        raise ValueError(f"tax is {problem.tax!r}; give a Tax")
+    if problem.state is not None:
+        object.__setattr__(problem, "state", state_code(problem.state))
+    if needs_months(problem.policy):
+        object.__setattr__(problem, "prognosis", problem.prognosis.monthly())
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,6 +62,8 @@ class Sale(Batched):
     commission: PerCase = 0.0
     minimum_share: PerCase = 0.0
     buyer_pays_all_premiums: bool = False
+    tax: Tax | None = None
+    state: str | None = None
 
     def __post_init__(self) -> None:
         check_optional(self, "investor_rate", above=-0.5, below=2, hint=RATE_HINT)
@@ -79,6 +97,8 @@ class Resale(Sale, Problem):
         The broker's fraction of the price.
     minimum_share
         The least that the buyer takes. Selling nothing stays possible.
+    state
+        The seller's US state, for its legal floor on the price.
     """
 
     price: PerCase
@@ -116,7 +136,9 @@ class Seller:
     def preference(self) -> Preference:
         """The preference, whose wealth is by default the largest premium."""
         policy, years = self.sale.policy, int(np.ceil(self.sale.prognosis.times[-1]))
-        return with_default_wealth(self.sale.preference, policy.premium * premium_multiples(policy, years).max())
+        per_year = self.sale.prognosis.steps_per_year
+        totals = instalments(policy, years * per_year, per_year).reshape(years, -1).cumsum(axis=1)
+        return with_default_wealth(self.sale.preference, premium_unit(policy) * totals.max())
 
     @cached_property
     def layout(self) -> Layout:
@@ -134,14 +156,15 @@ class Seller:
     def largest_share(self) -> PerCase:
         """The most that leaves the heirs what they must keep."""
         sale = self.sale
-        largest = 1 - sale.keep_at_least / sale.policy.benefit
+        largest = 1 - sale.keep_at_least / net_benefit(sale.policy)
         # Rounding must not put a share of exactly `minimum_share` out of reach.
         return np.where(np.abs(largest - sale.minimum_share) < 1e-12, sale.minimum_share, largest)
 
     @cached_property
     def premium_today(self) -> PerCase:
         """The whole policy's premium for the first step."""
-        return premium_this_year(self.sale.policy) / self.sale.prognosis.steps_per_year
+        policy = self.sale.policy
+        return premium_unit(policy) * float(instalments(policy, 1, self.sale.prognosis.steps_per_year)[0])
 
     def flows(self, amounts: Array) -> Flows:
         """Return a scenario for each step of death."""
@@ -149,9 +172,14 @@ class Seller:
         ranked = bool(np.all(np.asarray(self.sale.discount_rate) >= 0))
         return Flows(deaths_by_step(self.sale.prognosis)[:, None], self.layout.discounts, amounts, ranked)
 
-    def net(self, payment: PerCase) -> PerCase:
-        """Return what is left of a payment after the commission."""
-        return payment * (1 - self.sale.commission)
+    def tax(self, payment: PerCase, share: PerCase = 1.0) -> PerCase:
+        """Return the tax on a buyer's payment for a share."""
+        return tax_on(self.sale.tax, self.sale.policy, payment * (1 - self.sale.commission), share)
+
+    def net(self, payment: PerCase, share: PerCase = 1.0) -> PerCase:
+        """Return what is left of that payment after the commission and the tax."""
+        after_commission = payment * (1 - self.sale.commission)
+        return after_commission if self.sale.tax is None else after_commission - self.tax(payment, share)
 
     def premium_share(self, share: PerCase) -> PerCase:
         """Return the part of each premium that the seller still pays."""
@@ -159,7 +187,7 @@ class Seller:
 
     def cash_now(self, share: PerCase, price: PerCase) -> PerCase:
         """Return the proceeds less today's premium."""
-        return self.net(share * price) - self.premium_share(share) * self.premium_today
+        return share * self.net(price) - self.premium_share(share) * self.premium_today
 
     def meets_need(self, cash_now: PerCase) -> Array:
         """Return whether the cash covers `cash_needed`."""
@@ -174,22 +202,27 @@ class Seller:
         premium = 0.0 if self.sale.buyer_pays_all_premiums else self.premium_today
         with np.errstate(divide="ignore", invalid="ignore"):
             share = np.divide(needed + premium + deduction, per_share + premium)
-        return np.where(np.asarray(needed) > 0, share, 0.0)
+        return np.where((np.asarray(needed) > 0) & (per_share + premium >= 0), share, 0.0)
 
     def amounts(self, share: PerCase, proceeds: PerCase) -> Array:
         """Return the amounts of selling a share for net proceeds."""
         policy = self.sale.policy
-        return self.layout.amounts(proceeds, self.premium_share(share) * policy.premium, (1 - share) * policy.benefit)
+        return self.layout.amounts(
+            proceeds, self.premium_share(share) * premium_unit(policy), (1 - share) * net_benefit(policy)
+        )
 
     def amounts_at(self, price: PerCase, share: PerCase) -> Array:
         """The same at a price for the whole policy."""
         return self.amounts(share, share * self.net(price))
 
-    def expected(self, rate: PerCase) -> tuple[Array, Array]:
+    def expected(self, rate: PerCase, *, to_buyer: bool = False) -> tuple[Array, Array]:
         """Return the expected present values (b,) of the whole benefit and of all premiums."""
-        policy, deaths = self.sale.policy, deaths_by_step(self.sale.prognosis)
+        policy, deaths = (
+            as_bought(self.sale.policy) if to_buyer else self.sale.policy,
+            deaths_by_step(self.sale.prognosis),
+        )
         premiums, benefit = present_values(policy, self.sale.prognosis, rate)
-        return policy.benefit * (deaths * benefit).sum(0), policy.premium * (deaths * premiums).sum(0)
+        return net_benefit(policy) * (deaths * benefit).sum(0), premium_unit(policy) * (deaths * premiums).sum(0)
 
     def bounds(self, price: PerCase) -> tuple[PerCase, PerCase]:
         """Return the range of shares that can be sold and meet the needs, as far as any does."""

@@ -6,62 +6,78 @@ import numpy as np
 
 from preferences.arrays import Array, PerCase
 from preferences.ranking import running_total
-from problems.actuarial.policies import Policy, premium_multiples
+from preferences.valuation import Discounts, RunningDiscounts
+from problems.actuarial.policies import Policy, benefit_multiples, instalments, is_plain
 from problems.actuarial.prognosis import Prognosis
+
+#: Up to so many amounts, a product of matrices is quicker than a running sum.
+_MOST_WRITTEN_OUT = 40
 
 
 @dataclass(frozen=True)
 class Layout:
-    """K amounts: each but the last mixes cash and premiums, and the last is the benefit.
+    """K amounts: first those that mix cash and premiums, then those of the benefit.
 
     Attributes
     ----------
-    cash, premiums : (K - 1, 1, 1)
-        How much of today's cash, and how many yearly premiums, each amount holds.
-    discounts : (S, K, b)
+    cash, premiums : (n, 1, 1)
+        How much of today's cash, and how many units of premium, each of the first holds.
+    benefits : (K - n, 1, b)
+        The multiple of today's benefit that each of the others is.
     """
 
     cash: Array
     premiums: Array
-    discounts: Array
+    benefits: Array
+    discounts: Discounts
 
     def amounts(self, cash: PerCase, premium: PerCase, benefit: PerCase) -> Array:
         """Return the amounts (K, G, B) of someone who gets `cash` and `benefit`, and pays `premium`."""
-        amounts = np.empty((len(self.cash) + 1, *np.broadcast(cash, premium, benefit, self.cash[0]).shape))
-        amounts[:-1] = self.cash * cash - self.premiums * premium
-        amounts[-1] = benefit
+        own = len(self.cash)
+        amounts = np.empty((own + len(self.benefits), *np.broadcast(cash, premium, benefit, self.benefits[0]).shape))
+        amounts[:own] = self.cash * cash - self.premiums * premium
+        amounts[own:] = self.benefits * benefit
         return amounts
 
 
+def _factors(prognosis: Prognosis, rate: PerCase) -> Array:
+    """The discount factors (S + 1, b) of the start of each step, and of the end of the last."""
+    return np.asarray(
+        np.exp(np.arange(len(prognosis.times) + 1.0)[:, None] * (-np.log1p(rate) / prognosis.steps_per_year))
+    )
+
+
 def present_values(policy: Policy, prognosis: Prognosis, rate: PerCase) -> tuple[Array, Array]:
-    """Return, by step of death, the values (S, b) of a yearly premium of 1 and of a benefit of 1."""
-    steps, per_year = len(prognosis.times), prognosis.steps_per_year
-    factors = np.exp(np.arange(steps + 1.0)[:, None] * (-np.log1p(rate) / per_year))
-    instalments = premium_multiples(policy, steps)[np.arange(steps) // per_year, None] / per_year
-    return running_total(instalments * factors[:-1]), factors[1:]
+    """Return, by step of death, the values (S, b) of a unit of premium and of a net benefit of 1."""
+    grid, factors = (len(prognosis.times), prognosis.steps_per_year), _factors(prognosis, rate)
+    benefit = factors[1:] if is_plain(policy) else factors[1:] * benefit_multiples(policy, *grid)
+    return running_total(instalments(policy, *grid)[:, None] * factors[:-1]), benefit
 
 
 def by_present_value(policy: Policy, prognosis: Prognosis, rate: PerCase, bequest_weight: PerCase) -> Layout:
     """Lay the flows out for a utility of their present value: the cash, the premiums, the benefit."""
     premiums, benefit = present_values(policy, prognosis, rate)
     discounts = np.stack(np.broadcast_arrays(1.0, premiums, benefit * bequest_weight), axis=1)
-    return Layout(np.reshape([1.0, 0.0], (2, 1, 1)), np.reshape([0.0, 1.0], (2, 1, 1)), discounts)
+    return Layout(np.reshape([1.0, 0.0], (2, 1, 1)), np.reshape([0.0, 1.0], (2, 1, 1)), np.ones((1, 1, 1)), discounts)
 
 
 def by_yearly_total(policy: Policy, prognosis: Prognosis, rate: PerCase, bequest_weight: PerCase) -> Layout:
     """Lay the flows out for a utility of each year's total, dated at the start of that year."""
-    per_year = prognosis.steps_per_year
-    steps = np.arange(len(prognosis.times))
-    year, month = np.divmod(steps, per_year)
-    totals = premium_multiples(policy, year[-1] + 1)[year] * ((month + 1) / per_year)
+    steps, per_year = len(prognosis.times), prognosis.steps_per_year
+    year, factors = np.arange(steps) // per_year, _factors(prognosis, rate)
+    paid = np.pad(instalments(policy, steps, per_year), (0, -steps % per_year))
+    totals = paid.reshape(-1, per_year).cumsum(axis=1).ravel()[:steps]
     # The first year's totals also hold today's cash, so they are amounts of their own.
     first, first_column = np.unique(totals[:per_year], return_inverse=True)
     later, later_column = np.unique(totals[per_year:], return_inverse=True)
-    kinds, column = np.append(first, later), np.append(first_column, len(first) + later_column)
-    benefit = present_values(policy, prognosis, rate)[1] * bequest_weight
-    discounts = np.zeros((len(steps), len(kinds) + 1, benefit.shape[1]))
-    discounts[steps, column] = (1.0 + rate) ** -year[:, None]
-    full_years = np.cumsum(discounts[per_year - 1 :: per_year], axis=0)
-    discounts[per_year:] += full_years[year[per_year:] - 1]
-    discounts[:, -1] = benefit
-    return Layout(1.0 * (np.arange(len(kinds)) < len(first))[:, None, None], kinds[:, None, None], discounts)
+    own = len(first) + len(later)
+    benefits, benefit_column = np.unique(benefit_multiples(policy, steps, per_year), axis=0, return_inverse=True)
+    both = np.array(np.broadcast_arrays(factors[year * per_year], factors[1:] * bequest_weight))
+    columns = np.array([np.append(first_column, len(first) + later_column), own + benefit_column.ravel()])
+    discounts = RunningDiscounts(columns, both, per_year, (steps, own + len(benefits), both.shape[-1]))
+    return Layout(
+        1.0 * (np.arange(own) < len(first))[:, None, None],
+        np.append(first, later)[:, None, None],
+        benefits[:, None],
+        discounts.written_out() if discounts.shape[1] <= _MOST_WRITTEN_OUT else discounts,
+    )

@@ -6,46 +6,107 @@ from dataclasses import dataclass
 import numpy as np
 
 from preferences.arrays import Array
-from problems.actuarial.market import Block, Life, blocks
+from problems.actuarial.market import Block, Life, MonthlyBlock, blocks, hazard_grid, internal_rates
 
 LONGER = 1.25
 
 
 @dataclass(frozen=True, eq=False)
-class Policies:
-    """Arrays with an entry for each policy. `which` indexes `lives`; a price may be NaN."""
+class Lives:
+    """A life for each policy: `which` indexes `kinds`, or is -1 for none, and `months` is the life expectancy."""
 
-    lives: Sequence[Life]
+    kinds: Sequence[Life]
     which: Array
-    benefit: Array
-    premium: Array
     months: Array
-    price: Array
 
-    def by_life(self) -> Iterator[tuple[Life, Array]]:
-        """Yield each life with the numbers of its policies."""
+    def by_kind(self) -> Iterator[tuple[Life, Array]]:
+        """Yield each kind of life with the numbers of its policies."""
         order = np.argsort(self.which, kind="stable")
-        ends = np.cumsum(np.bincount(self.which, minlength=len(self.lives)))
-        return zip(self.lives, np.split(order, ends[:-1]), strict=True)
+        ends = np.cumsum(np.bincount(self.which + 1, minlength=len(self.kinds) + 1))
+        return zip(self.kinds, np.split(order, ends[:-1])[1:], strict=True)
+
+    def multipliers(self) -> Array:
+        """Return two rows: the multipliers of the life expectancies, and of ones 25% longer."""
+        multipliers = np.full((2, len(self.which)), np.nan)
+        for life, rows in self.by_kind():
+            multipliers[:, rows] = life.multipliers(self.months[rows] * np.array([[1], [LONGER]]))
+        return multipliers
+
+    def alive(self, rows: Array, multipliers: Array, months: int) -> Array:
+        """Return the chance to be alive at the start of each month and after the last; 0 where there is no life."""
+        if not len(self.kinds):
+            return np.zeros((len(rows), months + 1))
+        grid = hazard_grid(self.kinds)[self.which[rows]]
+        hazards = grid[:, np.minimum(np.arange(months) // 12, grid.shape[1] - 1)] * (multipliers[rows, None] / 12)
+        alive = np.exp(-np.cumsum(np.pad(hazards, ((0, 0), (1, 0))), axis=1))
+        return np.where(self.which[rows, None] < 0, 0.0, alive)
+
+
+@dataclass(frozen=True, eq=False)
+class Policies:
+    """Arrays with an entry for each policy. A price may be NaN, and a term inf.
+
+    `premiums` has a column for each year from today, and the last one continues.
+    """
+
+    insured: Lives
+    partner: Lives
+    benefit: Array
+    premiums: Array
+    price: Array
+    term_months: Array
+    loan: Array
+    loan_rate: Array
 
     def valued(self, rate: float) -> dict[str, Array]:
-        """Return each policy's multiplier, value, IRR and value with a life 25% longer."""
-        multipliers = np.empty((2, len(self.which)))
-        for life, rows in self.by_life():
-            multipliers[:, rows] = life.multipliers(self.months[rows] * np.array([[1], [LONGER]]))
-        figures = np.empty((3, len(self.which)))
-        for rows, hazards in blocks(self.lives, self.which, self.months):
+        """Return each policy's multiplier, value, IRR and value with lives 25% longer."""
+        multipliers, figures = self.insured.multipliers(), np.empty((3, len(self.price)))
+        is_level = (self.premiums == self.premiums[:, :1]).all(axis=1)
+        is_plain = is_level & (self.partner.which < 0) & np.isinf(self.term_months) & (self.loan == 0)
+        plain, others = np.flatnonzero(is_plain), np.flatnonzero(~is_plain)
+        for part, hazards in blocks(self.insured.kinds, self.insured.which[plain], self.insured.months[plain]):
+            rows = plain[part]
             scaled = hazards * multipliers[:, rows, None]
-            figures[:, rows] = self._figures(rows, scaled, rate, trim=rate >= 0)
+            figures[:, rows] = self._by_year(rows, scaled, rate, trim=rate >= 0)
             if (losing := ~np.isnan(self.price[rows]) & ~(figures[1, rows] > -0.05)).any():
-                figures[1, rows[losing]] = self._figures(rows[losing], scaled[:, losing], rate, trim=False)[1]
+                figures[1, rows[losing]] = self._by_year(rows[losing], scaled[:, losing], rate, trim=False)[1]
+        partners = self.partner.multipliers()
+        for start in range(0, len(others), 64):
+            rows = others[start : start + 64]
+            expected, late = (self._by_month(rows, *each) for each in zip(multipliers, partners, strict=True))
+            figures[:, rows] = self._figures(rows, expected, late, rate)
         return dict(
             zip(("multiplier", "value", "irr", "value_if_25pct_longer"), (multipliers[0], *figures), strict=True)
         )
 
-    def _figures(self, rows: Array, hazards: Array, rate: float, *, trim: bool) -> list[Array]:
-        expected, late = (Block(each, self.benefit[rows], self.premium[rows], trim=trim) for each in hazards)
+    def payout(self, month: Array, rows: Array | slice = slice(None)) -> Array:
+        """Return what a death in each month, counted from 1, pays. The last axis of `month` runs over the policies."""
+        owed = self.loan[rows] * (1 + self.loan_rate[rows]) ** (month / 12) if self.loan.any() else 0.0
+        return np.asarray(np.maximum(self.benefit[rows] - owed, 0) * (month <= self.term_months[rows]))
+
+    def instalments(self, months: int, rows: Array | slice = slice(None)) -> Array:
+        """Return the premium of each month, (months, policies)."""
+        month = np.arange(months)
+        yearly = self.premiums[rows].T[np.minimum(month // 12, self.premiums.shape[1] - 1)]
+        return np.asarray(yearly / 12 * (month[:, None] < self.term_months[rows]))
+
+    def _by_year(self, rows: Array, hazards: Array, rate: float, *, trim: bool) -> list[Array]:
+        expected, late = (Block(each, self.benefit[rows], self.premiums[rows, 0], trim=trim) for each in hazards)
+        return self._figures(rows, expected, late, rate)
+
+    def _by_month(self, rows: Array, multipliers: Array, partners: Array) -> MonthlyBlock:
+        years = max(len(life.hazards) for life in (*self.insured.kinds, *self.partner.kinds))
+        months = int(min(12 * years, self.term_months[rows].max()))
+        first, second = self.insured.alive(rows, multipliers, months), self.partner.alive(rows, partners, months)
+        alive = first + second - first * second
+        claims = -np.diff(alive) * self.payout(np.arange(1, months + 1)[:, None], rows).T
+        return MonthlyBlock(claims, alive[:, :-1] * self.instalments(months, rows).T)
+
+    def _figures(
+        self, rows: Array, expected: Block | MonthlyBlock, late: Block | MonthlyBlock, rate: float
+    ) -> list[Array]:
         force = float(np.log1p(rate))
         parts = expected.present_values(force)
-        irr = expected.internal_rates(self.price[rows], force, parts, self.months[rows] / 12)
+        years = np.minimum(self.insured.months[rows], self.term_months[rows]) / 12
+        irr = internal_rates(expected, self.price[rows], force, parts, years)
         return [np.subtract(*parts), irr, np.subtract(*late.present_values(force))]

@@ -32,14 +32,16 @@ class Context:
     #: Every dotted key of this kind of case.
     keys: Sequence[str]
     warnings: list[str] = field(default_factory=list)
+    #: The section that describes `person`.
+    who: str = "insured"
 
     def at(self, key: str | None, **renamed: str) -> AbstractContextManager[None]:
         """Return a block whose errors are laid at `key`, or at the key in or beside it that they name."""
         return located(self.keys, key, **renamed)
 
     def age(self, why: str) -> int:
-        """Return the insured's age, where the answer needs it."""
-        return required(self.person.age, "insured.age", why)
+        """Return the person's age, where the answer needs it."""
+        return required(self.person.age, f"{self.who}.age", why)
 
     def table(self, key: str, spec: str | TableSpec, *, any_rates: bool = False) -> LifeTable:
         """Return the table at `key`. The insured's sex chooses where a file has both."""
@@ -62,10 +64,10 @@ class Context:
             self.warnings.append(f"{key}: {conflict}.")
         return table
 
-    def life_table(self, key: str, spec: str | TableSpec, age: int, age_key: str = "insured.age") -> LifeTable:
+    def life_table(self, key: str, spec: str | TableSpec, age: int, age_key: str | None = None) -> LifeTable:
         """Return a table that must cover `age`."""
         table = self.table(key, spec)
-        with self.at(age_key):
+        with self.at(age_key or f"{self.who}.age"):
             table.rates(age, age)
         if table.select and age > max(table.select):
             self.warnings.append(

@@ -1,10 +1,12 @@
 """From a [policy] section to a policy."""
 
+import math
+
 import numpy as np
 
 from decide.cases.context import Context, required
-from decide.cases.sections import ContractSection, PolicySection
-from problems.actuarial import Policy, WholeLife
+from decide.cases.sections import AccountSection, ContractSection, PolicySection
+from problems.actuarial import Account, Policy, WholeLife
 
 
 def build_contract(section: ContractSection, context: Context, why: str) -> WholeLife:
@@ -23,28 +25,73 @@ def build_contract(section: ContractSection, context: Context, why: str) -> Whol
     return contract
 
 
-def build_policy(section: PolicySection, context: Context, years: int) -> Policy:
+def build_policy(section: PolicySection, context: Context, years: int, two_lives: bool = False) -> Policy:
     """Return the policy in force, with its premiums for the `years` that the insured may live."""
     premium, surrender, paid_up = section.premium, section.surrender_value, section.paid_up_benefit
+    if section.account is None:
+        premium, surrender, paid_up = _from_contract(section, context, two_lives)
+    elif premium is None and (section.premium_growth or _years_left(section, context) is not None):
+        raise ValueError("policy.premium is missing; with an account, its growth or its end needs a planned premium")
+    if section.loan_rate and not section.loan:
+        context.warnings.append("policy.loan_rate has no effect without policy.loan.")
+    years = min(years, math.ceil(section.term_years_left or years))
+    level, pattern = (None, (1.0,)) if premium is None else _premiums(premium, section, context, years)
+    account = _account(section.account, section.issue_age, context, years) if section.account else None
+    as_given = section.model_dump(
+        include={"accelerated_benefit", "accelerated_share", "term_years_left", "loan", "loan_rate"}
+    )
+    with context.at("policy"):
+        return Policy(section.benefit, level, pattern, surrender, paid_up, account=account, **as_given)
+
+
+def _from_contract(
+    section: PolicySection, context: Context, two_lives: bool
+) -> tuple[float | list[float], float | None, float | None]:
+    """The premium, the surrender value and the paid-up benefit: as given, or else from the terms of issue."""
+    premium, surrender, paid_up = section.premium, section.surrender_value, section.paid_up_benefit
+    age = context.person.age
     if premium is None and _years_left(section, context) == 0 and section.table is None:
         premium = 0.0
-    contract = None
-    if premium is None or None not in (section.table, section.issue_age, section.rate):
-        contract = build_contract(section, context, "give policy.premium, or issue_age, table and rate to compute it")
-    if surrender is None and section.table is not None and (contract is None or context.person.age is None):
+    if surrender is None and section.table is not None and None in (section.issue_age, section.rate, age):
         context.warnings.append(
             "The surrender value is not known: the reserve needs policy.issue_age, policy.rate and insured.age."
         )
-    if contract is not None:
-        premium = contract.premium if premium is None else premium
-        if (age := context.person.age) is not None:
-            surrender = max(contract.reserve(age), 0.0) if surrender is None else surrender
-            paid_up = max(contract.paid_up_benefit(age), 0.0) if paid_up is None else paid_up
-    assert premium is not None
-    level, pattern = _premiums(premium, section, context, years)
-    with context.at("policy"):
-        return Policy(
-            section.benefit, level, pattern, surrender, paid_up, section.accelerated_benefit, section.accelerated_share
+    if premium is not None and None in (section.table, section.issue_age, section.rate):
+        return premium, surrender, paid_up
+    if section.premium_years_left is not None and section.issue_age is not None and age is not None:
+        # The reserve depends on when the premiums end, however that was said.
+        paying = max(age - section.issue_age + section.premium_years_left, 1)
+        section = section.model_copy(update={"premium_years": section.premium_years or paying})
+    contract = build_contract(section, context, "give policy.premium, or issue_age, table and rate to compute it")
+    if (section.term_years_left or two_lives) and None in (premium, surrender):
+        context.warnings.append(
+            "What was not given of the premium and the surrender value is computed as for whole life on one person, "
+            "which this policy is not. Give policy.premium and policy.surrender_value."
+        )
+    if age is not None:
+        cash_value = max(contract.reserve(age) - section.loan, 0.0)
+        surrender = cash_value if surrender is None else surrender
+        paid_up = cash_value / contract.insurance(age) if paid_up is None else paid_up
+    return contract.premium if premium is None else premium, surrender, paid_up
+
+
+def _account(section: AccountSection, issue_age: int | None, context: Context, years: int) -> Account:
+    key, costs = "policy.account.cost_of_insurance", section.cost_of_insurance
+    if isinstance(costs, float | list):
+        listed = np.atleast_1d(costs)
+        if 0 < len(listed) < years:
+            context.warnings.append(
+                f"{key} ends after year {len(listed)}, and its last rate is assumed to go on. Real rates rise with age."
+            )
+    else:
+        age = context.age(f"{key} needs it")
+        table = context.life_table(key, costs, issue_age or age, "policy.issue_age" if issue_age else None)
+        with context.at("insured.age"):
+            listed = 1000 * (1 - (1 - table.rates(age, issue_age, closed=False)) ** (1 / 12))
+    scaled = listed if section.multiplier is None else np.minimum(listed * section.multiplier, 1000)
+    with context.at("policy.account"):
+        return Account(
+            cost_of_insurance=scaled.tolist(), **section.model_dump(exclude={"cost_of_insurance", "multiplier"})
         )
 
 

@@ -1,43 +1,48 @@
 """From a [prognosis] section to a prognosis."""
 
-from decide.cases.context import Context
+from decide.cases.context import Context, required
 from decide.cases.sections import CurveFile, PrognosisSection
 from decide.files.curves import read_curve
 from problems.actuarial import LifeTable, Prognosis
+from problems.actuarial.diagnoses import after_diagnosis, cancer_named
 from problems.actuarial.prognosis import ILLNESSES
 
 # Each way to give a prognosis, and the keys that go with it. A table alone is the last resort.
 _WAYS = {
     "yearly_survival": {"months_since_diagnosis"},
     "death_probabilities": {"months_since_diagnosis"},
-    "illness": {"months_since_diagnosis"},
+    "illness": {"stage", "months_since_diagnosis"},
     "survival": {"survival_years", "relative", "months_since_diagnosis", "table"},
     "life_expectancy_months": {"table", "statistic", "scaling"},
     "table": {"multiplier", "scaling"},
 }
 
 
-def build_prognosis(section: PrognosisSection, context: Context, step: str | None = None) -> Prognosis:
+def build_prognosis(
+    section: PrognosisSection, context: Context, step: str | None = None, key: str = "prognosis"
+) -> Prognosis:
     """Return the prognosis on its `step`: by default months for a life expectancy, else years."""
     given = section.model_fields_set - {"step"}
     way = next((way for way in _WAYS if way in given), None)
     if way is None:
-        raise ValueError(f"prognosis needs one of {', '.join(_WAYS)}")
+        raise ValueError(f"{key} needs one of {', '.join(_WAYS)}")
     for extra in sorted(given - _WAYS[way] - {way})[:1]:
-        raise ValueError(f"prognosis.{extra} does not go with prognosis.{way}; remove one of them")
+        raise ValueError(f"{key}.{extra} does not go with {key}.{way}; remove one of them")
     table, age = None, None
     if section.table is not None:
-        age = context.age("prognosis.table needs it")
-        table = context.life_table("prognosis.table", section.table, age)
-    monthly = (section.step or step or ("month" if way == "life_expectancy_months" else "year")) == "month"
-    with context.at(f"prognosis.{way}", years="prognosis.survival_years"):
+        age = context.age(f"{key}.table needs it")
+        table = context.life_table(f"{key}.table", section.table, age)
+    monthly = (
+        section.step or step or ("month" if way == "life_expectancy_months" or section.stage else "year")
+    ) == "month"
+    with context.at(f"{key}.{way}", years=f"{key}.survival_years", age=f"{context.who}.age", sex=f"{context.who}.sex"):
         prognosis = _from_way(section, context, table, age, monthly)
         prognosis = (
             prognosis.monthly() if monthly else prognosis if prognosis.steps_per_year == 1 else prognosis.yearly()
         )
     if table is not None and age is not None:
         in_last_year = prognosis.times > len(table.rates(age, age)) - 1
-        context.warn_if_cut_short("prognosis.table", table, age, prognosis.death_probabilities[in_last_year].sum())
+        context.warn_if_cut_short(f"{key}.table", table, age, prognosis.death_probabilities[in_last_year].sum())
     return prognosis
 
 
@@ -56,6 +61,8 @@ def _from_way(
         return Prognosis.from_life_expectancy(
             section.life_expectancy_months, table, age, statistic=section.statistic or "mean", scaling=scaling
         )
+    if section.illness is not None and (section.stage or section.illness not in ILLNESSES):
+        return _from_diagnosis(section, context)
     if table is not None and age is not None:
         multiplier = section.multiplier or 1.0
         if multiplier >= 50:
@@ -74,6 +81,20 @@ def _from_way(
     else:
         prognosis = Prognosis.from_yearly_survival(section.yearly_survival or [])
     return prognosis.after(section.months_since_diagnosis) if section.months_since_diagnosis else prognosis
+
+
+def _from_diagnosis(section: PrognosisSection, context: Context) -> Prognosis:
+    cancer = cancer_named(section.illness or "")
+    if section.stage is None:
+        raise ValueError("stage is missing; give 3 or 4")
+    age = context.age("a prognosis from a diagnosis needs it")
+    sex = required(context.person.sex, f"{context.who}.sex", "a prognosis from a diagnosis needs it")
+    prognosis = after_diagnosis(cancer, section.stage, age, sex, section.months_since_diagnosis or 0)
+    context.warnings.append(
+        "This outlook is an average of people who were diagnosed in the US from 2006 to 2015 (SEER). Treatment has "
+        "improved since, and the shape of the first year is extrapolated. A doctor's estimate is better."
+    )
+    return prognosis
 
 
 def _from_curve(section: PrognosisSection, context: Context, table: LifeTable | None, age: int | None) -> Prognosis:

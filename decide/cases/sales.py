@@ -1,7 +1,10 @@
 """What the cases about selling a policy share."""
 
 import math
-from typing import Any
+from dataclasses import replace
+from typing import Annotated, Any
+
+from pydantic import Field
 
 from decide.cases.context import Context
 from decide.cases.fields import Amount, Fraction, Margin, Positive, Rate, Section, Series
@@ -10,7 +13,7 @@ from decide.cases.prognoses import build_prognosis
 from decide.cases.sections import AnyCase, Person, PolicySection, PreferenceSection, PrognosisSection
 from decide.cases.tastes import BUILT_IN_PARTS, build_preference
 from preferences import Utility
-from problems import Household
+from problems import Household, Tax
 
 
 class SellerSection(Person):
@@ -20,6 +23,7 @@ class SellerSection(Person):
     cash_needed: Amount = 0
     keep_at_least: Amount = 0
     bequest_weight: Amount = 1
+    state: Annotated[str, Field(max_length=40)] | None = None
 
 
 class Terms(Section):
@@ -30,6 +34,21 @@ class Terms(Section):
     buyer_pays_all_premiums: bool = False
 
 
+class Partner(Person):
+    """The other life of a policy that pays at the second death."""
+
+    prognosis: PrognosisSection
+
+
+class TaxSection(Section):
+    """US federal tax, at the user's own rates. The basis is the premiums that have been paid."""
+
+    basis: Amount = 0
+    income_rate: Margin = 0
+    gains_rate: Margin = 0
+    exempt: bool = False
+
+
 class SaleCase(AnyCase):
     """The policy and its seller."""
 
@@ -37,6 +56,8 @@ class SaleCase(AnyCase):
     insured: SellerSection
     prognosis: PrognosisSection
     preference: PreferenceSection
+    partner: Partner | None = None
+    tax: TaxSection | None = None
 
 
 class HouseholdSection(Section):
@@ -54,19 +75,41 @@ class HouseholdSection(Section):
 
 def sale_of(case: SaleCase, context: Context, household: HouseholdSection | None = None) -> dict[str, Any]:
     """Return the arguments that describe the policy and its seller, and any household."""
-    outlook, taste, own = case.prognosis, case.preference, {}
+    outlook, taste = case.prognosis, case.preference
+    own: dict[str, Any] = {}
     if household is not None:
         outlook, taste = _for_a_household(outlook, taste, context)
         with context.at("household"):
             own = {"household": Household(**household.model_dump())}
-    prognosis = build_prognosis(outlook, context)
+    by_month = case.policy.account is not None or (case.policy.term_years_left or 0) % 1 > 0
+    prognosis = build_prognosis(outlook.model_copy(update={"step": "month"}) if by_month else outlook, context)
+    if case.partner is not None:
+        step = "month" if prognosis.steps_per_year == 12 else None
+        other = build_prognosis(
+            case.partner.prognosis, replace(context, person=case.partner, who="partner"), step, "partner.prognosis"
+        )
+        prognosis = prognosis.last_survivor(other)
+        context.warnings.append(
+            "The policy is taken to pay at the second of two independent deaths, and the outlook is for that."
+        )
+    if case.tax is not None:
+        own["tax"] = _tax(case.tax, context)
     return {
-        "policy": build_policy(case.policy, context, math.ceil(prognosis.times[-1])),
+        "policy": build_policy(case.policy, context, math.ceil(prognosis.times[-1]), case.partner is not None),
         "prognosis": prognosis,
         "preference": build_preference("preference", taste, context),
         **case.insured.model_dump(exclude={"age", "sex"}),
         **own,
     }
+
+
+def _tax(section: TaxSection, context: Context) -> Tax:
+    if not section.exempt and (
+        unsaid := [key for key in ("basis", "income_rate", "gains_rate") if key not in section.model_fields_set]
+    ):
+        context.warnings.append(f"Not given, and so taken as 0: {', '.join(f'tax.{key}' for key in unsaid)}.")
+    with context.at("tax"):
+        return Tax(**section.model_dump())
 
 
 def _for_a_household(

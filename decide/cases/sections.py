@@ -10,6 +10,7 @@ from decide.cases.fields import (
     Amount,
     Count,
     Fraction,
+    Margin,
     Positive,
     Rate,
     Section,
@@ -22,6 +23,15 @@ from decide.cases.fields import (
 
 def _date_as_text(value: Any) -> Any:
     return f"{value.day} {value:%B %Y}" if isinstance(value, datetime.date) else value
+
+
+def _stage(value: Any) -> Any:
+    stage = {"iii": 3, "3": 3, "iv": 4, "4": 4}.get(str(value).strip().lower().removesuffix(".0"))
+    if stage is None:
+        raise ValueError(
+            "give 3 or 4, the stages that our data cover; for another, give a doctor's life_expectancy_months"
+        )
+    return stage
 
 
 class ReportSection(Section):
@@ -87,6 +97,18 @@ class ContractSection(Section):
     premium_years: Years | None = None
 
 
+class AccountSection(Section):
+    """The account of a universal life policy."""
+
+    value: Amount
+    cost_of_insurance: Amount | Series[Amount] | Table
+    multiplier: Positive | None = None
+    credited_rate: Margin = 0
+    guaranteed_rate: Margin = 0
+    premium_load: Margin = 0
+    monthly_charge: Amount = 0
+
+
 class PolicySection(ContractSection):
     """The policy that may be sold."""
 
@@ -97,6 +119,10 @@ class PolicySection(ContractSection):
     paid_up_benefit: Amount | None = None
     accelerated_benefit: Amount | None = None
     accelerated_share: Fraction | None = None
+    term_years_left: Positive | None = None
+    loan: Amount = 0
+    loan_rate: Margin = 0
+    account: AccountSection | None = None
 
 
 class Person(Section):
@@ -111,7 +137,8 @@ class PrognosisSection(Section):
 
     yearly_survival: Series[Fraction] | None = None
     death_probabilities: Series[Fraction] | None = None
-    illness: Word[Literal["lung-cancer"]] | None = None
+    illness: Word[str] | None = None
+    stage: Annotated[int, BeforeValidator(_stage)] | None = None
     survival: Series[Fraction] | str | CurveFile | None = None
     survival_years: Series[Amount] | None = None
     relative: bool | None = None

@@ -64,15 +64,22 @@ def _holds_a_dict(annotation: Any) -> bool:
     return get_origin(annotation) is dict or any(map(_holds_a_dict, get_args(annotation)))
 
 
+def _has_words_of(given: str, known: str) -> bool:
+    words, whole = re.split(r"[\W_]+", given.lower()), [known.replace("_", "")]
+    is_slip = get_close_matches("".join(words), whole, 1, 0.92)
+    return bool(is_slip) or all(get_close_matches(word, known.split("_"), 1, 0.75) for word in words)
+
+
 def unknown_key(key: str, model: type[Section]) -> str:
     """Word the refusal of a key, with the nearest known one."""
     section, _, name = re.sub(r"\[\d+]", "", key).rpartition(".")
     known = known_keys(model)
     siblings = {each.rpartition(".")[2]: each for each in known if each.rpartition(".")[0] == section}
     elsewhere = [each for each in known if each.rpartition(".")[2] == name]
-    close = [siblings[each] for each in get_close_matches(name.lower(), siblings, 1, 0.75)] or elsewhere
-    close = close or [each for word, each in siblings.items() if name in word] or get_close_matches(key, known, 1, 0.7)
-    mend = f"did you mean {close[0]}?" if close else f"the keys here are {', '.join(siblings) or 'none'}"
+    # A key that only looks alike may mean something else, so each word must be there, give or take a slip.
+    close = [siblings[each] for each in get_close_matches(name.lower(), siblings, 5, 0.6) if _has_words_of(name, each)]
+    close = close or elsewhere or [each for word, each in siblings.items() if _has_words_of(name, word)]
+    mend = f"did you mean {' or '.join(close[:3])}?" if close else f"the keys here are {', '.join(siblings) or 'none'}"
     return f"{key} is not a known key; {mend}"
 
 

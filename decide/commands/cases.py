@@ -13,7 +13,7 @@ import decide
 from decide.cases.loading import LARGEST_CASE, Case, load_case, parse_case, parse_value
 from decide.commands.common import Json, Plot, Scheduler, Workers, print_json, progress_bar, tell
 from decide.files.writing import block_of, check_target, write_csv
-from decide.kinds import json_schema, kinds
+from decide.kinds import examples, json_schema
 from decide.result import REPORT_FORMATS, Answer
 from decide.solvers.dispatch import SOLVERS
 from decide.views.canvas import PLOT_FORMATS
@@ -63,10 +63,10 @@ def _show(answer: Answer, as_json: bool, plot: Path | None, report: Path | None)
 
 def example(name: Annotated[str | None, Argument(help="The example to print.")] = None) -> None:
     """List the commented example cases, or print one."""
-    texts = {each: kind.example.read_text(encoding="utf-8") for each, kind in kinds().items() if kind.example}
+    texts = examples()
     if name is None:
         for each, text in texts.items():
-            print(f"{each:<14}{text.splitlines()[0].removeprefix('# ')}")
+            print(f"{each:<16}{text.splitlines()[0].removeprefix('# ')}")
     elif (key := name.lower().replace("_", "-").removesuffix(".toml")) in texts:
         print(texts[key], end="")
     else:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from decide.files.choices import AGE, SEX
-from decide.files.numbers import Decimal, Numbers, Proportion, is_blank
+from decide.files.numbers import Decimal, Numbers, Proportion, in_unit, is_blank
 from decide.files.sheets import Headed, Row, Rows, candidate_sheets, cell_at, find_header, is_empty, label
 from decide.files.text import MEGABYTE
 from preferences.arrays import Array
@@ -18,22 +18,35 @@ from problems.actuarial import LifeTable
 from problems.actuarial.market import Life, life_of, vbt_table
 from problems.actuarial.multipliers import Statistic, unreachable
 from problems.actuarial.tables import parse_sex
-from problems.tape import Policies
+from problems.tape import Lives, Policies
 
 LARGEST_TAPE = 500 * MEGABYTE
 _SAMPLE = 20_000  # rows that may show the decimal mark
 _MONEY = "(?: (?:usd|eur|gbp|pln|brl|chf|cad|aud))?"
+_EXPECTANCY = r"(?:life ?expectancy|le) ?(?:in )?months"
+_PARTNER = "(?:partner|spouse|second insured)"
 _COLUMNS = {
     "id": r"(?:policy )?id|policy (?:no|number)",
     "benefit": rf"(?:(?:net )?(?:death )?benefit|face(?: value| amount)?){_MONEY}",
     "premium": rf"(?:annual |yearly )?premium{_MONEY}",
     "age": AGE,
-    "life_expectancy_months": r"(?:life ?expectancy|le) ?(?:in )?months",
+    "life_expectancy_months": _EXPECTANCY,
     "sex": SEX,
     "smoker": r"smoker(?: y n| status)?|smoking(?: status)?|tobacco",
     "price": rf"(?:asking |purchase )?price{_MONEY}",
+    "term_years_left": r"(?:term years|years of term) (?:left|remaining)|remaining term years",
+    "loan": rf"(?:policy |outstanding )?loan(?: balance| amount)?{_MONEY}",
+    "loan_rate": r"(?:policy )?loan (?:interest )?rate(?: percent)?",
+    "partner_age": rf"{_PARTNER} age|age 2",
+    "partner_life_expectancy_months": rf"{_PARTNER} {_EXPECTANCY}|{_EXPECTANCY} 2",
+    "partner_sex": rf"{_PARTNER} (?:sex|gender)|(?:sex|gender) 2",
+    "partner_smoker": rf"{_PARTNER} (?:smoker|tobacco)|smoker 2",
 }
-NUMERIC = ("benefit", "premium", "age", "life_expectancy_months", "price")
+_REQUIRED = ("id", "benefit", "premium", "age", "life_expectancy_months", "sex", "smoker")
+_WORDS = ("id", "sex", "smoker", "partner_sex", "partner_smoker")
+_SCHEDULED = (
+    rf"(?:annual |yearly )?premium ?(?:year|yr|y)? ?(\d{{1,4}}){_MONEY}|(?:year|yr) ?(\d{{1,4}}) premium{_MONEY}"
+)
 _SMOKER = {
     True: r"y|yes|true|t|1(?: 0)?|s|sm|smoker|tobacco",
     False: r"n|no|false|f|0(?: 0)?|ns|non ?smoker|non ?tobacco|never",
@@ -80,72 +93,131 @@ class Parsed:
 class Columns:
     """How to read the rows of one tape. Small, so that it can travel with a chunk."""
 
+    #: The column of each key that the tape has. Those of a schedule are premium_1, premium_2 and so on.
     at: dict[str, int]
     #: Whether a cell past the header shows that the row's cells have shifted, as in text but not in a workbook.
     can_shift: bool
     numbers: Numbers
     table: LifeTable | None
     statistic: Statistic
+    #: What the header divides the loan's rate by.
+    rate_unit: float = 1.0
+
+    @property
+    def numeric(self) -> list[int]:
+        """The columns of sums and times."""
+        return [column for key, column in self.at.items() if key not in (*_WORDS, "loan_rate")]
 
     def parse(self, chunk: Chunk) -> Parsed:
         """Read a column at a time. A row's reason is its first fault."""
+        return _Reading(self, chunk).parsed()
+
+
+class _Reading:
+    """One chunk as it is being read."""
+
+    def __init__(self, columns: Columns, chunk: Chunk) -> None:
+        self.columns, self.chunk = columns, chunk
         shifted = "the row has more cells than the header; put quotes around numbers and names with commas"
-        errors = dict.fromkeys(chunk.spilt if self.can_shift else (), shifted)
-        reworded: dict[int, Array] = {}
-        benefit, premium, age, months, price = (self._numbers(chunk, name, errors, reworded) for name in NUMERIC)
-        faults = (
-            ("benefit", benefit, benefit <= 0, "an amount above 0"),
-            ("premium", premium, premium < 0, "a yearly amount of 0 or more"),
-            ("age", age, (age != np.floor(age)) | (age < 0), "the age in whole years"),
-            ("price", price, price <= 0, "an amount above 0, or leave it empty"),
+        self.errors = dict.fromkeys(chunk.spilt if columns.can_shift else (), shifted)
+        self.reworded: dict[int, Array] = {}
+
+    def parsed(self) -> Parsed:
+        benefit, premiums = self.numbers("benefit"), self.premiums()
+        price, term, loan, loan_rate = (
+            self.numbers(key, optional=True) for key in ("price", "term_years_left", "loan", "loan_rate")
         )
-        for name, values, wrong, mend in faults:
-            for i in np.flatnonzero(wrong).tolist():
-                errors.setdefault(i, f"{name} is {values[i]:g}; give {mend}")
-        lives, which = self._lives(chunk, np.nan_to_num(age).tolist(), errors)
-        shortest, longest = np.array([*(life.reach for life in lives), (0, np.inf)])[which].T
-        for i in np.flatnonzero((months <= shortest) | (months > longest)).tolist():
-            errors.setdefault(i, unreachable(months[i], shortest[i], longest[i]))
-        good = np.delete(np.arange(len(which)), list(errors))
-        policies = Policies(lives, *(array[good] for array in (which, benefit, premium, months, price)))
-        return Parsed(policies, good, errors, reworded)
+        self.refuse("benefit", benefit, benefit <= 0, "an amount above 0")
+        self.refuse("price", price, price <= 0, "an amount above 0, or leave it empty")
+        self.refuse(
+            "term_years_left", term, term < 1 / 24, "the years of cover that are left, or leave it empty for whole life"
+        )
+        self.refuse("loan", loan, (loan < 0) | (loan >= benefit), "an amount from 0 to below the benefit")
+        self.refuse("loan_rate", loan_rate, (loan_rate < 0) | (loan_rate >= 1), "a rate such as 0.06 or 6%")
+        insured, partner = self.lives(""), self.lives("partner_")
+        good = np.delete(np.arange(len(benefit)), list(self.errors))
+        policies = Policies(
+            Lives(insured.kinds, insured.which[good], insured.months[good]),
+            Lives(partner.kinds, partner.which[good], partner.months[good]),
+            benefit[good],
+            premiums[good],
+            price[good],
+            np.where(np.isnan(term), np.inf, np.round(12 * np.minimum(term, 1000)))[good],
+            np.nan_to_num(loan[good]),
+            np.nan_to_num(loan_rate[good]),
+        )
+        return Parsed(policies, good, self.errors, self.reworded)
 
-    def _cells(self, chunk: Chunk, name: str) -> Sequence[Any]:
-        return chunk.columns[self.at[name]] if name in self.at else [None] * len(chunk.lines)
+    def refuse(self, name: str, values: Array, wrong: Array, mend: str) -> None:
+        for i in np.flatnonzero(wrong).tolist():
+            self.errors.setdefault(i, f"{name} is {'empty' if np.isnan(values[i]) else f'{values[i]:g}'}; give {mend}")
 
-    def _numbers(self, chunk: Chunk, name: str, errors: dict[int, str], reworded: dict[int, Array]) -> Array:
-        cells = self._cells(chunk, name)
-        if name not in self.at:
-            return np.full(len(cells), np.nan)
-        if (plain := self.numbers.all_plain(cells)) is not None:
+    def cells(self, name: str) -> Sequence[Any]:
+        return self.chunk.columns[self.columns.at[name]] if name in self.columns.at else [None] * len(self.chunk.lines)
+
+    def numbers(self, name: str, *, optional: bool = False) -> Array:
+        """NaN for a cell that is missing or at fault."""
+        if name not in self.columns.at:
+            return np.full(len(self.chunk.lines), np.nan)
+        cells, is_rate = self.cells(name), name == "loan_rate"
+        if not is_rate and (plain := self.columns.numbers.all_plain(cells)) is not None:
             return plain
-        values = reworded[self.at[name]] = np.full(len(cells), np.nan)
+        values = np.full(len(cells), np.nan)
         for i, cell in enumerate(cells):
-            if name == "price" and is_blank(cell):
+            if optional and is_blank(cell):
                 continue
             try:
-                if isinstance(number := self.numbers(cell), Proportion):
+                if isinstance(number := self.columns.numbers(cell), Proportion) and not is_rate:
                     raise ValueError(f"is {number:.4%}; give it in full, not as a percentage")
-                values[i] = number
+                values[i] = in_unit(number, self.columns.rate_unit) if is_rate else number
             except ValueError as error:
-                errors.setdefault(i, f"{name} {error}")
+                self.errors.setdefault(i, f"{name} {error}")
+        if not is_rate:
+            self.reworded[self.columns.at[name]] = values
         return values
 
-    def _lives(self, chunk: Chunk, ages: list[float], errors: dict[int, str]) -> tuple[list[Life], Array]:
-        """The distinct lives, and each row's index among them, or -1."""
-        columns = self._cells(chunk, "sex"), self._cells(chunk, "smoker"), ages
+    def premiums(self) -> Array:
+        """A column for each year. `premium` stands for an empty first year, and the last year given continues."""
+        years = [self.numbers(key, optional=True) for key in self.columns.at if key.startswith("premium_")]
+        level = self.numbers("premium", optional=bool(years))
+        if "premium_1" in self.columns.at:
+            years[0] = np.where(np.isnan(years[0]), level, years[0])
+        else:
+            years.insert(0, level)
+        given = np.column_stack(years)
+        later = np.flip(np.logical_or.accumulate(np.flip(~np.isnan(given), axis=1), axis=1), axis=1)
+        for year, premium in enumerate(given.T):
+            name = f"premium_{year + 1}" if len(years) > 1 else "premium"
+            is_gap = np.isnan(premium) & (later[:, year] | (year == 0))
+            self.refuse(name, premium, is_gap | (premium < 0), "a yearly amount of 0 or more")
+            if year:
+                given[:, year] = np.where(np.isnan(premium), given[:, year - 1], premium)
+        return given
+
+    def lives(self, prefix: str) -> Lives:
+        """The insured's, or with a prefix the partner's, which a row may lack."""
+        age, months = (self.numbers(prefix + key, optional=bool(prefix)) for key in ("age", "life_expectancy_months"))
+        present = ~(np.isnan(age) & np.isnan(months))
+        if not present.any():
+            return Lives([], np.full(len(age), -1), months)
+        self.refuse(f"{prefix}age", age, present & ((age != np.floor(age)) | (age < 0)), "the age in whole years")
+        self.refuse(f"{prefix}life_expectancy_months", months, present & np.isnan(months), "it with the age")
+        keys = self.cells(f"{prefix}sex"), self.cells(f"{prefix}smoker"), np.nan_to_num(age, nan=-1).tolist()
         index: dict[Life, int] = {}
         found, reasons = {}, {}
-        for key in dict.fromkeys(zip(*columns, strict=True)):
+        for key in dict.fromkeys(zip(*keys, strict=True)):
             try:
-                life = life_of(self.table or _class_table(*key[:2]), int(key[2]), self.statistic)
+                life = life_of(self.columns.table or _class_table(*key[:2]), int(key[2]), self.columns.statistic)
                 found[key] = index.setdefault(life, len(index))
             except ValueError as error:
-                found[key], reasons[key] = -1, str(error)
-        which = np.fromiter(map(found.__getitem__, zip(*columns, strict=True)), int, len(ages))
-        for i in np.flatnonzero(which < 0).tolist():
-            errors.setdefault(i, reasons[columns[0][i], columns[1][i], ages[i]])
-        return list(index), which
+                found[key], reasons[key] = -1, prefix + str(error)
+        which = np.fromiter(map(found.__getitem__, zip(*keys, strict=True)), int, len(age))
+        for i in np.flatnonzero(present & (which < 0)).tolist():
+            self.errors.setdefault(i, reasons[keys[0][i], keys[1][i], keys[2][i]])
+        shortest, longest = np.array([*(life.reach for life in index), (0, np.inf)])[which].T
+        for i in np.flatnonzero((months <= shortest) | (months > longest)).tolist():
+            self.errors.setdefault(i, prefix + unreachable(months[i], shortest[i], longest[i]))
+        return Lives(list(index), which, months)
 
 
 @lru_cache(maxsize=256)
@@ -209,8 +281,8 @@ def open_tape(
     statistic: Statistic = "mean",
 ) -> Tape:
     """Find a tape's columns. With a `table` for all lives, it needs none for sex and smoking."""
-    optional = ("price",) if table is None else ("price", "sex", "smoker")
-    required = {key: pattern for key, pattern in _COLUMNS.items() if key not in optional}
+    required = {key: _COLUMNS[key] for key in _REQUIRED if table is None or key not in ("sex", "smoker")}
+    required["premium"] += f"|{_SCHEDULED}"
     headed = find_header(candidate_sheets(data, name, encoding), required, sheet)
     at = {}
     for key, pattern in _COLUMNS.items():
@@ -218,8 +290,23 @@ def open_tape(
         exact = headed.column(label(key), key)
         if (column := headed.column(pattern, key) if exact is None else exact) is not None:
             at[key] = column
-    numeric = [at[key] for key in NUMERIC if key in at]
-    sample = (cell_at(row, column) for _, row in islice(headed.body(), _SAMPLE) for column in numeric)
-    return Tape(
-        headed, Columns(at, headed.sheet.delimiter is not None, headed.sheet.numbers(sample, decimal), table, statistic)
-    )
+    at |= _schedule(headed, "premium" in at)
+    rate_unit = 100.0 if "loan_rate" in at and "percent" in headed.labels[at["loan_rate"]] else 1.0
+    columns = Columns(at, headed.sheet.delimiter is not None, Numbers(None), table, statistic, rate_unit)
+    sample = (cell_at(row, column) for _, row in islice(headed.body(), _SAMPLE) for column in columns.numeric)
+    return Tape(headed, replace(columns, numbers=headed.sheet.numbers(sample, decimal)))
+
+
+def _schedule(headed: Headed, has_level_premium: bool) -> dict[str, int]:
+    """The columns of premiums by year. Calendar years, and years from 0, count from the first."""
+    matches = {column: re.fullmatch(_SCHEDULED, text) for column, text in enumerate(headed.labels)}
+    years = sorted((int(match[1] or match[2]), column) for column, match in matches.items() if match)
+    if not years or (has_level_premium and len(years) == 1 and years[0][0] > 2):  # such as what was paid in 2023
+        return {}
+    first = 2 if has_level_premium and years[0][0] == 2 else 1
+    if [year - years[0][0] for year, _ in years] != list(range(len(years))) or first < years[0][0] < 1900:
+        found = ", ".join(str(year) for year, _ in years)
+        raise ValueError(
+            f"{headed.sheet.file} has premiums for the years {found}; give one column for each year from 1 on"
+        )
+    return {f"premium_{first + at}": column for at, (_, column) in enumerate(years)}

@@ -94,3 +94,12 @@ def json_schema() -> dict[str, Any]:
     references, definitions = models_json_schema([(kind.case, "validation") for kind in kinds().values()])
     dialect = "https://json-schema.org/draft/2020-12/schema"
     return {"$schema": dialect, "title": "A viatical-decide case", "oneOf": list(references.values()), **definitions}
+
+
+def examples() -> dict[str, str]:
+    """Return the text of each commented example, by its name."""
+    found = {}
+    for name, kind in kinds().items():
+        for file in filter(None, (kind.example, *kind.more_examples)):
+            found[name if file is kind.example else file.name.removesuffix(".toml")] = file.read_text(encoding="utf-8")
+    return found

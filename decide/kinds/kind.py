@@ -149,6 +149,7 @@ class Kind:
     build: Callable[[Any, Context], Any]
     solve: Callable[[Built, Options], Solved[Any]]
     example: Traversable | None = None
+    more_examples: tuple[Traversable, ...] = ()
     regrets: Callable[[Mapping[str, Any]], Regrets] | None = None
     solve_together: Callable[[Sequence[Built], Options], list[Solved[Any]]] | None = None
     has_jumps: bool = False

@@ -8,6 +8,7 @@ import numpy as np
 
 from decide.views.document import Table
 from preferences import Utility, Weighting
+from preferences.batch import has_arrays
 from problems.actuarial import LifeTable, Policy
 
 _LISTED = 24
@@ -28,7 +29,11 @@ def _text(value: Any) -> str:
 
 def _settings(key: str, value: Any) -> Iterator[list[str]]:
     if isinstance(value, Policy):  # it holds the largest premium and multiples of that, which no one would recognise
-        premiums = np.multiply.outer(value.premium_pattern[:10], np.ravel(value.premium)[0])
+        premiums = (
+            np.multiply.outer(value.premium_pattern[:10], np.ravel(value.premium or 0)[0])
+            if not has_arrays(value)
+            else value.premium
+        )
         value = vars(value) | {"premium": premiums, "premium_pattern": None}
     elif is_dataclass(value) and not isinstance(value, LifeTable):
         if isinstance(value, Utility | Weighting):

@@ -1,7 +1,7 @@
 """What all plots share. Figures are made without pyplot, so they need no screen and hold no global state."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from string import ascii_lowercase
 from typing import TYPE_CHECKING, Any
@@ -38,6 +38,22 @@ class Chart:
     technical: Sequence[int] = ()
     #: Further panels by their captions, which only a report shows.
     for_report: Mapping[str, Callable[[Any], None]] = field(default_factory=dict)
+
+    def beside(self, panels: Mapping[str, Callable[[Any], None]]) -> "Chart":
+        """Return the chart with more panels, by their captions, at its right."""
+        letters = ascii_lowercase[len(self.panels) : len(self.panels) + len(panels)]
+        return (
+            self
+            if not panels
+            else replace(
+                self,
+                panels=[*self.panels, *panels.values()],
+                captions=[*(self.captions or [self.title]), *panels],
+                layout=";".join(row + letters for row in self.layout.split(";")) if self.layout else "",
+                size=(self.size[0] + 4.5 * len(panels), self.size[1]),
+                options={},
+            )
+        )
 
     def figure(self) -> "Figure":
         """Return all panels in one figure."""

@@ -1,6 +1,6 @@
 """What a result says, before it is laid out for a terminal or a page."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
@@ -49,6 +49,10 @@ class Document:
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
     technical: Sequence[str] = ()
+
+    def noting(self, notes: Iterable[str]) -> "Document":
+        """Return the document with more notes."""
+        return replace(self, notes=[*self.notes, *notes])
 
 
 # Every sentence, cell and axis of a report must round alike, so this is set once around them all.

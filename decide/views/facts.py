@@ -57,6 +57,9 @@ def policy_facts(policy: Policy, prognosis: Prognosis) -> list[Fact]:
     alive = [f"{chance(cover.alive[min(12 * year, len(cover.deaths))])} after {year}" for year in years]
     return [
         ("Benefit", money(float(policy.benefit))),
+        *[("Loan on the policy", f"{money(float(policy.loan))}, growing by {percent(float(policy.loan_rate))} a year")]
+        * bool(policy.loan),
+        *([("The policy's account", money(policy.account.value))] if policy.account else []),
         ("Premiums", by_year(yearly_totals(cover.premiums))),
         *((name, money(float(amount))) for name, amount in given.items() if amount is not None),
         ("Life expectancy, on average", duration(cover.life_expectancy)),

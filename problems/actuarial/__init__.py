@@ -1,5 +1,6 @@
 """Life tables, policies, prognoses, multistate chains and Lee–Carter."""
 
+from problems.actuarial.accounts import Account
 from problems.actuarial.cancer import CancerModel, viatical_chain
 from problems.actuarial.lee_carter import LeeCarter
 from problems.actuarial.multistate import Multistate
@@ -10,6 +11,7 @@ from problems.actuarial.soa import soa_table
 from problems.actuarial.tables import LifeTable
 
 __all__ = [
+    "Account",
     "CancerModel",
     "LeeCarter",
     "LifeTable",

@@ -111,40 +111,62 @@ class Block:
         claims = np.einsum("ij,ij->i", weights, self._monthly) * (1 + month[:, 0])
         return claims * self._benefit, np.einsum("ij->i", weights) * self._instalment
 
-    def internal_rates(self, price: Array, start: float, at_start: tuple[Array, Array], years: Array) -> Array:
-        """Return the yearly rate at which each value equals its price; NaN where none is found.
 
-        The secant method runs on log(benefit / (price + premiums)), which falls almost linearly
-        with the force of interest, by about the `years` that the insured has to live.
-        """
+@dataclass(frozen=True)
+class MonthlyBlock:
+    """Policies of any shape, by their expected claims and premiums, (policies, months)."""
 
-        def gap(benefit: Array, premiums: Array) -> Array:
-            return np.asarray(np.log(benefit / (price + premiums)))
+    claims: Array
+    premiums: Array
 
-        found = np.full(len(price), np.nan)
-        with np.errstate(all="ignore"):
-            force, now = np.full(len(price), start), gap(*at_start)
-            step, going = now / (0.7 * years), np.isfinite(now)
-            for _ in range(80):
-                done = going & (np.abs(step) < 1e-7) & (np.abs(now) < 1e-5)
-                found[done] = (force + step)[done]
-                going &= ~done & np.isfinite(step)
-                if not going.any():
-                    break
-                reach = 0.1 + np.abs(force)
-                step = np.where(going, np.clip(force + np.clip(step, -reach, 8 * reach), -5, 300) - force, 0)
-                force, last = force + step, now
-                now = gap(*self.present_values(force))
-                step *= now / (last - now)
-        return np.asarray(np.expm1(found))
+    def present_values(self, force: PerCase) -> tuple[Array, Array]:
+        """As for a `Block`."""
+        factors = np.exp(np.reshape(force, (-1, 1)) * (np.arange(self.claims.shape[1] + 1) / -12))
+        return (self.claims * factors[:, 1:]).sum(axis=1), (self.premiums * factors[:, :-1]).sum(axis=1)
+
+
+def internal_rates(
+    block: Block | MonthlyBlock, price: Array, start: float, at_start: tuple[Array, Array], years: Array
+) -> Array:
+    """Return the yearly rate at which each value equals its price; NaN where none is found.
+
+    The secant method runs on log(benefit / (price + premiums)), which falls almost linearly
+    with the force of interest, by about the `years` that the insured has to live.
+    """
+
+    def gap(benefit: Array, premiums: Array) -> Array:
+        return np.asarray(np.log(benefit / (price + premiums)))
+
+    found = np.full(len(price), np.nan)
+    with np.errstate(all="ignore"):
+        force, now = np.full(len(price), start), gap(*at_start)
+        step, going = now / (0.7 * years), np.isfinite(now)
+        for _ in range(80):
+            done = going & (np.abs(step) < 1e-7) & (np.abs(now) < 1e-5)
+            found[done] = (force + step)[done]
+            going &= ~done & np.isfinite(step)
+            if not going.any():
+                break
+            reach = 0.1 + np.abs(force)
+            step = np.where(going, np.clip(force + np.clip(step, -reach, 8 * reach), -5, 300) - force, 0)
+            force, last = force + step, now
+            now = gap(*block.present_values(force))
+            step *= now / (last - now)
+    return np.asarray(np.expm1(found))
+
+
+def hazard_grid(lives: Sequence[Life]) -> Array:
+    """Return the hazards (lives, years), with certain death after each table's end."""
+    grid = np.full((len(lives), max((len(life.hazards) for life in lives), default=0)), CERTAIN)
+    for row, life in zip(grid, lives, strict=True):
+        row[: len(life.hazards)] = life.hazards
+    return grid
 
 
 def blocks(lives: Sequence[Life], which: Array, months: Array) -> Iterator[tuple[Array, Array]]:
     """Yield row numbers and their unscaled hazards, in blocks of like life expectancy that fit the cache."""
     lengths = np.array([len(life.hazards) for life in lives], dtype=int)
-    grid = np.full((len(lives), lengths.max(initial=0)), CERTAIN)
-    for row, life in zip(grid, lives, strict=True):
-        row[: len(life.hazards)] = life.hazards
+    grid = hazard_grid(lives)
     order = np.argsort(months, kind="stable")
     for start in range(0, len(order), 512):
         rows = order[start : start + 512]

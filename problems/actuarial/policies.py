@@ -1,12 +1,15 @@
 """Life policies: as the holder knows one, and as the insurer prices one."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
 from preferences.arrays import Array, PerCase, check_field, check_optional, checked, whole
-from preferences.batch import Batched
+from preferences.batch import Batched, has_arrays
+from problems.actuarial.accounts import Account, Ledger, ledger
 from problems.actuarial.tables import LifeTable, survival_from
 
 RATE_HINT = "A rate of two per cent is 0.02"
@@ -21,43 +24,146 @@ class Policy(Batched):
     benefit
         Paid at the end of the step in which the insured dies.
     premium
-        A year's premium, paid in advance.
+        A year's premium, paid in advance. By default 0, or with an account the least that keeps it in force.
     premium_pattern
         Multiples of `premium` for this year, the next, and so on. The last one continues,
         so (1, 1, 0) means two more premiums.
     accelerated_benefit, accelerated_share
         The cash that the insurer itself would advance, and the share of the policy that it would
         take for it (by default, as much as the cash).
+    term_years_left
+        When the premiums and the cover both end, to the nearest month.
+    loan, loan_rate
+        What is owed on the policy. It grows, and comes off the benefit; prices are net of it.
+    account
+        For universal life. On a planned `premium`, the cover ends when the account runs out.
     """
 
     benefit: PerCase
-    premium: PerCase = 0.0
+    premium: PerCase | None = None
     premium_pattern: Sequence[float] = (1.0,)
     surrender_value: PerCase | None = None
     paid_up_benefit: PerCase | None = None
     accelerated_benefit: PerCase | None = None
     accelerated_share: PerCase | None = None
+    term_years_left: float | Fraction | None = None
+    loan: PerCase = 0.0
+    loan_rate: PerCase = 0.0
+    account: Account | None = None
 
     def __post_init__(self) -> None:
         check_field(self, "benefit", above=0)
-        check_field(self, "premium", least=0)
-        check_optional(self, "surrender_value", "paid_up_benefit", "accelerated_benefit", least=0)
+        if self.premium is None and self.account is None:
+            object.__setattr__(self, "premium", 0.0)
+        check_optional(self, "premium", "surrender_value", "paid_up_benefit", "accelerated_benefit", least=0)
         check_optional(self, "accelerated_share", above=0, most=1)
         pattern = checked("premium_pattern", self.premium_pattern, least=0)
         object.__setattr__(self, "premium_pattern", tuple(np.ravel(pattern).tolist()))
         if self.accelerated_benefit is None and self.accelerated_share is not None:
             raise ValueError("accelerated_share needs accelerated_benefit, the cash that the insurer pays for it")
-        if self.accelerated_benefit is not None and np.any(self.accelerated_benefit > self.benefit):
-            raise ValueError("accelerated_benefit exceeds the benefit; give the cash that the insurer advances")
+        self._check_loan_and_term()
+        if self.account is not None and has_arrays(self):
+            raise ValueError("account is for a single case; give numbers, not arrays")
+
+    def _check_loan_and_term(self) -> None:
+        check_field(self, "loan", least=0)
+        check_field(self, "loan_rate", least=0, below=1, hint=RATE_HINT)
+        if np.any(self.loan >= self.benefit):
+            raise ValueError(
+                "loan is not below the benefit, so nothing is left to sell; give what is owed on the policy today"
+            )
+        if self.accelerated_benefit is not None and np.any(self.accelerated_benefit > net_benefit(self)):
+            raise ValueError(
+                "accelerated_benefit exceeds the benefit, less any loan; give the cash that the insurer advances"
+            )
+        if self.term_years_left is not None:
+            years = checked(
+                "term_years_left", self.term_years_left, least=1 / 24, most=250, hint="With less, the cover has ended"
+            )
+            if np.ndim(years):
+                raise ValueError("term_years_left is shared by a batch; give one number")
+            object.__setattr__(self, "term_years_left", Fraction(round(12 * years), 12))
+
+
+def net_benefit(policy: Policy) -> PerCase:
+    """Return the benefit less today's loan."""
+    return policy.benefit - policy.loan
+
+
+def accelerated_share(policy: Policy) -> PerCase:
+    """Return the share that the insurer takes for its accelerated benefit."""
+    assert policy.accelerated_benefit is not None
+    return (
+        policy.accelerated_benefit / net_benefit(policy)
+        if policy.accelerated_share is None
+        else policy.accelerated_share
+    )
+
+
+def is_plain(policy: Policy) -> bool:
+    """Return whether the policy is whole life, with no loan and no account."""
+    return policy.term_years_left is None and policy.account is None and not np.any(policy.loan)
+
+
+def needs_months(policy: Policy) -> bool:
+    """Return whether the premiums or the cover can change within a year."""
+    return policy.account is not None or bool((policy.term_years_left or 0) % 1)
+
+
+def as_bought(policy: Policy) -> Policy:
+    """Return the policy in the hands of a buyer, who pays into an account only the least that keeps it in force."""
+    return policy if policy.account is None else replace(policy, premium=None, premium_pattern=(1.0,))
+
+
+def account_ledger(policy: Policy, months: int) -> Ledger:
+    """Return the account within the term, on the planned premiums or else the least."""
+    assert policy.account is not None
+    months = min(months, int(12 * (policy.term_years_left or months)))
+    planned = np.repeat(_pattern(policy, months // 12 + 1) * (policy.premium or 0.0) / 12, 12)[:months]
+    return ledger(policy.account, float(policy.benefit), tuple(planned.tolist()), policy.premium is None)
+
+
+def steps_in_force(policy: Policy, steps: int, per_year: int) -> int:
+    """Return how many of the first `steps` begin before the cover ends."""
+    if policy.account is not None:
+        return -(-len(account_ledger(policy, 12 * steps // per_year).values) * per_year // 12)
+    return steps if policy.term_years_left is None else min(steps, math.ceil(policy.term_years_left * per_year))
+
+
+def premium_unit(policy: Policy) -> PerCase:
+    """Return what `instalments` are multiples of."""
+    return 1.0 if policy.premium is None or policy.account is not None else policy.premium
+
+
+def instalments(policy: Policy, steps: int, per_year: int) -> Array:
+    """Return the premium of each step, as a multiple of `premium_unit`, so that a batch can share them."""
+    if policy.account is not None:
+        months = 12 * steps // per_year
+        paid = account_ledger(policy, months).premiums
+        return np.asarray(np.pad(paid, (0, months - len(paid))).reshape(steps, -1).sum(axis=1))
+    step = np.arange(steps)
+    yearly = _pattern(policy, steps // per_year + 1)[step // per_year]
+    return np.asarray(yearly / per_year * (step < steps_in_force(policy, steps, per_year)))
 
 
 def premium_this_year(policy: Policy) -> PerCase:
     """Return the premium of the year that starts today."""
+    if needs_months(policy) or policy.premium is None:
+        return premium_unit(policy) * float(instalments(policy, 12, 12).sum())
     return policy.premium * policy.premium_pattern[0]
 
 
-def premium_multiples(policy: Policy, years: int) -> Array:
-    """Return each year's premium, as a multiple of `policy.premium`."""
+def benefit_multiples(policy: Policy, steps: int, per_year: int) -> Array:
+    """Return what a death in each step pays, as a multiple (steps, cases) of `net_benefit`."""
+    step = np.arange(1.0, steps + 1)[:, None]
+    in_force = 1.0 * (step <= steps_in_force(policy, steps, per_year))
+    if not (np.any(policy.loan) and np.any(policy.loan_rate)):
+        return in_force
+    owed = policy.loan * (1 + policy.loan_rate) ** (step / per_year)
+    return np.asarray(in_force * np.maximum(policy.benefit - owed, 0) / net_benefit(policy))
+
+
+def _pattern(policy: Policy, years: int) -> Array:
     return np.array(policy.premium_pattern)[np.minimum(np.arange(years), len(policy.premium_pattern) - 1)]
 
 

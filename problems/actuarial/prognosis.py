@@ -81,7 +81,7 @@ class Prognosis(Batched):
             raise ValueError(f'scaling is {scaling!r}; give "force" or "q"')
         rates = scaled_rates(table.rates(age, age), checked("multiplier", multiplier, above=0), scaling)
         hazards = np.repeat(hazards_of(rates) / steps_per_year, steps_per_year)
-        return cls._from_hazards(hazards, steps_per_year)
+        return from_hazards(hazards, steps_per_year)
 
     @classmethod
     def from_life_expectancy(
@@ -102,7 +102,7 @@ class Prognosis(Batched):
             return cls.from_table(table, age, multiplier=multiplier, scaling=scaling, steps_per_year=12)
         checked("life_expectancy_months", months, most=180, hint="A longer one needs a table and an age")
         force = np.log(2) / months if statistic == "median" else np.log1p(1 / (months - 0.5))
-        return cls._from_hazards(np.full(min(int(-np.log(_NEGLIGIBLE) / force) + 1, MOST_STEPS), force), 12)
+        return from_hazards(np.full(min(int(-np.log(_NEGLIGIBLE) / force) + 1, MOST_STEPS), force), 12)
 
     @classmethod
     def from_survival_curve(
@@ -128,18 +128,13 @@ class Prognosis(Batched):
             raise ValueError("a relative survival curve needs a table and an age, for the other causes of death")
         hazards, beyond = _curve_hazards(survival, years, elapsed, len(background))
         if relative:
-            return cls._from_hazards(hazards + background, 12)
+            return from_hazards(hazards + background, 12)
         hazards = np.where(beyond, np.maximum(hazards, background), hazards)
         if table is None:
             if np.exp(-hazards.sum()) > 0.01:
                 raise ValueError("the survival curve levels off; give a table and an age for the years after it")
             hazards = hazards[: np.searchsorted(np.cumsum(hazards), -np.log(_NEGLIGIBLE)) + 1]
-        return cls._from_hazards(hazards, 12)
-
-    @classmethod
-    def _from_hazards(cls, hazards: Array, steps_per_year: int) -> "Prognosis":
-        rates = np.append(-np.expm1(-hazards[:-1]), 1.0)
-        return cls(survival_from(rates)[:-1] * rates, steps_per_year)
+        return from_hazards(hazards, 12)
 
     def monthly(self) -> "Prognosis":
         """Split each year at a constant force; the last, in which all die, is split evenly."""
@@ -157,12 +152,28 @@ class Prognosis(Batched):
         rows = self._death_probabilities
         return Prognosis(np.add.reduceat(rows, np.arange(0, rows.shape[1], self.steps_per_year), axis=1))
 
+    def last_survivor(self, other: "Prognosis") -> "Prognosis":
+        """Return the second death of this life and an independent one, on this prognosis's steps."""
+        lives = self, other.monthly() if self.steps_per_year == 12 else other.yearly()
+        steps = max(len(life.times) for life in lives)
+        deaths = [np.pad(deaths_by_step(life), ((0, steps - len(life.times)), (0, 0))) for life in lives]
+        dead = [np.cumsum(each, axis=0) for each in deaths]
+        # One dies in this step and the other by its end; summed so, a far tail keeps its digits.
+        second = deaths[0] * dead[1] + deaths[1] * np.maximum(dead[0] - deaths[0], 0)
+        return Prognosis(second.T, self.steps_per_year)
+
     def after(self, months: int) -> "Prognosis":
         """Return the monthly prognosis of someone who has lived through the first `months`."""
         rest = np.atleast_2d(self.monthly().death_probabilities)[:, whole("months_since_diagnosis", months) :]
         if not rest.sum(axis=1).all():
             raise ValueError(f"months_since_diagnosis is {months}, past the end of the prognosis; give a longer one")
         return Prognosis(rest / rest.sum(axis=1, keepdims=True), 12)
+
+
+def from_hazards(hazards: Array, steps_per_year: int) -> Prognosis:
+    """Return the prognosis with these hazards, but that all die in the last step."""
+    rates = np.append(-np.expm1(-hazards[:-1]), 1.0)
+    return Prognosis(survival_from(rates)[:-1] * rates, steps_per_year)
 
 
 def deaths_by_step(prognosis: Prognosis) -> Array:

@@ -78,9 +78,10 @@ def published(table_id: int) -> Export:
     return parse_xtbml(path.read_text(encoding="utf-8-sig"))
 
 
-def soa_table(table_id: int) -> LifeTable:
-    """Return the SOA's life table with this id."""
-    return interpret(published(table_id))
+def soa_table(table_id: int, *, sheet: int | str | None = None, year: int | str | None = None) -> LifeTable:
+    """Return the SOA's life table with this id. `sheet` numbers a part, and `year` a column, where it has several."""
+    part, column = (None if choice is None else str(choice) for choice in (sheet, year))
+    return interpret(published(table_id), part=part, year=column)
 
 
 def interpret(

@@ -16,4 +16,5 @@ KIND = Kind(
     regrets=regrets,
     has_jumps=True,
     example=files(__name__) / "example.toml",
+    more_examples=(files(__name__) / "universal-life.toml",),
 )

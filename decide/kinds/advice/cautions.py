@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from decide.kinds import contracts
 from decide.kinds.advice.choosing import Ranking
 from decide.kinds.advice.options import Client, beats
 from decide.kinds.advice.words import REMOTE, Entry, label
 from decide.views.document import chance, duration, money, percent
 from preferences.utilities import OverWealth
+from problems.advice import brings_cash, routes_of
 
 
 def cautions(ranking: Ranking, entries: Sequence[Entry]) -> list[str]:
@@ -18,6 +20,7 @@ def cautions(ranking: Ranking, entries: Sequence[Entry]) -> list[str]:
         *_better_offers(ranking, entries),
         *_beaten_on_both_counts(client, entries),
         *_doubtful_inputs(client),
+        *_tax_and_law(client),
     ]
 
 
@@ -97,6 +100,21 @@ def _beaten_on_both_counts(client: Client, entries: Sequence[Entry]) -> Iterator
             return
 
 
+def _tax_and_law(client: Client) -> Iterator[str]:
+    advice = client.advice
+    for route in routes_of(advice):
+        if not brings_cash(route) and route.way != "both":
+            yield f"The option '{route.name}' is left out: with the loan, its tax would be more than its cash."
+    received = {
+        f"The offer from {offer.name}": (
+            (offer.price or offer.cash or 0) * (1 - offer.commission),
+            offer.retained_benefit,
+        )
+        for offer in advice.offers
+    }
+    yield from contracts.cautions(advice, received, advice.household)
+
+
 def _doubtful_inputs(client: Client) -> Iterator[str]:
     advice, cover = client.advice, client.budget.cover
     utility = advice.preference.utility
@@ -111,5 +129,5 @@ def _doubtful_inputs(client: Client) -> Iterator[str]:
             "since its risk does not "
             "rise with age, and that can sway the advice. Give the age and a life table with the life expectancy."
         )
-    if advice.policy.premium and cover.premiums[0] * 12 > advice.policy.benefit / 2:
+    if cover.premiums[0] * 12 > advice.policy.benefit / 2:
         yield "This year's premium is over half of the benefit; check that it is a year's, and in the same units."

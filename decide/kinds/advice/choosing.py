@@ -8,7 +8,7 @@ import numpy as np
 from decide.kinds.advice.front import front
 from decide.kinds.advice.options import Choice, Client, Limits, beats
 from preferences.errors import InputError
-from problems.advice import KEEP, LAPSE, Offer, Route, Routes, keeping_for_years, routes_of, sale_to
+from problems.advice import KEEP, LAPSE, Offer, Route, Routes, brings_cash, keeping_for_years, routes_of, sale_to
 
 #: Up to so many months are each tried for a later sale; more are narrowed down in steps.
 _MONTHS_AT_ONCE = 24
@@ -25,7 +25,7 @@ class Ranking:
     @cached_property
     def routes(self) -> list[Route]:
         """Every option."""
-        return [*routes_of(self.client.advice), *keeping_for_years(self.client.budget.cover)]
+        return [*filter(brings_cash, routes_of(self.client.advice)), *keeping_for_years(self.client.budget.cover)]
 
     @cached_property
     def limits(self) -> Limits:
@@ -104,16 +104,19 @@ class Ranking:
         # A deal with a retained benefit has no price for the whole policy, but its buyer's yield tells as much.
         if any(route.way == "deal" and not client.yields[route.name] > rate + 0.03 for route in self.routes):
             return False
-        prices = [route.cash if route.way == "deal" else route.cash_per_share for route in self.routes]
+        prices = [
+            route.cash + route.tax if route.way == "deal" else route.cash_per_share + route.tax_per_share
+            for route in self.routes
+        ]
         return bool(could_pay > max(_WELL_ABOVE * max(prices), 0.01 * client.advice.policy.benefit))
 
     @cached_property
     def fair_sale(self) -> Choice | None:
         """The best sale to such a buyer, where offers should be sought and that sale would beat the best option."""
-        if not self.should_seek_offers:
-            return None
         client, price = self.client, self.client.buyer_could_pay
-        route = sale_to(Offer(name="a buyer", price=price), price)
+        route = sale_to(client.advice, Offer(name="a buyer", price=price))
+        if not (self.should_seek_offers and brings_cash(route)):
+            return None
         (share,), (value,) = client.best_shares([route], self.limits)
         worth = client.equivalent_prices(np.append(client.welfare.values(client.plans(self.listed[:1])), value))
         gain = worth[1] - np.nan_to_num(worth[0])
@@ -124,17 +127,26 @@ class Ranking:
     def wait(self) -> Choice | None:
         """The best sale in a later month to the buyer of the lowest yield, if it beats the best option."""
         client, budget = self.client, self.client.budget
-        offers = [offer for offer in client.advice.offers if offer.price and np.isfinite(client.yields[offer.name])]
+        offers = [
+            offer
+            for offer in client.advice.offers
+            if offer.price and np.isfinite(client.yields[offer.name]) and brings_cash(sale_to(client.advice, offer))
+        ]
         lasts, in_force, _ = budget.outlook(client.plans([Choice(KEEP, 0.0)]))[:, 0]
-        if not offers or lasts == budget.months or (last := int(min(lasts, in_force))) < 1:
+        if (
+            not offers
+            or lasts == budget.months
+            or (last := int(min(lasts, in_force, np.count_nonzero(budget.cover.benefits) - 1))) < 1
+        ):
             return None
         offer = min(offers, key=lambda offer: client.yields[offer.name])
-        prices = budget.cover.later_values(np.log1p(client.yields[offer.name]), last + 1).tolist()
+        prices = client.buyers_cover.later_values(np.log1p(client.yields[offer.name]), last + 1).tolist()
         best, to_beat = None, client.welfare.values(client.plans(self.listed[:1])).item()
         first, floor = 1, -np.inf
         while True:
             months = np.unique(np.linspace(first, last, _MONTHS_AT_ONCE).round().astype(int)).tolist()
-            routes = [replace(sale_to(replace(offer, price=prices[at]), prices[at]), start=at) for at in months]
+            routes = [sale_to(client.advice, replace(offer, price=prices[at]), at) for at in months]
+            routes = [route if brings_cash(route) else KEEP for route in routes]
             shares, values = client.best_shares(routes, self.limits, only_above=floor)
             at = int(values.argmax())
             if values[at] > floor:

@@ -12,8 +12,9 @@ from decide.result import plain
 from decide.solvers import pruning
 from decide.solvers.search import first_reaching, last_nonnegative
 from preferences.arrays import Array
-from problems.actuarial.policies import premium_this_year
+from problems.actuarial.policies import as_bought, net_benefit, premium_this_year
 from problems.advice import Advice, Route, Routes, budget_of
+from problems.cover import Cover
 from problems.household import Budget, Plans, Welfare
 from problems.objective import RuggedObjective
 
@@ -67,9 +68,14 @@ class Client:
         return Limits(advice.keep_at_least, advice.cash_needed, 1.0 if risk is None else risk)
 
     @cached_property
+    def buyers_cover(self) -> Cover:
+        """The policy as a buyer would keep it."""
+        return Cover.of(as_bought(self.advice.policy), self.advice.prognosis)
+
+    @cached_property
     def buyer_could_pay(self) -> float:
         """The price for the whole policy that gives a buyer the investor's rate."""
-        return float(self.budget.cover.buyers_value(np.log1p(self.advice.investor_rate)))
+        return float(self.buyers_cover.buyers_value(np.log1p(self.advice.investor_rate)))
 
     def plans(self, choices: Sequence[Choice]) -> Plans:
         """Return the plan of each choice."""
@@ -78,7 +84,7 @@ class Client:
 
     def heirs_keep(self, plans: Plans) -> Array:
         """Return the benefit that each plan leaves, as it stands today."""
-        return np.asarray(plans.benefit * self.advice.policy.benefit + plans.fixed)
+        return np.asarray(plans.benefit * net_benefit(self.advice.policy) + plans.fixed)
 
     def cash_today(self, plans: Plans) -> Array:
         """Return what each plan brings today, after today's premium."""
@@ -146,7 +152,7 @@ class Client:
             paid = offer.price or offer.cash or 0.0
 
             def surplus(force: Array, paid: float = paid, retained: float = offer.retained_benefit) -> Array:
-                return self.budget.cover.buyers_value(force, retained) - paid
+                return self.buyers_cover.buyers_value(force, retained) - paid
 
             at_nodes = surplus(_FORCES)
             has_root = at_nodes.max() >= 0 > at_nodes[-1] and paid + offer.retained_benefit > 0
@@ -169,6 +175,7 @@ class Client:
             "months": [route.end or route.start or None for route, _ in choices],
             "price": [route.offer.price if route.offer else None for route, _ in choices],
             "proceeds": plans.cash,
+            "tax": [route.tax + share * route.tax_per_share for route, share in choices],
             "heirs_keep": heirs_keep,
             "premium_due": plans.premium * premium_this_year(self.advice.policy),
             "money_lasts_months": [int(month) if month < budget.months else None for month in lasts],

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from typing_extensions import TypedDict
 
+from decide.kinds.contracts import AccountFigures
 from decide.result import PriceRange, Result
 
 
@@ -17,6 +18,7 @@ class AdviceOption(TypedDict):
     months: int | None
     price: float | None
     proceeds: float
+    tax: float
     heirs_keep: float
     premium_due: float
     money_lasts_months: int | None
@@ -42,6 +44,7 @@ class AdviceResult(Result):
     #: The whole policy's, by year from today.
     premiums: list[float]
     price_range: PriceRange
+    account: AccountFigures | None
     _find_wait: Callable[[], AdviceOption | None]
     _trace_front: Callable[[], list[AdviceOption]]
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from decide.kinds import contracts
 from decide.kinds.advice import view, words
 from decide.kinds.advice.cautions import cautions
 from decide.kinds.advice.choosing import Ranking
@@ -26,7 +27,7 @@ COLUMNS: Columns = {
     "run_out_probability": ("Chance it runs out", chance),
     "expected_estate": ("Heirs can expect", money),
 }
-_ROW = ("share", "option", "value", "equivalent_price", "proceeds", "heirs_keep", "premium_due")
+_ROW = ("share", "option", "value", "equivalent_price", "proceeds", "tax", "heirs_keep", "premium_due")
 _OUTLOOK = ("money_lasts_months", "run_out_probability", "expected_estate", "meets_needs")
 
 
@@ -85,6 +86,7 @@ class SolvedAdvice(Solved[Advice]):
                 "floor": None if surrender is None else float(surrender),
                 "ceiling": self.client.buyer_could_pay,
             },
+            account=contracts.account_figures(self.problem),
             _find_wait=self._wait,
             _trace_front=self._front,
         )
@@ -138,6 +140,7 @@ class SolvedAdvice(Solved[Advice]):
                 notes.append(words.at_a_fair_price(self._at_a_fair_price))
             elif not self.ranking.should_seek_offers:
                 notes.append(words.buyers_limit(self.problem.investor_rate, self.client.buyer_could_pay))
+            notes += contracts.notes(self.problem)
             table = view.options_table(self.told)
             return Document("What to do with your life policy", self.sentences(), [table], self.warnings(), notes)
 
@@ -149,8 +152,15 @@ class SolvedAdvice(Solved[Advice]):
     def chart(self) -> Chart:
         shown = [at for at, (route, _) in enumerate(self.entries) if at == 0 or route is KEEP]
         with spoken(self.cover_page().get("currency")):
-            savings = {words.label(*self.told[at]): self.savings(self.ranking.listed[at]) for at in shown}
-            return view.draw(self.told, savings, self.client.budget.cover.alive, self.result.front)
+            savings = {
+                ("Savings, if you keep it" if self.told[at][0] is KEEP else "Savings, as advised"): self.savings(
+                    self.ranking.listed[at]
+                )
+                for at in shown
+            }
+            return view.draw(self.told, savings, self.client.budget.cover.alive, self.result.front).beside(
+                contracts.account_panels(self.problem)
+            )
 
     def facts(self) -> list[Fact]:
         advice = self.problem

@@ -24,6 +24,7 @@ def options_table(entries: Sequence[words.Entry]) -> Table:
     columns: dict[str, list[str]] = {
         "Option": [words.label(route, option) + " *" * (not option["meets_needs"]) for route, option in entries],
         "Cash now": [money(option["proceeds"]) for _, option in entries],
+        "Tax": [money(option["tax"]) for _, option in entries],
         "Cover kept": [money(option["heirs_keep"]) for _, option in entries],
         "Premium this year": [money(option["premium_due"]) for _, option in entries],
         "Money lasts": [words.lasts(option) for _, option in entries],
@@ -33,9 +34,12 @@ def options_table(entries: Sequence[words.Entry]) -> Table:
         "Value": [figure(option["value"]) for _, option in entries],
         "Equivalent price": [money(option["equivalent_price"]) for _, option in entries],
     }
+    if not any(option["tax"] for _, option in entries):
+        del columns["Tax"]
     if not any(columns["Buyer's yearly return"]):
         del columns["Buyer's yearly return"]
     note = "* Does not meet the limits that you set. " * (not all(option["meets_needs"] for _, option in entries))
+    note += "The cash is after the tax. " * ("Tax" in columns)
     note += (
         "The best comes first. What the heirs can expect is the savings and cover left, on average, in today's money."
     )

@@ -35,19 +35,21 @@ def label(route: Route, option: AdviceOption) -> str:
 def what_to_do(route: Route, option: AdviceOption, advance: Route) -> str:
     """Return the action, as the start of a sentence. `advance` is the insurer's accelerated benefit."""
     cash, part, buyer = money(option["proceeds"]), _part(option["share"]), route.offer.name if route.offer else ""
-    fee = " after commission" * bool(route.offer and route.offer.commission)
+    deductions = ["commission"] * bool(route.offer and route.offer.commission) + ["tax"] * bool(option["tax"])
+    fee = f" after {' and '.join(deductions)}" * bool(deductions)
     return {
         "keep": "Keep the policy as it is",
         "keep-until": f"Keep the policy for {duration(route.end or 0)}, and plan to stop paying for it then",
         "sale": f"Sell {part} to {buyer}, which brings you {cash} now{fee}",
         "deal": f"Take the offer from {buyer}, which brings you {cash} now{fee} and ends your premiums",
-        "surrender": f"Surrender {part} to the insurer, for {cash} now"
+        "surrender": f"Surrender {part} to the insurer, for {cash} now{fee}"
         if route.cash_per_share
         else f"Let {part} lapse",
         "paid-up": "Ask the insurer to make the policy paid-up, so that no more premiums are due",
-        "accelerated": f"Ask the insurer for {cash} now, as an accelerated benefit in place of {part}",
+        "accelerated": f"Ask the insurer for {cash} now{fee}, as an accelerated benefit in place of {part}",
         "both": (
-            f"Take the insurer's accelerated benefit of {money(advance.high * advance.cash_per_share)}, and sell a "
+            "Take the insurer's accelerated benefit of "
+            f"{money(advance.high * (advance.cash_per_share + advance.tax_per_share))}, and sell a "
             f"further {percent(option['share'] - advance.high)} of the policy to {buyer}: together {cash} now{fee}"
         ),
     }[route.way]

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from typing_extensions import TypedDict
 
+from decide.kinds.contracts import AccountFigures
 from decide.result import PriceRange, Result
 
 
@@ -76,6 +77,7 @@ class NegotiationResult(Result):
     offer: PlacedOffer | None
     #: The efficient deals, by rising profit.
     front: list[Deal]
+    account: AccountFigures | None
     _find_deals: Callable[[], dict[str, Deal]]
 
     @cached_property

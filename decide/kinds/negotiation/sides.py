@@ -19,6 +19,7 @@ from preferences.errors import InputError
 from problems.household import Plans, Welfare
 from problems.negotiation import Parties
 from problems.objective import ends_of
+from problems.tax import tax_on
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +64,10 @@ class PapersSeller(Side):
 
     @cached_property
     def no_deal_value(self) -> float:
-        value, surrender = self.values(0.0, 0.0).item(), self.parties.deal.policy.surrender_value
-        if surrender is not None:
-            value = max(
-                value, self.parties.seller.valuation(self.parties.seller.layout.amounts(surrender, 0, 0)).item()
-            )
+        deal, seller, value = self.parties.deal, self.parties.seller, self.values(0.0, 0.0).item()
+        if (cash := deal.policy.surrender_value) is not None:
+            cash = cash - tax_on(deal.tax, deal.policy, cash, surrender=True)
+            value = max(value, seller.valuation(seller.layout.amounts(cash, 0, 0)).item())
         if value == -np.inf:
             raise InputError(
                 "wealth",
@@ -83,9 +83,13 @@ class PapersSeller(Side):
         return self.parties.seller.preference.utility.inverse(values)
 
     def best_at_profits(self, richest: float, profits: Array) -> tuple[Array, Array]:
-        choice = partial(self.parties.sellers_choice, richest)
-        solution = optimise(profits, choice, "convex" if self.solver == "convex" else "piecewise")
-        return np.nan_to_num(solution.largest, nan=self.parties.share_range[1]), solution.value
+        parties, solver = self.parties, "convex" if self.solver == "convex" else "piecewise"
+        found = [
+            optimise(profits, partial(parties.sellers_choice, richest, each), solver) for each in parties.tax_brackets()
+        ]
+        shares, values = np.array([(solution.largest, solution.value) for solution in found]).swapaxes(0, 1)
+        best = values.argmax(axis=0), np.arange(len(profits))
+        return np.nan_to_num(shares[best], nan=parties.share_range[1]), values[best]
 
     def best_at_prices(self, prices: Array) -> Array:
         solution = best_shares(self.parties.resale_at(prices))
@@ -114,7 +118,8 @@ class HouseholdSeller(Side):
     def _plans(self, share: Array, payment: Array) -> Plans:
         seller = self.parties.seller
         return replace(
-            self.client.budget.selling(share, seller.net(payment)), premium=np.asarray(seller.premium_share(share))
+            self.client.budget.selling(share, seller.net(payment, share)),
+            premium=np.asarray(seller.premium_share(share)),
         )
 
     def values(self, share: ArrayLike, price: ArrayLike) -> Array:

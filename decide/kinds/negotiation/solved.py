@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from decide.kinds import contracts
 from decide.kinds.kind import Solved
 from decide.kinds.negotiation import view
 from decide.kinds.negotiation.bargaining import Bargain, EvolvedBargain
@@ -84,6 +85,7 @@ class SolvedNegotiation(Solved[Negotiation]):
             "floor": self.parties.floor,
             "ceiling": self.parties.ceiling,
             "cheque": nash["share"] and nash["share"] * nash["price"],
+            "tax": nash["share"] and self.parties.seller.tax(nash["share"] * nash["price"], nash["share"]),
         }
 
     def _deals(self) -> dict[str, Any]:
@@ -92,7 +94,7 @@ class SolvedNegotiation(Solved[Negotiation]):
     @cached_property
     def result(self) -> NegotiationResult:
         deal, bargain, floor, ceiling = self.problem, self.bargain, self.parties.floor, self.parties.ceiling
-        known_floor = deal.policy.surrender_value is not None or deal.minimum_price is not None
+        known_floor = deal.policy.surrender_value is not None or deal.minimum_price is not None or floor > 0
         front: list[Any] = bargain.front.records(_KEYS)
         return NegotiationResult(
             self,
@@ -115,6 +117,7 @@ class SolvedNegotiation(Solved[Negotiation]):
             no_deal=self._no_deal,
             offer=plain(self._offer),
             front=front,
+            account=contracts.account_figures(deal),
             _find_deals=self._deals,
         )
 
@@ -141,16 +144,23 @@ class SolvedNegotiation(Solved[Negotiation]):
                 and not (meets_terms and self.parties.seller.meets_need(self.parties.seller.cash_now(share, price))),
             }
             found += [f"The offer {fault}." for fault, holds in faults.items() if holds]
-        return found
+        price, commission = self.problem.offer_price, self.problem.commission
+        received = {} if price is None else {"The offer": (float(price * (1 - commission)), 0.0)}
+        return [*found, *contracts.cautions(self.problem, received, self.problem.household)]
 
     def main_table(self) -> Any:
         return self.result.front or {key: [] for key in _KEYS}
 
     def document(self) -> Document:
-        return view.describe(self.result.to_dict(), self.bargain.without_deal, self.bargain.side.no_deal_in_words())
+        bargain, seller = self.bargain, self.parties.seller
+        tax = (lambda share, price: float(seller.tax(share * price, share))) if self.problem.tax else None
+        document = view.describe(self.result.to_dict(), bargain.without_deal, bargain.side.no_deal_in_words(), tax)
+        return document.noting(contracts.notes(self.problem))
 
     def chart(self) -> Chart:
-        return view.draw(self.result.to_dict(), self.bargain.without_deal)
+        return view.draw(self.result.to_dict(), self.bargain.without_deal).beside(
+            contracts.account_panels(self.problem)
+        )
 
     def method(self) -> list[str]:
         return list(view.WITH_HOUSEHOLD if self.problem.household else view.METHOD)

@@ -1,7 +1,7 @@
 """The negotiation's answer and its Pareto plot."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -87,7 +87,7 @@ def _lead(data: Data, seller: Any, alone: str) -> list[str]:
     ]
 
 
-def describe(data: Data, without_deal: float, alone: str) -> Document:
+def describe(data: Data, without_deal: float, alone: str, tax: Callable[[float, float], float] | None) -> Document:
     """Return the fair deals in words, and all named deals in a table. `alone` is what the seller does with no deal."""
     is_money, deals, investor = data["payoff"] == "equivalent_price", data["deals"], data["investor"]
     seller, title = money if is_money else figure, "Negotiating the sale of a life policy"
@@ -112,6 +112,7 @@ def describe(data: Data, without_deal: float, alone: str) -> Document:
             percent(point["share"]),
             money(point["price"]),
             money(point["share"] * point["price"]),
+            *([money(tax(point["share"], point["price"]))] if tax else []),
             seller(point["insured"]),
             money(point["investor"]),
         ]
@@ -123,9 +124,9 @@ def describe(data: Data, without_deal: float, alone: str) -> Document:
     )
     table = Table(
         "The deals",
-        ["Deal", "Share", "Price", "Cheque", sellers, investors],
-        [*rows, ["No deal", "", "", "", seller(without_deal), money(0)]],
-        "The cheque is the share times the price, before any commission. "
+        ["Deal", "Share", "Price", "Cheque", *["Tax"] * bool(tax), sellers, investors],
+        [*rows, ["No deal", *[""] * (3 + bool(tax)), seller(without_deal), money(0)]],
+        "The cheque is the share times the price, before any commission or tax. "
         "The posted price is what an investor would name if the seller then chose the share. "
         + EQUIVALENT_PRICE
         * is_money,

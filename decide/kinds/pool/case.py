@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from decide.cases.context import Context
-from decide.cases.fields import Count, Fraction, Number, Positive, Section, Series, Word, Years
+from decide.cases.fields import Count, Fraction, Number, Positive, Rate, Section, Series, Word, Years
 from decide.cases.sections import AnyCase, FileChoice, Investor
 from decide.files.tapes import open_tape
 from problems.pool import MOST_POLICIES, Pool
@@ -28,6 +28,7 @@ class Risk(Section):
 
     confidence: Fraction = 0.95
     life_expectancy_error: Fraction = 0.15
+    life_expectancy_bias: Rate = 0
     scenarios: Count = 2000
     points: Years = 8
     seed: Count = 0

@@ -104,6 +104,7 @@ class SolvedPool(Solved[Pool]):
             ("Budget", f"{money(pool.budget)}, with at most {percent(pool.max_per_policy)} in one policy"),
             ("Policies on offer", f"{len(pool.ids):,}"),
             ("The investor's rate", percent(pool.rate)),
+            ("Lives are longer than stated by", percent(pool.life_expectancy_bias)),
             ("Common error in life expectancies", percent(pool.life_expectancy_error)),
         ]
 
@@ -120,19 +121,20 @@ class SolvedPool(Solved[Pool]):
                 title, ["", "Expected profit", "CVaR"], rows, "For the most profitable portfolio, held as it is."
             )
 
-        def scaled(field: str, steps: tuple[float, ...]) -> dict[str, Pool]:
-            return {
-                f"{step:+.0%}": replace(
-                    problem, policies=replace(policies, **{field: getattr(policies, field) * (1 + step)})
-                )
-                for step in steps
-            }
+        def priced(factor: float) -> Pool:
+            return replace(problem, policies=replace(policies, price=policies.price * factor))
+
+        def longer(factor: float) -> Pool:
+            return replace(problem, life_expectancy_bias=(1 + problem.life_expectancy_bias) * factor - 1)
 
         errors = {
             f"Common error of {error:.0%}": replace(problem, life_expectancy_error=error) for error in (0.0, 0.15, 0.3)
         }
         return [
-            table("With the prices", scaled("price", (-0.1, 0, 0.1))),
-            table("With the prognosis: all life expectancies", scaled("months", (-0.25, 0, 0.25))),
+            table("With the prices", {f"{step:+.0%}": priced(1 + step) for step in (-0.1, 0, 0.1)}),
+            table(
+                "With the prognosis: all life expectancies",
+                {f"{step:+.0%}": longer(1 + step) for step in (-0.25, 0, 0.25)},
+            ),
             table("With the model of the underwriters' error", errors),
         ]

@@ -55,7 +55,7 @@ class SolvedBatch(Solved[Resale]):
         counts = {
             "the cash needed cannot be raised, and the share raises the most that can be": ~self.result.need_met,
             "the value has no equivalent price": np.isnan(self.result.equivalent_price),
-            "the offer is below the surrender value": Seller(problem).net(problem.price) < surrender,
+            "the offer is below the surrender value": problem.price * (1 - problem.commission) < surrender,
         }
         return [
             f"In {np.broadcast_to(cases, size).sum():,} of {size:,} cases {text}."
@@ -88,7 +88,7 @@ def solve_together(points: Sequence[Built], how: Options) -> list[Solved[Any]]:
     """Solve the points of one shape as one batch."""
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for index, built in enumerate(points):
-        groups[signature(built.problem)].append(index)
+        groups[index if built.problem.policy.account else signature(built.problem)].append(index)
     answers: dict[int, Solved[Any]] = {}
     for group in groups.values():
         batch: Resale = stack([points[index].problem for index in group])

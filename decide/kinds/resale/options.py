@@ -1,5 +1,6 @@
 """What a resale decision means in money, for a whole batch at once."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,25 +11,27 @@ from decide.solvers.solution import TIE
 from decide.views.document import money
 from preferences.arrays import Array, PerCase
 from problems import Resale
-from problems.actuarial.policies import premium_this_year
+from problems.actuarial.policies import accelerated_share, net_benefit, premium_this_year, premium_unit
 from problems.resale import Seller
+from problems.tax import tax_on
 
 #: A price below this fraction of the policy's worth is pointed out.
 _FAR_BELOW = 0.5
 Option = dict[str, Any]
 
 
-def _option(seller: Seller, cash: PerCase, premium_share: PerCase, benefit: PerCase) -> dict[str, Array]:
-    """The figures (B,) of getting `cash`, paying a share of the premiums and leaving `benefit`."""
-    problem, policy, cases = seller.sale, seller.sale.policy, np.zeros((1, seller.cases))
-    value = seller.valuation(seller.layout.amounts(cash + cases, premium_share * policy.premium, benefit))[0]
+def _option(seller: Seller, cash: PerCase, tax: PerCase, premium_share: PerCase, benefit: PerCase) -> dict[str, Array]:
+    """The figures (B,) of getting `cash` less `tax`, paying a share of the premiums and leaving `benefit`."""
+    problem, policy, cash = seller.sale, seller.sale.policy, cash - tax + np.zeros(seller.cases)
+    value = seller.valuation(seller.layout.amounts(cash, premium_share * premium_unit(policy), benefit))[0]
     whole_benefit, premiums = seller.expected(problem.discount_rate)
     cash_now = cash - premium_share * seller.premium_today
     figures = {
         "cash_now": cash_now,
+        "tax": tax,
         "heirs_keep": benefit,
         "premium_due": premium_share * premium_this_year(policy),
-        "expected_money": cash + benefit / policy.benefit * whole_benefit - premium_share * premiums,
+        "expected_money": cash + benefit / net_benefit(policy) * whole_benefit - premium_share * premiums,
         "value": value,
         "equivalent_price": equivalent(seller.preference, value),
         "meets_needs": seller.meets_need(cash_now) & (benefit >= problem.keep_at_least - 1e-12 * policy.benefit),
@@ -38,27 +41,32 @@ def _option(seller: Seller, cash: PerCase, premium_share: PerCase, benefit: PerC
 
 def options(problem: Resale, share: Array) -> list[dict[str, Option]]:
     """Return, for each case, the advised share beside every other option that it has the data for."""
-    policy, seller = problem.policy, Seller(problem)
+    policy, seller, benefit = problem.policy, Seller(problem), net_benefit(problem.policy)
 
-    def selling(part: PerCase) -> tuple[PerCase, PerCase, PerCase]:
-        return part * seller.net(problem.price), seller.premium_share(part), (1 - part) * policy.benefit
-
-    terms = {"advised": selling(share), "keep": selling(0.0)}
-    if policy.surrender_value is not None:
-        terms["surrender"] = policy.surrender_value, 0.0, 0.0
-    if policy.paid_up_benefit is not None:
-        terms["paid-up"] = 0.0, 0.0, policy.paid_up_benefit
-    if policy.accelerated_benefit is not None:
-        taken = (
-            policy.accelerated_benefit / policy.benefit
-            if policy.accelerated_share is None
-            else policy.accelerated_share
+    def selling(part: PerCase) -> dict[str, Array]:
+        paid = part * problem.price
+        return _option(
+            seller,
+            paid * (1 - problem.commission),
+            seller.tax(paid, part),
+            seller.premium_share(part),
+            (1 - part) * benefit,
         )
-        terms["accelerated"] = policy.accelerated_benefit, 1 - taken, (1 - taken) * policy.benefit
-    terms["sell-all"] = selling(1.0)
-    columns = {
-        name: {key: array.tolist() for key, array in _option(seller, *flows).items()} for name, flows in terms.items()
-    }
+
+    found = {"advised": selling(share), "keep": selling(0.0)}
+    if (cash := policy.surrender_value) is not None:
+        found["surrender"] = _option(seller, cash, tax_on(problem.tax, policy, cash, surrender=True), 0.0, 0.0)
+    if policy.paid_up_benefit is not None:
+        # The loan is repaid from the cash value first, so it grows no more.
+        repaid = Seller(replace(problem, policy=replace(policy, loan_rate=0.0))) if np.any(policy.loan) else seller
+        found["paid-up"] = _option(repaid, 0.0, 0.0, 0.0, policy.paid_up_benefit)
+    if (cash := policy.accelerated_benefit) is not None:
+        taken = accelerated_share(policy)
+        found["accelerated"] = _option(
+            seller, cash, tax_on(problem.tax, policy, cash, taken), 1 - taken, (1 - taken) * benefit
+        )
+    found["sell-all"] = selling(1.0)
+    columns = {name: {key: array.tolist() for key, array in figures.items()} for name, figures in found.items()}
     return [
         {name: {key: values[case] for key, values in figures.items()} for name, figures in columns.items()}
         for case in range(seller.cases)
@@ -82,7 +90,7 @@ def _beats(option: Option, other: Option) -> bool:
 def cautions(problem: Resale, choices: dict[str, Option]) -> list[str]:
     """Return the warnings of one case."""
     advised, surrender, found = choices["advised"], problem.policy.surrender_value, []
-    seller = Seller(problem)
+    seller, received = Seller(problem), float(problem.price * (1 - problem.commission))
     if not advised["meets_needs"]:
         limit = f" while the heirs keep {money(float(problem.keep_at_least))}" if problem.keep_at_least else ""
         found.append(
@@ -92,8 +100,8 @@ def cautions(problem: Resale, choices: dict[str, Option]) -> list[str]:
         )
     if problem.minimum_share > seller.largest_share:
         found.append("The buyer's minimum share would leave the heirs less than keep_at_least, so nothing can be sold.")
-    if surrender is not None and seller.net(problem.price) < surrender:
-        net = f", {money(float(seller.net(problem.price)))} after commission," if problem.commission else ""
+    if surrender is not None and received < surrender:
+        net = f", {money(received)} after commission," if problem.commission else ""
         found.append(
             f"The offer of {money(float(problem.price))}{net} is below the surrender value of "
             f"{money(float(surrender))}."
@@ -114,7 +122,7 @@ def cautions(problem: Resale, choices: dict[str, Option]) -> list[str]:
             "The sale is forced by that, and is no sign that the price is good."
         )
     worth = choices["keep"]["expected_money"]
-    if seller.net(problem.price) < _FAR_BELOW * worth:
+    if received < _FAR_BELOW * worth:
         found.append(
             f"The price of {money(float(problem.price))} is far below the {money(worth)} that keeping the policy is "
             "worth in expected money. Seek other offers before selling any of it."

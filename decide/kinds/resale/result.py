@@ -6,6 +6,7 @@ from functools import cached_property
 
 from typing_extensions import TypedDict
 
+from decide.kinds.contracts import AccountFigures
 from decide.kinds.decision import OptimumResult
 from decide.result import PriceRange, Result
 from decide.solvers.solution import SOLVER_NAMES, Solution
@@ -17,6 +18,7 @@ class Alternative(TypedDict):
 
     option: str
     cash_now: float
+    tax: float
     heirs_keep: float
     premium_due: float
     expected_money: float
@@ -44,7 +46,7 @@ class ResaleResult(OptimumResult):
     value: float
     #: The price for the whole policy that would leave the seller as well off; None outside the utility's range.
     equivalent_price: float | None
-    #: After the commission.
+    #: After the commission and the tax.
     proceeds: float
     #: After today's premium too.
     cash_now: float
@@ -59,6 +61,7 @@ class ResaleResult(OptimumResult):
     alternatives: list[Alternative]
     #: Which of the `alternatives` is best: "advised", unless an option of the insurer's beats that share.
     best_option: str
+    account: AccountFigures | None
     _find_changes: Callable[[], list[AdviceChange]]
 
     @cached_property

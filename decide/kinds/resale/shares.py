@@ -24,7 +24,7 @@ def best_shares(problem: Resale, solver: str = "auto") -> Solution:
 def _by_method(problem: Resale, solver: str) -> Solution:
     at_once = 16
     if batch_size(problem) > at_once:  # each case may have discounts of its own
-        at_once = int(np.clip(2**22 // Seller(take(problem, slice(1))).layout.discounts.size, 16, 1024))
+        at_once = int(np.clip(2**22 // np.prod(Seller(take(problem, slice(1))).layout.discounts.shape), 16, 1024))
     return optimise(problem, lambda part: Seller(part).objective(part.price), solver, at_once)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from decide.kinds import contracts
 from decide.kinds.decision import SolvedDecision, decision_regrets
 from decide.kinds.kind import Regrets
 from decide.kinds.resale import options, view
@@ -56,20 +57,26 @@ class SolvedResale(SolvedDecision[Resale]):
     def result(self) -> ResaleResult:
         problem, ceiling = self.problem, None
         if problem.investor_rate is not None:
-            ceiling = np.subtract(*Seller(problem).expected(problem.investor_rate)).item()
+            ceiling = np.subtract(*Seller(problem).expected(problem.investor_rate, to_buyer=True)).item()
         figures = self.figures(
             **self.row(),
             price=problem.price,
             commission=problem.commission,
             premium=premium_this_year(problem.policy),
             price_range={"floor": problem.policy.surrender_value, "ceiling": ceiling},
+            account=contracts.account_figures(problem),
             best_option=options.best_option(self.choices),
             alternatives=[{"option": name, **each} for name, each in self.choices.items()],
         )
         return ResaleResult(self, _find_changes=partial(advice_changes, problem), **figures)
 
     def cautions(self) -> list[str]:
-        return [*options.cautions(self.problem, self.choices), *super().cautions()]
+        received = {"The offer": (float(self.problem.price * (1 - self.problem.commission)), 0.0)}
+        return [
+            *options.cautions(self.problem, self.choices),
+            *contracts.cautions(self.problem, received),
+            *super().cautions(),
+        ]
 
     def main_table(self) -> Any:
         return self.result.alternatives
@@ -79,12 +86,13 @@ class SolvedResale(SolvedDecision[Resale]):
         is_forced = (
             problem.cash_needed > 0 and self.decision == problem.bounds()[0] > self.varied(cash_needed=0.0).decision
         )
-        return view.describe(self.result.to_dict(), len(set(problem.policy.premium_pattern)) == 1, bool(is_forced))
+        is_level = len(set(problem.policy.premium_pattern)) == 1 and problem.policy.account is None
+        return view.describe(self.result.to_dict(), is_level, bool(is_forced)).noting(contracts.notes(problem))
 
     def chart(self) -> Chart:
         low, high = self.objective.ends[:, 0]
         curve = self.curve(low if self.problem.buyer_pays_all_premiums else 0.0, 1.0)
-        return view.draw(self.result.to_dict(), curve, (low, high))
+        return view.draw(self.result.to_dict(), curve, (low, high)).beside(contracts.account_panels(self.problem))
 
     def facts(self) -> list[Fact]:
         sale = self.problem

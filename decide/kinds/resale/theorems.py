@@ -12,7 +12,7 @@ from preferences import Linear, Power, Prospect
 from preferences.arrays import Array, PerCase
 from preferences.ranking import weights_in_order
 from problems import Resale
-from problems.actuarial.policies import premium_this_year
+from problems.actuarial.policies import is_plain, premium_this_year
 from problems.actuarial.prognosis import deaths_by_step
 from problems.objective import NOISE, Objective, ends_of
 from problems.resale import Seller
@@ -31,6 +31,7 @@ def obstacle(problem: Resale) -> str | None:
         "the theorems need the cash-flows basis": problem.preference.basis != "cash-flows",
         "the theorems need yearly steps": problem.prognosis.steps_per_year != 1,
         "the theorems need a level premium": not _is_level(problem.policy.premium_pattern),
+        "the theorems need whole life with no loan or account": not is_plain(problem.policy),
         "the theorems need the premiums to be shared": problem.buyer_pays_all_premiums,
     }
     return next((reason for reason, holds in reasons.items() if holds), None)

@@ -51,13 +51,12 @@ def _decision(data: Data, level: bool) -> list[str]:
         if data["proceeds"] == data["cash_now"]
         else f", which leaves {money(data['cash_now'])} after today's premium"
     )
+    deductions = ["commission"] * bool(data["commission"]) + ["tax"] * bool(data["alternatives"][0]["tax"])
+    deducted = f" after {' and '.join(deductions)}" * bool(deductions)
     cost = data["expected_money_given_up"]
     return [
         f"At a price of {price}, sell {part}.",
-        (
-            f"The sale brings {money(data['proceeds'])} in cash "
-            f"now{' after commission' if data['commission'] else ''}{after}."
-        ),
+        (f"The sale brings {money(data['proceeds'])} in cash now{deducted}{after}."),
         f"The heirs keep {money(data['heirs_keep'])}. {due}",
         (
             "Against keeping the policy, "
@@ -113,17 +112,30 @@ def describe(data: Data, level: bool, forced: bool) -> Document:
 
     `level` says that the premium never changes, and `forced` that the need for cash sets the share.
     """
+    taxed = any(option["tax"] for option in data["alternatives"])
     rows = [
         [
             OPTIONS[option["option"]] + ("" if option["meets_needs"] else " *"),
-            *(money(option[key]) for key in ("cash_now", "heirs_keep", "premium_due", "expected_money")),
+            *(
+                money(option[key])
+                for key in ("cash_now", *["tax"] * taxed, "heirs_keep", "premium_due", "expected_money")
+            ),
             figure(option["value"]),
             money(option["equivalent_price"]),
         ]
         for option in data["alternatives"]
     ]
-    header = ["Option", "Cash now", "Heirs keep", "Premium a year", "Expected money", "Value", "Equivalent price"]
-    note = "Cash now is after today's premium. " + EQUIVALENT_PRICE
+    header = [
+        "Option",
+        "Cash now",
+        *["Tax"] * taxed,
+        "Heirs keep",
+        "Premium a year",
+        "Expected money",
+        "Value",
+        "Equivalent price",
+    ]
+    note = "Cash now is after today's premium" + " and the tax" * taxed + ". " + EQUIVALENT_PRICE
     if not all(option["meets_needs"] for option in data["alternatives"]):
         note = "* Does not meet the stated needs. " + note
     answer = (

@@ -1,0 +1,171 @@
+"""What resale, negotiation and advice say alike of tax, legal floors, a term and an account."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from typing_extensions import TypedDict
+
+from decide.views.canvas import BLUE, ORANGE
+from decide.views.document import chance, duration, in_money, money, percent
+from decide.views.facts import yearly_totals
+from problems import Advice, Household
+from problems.actuarial.policies import account_ledger, as_bought, net_benefit, steps_in_force
+from problems.cover import Cover
+from problems.legal_floors import legal_floor
+from problems.resale import Sale
+
+Selling: TypeAlias = Sale | Advice
+#: Savings above this end US Supplemental Security Income.
+_SSI_LIMIT = 2000
+
+
+class AccountFigures(TypedDict):
+    """A universal life policy's account. The savings are of the least premiums against the planned ones."""
+
+    #: The account at the end of each month in force, on the premiums that the owner pays.
+    values: list[float]
+    #: By year from today.
+    least_premiums: list[float]
+    #: When the planned premium lets the cover end; None if it never does.
+    lapses_in_months: int | None
+    saving_this_year: float
+    #: In today's money, over the months that the planned premium keeps it in force.
+    expected_saving: float
+
+
+def account_figures(sale: Selling) -> AccountFigures | None:
+    """Return how the account runs, if there is one."""
+    if sale.policy.account is None:
+        return None
+    owned, least = (Cover.of(policy, sale.prognosis) for policy in (sale.policy, as_bought(sale.policy)))
+    values = account_ledger(sale.policy, len(owned.deaths)).values
+    saved = (owned.premiums - least.premiums)[: len(values)]
+    weights = (owned.alive * (1 + sale.discount_rate) ** (np.arange(len(owned.alive)) / -12))[: len(values)]
+    return {
+        "values": values.tolist(),
+        "least_premiums": yearly_totals(least.premiums).tolist(),
+        "lapses_in_months": len(values)
+        if len(values) < steps_in_force(as_bought(sale.policy), len(owned.deaths), 12)
+        else None,
+        "saving_this_year": float(saved[:12].sum()),
+        "expected_saving": float(saved @ weights),
+    }
+
+
+def cautions(
+    sale: Selling, received: Mapping[str, tuple[float, float]], household: Household | None = None
+) -> Iterator[str]:
+    """Yield the warnings. `received` holds, for each offer, the cash after commission and the retained benefit."""
+    if sale.state is not None:
+        yield from _floors(sale, received)
+    if sale.tax is not None:
+        yield _tax_assumed(sale)
+    if household is not None and household.savings < _SSI_LIMIT:
+        yield (
+            f"In the US, cash from a policy counts towards the limit of ${_SSI_LIMIT:,} on savings for Supplemental "
+            "Security Income (SSI), and can end that and Medicaid. Ask a benefits adviser before taking any."
+        )
+    if (account := account_figures(sale)) and (month := account["lapses_in_months"]) is not None:
+        alive = Cover.of(sale.policy, sale.prognosis).alive[month]
+        yield (
+            "On the planned premium the account runs out "
+            f"{f'after {duration(month)}' if month else 'at once'}, and the "
+            f"cover then lapses; the chance of living that long is {chance(alive)}. "
+            "Keeping the policy is valued so here. "
+            "The least premiums would keep it in force: leave the premium out of the case to see that."
+        )
+
+
+def _floors(sale: Selling, received: Mapping[str, tuple[float, float]]) -> Iterator[str]:
+    months = Cover.of(sale.policy, sale.prognosis).life_expectancy
+    if (floor := legal_floor(sale.state, months)) is None:
+        yield (
+            f"For {sale.state} and a life expectancy of {duration(months)}, no floor is known to us on what a buyer "
+            "must pay. There may be one: ask the state's insurance department. This is not legal advice."
+        )
+        return
+    for name, (cash, retained) in received.items():
+        if cash < (least := floor.fraction * (float(net_benefit(sale.policy)) - retained)) * (1 - 1e-12):
+            yield (
+                f"{name} leaves {money(cash)}, below the floor of {money(least)} that {floor.state} sets for a "
+                f"terminally ill seller ({floor.citation}). This is not legal advice."
+            )
+
+
+def _tax_assumed(sale: Selling) -> str:
+    tax = sale.tax
+    assert tax is not None
+    exemption = (
+        " A sale or an acceleration is taken to be exempt, which needs a physician's certificate of 24 months or less, "
+        "and a licensed buyer (26 U.S.C. §101(g))."
+    )
+    return (
+        f"US federal tax is estimated on a basis of {money(tax.basis)}, at {percent(tax.income_rate)} on income and "
+        f"{percent(tax.gains_rate)} on capital gains.{exemption * tax.exempt} This is not tax or legal advice."
+    )
+
+
+def notes(sale: Selling) -> Iterator[str]:
+    """Yield what was assumed of the contract, and what the least premiums would save."""
+    policy = sale.policy
+    if policy.term_years_left is not None:
+        cover, months = Cover.of(policy, sale.prognosis), int(12 * policy.term_years_left)
+        outlives = chance(cover.alive[min(months, len(cover.deaths))])
+        yield (
+            f"The cover ends in {duration(months)}. The chance of living beyond that, when it pays nothing, "
+            f"is {outlives}."
+        )
+    if account := account_figures(sale):
+        yield from _least_premiums(account)
+        yield "Increasing benefits, the tax corridor and no-lapse guarantees of universal life are not modelled."
+    if sale.state and (floor := legal_floor(sale.state, Cover.of(policy, sale.prognosis).life_expectancy)):
+        yield (
+            f"At this life expectancy, {floor.state} gives a terminally ill seller at least {percent(floor.fraction)} "
+            f"of the benefit that is sold, less loans ({floor.citation}, as of 2024–25). This is not legal advice."
+        )
+    if sale.tax is None:
+        yield "No tax is taken off these figures, though some may be due."
+
+
+def _least_premiums(account: AccountFigures) -> Iterator[str]:
+    least = account["least_premiums"]
+    first = next((year for year, premium in enumerate(least) if premium > 0), None)
+    if first is None:
+        yield "The account can keep the policy in force with no further premium."
+    else:
+        when = (
+            f"nothing until year {first + 1}, and {money(least[first])} in that year"
+            if first
+            else f"{money(least[0])} this year"
+        )
+        yield f"The least that keeps the policy in force is {when}. A buyer would pay no more."
+    if account["saving_this_year"] > 0:
+        yield (
+            f"Paying the least would save {money(account['saving_this_year'])} this year, and "
+            f"{money(account['expected_saving'])} on average in today's money. The account would then be empty sooner, "
+            "and later premiums higher."
+        )
+
+
+def account_panels(sale: Selling) -> dict[str, Any]:
+    """Return the panel of the account by its caption, if there is one."""
+    if sale.policy.account is None:
+        return {}
+    months = int(np.count_nonzero(Cover.of(sale.policy, sale.prognosis).alive >= 0.02))
+    policies = {"Least premiums": as_bought(sale.policy)} | (
+        {} if sale.policy.premium is None else {"Planned premium": sale.policy}
+    )
+    start, label = sale.policy.account.value, in_money("Account, and a year's premiums")
+
+    def account(axes: Any) -> None:
+        for (name, policy), colour in zip(policies.items(), (BLUE, ORANGE), strict=False):
+            premiums, values = account_ledger(policy, months)
+            years = np.arange(len(values) + 1) / 12
+            axes.plot(years, np.append(start, values), color=colour, label=f"{name}: account")
+            axes.plot(years[:-1], 12 * premiums, "--", color=colour, drawstyle="steps-post", label=name)
+            if len(values) < steps_in_force(as_bought(policy), months, 12):
+                axes.plot(years[-1], 0, "X", color=colour, markersize=9, clip_on=False, label="The cover lapses")
+        axes.set(xlabel="Years from now", ylabel=label, xlim=(0, None), ylim=(0, None))
+
+    return {"The policy's account": account}

@@ -1,0 +1,54 @@
+"""US federal tax on cash from a policy, at rates that the user gives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from preferences.arrays import Array, PerCase, check_field, check_optional
+from problems.actuarial import Policy
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tax:
+    """The gain is the cash plus the loan, less the `basis`: the premiums that have been paid.
+
+    As far as a surrender would have brought it, it is income; the rest is a capital gain. `exempt`
+    frees sales and accelerations, but not a surrender (26 U.S.C. §101(g)).
+    """
+
+    basis: float = 0.0
+    income_rate: float = 0.0
+    gains_rate: float = 0.0
+    exempt: bool = False
+
+    def __post_init__(self) -> None:
+        check_field(self, "basis", least=0)
+        check_optional(self, "income_rate", "gains_rate", least=0, below=1)
+
+
+def brackets(tax: Tax, policy: Policy) -> tuple[PerCase, PerCase]:
+    """Return the cash for the whole policy at which income begins, and at which a capital gain does."""
+    untaxed = tax.basis - policy.loan
+    return untaxed, np.maximum(0.0 if policy.surrender_value is None else policy.surrender_value, untaxed)
+
+
+def tax_on(tax: Tax | None, policy: Policy, cash: PerCase, share: PerCase = 1.0, *, surrender: bool = False) -> PerCase:
+    """Return the tax on the cash, after commission, for a share. A share bears its part of the basis and the loan."""
+    if tax is None or (tax.exempt and not surrender):
+        return 0.0
+    above_income, above_gain = (np.maximum(cash - share * start, 0) for start in brackets(tax, policy))
+    owed: Array = tax.income_rate * (above_income - above_gain) + tax.gains_rate * above_gain
+    return owed
+
+
+def before_tax(tax: Tax | None, policy: Policy, net: PerCase, share: PerCase) -> PerCase:
+    """Return the cash for a share that leaves `net` after tax."""
+    if tax is None or tax.exempt:
+        return net
+    income_starts, gain_starts = (share * start for start in brackets(tax, policy))
+    net_at_gain = gain_starts - tax.income_rate * (gain_starts - income_starts)
+    as_income = np.clip(net, income_starts, net_at_gain) - income_starts
+    as_gain = np.maximum(net - net_at_gain, 0)
+    return np.asarray(
+        np.minimum(net, income_starts) + as_income / (1 - tax.income_rate) + as_gain / (1 - tax.gains_rate)
+    )
