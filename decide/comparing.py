@@ -59,7 +59,7 @@ def compare(case: Any, models: Sequence[str] | Mapping[str, Preference] | None =
     if has_arrays(built.problem):
         raise ValueError("compare takes a single case; give numbers, not arrays")
     answers, left_out = {}, []
-    for name, model in _chosen(built.problem.preference, own, models).items():
+    for name, model in _chosen(built, own, models).items():
         try:
             answer = kind.solve(built.varied(preference=model), Options())
             answer.row()
@@ -84,16 +84,17 @@ def _built(case: Any) -> tuple[Kind, Built, str | None]:
 
 
 def _chosen(
-    given: Preference | None, own: str | None, models: Sequence[str] | Mapping[str, Preference] | None
+    built: Built, own: str | None, models: Sequence[str] | Mapping[str, Preference] | None
 ) -> dict[str, Preference]:
-    known = named_models(given)
+    given = built.problem.preference
+    known = named_models(given, built.stated_wealth)
     if given is not None and (own or given not in known.values()):
         known[own or "as given"] = given
     if isinstance(models, Mapping):
         chosen = dict(models)
     else:
         names = [models] if isinstance(models, str) else list(known if models is None else models)
-        registered = {} if models is None else registered_models(given)
+        registered = {} if models is None else registered_models(given, built.stated_wealth)
         known = registered | known
         for name in set(names) - set(known):
             raise ValueError(f"there is no model '{name}'; give some of {', '.join(known)}")
@@ -153,6 +154,9 @@ class _Compared(Presentation):
     def inputs(self) -> list[Table]:
         models = {name: answer.derived().get("preference") for name, answer in self.answers.items()}
         return input_tables(self.built.problem, self.built.case, models)
+
+    def readings(self) -> Mapping[str, str]:
+        return self.built.readings
 
     def cover_page(self) -> Mapping[str, Any]:
         return self.built.cover_page

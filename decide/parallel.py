@@ -1,9 +1,10 @@
 """Running chunks of work in order: in this process, or on Dask."""
 
 import logging
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeAlias
 
@@ -13,7 +14,7 @@ from preferences.arrays import whole
 #: Like `map`: applies a function to each task, and yields the results in order.
 Mapper: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 MOST_WORKERS = 256
-_PATIENCE = 10  # seconds to reach a scheduler
+_PATIENCE = 10  # seconds to reach a scheduler, or to wait for it to have a worker
 
 
 class _Call:
@@ -25,6 +26,23 @@ class _Call:
     def run(self) -> Any:
         unpack(self.registered)
         return self.function(self.task)
+
+
+def _connected(connect: Callable[[], Any]) -> Any:
+    """Dask's own timeout does not cover a port that accepts a connection and then says nothing."""
+    client = Future[Any]()
+
+    def attempt() -> None:
+        try:
+            client.set_result(connect())
+        except Exception as error:  # noqa: BLE001 - it is raised again in the caller's thread
+            client.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    try:
+        return client.result(_PATIENCE + 2)
+    except TimeoutError:
+        raise OSError("it does not answer") from None
 
 
 @contextmanager
@@ -53,9 +71,26 @@ def mapper(workers: int | None, scheduler: str | None) -> Iterator[Mapper]:
             )
             stack.enter_context(cluster)
         try:
-            client = stack.enter_context(Client(scheduler or cluster, timeout=_PATIENCE, set_as_default=False))
+            client = stack.enter_context(
+                _connected(lambda: Client(scheduler or cluster, timeout=_PATIENCE, set_as_default=False))
+            )
         except (OSError, ValueError) as error:
-            raise ValueError(f"the scheduler at {scheduler} cannot be reached ({error}); check its address") from None
+            raise ValueError(
+                f"the scheduler at {scheduler} cannot be reached ({error}); check its address, "
+                "which is not the dashboard's"
+            ) from None
+
+        def outcome(future: Any) -> Any:
+            idle = 0
+            while True:
+                try:
+                    return future.result(timeout=1)
+                except TimeoutError:
+                    idle = 0 if client.nthreads() else idle + 1
+                if idle >= _PATIENCE:
+                    raise ValueError(
+                        f"the scheduler has had no workers for {_PATIENCE} seconds; start some with `dask worker`"
+                    )
 
         def on_cluster(function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
             # Only a few chunks are under way at once, so memory does not grow with the job.
@@ -63,9 +98,9 @@ def mapper(workers: int | None, scheduler: str | None) -> Iterator[Mapper]:
             for task in tasks:
                 pending.append(client.submit(_Call.run, _Call(function, task, registered), pure=False))
                 if len(pending) > window:
-                    yield pending.popleft().result()
+                    yield outcome(pending.popleft())
             while pending:
-                yield pending.popleft().result()
+                yield outcome(pending.popleft())
 
         try:
             yield on_cluster

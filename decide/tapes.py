@@ -1,8 +1,8 @@
 """Valuing a tape, a chunk at a time."""
 
 import math
-from collections import deque
-from collections.abc import Callable, Iterator
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from decide.files.sheets import label
-from decide.files.tapes import LARGEST_TAPE, Chunk, Columns, Tape, open_tape
+from decide.files.tapes import LARGEST_TAPE, Chunk, Columns, Parsed, Tape, open_tape
 from decide.files.text import read_bytes
 from decide.files.writing import TABLE_FORMATS, Block, block_of, check_target, write_blocks
 from decide.parallel import mapper
@@ -18,9 +18,12 @@ from preferences.arrays import Array, checked
 from problems.actuarial import LifeTable
 from problems.actuarial.multipliers import Statistic, check_statistic
 from problems.actuarial.policies import RATE_HINT
+from problems.actuarial.tables import parse_sex, sex_named_in
 
 CHUNK = 10_000
 _KEPT_ERRORS = 100
+_CUT_SHORT = "the table ends when over 5% would still be alive, who are counted as dying then"
+_OTHER_SEX = "the table is for the other sex"
 
 
 @dataclass
@@ -40,13 +43,14 @@ def value_tape(
     rate: float,
     *,
     statistic: Statistic = "mean",
-    table: LifeTable | None = None,
+    table: LifeTable | Mapping[str, LifeTable] | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> TapeSummary:
     """Value each policy of a CSV or xlsx tape at the yearly `rate`, and write the tape with its values.
 
@@ -55,7 +59,9 @@ def value_tape(
     statistic : "mean" or "median"
         What the life expectancies are.
     table
-        One table for all lives, in place of the 2015 VBT by sex and smoking.
+        One table for all lives, or one each for "male" and "female", in place of the 2015 VBT.
+    columns
+        Names the columns that we would not know, such as {"benefit": "Face Amount"}.
     sheet, decimal, encoding
         Needed only where the file is ambiguous.
     workers, scheduler, progress
@@ -63,9 +69,18 @@ def value_tape(
     """
     rate = checked("rate", rate, above=-0.5, below=2, hint=RATE_HINT)
     check_statistic(statistic)
+    if isinstance(table, Mapping) and set(table) != {"male", "female"}:
+        raise ValueError('table needs the keys "male" and "female"; or give one table for all lives')
     target, data = check_target(out, TABLE_FORMATS, [path]), read_bytes(path, LARGEST_TAPE)
     tape = open_tape(
-        data, Path(path).name, sheet=sheet, decimal=decimal, encoding=encoding, table=table, statistic=statistic
+        data,
+        Path(path).name,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        table=table,
+        statistic=statistic,
+        names=columns,
     )
     summary, lines = TapeSummary(), data.count(b"\n") if tape.headed.sheet.delimiter else 0
     if guess := tape.headed.sheet.guessed_encoding:
@@ -90,6 +105,11 @@ def value_tape(
 
     with mapper(workers, scheduler) as run:
         write_blocks(target, blocks())
+    if sheet is not None and tape.headed.sheet.delimiter:
+        summary.warnings.append(f"{Path(path).name} has no sheets, so the choice of one had no effect.")
+    summary.warnings += [
+        f"For {count:,} of the policies, {remark}; see the column `note`." for remark, count in writer.doubts.items()
+    ]
     if tape.footnotes:
         summary.warnings.append(
             f"The text below the last policy was taken for footnotes: {', '.join(tape.footnotes[:20])}."
@@ -127,6 +147,7 @@ def _value_chunk(columns: Columns, rate: float, chunk: Chunk) -> _Valued:
     remarks = {
         "no IRR was found at this price": np.isnan(valued["irr"]) & ~np.isnan(policies.price),
         "the table cannot give a life 25% longer": np.isnan(valued["value_if_25pct_longer"]),
+        **_doubts(columns, chunk, parsed, valued["multiplier"]),
     }
     notes: dict[int, str] = {}
     for remark, marked in remarks.items():
@@ -135,11 +156,27 @@ def _value_chunk(columns: Columns, rate: float, chunk: Chunk) -> _Valued:
     return _Valued(figures, notes, parsed.errors, parsed.reworded)
 
 
+def _doubts(columns: Columns, chunk: Chunk, parsed: Parsed, multipliers: Array) -> dict[str, Array]:
+    """Which of the good rows a user's own table may not suit."""
+    lives, table = parsed.policies.insured, columns.table
+    if table is None:
+        return {}
+    left = np.zeros(len(multipliers))
+    for life, rows in lives.by_kind():
+        left[rows] = np.exp(-multipliers[rows] * life.hazards[:-1].sum())
+    found = {_CUT_SHORT: left > 0.05}
+    if isinstance(table, LifeTable) and (sex := sex_named_in(table.name)) and "sex" in columns.at:
+        sexes = chunk.columns[columns.at["sex"]]
+        found[_OTHER_SEX] = np.array([parse_sex(label(sexes[i])) not in (None, sex) for i in parsed.good], dtype=bool)
+    return found
+
+
 class _Output:
     """The user's columns, then ours."""
 
     def __init__(self, tape: Tape, summary: TapeSummary, typed: bool) -> None:
         self._summary, self._typed = summary, typed
+        self.doubts: Counter[str] = Counter()
         at = tape.columns.at
         self._figures = ["multiplier", "value", *["irr"] * ("price" in at), "value_if_25pct_longer"]
         ours = [*self._figures, "note", "error"]
@@ -159,6 +196,7 @@ class _Output:
         notes, errors = [""] * count, [""] * count
         for index, note in valued.notes.items():
             notes[index] = note
+            self.doubts.update(doubt for doubt in (_CUT_SHORT, _OTHER_SEX) if doubt in note)
         for index, cells in chunk.spilt.items():
             notes[index] = f"cells past the header: {' | '.join(str(cell) for cell in cells if cell is not None)}"
         for index, reason in valued.errors.items():

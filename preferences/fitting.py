@@ -84,21 +84,35 @@ def contradictions(gambles: Sequence[Gamble], answers: Sequence[float]) -> list[
     return found
 
 
+def wealth_for(gambles: Sequence[Gamble], wealth: float | None) -> float:
+    """Return the wealth to fit with: as given, or else the largest loss asked about."""
+    largest_loss = max(0.0, -min(gamble.worse for gamble in gambles))
+    hint = "It must cover the largest loss in the questions"
+    return largest_loss if wealth is None else float(checked("wealth", wealth, least=largest_loss, hint=hint))
+
+
 def fit_models(gambles: Sequence[Gamble], answers: Sequence[float], wealth: float | None = None) -> list[Fit]:
     """Fit each model that has fewer parameters than there are answers; the best comes first.
 
     `wealth`, for the two models that have one, is by default the largest loss asked about.
     """
     checked("answers", answers)
-    largest_loss = max(0.0, -min(gamble.worse for gamble in gambles))
-    hint = "It must cover the largest loss in the questions"
-    wealth = largest_loss if wealth is None else checked("wealth", wealth, least=largest_loss, hint=hint)
+    wealth = wealth_for(gambles, wealth)
     fits = [
         _fit(model, {"wealth": wealth} if model in ("expected-utility", "rank-dependent") else {}, gambles, answers)
         for model, names in _FREE.items()
         if len(names) < len(gambles)
     ]
     return sorted(fits, key=lambda fit: fit.criterion)
+
+
+def bears_on(name: str, model: str, gambles: Sequence[Gamble]) -> bool:
+    """Return whether a parameter acts in any of the gambles."""
+    if name == "loss_aversion":
+        return any(gamble.worse < 0 < gamble.better for gamble in gambles)
+    if name == "gamma_loss":
+        return any(gamble.worse < 0 for gamble in gambles)
+    return (name, model) != ("gamma", "prospect") or any(gamble.better > 0 for gamble in gambles)
 
 
 def _fit(model: str, fixed: dict[str, float], gambles: Sequence[Gamble], answers: Sequence[float]) -> Fit:

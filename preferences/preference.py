@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from preferences.arrays import Array, PerCase, checked, distribution
 from preferences.batch import Batched
 from preferences.ranking import decision_weights, rank_dependent_value
-from preferences.utilities import OverWealth, Utility
-from preferences.weightings import NoWeighting, Weighting
+from preferences.utilities import OverWealth, Utility, check_rising, is_built_in
+from preferences.weightings import NoWeighting, Weighting, check_weighting
 
 Basis = Literal["cash-flows", "present-value"]
 
@@ -44,8 +44,12 @@ class Preference(Batched):
             raise ValueError(f"utility is {self.utility!r}; give an instance of a subclass of Utility")
         if not isinstance(self.weighting, Weighting) or not isinstance(self.loss_weighting, Weighting | None):
             raise ValueError("a weighting must be an instance of a subclass of Weighting")
-        if not isinstance(self.utility, Batched) and not np.all(np.abs(self.utility(np.zeros(1))) < 1e-12):
+        if not is_built_in(self.utility) and not np.all(np.abs(self.utility(np.zeros(1))) < 1e-12):
             raise ValueError("the utility of 0 must be 0, so that no flow adds nothing; subtract u(0)")
+        check_rising(self.utility, [-1e-3, 1e-3])
+        for weighting in (self.weighting, self.loss_weighting):
+            if weighting is not None and not is_built_in(weighting):
+                check_weighting(weighting)
 
     def value(self, outcomes: ArrayLike, probabilities: ArrayLike) -> Any:
         """Return the value of lotteries; -inf for one with an outcome that cannot be borne.
@@ -84,6 +88,7 @@ class Preference(Batched):
     def _lottery(self, outcomes: ArrayLike, probabilities: ArrayLike) -> tuple[Array, Array]:
         """Utilities and chances, with the outcomes along the first axis."""
         amounts = np.atleast_1d(checked("outcomes", outcomes))
+        check_rising(self.utility, amounts)
         chances = distribution("probabilities", probabilities)
         if amounts.shape[-1] != chances.shape[-1]:
             raise ValueError(f"there are {amounts.shape[-1]} outcomes but {chances.shape[-1]} probabilities")

@@ -155,3 +155,22 @@ def wealth_of(utility: Utility) -> PerCase:
 def kinks_of(utility: Utility) -> list[PerCase]:
     """Return the amounts at which the utility is not smooth, or its domain ends."""
     return [] if isinstance(utility, Linear) else [-wealth_of(utility)]
+
+
+def is_built_in(part: object) -> bool:
+    """Return whether a utility or a weighting is ours, and so known to behave."""
+    return type(part).__module__.startswith("preferences.")
+
+
+def check_rising(utility: Utility, amounts: ArrayLike) -> None:
+    """Refuse a user's utility that falls anywhere between 0 and these amounts."""
+    if is_built_in(utility):
+        return
+    probes = np.linspace(np.min(amounts, initial=0), np.max(amounts, initial=0), 65)
+    with np.errstate(all="ignore"):
+        values = np.asarray(utility(probes[:, None]))[:, 0]
+    probes, values = probes[np.isfinite(values)], values[np.isfinite(values)]
+    for at in np.flatnonzero(np.diff(values) < -1e-12 * np.abs(values).max(initial=0))[:1]:
+        raise ValueError(
+            f"utility falls between {probes[at]:.6g} and {probes[at + 1]:.6g}; more money must never be worse"
+        )

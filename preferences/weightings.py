@@ -84,3 +84,14 @@ def weigh(weighting: Weighting, probability: Array, complement: Array) -> Array:
     if isinstance(weighting, _BuiltIn) and type(weighting).__call__ is _BuiltIn.__call__:
         return weighting(probability, complement)
     return weighting(probability / (probability + complement))
+
+
+def check_weighting(weighting: Weighting) -> None:
+    """Refuse a weighting that does not rise from w(0) = 0 to w(1) = 1."""
+    probes = np.linspace(0, 1, 201)
+    with np.errstate(all="ignore"):
+        weights = np.asarray(weighting(probes[:, None]))[:, 0]
+    if not np.allclose(weights[[0, -1]], [0, 1], rtol=0, atol=1e-9):
+        raise ValueError(f"weighting has w(0) = {weights[0]:g} and w(1) = {weights[-1]:g}; they must be 0 and 1")
+    for at in np.flatnonzero(~(np.diff(weights) >= -1e-12))[:1]:
+        raise ValueError(f"weighting falls after a probability of {probes[at]:g}; it must rise from 0 to 1")

@@ -14,6 +14,7 @@ from preferences import NoWeighting, Preference
 from preferences.arrays import Array, check_field, check_optional, checked
 from preferences.preference import with_wealth
 from preferences.ranking import rank_dependent_value, weights_in_order
+from preferences.utilities import check_rising
 from problems.actuarial.policies import RATE_HINT
 from problems.cover import Cover
 from problems.objective import RuggedObjective
@@ -274,7 +275,10 @@ class Welfare:
 
     @cached_property
     def _utility(self) -> Callable[[Array], Array]:
-        return with_wealth(self.preference, self.budget.yearly_needs).utility
+        budget = self.budget
+        utility = with_wealth(self.preference, budget.yearly_needs).utility
+        check_rising(utility, [-budget.yearly_needs, budget.household.savings + budget.cover.benefits[0]])
+        return utility
 
     def _value(self, plans: Plans, paths: Paths) -> Array:
         budget, wealth = self.budget, self.budget.yearly_needs

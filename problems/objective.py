@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from preferences import Linear, Prospect
 from preferences.arrays import Array, PerCase
-from preferences.utilities import kinks_of
+from preferences.utilities import check_rising, is_built_in, kinks_of
 from preferences.valuation import Valuation
 
 #: Rounding error, as a fraction of the size of the terms that make up a value.
@@ -57,6 +58,24 @@ class Objective:
             return function(*arrays)
         return np.concatenate([function(*(each[at : at + rows] for each in arrays)) for at in range(0, count, rows)])
 
+    def slack(self, best: Array, fraction: float) -> Array:
+        """Return how far below `best` a value still ties: by that fraction, but not by much more in money.
+
+        A steep utility is nearly level at large sums, so that values which agree may be far apart in money.
+        """
+        slack = fraction * np.abs(best)
+        if self.flows is None or isinstance(utility := self.flows.valuation.preference.utility, Linear | Prospect):
+            return np.asarray(slack)
+        with np.errstate(all="ignore"):
+            worth = utility.inverse(best)
+            return np.asarray(
+                np.where(
+                    np.isfinite(worth),
+                    np.fmin(slack, utility(worth) - utility(worth - 100 * fraction * np.abs(worth))),
+                    slack,
+                )
+            )
+
     def edges(self) -> Array:
         """Return the ends of the smooth pieces, (pieces + 1, B), in order."""
         low, high = self.ends[0], self.ends.max(axis=0)
@@ -95,6 +114,7 @@ def ends_of(bounds: tuple[PerCase, PerCase], cases: int = 1) -> Array:
 
 def noise_of(valuation: Valuation, amounts: Array) -> Array:
     """Return the rounding error (B,) in the value of the amounts of one typical decision."""
+    check_rising(valuation.preference.utility, valuation.terms(amounts))
     with np.errstate(all="ignore"):
         sizes = np.abs(valuation.preference.utility(valuation.terms(amounts)))
     sizes = np.where(np.isfinite(sizes), sizes, 0) * valuation.per_term(valuation.probabilities)
@@ -130,6 +150,8 @@ class AffineFlows:
 
     def objective(self, ends: Array, isolated: Array | None = None, kinks: Array | None = None) -> Objective:
         """Return the objective between `ends`; its kinks are found, unless they are given."""
+        if not is_built_in(utility := self.valuation.preference.utility):
+            check_rising(utility, self.valuation.terms(self.amounts(ends)))
         return Objective(
             self.values,
             ends,

@@ -13,6 +13,7 @@ from problems.actuarial import Policy, Prognosis
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 CASES = {name: kind.case for name, kind in kinds().items()}
+FAULTS = ROOT / "tests/faults"
 MODELS = ("expected-value", "expected-utility", "rank-dependent", "prospect")
 SURVIVAL = [0.1717, 0.4850, 0.0572]
 _BASE = {

@@ -1,17 +1,18 @@
 """What the builders of one case share: its folder, its person, and the warnings that arise."""
 
-from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from decide.cases.errors import fault, located
+import numpy as np
+
+from decide.cases.errors import CaseError, fault, located
 from decide.cases.sections import Person, TableSpec
-from decide.files.choices import year_label
-from decide.files.life_tables import Folder, load_table, sex_conflict
-from decide.files.rate_columns import Selection
+from decide.files.choices import reworded
+from decide.files.life_tables import Folder, load_table, selection_of, sex_conflict
 from problems.actuarial import LifeTable
-from problems.actuarial.tables import survival_from
+from problems.actuarial.tables import cut_short, implausibility
 
 T = TypeVar("T")
 
@@ -23,6 +24,10 @@ def required(value: T | None, key: str, why: str) -> T:
     return value
 
 
+def _as_keys(text: str, section: str) -> str:
+    return reworded(text, lambda key: f"`{section}.{key}`")
+
+
 @dataclass
 class Context:
     """One case in the building."""
@@ -32,6 +37,7 @@ class Context:
     #: Every dotted key of this kind of case.
     keys: Sequence[str]
     warnings: list[str] = field(default_factory=list)
+    readings: dict[str, str] = field(default_factory=dict)
     #: The section that describes `person`.
     who: str = "insured"
 
@@ -46,23 +52,43 @@ class Context:
     def table(self, key: str, spec: str | TableSpec, *, any_rates: bool = False) -> LifeTable:
         """Return the table at `key`. The insured's sex chooses where a file has both."""
         spec = TableSpec(source=spec) if isinstance(spec, str) else spec
+        choices = spec.model_dump(exclude_none=True, exclude={"source", "q", "l", "first_age", "makeham"})
         with self.at(key):
             if sum(way is not None for way in (spec.source, spec.q, spec.l, spec.makeham)) != 1:
                 raise ValueError("give exactly one of source, q, l and makeham")
-            if spec.makeham is not None:
-                return LifeTable.from_makeham(spec.makeham.a, spec.makeham.b, spec.makeham.c)
             if spec.source is None:
-                first_age = required(spec.first_age, f"{key}.first_age", "give the age of the first entry")
-                make = LifeTable if spec.l is None else LifeTable.from_survivors
-                return make(spec.q or spec.l or [], first_age)  # type: ignore[arg-type]
-            sex = spec.sex or self.person.sex
-            year, sheet = (None if choice is None else year_label(choice) for choice in (spec.year, spec.sheet))
-            table = load_table(
-                spec.source, self.folder, Selection(sex, year, sheet, spec.column, spec.decimal, any_rates)
-            )
-        if conflict := sex_conflict(table, sex):
-            self.warnings.append(f"{key}: {conflict}.")
+                table = self._written_out(key, spec)
+                if not any_rates and (doubt := implausibility(table.ages, table.q)):
+                    self.warnings.append(f"{key}: {doubt}.")
+                self.warnings += [f"{key}.{name} has no effect without a source." for name in choices]
+                return table
+        self.warnings += [f"{key}.first_age has no effect with a source."] * (spec.first_age is not None)
+        sex = spec.sex or self.person.sex
+        with self.reading(key):
+            selection = selection_of(**choices | {"sex": sex}, any_rates=any_rates, insists_on_sex=spec.sex is not None)
+            table = load_table(spec.source, self.folder, selection)
+        conflict = sex_conflict(table, sex)
+        self.read(key, f"{table.name}: {table.reading}", [*[f"{conflict}."] * bool(conflict), *table.warnings])
         return table
+
+    def _written_out(self, key: str, spec: TableSpec) -> LifeTable:
+        if spec.makeham is not None:
+            return LifeTable.from_makeham(spec.makeham.a, spec.makeham.b, spec.makeham.c)
+        first_age = required(spec.first_age, f"{key}.first_age", "give the age of the first entry")
+        return LifeTable(np.array(spec.q), first_age) if spec.l is None else LifeTable.from_survivors(spec.l, first_age)
+
+    @contextmanager
+    def reading(self, key: str, options_in: str | None = None) -> Iterator[None]:
+        """Lay a reader's errors at `key`, with hints that name the keys of the case and not the command's flags."""
+        try:
+            yield
+        except ValueError as error:
+            raise CaseError([{"field": key, "message": f"{key}: {_as_keys(str(error), options_in or key)}"}]) from None
+
+    def read(self, key: str, how: str, warnings: Sequence[str] = ()) -> None:
+        """Record how a file was read, for the report."""
+        self.readings[key] = how
+        self.warnings += [f"{key}: {_as_keys(text, key)}" for text in warnings]
 
     def life_table(self, key: str, spec: str | TableSpec, age: int, age_key: str | None = None) -> LifeTable:
         """Return a table that must cover `age`."""
@@ -78,12 +104,10 @@ class Context:
     def warn_if_cut_short(self, key: str, table: LifeTable, age: int, reaching: float | None = None) -> None:
         """Warn if closing the table matters. `reaching` is the chance to reach its last age, if not its own."""
         rates = table.rates(age, age)
-        reaching = survival_from(rates)[-2] if reaching is None else reaching
-        left = reaching * (1 - table.rates(age, age, closed=False)[len(rates) - 1])
-        if left > 0.05:
+        if (left := cut_short(table, age, reaching)) > 0.05:
             self.warnings.append(
                 f"{key} ends at age {age + len(rates) - 1}, when {left:.0%} would still be alive. They are counted "
-                "as dying at that age; a table that goes further would be more accurate."
+                "as dying within that year; a table that goes further would be more accurate."
             )
 
     def rates(self, key: str, spec: float | str | TableSpec) -> LifeTable | float:

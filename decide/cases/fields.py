@@ -20,6 +20,8 @@ class Section(BaseModel):
 
 
 def _number(value: Any) -> Any:
+    if isinstance(value, str) and len(value) > 100:
+        raise ValueError("give a number")
     if isinstance(value, bool):
         raise ValueError("give a number")
     if isinstance(value, str) and "," in value:
@@ -28,13 +30,17 @@ def _number(value: Any) -> Any:
 
 
 def _fraction(value: Any) -> Any:
-    if isinstance(value, str) and (match := re.match(_PERCENT, value)):
+    if isinstance(value, str) and len(value) < 100 and (match := re.match(_PERCENT, value)):
         return float(Decimal(match[1].replace(",", ".")) / 100)
     return _number(value)
 
 
 def _rate(value: Any) -> Any:
-    bare = float(value) if isinstance(value, str) and re.fullmatch(r"\s*-?\d+\.?\d*\s*", value) else value
+    bare = (
+        float(value)
+        if isinstance(value, str) and len(value) < 100 and re.fullmatch(r"\s*-?\d+\.?\d*\s*", value)
+        else value
+    )
     if type(bare) in (int, float) and 1 <= abs(bare) < 1e6:
         raise ValueError(
             f'that would be {100 * float(bare):g}%. For {bare:g}% write {float(bare) / 100:g} or "{bare:g}%"'
@@ -74,6 +80,10 @@ Margin = Annotated[float, Field(ge=0, lt=2), BeforeValidator(_rate), _or_percent
 Sex = Annotated[Literal["male", "female"], BeforeValidator(_sex)]
 #: A keyword, in any letter case, with spaces or underscores for its hyphens.
 Word = Annotated[T, BeforeValidator(_word)]
+#: The name of a column or a group, which may look like a number.
+Name = Annotated[str, Field(max_length=300, coerce_numbers_to_str=True)]
+#: Columns with a value for each, as a section or as texts of the form NAME=VALUE.
+Pairs = dict[str, Name] | Annotated[list[Name], Field(max_length=50)] | Name
 Series = Annotated[list[T], Field(max_length=MOST_STEPS)]
 
 

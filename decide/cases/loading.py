@@ -17,6 +17,12 @@ from decide.files.text import MEGABYTE, check_size, decode, read_bytes
 
 LARGEST_CASE = 5 * MEGABYTE
 DEEPEST = 20
+_MOST_PARTS = 20_000
+# Each form gives nothing back once it has begun, and may be left open, so that no text is scanned twice.
+_STRING_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?|#[^\n]*+' r"|'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?",
+    re.S,
+)
 _TOO_DEEP = f"the case is nested more deeply than the limit of {DEEPEST} levels"
 
 
@@ -87,9 +93,8 @@ def parse_case(content: bytes, name: str, folder: Path) -> Case:
     # Text pasted from a page often has no-break spaces around its keys.
     text = re.sub(r"^[^\"'#\n]*", lambda outside: outside[0].replace("\xa0", " "), text, flags=re.M)
     is_json = text.lstrip().startswith("{") or name.lower().endswith(".json")
-    # tomllib takes quadratic time over a key with very many dots.
-    if not is_json and re.search(rf"^[ \t\[]*(?:[\w\-\"' ]+\.){{{DEEPEST}}}", text, re.M):
-        raise ValueError(_TOO_DEEP)
+    if not is_json:
+        _check_keys(text)
     try:
         data = json.loads(text, object_pairs_hook=_once_each) if is_json else tomllib.loads(text)
     except RecursionError:
@@ -103,10 +108,19 @@ def parse_case(content: bytes, name: str, folder: Path) -> Case:
     return Case(plain_data(data), Folder(folder))
 
 
+def _check_keys(toml: str) -> None:
+    """tomllib's work grows with the square of the parts of a key, so those are counted first, in one pass."""
+    dots = [run.count(".") for run in re.split(r"[=,{}\[\]\n]", _STRING_OR_COMMENT.sub("", toml))]
+    if max(dots) >= DEEPEST:
+        raise ValueError(_TOO_DEEP)
+    if sum(count for count in dots if count > 1) > _MOST_PARTS or len(dots) > 25 * _MOST_PARTS:
+        raise ValueError("the case has far more keys and values than any case needs; put long lists in files")
+
+
 def _quoted(text: str, error: Exception) -> str:
     """The line at fault, with a hint for the usual slips."""
     match = re.search(r"line (\d+)", str(error))
-    line = text.split("\n")[int(match[1]) - 1].strip()[:100] if match else ""
+    line = "".join(text.split("\n")[int(match[1]) - 1 : int(match[1])]).strip()[:100] if match else ""
     hints = {
         r"[“”‘’]": "Use straight quotes",  # noqa: RUF001
         r"=\s*[\d.]+\s*%": 'Put a percentage in quotes, as "2%"',
@@ -133,6 +147,7 @@ def parse_value(text: str) -> Any:
     if re.fullmatch(r"[-+]?\.\d+", text):
         return float(text)
     try:
+        _check_keys(text)
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         return text or None

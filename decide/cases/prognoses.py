@@ -2,7 +2,8 @@
 
 from decide.cases.context import Context, required
 from decide.cases.sections import CurveFile, PrognosisSection
-from decide.files.curves import read_curve
+from decide.files.choices import pairs_of
+from decide.files.curves import CurveChoice, read_curve
 from problems.actuarial import LifeTable, Prognosis
 from problems.actuarial.diagnoses import after_diagnosis, cancer_named
 from problems.actuarial.prognosis import ILLNESSES
@@ -98,16 +99,25 @@ def _from_diagnosis(section: PrognosisSection, context: Context) -> Prognosis:
 
 
 def _from_curve(section: PrognosisSection, context: Context, table: LifeTable | None, age: int | None) -> Prognosis:
+    key = "prognosis.survival" if context.who == "insured" else f"{context.who}.prognosis.survival"
     survival, years, relative = section.survival or [], section.survival_years, section.relative
     if not isinstance(survival, list):
         file = CurveFile(source=survival) if isinstance(survival, str) else survival
         if years is not None:
             raise ValueError("survival_years does not go with a file, which has its own; remove it")
-        sheet = None if file.sheet is None else str(file.sheet)
-        years, survival, says_relative = read_curve(
-            context.folder.read(file.source), file.source, file.group, sheet, file.decimal
+        choices = file.model_dump(exclude={"source", "sheet", "where"})
+        with context.reading(key):
+            choice = CurveChoice(
+                sheet=None if file.sheet is None else str(file.sheet), where=pairs_of("where", file.where), **choices
+            )
+            curve = read_curve(context.folder.read(file.source), file.source, choice)
+        context.read(key, f"{file.source}: {curve.reading}", curve.warnings)
+        years, survival, relative = curve.years, curve.survival, curve.relative if relative is None else relative
+    if not relative and len(set(survival)) > 1 and survival[-1] == survival[-2] > 0:
+        context.warnings.append(
+            "The survival curve is level at its end. "
+            "That is taken for lives that were censored and not for a cure, so it is left out."
         )
-        relative = says_relative if relative is None else relative
     if survival and survival[-1] > 0:
         context.warnings.append(
             f"The survival curve ends with {survival[-1]:.1%} alive; after that, "

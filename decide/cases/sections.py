@@ -11,6 +11,8 @@ from decide.cases.fields import (
     Count,
     Fraction,
     Margin,
+    Name,
+    Pairs,
     Positive,
     Rate,
     Section,
@@ -23,6 +25,10 @@ from decide.cases.fields import (
 
 def _date_as_text(value: Any) -> Any:
     return f"{value.day} {value:%B %Y}" if isinstance(value, datetime.date) else value
+
+
+def _plural(value: Any) -> Any:
+    return f"{value.strip().rstrip('sS')}s" if isinstance(value, str) else value
 
 
 def _stage(value: Any) -> Any:
@@ -69,7 +75,12 @@ class TableSpec(FileChoice):
     source: str | None = None
     sex: str | None = None
     year: int | str | None = None
-    column: str | None = None
+    column: Name | None = None
+    where: Pairs | None = None
+    age_column: Name | None = None
+    kind: Word[Literal["q", "l", "m"]] | None = None
+    per: Positive | None = None
+    select_by: Word[Literal["issue-age", "attained-age"]] | None = None
     q: Series[Fraction] | None = None
     l: Series[Amount] | None = None  # noqa: E741
     first_age: Age | None = None
@@ -80,7 +91,11 @@ class CurveFile(FileChoice):
     """A survival curve in a file."""
 
     source: str
-    group: str | None = None
+    group: Name | None = None
+    where: Pairs | None = None
+    time_column: Name | None = None
+    column: Name | None = None
+    time_unit: Annotated[Word[Literal["days", "weeks", "months", "years"]], BeforeValidator(_plural)] | None = None
 
 
 Table = str | TableSpec

@@ -72,6 +72,7 @@ def _has_words_of(given: str, known: str) -> bool:
 
 def unknown_key(key: str, model: type[Section]) -> str:
     """Word the refusal of a key, with the nearest known one."""
+    key = key[:200]
     section, _, name = re.sub(r"\[\d+]", "", key).rpartition(".")
     known = known_keys(model)
     siblings = {each.rpartition(".")[2]: each for each in known if each.rpartition(".")[0] == section}

@@ -7,13 +7,13 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from decide.commands.common import Decimal, Json, print_json, tell
+from decide.commands.common import Decimal, Json, Sheet, print_json, tell
 from decide.files.answers import COLUMNS, read_answers, signed
 from decide.files.numbers import Numbers, Proportion
 from decide.files.writing import write_rows
 from decide.views import elicitation
 from decide.views.terminal import as_text
-from preferences.fitting import Gamble, contradictions, fit_models, questions
+from preferences.fitting import Gamble, bears_on, contradictions, fit_models, questions, wealth_for
 
 
 def elicit(
@@ -25,6 +25,7 @@ def elicit(
     ] = None,
     as_json: Json = False,
     decimal: Decimal = None,
+    sheet: Sheet = None,
 ) -> None:
     """Fit a preference to a person's answers to ten questions."""
     if answers is not None and (template is not None or stake is not None):
@@ -34,7 +35,7 @@ def elicit(
     numbers = Numbers(decimal or "point")  # typed amounts follow the questions, which write 100,000
     skipped: list[int] = []
     if answers is not None:
-        gambles, amounts, skipped = read_answers(answers, decimal)
+        gambles, amounts, skipped = read_answers(answers, decimal, sheet)
     else:
         gambles = questions(
             _ask("What sum is at stake, such as the policy's benefit?", numbers) if stake is None else stake
@@ -44,6 +45,7 @@ def elicit(
             write_rows(template, [[*COLUMNS, "question"], *rows])
             print(f"Wrote {template}. Fill in the column `answer`, then run: decide elicit --answers {template}")
             return
+        wealth_for(gambles, wealth)  # so that no answer is given in vain
         tell("There are no right or wrong answers. Give the amount that feels right to you.")
         amounts = [
             _ask(f"\n{number}. {elicitation.question(gamble)}", numbers, gamble)
@@ -93,9 +95,18 @@ def _figures(gambles: list[Gamble], amounts: list[float], wealth: float | None) 
         warnings.append(
             f"The answers fit {' and '.join(close)} about as well; see what that changes with `decide compare`."
         )
-    parameters = {name: round(estimate.value, 3) for name, estimate in best.estimates.items()}
+    if best.fixed and wealth is None:
+        warnings.append(
+            f"No wealth was given, so the fit took {best.fixed['wealth']:,.0f}, the largest loss asked about. "
+            "The curvature depends on it: give --wealth for a better fit."
+        )
+    parameters = {
+        name: round(estimate.value, 3)
+        for name, estimate in best.estimates.items()
+        if bears_on(name, best.model, gambles)
+    }
     return {
-        "preference": {"model": best.model, **parameters, **best.fixed},
+        "preference": {"model": best.model, **parameters, **(best.fixed if wealth is not None else {})},
         "fits": [asdict(fit) for fit in fits],
         "answers": [{**asdict(gamble), "answer": amount} for gamble, amount in zip(gambles, amounts, strict=True)],
         "warnings": warnings,

@@ -8,19 +8,29 @@ from typer import Argument, Option
 
 from decide.cases.fields import parse_rate
 from decide.cases.loading import parse_value
-from decide.commands.common import Decimal, Json, Plot, Sex, Sheet, print_json, whole_numbers
-from decide.files.mortality import read_experience
+from decide.commands.common import AgeColumn, Decimal, Json, Per, Plot, Sex, Sheet, Where, print_json, whole_numbers
+from decide.files.choices import pairs_of
+from decide.files.mortality import Choice, read_experience
 from decide.files.writing import TABLE_FORMATS, check_target, write_rows
 from decide.result import plain
 from decide.views import forecast as view
 from decide.views.canvas import PLOT_FORMATS, save
 from decide.views.terminal import as_text
 from problems.actuarial import LeeCarter, Projection
+from problems.actuarial.tables import implausibility
 
 
 def forecast(
-    file: Annotated[Path, Argument(help="A long file of year, age, deaths and exposure; or the HMD's Deaths file.")],
-    exposures: Annotated[Path | None, Argument(help="The HMD's Exposures file.")] = None,
+    file: Annotated[
+        Path,
+        Argument(
+            help=(
+                "A long file of year, age, deaths and exposure; or a file of deaths, "
+                "as the HMD's or a matrix of ages by years."
+            )
+        ),
+    ],
+    exposures: Annotated[Path | None, Argument(help="The file of exposures that goes with it.")] = None,
     ages: Annotated[str | None, Option(help="The ages to fit, as 55:89.")] = None,
     years: Annotated[str | None, Option(help="The years to fit, as 1961:2001.")] = None,
     sex: Sex = None,
@@ -36,6 +46,13 @@ def forecast(
     as_json: Json = False,
     sheet: Sheet = None,
     decimal: Decimal = None,
+    where: Where = None,
+    age_column: AgeColumn = None,
+    year_column: Annotated[str | None, Option(help="The column of years: its header, or its letter.")] = None,
+    column: Annotated[str | None, Option(help="The column of deaths; in a pair, that of both files.")] = None,
+    exposure: Annotated[str | None, Option(help="The column of exposure.")] = None,
+    kind: Annotated[str | None, Option(help="m or q, where the file holds rates and not deaths.")] = None,
+    per: Per = None,
 ) -> None:
     """Fit Poisson Lee-Carter to deaths and exposures, and project it."""
     paths = [file] if exposures is None else [file, exposures]
@@ -48,13 +65,18 @@ def forecast(
         "ages": ages and tuple(whole_numbers("--ages", ages, "55:89", ":")),
         "years": years and tuple(whole_numbers("--years", years, "1961:2001", ":")),
     }
-    data = read_experience(paths, sex=sex, deaths=deaths or (), sheet=sheet, decimal=decimal, **spans)
+    columns = [*(deaths or ()), *filter(None, [column])]
+    choice = Choice(
+        sex, columns, exposure, year_column, age_column, pairs_of("--where", where), kind, per, sheet, decimal, **spans
+    )
+    data = read_experience(paths, choice)
     changes = whole_numbers("--coding-changes", coding_changes, "1968,1979,…") if coding_changes else []
     model = LeeCarter.fit(
         data.deaths, data.exposure, data.ages, data.years, last_ages=data.last_ages, coding_changes=changes
     )
     projection = Projection(model, tuple(whole_numbers("--arima", arima, "1,1,0")) if arima else None)  # type: ignore[arg-type]
     result = _figures(projection, horizon, parse_rate("--level", parse_value(level)))
+    result |= {"reading": data.reading, "warnings": [*data.warnings, *result["warnings"]]}
     if out:
         if not model.converged:
             raise ValueError(
@@ -67,6 +89,8 @@ def forecast(
         )
         write_rows(out, [["age", "q"], *zip(table.ages.tolist(), table.q.tolist(), strict=True)])
         result["table"] = {"name": table.name, "path": str(out)}
+        if not columns and (doubt := implausibility(table.ages, table.q)):
+            result["warnings"].append(f"In the table that was written, {doubt}.")
         if (model.last_ages > model.ages).any() and np.diff(model.ages).max(initial=0) > 10:
             result["warnings"].append("The age bands are wide, so the table's single ages are a rough interpolation.")
     if plot:

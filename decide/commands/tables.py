@@ -1,34 +1,63 @@
 """The commands that work on users' tables and tapes."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 import decide
 from decide.cases.fields import parse_rate
 from decide.cases.loading import parse_value
-from decide.commands.common import Decimal, Json, Scheduler, Sex, Sheet, Workers, print_json, progress_bar, tell
-from decide.files.life_tables import read_table
+from decide.commands.common import (
+    AgeColumn,
+    Decimal,
+    Json,
+    Per,
+    RateColumn,
+    RateKind,
+    Scheduler,
+    SelectBy,
+    Sex,
+    Sheet,
+    Where,
+    Workers,
+    Year,
+    print_json,
+    progress_bar,
+    tell,
+)
+from decide.files.choices import pairs_of, reworded
+from decide.files.life_tables import Folder, load_table, selection_of, table_for_the_sex
 from decide.views.document import Document, Table, money
 from decide.views.terminal import as_text
+from problems.actuarial import LifeTable
 
 
 def table(
     source: Annotated[str, Argument(help='A file, or an SOA id such as "soa:885".')],
     as_json: Json = False,
     sex: Sex = None,
-    year: Annotated[str | None, Option(help="The year, where the file has several.")] = None,
+    year: Year = None,
     sheet: Sheet = None,
     issue_age: Annotated[int | None, Option(help="Show the rates of a life selected at this age.")] = None,
-    column: Annotated[str | None, Option(help="The column of rates, where its name is unusual.")] = None,
+    column: RateColumn = None,
     decimal: Decimal = None,
+    where: Where = None,
+    age_column: AgeColumn = None,
+    kind: RateKind = None,
+    per: Per = None,
+    select_by: SelectBy = None,
 ) -> None:
     """Show a life table as it was read."""
-    read = read_table(source, sex=sex, year=year, sheet=sheet, column=column, decimal=decimal)
+    columns = {"column": column, "age_column": age_column, "kind": kind, "per": per, "select_by": select_by}
+    read = table_for_the_sex(
+        source, selection_of(sex=sex, year=year, sheet=sheet, decimal=decimal, where=where, **columns)
+    )
     first = read.first_age if issue_age is None else issue_age
     q = read.rates(first, issue_age, closed=False).tolist()
-    ages, warnings = list(range(first, first + len(q))), []
+    ages, warnings = list(range(first, first + len(q))), list(read.warnings)
+    if issue_age is not None and not read.select:
+        warnings.append("The table has no select rates, so --issue-age only sets the first age that is shown.")
     if q[-1] < 1:
         warnings.append(
             f"The table ends at age {ages[-1]} with q = {q[-1]:g}; a whole life is closed there with q = 1."
@@ -39,10 +68,34 @@ def table(
             f"--issue-age from {min(read.select)} to {max(read.select)} shows select ones."
         )
     if as_json:
-        print_json({"name": read.name, "ages": ages, "q": q, "warnings": warnings})
+        print_json({"name": read.name, "ages": ages, "q": q, "reading": read.reading, "warnings": warnings})
     else:
         rows = [[str(age), f"{rate:.8f}"] for age, rate in zip(ages, q, strict=True)]
-        print(as_text(Document(read.name, [], [Table("", ["Age", "q"], rows)], warnings)))
+        print(as_text(Document(read.name, [f"Read as: {read.reading}."], [Table("", ["Age", "q"], rows)], warnings)))
+
+
+def _by_sex(source: str, choices: dict[str, Any]) -> LifeTable | dict[str, LifeTable]:
+    """One table, or one for each sex where the file has both."""
+
+    def load(sex: str | None) -> LifeTable:
+        return load_table(source, Folder(Path()), selection_of(sex=sex, insists_on_sex=False, **choices))
+
+    def as_flags(text: str) -> str:
+        return reworded(
+            text, lambda key: f"--table-{key}" if key in ("sheet", "decimal") else f"--{key.replace('_', '-')}"
+        )
+
+    try:
+        tables = {sex: load(sex) for sex in ("male", "female")}
+    except ValueError as by_sex:
+        try:
+            tables = {"": load(None)}
+        except ValueError:
+            raise ValueError(as_flags(str(by_sex))) from None
+    for each in dict.fromkeys((table.name, table.reading, table.warnings) for table in tables.values()):
+        tell("\n".join([f"Read {each[0]} as: {each[1]}.", *(f"Warning: {as_flags(text)}" for text in each[2])]))
+    first, *others = tables.values()
+    return tables if any(other.name != first.name for other in others) else first
 
 
 def tape(
@@ -56,15 +109,35 @@ def tape(
     encoding: Annotated[str | None, Option(help="The code page of a CSV file, such as cp1250.")] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    mapped: Annotated[
+        list[str] | None, Option("--map", help='Name a column of the tape, as benefit="Face Amount". Repeats.')
+    ] = None,
+    year: Year = None,
+    table_sheet: Annotated[str | None, Option(help="The table's sheet.")] = None,
+    table_decimal: Annotated[str | None, Option(help="point or comma: the table's decimal mark.")] = None,
+    where: Where = None,
+    age_column: AgeColumn = None,
+    column: RateColumn = None,
+    kind: RateKind = None,
+    per: Per = None,
+    select_by: SelectBy = None,
 ) -> None:
     """Value a spreadsheet of policies. Exits 1 if some rows could not be valued."""
+    columns = {"column": column, "age_column": age_column, "kind": kind, "per": per, "select_by": select_by}
+    choices = {"year": year, "sheet": table_sheet, "decimal": table_decimal, "where": where, **columns}
+    if table is None and any(choice is not None for choice in choices.values()):
+        raise ValueError(
+            "there are options for a table, but no --table; give it, or name the tape's columns with --map"
+        )
+    tables = None if table is None else _by_sex(table, choices)
     with progress_bar("Policies") as progress:
         summary = decide.value_tape(
             file,
             out,
             parse_rate("--rate", parse_value(rate)),
             statistic=statistic,  # type: ignore[arg-type]
-            table=None if table is None else read_table(table),
+            table=tables,
+            columns=pairs_of("--map", mapped),
             sheet=sheet,
             decimal=decimal,
             encoding=encoding,

@@ -1,9 +1,10 @@
 """A person's answers to the questions of `decide elicit`."""
 
+from itertools import islice
 from pathlib import Path
 
+from decide.files.choices import unit_in
 from decide.files.numbers import Decimal, in_unit, is_blank
-from decide.files.rate_columns import unit_in
 from decide.files.sheets import candidate_sheets, cell_at, find_header
 from decide.files.text import MEGABYTE, read_bytes
 from preferences.fitting import Gamble
@@ -17,11 +18,17 @@ def signed(gamble: Gamble, answer: float) -> float:
     return -abs(answer) if gamble.better <= 0 else answer
 
 
-def read_answers(path: Path, decimal: Decimal | None) -> tuple[list[Gamble], list[float], list[int]]:
+def read_answers(
+    path: Path, decimal: Decimal | None, sheet: str | None = None
+) -> tuple[list[Gamble], list[float], list[int]]:
     """Return the gambles that were answered, their sure amounts, and the rows left unanswered."""
-    headed = find_header(candidate_sheets(read_bytes(path, 5 * MEGABYTE), path.name), COLUMNS)
+    headed = find_header(candidate_sheets(read_bytes(path, 5 * MEGABYTE), path.name), COLUMNS, sheet)
     columns = [headed.column(pattern, name) or 0 for name, pattern in COLUMNS.items()]
-    rows = [(line, row) for line, row in headed.body() if sum(not is_blank(cell_at(row, i)) for i in columns) > 1]
+    rows = [
+        (line, row)
+        for line, row in islice(headed.body(), 50 * MOST_ANSWERS)
+        if sum(not is_blank(cell_at(row, i)) for i in columns) > 1
+    ]
     numbers = headed.sheet.numbers((cell_at(row, i) for _, row in rows for i in columns), decimal)
     unit = unit_in(headed.labels[columns[2]])[0] or 1.0
     gambles, answers, skipped = [], [], []

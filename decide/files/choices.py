@@ -1,9 +1,10 @@
 """Picking one year, sex or group from a file that holds several."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from decide.files.sheets import Headed, Rows, cell_at, label
+from decide.files.sheets import label
 from problems.actuarial.tables import parse_sex
 
 AGE = (
@@ -35,16 +36,36 @@ def choose(name: str, key: str, found: list[str], wanted: str | None) -> str:
     raise ValueError(f"{name} {problem}; choose one with `{key}` (--{key}): {shown}")
 
 
-def rows_with(
-    headed: Headed, rows: Rows, column: int | None, key: str, wanted: Any, tidy: Callable[[Any], str]
-) -> Rows:
-    """Keep the rows whose `column`, if there is one, holds the wanted value."""
-    if column is None:
-        return rows
-    found, last = [], ""
-    for _, row in rows:
-        # Merged cells, and people, leave a repeated value out.
-        last = last if cell_at(row, column) in (None, "") else tidy(row[column])
-        found.append(last)
-    chosen = choose(headed.sheet.file, key, found, None if wanted is None else tidy(wanted))
-    return [row for row, value in zip(rows, found, strict=True) if value == chosen]
+_UNITS = {
+    r"(?:per|pro|x) ?(?:1000000|million)": 1e6,
+    r"(?:per|pro|x) ?(?:100000|100k)": 1e5,
+    r"(?:per|pro|x) ?10000": 1e4,
+    r"(?:per|pro|x) ?(?:mille?|mil|thousand|1000)|1000(?= ?q)|(?:(?<=qx )|(?<=q ))1000": 1e3,
+    r"per ?cent(?:age)?|pct|per 100": 1e2,
+}
+
+
+def unit_in(text: str) -> tuple[float | None, str]:
+    """Return the divisor that a label states, and the label without it."""
+    for pattern, unit in _UNITS.items():
+        if match := re.search(rf"(?:\bin )?(?<!\d)(?:{pattern})(?:\b|(?=q))", text):
+            return unit, " ".join((text[: match.start()] + " " + text[match.end() :]).split())
+    return None, text
+
+
+def pairs_of(key: str, given: Mapping[str, Any] | Iterable[str] | str | None) -> dict[str, str]:
+    """Return the pairs of an option such as `where`: a mapping, or texts of the form NAME=VALUE."""
+    if isinstance(given, Mapping):
+        return {str(name): year_label(value) for name, value in given.items()}
+    pairs: dict[str, str] = {}
+    for text in [given] if isinstance(given, str) else given or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals) or name in pairs:
+            raise ValueError(f"{key} is '{text}'; write it as NAME=VALUE, once for each name")
+        pairs[name] = value
+    return pairs
+
+
+def reworded(text: str, options: Callable[[str], str]) -> str:
+    """Return a hint with each "`key` (--flag)" as `options` names that key, for a case or another command."""
+    return re.sub(r"`(\w+)` \(--[^)]*\)", lambda match: options(match[1]), text)

@@ -1,20 +1,25 @@
 """Life tables and other rates by age, from any source that we take."""
 
+import os
 import re
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
-from decide.files.choices import sex_label, year_label
-from decide.files.rate_columns import Selection, table_in_columns
-from decide.files.sheets import candidate_sheets
+from decide.files.choices import pairs_of, sex_label, year_label
+from decide.files.rate_columns import table_in_columns
+from decide.files.selection import Selection
+from decide.files.sheets import candidate_sheets, is_xml
 from decide.files.soa_csv import parse_soa_csv
-from decide.files.text import MEGABYTE, decode, read_bytes
+from decide.files.text import MEGABYTE, check_size, decode, read_bytes
 from problems.actuarial import LifeTable
-from problems.actuarial.soa import interpret, parse_xtbml, published
-from problems.actuarial.tables import sex_named_in
+from problems.actuarial.soa import Export, interpret, parse_xtbml, published
+from problems.actuarial.tables import implausibility, sex_named_in
 
-LARGEST_TABLE = 50 * MEGABYTE
+LARGEST_TABLE, LARGEST_XML = 50 * MEGABYTE, 10 * MEGABYTE
 
 
 @dataclass(frozen=True)
@@ -31,8 +36,13 @@ class Folder:
 
     def locate(self, name: str) -> Path:
         """Return the path of a name, which may have been written on Windows."""
-        path = self.path / Path(name).expanduser()
-        return path if path.exists() else self.path / Path(name.replace("\\", "/")).expanduser()
+        # Unlike pathlib's, these take any name without raising: an unknown ~user, or one that is too long.
+        path, as_posix = (self.path / os.path.expanduser(each) for each in (name, name.replace("\\", "/")))  # noqa: PTH111
+        return path if os.path.exists(path) else as_posix  # noqa: PTH110
+
+    def has(self, name: str) -> bool:
+        """Return whether a name is that of a file."""
+        return os.path.isfile(self.locate(name))  # noqa: PTH113
 
 
 def read_table(
@@ -43,19 +53,63 @@ def read_table(
     sheet: str | None = None,
     column: str | None = None,
     decimal: str | None = None,
+    where: Mapping[str, Any] | Sequence[str] | None = None,
+    age_column: str | None = None,
+    kind: str | None = None,
+    per: float | None = None,
+    select_by: str | None = None,
 ) -> LifeTable:
-    """Read a life table from "soa:ID" or a file.
+    """Read a life table from "soa:ID" or a file. Its `reading` says how, and its `warnings` are also issued.
 
     Parameters
     ----------
-    sex, year, sheet, column
+    sex, year, sheet
         Choose one table where the source holds several.
+    where
+        Keeps the rows that hold these values, such as {"smoker": "no"}.
+    age_column, column
+        The columns of ages and of rates: by header, by the words of a header of several rows, or by letter.
+    kind : "q", "l" or "m"
+    per
+        The number of people that a rate is for, such as 1000.
+    select_by : "issue-age" or "attained-age"
+        What the age of a row is, in a select table.
     decimal : "point" or "comma"
         Needed only where the file does not show what 1,234 means.
     """
-    selection = Selection(sex, None if year is None else year_label(year), sheet, column, decimal)
-    table = load_table(str(source), Folder(Path()), selection)
-    if conflict := sex_conflict(table, sex):
+    selection = selection_of(
+        sex=sex,
+        year=year,
+        sheet=sheet,
+        column=column,
+        decimal=decimal,
+        where=where,
+        age_column=age_column,
+        kind=kind,
+        per=per,
+        select_by=select_by,
+    )
+    table = table_for_the_sex(str(source), selection)
+    for text in table.warnings:
+        warnings.warn(text, stacklevel=2)
+    return table
+
+
+def selection_of(**choices: Any) -> Selection:
+    """Return a selection from choices as users give them."""
+    as_text: dict[str, Any] = {
+        key: year_label(choices[key])
+        for key in ("year", "sheet", "column", "age_column")
+        if choices.get(key) is not None
+    }
+    where = tuple(pairs_of("where", choices.pop("where", None)).items())
+    return Selection(where=where, **choices | as_text)
+
+
+def table_for_the_sex(source: str, selection: Selection) -> LifeTable:
+    """Return a table from the working folder, and refuse one that is for the other sex."""
+    table = load_table(source, Folder(Path()), selection)
+    if conflict := sex_conflict(table, selection.sex):
         raise ValueError(f"{conflict}; give the table for that sex")
     return table
 
@@ -70,11 +124,12 @@ def sex_conflict(table: LifeTable, sex: str | None) -> str | None:
 
 def load_table(source: str, folder: Folder, selection: Selection) -> LifeTable:
     """Return the table at `source`; tables are immutable, so a repeat costs nothing."""
-    if match := re.fullmatch(r"\s*soa\s*:\s*(.*?)\s*", source, re.I):
-        if not re.fullmatch(r"\d{1,9}", match[1]):
-            raise ValueError(f"'{source}' names no SOA table; write its number, as in \"soa:885\"")
-        return _from_soa(int(match[1]), selection)
-    if source.strip().isdigit() and not folder.locate(source).exists():
+    kind, colon, number = (part.strip() for part in source.partition(":"))
+    if colon and kind.lower() == "soa":
+        if not re.fullmatch(r"\d{1,9}", number):
+            raise ValueError(f"'{source[:60]}' names no SOA table; write its number, as in \"soa:885\"")
+        return _from_soa(int(number), selection)
+    if source.strip().isdigit() and not folder.has(source):
         raise ValueError(f'there is no file {source}; for the SOA\'s table write "soa:{source}"')
     return _from_file(folder.read(source), Path(source).name, selection)
 
@@ -82,20 +137,37 @@ def load_table(source: str, folder: Folder, selection: Selection) -> LifeTable:
 @lru_cache(maxsize=64)
 def _from_soa(table_id: int, selection: Selection) -> LifeTable:
     export = published(table_id)
-    named = replace(export, name=f"soa:{table_id}, {export.name}")
-    return interpret(named, part=selection.sheet, year=selection.year, any_rates=selection.any_rates)
+    return _from_export(replace(export, name=f"soa:{table_id}, {export.name}"), selection)
 
 
 @lru_cache(maxsize=16)
 def _from_file(data: bytes, name: str, selection: Selection) -> LifeTable:
     sheets = candidate_sheets(data, name, limit=4 * LARGEST_TABLE)
-    if sheets[0].delimiter and re.match(r"\s*<[?!a-zA-Z]", text := decode(data, name)):
+    if is_xml(data):
+        check_size(name, len(data), LARGEST_XML)
         try:
-            export = parse_xtbml(text)
+            return _from_export(parse_xtbml(decode(data, name)), selection)
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
-    elif (from_csv := parse_soa_csv(sheets, selection.decimal)) is not None:
-        export = from_csv
-    else:
-        return table_in_columns(sheets, selection)
-    return interpret(export, part=selection.sheet, year=selection.year, any_rates=selection.any_rates)
+    # With a column named, even the SOA's layout is read as any other.
+    if not (selection.column or selection.age_column) and (export := parse_soa_csv(sheets, selection.decimal)):
+        return _from_export(export, selection)
+    return _looked_over(table_in_columns(sheets, selection), selection)
+
+
+def _from_export(export: Export, selection: Selection) -> LifeTable:
+    table = interpret(export, part=selection.sheet, year=selection.year, any_rates=selection.any_rates)
+    unused = [key for key in ("column", "where", "age_column", "kind", "per", "select_by") if getattr(selection, key)]
+    unused += ["sex"] * bool(selection.sex and selection.insists_on_sex and not sex_named_in(table.name))
+    notes = [
+        f"{table.name} offers no such choice, so `{key}` (--{key.replace('_', '-')}) had no effect." for key in unused
+    ]
+    return _looked_over(replace(table, warnings=(*table.warnings, *notes)), selection)
+
+
+def _looked_over(table: LifeTable, selection: Selection) -> LifeTable:
+    if selection.any_rates or not (doubt := implausibility(table.ages, table.q)):
+        return table
+    return replace(
+        table, warnings=(*table.warnings, f"{table.name}: {doubt}. Check what its numbers are, and their unit.")
+    )

@@ -1,23 +1,46 @@
-"""Deaths and exposures by age and year: one long file, or the Human Mortality Database's pair."""
+"""Deaths and exposures by age and year: one long file, or a pair, each long or a matrix of ages by years."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from decide.files.choices import AGE, SEX, YEAR, choose, rows_with, sex_label, year_label
+from decide.files.ages import Band
+from decide.files.choices import SEX, YEAR, choose, sex_label, year_label
+from decide.files.grids import Entry, Grid, find_grid
 from decide.files.life_tables import LARGEST_TABLE
-from decide.files.numbers import Decimal, age_band, is_blank
-from decide.files.sheets import Headed, Rows, candidate_sheets, cell_at, find_header, label
+from decide.files.numbers import Decimal, is_blank
+from decide.files.sheets import Column, candidate_sheets, cell_at, choices_of, label
 from decide.files.text import read_bytes
 from preferences.arrays import Array
+from problems.actuarial.tables import implausibility, sex_named_in
 
 _EXPOSURE = r"exposures?(?: to risk)?|central exposure|population|person years|ext"
-_Cells = dict[tuple[tuple[int, float], int], float]
+_HMD_TITLE = r"(.*?),\s*(?:deaths|death rates|exposure to risk)\s*\((period|cohort)"
+_MOST_YEARS = 500
+_Cells = dict[tuple[Band, int], float]
 _Span = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Which deaths are meant. Several `deaths` columns are added up; with a `kind` of q or m, they hold rates."""
+
+    sex: str | None = None
+    deaths: Sequence[str] = ()
+    exposure: str | None = None
+    year_column: str | None = None
+    age_column: str | None = None
+    where: Mapping[str, str] = field(default_factory=dict)
+    kind: str | None = None
+    per: float | None = None
+    sheet: str | None = None
+    decimal: Decimal | None = None
+    ages: _Span | None = None
+    years: _Span | None = None
 
 
 @dataclass(frozen=True)
@@ -29,47 +52,86 @@ class Experience:
     ages: Array
     last_ages: Array | None  # None where each band ends as the next starts
     years: Array
+    reading: str
+    warnings: list[str]
 
 
-def read_experience(
-    paths: Sequence[Path],
-    *,
-    sex: str | None = None,
-    deaths: Sequence[str] = (),
-    ages: _Span | None = None,
-    years: _Span | None = None,
-    sheet: str | None = None,
-    decimal: Decimal | None = None,
-) -> Experience:
-    """Read the selected ages and years. Several `deaths` columns are added up."""
-    files = [
-        find_header(candidate_sheets(read_bytes(path, LARGEST_TABLE), path.name), {"year": YEAR, "age": AGE}, sheet)
-        for path in paths
-    ]
+def read_experience(paths: Sequence[Path], choice: Choice) -> Experience:
+    """Read the selected ages and years."""
+    if choice.kind not in (None, "q", "m") or (choice.per is not None and not (choice.kind and choice.per > 0)):
+        raise ValueError("--kind is q or m, for a file of rates in place of deaths; --per goes with it, and is above 0")
+    files = [_File(path, choice) for path in paths]
     if len(files) == 1:
-        counts, exposure = _long_file(files[0], sex, deaths, decimal)
+        counts, exposure = (files[0].cells(each) for each in files[0].deaths_and_exposure())
     else:
-        files.sort(key=lambda headed: "exposure" in (headed.title or headed.sheet.file).lower())
-        if not all(
-            word in (each.title or each.sheet.file).lower()
-            for word, each in zip(("death", "exposure"), files, strict=True)
-        ):
-            raise ValueError("of two files, one must have Deaths in its title or name, and the other Exposure")
-        counts, exposure = (_cells(each, _rows(each), [_sex_column(each, sex)], decimal) for each in files)
-    bands = _within("ages", sorted({band for band, _ in counts}), ages)
-    when = [year for year, _ in _within("years", sorted({(year, year) for _, year in counts}), years)]
+        files = _as_a_pair(files)
+        counts, exposure = (
+            each.cells(each.only_value(names))
+            for each, names in zip(
+                files, (choice.deaths, [choice.exposure] if choice.exposure else choice.deaths), strict=True
+            )
+        )
+    bands = _within("ages", sorted({band for band, _ in counts}), choice.ages)
+    when = [year for year, _ in _within("years", sorted({(year, year) for _, year in counts}), choice.years)]
+    if len(when) > _MOST_YEARS:
+        raise ValueError(
+            f"{paths[0].name} has {len(when):,} years; the limit is {_MOST_YEARS}, so choose some with --years"
+        )
     for (_, last), (following, _) in pairwise(bands):
         if following <= last:
             raise ValueError(f"{paths[0].name} has age bands that overlap at {following}; keep one set of bands")
     starts, ends = np.array(bands).T
     by_first_age = (starts == ends).all() and len(starts) > 1 and np.diff(starts).min() > 1
-    grids = [
+    deaths, at_risk = (
         np.array([[cells.get((band, year), np.nan) for year in when] for band in bands]) for cells in (counts, exposure)
+    )
+    said, warnings = [text for each in files for text in each.said], [text for each in files for text in each.warnings]
+    if kind := choice.kind or files[0].kind_of_rates():
+        rates = deaths / (choice.per or 1)
+        if kind == "q" and (rates >= 1).any():
+            raise ValueError("a probability of death is 1 or more; choose younger ages with --ages, or give --per")
+        deaths = (rates if kind == "m" else -np.log1p(-rates)) * at_risk
+        said.append(f"those are rates ({kind}), which were multiplied by the exposure")
+    warnings += _doubts(deaths, at_risk, np.where(np.isinf(ends), starts + 5, (starts + ends) / 2), bool(choice.deaths))
+    return Experience(
+        deaths, at_risk, starts, None if by_first_age else ends, np.array(when), "; ".join(said), warnings
+    )
+
+
+def _doubts(deaths: Array, exposure: Array, ages: Array, may_be_one_cause: bool) -> list[str]:
+    known = ~np.isnan(deaths + exposure)
+    with np.errstate(all="ignore"):
+        rates = np.where(known, deaths, 0).sum(axis=1) / np.where(known, exposure, 0).sum(axis=1)
+    seen = np.isfinite(rates) & (rates > 0)
+    if seen.any() and np.median(rates[seen]) > 1.5:
+        raise ValueError("there are more deaths than people; check which is which, and that neither is in thousands")
+    doubt = implausibility(ages[seen], -np.expm1(-rates[seen]))
+    if doubt is None or (may_be_one_cause and "below" in doubt and np.median(rates[seen]) > 1e-6):
+        return []
+    return [
+        f"In these data {doubt}. Unless they are for one cause of death, check the columns; for rates, give --kind."
     ]
-    return Experience(grids[0], grids[1], starts, None if by_first_age else ends, np.array(when))
 
 
-def _within(name: str, bands: Sequence[tuple[int, float]], span: _Span | None) -> list[tuple[int, float]]:
+def _as_a_pair(files: list["_File"]) -> list["_File"]:
+    """The deaths, then the exposures."""
+    titles = [re.match(_HMD_TITLE, each.grid.title, re.I) for each in files]
+    if titles[0] and titles[1] and label(" ".join(titles[0].groups())) != label(" ".join(titles[1].groups())):
+        found = " and ".join(f"{title[1]} ({title[2]})" for title in titles if title)
+        raise ValueError(
+            f"the two files are for {found}; give deaths and exposures of one population, both period or both cohort"
+        )
+    is_exposure = [bool(re.search("expos|population", each.name)) for each in files]
+    if all(is_exposure) or all(
+        "death" in each.name and not exposed for each, exposed in zip(files, is_exposure, strict=True)
+    ):
+        raise ValueError("of two files, one must hold the deaths and the other the exposures")
+    return files[::-1] if is_exposure[0] or ("death" in files[1].name and not is_exposure[1]) else files
+
+
+def _within(name: str, bands: Sequence[Band], span: _Span | None) -> list[Band]:
+    if not bands:
+        raise ValueError("there are no rows of data")
     if span is None:
         return list(bands)
     # An open band such as 110+ counts as its first age.
@@ -84,59 +146,126 @@ def _within(name: str, bands: Sequence[tuple[int, float]], span: _Span | None) -
     return kept
 
 
-def _rows(headed: Headed) -> Rows:
-    year = headed.column(YEAR, "year") or 0
-    return headed.data_rows(
-        year, lambda cell: re.match(r"\d{1,4}(?![\d.] )", year_label(cell)), "give a year such as 2011"
-    )
+class _File:
+    """One file as it is being read."""
 
-
-def _sex_column(headed: Headed, sex: str | None) -> int:
-    columns = {
-        sex_label(text): index for index, text in enumerate(headed.labels) if not re.fullmatch(f"{YEAR}|{AGE}|", text)
-    }
-    return columns[choose(headed.sheet.file, "sex", list(columns), sex and sex_label(sex))]
-
-
-def _long_file(
-    headed: Headed, sex: str | None, deaths: Sequence[str], decimal: Decimal | None
-) -> tuple[_Cells, _Cells]:
-    name, exposure = headed.sheet.file, headed.column(_EXPOSURE, "exposure")
-    if exposure is None:
-        raise ValueError(
-            f"{name} has no column of exposure; add one, or give the HMD's Deaths and Exposures files together"
+    def __init__(self, path: Path, choice: Choice) -> None:
+        sheets = candidate_sheets(read_bytes(path, LARGEST_TABLE), path.name, limit=4 * LARGEST_TABLE)
+        self.grid: Grid = find_grid(sheets, choice.sheet, choice.age_column, lambda grid: grid.labelled(YEAR))
+        self.choice, self.file, self.name = choice, path.name, label(self.grid.title or path.name)
+        self.said: list[str] = []
+        self.warnings = [f"{path.name} has no sheets, so --sheet had no effect."] * bool(
+            choice.sheet and self.grid.sheet.delimiter
         )
-    columns = [
-        headed.column(pattern, "deaths") for pattern in [re.escape(label(each)) for each in deaths] or ["deaths?|dxt"]
-    ]
-    if None in columns:
-        names = ", ".join(map(str, headed.header))
-        raise ValueError(f"{name} has no column {' or '.join(deaths) or 'deaths'}; choose with --deaths from {names}")
-    rows = rows_with(headed, _rows(headed), headed.column(SEX, "sex"), "sex", sex, sex_label)
-    return _cells(headed, rows, sorted({column or 0 for column in columns}), decimal), _cells(
-        headed, rows, [exposure], decimal
-    )
+        self.entries = self.grid.entries(self.grid.rows(choice.where), self.grid.ages[0], self.warnings)
+        self.found_sex = sex_named_in(f"{self.grid.title} {path.stem.replace('_', ' ')}")
+        for column in self.grid.labelled(SEX)[:1]:
+            self.entries = self.grid.with_value(self.entries, column, "sex", choice.sex, sex_label)
+            self.found_sex = choice.sex
+        self.by_year = {
+            int(match[1]): column
+            for column in self.grid.columns
+            if (match := re.fullmatch(r"x?(\d{4})", "".join(column.labels[-1:])))
+        }
 
+    def kind_of_rates(self) -> str | None:
+        """Return "m" if the title says that these are rates, and not counts."""
+        return "m" if re.search(r"death rates|\bmx\b", self.name) and not self.grid.labelled("deaths?|dxt") else None
 
-def _cells(headed: Headed, rows: Rows, columns: list[int], decimal: Decimal | None) -> _Cells:
-    year_column, age_column = headed.column(YEAR, "year") or 0, headed.column(AGE, "age") or 0
-    numbers = headed.sheet.numbers((cell for _, row in rows for cell in row), decimal)
-    cells: _Cells = {}
-    for line, row in rows:
-        where, year = f"{headed.sheet.file}, row {line}", year_label(row[year_column])
-        # In a year of new borders the HMD gives both; 1920+ is the territory that goes on.
-        if re.fullmatch(r"\d{4}-", year):
-            continue
-        band = age_band(cell_at(row, age_column))
-        if band is None or not re.fullmatch(r"\d{1,4}\+?", year):
+    def _year(self) -> Column:
+        if self.choice.year_column:
+            return self.grid.column(self.choice.year_column, "year_column")
+        cells = self.entries[0].cells
+        found = self.grid.labelled(YEAR) or [
+            column
+            for column in self.grid.numeric
+            if re.fullmatch(r"(?:1[6-9]|20)\d\d", year_label(cell_at(cells, column.index)))
+        ]
+        if len(found) != 1:
             raise ValueError(
-                f"{where}: the year and age are '{year}' and '{cell_at(row, age_column)}'; give one year, "
-                "and an age such as 65, 65-69 or 85+"
+                f"{self.file} does not show its years; "
+                f"{choices_of(found or self.grid.columns, self.grid.columns, 'year_column')}"
             )
-        if (key := (band, int(year.rstrip("+")))) in cells:
-            raise ValueError(f"{where}: age {band[0]} comes twice in {year}; keep one population, or add a sex column")
-        values = [np.nan if is_blank(cell_at(row, i)) else headed.number(numbers, line, row, i) for i in columns]
-        if min(values) < 0:
-            raise ValueError(f"{where}: {min(values):g} is negative; give counts of 0 or more")
-        cells[key] = sum(values)
-    return cells
+        return found[0]
+
+    def _one(self, pattern: str, key: str) -> Column:
+        if len(found := self.grid.labelled(pattern)) != 1:
+            pair = "; or give a second file of exposures" * (key == "exposure")
+            raise ValueError(
+                f"{self.file} has no one column of {key}; "
+                f"{choices_of(found or self.grid.numeric, self.grid.columns, key)}{pair}"
+            )
+        return found[0]
+
+    def deaths_and_exposure(self) -> tuple[list[Column], list[Column]]:
+        """Return the columns of a file that has both."""
+        choice = self.choice
+        exposure = (
+            self.grid.column(choice.exposure, "exposure") if choice.exposure else self._one(_EXPOSURE, "exposure")
+        )
+        deaths = [self.grid.column(name, "deaths") for name in choice.deaths] or [self._one("deaths?|dxt", "deaths")]
+        return list(dict.fromkeys(deaths)), [exposure]
+
+    def only_value(self, names: Sequence[str]) -> list[Column]:
+        """Return the columns of one file of a pair; none for a matrix, whose every year is a column."""
+        if len(self.by_year) > 1 and not self.choice.year_column:
+            return []
+        if names:
+            return [self.grid.column(name, "column") for name in names]
+        values = [
+            column
+            for column in self.grid.columns
+            if column.cells and column.index not in (self._year().index, *self.grid.ages)
+        ]
+        by_sex = {sex_label(column.cells[-1]): column for column in values}
+        if {"male", "female"} & by_sex.keys():
+            self.found_sex = choose(self.file, "sex", list(by_sex), self.choice.sex and sex_label(self.choice.sex))
+            return [by_sex[self.found_sex]]
+        if len(values := [column for column in values if column in self.grid.numeric]) != 1:
+            raise ValueError(
+                f"{self.file} has several columns of values; {choices_of(values, self.grid.columns, 'column')}"
+            )
+        return values
+
+    def cells(self, columns: list[Column]) -> _Cells:
+        """Return the sum of the columns for each age and year."""
+        grid, sex = self.grid, self.choice.sex
+        if sex and self.found_sex and sex_label(self.found_sex) != sex_label(sex):
+            raise ValueError(f"{self.file} is for {self.found_sex}s, but --sex is {sex}; give the file for that sex")
+        if sex and not self.found_sex and not self.said:
+            self.warnings.append(f"Nothing in {self.file} names a sex, so --sex had no effect.")
+        self.said.append(
+            f"{' + '.join(column.described() for column in columns) or 'a column for each year'} of {self.file}"
+        )
+        numbers, year_column = grid.numbers(self.entries, self.choice.decimal), self._year() if columns else None
+        cells: _Cells = {}
+        first: dict[tuple[Band, int], Entry] = {}
+        for entry in self.entries:
+            years = (
+                {year: [column] for year, column in self.by_year.items()}
+                if year_column is None
+                else self._year_of(entry, year_column, columns)
+            )
+            for year, added in years.items():
+                if first.setdefault((entry.ages, year), entry) is not entry:
+                    raise grid.repeat(first[entry.ages, year], entry, self.entries, added)
+                values = [
+                    np.nan if is_blank(cell_at(entry.cells, column.index)) else grid.number(numbers, entry, column)
+                    for column in added
+                ]
+                if min(values) < 0:
+                    raise ValueError(
+                        f"{self.file}, row {entry.line}: {min(values):g} is negative; give counts of 0 or more"
+                    )
+                cells[entry.ages, year] = sum(values)
+        return cells
+
+    def _year_of(self, entry: Entry, year_column: Column, columns: list[Column]) -> dict[int, list[Column]]:
+        year = year_label(cell_at(entry.cells, year_column.index))
+        if re.fullmatch(
+            r"\d{4}-", year
+        ):  # in a year of new borders the HMD gives both; 1920+ is the territory that goes on
+            return {}
+        if not re.fullmatch(r"\d{1,4}\+?", year):
+            raise ValueError(f"{self.file}, row {entry.line}: the year is '{year}'; give one year, such as 2011")
+        return {int(year.rstrip("+")): columns}

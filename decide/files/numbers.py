@@ -46,8 +46,15 @@ def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and cell.strip().lower() in _BLANKS)
 
 
+def looks_numeric(cell: Any) -> bool:
+    """Return whether a cell is a number, in any notation."""
+    if isinstance(cell, str):
+        return bool(_PLAIN.fullmatch(cell) or ((match := _undressed(cell)) and re.search(r"\d", match["digits"])))
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
 def _undressed(text: str) -> re.Match[str] | None:
-    text = unicodedata.normalize("NFKC", text).strip().replace("−", "-").removeprefix("'")
+    text = unicodedata.normalize("NFKC", text.strip()[:60]).strip().replace("−", "-").removeprefix("'")
     return _DRESSED.fullmatch(text) if len(text) < 60 else None
 
 
@@ -87,7 +94,7 @@ class Numbers:
             plain = cell.isdecimal() or (self.decimal == "point" and _PLAIN.fullmatch(cell))
             number = float(cell) if plain else self._parse(cell)
         elif isinstance(cell, int | float) and not isinstance(cell, bool):
-            number = cell if isinstance(cell, float) else float(cell)
+            number = cell if isinstance(cell, float) else float(str(cell))
         else:
             raise ValueError("is empty" if cell is None else f"is '{cell}', which is not a number")
         if not math.isfinite(number):

@@ -1,168 +1,360 @@
-"""Rates by age in columns: plain files, and those of the HMD, the ONS and the SSA."""
+"""From a table by age to its rates: which rows, which column, what kind of number, and in what unit."""
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
-from decide.files.choices import AGE, SEX, YEAR, choose, rows_with, sex_label, year_label
-from decide.files.numbers import Decimal, age_band, in_unit, is_blank
-from decide.files.sheets import Headed, Rows, Sheet, cell_at, find_header, is_empty, label
+import numpy as np
+
+from decide.files import select_grids
+from decide.files.choices import SEX, YEAR, choose, sex_label, year_label
+from decide.files.grids import Entry, Grid, block_of, find_grid
+from decide.files.headings import Heading, headings, kind_in_words, unit_in_title
+from decide.files.numbers import in_unit, is_blank, looks_numeric
+from decide.files.rate_checks import implied_rates, kind_by_numbers
+from decide.files.selection import KINDS, Selection
+from decide.files.sheets import Column, Sheet, cell_at, choices_of, label
+from preferences.arrays import Array
 from problems.actuarial import LifeTable
-from problems.actuarial.tables import OLDEST_AGE, parse_sex, sex_named_in
+from problems.actuarial.tables import OLDEST_AGE, sex_named_in
 
-_UNITS = {
-    r"(?:per|x) ?(?:100000|100k)": 1e5,
-    r"(?:per|x) ?10000": 1e4,
-    r"(?:per|pro|x) ?(?:mille?|mil|thousand|1000)|1000(?= ?q)|(?:(?<=qx )|(?<=q ))1000": 1e3,
-    r"per ?cent|pct|per 100": 1e2,
-}
-_SEXES = r"males?|females?|men|women|man|woman|m|f|total|both(?: sexes)?|persons|unisex"
-_KINDS = {
-    "q": r"1?q ?x?|(?:death )?probability(?: of (?:death|dying))?(?: q ?x?)?|(?:mortality(?: rate)?|rate)(?: q ?x?)?",
-    "l": r"l ?x?|(?:number of )?(?:survivors|lives)(?: l ?x?)?|number (?:alive|surviving)",
-}
-_OTHER_RATES = r"w ?x?|q ?c|(?:incidence|diagnosis|cause)(?: rate)?"
-
-
-@dataclass(frozen=True)
-class Selection:
-    """Which table of a source is meant. With `any_rates` it need not be a life table."""
-
-    sex: str | None = None
-    year: str | None = None
-    sheet: str | None = None
-    column: str | None = None
-    decimal: Decimal | None = None
-    any_rates: bool = False
-
-
-@dataclass(frozen=True)
-class _Column:
-    index: int
-    kind: str
-    sex: str
-    unit: float | None
-
-
-def unit_in(text: str) -> tuple[float | None, str]:
-    """Return the divisor that a label states, and the label without it."""
-    for pattern, unit in _UNITS.items():
-        if match := re.search(rf"(?:\bin )?(?<!\d)(?:{pattern})(?!\d)", text):
-            return unit, " ".join((text[: match.start()] + " " + text[match.end() :]).split())
-    return None, text
+_A_YEAR = r"(?:x ?)?(?:1[6-9]|2[0-2])\d\d(?: (?:\d\d){1,2})?"
 
 
 def table_in_columns(sheets: list[Sheet], selection: Selection) -> LifeTable:
     """Return the selected table of a file that has a column of ages."""
-    sheet, year = selection.sheet, selection.year
-    if sheet is None and year is not None and any(label(each.title) == label(year) for each in sheets):
-        sheet, year = year, None
-    if sheet is None and selection.sex is not None:
-        sheet = next((each.title for each in sheets if sex_label(each.title) == sex_label(selection.sex)), None)
-    values = rf".*\b(?:\d*{_KINDS['q']}|1000q ?x?|{_KINDS['l']}|{_SEXES}|{_OTHER_RATES})\b.*"
-    wanted = {"q or l": values} if selection.column is None else {selection.column: re.escape(label(selection.column))}
-    headed = find_header(sheets, {"age": AGE, **wanted}, sheet)
-    age = next(index for index, text in enumerate(headed.labels) if re.fullmatch(AGE, text))
-    headed = _with_second_row(headed)
-    column = _value_column(headed, selection)
-    # Side by side, each sex may have its own column of ages.
-    age = max((i for i, text in enumerate(headed.labels[: column.index]) if re.fullmatch(AGE, text)), default=age)
-    rows = headed.data_rows(age, age_band, "give a whole age, such as 65 or 110+")
-    year_column = headed.column(YEAR, "year")
-    if year is not None and year_column is None and label(year) not in label(headed.title + " " + headed.sheet.title):
-        raise ValueError(f"{headed.sheet.file} has no column of years and does not name {year}; leave `year` out")
-    rows = rows_with(headed, rows, year_column, "year", year, year_label)
-    rows = rows_with(headed, rows, headed.column(SEX, "sex"), "sex", selection.sex, sex_label)
-    return _table(headed, rows, age, column, selection)
+    sheet, year, sex = selection.sheet, selection.year, selection.sex
+    visible = [each.title for each in sheets if not each.hidden and each.title]
+    if sheet is None and year is not None:
+        sheet = next((title for title in visible if label(title) == label(year)), None)
+    if sheet is None and sex is not None:
+        sheet = next((title for title in visible if sex_label(title) == sex_label(sex)), None)
 
-
-def _with_second_row(headed: Headed) -> Headed:
-    """Join a header of two rows, such as Males and Females over mx and qx, or q over its unit."""
-    line, lower = next(headed.body(), (0, []))
-    words = [str(cell).strip() for cell in lower if not is_blank(cell)]
-    if is_empty(lower[1:]) or any(age_band(word) or not re.search(r"[^\W\deE]|[%‰]", word) for word in words):
-        return headed
-    header, upper = [], ""
-    for column in range(max(len(headed.header), len(lower))):
-        own, below = (str(cell_at(row, column) or "").strip() for row in (headed.header, lower))
-        upper = own or upper  # a merged cell spans the columns to its right
-        header.append(own if re.fullmatch(AGE, label(own)) or not below else f"{upper} {below}")
-    return Headed(headed.sheet, [*headed.above, *[[]] * (line - 1 - len(headed.above))], header)
-
-
-def _unit_in_title(title: str) -> float | None:
-    """A title's unit counts only if it is said of the rates, and not of interest or of the radix."""
-    said = re.search(
-        r"(?<!interest )\b(?:rates?|q ?x?|probabilit\w+|mortality) (?:are )?(?:in )?(per ?\w+)", label(title)
-    )
-    return unit_in(said[1])[0] if said else None
-
-
-def _value_column(headed: Headed, selection: Selection) -> _Column:
-    columns, group = [], ""
-    groups = next((row for row in reversed(headed.above) if any(parse_sex(label(cell)) for cell in row)), [])
-    for index, text in enumerate(headed.labels):
-        if heading := label(cell_at(groups, index)):
-            group = sex_label(heading) if re.fullmatch(_SEXES, heading) else ""
-        unit, text = unit_in(text)
-        # A lone m is the central rate, unless there is an f beside it.
-        sex = re.search(rf"\b(?:{_SEXES})\b", text) if text not in ("m x", "m") or "f" in headed.labels else None
-        rest = " ".join((text[: sex.start()] + text[sex.end() :]).split()) if sex else text
-        kind = next((kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, rest)), None)
-        if str(headed.header[index]).strip() in ("Lx", "L(x)") and {"lx", "l(x)"} & set(map(str, headed.header)):
-            kind = None  # person-years
-        if (sex and not rest) or (selection.any_rates and re.fullmatch(_OTHER_RATES, rest)):
-            kind = "q"
+    def has_rates(grid: Grid) -> bool:
         if selection.column is not None:
-            kind = (kind or "q") if headed.labels[index] == label(selection.column) else None
-        if kind:
-            columns.append(_Column(index, kind, sex_label(sex[0]) if sex else group, unit))
-    name = headed.sheet.file
-    if not columns:
-        raise ValueError(f"{name} has no column of q or l; name it so, or choose one with `column` (--column)")
-    if len(set(sexes := [each.sex for each in columns])) > 1:
-        chosen = choose(name, "sex", sexes, selection.sex and sex_label(selection.sex))
-        columns = [each for each in columns if each.sex == chosen]
-    columns = [each for each in columns if each.kind == "q"] or columns
-    if len(columns) > 1:
-        names = ", ".join(str(headed.header[each.index]) for each in columns)
-        raise ValueError(f"{name} has several columns of rates; choose one with `column` (--column): {names}")
-    return columns[0]
+            return any(label(selection.column) in column.labels for column in grid.columns)
+        return any(
+            each.kind in ("q", "l") or each.names_only_a_sex for each in headings(grid.numeric, selection.any_rates)
+        )
+
+    return _Reading(find_grid(sheets, sheet, selection.age_column, has_rates), selection).table()
 
 
-def _table(headed: Headed, rows: Rows, age: int, column: _Column, selection: Selection) -> LifeTable:
-    name = headed.sheet.file
-    bands = sorted(((age_band(row[age]) or (0, 0), line, row) for line, row in rows), key=lambda entry: entry[:2])
-    # Beside a longer column, a shorter one ends in empty cells.
-    while len(bands) > 1 and is_blank(cell_at(bands[-1][2], column.index)):
-        bands.pop()
-    numbers = headed.sheet.numbers((cell for _, _, row in bands for cell in row), selection.decimal)
-    unit = column.unit or _unit_in_title(headed.title) or 1.0
-    values = []
-    spans = _spans(headed, [band for band, _, _ in bands], [line for _, line, _ in bands], age, selection.any_rates)
-    for (_, line, row), span in zip(bands, spans, strict=True):
-        value = headed.number(numbers, line, row, column.index)
-        values += [value if column.kind == "l" else in_unit(value, unit)] * span
-    sex = column.sex or sex_named_in(headed.title + " " + headed.sheet.title)
-    named = f"{name} ({sex})" if sex in ("male", "female") and sex_named_in(name) != sex else name
-    return (LifeTable.from_survivors if column.kind == "l" else LifeTable)(values, bands[0][0][0], named)  # type: ignore[arg-type]
+class _Reading:
+    """One table as it is being read, with what the reader should be told."""
 
+    def __init__(self, grid: Grid, selection: Selection) -> None:
+        self.grid, self.selection, self.file = grid, selection, grid.sheet.file
+        self.warnings: list[str] = []
+        self.said = [f"sheet {grid.sheet.title}"] if grid.sheet.title else []
+        self.sex = sex_named_in(f"{grid.title} {grid.sheet.title}") or ""
+        self.found_year = (
+            selection.year is not None and label(selection.year) in f"{label(grid.title)} {label(grid.sheet.title)}"
+        )
+        where = dict(selection.where)
+        self.block = None if grid.labelled("block") else where.pop("block", None)
+        self.rows = grid.rows(where)
+        self.said += [f"rows where {name} is {value}" for name, value in selection.where]
+        filters = {grid.column(name, "where") for name in where} | set(grid.labelled(f"{YEAR}|{SEX}"))
+        # A header that is a sex spans only its own columns, so each is read beside all the others.
+        values = [column for column in grid.columns if column.index not in grid.ages and column not in filters]
+        self.headings = [
+            each
+            for each in headings(values, selection.any_rates)
+            if each.column in grid.numeric or each.kind in ("q", "l")
+        ]
 
-def _spans(headed: Headed, bands: list[tuple[int, float]], lines: list[int], age: int, any_rates: bool) -> list[int]:
-    """How many ages each row stands for. Only rates other than a life table's may come in bands."""
-    name, spans = headed.sheet.file, []
-    starts_only = any_rates and headed.labels[age].endswith("from")
-    for ((first, last), (following, _)), line in zip(pairwise(bands), lines[1:], strict=True):
-        if following == first:
+    def table(self) -> LifeTable:
+        selection = self.selection
+        if selection.sheet is not None and self.grid.sheet.delimiter:
+            self.warnings.append(f"{self.file} has no sheets, so the choice of one had no effect.")
+        candidates = self._of_the_sex() if selection.column is None else [self._named(selection.column)]
+        durations = select_grids.duration_columns([each.column for each in candidates])
+        table = self._select_table(durations, candidates[0]) if durations else self._plain_table(candidates)
+        if selection.year is not None and not self.found_year:
             raise ValueError(
-                f"{name}, row {line}: age {first} comes twice; keep one table, or add a sex or year column"
+                f"{self.file} has no column of years and does not name {selection.year}; leave `year` (--year) out"
             )
-        # American tables write the year of age from 0 to 1 as 0-1.
-        in_one_year = following == first + 1 and last <= following
-        if not (in_one_year or starts_only or (any_rates and following == last + 1)):
-            raise ValueError(f"{name}, row {line}: age {following} follows {first}; give a row for every age")
-        spans.append(following - first)
-    first, last = bands[-1]
-    last = math.inf if starts_only else last
-    return [*spans, max(int(min(last, OLDEST_AGE)) - first + 1, 1) if any_rates else 1]
+        if selection.sex is not None and selection.insists_on_sex and not (self.sex or sex_named_in(self.file)):
+            self.warnings.append(
+                f"Nothing in {self.file} names a sex, so the choice of {selection.sex} had no effect. "
+                "Check that the rates are for that sex."
+            )
+        if selection.select_by and not durations:
+            self.warnings.append(f"{self.file} is no select table, so `select_by` (--select-by) had no effect.")
+        name = (
+            f"{self.file} ({self.sex})"
+            if self.sex in ("male", "female") and sex_named_in(self.file) != self.sex
+            else self.file
+        )
+        return replace(table, name=name, reading="; ".join(self.said), warnings=tuple(dict.fromkeys(self.warnings)))
+
+    def _named(self, name: str) -> Heading:
+        column = self.grid.column(name, "column")
+        return (
+            next((each for each in self.headings if each.column == column), None)
+            or headings([column], self.selection.any_rates)[0]
+        )
+
+    def _of_the_sex(self) -> list[Heading]:
+        usable = [each for each in self.headings if each.kind != "other"]
+        named = [each for each in usable if each.kind or each.names_only_a_sex] or usable
+        if not named:
+            hint = f"; {choices_of(self.grid.numeric, self.grid.columns, 'column')}" * bool(self.grid.numeric)
+            raise ValueError(f"{self.file} has no column of q, l or m{hint}")
+        sexes = [each.sex for each in named if each.sex]
+        wanted = self.selection.sex and sex_label(self.selection.sex)
+        if len({each.sex for each in named}) == 1 or (wanted not in sexes and len(set(sexes)) == 1):
+            return [
+                each
+                for each in usable
+                if each.sex in (named[0].sex, *sexes) and (each.sex or not sexes or each in named)
+            ]
+        chosen = choose(self.file, "sex", sexes, wanted)
+        return [each for each in usable if each.sex == chosen]
+
+    def _entries(self, column: Column) -> list[Entry]:
+        """The rows of one year and sex, by age, each age once."""
+        grid, selection = self.grid, self.selection
+        entries = grid.entries(self.rows, grid.ages_beside(column), self.warnings)
+        years = grid.labelled(YEAR) or (
+            self._holding(entries, _A_YEAR) if selection.year and not self.found_year else []
+        )
+        for each in years[:1]:
+            entries, self.found_year = grid.with_value(entries, each, "year", selection.year, year_label), True
+        for each in (grid.labelled(SEX) or self._holding(entries, "male|female|total|t|both.*", need="male"))[:1]:
+            entries = grid.with_value(entries, each, "sex", selection.sex, sex_label)
+            self.sex = sex_label(cell_at(entries[0].cells, each.index))
+        entries = sorted(
+            block_of(entries, self.block) if self.block else entries, key=lambda entry: (entry.ages[0], entry.line)
+        )
+        for first, again in pairwise(entries):
+            if first.ages[0] == again.ages[0]:
+                raise grid.repeat(first, again, entries, [column])
+        return entries
+
+    def _holding(self, entries: Sequence[Entry], pattern: str, need: str = "") -> list[Column]:
+        """The columns whose every cell matches."""
+        found = []
+        for column in self.grid.columns:
+            texts = {
+                sex_label(year_label(cell)) for cell in {cell_at(entry.cells, column.index) for entry in entries[:3000]}
+            }
+            if all(re.fullmatch(pattern, text) for text in texts) and (not need or {"male", "female"} <= texts):
+                found.append(column)
+        return found
+
+    def _values(self, entries: Sequence[Entry], column: Column, unit: float = 1.0) -> Array:
+        """NaN above a column's first value and below its last, since one column may start or end before another."""
+        numbers = self.grid.numbers(entries, self.selection.decimal)
+        filled = [at for at, entry in enumerate(entries) if not is_blank(cell_at(entry.cells, column.index))] or [0]
+        values = np.full(len(entries), np.nan)
+        for at in range(filled[0], filled[-1] + 1):
+            values[at] = in_unit(self.grid.number(numbers, entries[at], column), unit)
+        return values
+
+    def _glance(self, entries: Sequence[Entry], column: Column) -> Array:
+        """The same, but all NaN for a column that cannot be read."""
+        try:
+            return self._values(entries, column)
+        except ValueError:
+            return np.full(len(entries), np.nan)
+
+    def _choose(self, candidates: list[Heading]) -> list[Heading]:
+        """The column of rates; several if a table goes on in a second block of columns."""
+        by_year = [each for each in candidates if each.column.cells and re.fullmatch(_A_YEAR, each.column.labels[-1])]
+        if len(by_year) > 1 or (by_year and self.selection.year):
+            years = [each.column.cells[-1].lstrip("Xx") for each in by_year]
+            year = choose(self.file, "year", years, self.selection.year)
+            candidates, self.found_year = [each for each, its in zip(by_year, years, strict=True) if its == year], True
+        wanted = self.selection.kind
+        ranks = [
+            [each for each in candidates if wanted and each.kind == wanted],
+            [
+                each
+                for each in candidates
+                if each.kind == "q" and each.exact and not any(other.names_only_a_sex for other in candidates)
+            ],
+            [each for each in candidates if each.kind == "q" or each.names_only_a_sex],
+            *([each for each in candidates if each.kind == kind and each.exact] for kind in "lm"),
+            [each for each in candidates if each.kind],
+        ]
+        found = next(filter(None, ranks), candidates)
+        if len(found) > 1 and not any(ranks):
+            entries = self._entries(found[0].column)
+            kinds = [kind_by_numbers(self._glance(entries, each.column)) for each in found]
+            found = (
+                [each for each, kind in zip(found, kinds, strict=True) if kind] if sum(map(bool, kinds)) == 1 else found
+            )
+        if len(found) > 1 and not self._go_on_from_each_other(found):
+            hint = choices_of([each.column for each in found], self.grid.columns, "column")
+            raise ValueError(f"{self.file} has several columns of rates; {hint}")
+        return found
+
+    def _go_on_from_each_other(self, found: list[Heading]) -> bool:
+        if (
+            len({self.grid.ages_beside(each.column) for each in found}) < len(found)
+            or len({(each.kind, each.unit) for each in found}) > 1
+        ):
+            return False
+        ages = [entry.ages[0] for each in found for entry in self._entries(each.column)]
+        return ages == sorted(set(ages))
+
+    def _plain_table(self, candidates: list[Heading]) -> LifeTable:
+        chosen = self._choose(candidates)
+        heading, parts = chosen[0], [self._entries(each.column) for each in chosen]
+        self.sex = heading.sex or self.sex
+        entries = [entry for part in parts for entry in part]
+        kind = self._kind(heading, parts[0])
+        unit = self._unit(heading, kind)
+        values = np.concatenate(
+            [self._values(part, each.column, unit) for part, each in zip(parts, chosen, strict=True)]
+        )
+        self._say(
+            heading.column, f"{KINDS[kind]} from {' and '.join(each.column.described() for each in chosen)}", unit
+        )
+        entries, values = (
+            [entry for entry, value in zip(entries, values, strict=True) if not np.isnan(value)],
+            values[~np.isnan(values)],
+        )
+        values, first_age = np.repeat(values, self._spans(entries, heading.column)), entries[0].ages[0]
+        if kind == "l":
+            if entries[-1].ages[1] == math.inf:  # all of an open band die in it
+                values = np.append(values, 0)
+            return LifeTable.from_survivors(values, first_age, self.file)
+        if kind == "m":
+            values = np.where(values < 0, values, -np.expm1(-np.abs(values)))
+        if len(chosen) == 1 and len(values) == len(entries):
+            values = self._checked_against_the_others(heading, entries, values)
+        return self._rates(values, first_age, {})
+
+    def _rates(self, values: Array, first_age: int, select: dict[int, Array]) -> LifeTable:
+        try:
+            return LifeTable(values, first_age, self.file, select)
+        except ValueError as error:
+            hint = ", or give `per` (--per); for survivors or central rates give `kind` (--kind)"
+            raise ValueError(f"{error}{hint * ('per mille' in str(error))}") from None
+
+    def _say(self, column: Column, what: str, unit: float) -> None:
+        ages = self.grid.columns[min(self.grid.ages_beside(column), len(self.grid.columns) - 1)]
+        self.said += [f"ages from {ages.described()}", what, f"per {unit:,.0f}" if unit != 1 else "as plain numbers"]
+
+    def _kind(self, heading: Heading, entries: Sequence[Entry]) -> str:
+        """As the user says; else the header, the words in the chosen rows, the title, or the numbers."""
+        if self.selection.kind or heading.kind in KINDS:
+            return self.selection.kind or heading.kind or ""
+        values = self._values(entries, heading.column)
+        words = [
+            label(cell)
+            for cell in entries[0].cells
+            if not looks_numeric(cell) and all(cell in entry.cells for entry in entries)
+        ]
+        stated = next((kind for kind in map(kind_in_words, words) if kind in KINDS), None)
+        if (
+            stated is None
+            and re.search(r"death rates|central|\bm ?x\b", title := label(self.grid.title))
+            and "probab" not in title
+        ):
+            stated = "m"
+        is_scaled = heading.unit or self.selection.per or unit_in_title(self.grid.title)
+        kind = stated or kind_by_numbers(values, named=self.selection.column is not None and not is_scaled)
+        if heading.kind == "other":
+            self.warnings.append(
+                f"By its header, {heading.column.name} holds neither q, l nor m. "
+                "Check the choice of `column` (--column)."
+            )
+        elif not (stated or heading.names_only_a_sex or self.selection.column or self.selection.any_rates):
+            self.warnings.append(
+                f"No header says what {heading.column.name} holds, so it is taken as {KINDS[kind or 'q']}. "
+                "If that is wrong, give `kind` (--kind)."
+            )
+        return kind or "q"
+
+    def _unit(self, heading: Heading, kind: str) -> float:
+        if kind != "l":
+            return self.selection.per or heading.unit or unit_in_title(self.grid.title) or 1.0
+        if self.selection.per:
+            self.warnings.append("Survivors have no unit, so `per` (--per) had no effect.")
+        return 1.0
+
+    def _checked_against_the_others(self, heading: Heading, entries: Sequence[Entry], rates: Array) -> Array:
+        """q, l and m of one table must agree. Where q has been rounded away, it is taken from l."""
+        others = [
+            each
+            for each in self.headings
+            if each.kind in KINDS and each.kind != heading.kind and each.sex == heading.sex
+        ]
+        for kind in "lm" if heading.kind else "":
+            siblings = [each for each in others if each.kind == kind]
+            if len(siblings) != 1 or len(entries) < 3:
+                continue
+            values = self._glance(entries, siblings[0].column) / (siblings[0].unit or 1)
+            implied, is_telling = implied_rates(values, kind)
+            off = is_telling & (np.abs(rates[:-1] - implied) > 0.25 * implied)
+            is_rounded = (
+                kind == "l"
+                and (rates[:-1][off] == 0).any()
+                and np.isfinite(implied).all()
+                and not self.selection.column
+            )
+            if is_rounded:
+                self.warnings.append(
+                    f"{heading.column.name} is rounded to 0 where the survivors fall, "
+                    f"so q is taken from {siblings[0].column.name}."
+                )
+                self.said.append(f"then from the survivors in {siblings[0].column.described()}")
+                return np.append(implied, rates[-1:][rates[-1:] == 1])
+            if np.count_nonzero(off) > 0.2 * max(int(is_telling.sum()), 1):
+                at = int(off.argmax())
+                self.warnings.append(
+                    f"The columns disagree: at age {entries[at].ages[0]}, "
+                    f"{heading.column.name} gives q = {rates[at]:.4g} and "
+                    f"{siblings[0].column.name} gives {implied[at]:.4g}. "
+                    "Check the `column` (--column) and its unit, `per` (--per)."
+                )
+        return rates
+
+    def _select_table(self, durations: list[Column], heading: Heading) -> LifeTable:
+        entries, unit = self._entries(durations[0]), self._unit(heading, "q")
+        self.sex = heading.sex or self.sex
+        self._spans(entries, durations[0])
+        rates = np.column_stack([self._values(entries, column, unit) for column in durations])
+        if self.selection.kind not in (None, "q"):
+            raise ValueError(
+                f"{self.file} is a select table, which is read as q; leave `kind` (--kind) out, "
+                "or give `column` (--column)"
+            )
+        ages = self.grid.columns[self.grid.ages_beside(durations[0])]
+        layout = self.selection.select_by or select_grids.layout_of(ages, durations, rates)
+        if layout is None:
+            # British tables count durations from 0 and go by attained age; American ones from 1, by age at issue.
+            layout = "attained-age" if durations[0].labels[-1].endswith("0") else "issue-age"
+            other = next(each for each in select_grids.LAYOUTS if each != layout)
+            self.warnings.append(
+                f"The age of each row is taken as the {layout.replace('-', ' ')}. If it is not, "
+                f"give `select_by` (--select-by) {other}."
+            )
+        self._say(
+            durations[0],
+            f"select rates by {layout.replace('-', ' ')} from columns {durations[0].letter} to {durations[-1].letter}",
+            unit,
+        )
+        first_age, ultimate, select = select_grids.select_and_ultimate(entries[0].ages[0], rates, layout)
+        return self._rates(ultimate, first_age, select)
+
+    def _spans(self, entries: Sequence[Entry], column: Column) -> list[int]:
+        """How many ages each row stands for. Only rates other than a life table's may come in bands."""
+        any_rates, spans = self.selection.any_rates, []
+        ages = self.grid.columns[min(self.grid.ages_beside(column), len(self.grid.columns) - 1)]
+        starts_only = any_rates and label(ages.name).endswith("from")
+        for (_, (first, last), _), (line, (following, _), _) in pairwise(entries):
+            # American tables write the year of age from 0 to 1 as 0-1.
+            in_one_year = following == first + 1 and last <= following
+            if not (in_one_year or starts_only or (any_rates and following == last + 1)):
+                raise ValueError(f"{self.file}, row {line}: age {following} follows {first}; give a row for every age")
+            spans.append(following - first)
+        first, last = entries[-1].ages
+        last = math.inf if starts_only else last
+        return [*spans, max(int(min(last, OLDEST_AGE)) - first + 1, 1) if any_rates else 1]

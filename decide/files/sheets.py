@@ -4,9 +4,9 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from itertools import islice
 from typing import Any, TypeAlias
 
@@ -18,7 +18,8 @@ Row: TypeAlias = list[Any]
 #: Rows with their numbers.
 Rows: TypeAlias = list[tuple[int, Row]]
 HEADER_WITHIN = 100
-_SPACES = " "
+_LONGEST_LINE = 1_000_000
+SPACES = " "
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Sheet:
     rows: Callable[[], Iterator[Row]]
     delimiter: str | None = None
     guessed_encoding: str | None = None
+    hidden: bool = False
 
     def numbers(self, cells: Iterable[Any], decimal: Decimal | None) -> Numbers:
         """Return a reader of numbers that suits these cells of the sheet."""
@@ -40,22 +42,32 @@ def candidate_sheets(data: bytes, name: str, encoding: str | None = None, limit:
     """Return a workbook's sheets, or a text file as split by each delimiter that it may use."""
     if data.startswith(b"PK\x03\x04"):
         workbook = Workbook(data, name, limit)
-        return [Sheet(name, title, partial(workbook.rows, title)) for title in workbook.titles]
+        return [Sheet(name, title, partial(workbook.rows, title), hidden=hidden) for title, hidden in workbook.sheets]
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(f"{name} is an old xls workbook, or has a password; save it as xlsx or CSV")
+    starts = range(0, len(data) - _LONGEST_LINE, _LONGEST_LINE // 2)
+    if any(max(data.find(end, at, at + _LONGEST_LINE) for end in (b"\n", b"\r")) < 0 for at in starts) and not is_xml(
+        data
+    ):
+        raise ValueError(f"{name} has a line of over {_LONGEST_LINE:,} bytes; give a file with a row on each line")
     if not data.strip():
         raise ValueError(f"{name} is empty; give a file with a header and rows")
     encoding, guessed = encoding_of(data, name, encoding)
     return [
         Sheet(name, "", partial(_text_rows, data, name, encoding, delimiter), delimiter, encoding if guessed else None)
-        for delimiter in (",", ";", "\t", "|", _SPACES)
+        for delimiter in (",", ";", "\t", "|", SPACES)
     ]
+
+
+def is_xml(data: bytes) -> bool:
+    """Return whether text, in any encoding, begins with a tag."""
+    return bool(re.match(rb"[\s\xef\xbb\xbf\xfe\xff]*<[?!a-zA-Z]", data[:2000].replace(b"\0", b"")))
 
 
 def _text_rows(data: bytes, name: str, encoding: str, delimiter: str) -> Iterator[Row]:
     lines = io.TextIOWrapper(io.BytesIO(data), encoding=encoding, newline="")
-    if delimiter == _SPACES:
-        yield from (line.split() for line in lines)
+    if delimiter == SPACES:
+        yield from (line.split(maxsplit=10 * MOST_COLUMNS) for line in lines)
         return
     split = partial(csv.reader, delimiter=delimiter, skipinitialspace=True)
     try:
@@ -91,6 +103,7 @@ def _quoted_rows(
         spanned.clear()
 
 
+@lru_cache(maxsize=4096, typed=True)
 def label(cell: Any) -> str:
     """Return a header cell as lower-case words: "Life_Expectancy (Months)" is "life expectancy months"."""
     text = unicodedata.normalize("NFKC", "" if cell is None else str(cell)[:200])
@@ -111,6 +124,92 @@ def cell_at(row: Row, column: int) -> Any:
 
 
 @dataclass(frozen=True)
+class Column:
+    """A column by its place and its header cells, from the top."""
+
+    index: int
+    cells: tuple[str, ...]
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The cells as `label` gives them."""
+        return [label(cell) for cell in self.cells]
+
+    @property
+    def letter(self) -> str:
+        """As a spreadsheet shows it."""
+        letters, number = "", self.index + 1
+        while number:
+            number, last = divmod(number - 1, 26)
+            letters = chr(ord("A") + last) + letters
+        return letters
+
+    @property
+    def name(self) -> str:
+        """The header, or else the letter."""
+        return " ".join(" ".join(self.cells).split())[:100] or f"column {self.letter}"
+
+    def handle(self, among: Sequence["Column"]) -> str:
+        """Return a name by which the user can choose this column."""
+        for name in (*self.cells[-1:], " ".join(self.cells[-2:]), self.letter):
+            if (
+                name.isprintable()
+                and len(name) < 60
+                and not {"=", '"'} & set(name)
+                and _matching(among, name) == [self]
+            ):
+                return name
+        return f"#{self.index + 1}"
+
+    def described(self) -> str:
+        """Return the letter with the header."""
+        return f"column {self.letter}" + f" ({self.name})" * bool(self.cells)
+
+
+def _matching(columns: Sequence[Column], name: str) -> list[Column]:
+    """By the first way that finds any: the header as written, a capital letter, the header's label, or its words."""
+    name, words = name.strip(), set(label(name).split())
+    ways: list[Callable[[Column], Any]] = [
+        lambda column: name in (*column.cells[-1:], " ".join(column.cells), f"#{column.index + 1}"),
+        lambda column: name in column.cells,
+        lambda column: words and label(name) in (*column.labels, " ".join(column.labels)),
+        lambda column: name == column.letter,
+        lambda column: set(name.split()) <= set(" ".join(column.cells).split()) and words,
+        lambda column: words and words <= set(" ".join(column.labels).split()),
+        lambda column: name.upper() == column.letter,
+    ]
+    return next(filter(None, (list(filter(way, columns)) for way in ways)), [])
+
+
+def column_named(columns: Sequence[Column], name: str, key: str, file: str) -> Column:
+    """Return the column that the user names, by its header, the words of a header of several rows, or its letter."""
+    found = _matching(columns, name)
+    if len(found) != 1:
+        problem = "more than one column" if found else "no column"
+        raise ValueError(f"{file} has {problem} '{name}'; {choices_of(found or columns, columns, key)}")
+    return found[0]
+
+
+def choices_of(columns: Sequence[Column], among: Sequence[Column], key: str) -> str:
+    """Return a hint that lists columns by names that work."""
+    handles = ", ".join(f'"{column.handle(among)}"' for column in columns[:12])
+    return f"choose with `{key}` (--{key.replace('_', '-')}): {handles}{', …' * (len(columns) > 12)}"
+
+
+def sheets_named(sheets: list[Sheet], sheet: str | None) -> list[Sheet]:
+    """Return the sheet of that name, or else all that can be seen. A text file has no sheets to choose from."""
+    if sheet is None or sheets[0].delimiter is not None:
+        return [each for each in sheets if not each.hidden]
+    found = [each for each in sheets if each.title == sheet] or [
+        each for each in sheets if label(each.title) == label(sheet)
+    ]
+    if not found:
+        titles = ", ".join(each.title for each in sheets)
+        raise ValueError(f"{sheets[0].file} has no sheet '{sheet}'; choose one with `sheet` (--sheet): {titles}")
+    return found
+
+
+@dataclass(frozen=True)
 class Headed:
     """A sheet with its header found. `above` holds the rows before the header."""
 
@@ -122,6 +221,13 @@ class Headed:
     def labels(self) -> list[str]:
         """The header's cells as `label` gives them."""
         return [label(cell) for cell in self.header]
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        """The columns, for a user to name."""
+        return [
+            Column(index, () if cell in (None, "") else (str(cell).strip(),)) for index, cell in enumerate(self.header)
+        ]
 
     @property
     def title(self) -> str:
@@ -157,12 +263,12 @@ class Headed:
         is_citation = numbers == 1 and any(re.fullmatch(r"\s*(?:19|20)\d\d", str(cell)) for cell in cells)
         return numbers > 0 and not is_citation and len(row) <= len(self.header) <= 3 * numbers + 2
 
-    def column(self, pattern: str, what: str) -> int | None:
+    def column(self, pattern: str, what: str, mend: str = "rename one") -> int | None:
         """Return the one column whose label matches, if any does."""
         found = [index for index, text in enumerate(self.labels) if re.fullmatch(pattern, text)]
         if len(found) > 1:
             names = " and ".join(f"'{self.header[index]}'" for index in found)
-            raise ValueError(f"{self.sheet.file}: the columns {names} could both be the {what}; rename one")
+            raise ValueError(f"{self.sheet.file}: the columns {names} could both be the {what}; {mend}")
         return found[0] if found else None
 
     def overflows(self, row: Row) -> bool:
@@ -181,16 +287,11 @@ class Headed:
             raise ValueError(f"{self.sheet.file}, row {line}: {self.header[column]} {error}") from None
 
 
-def find_header(sheets: list[Sheet], required: Mapping[str, str], sheet: str | None = None) -> Headed:
+def find_header(sheets: list[Sheet], required: Mapping[str, str], sheet: str | None = None, mend: str = "") -> Headed:
     """Return the sheet and row in which each of the `required` patterns labels a column of its own."""
     name, is_text = sheets[0].file, sheets[0].delimiter is not None
-    if sheet is not None and not is_text:
-        titles = ", ".join(each.title for each in sheets)
-        sheets = [each for each in sheets if label(each.title) == label(sheet)]
-        if not sheets:
-            raise ValueError(f"{name} has no sheet '{sheet}'; give one of {titles}")
     found, nearest = [], list(required)
-    for each in sheets:
+    for each in sheets_named(sheets, sheet):
         above: list[Row] = []
         for row in islice(each.rows(), HEADER_WITHIN):
             labels = {label(cell) for cell in row[:MOST_COLUMNS]}
@@ -211,7 +312,7 @@ def find_header(sheets: list[Sheet], required: Mapping[str, str], sheet: str | N
     if not found:
         raise ValueError(
             f"{name} has no column for {' or '.join(nearest)}; "
-            f"give it a header row, within the first {HEADER_WITHIN}, that names {', '.join(required)}"
+            f"give it a header row, within the first {HEADER_WITHIN}, that names {', '.join(required)}{mend}"
         )
     if len(found) > 1:
         titles = ", ".join(each.sheet.title for each in found)
@@ -222,7 +323,7 @@ def find_header(sheets: list[Sheet], required: Mapping[str, str], sheet: str | N
 
 
 def _is_prose(sheet: Sheet, index: int, row: Row) -> bool:
-    if sheet.delimiter != _SPACES:
+    if sheet.delimiter != SPACES:
         return False
     following = next(filter(None, islice(sheet.rows(), index + 1, index + 10)), [])
     return len(following) != len(row) or not any(map(str.isdigit, "".join(following)))

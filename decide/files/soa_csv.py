@@ -8,12 +8,16 @@ from decide.files.numbers import Decimal, Numbers, age_band, is_blank
 from decide.files.sheets import HEADER_WITHIN, Row, Sheet, cell_at, label
 from problems.actuarial.soa import Export, Part
 
+_MOST_ROWS = 10_000
+
 
 def parse_soa_csv(sheets: list[Sheet], decimal: Decimal | None) -> Export | None:
     """Return the export in one of `sheets`, or None if they hold none."""
     for sheet in sheets if sheets[0].delimiter else sheets[:1]:
         if any(len(row) > 1 and label(row[0]) == "row column" for row in islice(sheet.rows(), HEADER_WITHIN)):
-            rows = list(sheet.rows())
+            rows = list(islice(sheet.rows(), _MOST_ROWS + 1))
+            if len(rows) > _MOST_ROWS:
+                raise ValueError(f"{sheet.file} has more than the {_MOST_ROWS:,} rows of any SOA table")
             cells = (cell for row in rows if row and age_band(row[0]) for cell in row[1:])
             return _export(sheet.file, rows, sheet.numbers(cells, decimal))
     return None
@@ -23,6 +27,7 @@ def _export(file: str, rows: list[Row], numbers: Numbers) -> Export:
     facts: dict[str, list[Any]] = {}
     parts: list[Part] = []
     columns: list[int] = []
+    ages: set[int] = set()
 
     def fact(key: str) -> str:
         return " ".join(map(str, facts.get(key, [])))
@@ -31,7 +36,7 @@ def _export(file: str, rows: list[Row], numbers: Numbers) -> Export:
         key, cells = label(cell_at(row, 0)), [cell for cell in row[1:] if not is_blank(cell)]
         try:
             if key == "row column":
-                columns = [int(numbers(cell)) for cell in cells]
+                columns, ages = [int(numbers(cell)) for cell in cells[:300]], set()
                 axes = tuple(
                     map(
                         str,
@@ -41,8 +46,9 @@ def _export(file: str, rows: list[Row], numbers: Numbers) -> Export:
                 )
                 parts.append(Part(fact("table description"), axes, {}, numbers(fact("scaling factor") or 0)))
             elif parts and row and (age := age_band(row[0])):
-                if any(where[0] == age[0] for where in parts[-1].values) or len(cells) > len(columns):
+                if age[0] in ages or len(cells) > len(columns):
                     raise ValueError("repeats an age, or has more cells than its header")
+                ages.add(age[0])
                 for column, cell in zip(columns, row[1:], strict=False):
                     if not is_blank(cell):
                         parts[-1].values[(age[0], column)[: len(parts[-1].axes)]] = numbers(cell)

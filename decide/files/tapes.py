@@ -1,17 +1,16 @@
 """Tapes: spreadsheets with a row for each policy."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from itertools import islice
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from decide.files.choices import AGE, SEX
 from decide.files.numbers import Decimal, Numbers, Proportion, in_unit, is_blank
-from decide.files.sheets import Headed, Row, Rows, candidate_sheets, cell_at, find_header, is_empty, label
+from decide.files.sheets import Headed, Row, Rows, candidate_sheets, cell_at, column_named, find_header, is_empty, label
 from decide.files.text import MEGABYTE
 from preferences.arrays import Array
 from problems.actuarial import LifeTable
@@ -20,6 +19,7 @@ from problems.actuarial.multipliers import Statistic, unreachable
 from problems.actuarial.tables import parse_sex
 from problems.tape import Lives, Policies
 
+Tables: TypeAlias = LifeTable | Mapping[str, LifeTable]
 LARGEST_TAPE = 500 * MEGABYTE
 _SAMPLE = 20_000  # rows that may show the decimal mark
 _MONEY = "(?: (?:usd|eur|gbp|pln|brl|chf|cad|aud))?"
@@ -62,13 +62,16 @@ class Chunk:
     spilt: dict[int, Row]
 
     @classmethod
-    def of(cls, numbered: Iterable[tuple[int, Row]], width: int) -> "Chunk":
-        """Turn numbered rows into columns. No row is kept, since many live lists keep the garbage collector busy."""
+    def of(cls, numbered: Iterable[tuple[int, Row]], width: int, padded: int) -> "Chunk":
+        """Turn numbered rows into columns. No row is kept, since many live lists keep the garbage collector busy.
+
+        Rows may be `padded` to that length with empty cells; a longer one has shifted.
+        """
         lines: list[int] = []
         cells, spilt = [], {}
         for line, row in numbered:
             if len(row) != width:
-                if not is_empty(row[width:]):
+                if len(row) > padded or not is_empty(row[width:]):
                     spilt[len(lines)] = row[width:]
                 row = (row + [None] * width)[:width]
             lines.append(line)
@@ -98,7 +101,8 @@ class Columns:
     #: Whether a cell past the header shows that the row's cells have shifted, as in text but not in a workbook.
     can_shift: bool
     numbers: Numbers
-    table: LifeTable | None
+    #: One table for all lives, or one for each sex; by default the 2015 VBT.
+    table: Tables | None
     statistic: Statistic
     #: What the header divides the loan's rate by.
     rate_unit: float = 1.0
@@ -134,6 +138,7 @@ class _Reading:
         )
         self.refuse("loan", loan, (loan < 0) | (loan >= benefit), "an amount from 0 to below the benefit")
         self.refuse("loan_rate", loan_rate, (loan_rate < 0) | (loan_rate >= 1), "a rate such as 0.06 or 6%")
+        self.refuse_split_prices(price, benefit)
         insured, partner = self.lives(""), self.lives("partner_")
         good = np.delete(np.arange(len(benefit)), list(self.errors))
         policies = Policies(
@@ -151,6 +156,16 @@ class _Reading:
     def refuse(self, name: str, values: Array, wrong: Array, mend: str) -> None:
         for i in np.flatnonzero(wrong).tolist():
             self.errors.setdefault(i, f"{name} is {'empty' if np.isnan(values[i]) else f'{values[i]:g}'}; give {mend}")
+
+    def refuse_split_prices(self, price: Array, benefit: Array) -> None:
+        """An unquoted 400,000 may leave its last digits in an empty column, so that the row seems whole."""
+        after = self.columns.at.get("price", len(self.chunk.columns)) + 1
+        if self.columns.can_shift and after < len(self.chunk.columns) and after not in self.columns.at.values():
+            for i in np.flatnonzero((price < 1000) & (100 * price < benefit)).tolist():
+                if re.fullmatch(r"\d{3}(?:\.\d+)?", str(self.chunk.columns[after][i])):
+                    self.errors.setdefault(
+                        i, "price seems to be split at a comma; put quotes around numbers with commas"
+                    )
 
     def cells(self, name: str) -> Sequence[Any]:
         return self.chunk.columns[self.columns.at[name]] if name in self.columns.at else [None] * len(self.chunk.lines)
@@ -207,7 +222,7 @@ class _Reading:
         found, reasons = {}, {}
         for key in dict.fromkeys(zip(*keys, strict=True)):
             try:
-                life = life_of(self.columns.table or _class_table(*key[:2]), int(key[2]), self.columns.statistic)
+                life = life_of(_table_for(self.columns.table, *key[:2]), int(key[2]), self.columns.statistic)
                 found[key] = index.setdefault(life, len(index))
             except ValueError as error:
                 found[key], reasons[key] = -1, prefix + str(error)
@@ -220,10 +235,13 @@ class _Reading:
         return Lives(list(index), which, months)
 
 
-@lru_cache(maxsize=256)
-def _class_table(sex: Any, smoker: Any) -> LifeTable:
+def _table_for(given: Tables | None, sex: Any, smoker: Any) -> LifeTable:
+    if isinstance(given, LifeTable):
+        return given
     if (known := parse_sex(label(sex))) is None:
         raise ValueError(f"sex is '{sex or ''}'; give M or F")
+    if given is not None:
+        return given[known]
     smokes = next((answer for answer, form in _SMOKER.items() if re.fullmatch(form, label(smoker))), None)
     if smokes is None:
         raise ValueError(f"smoker is '{smoker or ''}'; give yes or no")
@@ -242,8 +260,11 @@ class Tape:
 
     def chunks(self, size: int) -> Iterator[Chunk]:
         """Yield the rows, so many at a time."""
-        rows = self._rows()
-        while (chunk := Chunk.of(islice(rows, size), len(self.headed.header))).lines:
+        rows, width = self._rows(), len(self.headed.header)
+        # Some programs end every row with a delimiter. A single row cannot show that.
+        lengths = [len(row) for _, row in islice(self.headed.body(), 50) if len(row) >= width]
+        padded = min(lengths) if len(lengths) > 1 else width
+        while (chunk := Chunk.of(islice(rows, size), width, padded)).lines:
             yield chunk
 
     def _rows(self) -> Iterator[tuple[int, Row]]:
@@ -277,20 +298,41 @@ def open_tape(
     sheet: str | None = None,
     decimal: Decimal | None = None,
     encoding: str | None = None,
-    table: LifeTable | None = None,
+    table: Tables | None = None,
     statistic: Statistic = "mean",
+    names: Mapping[str, str] | None = None,
 ) -> Tape:
-    """Find a tape's columns. With a `table` for all lives, it needs none for sex and smoking."""
-    required = {key: _COLUMNS[key] for key in _REQUIRED if table is None or key not in ("sex", "smoker")}
-    required["premium"] += f"|{_SCHEDULED}"
-    headed = find_header(candidate_sheets(data, name, encoding), required, sheet)
-    at = {}
+    """Find a tape's columns. `names` gives those that we would not know, by header or letter."""
+    names = {label(key).replace(" ", "_"): column for key, column in (names or {}).items()}
+    for key in names:
+        if key not in _COLUMNS and not re.fullmatch(r"premium_[1-9]\d?", key):
+            raise ValueError(
+                f"`map` (--map) has the key '{key}'; give some of {', '.join(_COLUMNS)}, or premium_1 and so on"
+            )
+    unneeded = {
+        *names,
+        *["premium"] * ("premium_1" in names),
+        *["smoker"] * (table is not None),
+        *["sex"] * isinstance(table, LifeTable),
+    }
+    required = {key: _COLUMNS[key] + f"|{_SCHEDULED}" * (key == "premium") for key in _REQUIRED if key not in unneeded}
+    # A column that is named by its letter cannot show which row is the header.
+    required |= {
+        f"'{column}'": re.escape(label(column)) for column in names.values() if not re.fullmatch("[A-Z]{1,2}", column)
+    }
+    mend = '; or name a column with `map` (--map), as in "benefit=Face Amount"'
+    headed = find_header(
+        candidate_sheets(data, name, encoding), required or {"a header": r".*[^\W\d].*", "columns": ".+"}, sheet, mend
+    )
+    at = {key: column_named(headed.columns, column, "map", name).index for key, column in names.items()}
     for key, pattern in _COLUMNS.items():
-        # Our own name for a column goes before its synonyms, which a tape may use for something else.
-        exact = headed.column(label(key), key)
-        if (column := headed.column(pattern, key) if exact is None else exact) is not None:
-            at[key] = column
-    at |= _schedule(headed, "premium" in at)
+        if key not in names:
+            # Our own name for a column goes before its synonyms, which a tape may use for something else.
+            column = headed.column(label(key), key, mend[5:])
+            column = headed.column(pattern, key, mend[5:]) if column is None else column
+            at |= {} if column is None or column in at.values() else {key: column}
+    scheduled = sorted((key for key in names if key.startswith("premium_")), key=lambda key: int(key[8:]))
+    at |= {key: at.pop(key) for key in scheduled} or _schedule(headed, "premium" in at)
     rate_unit = 100.0 if "loan_rate" in at and "percent" in headed.labels[at["loan_rate"]] else 1.0
     columns = Columns(at, headed.sheet.delimiter is not None, Numbers(None), table, statistic, rate_unit)
     sample = (cell_at(row, column) for _, row in islice(headed.body(), _SAMPLE) for column in columns.numeric)

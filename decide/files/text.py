@@ -23,7 +23,7 @@ def read_bytes(path: str | Path, limit: int) -> bytes:
     except FileNotFoundError:
         raise ValueError(f"there is no file {path}; check the name and the folder") from None
     except OSError as error:
-        raise ValueError(f"{path} cannot be read: {error.strerror}") from None
+        raise ValueError(f"{str(path)[:120]} cannot be read: {error.strerror}") from None
     check_size(str(path), max(size, len(data)), limit)
     return data
 

@@ -16,6 +16,7 @@ from decide.files.text import MEGABYTE
 
 MOST_UNPACKED = 800 * MEGABYTE
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 2000
+_MOST_PARTS, _MOST_ELEMENTS, _BLOCK = 2000, 300_000, 1 << 18
 
 
 class Workbook:
@@ -40,16 +41,26 @@ class Workbook:
                     f"{self._name} unpacks to {size // MEGABYTE:,} MB, past the limit of {limit // MEGABYTE} MB "
                     "or 200 times its size; save the sheet as CSV"
                 )
-            found = False
-            for member in archive.namelist():
-                with archive.open(member) as part:
-                    block = part.read(MEGABYTE)
-                    if b"<!DOCTYPE" in block.replace(b"\0", b"") and member.endswith((".xml", ".rels")):
-                        raise ValueError(f"{self._name} declares XML entities, which are refused; save it again")
-                    while block and not found and "worksheets/" in member:
-                        found = bool(re.search(rb"<(?:\w+:)?f[ >]", block))
-                        block = block[-8:] + more if (more := part.read(MEGABYTE)) else b""
-            return found
+            if len(archive.infolist()) > _MOST_PARTS:
+                raise ValueError(f"{self._name} has over {_MOST_PARTS:,} parts; save the sheet that you need as CSV")
+            members = [member for member in archive.namelist() if member.endswith((".xml", ".rels"))]
+            return any([self._scan(archive, member) for member in members])  # noqa: C419 - every part is scanned
+
+    def _scan(self, archive: zipfile.ZipFile, member: str) -> bool:
+        """Return whether a part has formulas. The parser holds a row or a text whole, so each must be small."""
+        has_formulas, elements, tail = False, 0, b""
+        with archive.open(member) as part:
+            while block := part.read(_BLOCK):
+                if not tail and b"<!DOCTYPE" in block.replace(b"\0", b""):
+                    raise ValueError(f"{self._name} declares XML entities, which are refused; save it again")
+                block, tail = tail + block, block[-8:]
+                has_formulas = has_formulas or ("worksheets/" in member and bool(re.search(rb"<(?:\w+:)?f[ >]", block)))
+                elements = block.count(b"<") + elements * (not re.search(rb"</(?:\w+:)?(?:row|si)>", block))
+                if elements > _MOST_ELEMENTS and not re.search("calcChain|pivot|drawing|chart|comments", member):
+                    raise ValueError(
+                        f"{self._name} has a row or a list of over {_MOST_ELEMENTS:,} parts; save the sheet as CSV"
+                    )
+        return has_formulas
 
     def _load(self, *, data_only: bool) -> Any:
         from openpyxl import load_workbook
@@ -58,7 +69,7 @@ class Workbook:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # about styles and extensions, which are not read
                 return load_workbook(io.BytesIO(self._data), read_only=True, data_only=data_only)
-        except (KeyError, ValueError, TypeError, OSError, SyntaxError):
+        except (LookupError, ValueError, TypeError, AttributeError, OSError, SyntaxError, zipfile.BadZipFile):
             raise self._damaged() from None
 
     @cached_property
@@ -70,9 +81,11 @@ class Workbook:
         return self._load(data_only=False)
 
     @property
-    def titles(self) -> list[str]:
-        """The names of the sheets."""
-        return [sheet.title for sheet in self._values.worksheets]
+    def sheets(self) -> list[tuple[str, bool]]:
+        """The name of each sheet, and whether it is hidden."""
+        if not self._values.worksheets:
+            raise self._damaged()
+        return [(sheet.title, sheet.sheet_state != "visible") for sheet in self._values.worksheets]
 
     def rows(self, title: str) -> Iterator[list[Any]]:
         """Yield a sheet's rows. A formula gives its saved value, or its own text if it has none."""
@@ -91,19 +104,20 @@ class Workbook:
                     raise ValueError(f"{self._name} has cells past the limit of {MOST_COLUMNS:,} columns; delete them")
                 row = [_value(cell) for cell in cells]
                 for column, text in enumerate(written):
-                    if row[column] is None and isinstance(text, str):
+                    # A formula whose saved value is empty text is an empty cell.
+                    if row[column] is None and isinstance(text, str) and cells[column].data_type not in ("s", "str"):
                         row[column] = text
                 while row and row[-1] is None:
                     row.pop()
                 yield row
-        except (SyntaxError, IndexError, KeyError, zipfile.BadZipFile, zlib.error):
+        except (SyntaxError, LookupError, TypeError, OverflowError, zipfile.BadZipFile, zlib.error):
             raise self._damaged() from None
 
 
 def _value(cell: Any) -> Any:
     value = cell.value
     if type(value) in (int, float) and (style := cell.number_format) != "General":
-        if re.sub(r'"[^"]*"|\\.', "", style).count("%"):
+        if re.sub(r'"[^"]*"|[\\_*].', "", style).count("%"):
             return Proportion(value)
         if re.fullmatch("00+", style) and value == int(value) >= 0:
             return str(int(value)).zfill(len(style))

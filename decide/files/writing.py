@@ -29,9 +29,10 @@ def check_target(path: str | Path, suffixes: Sequence[str], inputs: Iterable[str
     path = Path(path)
     if path.suffix.lower() not in suffixes:
         raise ValueError(f"{path} has no ending that can be written; give one of {', '.join(suffixes)}")
-    if not path.parent.is_dir() or path.is_dir():
-        raise ValueError(f"{path} cannot be written; give a file in a folder that exists")
-    if path.exists() and any(source and Path(source).exists() and path.samefile(source) for source in inputs):
+    # os.path, unlike pathlib, takes a name that is too long for one that is not there.
+    if not os.path.isdir(path.parent) or os.path.isdir(path) or len(os.fsencode(path.name)) > 240:  # noqa: PTH112
+        raise ValueError(f"{path} cannot be written; give a file of a usual name in a folder that exists")
+    if path.exists() and any(source and os.path.exists(source) and path.samefile(source) for source in inputs):  # noqa: PTH110
         raise ValueError(f"{path} is also an input, which would be lost; give another name")
     return path
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from functools import lru_cache
 from importlib import import_module
+from itertools import islice
 from os import PathLike
 from typing import Any
 
@@ -49,7 +50,9 @@ def kind_named_in(data: Mapping[str, Any]) -> Kind:
     """Return the kind of a case."""
     known = names()
     if (name := keyword(str(data.get("problem")))) not in known:
-        misspelt = [key for key in get_close_matches("problem", list(map(str, data)), 1) if key != "problem"]
+        misspelt = [
+            key for key in get_close_matches("problem", [key[:50] for key in islice(data, 100)], 1) if key != "problem"
+        ]
         found = f"is {shown(data['problem'])}" if "problem" in data else "is missing"
         found += f" (there is a key {misspelt[0]})" if misspelt else ""
         raise fault("problem", f"{found}; at the top of the case give one of {', '.join(known)}")
@@ -83,7 +86,11 @@ def build(source: Any) -> tuple[Kind, Built]:
     with context.at(None):
         problem = kind.build(sections, context)
     return kind, Built(
-        kind.name, problem, sections.model_dump(exclude_none=True), tuple(dict.fromkeys(context.warnings))
+        kind.name,
+        problem,
+        sections.model_dump(exclude_none=True),
+        tuple(dict.fromkeys(context.warnings)),
+        context.readings,
     )
 
 

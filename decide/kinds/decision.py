@@ -109,10 +109,19 @@ class SolvedDecision(Solved[P]):
         return dict(plain(shared | own))
 
     def cautions(self) -> list[str]:
+        if (self.solution.highs > self.solution.lows).any() and self._is_lost_in_rounding():
+            return [
+                "At these sums the utility is level to the last digit, so it cannot rank the decisions and the tie "
+                "is not real. Give the person's true wealth, or a lower risk aversion."
+            ]
         gap = 0 if self.upper_bound is None else self.upper_bound - self.value
         if gap and gap > 1.01 * (GAP * abs(self.value) + self.objective.noise):
             return [f"The value is so flat that the proof leaves a gap of {gap:.3g} above it."]
         return []
+
+    def _is_lost_in_rounding(self) -> bool:
+        below, worth = self.preference.utility.inverse(self.value * np.array([1 - 1e-13, 1]))
+        return self.value > 0 and bool(np.isfinite(below)) and not worth - below < 1e-4 * below
 
     def derived(self) -> dict[str, Any]:
         return {"preference": self.preference}

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from copy import copy
-from dataclasses import dataclass, is_dataclass, replace
+from dataclasses import dataclass, field, is_dataclass, replace
 from importlib.resources.abc import Traversable
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
@@ -40,11 +40,19 @@ class Built:
     problem: Any
     case: dict[str, Any] | None = None
     warnings: tuple[str, ...] = ()
+    #: How each file of the case was read, by its key.
+    readings: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def cover_page(self) -> Mapping[str, Any]:
         """The case's [report]."""
         return (self.case or {}).get("report") or {}
+
+    @property
+    def stated_wealth(self) -> float | None:
+        """The case's wealth, which other models take even where its own has no use for one."""
+        case = self.case or {}
+        return None if "household" in case else case.get("preference", {}).get("wealth")
 
     def varied(self, **changes: Any) -> "Built":
         """Return the problem with some fields changed, and of its case the [report] alone."""
@@ -103,6 +111,9 @@ class Solved(Presentation, Generic[P]):
         return input_tables(
             self.problem, self.built.case if "problem" in (self.built.case or {}) else None, self.derived()
         )
+
+    def readings(self) -> Mapping[str, str]:
+        return self.built.readings
 
     def cover_page(self) -> Mapping[str, Any]:
         return self.built.cover_page

@@ -16,19 +16,19 @@ from problems.actuarial import Prognosis
 from problems.actuarial.prognosis import with_force_times
 
 
-def named_models(like: Preference | None) -> dict[str, Preference]:
-    """Return the four models at their defaults, with the basis and any wealth of `like`."""
-    basis, wealth = ("cash-flows", None) if like is None else (like.basis, getattr(like.utility, "wealth", None))
+def named_models(like: Preference | None, wealth: float | None) -> dict[str, Preference]:
+    """Return the four models at their defaults, with the basis of `like`, and its wealth or else this one."""
+    basis, wealth = ("cash-flows", wealth) if like is None else (like.basis, getattr(like.utility, "wealth", wealth))
     models = {name: make(basis=basis) for name, make in MODELS.items()}
     return models if wealth is None else {name: with_default_wealth(model, wealth) for name, model in models.items()}
 
 
-def registered_models(like: Preference | None) -> dict[str, Preference]:
+def registered_models(like: Preference | None, wealth: float | None) -> dict[str, Preference]:
     """Return each registered utility unweighted, and each weighting under rank dependence, if it has defaults.
 
     One that `like` uses is taken as it is there.
     """
-    usual, models = named_models(like), {}
+    usual, models = named_models(like, wealth), {}
     for plugin in (*registered(Utility), *registered(Weighting)):
         part = "utility" if plugin.role is Utility else "weighting"
         if like is not None and type(getattr(like, part)) is plugin.cls:
@@ -55,7 +55,8 @@ def varied_table(solved: Solved[Any], title: str, changes: Mapping[str, dict[str
 def by_model(solved: Solved[Any], columns: Columns) -> Table:
     """Return the answer under each named model."""
     changes = {
-        model_in_words(name): {"preference": model} for name, model in named_models(solved.problem.preference).items()
+        model_in_words(name): {"preference": model}
+        for name, model in named_models(solved.problem.preference, solved.built.stated_wealth).items()
     }
     return varied_table(solved, "With the attitude to risk", {"As given": {}, **changes}, columns)
 

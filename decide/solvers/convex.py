@@ -14,7 +14,7 @@ from preferences.utilities import wealth_of
 from problems.objective import AffineFlows, Objective
 
 #: cvxpy numbers its objects from a global counter, and warning filters are global too.
-CVXPY_LOCK = threading.RLock()
+_LOCK = threading.RLock()
 
 
 def obstacle(flows: AffineFlows) -> str | None:
@@ -32,7 +32,7 @@ def obstacle(flows: AffineFlows) -> str | None:
     return None
 
 
-def solve_accurately(program: Any, solver: str, attempts: list[dict[str, Any]]) -> None:
+def _solve_accurately(program: Any, solver: str, attempts: list[dict[str, Any]]) -> None:
     """Solve with the first options that reach a true optimum, or raise."""
     import cvxpy as cp
 
@@ -77,7 +77,7 @@ def _confirmed(flows: AffineFlows, objective: Objective, low: float, high: float
     """
     fraction, steps = 0.5, np.append(0, np.outer([-1, 1], [1e-5, 1e-4, 1e-3, 1e-2, 1e-1]))
     for _ in range(6):
-        with CVXPY_LOCK:
+        with _LOCK:
             fraction = _fraction(flows, low, high, fraction)
         # At the very end of a utility's domain, rounding decides what is feasible.
         nearby = low + (high - low) * np.clip(fraction + steps, 1e-13, 1 - 1e-13)[:, None]
@@ -107,7 +107,7 @@ def _fraction(flows: AffineFlows, low: float, high: float, guess: float) -> floa
         for step in (0.9, 0.6)
     ]
     try:
-        solve_accurately(program, cp.CLARABEL, attempts)
+        _solve_accurately(program, cp.CLARABEL, attempts)
     except ValueError as error:
         raise ValueError(f'{error}. Use solver "piecewise"') from None
     return float(np.clip(fraction.value, 0, 1))

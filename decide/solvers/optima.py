@@ -27,7 +27,8 @@ def settle(objective: Objective, solver: str, points: Array, values: Array, stre
     if len(isolated):
         isolated_values = np.where(np.isnan(isolated), -np.inf, objective(np.nan_to_num(isolated)))
         best = np.maximum(best, isolated_values.max(axis=0))
-    threshold = np.maximum(best - TIE * np.abs(best) - objective.noise, -np.finfo(float).max)
+    with np.errstate(invalid="ignore"):
+        threshold = np.fmax(best - objective.slack(best, TIE) - objective.noise, -np.finfo(float).max)
     peaks = _distinct(objective, np.where(values >= threshold, points, np.nan), values)
     if len(isolated):
         peaks = np.vstack([peaks, np.where(isolated_values >= threshold, isolated, np.nan)])

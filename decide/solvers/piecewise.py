@@ -16,7 +16,7 @@ def maximise(objective: Objective) -> Solution:
     """Return every global optimum of each case."""
     nodes, first, last = _grid(objective)
     values = objective(nodes)
-    brackets, peaks = bracket_peaks(nodes, values, first, last)
+    brackets, peaks = bracket_peaks(nodes, values, first, last, objective.noise)
     # Few brackets take many points a round, to save calls; many take few, to save evaluations.
     per_side = int(np.clip(3000 // (peaks.size * objective.terms), 1, 15))
     points, peaks = refine_peaks(objective, brackets, peaks, objective.noise, per_side)

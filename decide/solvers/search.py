@@ -14,7 +14,7 @@ from preferences.arrays import Array, PerCase
 Function = Callable[[Array], Array]
 
 
-def bracket_peaks(nodes: Array, values: Array, first: Array, last: Array) -> tuple[Array, Array]:
+def bracket_peaks(nodes: Array, values: Array, first: Array, last: Array, noise: PerCase = 0.0) -> tuple[Array, Array]:
     """Return the brackets (3, P, B) of the local peaks of `values` (N, B), and their values (P, B).
 
     `first` and `last` (N,) mark the ends of pieces, across which nothing is compared. A case with
@@ -22,9 +22,11 @@ def bracket_peaks(nodes: Array, values: Array, first: Array, last: Array) -> tup
     """
     index = np.arange(len(nodes))
     before, after = np.where(first, index, index - 1), np.where(last, index, index + 1)
-    peak = (first[:, None] | (values > values[before])) & (values >= values[after]) & (values > -np.inf)
+    # Rounding must not rank a node a hair from an end above the end itself.
+    ranked = values + noise * (first | last)[:, None]
+    peak = (first[:, None] | (ranked > ranked[before])) & (ranked >= ranked[after]) & (values > -np.inf)
     peak &= nodes[after] > nodes[before]
-    peak[values.argmax(axis=0), np.arange(values.shape[1])] = True
+    peak[ranked.argmax(axis=0), np.arange(values.shape[1])] = True
     case, node = np.nonzero(peak.T)
     counts = np.bincount(case)
     starts = np.cumsum(counts) - counts

@@ -136,9 +136,7 @@ def _texts(data: Any) -> set[str]:
 def _with_files(case: Case, grid: dict[str, list[Any]]) -> Case:
     """Read the case's files once, so that workers need no shared disk."""
     folder = case.folder
-    files = tuple(
-        (name, folder.read(name)) for name in sorted(_texts([case.data, grid])) if folder.locate(name).is_file()
-    )
+    files = tuple((name, folder.read(name)) for name in sorted(_texts([case.data, grid])) if folder.has(name))
     return replace(case, folder=replace(folder, files=files))
 
 

@@ -22,6 +22,7 @@ def describe(data: Data) -> Document:
         f"log-likelihood {data['log_likelihood']:,.2f}, {data['parameters']} parameters.",
         f"The index k runs from {data['k'][0]:.3f} to {data['k'][-1]:.3f}, a drift of {data['drift']:.4f} a year.",
     ]
+    answer.append(f"Read from {data['reading']}.")
     if data["table"]:
         answer.append(f"Wrote {data['table']['name']} to {data['table']['path']}.")
     rows = [[str(row["year"]), *(figure(row[key]) for key in ("k", "low", "high"))] for row in forecast]

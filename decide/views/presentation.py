@@ -47,6 +47,10 @@ class Presentation(ABC):
         """Return the main inputs, in a client's words."""
         return []
 
+    def readings(self) -> Mapping[str, str]:
+        """Return how each file was read, by its key in the case."""
+        return {}
+
     def cover_page(self) -> Mapping[str, Any]:
         """Return the report's `title`, `currency` and `date`, as far as they were given."""
         return {}

@@ -1,6 +1,7 @@
 """An answer as HTML: one self-contained page, or the output of a notebook's cell. Every value is escaped."""
 
 import base64
+import re
 from functools import cache
 from math import isfinite
 from typing import TYPE_CHECKING
@@ -48,7 +49,10 @@ def as_page(shown: Presentation) -> str:
                 tables=tables,
                 pictures=[picture for at, picture in enumerate(pictures) if at not in chart.technical],
                 sensitivity=shown.sensitivity(),
-                facts=shown.facts(),
+                facts=[
+                    *shown.facts(),
+                    *((f"Read for the {re.sub(r'[._]', ' ', key)}", how) for key, how in shown.readings().items()),
+                ],
                 method=shown.method(),
                 technical_pictures=[pictures[at] for at in chart.technical],
                 technical_tables=[table.for_expert() for table in document.tables if table.technical],

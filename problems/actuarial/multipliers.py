@@ -66,7 +66,11 @@ def fit_multiplier(rates: Array, months: float, statistic: Statistic, scaling: S
     """Return the multiplier under which one life's rates give the life expectancy."""
 
     def expectancy(log_multiplier: PerCase) -> Array:
-        return life_expectancy(hazards_of(scaled_rates(rates, np.exp(log_multiplier), scaling)), statistic)
+        hazards = hazards_of(scaled_rates(rates, np.exp(log_multiplier), scaling))
+        # Those who reach the table's last year die evenly through it, not in its first month.
+        reaching = np.exp(-hazards[:-1].sum())
+        later = 5.5 * reaching if statistic == "mean" else 12 * (1 - 0.5 / max(reaching, 0.5))
+        return np.asarray(life_expectancy(hazards, statistic) + later)
 
     low, high = np.log(SMALLEST), np.log(LARGEST)
     if not expectancy(high) < months <= expectancy(low):

@@ -81,6 +81,8 @@ class Prognosis(Batched):
             raise ValueError(f'scaling is {scaling!r}; give "force" or "q"')
         rates = scaled_rates(table.rates(age, age), checked("multiplier", multiplier, above=0), scaling)
         hazards = np.repeat(hazards_of(rates) / steps_per_year, steps_per_year)
+        # Death is certain in the table's last year, and is spread evenly over it.
+        hazards[-steps_per_year:-1] = np.log1p(1 / np.arange(steps_per_year - 1, 0, -1))
         return from_hazards(hazards, steps_per_year)
 
     @classmethod
@@ -117,7 +119,7 @@ class Prognosis(Batched):
     ) -> "Prognosis":
         """Monthly steps from the share alive at `years` (1, 2, …) after diagnosis.
 
-        Past its end the curve keeps its last force of mortality, but not less than the table's.
+        Past its end the curve keeps the force of its last stretch with deaths, but not less than the table's.
         A `relative` curve is multiplied by the table's survival from today's `age`.
         """
         elapsed = whole("months_since_diagnosis", months_since_diagnosis, most=1200)
@@ -126,7 +128,7 @@ class Prognosis(Batched):
             background = np.repeat(hazards_of(table.rates(whole("age", age), age)) / 12, 12)
         elif relative:
             raise ValueError("a relative survival curve needs a table and an age, for the other causes of death")
-        hazards, beyond = _curve_hazards(survival, years, elapsed, len(background))
+        hazards, beyond = _curve_hazards(survival, years, elapsed, len(background), relative)
         if relative:
             return from_hazards(hazards + background, 12)
         hazards = np.where(beyond, np.maximum(hazards, background), hazards)
@@ -191,7 +193,9 @@ def with_force_times(prognosis: Prognosis, factor: float) -> Prognosis:
     return Prognosis(np.abs(np.diff(alive_by_step(prognosis) ** factor, append=0)), prognosis.steps_per_year)
 
 
-def _curve_hazards(survival: ArrayLike, years: ArrayLike | None, elapsed: int, count: int) -> tuple[Array, Array]:
+def _curve_hazards(
+    survival: ArrayLike, years: ArrayLike | None, elapsed: int, count: int, relative: bool
+) -> tuple[Array, Array]:
     """The hazards of `count` months from `elapsed` on, and which of them lie past the curve's end."""
     alive = np.atleast_1d(checked("survival", survival, least=0, most=1))
     times = np.arange(1.0, len(alive) + 1) if years is None else np.atleast_1d(checked("years", years, least=0))
@@ -205,6 +209,9 @@ def _curve_hazards(survival: ArrayLike, years: ArrayLike | None, elapsed: int, c
         times, alive = np.append(0, times), np.append(1, alive)
     elif alive[0] != 1:
         raise ValueError("survival at year 0 must be 1")
+    # A level end holds only censored lives, and does not show a cure. Relative survival can truly level off.
+    if not relative and len(np.unique(alive)) > 2:
+        times, alive = (each[: np.argmin(alive) + 1] for each in (times, alive))
     months, knots = elapsed + np.arange(count + 1.0), 12 * times
     known = np.count_nonzero(alive)
     logs = np.log(alive[:known])
@@ -213,7 +220,9 @@ def _curve_hazards(survival: ArrayLike, years: ArrayLike | None, elapsed: int, c
         with np.errstate(divide="ignore"):
             curve += np.log(np.interp(months, knots[known - 1 : known + 1], [1, 0]))
     else:
-        curve += np.maximum(months - knots[-1], 0) * (logs[-1] - logs[-2]) / (knots[-1] - knots[-2])
+        # Two deaths that fall close together say little, so the last stretch is at least a tenth of the curve.
+        since = min(np.searchsorted(knots, 0.9 * knots[-1] + 1e-9, side="right") - 1, len(knots) - 2)
+        curve += np.maximum(months - knots[-1], 0) * (logs[-1] - logs[since]) / (knots[-1] - knots[since])
     if np.isinf(curve[0]):
         raise ValueError(f"months_since_diagnosis is {elapsed}, past the end of the curve; give a longer one")
     return np.abs(np.diff(np.maximum(curve, -1e6))), months[1:] > knots[-1]

@@ -1,7 +1,7 @@
 """The Society of Actuaries' tables: which of them are life tables, and how their parts fit."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, ParseError
 import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
 
-from problems.actuarial.tables import LifeTable, sex_named_in
+from problems.actuarial.tables import OLDEST_AGE, LifeTable, sex_named_in
 
 _MORTALITY = re.compile(r"mortality|cso ?/ ?cet|group life|life table", re.I)
 _OTHER_RATES = re.compile(r"claim incidence|adb", re.I)
@@ -96,27 +96,63 @@ def interpret(
         raise ValueError(f"{name} holds factors or other rates, and is not a life table; give a mortality table")
     for each in parts:
         _check_grid(name, each)
-    select = None
-    if len(parts) == 2 and _is_select(parts[0]):
-        select, parts = parts[0], parts[1:]
+    selects, notes = [], []
+    if len(parts) > 1 and all(map(_is_select, parts[:-1])) and not _is_select_grid(parts[-1]):
+        selects, parts = parts[:-1], parts[-1:]
+    for each in parts:
+        _consecutive(name, {key[0]: 0.0 for key in each.values})
     ultimate = _chosen(name, parts, part)
     if len(parts) > 1:
         name = ultimate.description
     elif not sex_named_in(name) and (sex := sex_named_in(ultimate.description)):
         name = f"{name}, {sex}"
+    for key, unused in (("sheet", part and len(parts) == 1), ("year", year and len(_columns(ultimate)) < 2)):
+        notes += [f"{name} offers no such choice, so `{key}` (--{key}) had no effect."] * bool(unused)
     first_age, values = _consecutive(name, _by_age(name, ultimate, year))
-    if values[0] >= 100 and values[0] == values.max():
-        return LifeTable.from_survivors(values, first_age, name)
-    return LifeTable(_unpadded(values), first_age, name, _select_rows(select) if select else {})
+    if values[0] == values.max() and (values[0] >= 100 or "generation table" in name.lower()):
+        table = LifeTable.from_survivors(values, first_age, name)
+        return replace(table, reading="survivors (l), as the SOA files them", warnings=tuple(notes))
+    select = _select_rows(selects[0], name) if len(selects) == 1 else {}
+    if selects and (not select or max(select) - min(select) >= len(select)):
+        select = {}
+        notes.append(f"{name} has select rates for groups of ages only, so its ultimate rates are used.")
+    first_age += _ultimate_shift(select, first_age, values)
+    reading = f"{'select and ultimate ' * bool(select)}rates (q), as the SOA files them"
+    return LifeTable(_unpadded(values), first_age, name, select, reading, tuple(notes))
+
+
+def _ultimate_shift(select: dict[int, np.ndarray], first_age: int, ultimate: np.ndarray) -> int:
+    """Some tables file ultimate rates by the age at issue. The select rates then run into them only once shifted."""
+    period = max(map(len, select.values()), default=0)
+    ages = [
+        age
+        for age, row in select.items()
+        if len(row) == period and max(first_age, 30) <= age < first_age + len(ultimate) - period
+    ]
+    if period < 5 or not ages:
+        return 0
+    last = np.array([select[age][-1] for age in ages])
+    with np.errstate(all="ignore"):
+        as_filed, shifted = (np.median(ultimate[np.array(ages) - first_age + step] / last) for step in (period, 0))
+    return period if as_filed > 2 and 1 < shifted < 1.3 else 0
 
 
 def _check_grid(name: str, part: Part) -> None:
-    if not part.values or not part.axes or part.axes[0].strip().lower() != "age":
+    # One table of generations names its axes the wrong way round.
+    axes = [axis.strip().lower() for axis in part.axes]
+    is_swapped = axes == ["year", "age"] and all(key[0] <= OLDEST_AGE < key[-1] for key in part.values)
+    if not part.values or not (axes[:1] == ["age"] or is_swapped):
         raise ValueError(f"{name} does not give its rates by age, so it is not a life table; give another")
     if part.scaling:
         raise ValueError(f"{name} has a scaling factor of {part.scaling:g}; give the unscaled rates as CSV")
-    ages = sorted({key[0] for key in part.values})
-    _consecutive(name, dict.fromkeys(ages, 0.0))
+
+
+def _columns(part: Part) -> list[int]:
+    return sorted({key[-1] for key in part.values if len(key) == 2})
+
+
+def _is_select_grid(part: Part) -> bool:
+    return _is_select(part) and len(_columns(part)) > 1
 
 
 def _is_select(part: Part) -> bool:
@@ -136,13 +172,11 @@ def _chosen(name: str, parts: list[Part], wanted: str | None) -> Part:
 
 
 def _by_age(name: str, part: Part, year: str | None) -> dict[int, float]:
-    columns = sorted({key[-1] for key in part.values if len(key) == 2})
+    columns = _columns(part)
     if len(columns) <= 1:
         return {key[0]: value for key, value in part.values.items()}
-    if part.axes[-1].strip().lower() != "year":
+    if "year" not in (axis.strip().lower() for axis in part.axes):
         raise ValueError(f"{name} has select rates but no ultimate ones; give a complete table")
-    if "generation table" in name.lower():
-        raise ValueError(f"{name} holds survivors by generation; save one generation as a CSV of age and l")
     if year not in list(map(str, columns)):
         raise ValueError(f"{name} covers the years {columns[0]} to {columns[-1]}; choose one with `year` (--year)")
     return {key[0]: value for key, value in part.values.items() if str(key[1]) == year}
@@ -161,11 +195,11 @@ def _unpadded(rates: np.ndarray) -> np.ndarray:
     return trimmed if len(trimmed) and trimmed[-1] >= 0.5 else rates
 
 
-def _select_rows(part: Part) -> dict[int, np.ndarray]:
+def _select_rows(part: Part, name: str) -> dict[int, np.ndarray]:
     cells = {(key[0], key[1] if len(key) == 2 else 1): value for key, value in part.values.items()}
     first = min(duration for _, duration in cells)  # some tables count from 0
-    # The CMI's 92 series files q[x-t]+t under the attained age x.
-    shift = 1 if "q[x-t]+t" in part.description else 0
+    # The CMI's 92 series files q[x-t]+t under the attained age x, though AM92 does not say so.
+    shift = 1 if "q[x-t]+t" in part.description or "AM92" in name else 0
     rows = {}
     for age in sorted(age for age, duration in cells if duration == first):
         row: list[float] = []

@@ -10,7 +10,10 @@ from numpy.typing import ArrayLike
 from preferences.arrays import Array, checked, whole
 
 OLDEST_AGE = 150
-_SEX_WORDS = {"male": r"m|males?|man|men|masculine", "female": r"f|w|females?|woman|women|feminine"}
+_SEX_WORDS = {
+    "male": r"m|males?|man|men|masculine|männer|männlich|mannen|hommes|hombres|homens|maschi|mężczyźni",
+    "female": r"f|w|females?|woman|women|feminine|frauen|weiblich|vrouwen|femmes|mujeres|mulheres|femmine|kobiety",
+}
 
 
 def parse_sex(text: str) -> str | None:
@@ -48,12 +51,16 @@ class LifeTable:
         The ultimate rates, from `first_age` on.
     select
         For each age at selection, the rates of the years that follow it.
+    reading, warnings
+        For a table from a file: how it was read, and what was doubtful.
     """
 
     q: Array
     first_age: int = 0
     name: str = "the table"
     select: Mapping[int, Array] = field(default_factory=dict, repr=False)
+    reading: str = field(default="", repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "first_age", whole("first_age", self.first_age, most=OLDEST_AGE))
@@ -63,13 +70,18 @@ class LifeTable:
 
     @classmethod
     def from_survivors(cls, survivors: ArrayLike, first_age: int = 0, name: str = "the table") -> "LifeTable":
-        """Make a table from the numbers alive at each age, l."""
-        alive = np.trim_zeros(np.atleast_1d(checked(f"a number alive in {name}", survivors, least=0)), "b")
+        """Make a table from the numbers alive at each age, l.
+
+        n survivors give n − 1 rates. Only where they die out, or reach 100, is death certain at the last age.
+        """
+        given = np.atleast_1d(checked(f"a number alive in {name}", survivors, least=0))
+        alive = np.trim_zeros(given, "b")
         if len(alive) < 2:
             raise ValueError(f"{name} needs survivors at two ages at least")
         for index in np.flatnonzero(np.diff(alive) > 0)[:1]:
             raise ValueError(f"the survivors of {name} rise after age {first_age + index}; they can only fall")
-        return cls(1 - np.append(alive[1:], 0) / alive, first_age, name)
+        is_complete = given[-1] < 1e-3 * given[0] or first_age + len(alive) > 100
+        return cls((1 - np.append(alive[1:], 0) / alive)[: None if is_complete else -1], first_age, name)
 
     @classmethod
     def from_makeham(cls, a: float, b: float, c: float) -> "LifeTable":
@@ -137,3 +149,31 @@ def times(source: LifeTable | float, factor: float) -> LifeTable | float:
 def survival_from(rates: Array) -> Array:
     """Return the chance to be alive at the start of each period, and after the last."""
     return np.concatenate([[1.0], np.cumprod(1 - rates)])
+
+
+def implausibility(ages: Array, rates: Array) -> str | None:
+    """Say so if yearly rates of death lie far outside those of any human population."""
+    usual = np.minimum(5e-4 + 2.7e-5 * np.exp(0.095 * ages), 0.5)
+    judged = (rates < 1) & (ages > 0)
+    judged &= (ages >= 30) & (ages <= 90) if (judged & (ages >= 30) & (ages <= 90)).sum() > 2 else True
+    if not judged.any():
+        return None
+    ratios = (rates / usual)[judged]
+    at = np.flatnonzero(judged)[np.argsort(ratios)[len(ratios) // 2]]
+    if not 1 / 15 < rates[at] / usual[at] < 30:
+        return (
+            f"a rate of {rates[at]:.3g} at age {ages[at]:g} is far {'below' if rates[at] < usual[at] else 'above'} "
+            "the mortality of any population"
+        )
+    if len(zeros := ages[judged & (rates == 0) & (ages >= 30)]):
+        return f"no one dies at age {zeros[0]:g}"
+    return None
+
+
+def cut_short(table: LifeTable, age: int, reaching: float | None = None) -> float:
+    """Return the chance to be alive when the table ends. `reaching` is that of its last age, if not its own."""
+    closed = table.rates(age, age)
+    last = table.rates(age, age, closed=False)[len(closed) - 1]
+    # At a great age, q = 1 stands for an open band, all of whom are then counted as dying at once.
+    beyond = 1.0 if last == 1 and age + len(closed) > 70 else 1 - last
+    return float((survival_from(closed)[-2] if reaching is None else reaching) * beyond)

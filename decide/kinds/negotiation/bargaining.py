@@ -85,7 +85,7 @@ class Bargain:
             return (
                 "no sale keeps the chance of running out within the limit (solve it as advice for what comes nearest)"
             )
-        if self._sample[1][0] <= self.side.no_deal_value + 1e-10 * abs(self.side.no_deal_value):
+        if self._sample[1][0] <= self.side.no_deal_value + 100 * NOISE * abs(self.side.no_deal_value):
             alone = "advice" if deal.household else "resale"
             need = f" that raises the cash needed (solve the {alone} problem for the least costly one)"
             return (

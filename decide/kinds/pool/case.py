@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from decide.cases.context import Context
-from decide.cases.fields import Count, Fraction, Number, Positive, Rate, Section, Series, Word, Years
+from decide.cases.fields import Count, Fraction, Number, Pairs, Positive, Rate, Section, Series, Word, Years
 from decide.cases.sections import AnyCase, FileChoice, Investor
+from decide.files.choices import pairs_of
 from decide.files.tapes import open_tape
 from problems.pool import MOST_POLICIES, Pool
 
@@ -20,6 +21,7 @@ class PoolSection(FileChoice):
     budget: Positive
     tape: str | None = None
     policies: Series[dict[str, str | bool | Number]] | None = None
+    map: Pairs | None = None
     max_per_policy: Fraction = 1
 
 
@@ -54,17 +56,20 @@ def build(case: PoolCase, context: Context) -> Pool:
         raise ValueError(f"risk.points is {risk.points}; give 2 or more")
     if section.max_per_policy == 0:
         raise ValueError("pool.max_per_policy is 0; give a fraction above 0")
-    with context.at("pool.tape" if section.tape else "pool.policies"):
+    names = pairs_of("pool.map", section.map)
+    with context.reading("pool.tape" if section.tape else "pool.policies", "pool"):
         if section.tape is not None:
             sheet = None if section.sheet is None else str(section.sheet)
-            tape = open_tape(context.folder.read(section.tape), section.tape, sheet=sheet, decimal=section.decimal)
+            tape = open_tape(
+                context.folder.read(section.tape), section.tape, sheet=sheet, decimal=section.decimal, names=names
+            )
         else:
             keys = list(dict.fromkeys(key for policy in section.policies or [] for key in policy))
             text = io.StringIO()
             csv.writer(text).writerows(
                 [keys, *([_text(policy.get(key)) for key in keys] for policy in section.policies or [])]
             )
-            tape = open_tape(text.getvalue().encode(), "the list", decimal="point")
+            tape = open_tape(text.getvalue().encode(), "the list", decimal="point", names=names)
         if (chunk := next(tape.chunks(MOST_POLICIES + 1), None)) is None:
             raise ValueError("there are no policies; give at least one")
         parsed = tape.columns.parse(chunk)

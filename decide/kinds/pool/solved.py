@@ -11,6 +11,7 @@ from decide.kinds.pool import view
 from decide.kinds.pool.portfolio import efficient_shares
 from decide.kinds.pool.result import PoolResult
 from decide.result import plain
+from decide.views.assumptions import input_tables
 from decide.views.canvas import Chart
 from decide.views.document import Document, Fact, Table, money, percent
 from preferences.arrays import Array
@@ -97,6 +98,10 @@ class SolvedPool(Solved[Pool]):
 
     def chart(self) -> Chart:
         return view.draw(self.result.to_dict())
+
+    def inputs(self) -> list[Table]:
+        case = self.built.case or {}
+        return input_tables(self._pool, case | {"risk": case.get("risk", {}) | {"seed": self._pool.seed}}, {})
 
     def facts(self) -> list[Fact]:
         pool = self._pool

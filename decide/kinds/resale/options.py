@@ -83,7 +83,8 @@ def best_option(choices: dict[str, Option]) -> str:
 
 
 def _beats(option: Option, other: Option) -> bool:
-    is_higher = option["value"] > other["value"] + TIE * abs(other["value"])
+    key = "equivalent_price" if np.isfinite([option["equivalent_price"], other["equivalent_price"]]).all() else "value"
+    is_higher = option[key] > other[key] * (1 + TIE * np.sign(other[key]))
     return bool(option["meets_needs"] and option["value"] > -np.inf and (is_higher or not other["meets_needs"]))
 
 

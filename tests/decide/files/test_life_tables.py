@@ -12,6 +12,7 @@ from decide.files import life_tables
 from problems.actuarial import soa_table
 from support import example, shared
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 Q = [0.0125, 0.02, 0.25]
 FILES = {
     "plain": "age,q\n60,0.0125\n61,0.02\n62,0.25\n",
@@ -75,8 +76,8 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, name, encodin
         ("age,q\n60,0.1\n61,\n62,0.2\n", {}, "row 3: q is empty"),
         ("age,q\n60,0.1\n61,0.2\n6z,0.3\n", {}, "row 4: the age"),
         ("age,q\n60-64,0.1\n65-69,0.2\n", {}, "every age"),
-        ("age,mx\n60,0.1\n", {}, "no column for q or l"),
-        ("age,Men,Women\n,mx,mx\n60,0.1,0.1\n", {"sex": "M"}, "no column of q or l"),
+        ("age,ex\n60,0.1\n", {}, "no column of q, l or m"),
+        ("age,Men,Women\n,ex,ex\n60,0.1,0.1\n", {"sex": "M"}, "no column of q, l or m"),
         ("age,q\nn/a,0.1\n61,0.2\n", {}, "row 2: the age is 'n/a'"),
         ("", {}, "empty"),
         ('<!DOCTYPE x [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><XTbML>&b;</XTbML>', {}, "entities"),

@@ -7,7 +7,6 @@ from pytest import approx
 import decide
 import preferences as p
 import reference
-from decide.solvers import convex
 from support import MODELS, base, resale
 
 GRID = np.unique(np.concatenate([np.linspace(0, 1, 4001), np.geomspace(1e-9, 1e-2, 300)]))
@@ -162,7 +161,9 @@ def test_convex_where_its_scaling_is_hard(problem):
 
 
 def test_an_inaccurate_status_is_never_an_optimum(monkeypatch):
-    real = convex.solve_accurately
-    monkeypatch.setattr(convex, "solve_accurately", lambda program, solver, _: real(program, solver, [{"max_iter": 2}]))
+    import cvxpy
+
+    real = cvxpy.Problem.solve
+    monkeypatch.setattr(cvxpy.Problem, "solve", lambda program, **options: real(program, **options, max_iter=2))
     with pytest.raises(ValueError, match="no optimum"):
         decide.solve(base("expected-utility"), "convex")

@@ -1,0 +1,29 @@
+"""What the numbers in a column of a life table say of it, whatever its header."""
+
+import math
+
+import numpy as np
+
+from preferences.arrays import Array
+
+
+def kind_by_numbers(values: Array, named: bool = False) -> str | None:
+    """Survivors fall from a round number; or, in a column that the user named, from any large one."""
+    values = values[~np.isnan(values)]
+    if len(values) < 2:
+        return None
+    is_round = values[0] >= 1 and math.log10(values[0]).is_integer()
+    if (np.diff(values) <= 0).all() and values[-1] < values[0] and (is_round or (named and values[0] > 1000)):
+        return "l"
+    return "q" if 0 <= values.min() < values[-1] <= values.max() <= 1 else None
+
+
+def implied_rates(values: Array, kind: str) -> tuple[Array, Array]:
+    """Return the q that a column of l or m gives for each age but the last, and where it is exact enough to tell."""
+    with np.errstate(all="ignore"):
+        if kind == "m":
+            return -np.expm1(-values[:-1]), values[:-1] < 0.3
+        # Small numbers that start from no radix are life expectancies or the like.
+        are_survivors = not (values < 100).all() or values[0] in (1, 100)
+        fewest_deaths = 5 if np.nanmax([*values, 0]) > 1 else 1e-9
+        return 1 - values[1:] / values[:-1], are_survivors & (values[:-1] - values[1:] >= fewest_deaths)
