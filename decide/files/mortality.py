@@ -209,6 +209,11 @@ class _File:
     def only_value(self, names: Sequence[str]) -> list[Column]:
         """Return the columns of one file of a pair; none for a matrix, whose every year is a column."""
         if len(self.by_year) > 1 and not self.choice.year_column:
+            self.warnings += [
+                f"{self.file}: the header of {column.described()} is no plain year, so it was left out."
+                for column in self.grid.numeric
+                if column not in self.by_year.values() and column.index > max(self.grid.ages)
+            ]
             return []
         if names:
             return [self.grid.column(name, "column") for name in names]

@@ -193,6 +193,12 @@ def test_a_forecast_from_matrices_of_ages_by_years(run, tmp_path):
     assert decide.read_table(tmp_path / "r.csv").q[0] == approx(0.009182, rel=0.5 / 941)
 
 
+def test_a_column_of_a_matrix_that_is_no_year_is_not_dropped_unsaid(run, tmp_path):
+    (tmp_path / "deaths.csv").write_text((FAULTS / "wide_deaths.csv").read_text().replace("2020", "2020 provisional"))
+    done = run("forecast", "deaths.csv", FAULTS / "wide_exposures.csv", "--json")
+    assert "(2020 provisional) is no plain year" in " ".join(done.json()["warnings"])
+
+
 @pytest.mark.parametrize(("old", "new"), [("Examplia", "Otherland"), ("period", "cohort")])
 def test_a_pair_that_does_not_belong_together_is_refused(run, tmp_path, old, new):
     (tmp_path / "other.txt").write_text((FAULTS / "pair_exposures.txt").read_text().replace(old, new))
