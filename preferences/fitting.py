@@ -10,7 +10,14 @@ from preferences.arrays import Array, checked
 from preferences.models import MODELS
 from preferences.preference import Preference
 
-_RANGES = {"curvature": (0.1, 2.0), "gamma": (0.28, 2.0), "gamma_loss": (0.28, 2.0), "loss_aversion": (0.2, 10.0)}
+RANGES = {
+    "curvature": (0.1, 2.0),
+    "gamma": (0.28, 2.0),
+    "gamma_loss": (0.28, 2.0),
+    "delta": (0.2, 5.0),
+    "loss_aversion": (0.2, 10.0),
+    "risk_aversion": (0.01, 10.0),
+}
 _FREE = {
     "expected-value": (),
     "expected-utility": ("curvature",),
@@ -129,7 +136,7 @@ def _fit(model: str, fixed: dict[str, float], gambles: Sequence[Gamble], answers
 
     estimates, best = {}, np.empty(0)
     if names:
-        low, high = np.log([_RANGES[name] for name in names]).T
+        low, high = np.log([RANGES[name] for name in names]).T
         starts = low + (high - low) * np.array(list(product((0.25, 0.5, 0.75), repeat=len(names))))
         nearest = sorted(starts, key=lambda start: np.sum(misses(start) ** 2))[:3]
         found = min((least_squares(misses, start, bounds=(low, high)) for start in nearest), key=lambda run: run.cost)

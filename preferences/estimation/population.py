@@ -1,0 +1,134 @@
+"""People whose codes come from one normal distribution, found by EM with Laplace's approximation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from preferences.arrays import Array
+from preferences.estimation.likelihood import Likelihood, Local
+from preferences.estimation.scoring import best_of, even_points
+from preferences.estimation.trials import Groups
+
+_ROUNDS = 30
+#: People are taken to differ by this much in each code, with the weight of one person, so that a few never seem alike.
+_USUAL_SPREAD = 0.4
+#: Weights that leave fewer effective draws than this are flattened, which errs towards wide intervals.
+_FEWEST_EFFECTIVE = 40
+_FREEDOM = 6
+
+
+@dataclass(frozen=True)
+class Normals:
+    """Several normal distributions: means (..., k) and covariances (..., k, k)."""
+
+    mean: Array
+    covariance: Array
+
+    def __getitem__(self, index: int | slice | Array) -> "Normals":
+        return Normals(self.mean[index], self.covariance[index])
+
+    def at(self, standard: Array) -> Array:
+        """Turn standard draws (D, k) into draws (D, ..., k) of each."""
+        return np.asarray(self.mean + np.einsum("...ij,dj->d...i", np.linalg.cholesky(self.covariance), standard))
+
+    def distances(self, points: Array) -> Array:
+        """Return the squared Mahalanobis distances (D, ...) of points (D, ..., k)."""
+        gaps = points - self.mean
+        return np.asarray((np.einsum("...ij,d...j->d...i", np.linalg.inv(self.covariance), gaps) * gaps).sum(axis=-1))
+
+
+def standard_draws(count: int, size: int) -> Array:
+    """Return evenly spread draws (count, size) of a standard normal."""
+    from scipy.special import ndtri
+
+    return np.asarray(ndtri(even_points(count, size)))
+
+
+def fit_populations(likelihood: Likelihood, groups: Groups, alone: Array) -> tuple[Normals, Normals]:
+    """Fit F populations to the F × P groups, given the codes (F, P, k) that suit each alone.
+
+    A posterior often has a peak near the others and one near the person's own estimate, so both are climbed.
+
+    Returns
+    -------
+    The distribution (F) of a new person, which allows for the doubt about the mean; and each posterior (F, P).
+    """
+    low, neutral, high = box = likelihood.family.box
+    count, people, size = alone.shape
+    identity = np.eye(size)
+    vague = np.diag((3 / (high - low)) ** 2)  # the precision of the mean before any answer
+    prior, modes = Normals(np.median(alone, axis=1), np.tile(0.25 * identity, (count, 1, 1))), alone
+
+    def from_each_start(prior: Normals) -> Normals:
+        starts = np.array([modes, alone, np.broadcast_to(prior.mean[:, None], alone.shape)])
+        return _posteriors(likelihood, groups, prior, starts, steps=50)
+
+    for done in range(_ROUNDS):
+        posterior = _posteriors(likelihood, groups, prior, modes[None], 2) if done % 12 else from_each_start(prior)
+        modes = posterior.mean
+        # The mean takes Newton's step: EM's own would crawl where each person tells little.
+        precision = np.linalg.inv(prior.covariance)
+        told = people * precision - precision @ posterior.covariance.sum(axis=1) @ precision
+        doubt = np.linalg.inv(told + vague)
+        pull = np.einsum("fij,fpj->fi", precision, posterior.mean - prior.mean[:, None])
+        step = np.einsum("fij,fj->fi", doubt, pull + (neutral - prior.mean) @ vague)
+        gaps = posterior.mean - posterior.mean.mean(axis=1, keepdims=True)
+        scatter = np.einsum("fpi,fpj->fij", gaps, gaps) + posterior.covariance.sum(axis=1)
+        mean = np.clip(prior.mean + np.clip(step, -0.5, 0.5) / 2, box[0], box[2])
+        prior = Normals(mean, (scatter + _USUAL_SPREAD**2 * identity) / (people + 1))
+    prior = Normals(prior.mean, prior.covariance + doubt)
+    return prior, from_each_start(prior)
+
+
+def _posteriors(likelihood: Likelihood, groups: Groups, prior: Normals, starts: Array, steps: int) -> Normals:
+    count, size = prior.mean.shape
+    people, precisions = len(groups) // count, np.linalg.inv(prior.covariance)
+
+    def function(which: Array, codes: Array) -> Local:
+        own, precision = likelihood.local(groups, which, codes), precisions[which // people]
+        gaps = codes - prior.mean[which // people]
+        pull = np.einsum("mij,mj->mi", precision, gaps)
+        return Local(own.value - (pull * gaps).sum(axis=1) / 2, own.gradient - pull, own.information + precision)
+
+    starts = starts.reshape(len(starts), -1, size)
+    modes, local = best_of(function, starts, likelihood.family.box, steps, gain=1e-3)
+    return Normals(
+        modes.reshape(count, people, size), np.linalg.inv(local.information).reshape(count, people, size, -1)
+    )
+
+
+def weighted_draws(
+    likelihood: Likelihood, groups: Groups, prior: Normals, guess: Normals, count: int
+) -> tuple[Array, Array]:
+    """Return draws (D, P, k) of each group's posterior with their weights (D, P), by importance sampling.
+
+    A posterior from a few answers is far from normal, so the `guess` gets heavy tails, and is improved once.
+    """
+    from scipy.special import chdtri, ndtr
+
+    size = guess.mean.shape[-1]
+    for number in (count // 2, count):
+        standard = standard_draws(number, size + 1)
+        standard = standard[:, 1:] * np.sqrt(_FREEDOM / chdtri(_FREEDOM, ndtr(standard[:, :1])))
+        draws = guess.at(standard)
+        which = np.tile(np.arange(len(groups)), number)
+        logs = likelihood.totals(groups, which, draws.reshape(-1, size)).reshape(number, -1)
+        proposed = -(_FREEDOM + size) / 2 * np.log1p((standard**2).sum(axis=1) / _FREEDOM)
+        weights = _normalised(logs - prior.distances(draws) / 2 - proposed[:, None])
+        mean = np.einsum("dp,dpi->pi", weights, draws)
+        covariance = np.einsum("dp,dpi,dpj->pij", weights, draws - mean, draws - mean)
+        guess = Normals(mean, 0.9 * covariance + 0.1 * guess.covariance)
+    return draws, weights
+
+
+def _normalised(logs: Array) -> Array:
+    logs = logs - logs.max(axis=0)
+    for _ in range(60):
+        weights = np.exp(logs) / np.exp(logs).sum(axis=0)
+        logs = np.where((weights**2).sum(axis=0) > 1 / _FEWEST_EFFECTIVE, 0.7 * logs, logs)
+    return np.asarray(weights)
+
+
+def quantiles(values: Array, weights: Array) -> Array:
+    """Return the median and the ends of the 95% interval (3, ...) of weighted draws (D, ...)."""
+    return np.asarray(np.quantile(values, [0.5, 0.025, 0.975], axis=0, weights=weights, method="inverted_cdf"))
