@@ -14,14 +14,17 @@ __all__ = [
     "Comparison",
     "DeathBondResult",
     "DecisionResult",
+    "FitResult",
     "FrontResult",
     "InsuredLoanResult",
     "NegotiationResult",
+    "PeopleComparison",
     "PoolResult",
     "ResaleBatchResult",
     "ResaleResult",
     "Result",
     "compare",
+    "fit",
     "read_table",
     "register",
     "solve",
@@ -30,9 +33,12 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from decide.across_people import PeopleComparison
     from decide.cases.errors import CaseError
     from decide.comparing import Comparison, compare
     from decide.files.life_tables import read_table
+    from decide.fitting import fit
+    from decide.fitting.result import FitResult
     from decide.kinds.advice.result import AdviceResult
     from decide.kinds.combined.result import CombinedResult
     from decide.kinds.custom.result import DecisionResult, FrontResult
@@ -55,14 +61,17 @@ else:
         "Comparison": "comparing",
         "DeathBondResult": "kinds.death_bond.result",
         "DecisionResult": "kinds.custom.result",
+        "FitResult": "fitting.result",
         "FrontResult": "kinds.custom.result",
         "InsuredLoanResult": "kinds.insured_loan.result",
         "NegotiationResult": "kinds.negotiation.result",
+        "PeopleComparison": "across_people",
         "PoolResult": "kinds.pool.result",
         "ResaleBatchResult": "kinds.resale.result",
         "ResaleResult": "kinds.resale.result",
         "Result": "result",
         "compare": "comparing",
+        "fit": "fitting",
         "read_table": "files.life_tables",
         "register": "plugins",
         "solve": "solving",

@@ -1,13 +1,15 @@
 """One case under several behaviour models, and what following the wrong one costs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 
+from decide.across_people import PeopleComparison, across
 from decide.cases.loading import load_case
+from decide.cases.people import read_people
 from decide.kinds import build, kind_named_in, kind_of, kinds
 from decide.kinds.kind import Built, Kind, Options, Regrets, Solved
 from decide.kinds.variations import named_models, registered_models
@@ -41,8 +43,18 @@ class Comparison(Answer):
         return {name: answer.result for name, answer in self._answers.items()}
 
 
-def compare(case: Any, models: Sequence[str] | Mapping[str, Preference] | None = None) -> Comparison:
-    """Solve one case under several behaviour models.
+_Models: TypeAlias = Sequence[str] | Mapping[str, Preference] | None
+_Progress: TypeAlias = Callable[[int, int], None] | None
+
+
+@overload
+def compare(case: Any, models: _Models = None) -> Comparison: ...
+@overload
+def compare(case: Any, *, people: Any, progress: _Progress = None) -> PeopleComparison: ...
+def compare(
+    case: Any, models: _Models = None, *, people: Any = None, progress: _Progress = None
+) -> Comparison | PeopleComparison:
+    """Solve one case under several behaviour models, or for each of many people.
 
     Parameters
     ----------
@@ -51,13 +63,17 @@ def compare(case: Any, models: Sequence[str] | Mapping[str, Preference] | None =
         their defaults, with the case's basis and wealth.
     models
         Some of the four names or of the registered ones, or preferences by any names. By default, all four.
+    people
+        In place of models: a file that `fit` wrote, or a DataFrame, with each person's parameters.
+    progress
+        Called with the people done, and their number.
     """
-    kind, built, own = _built(case)
-    if kind.regrets is None:
-        comparable = ", ".join(name for name, each in kinds().items() if each.regrets)
-        raise ValueError(f"this problem has no preference, so there are no models to compare; use one of {comparable}")
-    if has_arrays(built.problem):
-        raise ValueError("compare takes a single case; give numbers, not arrays")
+    kind, built, own = comparable(case)
+    if people is not None:
+        if models is not None:
+            raise ValueError("the people bring their own models; leave out `models`")
+        table = read_people(people, getattr(built.problem.preference, "basis", "cash-flows"))
+        return across(kind, built, table.preferences, table.warnings, progress).result
     answers, left_out = {}, []
     for name, model in _chosen(built, own, models).items():
         try:
@@ -69,23 +85,26 @@ def compare(case: Any, models: Sequence[str] | Mapping[str, Preference] | None =
     if not answers:
         with kind.faults(built):
             raise ValueError(" ".join(left_out))
+    assert kind.regrets is not None
     return _Compared(built, answers, kind.regrets(answers), left_out).result
 
 
-def _built(case: Any) -> tuple[Kind, Built, str | None]:
-    """The problem, and the name of the model that its own preference stands for."""
-    if kind_of(case):
-        return *build(case), None
-    loaded = load_case(case)
-    if kind_named_in(loaded.data).regrets and "preference" not in loaded.data:
-        loaded = loaded.changed({"preference.model": "expected-value"})
-    kind, built = build(loaded)
+def comparable(case: Any) -> tuple[Kind, Built, str | None]:
+    """Return a single problem that has a preference, and the name of the model that its own stands for."""
+    if not kind_of(case):
+        case = load_case(case)
+        if kind_named_in(case.data).regrets and "preference" not in case.data:
+            case = case.changed({"preference.model": "expected-value"})
+    kind, built = build(case)
+    if kind.regrets is None:
+        names = ", ".join(name for name, each in kinds().items() if each.regrets)
+        raise ValueError(f"this problem has no preference, so there are no models to compare; use one of {names}")
+    if has_arrays(built.problem):
+        raise ValueError("compare takes a single case; give numbers, not arrays")
     return kind, built, (built.case or {}).get("preference", {}).get("model")
 
 
-def _chosen(
-    built: Built, own: str | None, models: Sequence[str] | Mapping[str, Preference] | None
-) -> dict[str, Preference]:
+def _chosen(built: Built, own: str | None, models: _Models) -> dict[str, Preference]:
     given = built.problem.preference
     known = named_models(given, built.stated_wealth)
     if given is not None and (own or given not in known.values()):

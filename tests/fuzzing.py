@@ -16,9 +16,11 @@ import zipfile
 from pathlib import Path
 
 import decide
+from decide.cases.people import read_people
 from decide.files.answers import read_answers
 from decide.files.curves import CurveChoice, read_curve
 from decide.files.mortality import Choice, read_experience
+from decide.files.trials import read_trials
 from decide.kinds import build, examples
 from support import FAULTS, ROOT, example
 
@@ -102,6 +104,8 @@ def attempt(seed, folder):
             * 4,
             (STORED / "valued.csv", lambda: decide.value_tape(path, folder / "out.csv", 0.1)),
             (STORED / "answers.csv", lambda: read_answers(path, None)),
+            (STORED / "choices.csv", lambda: read_trials(path, {})),
+            (STORED / rng.choice(["people.csv", "people.xlsx"]), lambda: read_people(path, "cash-flows")),
             (STORED / "deaths.csv", lambda: read_experience([path], Choice())),
             (FAULTS / "wide_deaths.csv", lambda: read_experience([path, FAULTS / "wide_exposures.csv"], Choice())),
             (

@@ -49,3 +49,14 @@ def test_a_sweep_keeps_its_columns(run):
 
 def test_an_answer_form(run):
     assert len(run("elicit", "--answers", STORED / "answers.csv", "--json").json()["answers"]) == 10
+
+
+@pytest.mark.parametrize("name", ["people.csv", "people.xlsx"])
+def test_fitted_people(name):
+    spread = decide.compare(STORED / "resale.toml", people=STORED / name)
+    assert ([row["person"] for row in spread.people], spread.warnings) == ([1, 2, 3], [])
+
+
+def test_adaptive_answers(run):
+    answers = run("elicit", "--adaptive", "--answers", STORED / "choices.csv", "--json").json()["answers"]
+    assert answers == pd.read_csv(STORED / "choices.csv").to_dict("records")

@@ -60,6 +60,11 @@ def surface(run):
     outputs["table"] = run("table", "soa:885", "--json").json()
     outputs["elicit"] = run("elicit", "--answers", ROOT / "tests/stored/1/answers.csv", "--json").json()
     outputs["forecast"] = run("forecast", ROOT / "tests/stored/1/deaths.csv", "--out", "table.csv", "--json").json()
+    outputs["fit"] = decide.fit(ROOT / "tests/stored/1/answers.csv", ["prospect"]).to_dict()
+    outputs["compare --people"] = decide.compare(example("resale"), people=ROOT / "tests/stored/1/people.csv").to_dict()
+    outputs["elicit --adaptive"] = run(
+        "elicit", "--adaptive", "--answers", ROOT / "tests/stored/1/choices.csv", "--case", example("resale"), "--json"
+    ).json()
     group = typer.main.get_command(app)
     commands = {"decide": group, **group.commands}
     return {

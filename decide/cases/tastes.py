@@ -3,7 +3,7 @@
 from dataclasses import MISSING, fields
 from functools import reduce
 from operator import or_
-from typing import Any, Literal, get_args
+from typing import Any, Literal, TypeVar, get_args
 
 from pydantic import create_model
 
@@ -15,13 +15,15 @@ from decide.cases.sections import Taste
 from preferences import CRRA, Exponential, Linear, Power, Preference, Prospect, Utility, Weighting
 from preferences.models import GAMMA_LOSS, WEIGHTINGS
 
+S = TypeVar("S", bound=Section)
 BUILT_IN_PARTS: dict[type, dict[str, Any]] = {
     Utility: {"linear": Linear, "power": Power, "exponential": Exponential, "crra": CRRA, "prospect": Prospect},
     Weighting: WEIGHTINGS,
 }
 #: The keys that choose the parts, which no part may have as a field.
 CHOOSING = ("model", "utility", "weighting", "basis")
-_DEFAULTS = {
+#: The utility and the weighting of each named model.
+USUAL_PARTS = {
     "expected-value": ("linear", "none"),
     "expected-utility": ("power", "none"),
     "rank-dependent": ("power", "tk"),
@@ -36,7 +38,7 @@ def parts(role: type) -> dict[str, Any]:
 
 def build_preference(key: str, taste: Taste, context: Context) -> Preference:
     """Return the model with its changes, and warn of keys that it does not use."""
-    usual_utility, usual_weighting = _DEFAULTS[taste.model]
+    usual_utility, usual_weighting = USUAL_PARTS[taste.model]
     utility = parts(Utility)[taste.utility or usual_utility]
     weighting = parts(Weighting)[taste.weighting or usual_weighting]
     given = {name: value for name, value in taste if value is not None and name not in CHOOSING}
@@ -73,7 +75,7 @@ def _arguments(key: str, part: Any, given: dict[str, Any]) -> dict[str, Any]:
     return {field.name: given[field.name] for field in fields(part) if field.init and field.name in given}
 
 
-def with_registered_parts(model: type[Section]) -> type[Section]:
+def with_registered_parts(model: type[S]) -> type[S]:
     """Return the schema with the names and keys of the registered utilities and weightings in each preference."""
     if not (plugins := (*registered(Utility), *registered(Weighting))):
         return model

@@ -6,13 +6,14 @@ import threading
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from functools import cache
-from typing import Any, get_args, get_origin
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import ValidationError
 
 from decide.cases.errors import CaseError
 from decide.cases.fields import Section
 
+S = TypeVar("S", bound=Section)
 _SCHEMAS = threading.Lock()  # a schema is built on first use, which pydantic does not guard
 _MENDS = {
     "finite_number": "give a finite number",
@@ -84,7 +85,7 @@ def unknown_key(key: str, model: type[Section]) -> str:
     return f"{key} is not a known key; {mend}"
 
 
-def validated(data: Mapping[str, Any], model: type[Section]) -> Section:
+def validated(data: Mapping[str, Any], model: type[S]) -> S:
     """Return the case as its schema, or raise one error with a line for each fault."""
     try:
         with _SCHEMAS:

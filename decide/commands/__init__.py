@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from decide import __version__
-from decide.commands import cases, elicit, forecast, tables
+from decide.commands import cases, elicit, fit, forecast, tables
 from decide.plugins import load_file
 from decide.views.terminal import printable
 
@@ -47,6 +47,7 @@ for command in (
     cases.solve,
     cases.compare,
     cases.sweep,
+    fit.fit,
     elicit.elicit,
     tables.table,
     tables.tape,

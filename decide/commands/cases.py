@@ -11,12 +11,10 @@ from typer import Argument, Exit, Option
 
 import decide
 from decide.cases.loading import LARGEST_CASE, Case, load_case, parse_case, parse_value
-from decide.commands.common import Json, Plot, Scheduler, Workers, print_json, progress_bar, tell
-from decide.files.writing import block_of, check_target, write_csv
+from decide.commands.common import Json, Plot, Scheduler, Workers, check_outputs, print_json, progress_bar, show, tell
+from decide.files.writing import block_of, write_csv
 from decide.kinds import examples, json_schema
-from decide.result import REPORT_FORMATS, Answer
 from decide.solvers.dispatch import SOLVERS
-from decide.views.canvas import PLOT_FORMATS
 
 CaseFile = Annotated[str, Argument(help="A TOML or JSON case; - is standard input.")]
 Settings = Annotated[
@@ -42,23 +40,6 @@ def _case(source: str, settings: list[str] | None) -> Case:
     for key, text in _pairs("--set", settings or [], "offer.price=85"):
         case = case.changed({key: parse_value(text)})
     return case
-
-
-def _check_outputs(case: str, plot: Path | None, report: Path | None) -> None:
-    for path, formats in ((plot, PLOT_FORMATS), (report, REPORT_FORMATS)):
-        if path:
-            check_target(path, formats, [case])
-
-
-def _show(answer: Answer, as_json: bool, plot: Path | None, report: Path | None) -> None:
-    if as_json:
-        print_json(answer.to_dict())
-    else:
-        print(answer.summary())
-    if plot:
-        answer.plot(plot)
-    if report:
-        answer.report(report)
 
 
 def example(name: Annotated[str | None, Argument(help="The example to print.")] = None) -> None:
@@ -89,8 +70,8 @@ def solve(
     seed: Annotated[int | None, Option(help="The seed of NSGA-II, or of a pool's scenarios.")] = None,
 ) -> None:
     """Solve a case."""
-    _check_outputs(case, plot, report)
-    _show(decide.solve(_case(case, settings), solver, prove=prove, seed=seed), as_json, plot, report)
+    check_outputs(case, plot, report)
+    show(decide.solve(_case(case, settings), solver, prove=prove, seed=seed), as_json, plot, report)
 
 
 def compare(
@@ -98,15 +79,23 @@ def compare(
     models: Annotated[
         str | None, Option(help="Some of the four models, or registered ones, with commas between.")
     ] = None,
+    people: Annotated[Path | None, Option(help="In place of models: the people that `decide fit --out` wrote.")] = None,
     as_json: Json = False,
     settings: Settings = None,
     plot: Plot = None,
     report: Report = None,
 ) -> None:
-    """Solve a case under several behaviour models."""
-    _check_outputs(case, plot, report)
-    names = None if models is None else [name.strip() for name in models.split(",")]
-    _show(decide.compare(_case(case, settings), names), as_json, plot, report)
+    """Solve a case under several behaviour models, or for each of many people."""
+    check_outputs(case, plot, report)
+    if people is None:
+        names = None if models is None else [name.strip() for name in models.split(",")]
+        show(decide.compare(_case(case, settings), names), as_json, plot, report)
+        return
+    if models is not None:
+        raise ValueError("the people bring their own models; leave out --models")
+    with progress_bar("People") as progress:
+        answer = decide.compare(_case(case, settings), people=people, progress=progress)
+    show(answer, as_json, plot, report)
 
 
 def _values(key: str, text: str) -> list[Any]:

@@ -10,6 +10,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from decide.files.writing import check_target
+from decide.result import REPORT_FORMATS, Answer
+from decide.views.canvas import PLOT_FORMATS
 from decide.views.terminal import printable
 
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
@@ -31,6 +34,25 @@ Scheduler = Annotated[str | None, Option(help="Run on the Dask scheduler at this
 def print_json(data: Mapping[str, Any]) -> None:
     """Print strict JSON."""
     print(json.dumps(data, indent=2, allow_nan=False))
+
+
+def check_outputs(source: str | Path, plot: Path | None, report: Path | None) -> None:
+    """Refuse, before any work, a plot or a report that could not be written."""
+    for path, formats in ((plot, PLOT_FORMATS), (report, REPORT_FORMATS)):
+        if path:
+            check_target(path, formats, [source])
+
+
+def show(answer: Answer, as_json: bool, plot: Path | None, report: Path | None) -> None:
+    """Print an answer, and write what was asked for."""
+    if as_json:
+        print_json(answer.to_dict())
+    else:
+        print(answer.summary())
+    if plot:
+        answer.plot(plot)
+    if report:
+        answer.report(report)
 
 
 def tell(text: str) -> None:

@@ -8,8 +8,9 @@ from typing import Annotated, Any
 from typer import Option
 
 from decide.commands.common import Decimal, Json, Sheet, print_json, tell
+from decide.commands.prompts import amount_option, ask, typed_amount
 from decide.files.answers import COLUMNS, read_answers, signed
-from decide.files.numbers import Numbers, Proportion
+from decide.files.numbers import Numbers
 from decide.files.writing import write_rows
 from decide.views import elicitation
 from decide.views.terminal import as_text
@@ -17,22 +18,42 @@ from preferences.fitting import Gamble, bears_on, contradictions, fit_models, qu
 
 
 def elicit(
-    stake: Annotated[float | None, Option(help="The sum at stake, such as the policy's benefit.")] = None,
-    answers: Annotated[Path | None, Option(help="Read the answers from this file.")] = None,
+    stake_text: Annotated[
+        str | None, Option("--stake", help="The sum at stake, such as the policy's benefit: 150000 or 150k.")
+    ] = None,
+    answers: Annotated[
+        Path | None, Option(help="Read the answers from this file. With --adaptive, keep them there, and resume.")
+    ] = None,
     template: Annotated[Path | None, Option(help="Write the questions to this CSV or xlsx file, to fill in.")] = None,
-    wealth: Annotated[
-        float | None, Option(help="The person's wealth; by default the largest loss asked about.")
+    wealth_text: Annotated[
+        str | None, Option("--wealth", help="The person's wealth; by default the largest loss asked about.")
     ] = None,
     as_json: Json = False,
     decimal: Decimal = None,
     sheet: Sheet = None,
+    adaptive: Annotated[
+        bool, Option("--adaptive", help="Ask twenty choices, each picked from the answers so far.")
+    ] = False,
+    case: Annotated[
+        Path | None, Option(help="With --adaptive: end with this case's advice, and how sure it is.")
+    ] = None,
 ) -> None:
-    """Fit a preference to a person's answers to ten questions."""
+    """Fit a preference to a person's answers: ten sure amounts, or twenty choices."""
+    numbers = Numbers(decimal or "point")  # typed amounts follow the questions, which write 100,000
+    stake, wealth = amount_option("--stake", stake_text, numbers), amount_option("--wealth", wealth_text, numbers)
+    if adaptive:
+        from decide.commands.interview import interview
+
+        if template is not None:
+            raise ValueError("each adaptive question depends on the answers before it; leave out --template")
+        interview(stake, wealth, case, answers, as_json, decimal, sheet)
+        return
+    if case is not None:
+        raise ValueError("--case goes with --adaptive; give both")
     if answers is not None and (template is not None or stake is not None):
         raise ValueError("--answers holds its own questions; leave out --stake and --template")
     if template is not None and template.exists():
         raise ValueError(f"{template} exists and may hold answers; give another name")
-    numbers = Numbers(decimal or "point")  # typed amounts follow the questions, which write 100,000
     skipped: list[int] = []
     if answers is not None:
         gambles, amounts, skipped = read_answers(answers, decimal, sheet)
@@ -61,24 +82,16 @@ def elicit(
 
 
 def _ask(question: str, numbers: Numbers, gamble: Gamble | None = None) -> float:
-    """Ask until the answer is a number. From a pipe there is no second chance, as later answers would shift."""
-    tell(question)
-    while True:
-        print("> ", end="", file=sys.stderr, flush=True)
-        if not (line := sys.stdin.readline()):
-            raise ValueError("the answers ended early; answer every question, or use --template and --answers")
-        try:
-            if isinstance(amount := numbers(line.strip()), Proportion):
-                raise ValueError("is a percentage")
-            amount = amount if gamble is None else signed(gamble, amount)
-            if gamble is None or gamble.worse <= amount <= gamble.better or not sys.stdin.isatty():
-                return amount
-            fault = "lies outside what the gamble can pay"
-        except ValueError as error:
-            fault = str(error)
-        if not sys.stdin.isatty():
-            raise ValueError(f"an answer {fault}")
-        tell(f"That answer {fault}. Please give an amount in plain digits, such as 2500.")
+    def understand(text: str) -> float:
+        amount = typed_amount(text, numbers)
+        if gamble is None:
+            return amount
+        if sys.stdin.isatty() and not gamble.worse <= signed(gamble, amount) <= gamble.better:
+            raise ValueError("lies outside what the gamble can pay")
+        return signed(gamble, amount)
+
+    hint = "Please give an amount, such as 2500 or 150k."
+    return ask(question, understand, hint, "answer every question, or use --template and --answers")
 
 
 def _figures(gambles: list[Gamble], amounts: list[float], wealth: float | None) -> dict[str, Any]:

@@ -22,7 +22,8 @@ def read_answers(
     path: Path, decimal: Decimal | None, sheet: str | None = None
 ) -> tuple[list[Gamble], list[float], list[int]]:
     """Return the gambles that were answered, their sure amounts, and the rows left unanswered."""
-    headed = find_header(candidate_sheets(read_bytes(path, 5 * MEGABYTE), path.name), COLUMNS, sheet)
+    sheets = candidate_sheets(read_bytes(path, 5 * MEGABYTE), path.name)
+    headed = find_header(sheets, COLUMNS, sheet, mend=". For choices between gambles, use `decide fit`")
     columns = [headed.column(pattern, name) or 0 for name, pattern in COLUMNS.items()]
     rows = [
         (line, row)
@@ -43,5 +44,7 @@ def read_answers(
             raise ValueError(f"{path.name}, row {line}: {error}") from None
         answers.append(signed(gambles[-1], answer))
     if not 3 <= len(answers) <= MOST_ANSWERS:
-        raise ValueError(f"{path.name} has {len(answers)} answers; give from 3 to {MOST_ANSWERS}")
+        raise ValueError(
+            f"{path.name} has {len(answers)} answers; give from 3 to {MOST_ANSWERS}, or use `decide fit` for more"
+        )
     return gambles, answers, skipped

@@ -69,6 +69,16 @@ def changed(problem: P, **changes: Any) -> P:
     return other
 
 
+@dataclass(frozen=True)
+class Step:
+    """A piece of advice as words around a number, so that those which differ in the number alone can be told as one."""
+
+    before: str
+    number: float | None = None
+    after: str = ""
+    is_share: bool = True
+
+
 @dataclass(frozen=True, eq=False)
 class Solved(Presentation, Generic[P]):
     """The work behind a result. Each part of it is done when it is first asked for."""
@@ -99,6 +109,11 @@ class Solved(Presentation, Generic[P]):
     def cautions(self) -> list[str]:
         """Return the warnings that arise from the answer."""
         return []
+
+    def step(self) -> Step:
+        """Return the advice of a kind that has a preference."""
+        key, number = next(iter(self.row().items()))
+        return Step(f"set the {key.replace('_', ' ')} to", number, is_share=False)
 
     def derived(self) -> dict[str, Any]:
         """Return the inputs that the case does not state, but that follow from it."""

@@ -1,6 +1,7 @@
 """The questions of `decide elicit`, and what the answers show."""
 
-from decide.views.document import Data, Document, Table, percent
+from decide.views.document import Data, Document, Table, chance, percent
+from preferences.estimation.trials import Trials
 from preferences.fitting import Gamble
 
 
@@ -22,6 +23,47 @@ def question(gamble: Gamble) -> str:
     offer = f"With a chance of {gamble.chance:.0%} {_outcome(gamble.better)}; otherwise {_outcome(gamble.worse)}."
     sign = " If you would pay to avoid it, give that amount with a minus sign." * (gamble.worse < 0)
     return f"{offer} What sure amount would be just as good?{sign}"
+
+
+def choice(question: Trials) -> str:
+    """Return one choice between a gamble and a sure amount as a plain question."""
+    lines = ["Which would you take?"]
+    for letter, amounts, chances in zip("AB", question.amounts[..., 0].T, question.chances[..., 0].T, strict=True):
+        if amounts[0] == amounts[1]:
+            text = f"For certain, {_outcome(amounts[0])}"
+        else:
+            told, other = (0, 1) if amounts[0] > 0 else (1, 0)
+            text = (
+                f"With a chance of {chances[told]:.0%} {_outcome(amounts[told])}; otherwise {_outcome(amounts[other])}"
+            )
+        lines.append(f"  {letter}: {text}.")
+    return "\n".join(lines)
+
+
+def describe_interview(data: Data) -> Document:
+    """Return the advice and how sure it is, and the parameters."""
+    rows = [
+        [name, f"{each['value']:.2f}", f"{each['low']:.2f} to {each['high']:.2f}"]
+        for name, each in data["estimates"].items()
+    ]
+    answer = ["Your answers give this attitude to risk, under prospect theory."]
+    if data["advice"]:
+        first, *others = data["advice"]
+        answer = [f"On these answers, the advice is to {first['advice']}."]
+        if others:
+            rest = "; ".join(f"to {each['advice']}, {chance(each['fraction'])}" for each in others)
+            answer.append(
+                f"The chance that this suits your attitude to risk is {chance(first['fraction'])}. The other "
+                f"chances: {rest}."
+            )
+        if first["low"] != first["high"]:
+            answer.append("Twenty answers cannot settle the figure: it lies in that range four times in five.")
+    note = (
+        "The questions start from what people chose in laboratories, for small sums; your answers move that only so "
+        "far."
+    )
+    table = Table("The attitude to risk", ["Parameter", "Estimate", "95% interval"], rows, note)
+    return Document("A person's preference", answer, [table], data["warnings"])
 
 
 def describe(data: Data) -> Document:

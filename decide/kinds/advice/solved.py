@@ -13,7 +13,7 @@ from decide.kinds.advice.choosing import Ranking
 from decide.kinds.advice.front import front
 from decide.kinds.advice.options import Choice, Client
 from decide.kinds.advice.result import AdviceOption, AdviceResult
-from decide.kinds.kind import Solved
+from decide.kinds.kind import Solved, Step
 from decide.kinds.variations import by_model, by_prognosis, varied_table
 from decide.views.canvas import Chart
 from decide.views.document import Columns, Document, Fact, Table, chance, money, percent, spoken
@@ -95,6 +95,10 @@ class SolvedAdvice(Solved[Advice]):
         best: dict[str, Any] = dict(self.entries[0][1])
         with spoken():
             return {key: best[key] for key in (*_ROW, *_OUTLOOK)} | {"advice": words.label(*self.told[0])}
+
+    def step(self) -> Step:
+        (route, best), keep = self.told[0], next(option for each, option in self.entries if each is KEEP)
+        return words.step(KEEP if words.is_trifling(route, best, keep) else route, best)
 
     def cautions(self) -> list[str]:
         with spoken(self.cover_page().get("currency")):

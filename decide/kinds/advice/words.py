@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from decide.kinds.advice.result import AdviceOption
+from decide.kinds.kind import Step
 from decide.views.document import chance, duration, money, percent
 from problems.advice import Route
 
@@ -29,6 +30,21 @@ def label(route: Route, option: AdviceOption) -> str:
         "paid-up": "Make it paid-up",
         "accelerated": f"Accelerate {share}",
         "both": f"Accelerate + sell to {buyer} ({share})",
+    }[route.way]
+
+
+def step(route: Route, option: AdviceOption) -> Step:
+    """Return an option as it is told of many people."""
+    share, buyer = option["share"], route.offer.name if route.offer else ""
+    return {
+        "keep": Step("keep the policy"),
+        "keep-until": Step("keep the policy for a time, and then stop paying"),
+        "sale": Step("sell", share, f"of the policy to {buyer}"),
+        "deal": Step(f"take {buyer}'s offer"),
+        "surrender": Step("surrender" if route.cash_per_share else "give up", share, "of the policy"),
+        "paid-up": Step("make the policy paid-up"),
+        "accelerated": Step("accelerate", share, "of the policy"),
+        "both": Step("part with", share, f"of the policy, by accelerating and then selling to {buyer}"),
     }[route.way]
 
 

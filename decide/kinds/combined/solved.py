@@ -11,7 +11,7 @@ from decide.kinds.combined import view
 from decide.kinds.combined.front import evolved_front, exact_front
 from decide.kinds.combined.result import CombinedResult
 from decide.kinds.decision import SolvedDecision, decision_regrets
-from decide.kinds.kind import Regrets
+from decide.kinds.kind import Regrets, Step
 from decide.kinds.variations import by_model, varied_table
 from decide.solvers.solution import NotApplicableError, Solution
 from decide.views.canvas import Chart
@@ -92,6 +92,9 @@ class SolvedCombined(SolvedDecision[Combined]):
             illustrative=bool(illustrative_rates(contract.health)),
         )
         return CombinedResult(self, _trace_front=self._trace_front, **figures)
+
+    def step(self) -> Step:
+        return Step("put", self.decision, "of the capital into the annuity")
 
     def cautions(self) -> list[str]:
         contract, found = self.problem, []

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from decide.kinds import contracts
-from decide.kinds.kind import Solved
+from decide.kinds.kind import Solved, Step
 from decide.kinds.negotiation import view
 from decide.kinds.negotiation.bargaining import Bargain, EvolvedBargain
 from decide.kinds.negotiation.result import NegotiationResult
@@ -120,6 +120,10 @@ class SolvedNegotiation(Solved[Negotiation]):
             account=contracts.account_figures(deal),
             _find_deals=self._deals,
         )
+
+    def step(self) -> Step:
+        share = self.row()["share"]
+        return Step("agree to sell", share, "of the policy") if share else Step("make no deal")
 
     def cautions(self) -> list[str]:
         found = [self._no_deal] if self._no_deal else []

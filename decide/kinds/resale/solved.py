@@ -8,7 +8,7 @@ import numpy as np
 
 from decide.kinds import contracts
 from decide.kinds.decision import SolvedDecision, decision_regrets
-from decide.kinds.kind import Regrets
+from decide.kinds.kind import Regrets, Step
 from decide.kinds.resale import options, view
 from decide.kinds.resale.changes import advice_changes
 from decide.kinds.resale.result import ResaleResult
@@ -69,6 +69,11 @@ class SolvedResale(SolvedDecision[Resale]):
             alternatives=[{"option": name, **each} for name, each in self.choices.items()],
         )
         return ResaleResult(self, _find_changes=partial(advice_changes, problem), **figures)
+
+    def step(self) -> Step:
+        if (best := options.best_option(self.choices)) != "advised":
+            return Step(view.INSTEAD[best][0].lower() + view.INSTEAD[best][1:])
+        return Step("sell", self.decision, "of the policy") if self.decision else Step("keep the policy")
 
     def cautions(self) -> list[str]:
         received = {"The offer": (float(self.problem.price * (1 - self.problem.commission)), 0.0)}

@@ -21,7 +21,7 @@ EQUIVALENT_PRICE = (
     "The equivalent price is what a buyer would have to pay for the whole policy to leave the seller as well off. "
     "It can exceed the benefit, because cash now and a bequest are valued apart."
 )
-_ACTIONS = {
+INSTEAD = {
     "surrender": "Surrender the policy to the insurer",
     "paid-up": "Make the policy paid-up",
     "accelerated": "Take the insurer's accelerated benefit",
@@ -100,7 +100,7 @@ def _instead(data: Data) -> list[str]:
     best, advised = options[data["best_option"]], options["advised"]
     at_best = "keep the policy" if data["share"] == 0 else f"sell {percent(data['share'])}"
     return [
-        f"{_ACTIONS[data['best_option']]}: that serves better than any sale at a price of {money(data['price'])}.",
+        f"{INSTEAD[data['best_option']]}: that serves better than any sale at a price of {money(data['price'])}.",
         f"It leaves {money(best['cash_now'])} in cash now, and the heirs keep {money(best['heirs_keep'])}.",
         f"Without it, the best would be to {at_best}, which leaves {money(advised['cash_now'])} in cash now and "
         f"{money(advised['heirs_keep'])} for the heirs.",

@@ -1,0 +1,100 @@
+"""A table of people, each with the keys of a [preference] section."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from decide.cases.context import Context
+from decide.cases.sections import Person, PreferenceSection
+from decide.cases.tastes import CHOOSING, build_preference, with_registered_parts
+from decide.cases.validation import known_keys, validated
+from decide.files.life_tables import Folder
+from decide.files.numbers import is_blank, looks_numeric
+from decide.files.records import Records, as_written, read_records
+from decide.files.sheets import label
+from preferences import Exponential, Preference
+from preferences.estimation.families import OF_ANSWERS
+
+MOST_PEOPLE = 5000
+#: The model that a parameter implies, where a table names none. The first that is there counts.
+_IMPLIED = {
+    "loss_aversion": "prospect",
+    "gamma_loss": "prospect",
+    "gamma": "rank-dependent",
+    "curvature": "expected-utility",
+}
+
+
+@dataclass(frozen=True)
+class People:
+    """Preferences by the names of their people, and what a reader should know of them."""
+
+    preferences: dict[Any, Preference]
+    warnings: list[str]
+
+
+def read_people(source: Any, basis: str) -> People:
+    """Read a file or a DataFrame, such as `decide fit --out` writes."""
+    records = read_records(source, [{key: label(key)} for key in ("model", *_IMPLIED)], MOST_PEOPLE)
+    if not records.rows:
+        raise ValueError(f"{records.name} has no people under its header")
+    section = with_registered_parts(PreferenceSection)
+    places = {key: at for key in section.model_fields if (at := records.column(label(key))) is not None}
+    columns = {key: _values(records, key, at) for key, at in places.items()}
+    names = [str(at + 1) for at in range(len(records.rows))] if records.person_column is None else records.people()
+    records.refuse(_repeats(names), lambda at: f"person {names[at][:40]} is there twice; give each one row")
+    records.refuse(
+        [row.count(None) == len(row) for row in zip(*columns.values(), strict=True)], "there is no preference"
+    )
+    preferences, context = {}, Context(Folder(Path()), Person(), known_keys(section))
+    for at, name in enumerate(as_written(names)):
+        given = {key: values[at] for key, values in columns.items() if values[at] is not None}
+        try:
+            model = next((model for key, model in _IMPLIED.items() if key in given), "expected-value")
+            taste = validated({"basis": basis, "model": model} | given, section)
+            preferences[name] = build_preference("preference", taste, context)
+        except ValueError as error:
+            raise ValueError(f"{records.name}, row {records.rows[at][0]}: {error}") from None
+    warnings = [*dict.fromkeys(context.warnings), *_of_other_columns(records, set(places.values()))]
+    if gaps := [key for key, values in columns.items() if None in values and key not in CHOOSING]:
+        warnings.append(f"Where {' or '.join(gaps)} is empty in {records.name}, the model's default stands in.")
+    if any(isinstance(each.utility, Exponential) for each in preferences.values()):
+        warnings.append(
+            "An exponential utility's risk_aversion is per unit of money; check that it suits this case's sums."
+        )
+    return People(preferences, warnings)
+
+
+def _values(records: Records, key: str, column: int) -> list[Any]:
+    cells = records.cells(column)
+    if key in CHOOSING or not any(map(looks_numeric, cells)):
+        # "none" is a weighting, and no mark of a missing value.
+        return [None if is_blank(cell) and label(cell) != "none" else str(cell).strip() for cell in cells]
+    return [None if np.isnan(number) else number for number in records.numbers(column).tolist()]
+
+
+def _repeats(names: list[str]) -> list[bool]:
+    first = {name: at for at, name in reversed(list(enumerate(names)))}
+    return [first[name] != at for at, name in enumerate(names)]
+
+
+def _of_other_columns(records: Records, used: set[int]) -> list[str]:
+    warnings, unused = [], []
+    for at, text in enumerate(records.headed.labels):
+        if text == "untold":
+            if untold := next((cell for cell in records.cells(at) if not is_blank(cell)), None):
+                warnings.append(
+                    f"The fit could not tell {str(untold)[:80]}, so the advice rests on assumed values there."
+                )
+        elif (
+            text
+            and at not in {*used, records.person_column}
+            and text not in OF_ANSWERS
+            and not text.endswith((" low", " high"))
+        ):
+            unused.append(records.headed.columns[at].name)
+    return warnings + [
+        f"These columns of {records.name} are no keys of a preference, and were not used: {', '.join(unused[:10])}."
+    ] * bool(unused)

@@ -1,0 +1,48 @@
+"""Reading what a person types."""
+
+import re
+import sys
+from collections.abc import Callable
+from typing import TypeVar
+
+from decide.commands.common import tell
+from decide.files.numbers import Numbers, Proportion
+
+T = TypeVar("T")
+_MULTIPLES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "million": 1e6}
+
+
+def ask(question: str, understand: Callable[[str], T], hint: str, if_ended: str) -> T:
+    """Ask until the answer is understood. From a pipe there is no second chance, as later answers would shift."""
+    tell(question)
+    while True:
+        print("> ", end="", file=sys.stderr, flush=True)
+        if not (line := sys.stdin.readline()):
+            raise ValueError(f"the answers ended early; {if_ended}")
+        try:
+            return understand(line.strip())
+        except ValueError as fault:
+            if not sys.stdin.isatty():
+                raise ValueError(f"an answer {fault}") from None
+            tell(f"That answer {fault}. {hint}")
+
+
+def typed_amount(text: str, numbers: Numbers) -> float:
+    """Return an amount such as 2,500, $150k or 1.2 million."""
+    short = re.fullmatch(rf"(.*\d) ?({'|'.join(_MULTIPLES)})", text.strip(), re.I)
+    if isinstance(amount := numbers(short[1] if short else text), Proportion):
+        raise ValueError("is a percentage")
+    return round(amount * _MULTIPLES[short[2].lower()], 6) if short else amount
+
+
+def amount_option(option: str, text: str | None, numbers: Numbers) -> float | None:
+    """Return the same for an option, where a plain number has a decimal point whatever the `numbers`."""
+    if text is None:
+        return None
+    try:
+        return float(text)
+    except ValueError:
+        try:
+            return typed_amount(text, numbers)
+        except ValueError as fault:
+            raise ValueError(f"{option} {fault}; give an amount, such as 150000 or 150k") from None

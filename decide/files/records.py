@@ -1,0 +1,136 @@
+"""A plain table with a record in each row, from a file or a DataFrame."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress, islice
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from decide.files.choices import year_label
+from decide.files.numbers import Decimal, Numbers, in_unit, is_blank, looks_numeric
+from decide.files.sheets import Headed, Rows, Sheet, candidate_sheets, cell_at, column_named, find_header, label
+from decide.files.text import MEGABYTE, read_bytes
+from preferences.arrays import Array
+
+LARGEST_FILE = 50 * MEGABYTE
+#: For each column that a table must have, its name and a pattern for its label.
+Layout = Mapping[str, str]
+_PERSON = ("person(?: ?id)?", "(?:subject|participant|respondent|client)(?: ?(?:id|nr|no|number))?")
+
+
+@dataclass(frozen=True)
+class Records:
+    """The rows under a header that has the columns of `layout`."""
+
+    headed: Headed
+    layout: Layout
+    rows: Rows
+    decimal: Decimal | None
+
+    @property
+    def name(self) -> str:
+        """What errors call the source."""
+        return self.headed.sheet.file
+
+    def column(self, pattern: str) -> int | None:
+        """Return the one column whose label matches, if any does."""
+        return self.headed.column(pattern, "same thing")
+
+    def cells(self, column: int) -> list[Any]:
+        """Return a column as it was written."""
+        return [cell_at(row, column) for _, row in self.rows]
+
+    def numbers(self, column: int, unit: float = 1.0) -> Array:
+        """Return a column's numbers, with NaN for an empty cell."""
+        read: dict[Any, float] = {}
+        for (line, row), cell in zip(self.rows, cells := self.cells(column), strict=True):
+            if cell not in read or self.headed.overflows(row):
+                read[cell] = (
+                    np.nan if is_blank(cell) else in_unit(self.headed.number(self._reader, line, row, column), unit)
+                )
+        return np.array([read[cell] for cell in cells])
+
+    @cached_property
+    def _reader(self) -> Numbers:
+        return self.headed.sheet.numbers((cell for _, row in self.rows[:5000] for cell in row), self.decimal)
+
+    @cached_property
+    def person_column(self) -> int | None:
+        """The column that says whose each row is."""
+        return next((found for pattern in _PERSON if (found := self.column(pattern)) is not None), None)
+
+    def people(self) -> list[str]:
+        """Return whose each row is; "1" for all, where no column says."""
+        if self.person_column is None:
+            return ["1"] * len(self.rows)
+        cells = self.cells(self.person_column)
+        self.refuse(
+            [cell is None or not str(cell).strip() for cell in cells], "the person is empty; name one in each row"
+        )
+        return list(map(year_label, cells))
+
+    def only(self, kept: Iterable[Any]) -> Self:
+        """Return the rows for which `kept` is true."""
+        return replace(self, rows=list(compress(self.rows, kept)))
+
+    def where(self, wanted: Mapping[str, str]) -> Self:
+        """Return the rows that have each value in its column."""
+        records = self
+        for name, value in wanted.items():
+            column = column_named(self.headed.columns, name, "where", self.name).index
+            texts = ["" if cell is None else year_label(cell) for cell in records.cells(column)]
+            if value in texts or looks_numeric(value):
+                records = records.only(text == year_label(value) for text in texts)
+            else:
+                records = records.only(label(text) == label(value) for text in texts)
+            if not records.rows:
+                found = ", ".join(islice(dict.fromkeys(text[:30] for text in texts), 10))
+                raise ValueError(f"{self.name} has no row with {name}={value}; that column holds {found or 'nothing'}")
+        return records
+
+    def refuse(self, faulty: Sequence[bool] | Array, fault: str | Callable[[int], str]) -> None:
+        """Raise an error that names the first faulty row, if there is one."""
+        if len(places := np.flatnonzero(faulty)):
+            more = f" (and {len(places) - 1:,} more)" * (len(places) > 1)
+            text = fault if isinstance(fault, str) else fault(int(places[0]))
+            raise ValueError(f"{self.name}, row {self.rows[places[0]][0]}{more}: {text}")
+
+
+def read_records(
+    source: Any, layouts: Sequence[Layout], most_rows: int, decimal: Decimal | None = None, sheet: str | None = None
+) -> Records:
+    """Read a table in the first layout that it has."""
+    sheets, errors = _sheets(source), []
+    for layout in layouts:
+        try:
+            headed = find_header(sheets, layout, sheet)
+        except ValueError as error:
+            errors.append(error)
+            continue
+        rows = list(islice(headed.body(), most_rows + 1))
+        if len(rows) > most_rows:
+            raise ValueError(f"{sheets[0].file} has more than the limit of {most_rows:,} rows; split it")
+        # Files that were joined end to end repeat their header.
+        return Records(headed, layout, [(line, row) for line, row in rows if row != headed.header], decimal)
+    others = "".join(f"; or else {', '.join(layout)}" for layout in layouts[1:])
+    raise next((error for error in errors if "has no column" not in str(error)), ValueError(f"{errors[0]}{others}"))
+
+
+def _sheets(source: Any) -> list[Sheet]:
+    if isinstance(source, str | PathLike):
+        return candidate_sheets(read_bytes(Path(source), LARGEST_FILE), Path(source).name)
+    if not hasattr(source, "itertuples"):
+        raise ValueError(f"the source is a {type(source).__name__}; give the path of a file, or a DataFrame")
+    frame = source.reset_index() if any(source.index.names) and not set(source.index.names) & set(source) else source
+    rows = [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy().tolist()]
+    return [Sheet("the DataFrame", "", lambda: iter(rows))]
+
+
+def as_written(people: Sequence[str]) -> list[int] | list[str]:
+    """Return the names as whole numbers, if all of them are."""
+    are_whole = all(name.isdecimal() and len(name) < 16 and name == str(int(name)) for name in people)
+    return [int(name) for name in people] if are_whole else list(people)

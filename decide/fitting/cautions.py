@@ -1,0 +1,104 @@
+"""What a fit cannot tell, and what should make a reader doubt it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from decide.files.trials import Answered
+from decide.fitting.result import Estimate, ModelFit
+from preferences.estimation.families import OF_ANSWERS, Family, Parameter
+
+_REASONS = {
+    "loss_aversion": "that needs gambles with both a gain and a loss",
+    "gamma": "that needs risky gains at several probabilities",
+    "gamma_loss": "that needs risky losses at several probabilities",
+    "delta": "that needs several probabilities",
+}
+
+
+def cautions(models: Mapping[str, ModelFit], sets: Sequence[Answered], families: Mapping[str, Family]) -> list[str]:
+    """Return the warnings. The best model comes first."""
+    return [
+        *dict.fromkeys(warning for each in sets for warning in each.warnings),
+        *_of_the_answers(sets),
+        *_of_the_ranking(models, sets[0]),
+        *_of_the_questions(models, sets[0]),
+        *(warning for name, fit in models.items() for warning in _of_the_estimates(name, fit, families[name])),
+    ]
+
+
+def _of_the_answers(sets: Sequence[Answered]) -> Iterator[str]:
+    learned = sets[0]
+    if learned.trials.are_choices:
+        given: dict[str, set[float]] = {}
+        for person, answer in zip(learned.people, learned.trials.answers.tolist(), strict=True):
+            given.setdefault(person, set()).add(answer)
+        for answer, letter in ((1, "A"), (0, "B")):
+            if names := [person[:40] for person, answers in given.items() if answers == {answer}]:
+                listed = ", ".join(names[:5]) + ", …" * (len(names) > 5)
+                who = f"Person {listed}" if len(names) == 1 else f"{len(names):,} people ({listed})"
+                yield (
+                    f"{who} always chose {letter}, which may be a habit and no preference; do not rely on their "
+                    "parameters."
+                )
+    if strangers := set(sets[-1].people) - set(learned.people):
+        yield (
+            f"{len(strangers):,} of the people in the test were not fitted, so they are predicted from the others "
+            "alone."
+        )
+
+
+def _of_the_questions(models: Mapping[str, ModelFit], learned: Answered) -> Iterator[str]:
+    untold: dict[str, list[str]] = {}
+    for model, fit in models.items():
+        for name in fit["untold"]:
+            untold.setdefault(name, []).append(model)
+    for name, under in untold.items():
+        held = models[under[0]]["pooled"]["estimates"][name]["value"]
+        reason = _REASONS.get(name, "it does nothing here that the other parameters cannot do")
+        yield f"The data cannot tell {name} under {' or '.join(under)}, so it is held at {held:.3g}: {reason}."
+    fitted = {name for fit in models.values() for name in fit["pooled"]["estimates"] if name not in fit["untold"]}
+    amounts, chances = learned.trials.amounts, learned.trials.chances
+    is_risky = amounts[0] != amounts[-1]
+    if (weighting := sorted(fitted & {"gamma", "gamma_loss", "delta"})) and len(
+        np.unique(chances[0][is_risky].round(6))
+    ) < 2:
+        yield (
+            "Every gamble has the same odds, so the data cannot tell the shape of the weighting: do not rely on "
+            f"{' or '.join(weighting)}."
+        )
+    if "loss_aversion" in fitted and not ((amounts.max(axis=(0, 1)) > 0) & (amounts.min(axis=(0, 1)) < 0)).any():
+        yield (
+            "No question has both a gain and a loss, so the data cannot tell loss_aversion from more care over losses."
+        )
+
+
+def _of_the_ranking(models: Mapping[str, ModelFit], learned: Answered) -> Iterator[str]:
+    (best, fit), *others = models.items()
+    if close := [name for name, other in others if other["gap"] <= 2 * other["gap_standard_error"]]:
+        yield f"The data cannot tell {best} from {' or '.join(close)}: the gap is within two standard errors."
+    if learned.trials.are_choices and fit["log_loss"] > np.log(2) - 0.005:
+        yield "No model predicts these choices better than a coin; check that chose_a is 1 where A was chosen."
+
+
+def _of_the_estimates(model: str, fit: ModelFit, family: Family) -> Iterator[str]:
+    for parameter in family.free:
+        name = parameter.name
+        if name in OF_ANSWERS or name in fit["untold"]:
+            continue
+        pooled, people = fit["pooled"]["estimates"][name], [each["estimates"][name] for each in fit["people"]]
+        if _is_loose(pooled, parameter):
+            yield (
+                f"Under {model}, the data do not pin down {name}: anything from {pooled['low']:.3g} to "
+                f"{pooled['high']:.3g} fits. Other estimates may lean on it; fix it to see."
+            )
+        elif np.isclose(pooled["value"], [parameter.low, parameter.high], rtol=1e-3, atol=0).any():
+            yield f"Under {model}, {name} is at the end of its range, so that model may not suit these answers."
+        elif (loose := sum(_is_loose(each, parameter) for each in people)) > len(people) / 2:
+            yield f"Under {model}, the answers of {loose:,} of the {len(people):,} people do not pin down their {name}."
+
+
+def _is_loose(estimate: Estimate, parameter: Parameter) -> bool:
+    if parameter.low > 0:
+        return estimate["high"] > 3 * estimate["low"]
+    return estimate["high"] - estimate["low"] > (parameter.high - parameter.low) / 2

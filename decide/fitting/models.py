@@ -1,0 +1,83 @@
+"""The names of models to fit, such as "prospect" or "exponential+prelec+delta=1"."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from decide.cases.fields import keyword
+from decide.cases.tastes import USUAL_PARTS, parts
+from preferences import Utility, Weighting
+from preferences.estimation.families import Family
+from preferences.estimation.trials import Trials
+
+
+@dataclass(frozen=True)
+class Model:
+    """A model as [preference] would name it, with the parameters that its own name fixes."""
+
+    name: str
+    model: str
+    utility: str
+    weighting: str
+    fixed: Mapping[str, float]
+
+    @classmethod
+    def named(cls, name: str) -> Self:
+        """Without one of the four models, a weighting implies rank dependence, and a utility alone none."""
+        known: dict[str, Any] = {"model": USUAL_PARTS, "utility": parts(Utility), "weighting": parts(Weighting)}
+        chosen: dict[str, str] = {}
+        fixed = {}
+        for word in name.split("+"):
+            key, equals, value = word.partition("=")
+            if equals:
+                fixed[key.strip()] = value
+            elif role := next((role for role in known if keyword(word) in known[role] and role not in chosen), None):
+                chosen[role] = keyword(word)
+            else:
+                raise ValueError(
+                    f"there is no model '{name}'; give one of {', '.join(USUAL_PARTS)}, or join with + one utility "
+                    f"({', '.join(known['utility'])}) and one weighting ({', '.join(known['weighting'])}), "
+                    "as in prospect+prelec"
+                )
+        model = chosen.get("model") or ("rank-dependent" if "weighting" in chosen else "expected-utility")
+        utility, weighting = USUAL_PARTS[model]
+        return cls(name, model, chosen.get("utility", utility), chosen.get("weighting", weighting), numbers_in(fixed))
+
+    def family(self, trials: Trials, fixed: Mapping[str, float], intercept: bool) -> Family:
+        """Return the parameters to find, given those that are `fixed` in every model that has them."""
+        utility, weighting = parts(Utility)[self.utility], parts(Weighting)[self.weighting]
+        try:
+            family = Family.of(utility, weighting, self.model == "prospect", trials, {**fixed, **self.fixed}, intercept)
+        except ValueError as error:
+            raise ValueError(f"{self.name}: {error}") from None
+        for name in self.fixed.keys() - family.fixed.keys():
+            raise ValueError(
+                f"{self.name} has no parameter {name}; it has {', '.join(each.name for each in family.free)}"
+            )
+        if not family.free:
+            raise ValueError(f"{self.name} has no parameter left to fit; leave at least the sensitivity or error free")
+        if family.fixed.get("wealth", math.inf) < -trials.amounts.min():
+            raise ValueError(f"wealth is below the largest loss; give at least {-trials.amounts.min():g}")
+        return family
+
+
+def models_named(names: str | Sequence[str] | None) -> list[Model]:
+    """Return the models, which by default are the four."""
+    names = names.split(",") if isinstance(names, str) else list(USUAL_PARTS if names is None else names)
+    if not names or not all(isinstance(name, str) for name in names):
+        raise ValueError("give at least one model, each by its name")
+    return [Model.named(name) for name in dict.fromkeys(name.strip() for name in names)]
+
+
+def numbers_in(fixed: Mapping[str, Any]) -> dict[str, float]:
+    """Return the values of fixed parameters."""
+    numbers = {}
+    for name, value in fixed.items():
+        try:
+            numbers[name] = float(value)
+        except (TypeError, ValueError):
+            numbers[name] = math.nan
+        if not math.isfinite(numbers[name]) or (name in ("sensitivity", "error") and numbers[name] <= 0):
+            raise ValueError(f"{name} is fixed at '{value}'; give a number that it can take, such as 1")
+    return numbers
