@@ -5,7 +5,16 @@ from importlib import import_module
 
 from experiments.common import OUT
 
-NAMES = ("resale_2020", "investor_2017", "combined_2015", "death_bonds", "insured_loans", "studies", "diagnoses")
+NAMES = (
+    "resale_2020",
+    "investor_2017",
+    "combined_2015",
+    "death_bonds",
+    "insured_loans",
+    "studies",
+    "diagnoses",
+    "people",
+)
 
 if __name__ == "__main__":
     OUT.mkdir(parents=True, exist_ok=True)
