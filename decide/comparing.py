@@ -68,12 +68,18 @@ def compare(
     progress
         Called with the people done, and their number.
     """
+    if people is None:
+        return compared(case, models).result
+    if models is not None:
+        raise ValueError("the people bring their own models; leave out `models`")
+    kind, built, _ = comparable(case)
+    table = read_people(people, getattr(built.problem.preference, "basis", "cash-flows"))
+    return across(kind, built, table.preferences, table.warnings, progress).result
+
+
+def compared(case: Any, models: _Models = None) -> "Compared":
+    """Return the answers under each model that has one."""
     kind, built, own = comparable(case)
-    if people is not None:
-        if models is not None:
-            raise ValueError("the people bring their own models; leave out `models`")
-        table = read_people(people, getattr(built.problem.preference, "basis", "cash-flows"))
-        return across(kind, built, table.preferences, table.warnings, progress).result
     answers, left_out = {}, []
     for name, model in _chosen(built, own, models).items():
         try:
@@ -86,7 +92,7 @@ def compare(
         with kind.faults(built):
             raise ValueError(" ".join(left_out))
     assert kind.regrets is not None
-    return _Compared(built, answers, kind.regrets(answers), left_out).result
+    return Compared(built, answers, kind.regrets(answers), left_out)
 
 
 def comparable(case: Any) -> tuple[Kind, Built, str | None]:
@@ -124,7 +130,9 @@ def _chosen(built: Built, own: str | None, models: _Models) -> dict[str, Prefere
 
 
 @dataclass(frozen=True, eq=False)
-class _Compared(Presentation):
+class Compared(Presentation):
+    """The work behind a comparison."""
+
     built: Built
     answers: Mapping[str, Solved[Any]]
     regrets: Regrets

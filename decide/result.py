@@ -54,9 +54,7 @@ class Answer:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the answer as strict JSON data, always with `warnings`."""
-        lazy = [name for name in dir(type(self)) if isinstance(getattr(type(self), name), cached_property)]
-        keys = [*(field.name for field in fields(self)), *lazy, "warnings"]
-        return {key: plain(getattr(self, key)) for key in keys if not key.startswith("_")}
+        return {key: plain(getattr(self, key)) for key in keys_of(type(self))}
 
     def summary(self) -> str:
         """Return the answer as plain text."""
@@ -91,6 +89,12 @@ class Answer:
 
     def _repr_html_(self) -> str:
         return as_cell(self._shown.document())
+
+
+def keys_of(answer: type[Answer]) -> list[str]:
+    """Return the keys of `to_dict()`."""
+    lazy = [name for name in dir(answer) if isinstance(getattr(answer, name), cached_property)]
+    return [key for key in (*(field.name for field in fields(answer)), *lazy, "warnings") if not key.startswith("_")]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from decide.cases.context import Context, required
+from decide.cases.errors import fault
 from decide.cases.sections import AccountSection, ContractSection, PolicySection
 from problems.actuarial import Account, Policy, WholeLife
 
@@ -56,6 +57,8 @@ def _from_contract(
         context.warnings.append(
             "The surrender value is not known: the reserve needs policy.issue_age, policy.rate and insured.age."
         )
+    if premium is None and (section.table, section.issue_age, section.rate) == (None, None, None):
+        raise fault("policy.premium", "is missing; give a year's premium, or issue_age, table and rate to compute it")
     if premium is not None and None in (section.table, section.issue_age, section.rate):
         return premium, surrender, paid_up
     if section.premium_years_left is not None and section.issue_age is not None and age is not None:

@@ -23,7 +23,8 @@ from decide.cases.fields import (
 )
 
 
-def _date_as_text(value: Any) -> Any:
+def date_as_text(value: Any) -> Any:
+    """Return a date as a report shows it, and anything else as it is."""
     return f"{value.day} {value:%B %Y}" if isinstance(value, datetime.date) else value
 
 
@@ -45,7 +46,7 @@ class ReportSection(Section):
 
     title: Annotated[str, Field(max_length=200)] | None = None
     currency: Annotated[str, Field(max_length=8)] | None = None
-    date: Annotated[str, Field(max_length=60), BeforeValidator(_date_as_text)] | None = None
+    date: Annotated[str, Field(max_length=60), BeforeValidator(date_as_text)] | None = None
 
 
 class AnyCase(Section):

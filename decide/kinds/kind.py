@@ -174,6 +174,7 @@ class Kind:
     case: type[Section]
     build: Callable[[Any, Context], Any]
     solve: Callable[[Built, Options], Solved[Any]]
+    result: type[Result]
     example: Traversable | None = None
     more_examples: tuple[Traversable, ...] = ()
     regrets: Callable[[Mapping[str, Any]], Regrets] | None = None

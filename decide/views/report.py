@@ -6,6 +6,7 @@ from functools import cache
 from math import isfinite
 from typing import TYPE_CHECKING
 
+from decide.views.canvas import Chart
 from decide.views.document import Document, Table, figure, spoken
 from decide.views.presentation import Presentation
 
@@ -26,18 +27,21 @@ def as_cell(document: Document) -> str:
     return _templates().get_template("cell.html").render(document=document)
 
 
-def as_page(shown: Presentation) -> str:
-    """Return the report. Each panel of the chart is an image, in which nothing can run."""
+def as_pictures(chart: Chart, most: int | None = None) -> list[tuple[str, str]]:
+    """Return each panel's caption, and its SVG in base 64: as an image, nothing in it can run."""
     from decide.views.figure import rendered
 
+    panels = [*zip(chart.captions or [chart.title], chart.panels, strict=True), *chart.for_report.items()][:most]
+    return [(caption, base64.b64encode(rendered(chart.narrow(draw), "svg")).decode()) for caption, draw in panels]
+
+
+def as_page(shown: Presentation) -> str:
+    """Return the report."""
     cover, inputs = shown.cover_page(), shown.inputs()
     exact = [[key, figure(value)] for key, value in shown.row().items() if isinstance(value, float) and isfinite(value)]
     with spoken(cover.get("currency")):
         document, chart = shown.document(), shown.chart()
-        panels = [*zip(chart.captions or [chart.title], chart.panels, strict=True), *chart.for_report.items()]
-        pictures = [
-            (caption, base64.b64encode(rendered(chart.narrow(draw), "svg")).decode()) for caption, draw in panels
-        ]
+        pictures = as_pictures(chart)
         tables = [table.for_client() for table in document.tables]
         return (
             _templates()

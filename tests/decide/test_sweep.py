@@ -97,7 +97,7 @@ def test_a_point_that_fails_is_a_row_with_its_reason(run):
 )
 def test_any_case_can_be_swept_written_and_drawn(run, tmp_path, case, vary, column):
     done = run("sweep", case, *(f"--vary={each}" for each in vary), "--out", "sweep.xlsx", "--plot", "sweep.png")
-    frame = pd.read_excel(tmp_path / "sweep.xlsx")
+    frame = pd.read_excel(tmp_path / "sweep.xlsx", engine="openpyxl")
     assert (done.code, frame["error"].count(), (tmp_path / "sweep.png").exists()) == (0, 0, True)
     assert frame[column].count() > 0
 

@@ -2,7 +2,7 @@
 
 from importlib.resources import files
 
-from decide.kinds.advice import case, solved
+from decide.kinds.advice import case, result, solved
 from decide.kinds.advice.regrets import regrets
 from decide.kinds.kind import Kind
 from problems import Advice
@@ -13,6 +13,7 @@ KIND = Kind(
     case=case.AdviceCase,
     build=case.build,
     solve=solved.SolvedAdvice,
+    result=result.AdviceResult,
     regrets=regrets,
     has_jumps=True,
     example=files(__name__) / "example.toml",

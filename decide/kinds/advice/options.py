@@ -159,8 +159,8 @@ class Client:
             found[offer.name] = float(np.expm1(last_nonnegative(surplus, _FORCES, at_nodes))) if has_root else np.nan
         return found
 
-    def figures(self, choices: Sequence[Choice]) -> list[AdviceOption]:
-        """Return all that a client would ask of each choice."""
+    def figures(self, choices: Sequence[Choice], *, priced: bool = True) -> list[AdviceOption]:
+        """Return all that a client would ask of each choice. Equivalent prices take most of the time."""
         budget, plans, limits = self.budget, self.plans(choices), self.limits
         values, (lasts, cover_ends, estates) = self.welfare.values(plans), budget.outlook(plans)
         risks, heirs_keep = budget.cover.alive[lasts.astype(int)], self.heirs_keep(plans)
@@ -183,7 +183,7 @@ class Client:
             "run_out_probability": risks,
             "expected_estate": estates,
             "value": values,
-            "equivalent_price": self.equivalent_prices(values),
+            "equivalent_price": self.equivalent_prices(values) if priced else [None] * len(choices),
             "buyer_yield": [self.yields.get(route.offer.name) if route.offer else None for route, _ in choices],
             "meets_needs": meets_needs,
         }

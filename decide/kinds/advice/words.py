@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from decide.kinds.advice.result import AdviceOption
 from decide.kinds.kind import Step
 from decide.views.document import chance, duration, money, percent
+from preferences.arrays import Array
 from problems.advice import Route
 
 #: An option's route beside its figures.
@@ -113,6 +114,17 @@ def lasts(option: AdviceOption) -> str:
     if months is None or option["run_out_probability"] < 1e-4:
         return "For life"
     return duration(months).capitalize() if months else "Already short"
+
+
+def drawbacks(option: AdviceOption, alive: Array) -> str:
+    """Return what the main figures of a choice would hide. `alive` is the chance to reach each month."""
+    month, found = option["lapses_in_months"], []
+    if month is not None and alive[month] >= REMOTE and option["heirs_keep"]:
+        when = f"after about {duration(month)}" if month else "even now"
+        found.append(f"The premium could not be paid {when}, and the cover would then be lost.")
+    if not option["meets_needs"]:
+        found.append("This does not meet the limits that you set.")
+    return " ".join(found)
 
 
 def _is_safe(option: AdviceOption) -> bool:

@@ -2,7 +2,7 @@
 
 from importlib.resources import files
 
-from decide.kinds.combined import case, solved
+from decide.kinds.combined import case, result, solved
 from decide.kinds.kind import Kind
 from problems import Combined
 
@@ -12,6 +12,7 @@ KIND = Kind(
     case=case.CombinedCase,
     build=case.build,
     solve=solved.SolvedCombined,
+    result=result.CombinedResult,
     regrets=solved.regrets,
     has_jumps=True,
     example=files(__name__) / "example.toml",

@@ -5,7 +5,7 @@ from functools import partial
 
 from decide.cases.fields import Section
 from decide.cases.registry import Plugin
-from decide.kinds.custom import case, solved
+from decide.kinds.custom import case, result, solved
 from decide.kinds.kind import Kind
 from problems import Problem
 
@@ -19,6 +19,7 @@ def kind_of_class(cls: type) -> Kind:
         case=Section,
         build=lambda sections, context: cls(),
         solve=solved.SolvedProblem if one_decision else solved.SolvedFront,
+        result=result.DecisionResult if one_decision else result.FrontResult,
         regrets=solved.regrets if one_decision else None,
     )
 

@@ -2,7 +2,7 @@
 
 from importlib.resources import files
 
-from decide.kinds.death_bond import case, solved
+from decide.kinds.death_bond import case, result, solved
 from decide.kinds.kind import Kind
 from problems import DeathBond
 
@@ -12,5 +12,6 @@ KIND = Kind(
     case=case.DeathBondCase,
     build=case.build,
     solve=solved.SolvedDeathBond,
+    result=result.DeathBondResult,
     example=files(__name__) / "example.toml",
 )

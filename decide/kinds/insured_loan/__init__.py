@@ -2,7 +2,7 @@
 
 from importlib.resources import files
 
-from decide.kinds.insured_loan import case, solved
+from decide.kinds.insured_loan import case, result, solved
 from decide.kinds.kind import Kind
 from problems import InsuredLoan
 
@@ -12,5 +12,6 @@ KIND = Kind(
     case=case.InsuredLoanCase,
     build=case.build,
     solve=solved.SolvedLoan,
+    result=result.InsuredLoanResult,
     example=files(__name__) / "example.toml",
 )

@@ -3,7 +3,7 @@
 from importlib.resources import files
 
 from decide.kinds.kind import Kind
-from decide.kinds.negotiation import case, solved
+from decide.kinds.negotiation import case, result, solved
 from decide.kinds.negotiation.regrets import regrets
 from problems import Negotiation
 
@@ -13,6 +13,7 @@ KIND = Kind(
     case=case.NegotiationCase,
     build=case.build,
     solve=solved.SolvedNegotiation,
+    result=result.NegotiationResult,
     regrets=regrets,
     example=files(__name__) / "example.toml",
 )

@@ -3,7 +3,7 @@
 from importlib.resources import files
 
 from decide.kinds.kind import Kind
-from decide.kinds.pool import case, solved
+from decide.kinds.pool import case, result, solved
 from problems.pool import Pool
 
 KIND = Kind(
@@ -12,5 +12,6 @@ KIND = Kind(
     case=case.PoolCase,
     build=case.build,
     solve=solved.SolvedPool,
+    result=result.PoolResult,
     example=files(__name__) / "example.toml",
 )

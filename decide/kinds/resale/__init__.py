@@ -3,7 +3,7 @@
 from importlib.resources import files
 
 from decide.kinds.kind import Kind
-from decide.kinds.resale import batch, case, solved
+from decide.kinds.resale import batch, case, result, solved
 from problems import Resale
 
 KIND = Kind(
@@ -12,6 +12,7 @@ KIND = Kind(
     case=case.ResaleCase,
     build=case.build,
     solve=batch.one_or_many,
+    result=result.ResaleResult,
     regrets=solved.regrets,
     solve_together=batch.solve_together,
     has_jumps=True,

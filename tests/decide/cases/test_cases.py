@@ -15,7 +15,7 @@ from support import CASES, ROOT, base, example, negotiation
         (base(policy={"benefit": -100}), ["policy.benefit is -100", "above 0"]),
         (base(policy={"premium": -1}), ["policy.premium is -1", "at least 0"]),
         (base(policy={"premium": [1, "x"]}), ['policy.premium[1] is "x"', "a number"]),
-        (base(policy={"premium": None}), ["policy.issue_age is missing", "policy.premium"]),
+        (base(policy={"premium": None}), ["policy.premium is missing", "policy.premium"]),
         (base(policy={"premium_years": 2}), ["premium_years_left"]),
         (base(offer={"price": float("nan")}), ["offer.price is NaN", "finite"]),
         (base(offer={"price": True}), ["offer.price is true", "a number"]),
