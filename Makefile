@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint experiments bench
+.PHONY: demo serve test lint experiments bench
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -15,8 +15,11 @@ demo: $(VENV)/installed
 	$(BIN)/decide example negotiation | $(BIN)/decide solve - --plot out/pareto.png
 	@echo "Wrote out/advice.html, out/advice.png and out/pareto.png"
 
+serve: $(VENV)/installed
+	$(BIN)/decide serve
+
 test: $(VENV)/installed
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

@@ -1,6 +1,7 @@
 """Cases and helpers that the tests share."""
 
 import copy
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -15,6 +16,8 @@ SHARED = ROOT.parent / "shared"
 CASES = {name: kind.case for name, kind in kinds().items()}
 FAULTS = ROOT / "tests/faults"
 MODELS = ("expected-value", "expected-utility", "rank-dependent", "prospect")
+BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+QUIET_BROWSER = [f"--disable-{part}" for part in ("gpu", "quic", "background-networking", "component-update", "sync")]
 SURVIVAL = [0.1717, 0.4850, 0.0572]
 _BASE = {
     "problem": "resale",

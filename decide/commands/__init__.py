@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from decide import __version__
-from decide.commands import cases, elicit, fit, forecast, tables
+from decide.commands import cases, elicit, fit, forecast, serve, tables
 from decide.plugins import load_file
 from decide.views.terminal import printable
 
@@ -52,6 +52,7 @@ for command in (
     tables.table,
     tables.tape,
     forecast.forecast,
+    serve.serve,
     cases.schema,
 ):
     app.command()(command)

@@ -1,30 +1,13 @@
-import json
 import os
 import re
-import shutil
-import subprocess
-from urllib.parse import unquote
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 import decide
-from support import CASES, example
+from support import BROWSER, CASES, QUIET_BROWSER, example
 
 HOSTILE = "<script>document.title='run'</script><img src=x>$\\frac{$ [bold]"
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-# Headless windows have a least width, so each report is measured in a frame as wide as a phone.
-HARNESS = """<body><script>
-const pages = %s, found = [];
-for (const page of pages) {
-  const frame = document.body.appendChild(Object.assign(document.createElement("iframe"), {width: 360, srcdoc: page}));
-  frame.onload = () => {
-    const d = frame.contentDocument, root = d.documentElement;
-    found.push({overflow: root.scrollWidth - root.clientWidth, scripts: d.scripts.length,
-                images: [...d.images].map(image => image.naturalWidth > 0), text: d.body.innerText});
-    if (found.length == pages.length) document.title = encodeURIComponent(JSON.stringify(found));
-  };
-}
-</script>"""
 
 
 @pytest.fixture(scope="module")
@@ -79,13 +62,13 @@ def test_each_report_is_complete_and_self_contained(reports):
 
 
 @pytest.mark.skipif(BROWSER is None and not os.environ.get("CI"), reason="needs Chromium")
-def test_the_reports_in_a_browser_at_a_phones_width(reports, tmp_path):
-    (page := tmp_path / "harness.html").write_text(HARNESS % json.dumps(list(reports.values())).replace("</", "<\\/"))
-    off = ("gpu", "quic", "background-networking", "component-update", "sync")
-    flags = ["--headless", "--no-first-run", *(f"--disable-{part}" for part in off)]
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [BROWSER, *flags, f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom", page.as_uri()]
-    dom = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
-    found = json.loads(unquote(re.search("<title>(.*?)</title>", dom)[1]))
-    assert [(each["overflow"], each["scripts"], all(each["images"])) for each in found] == [(0, 0, True)] * len(reports)
-    assert any(HOSTILE in each["text"] for each in found)
+def test_the_reports_in_a_browser_at_a_phones_width(reports):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=BROWSER, args=QUIET_BROWSER)
+        page = browser.new_page(viewport={"width": 360, "height": 640})
+        for name, report in reports.items():
+            page.goto("about:blank")
+            page.set_content(report)
+            assert page.evaluate("() => [document.documentElement.scrollWidth, document.scripts.length]") == [360, 0]
+            assert all(page.locator("img").evaluate_all("(images) => images.map((image) => image.naturalWidth)"))
+            assert (HOSTILE in page.inner_text("body")) == (name in ("pool", "advice"))

@@ -1,0 +1,167 @@
+"""The routes."""
+
+import tomllib
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import partial
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, FastAPI, HTTPException, Query, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse
+from starlette.exceptions import HTTPException as AnyHTTPException
+from starlette.requests import ClientDisconnect
+
+from decide import __version__
+from decide.kinds import examples
+from decide.service import desk, guards, jobs, page
+from decide.service.description import json_of, schemas
+from decide.service.jobs import Job, Reply
+from decide.service.workers import Workers
+from decide.solvers.dispatch import SOLVERS
+
+HEADERS = [("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff"), ("Referrer-Policy", "same-origin")]
+_TAKES_A_CASE = {"requestBody": {"required": True, **json_of("Case")}}
+_REFUSALS = {
+    401: "The token is missing or wrong",
+    403: "A foreign Host or Origin",
+    413: "The body is too large",
+    422: "Bad input",
+    500: "The worker failed",
+    503: "The service is full",
+    504: "The time limit has passed",
+}
+
+
+def _check_origin(request: Request) -> None:
+    if request.app.state.on_loopback:
+        guards.check_local(request.headers)
+
+
+def _check_token(request: Request) -> None:
+    if request.app.state.token:
+        guards.check_token(request.headers, request.app.state.token)
+
+
+#: What holds no case and costs no work: a browser must load the page before it can ask for the token.
+_open = APIRouter()
+_guarded = APIRouter(
+    dependencies=[Depends(_check_token)],
+    responses={status: {"description": text, **json_of("Refusal")} for status, text in _REFUSALS.items()},
+)
+
+
+def _how(
+    solver: Annotated[str, Query(description=", ".join(SOLVERS))] = "auto", prove: bool = False, seed: int | None = None
+) -> dict[str, Any]:
+    return {"solver": solver, "prove": prove, "seed": seed}
+
+
+_How = Annotated[dict[str, Any], Depends(_how)]
+
+
+async def _reply(job: Job, request: Request) -> Reply:
+    content = await guards.limited_body(request.headers, request.stream())
+    name = "case.json" if "json" in request.headers.get("content-type", "") else "the case"
+    workers: Workers = request.app.state.workers
+    return await workers.run(job, content, name, request.is_disconnected)
+
+
+def _response(reply: Reply) -> Response:
+    return Response(reply.content, reply.status, {"Retry-After": "1"} if reply.status == 503 else {}, reply.media_type)
+
+
+@_guarded.post("/solve", responses={200: json_of("Result")}, openapi_extra=_TAKES_A_CASE)
+async def solve(request: Request, how: _How) -> Response:
+    """Solve a case."""
+    return _response(await _reply(partial(jobs.solve, **how), request))
+
+
+@_guarded.post("/compare", responses={200: json_of("Comparison")}, openapi_extra=_TAKES_A_CASE)
+async def compare(
+    request: Request, models: Annotated[list[str] | None, Query(description="By default, all four.")] = None
+) -> Response:
+    """Solve a case under several behaviour models."""
+    names = models and [name.strip() for each in models for name in each.split(",")]
+    return _response(await _reply(partial(jobs.compare, models=names), request))
+
+
+@_guarded.post("/report", response_class=HTMLResponse, openapi_extra=_TAKES_A_CASE)
+async def report(request: Request, how: _How) -> Response:
+    """Return the report of a case, as one page that needs no network."""
+    return _response(await _reply(partial(jobs.report, **how), request))
+
+
+@_guarded.get("/examples/{name}", responses={200: json_of("Case"), 404: json_of("Refusal")})
+async def example(name: str) -> Response:
+    """Return an example case, such as advice."""
+    if name not in (texts := examples()):
+        raise HTTPException(404, f"There is no such example; give one of {', '.join(texts)}.")
+    return _response(Reply.of(tomllib.loads(texts[name])))
+
+
+@_open.get("/health")
+async def health(request: Request) -> dict[str, str | int]:
+    """Return the version, and how many cases are being solved or are waiting."""
+    return {"status": "ok", "version": __version__, "busy": request.app.state.workers.busy}
+
+
+@_open.get("/openapi.json", include_in_schema=False)
+def description(request: Request) -> dict[str, Any]:
+    """Return the OpenAPI description."""
+    components = {"schemas": schemas(), "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}}}
+    security: list[Any] = [{"token": []}] if request.app.state.token else [{"token": []}, {}]
+    return {**request.app.openapi(), "components": components, "security": security}
+
+
+@_guarded.post("/page/{part}", include_in_schema=False)
+async def for_the_page(part: str, request: Request) -> Response:
+    """Return a part of the page. A slip in the form is no failure, so it must not show as one in the console."""
+    if part not in desk.PARTS:
+        raise HTTPException(404)
+    reply = await _reply(desk.PARTS[part], request)
+    return _response(reply._replace(status=200) if reply.status == 422 else reply)
+
+
+@_open.get("/", include_in_schema=False)
+@_open.get("/assets/{name}", include_in_schema=False)
+async def page_file(name: str = "index.html") -> Response:
+    """Return the page, or a file that it loads."""
+    if (file := page.contents().get(name)) is None:
+        raise HTTPException(404)
+    return Response(file.text, media_type=file.media_type, headers={"Content-Security-Policy": page.POLICY})
+
+
+async def _refuse(request: Request, error: Exception) -> Response:
+    if isinstance(error, AnyHTTPException):
+        return Response(
+            Reply.refusal(error.status_code, error.detail).content, error.status_code, error.headers, "application/json"
+        )
+    if isinstance(error, RequestValidationError):
+        first = error.errors()[0]
+        return _response(Reply.refusal(422, f"The parameter {first['loc'][1]}: {first['msg']}."))
+    return _response(Reply.refusal(408, "The caller left before the case had arrived."))
+
+
+def service(workers: Workers, *, on_loopback: bool, token: str | None) -> FastAPI:
+    """Return the application."""
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        await workers.start()
+        yield
+
+    app = FastAPI(
+        title="viatical-decide",
+        version=__version__,
+        openapi_url=None,  # ours is guarded like any route; and the built-in viewers need the internet
+        dependencies=[Depends(_check_origin)],
+        exception_handlers=dict.fromkeys((AnyHTTPException, RequestValidationError, ClientDisconnect), _refuse),
+        generate_unique_id_function=lambda route: route.name,
+        lifespan=lifespan,
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
+    )
+    app.state.workers, app.state.on_loopback, app.state.token = workers, on_loopback, token
+    app.include_router(_open)
+    app.include_router(_guarded)
+    return app

@@ -1,0 +1,87 @@
+"""What a worker process does with a request. Only workers ever parse a case."""
+
+import json
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple, Self, TypeAlias
+
+import decide
+from decide.cases.errors import CaseError, Fault
+from decide.cases.loading import Case, parse_case
+from decide.files.life_tables import Folder
+from decide.plugins import load_file
+
+#: Gives JSON data, or a page of HTML.
+Job: TypeAlias = Callable[[Case], Mapping[str, Any] | str]
+
+
+class Reply(NamedTuple):
+    """A response. `for_log` holds nothing of the case."""
+
+    status: int
+    content: bytes
+    media_type: str = "application/json"
+    for_log: str = ""
+
+    @classmethod
+    def of(cls, data: Mapping[str, Any], status: int = 200) -> Self:
+        """Return data as JSON."""
+        return cls(status, json.dumps(data, allow_nan=False).encode())
+
+    @classmethod
+    def refusal(cls, status: int, message: str, field: str | None = None) -> Self:
+        """Return a refusal in the form of a case's faults."""
+        return cls.of({"errors": [Fault(field=field, message=message)]}, status)
+
+
+class _NoFolder(Folder):
+    """It never looks at the disk, so no reply can tell what is there."""
+
+    def read(self, name: str) -> bytes:
+        raise ValueError(
+            'the service reads no files; name a table such as "soa:3265", or write the figures out in the case'
+        )
+
+    def has(self, name: str) -> bool:
+        return False
+
+
+def run(job: Job, content: bytes, name: str, plugins: tuple[Path, ...]) -> Reply:
+    """Return the reply to the case in `content`."""
+    try:
+        prepare(plugins)
+        answer = job(replace(parse_case(content, name, Path()), folder=_NoFolder(Path())))
+    except CaseError as error:
+        return Reply.of({"errors": error.errors}, 422)
+    except ValueError as error:
+        return Reply.refusal(422, str(error))
+    except Exception as error:  # noqa: BLE001 - its text may quote the case, so only its place is logged
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        failure = Reply.refusal(500, "The case could not be solved, through a fault of the service.")
+        return failure._replace(for_log=f"{type(error).__name__} at {place.filename}:{place.lineno}")
+    return Reply(200, answer.encode(errors="replace"), "text/html") if isinstance(answer, str) else Reply.of(answer)
+
+
+@cache
+def prepare(plugins: tuple[Path, ...]) -> None:
+    """Register what the command was given with --plugin."""
+    for path in plugins:
+        load_file(path)
+
+
+def solve(case: Case, **how: Any) -> dict[str, Any]:
+    """Return what `decide solve --json` prints."""
+    return decide.solve(case, **how).to_dict()
+
+
+def compare(case: Case, models: list[str] | None) -> dict[str, Any]:
+    """Return what `decide compare --json` prints."""
+    return decide.compare(case, models).to_dict()
+
+
+def report(case: Case, **how: Any) -> str:
+    """Return what `decide solve --report` writes."""
+    return decide.solve(case, **how).report()

@@ -1,0 +1,44 @@
+"""The page's files. The form's choices and its first case are filled in from the library."""
+
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+from jinja2 import Environment, StrictUndefined
+
+from decide.kinds import examples
+from decide.views.facts import MODEL_WORDS, model_in_words
+from problems.actuarial.diagnoses import CANCERS
+from problems.actuarial.market import VBT_2015
+
+POLICY = "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+_MEDIA_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
+
+
+class File(NamedTuple):
+    """A file as it is served."""
+
+    text: str
+    media_type: str
+
+
+@cache
+def contents() -> dict[str, File]:
+    """Return every file by its name."""
+    found = {
+        file.name: File(file.read_text(encoding="utf-8"), media_type)
+        for file in files(__name__).iterdir()
+        if (media_type := _MEDIA_TYPES.get(file.name.rpartition(".")[2]))
+    }
+    templates = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    index = templates.from_string(found["index.html"].text).render(
+        example=tomllib.loads(examples()["advice"]),
+        cancers={name: name.capitalize() for name in CANCERS},
+        models={name: model_in_words(name) for name in MODEL_WORDS},
+        tables={
+            f"soa:{number}": f"{sex.capitalize()} {'smoker' if smokes else 'non-smoker'}, 2015 VBT"
+            for (sex, smokes), number in VBT_2015.items()
+        },
+    )
+    return found | {"index.html": File(index, "text/html")}

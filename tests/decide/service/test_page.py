@@ -1,0 +1,225 @@
+import json
+import os
+import tomllib
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from pytest import approx
+
+import decide
+from decide.kinds import examples
+from serving import served
+from support import BROWSER, QUIET_BROWSER, advice, base
+
+pytestmark = pytest.mark.skipif(BROWSER is None and not os.environ.get("CI"), reason="needs Chromium")
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=BROWSER, args=QUIET_BROWSER)
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with served(tmp_path_factory.mktemp("page")) as running:
+        yield running
+
+
+@pytest.fixture
+def page(browser, server):
+    """The page with its example. It must raise no error, and ask nothing of any other address."""
+    page, faults = browser.new_page(), []
+    page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("request", lambda each: each.url.startswith((server.url, "data:", "blob:")) or faults.append(each.url))
+    page.goto(server.url)
+    settled(page)
+    yield page
+    page.close()
+    assert faults == []
+
+
+def settled(page, state="ready"):
+    expect(page.locator("body")).to_have_attribute("data-state", state)
+
+
+def field(page, label):
+    return page.get_by_label(label, exact=True)
+
+
+def downloaded(page, button, path):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=button).click()
+    download.value.save_as(path)
+    return path
+
+
+def saved(page, folder):
+    return json.loads(downloaded(page, "Save the case", folder / "saved.json").read_text("utf-8"))
+
+
+def reopen(page, path, state="ready"):
+    with page.expect_response("**/page/answer"):
+        page.set_input_files("#file", path)
+    settled(page, state)
+
+
+def test_one_whole_case(page, run, tmp_path):
+    expect(page.locator("#answer")).to_contain_text("sell 18.3% of the policy to A, which brings you $62,400")
+    field(page, "Age").fill("71")
+    field(page, "Sex").select_option("female")
+    field(page, "The outlook comes from").select_option(label="A doctor's life expectancy")
+    field(page, "Life expectancy in months").fill("6")
+    field(page, "Life table").select_option("soa:3266")
+    field(page, "Savings").fill("$45,000")
+
+    field(page, "Death benefit").fill("-5")
+    expect(field(page, "Death benefit")).to_have_accessible_description("“Death benefit” is -5; give a number above 0")
+    expect(page.locator("#answer")).to_be_hidden()
+    field(page, "Death benefit").fill("450k")
+    field(page, "Premium a year").fill("")
+    expect(page.get_by_role("status")).to_have_text("Mend “Premium a year”, and the advice will follow.")
+    field(page, "Premium a year").fill("2400")
+    settled(page)
+    expect(page.locator("[aria-invalid]")).to_have_count(0)
+
+    page.get_by_role("button", name="Add an offer").click()
+    page.keyboard.type("<b>A</b>")
+    expect(field(page, "Price").nth(1)).to_have_attribute("aria-invalid", "true")
+    page.keyboard.press("Tab")
+    page.keyboard.type("360,000")
+    expect(page.locator("#answer")).to_contain_text("of the policy to <b>A</b>")
+    for part, words in (("Four attitudes", "Minds losses most"), ("Room to negotiate", "offer from <b>A</b>")):
+        page.get_by_text(part).click()
+        expect(page.locator("#results")).to_contain_text(words)
+    expect(page.locator("#results img")).to_have_count(3)
+    assert "A" not in page.locator("b").all_inner_texts()
+
+    entered = advice(
+        insured={"age": 71, "sex": "female", "discount_rate": "3%"},
+        policy={"benefit": 450_000},
+        household={"savings": 45_000},
+        offers=[{"name": "A", "price": 340_000}, {"name": "<b>A</b>", "price": 360_000}],
+    ) | {"prognosis": {"life_expectancy_months": 6, "table": "soa:3266"}}
+    assert saved(page, tmp_path) == entered
+    shown = page.locator("#answer .answer").inner_text().split()
+    assert " ".join(shown) in " ".join(run("solve", "saved.json").out.split())
+
+    page.reload()
+    settled(page)
+    reopen(page, tmp_path / "saved.json")
+    assert page.locator("#answer .answer").inner_text().split() == shown
+    report = downloaded(page, "Download the report", tmp_path / "report.html").read_text("utf-8")
+    assert ("to &lt;b&gt;A&lt;/b&gt;" in report, "<b>A" in report) == (True, False)
+
+
+def test_the_slider_by_keyboard(page):
+    slider = page.get_by_role("slider")
+    slider.press("End")
+    assert page.locator("dd").all_inner_texts()[:2] == ["$340,000", "$0"]
+    slider.press("Home")
+    assert page.locator("dd").all_inner_texts() == ["$0", "$500,000", "8 months", "54%"]
+    for _ in range(10):
+        slider.press("ArrowRight")
+    # 94,000 at 7,180 a month, with 3% interest, covers 13 months.
+    assert page.locator("dd").all_inner_texts()[:3] == ["$34,000", "$450,000", "13 months"]
+
+
+def test_a_late_reply_never_replaces_a_newer_one(page):
+    # The first reply is held back, in a way that no abort can reach.
+    page.evaluate("""() => {
+        const real = window.fetch;
+        window.fetch = async (url, { body }) => {
+            window.fetch = real;
+            const reply = await real(url, { method: "POST", body });
+            await new Promise((resolve) => (window.release = resolve));
+            return reply;
+        };
+    }""")
+    field(page, "Buyer").fill("Earlier")
+    page.wait_for_function("() => window.release !== undefined")
+    field(page, "Buyer").fill("Later")
+    expect(page.locator("#answer")).to_contain_text("to Later")
+    page.evaluate("async () => { release(); await new Promise((resolve) => setTimeout(resolve, 300)); }")
+    assert "Earlier" not in page.inner_text("#results")
+
+
+def test_an_opened_case_keeps_what_the_form_has_no_field_for(page, tmp_path):
+    odd = advice(
+        "prospect",
+        preference={"gamma": 0.5, "weighting": "prelec"},
+        insured={"age": 60, "sex": "F"},
+        household={"income": [1234.5678, 0], "family_pays_premiums": False},
+        partner={"prognosis": {"yearly_survival": [0.5]}},
+        offers=[{"name": 7, "cash": 200_000, "retained_benefit": 1e5, "commission": 0.07}],
+    ) | {"prognosis": {"table": {"source": "soa:3266"}, "multiplier": 30}}
+    universal = examples()["universal-life"]
+    for text, case in ((json.dumps(odd), odd), (universal, tomllib.loads(universal))):
+        (tmp_path / "case").write_text(text, encoding="utf-8-sig")
+        reopen(page, tmp_path / "case")
+        assert saved(page, tmp_path) == case
+
+
+def test_a_file_that_is_no_advice_case_leaves_the_form_alone(page, tmp_path):
+    for text, words in ((json.dumps(base()), "is resale"), ("a letter", "not valid")):
+        (tmp_path / "case").write_text(text)
+        page.set_input_files("#file", tmp_path / "case")
+        expect(page.get_by_role("alert")).to_contain_text(words)
+    assert saved(page, tmp_path) == tomllib.loads(examples()["advice"])
+
+
+def test_a_fault_of_an_opened_case_shows_at_its_field(page, tmp_path):
+    (tmp_path / "case").write_text(json.dumps(advice(policy={"lone": 1}, prognosis={"yearly_survival": [0.4, 7]})))
+    reopen(page, tmp_path / "case", "failed")
+    expect(field(page, "policy.lone")).to_have_attribute("aria-invalid", "true")
+    expect(field(page, "Chance to survive each year")).to_have_attribute("aria-invalid", "true")
+
+
+@pytest.mark.parametrize(
+    ("kind", "readings"),
+    [
+        ("money", {"1,250,000.50": 1_250_000.5, "€ 12 000": 12_000, "1.1M": 1.1e6, "250.000": None, "2,5": None}),
+        ("sums", {"60,000; 90,000": [6e4, 9e4], "60,000, 90k": [6e4, 9e4], "60,000": 6e4, "60000,90000": None}),
+        ("percent", {"3": "3%", "2,5 %": "2,5 %", "0": "0%", "0.5%": "0.5%", "0.15": None}),
+        (
+            "percents",
+            {"40, 1": ["40%", "1%"], "0.4,0.5": [0.4, 0.5], "40 % 50 %": ["40%", "50%"], "7,5; 9": ["7,5%", "9%"]},
+        ),
+    ],
+)
+def test_what_is_typed_is_read_as_meant_or_refused(page, kind, readings):
+    reading = """async ([kind, text]) => {
+        const { read } = await import("/assets/values.js");
+        try { return read(kind, text); } catch { return null; }
+    }"""
+    assert {text: page.evaluate(reading, [kind, text]) for text in readings} == readings
+
+
+def test_on_a_phone_nothing_overflows_and_every_field_has_a_label(page):
+    page.set_viewport_size({"width": 320, "height": 640})
+    field(page, "Buyer").fill("W" * 80)
+    page.evaluate("() => document.querySelectorAll('details').forEach((each) => (each.open = true))")
+    expect(page.locator("#negotiation")).to_contain_text("W" * 80)
+    assert page.evaluate("() => document.documentElement.scrollWidth") == 320
+    unlabelled = "(all) => all.filter((each) => !each.labels[0]?.textContent && !each.ariaLabel).length"
+    assert page.locator("input, select").evaluate_all(unlabelled) == 0
+
+
+def test_the_page_asks_for_a_token(browser, tmp_path):
+    with served(tmp_path, "--token", "made-up-token") as server:
+        page = browser.new_page()
+        page.goto(server.url)
+        field(page, "Token").fill("made-up-token")
+        expect(page.locator("#answer")).to_contain_text("$62,400")
+        page.close()
+
+
+def test_a_deal_as_quoted_is_worth_the_same_in_the_negotiation(server):
+    case = advice(offers=[{"name": "B", "cash": 200_000, "retained_benefit": 150_000, "commission": 0.05}])
+    rows = server.post("/page/negotiation", json=case).json()["tables"][0]["rows"]
+    _, share, _, cheque, worth, _ = next(row for row in rows if row[0] == "The offer")
+    advised = next(each for each in decide.solve(case).options if each["option"] == "B")
+    assert (share, cheque) == ("70%", "$200,000")
+    assert float(worth[1:].replace(",", "")) == approx(advised["equivalent_price"], abs=500)

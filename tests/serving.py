@@ -1,0 +1,76 @@
+"""A real service on a free port, for the tests."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from types import SimpleNamespace
+
+import httpx
+
+#: A problem that can be slow, die or fail, as it is told.
+PLUGIN = """
+import os, pathlib, time
+from dataclasses import dataclass
+import decide, preferences, problems
+
+@dataclass(frozen=True)
+class Awkward(problems.Problem):
+    preference: preferences.Preference
+    hold_while: str = ""
+    fail_with: str = ""
+
+    def scenarios(self, decision):
+        if self.hold_while and (path := pathlib.Path(self.hold_while)).exists():
+            path.write_text(str(os.getpid()))
+            while path.exists():
+                time.sleep(0.02)
+        if self.fail_with:
+            raise RuntimeError(self.fail_with)
+        return problems.Scenarios.dated([1.0], [[decision]], discount_rate=0.0)
+
+decide.register("awkward", Awkward)
+"""
+
+
+def awkward(**keys):
+    return {"problem": "awkward", "preference": {"model": "expected-value"}, **keys}
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
+@contextmanager
+def served(folder, *options, **environment):
+    """Start `decide serve` in a folder. After the block, `log` holds all that it printed."""
+    (folder / "plugin.py").write_text(PLUGIN)
+    command = [sys.executable, "-m", "decide", "--plugin", "plugin.py", "serve", "--port", "0", *map(str, options)]
+    with (
+        tempfile.TemporaryFile("w+") as errors,
+        subprocess.Popen(
+            command, cwd=folder, stdout=subprocess.PIPE, stderr=errors, text=True, env=os.environ | environment
+        ) as process,
+    ):
+        try:
+            greeting = process.stdout.readline()
+            port = int(re.search(r":(\d+)/", greeting)[1])
+            with httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=120, trust_env=False) as client:
+                server = SimpleNamespace(
+                    port=port, url=f"http://127.0.0.1:{port}/", get=client.get, post=client.post, folder=folder
+                )
+                server.get("/health")
+                yield server
+        finally:
+            process.send_signal(signal.SIGINT)
+            printed = process.communicate(timeout=30)[0]
+        errors.seek(0)
+        server.log, server.code = greeting + printed + errors.read(), process.returncode
