@@ -78,3 +78,11 @@ def bisect(holds: Callable[[Array], Array], good: PerCase, bad: PerCase, rounds:
         held = holds(middle)
         good, bad = np.where(held, middle, good), np.where(held, bad, middle)
     return np.asarray(good)
+
+
+def by_rows(function: Callable[..., Array], rows: int, *arguments: Any, axis: int = -1) -> Array:
+    """Apply a function to so many rows of its arguments at a time, and join its results along an axis."""
+    if (count := len(arguments[0])) <= rows:
+        return function(*arguments)
+    parts = [function(*(each[at : at + rows] for each in arguments)) for at in range(0, count, rows)]
+    return np.concatenate(parts, axis=axis)

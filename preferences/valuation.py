@@ -64,9 +64,16 @@ def discounted(discounts: Discounts, amounts: Array) -> Array:
         return discounts.of(amounts)
     if discounts.shape[-1] > 1:
         return np.asarray(np.einsum("skb,kgb->sgb", discounts, amounts))
-    if len(amounts) > 8:
+    if max(discounts.shape) > 8:
         return np.tensordot(discounts[..., 0], amounts, axes=1)
     return np.asarray(np.einsum("sk,kgb->sgb", discounts[..., 0], amounts))
+
+
+def _weighted_sum(weights: Array, terms: Array) -> Array:
+    """Sum along the first axis."""
+    if weights.size == len(weights) > 8:
+        return np.asarray((weights.ravel() @ terms.reshape(len(terms), -1)).reshape(terms.shape[1:]))
+    return np.asarray(np.einsum("s...,s...->...", weights, terms))
 
 
 @dataclass(frozen=True)
@@ -134,9 +141,9 @@ class Valuation:
         """Return the value (G, B) of amounts (K, G, B); -inf where one cannot be borne."""
         with np.errstate(all="ignore"):
             utilities = self.preference.utility(self.terms(amounts))
-        borne = utilities > -np.inf
-        if borne.all():
+        if utilities.min(initial=0) > -np.inf:
             return self._weighted(utilities)
+        borne = utilities > -np.inf
         ruined = (~borne & self.possible).any(axis=0)
         return np.where(ruined, -np.inf, self._weighted(np.where(borne, utilities, 0.0)))
 
@@ -152,8 +159,8 @@ class Valuation:
         if self.fixed_weights is None:
             gains, losses = self.preference.weighting, self.preference.loss_weighting
             return rank_dependent_value(self._by_scenario(utilities), self.probabilities, gains, losses)
-        value = (self.term_weights * utilities).sum(axis=0)
-        if self.losses_differ and (self._in_the_worst_scenario * utilities).sum(axis=0).min() < 0:
+        value = _weighted_sum(self.term_weights, utilities)
+        if self.losses_differ and _weighted_sum(self._in_the_worst_scenario, utilities).min() < 0:
             losses_only = np.minimum(self._by_scenario(utilities), 0)
-            value = value + np.einsum("s...,s...->...", self._loss_corrections, losses_only)
+            value = value + _weighted_sum(self._loss_corrections, losses_only)
         return np.asarray(value)

@@ -1,28 +1,18 @@
-"""A household's budget, month by month, and what it is worth. docs/mathematics.md gives the model.
-
-Arrays have a row for each plan and a column for each month.
-"""
+"""A household's budget. docs/mathematics.md gives the model."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
-from preferences import NoWeighting, Preference
-from preferences.arrays import Array, check_field, check_optional, checked
-from preferences.preference import with_wealth
-from preferences.ranking import rank_dependent_value, weights_in_order
-from preferences.utilities import check_rising
+from preferences.arrays import Array, by_rows, check_field, check_optional, checked
 from problems.actuarial.policies import RATE_HINT
 from problems.cover import Cover
-from problems.objective import RuggedObjective
+from problems.ledger import Ledger, Paths, Plans
 
-#: Shortfalls below this fraction of a month's needs are rounding.
-_ROUNDING = 1e-12
 #: Plans are run so many cells at a time, which keeps them in the processor's cache.
-_BLOCK = 1 << 14
+_BLOCK = 1 << 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,41 +55,6 @@ def by_month(yearly: float | Sequence[float], growth: float, months: int) -> Arr
     return np.asarray(sums[np.minimum(year, len(sums) - 1)] * (1 + growth) ** np.maximum(year - len(sums) + 1, 0) / 12)
 
 
-@dataclass(frozen=True)
-class Plans:
-    """Things to do with the policy, one for each entry.
-
-    Until the month `start` nothing changes. Then `cash` arrives, the household pays the part
-    `premium` of each premium, and the heirs have the part `benefit` of the benefit, and `fixed`
-    besides. From the month `end` on, there are no premiums and no cover.
-    """
-
-    cash: Array
-    premium: Array
-    benefit: Array
-    fixed: Array
-    start: Array
-    end: Array
-
-    def __len__(self) -> int:
-        return len(self.cash)
-
-    def __getitem__(self, index: Array | slice) -> Self:
-        return type(self)(*(getattr(self, field.name)[index] for field in fields(self)))
-
-
-@dataclass(frozen=True)
-class Paths:
-    """How each plan goes, for as long as the insured lives."""
-
-    #: What the household goes without in each month.
-    shortfall: Array
-    #: The savings at the end of each month.
-    balance: Array
-    #: The month from which no premium is paid and there is no cover.
-    cover_ends: Array
-
-
 @dataclass(frozen=True, eq=False)
 class Budget:
     """A household with a policy. It knows no preference."""
@@ -123,15 +78,10 @@ class Budget:
         """Each month's spending."""
         return by_month(self.household.spending, self.household.spending_growth, self.months)
 
-    @cached_property
-    def needs(self) -> Array:
-        """Each month's spending and whole premium."""
-        return np.asarray(self.spending + self.cover.premiums)
-
     @property
     def yearly_needs(self) -> float:
         """Twelve times this month's needs, which is the utility's wealth."""
-        return 12 * float(self.needs[0])
+        return 12 * float(self.spending[0] + self.cover.premiums[0])
 
     @property
     def negligible(self) -> float:
@@ -160,157 +110,72 @@ class Budget:
         today = np.zeros(len(kept), dtype=int)
         return Plans(cash, kept, kept, 0.0 * today, today, today + self.months)
 
-    def run(self, plans: Plans) -> Paths:
-        """Return the path of each plan. Where a premium cannot be paid, what is kept lapses for good."""
-        left, balance = self._pay(plans)
-        ends = plans.end
-        if self.can_lapse:
-            unpaid = left + self.spending < -1e-14 * self.needs
-            if len(lapses := np.flatnonzero(unpaid.any(axis=1))):
-                ends = ends.copy()
-                ends[lapses] = unpaid[lapses].argmax(axis=1)
-                left[lapses], balance[lapses] = self._pay(replace(plans, end=ends)[lapses])
-        return Paths(np.maximum(-left, 0), balance, ends)
+    @cached_property
+    def whole_ledger(self) -> Ledger:
+        """Every month."""
+        flows = self.income, self.spending, self.cover.premiums, self.cover.benefits
+        edges, growth = np.arange(self.months + 1), self.growth
+        return Ledger(edges, self.household.savings, *flows, growth[:-1], growth[1:], self.can_lapse)
 
-    def _pay(self, plans: Plans) -> tuple[Array, Array]:
-        """What each month leaves, which is below 0 by its shortfall, and the savings at its end."""
-        flows = (self.income - self.spending) - self._kept(plans, plans.premium[:, None], 1.0) * self.cover.premiums
-        flows[:, 0] += self.household.savings
-        flows[np.arange(len(plans)), plans.start] += plans.cash
-        # Nothing is borrowed, so the savings are the running total less its lowest point so far.
-        totals = np.cumsum(flows / self.growth[:-1], axis=1)
-        balance = (totals - np.minimum(np.minimum.accumulate(totals, axis=1), 0)) * self.growth[1:]
-        flows[:, 1:] += balance[:, :-1]
-        return flows, balance
+    def ledger_for(self, plans: Plans) -> Ledger:
+        """Return a ledger that is shorter but the same for these plans.
 
-    def _kept(self, plans: Plans, after: Array, before: Array | float) -> Array:
-        month = np.arange(self.months)
-        if plans.start.any():
-            after = np.where(month < plans.start[:, None], before, after)
-        return after * (month < plans.end[:, None]) if plans.end.min() < self.months else after
+        Once the savings are gone for good, each month is as the one before until some flow changes.
+        """
+        start = plans.start.max()
+        # Cash that comes later also makes good what was lacking until then.
+        cash = plans.cash.max() / self.growth[: start + 1].min() + (self._deepest_lack[start] if start else 0.0)
+        gone = max(np.searchsorted(self._cash_to_last, cash, side="right"), start)
+        # The month after the savings end still spends the last of them.
+        years = int(gone + 1) // 12 + 1
+        if years not in self._ledgers:
+            self._ledgers[years] = self.whole_ledger.only(np.flatnonzero(self._changes | (self._month <= 12 * years)))
+        return self._ledgers[years]
 
-    def estates(self, plans: Plans, paths: Paths) -> Array:
-        """Return what the heirs get on a death in each month."""
-        benefits = plans.benefit[:, None] * self.cover.benefits
-        if plans.fixed.any():
-            benefits = benefits + np.minimum(plans.fixed[:, None], self.cover.benefits)
-        return np.asarray(
-            paths.balance + self._kept(replace(plans, end=paths.cover_ends), benefits, self.cover.benefits)
-        )
+    @cached_property
+    def _ledgers(self) -> dict[int, Ledger]:
+        return {}
 
-    def money_lasts(self, paths: Paths) -> Array:
+    @cached_property
+    def _month(self) -> Array:
+        return np.arange(self.months)
+
+    @cached_property
+    def _changes(self) -> Array:
+        """The months that begin a year, or differ from the one before."""
+        differs = np.diff([self.cover.premiums, self.cover.benefits], prepend=0).any(axis=0)
+        return np.asarray(differs | (self._month % 12 == 0))
+
+    @cached_property
+    def _lack(self) -> Array:
+        """In today's money, what is lacking by the end of each month with no premium to pay."""
+        return np.asarray(np.cumsum((self.spending - self.income) / self.growth[:-1]) - self.household.savings)
+
+    @cached_property
+    def _deepest_lack(self) -> Array:
+        return np.maximum.accumulate(np.maximum(self._lack, 0))
+
+    @cached_property
+    def _cash_to_last(self) -> Array:
+        """With less cash than this, there are no savings in a month or after it."""
+        needed = np.where(self._lack < self._deepest_lack, -np.inf, self._lack)
+        return np.minimum.accumulate(needed[::-1])[::-1]
+
+    def money_lasts(self, ledger: Ledger, paths: Paths) -> Array:
         """Return the first month with a shortfall that counts; `months` where there is none."""
-        short = paths.shortfall > self.negligible
-        return np.where(short.any(axis=1), short.argmax(axis=1), self.months)
+        return ledger.first_month(paths.shortfall > self.negligible)
 
     def outlook(self, plans: Plans) -> Array:
         """Return, as three rows, how long the money lasts, when the cover ends, and the expected estate."""
 
         def figures(part: Plans) -> Array:
-            paths = self.run(part)
-            estate = self.estates(part, paths) @ (self.cover.deaths * self.discounts[1:])
-            return np.array([self.money_lasts(paths), paths.cover_ends, estate])
+            ledger = self.ledger_for(part)
+            paths = ledger.run(part)
+            weights = np.add.reduceat(self.cover.deaths * self.discounts[1:], ledger.edges[:-1])
+            return np.array([self.money_lasts(ledger, paths), paths.cover_ends, ledger.estates(part, paths) @ weights])
 
         return self.in_blocks(figures, plans)
 
     def in_blocks(self, function: Callable[..., Array], *plans: Plans) -> Array:
         """Apply a function to a few plans at a time, and join its results along their last axis."""
-        count, rows = len(plans[0]), max(_BLOCK // self.months, 4)
-        if count <= rows:
-            return function(*plans)
-        parts = [function(*(each[at : at + rows] for each in plans)) for at in range(0, count, rows)]
-        return np.concatenate(parts, axis=-1)
-
-
-@dataclass(frozen=True, eq=False)
-class Welfare:
-    """What plans are worth to someone. One whose chance of running out is above `risk_limit` is worth -inf."""
-
-    budget: Budget
-    preference: Preference
-    bequest_weight: float
-    risk_limit: float = 1.0
-
-    def values(self, plans: Plans) -> Array:
-        """Return the value of each plan."""
-        return np.asarray(self.values_and_pieces(plans)[0])
-
-    def values_and_pieces(self, plans: Plans) -> Array:
-        """Return two rows: the values, and labels that differ wherever a kink or a jump lies between two plans."""
-
-        def both(part: Plans) -> Array:
-            paths = budget.run(part)
-            months_short = np.count_nonzero(paths.shortfall > _ROUNDING * budget.needs, axis=1)
-            return np.array([self._value(part, paths), paths.cover_ends * (budget.months + 1) + months_short])
-
-        budget = self.budget
-        return budget.in_blocks(both, plans)
-
-    def objective(self, plans: Callable[[Array, Array], Plans], ends: Array) -> RuggedObjective:
-        """Return the value of each share in each case. Cash and the share given up must rise together."""
-        return RuggedObjective(
-            lambda cases, shares: self.values_and_pieces(plans(cases, shares)),
-            lambda cases, lows, highs: self.ceilings(plans(cases, lows), plans(cases, highs)),
-            ends,
-            self.budget.months,
-        )
-
-    def ceilings(self, less_sold: Plans, more_sold: Plans) -> Array:
-        """Return values that no plan between each pair exceeds.
-
-        No preference minds more money. So take the most cash and the least premium, stop paying at
-        the earliest lapse, and yet leave the largest benefit until the latest.
-        """
-
-        def ceiling(less: Plans, more: Plans) -> Array:
-            best = replace(more, cash=np.maximum(less.cash, more.cash), benefit=less.benefit)
-            paths = self.budget.run(best)
-            if self.budget.can_lapse:
-                earliest = self.budget.run(replace(less, cash=np.minimum(less.cash, more.cash))).cover_ends
-                if (earliest < paths.cover_ends).any():
-                    paths = replace(self.budget.run(replace(best, end=earliest)), cover_ends=paths.cover_ends)
-            return self._value(best, paths)
-
-        return self.budget.in_blocks(ceiling, less_sold, more_sold)
-
-    @cached_property
-    def _utility(self) -> Callable[[Array], Array]:
-        budget = self.budget
-        utility = with_wealth(self.preference, budget.yearly_needs).utility
-        check_rising(utility, [-budget.yearly_needs, budget.household.savings + budget.cover.benefits[0]])
-        return utility
-
-    def _value(self, plans: Plans, paths: Paths) -> Array:
-        budget, wealth = self.budget, self.budget.yearly_needs
-        by_death = np.zeros(paths.balance.shape)
-        with np.errstate(all="ignore"):
-            if self.bequest_weight:
-                by_death += self._utility(budget.estates(plans, paths)) * (self.bequest_weight * budget.discounts[1:])
-            if (short := paths.shortfall.any(axis=0)).any():
-                on = slice(short.argmax(), None)
-                unmet = np.minimum(paths.shortfall[:, on] / budget.needs[on], 1)
-                weights = budget.discounts[:-1][on] * budget.needs[on] / wealth
-                by_death[:, on] += np.cumsum(self._utility(-wealth * unmet) * weights, axis=1)
-        ruled_out = ~np.isfinite(by_death[:, -1])
-        if self.risk_limit < 1:
-            ruled_out |= budget.cover.alive[budget.money_lasts(paths)] > self.risk_limit * (1 + 1e-12)
-        by_death[ruled_out] = 0
-        return np.where(ruled_out, -np.inf, self._weighted(by_death))
-
-    @cached_property
-    def _weights_if_sooner_is_better(self) -> tuple[Array, Array]:
-        gains, losses, deaths = self.preference.weighting, self.preference.loss_weighting, self.budget.cover.deaths
-        as_gains = weights_in_order(gains, deaths)
-        return as_gains, as_gains if losses is None else weights_in_order(losses, deaths[::-1])[::-1]
-
-    def _weighted(self, by_death: Array) -> Array:
-        gains, losses = self.preference.weighting, self.preference.loss_weighting
-        as_gains, as_losses = self._weights_if_sooner_is_better
-        values = by_death @ as_gains
-        if losses is not None:
-            values += np.minimum(by_death, 0) @ (as_losses - as_gains)
-        # Mostly the value falls with each month lived, and nothing need be sorted.
-        weighted = not (isinstance(gains, NoWeighting) and isinstance(losses, NoWeighting | None))
-        if weighted and (mixed := (by_death[:, 1:] > by_death[:, :-1]).any(axis=1)).any():
-            values[mixed] = rank_dependent_value(by_death[mixed].T, self.budget.cover.deaths[:, None], gains, losses)
-        return np.asarray(values)
+        return by_rows(function, max(_BLOCK // self.months, 4), *plans)

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from preferences import Linear, Prospect
-from preferences.arrays import Array, PerCase
+from preferences.arrays import Array, PerCase, by_rows
 from preferences.utilities import check_rising, is_built_in, kinks_of
 from preferences.valuation import Valuation
 
@@ -53,10 +54,7 @@ class Objective:
 
     def in_blocks(self, function: Callable[..., Array], *arrays: Array) -> Array:
         """Apply a function to arrays (G, B), as many rows at a time as fit the processor's cache."""
-        count, rows = len(arrays[0]), max(_BLOCK // (self.terms * arrays[0].shape[1]), 1)
-        if count <= rows:
-            return function(*arrays)
-        return np.concatenate([function(*(each[at : at + rows] for each in arrays)) for at in range(0, count, rows)])
+        return by_rows(function, max(_BLOCK // (self.terms * arrays[0].shape[1]), 1), *arrays, axis=0)
 
     def slack(self, best: Array, fraction: float) -> Array:
         """Return how far below `best` a value still ties: by that fraction, but not by much more in money.
@@ -75,6 +73,33 @@ class Objective:
                     slack,
                 )
             )
+
+    def rugged(self) -> "RuggedObjective":
+        """Return the same function for the pruning search. Its flows must be affine, under one valuation."""
+        assert self.flows is not None
+        valuation, (low, high) = self.flows.valuation, self.ends
+        at_low, at_high = np.moveaxis(self.flows.amounts(self.ends), 1, 0)
+        width = np.maximum(high - low, 1e-300)
+        # With two units to each case, the kinks of all cases lie on one line.
+        kinks = (2 * np.arange(len(low)) + np.clip((self.kinks - low) / width, 0, 1))[self.kinks > low]
+        kinks.sort()
+
+        def amounts(cases: Array, decisions: Array) -> Array:
+            along = (decisions - low[cases]) / width[cases]
+            return np.asarray((1 - along) * at_low[:, cases] + along * at_high[:, cases])[..., None]
+
+        def function(cases: Array, decisions: Array) -> Array:
+            pieces = np.searchsorted(kinks, 2 * cases + (decisions - low[cases]) / width[cases])
+            return np.array([valuation(amounts(cases, decisions))[:, 0], pieces])
+
+        def ceiling(cases: Array, lows: Array, highs: Array) -> Array:
+            return valuation(np.maximum(amounts(cases, lows), amounts(cases, highs)))[:, 0]
+
+        rows = max(_BLOCK // self.terms, 1)
+        has_many_kinks = bool((self.kinks > low).sum(axis=0).max(initial=0) > 30)
+        return RuggedObjective(
+            partial(by_rows, function, rows), partial(by_rows, ceiling, rows), self.ends, self.terms, has_many_kinks
+        )
 
     def edges(self) -> Array:
         """Return the ends of the smooth pieces, (pieces + 1, B), in order."""
@@ -104,6 +129,7 @@ class RuggedObjective:
     ceiling: Callable[[Array, Array, Array], Array]
     ends: Array
     terms: int
+    has_many_kinks: bool = True
 
 
 def ends_of(bounds: tuple[PerCase, PerCase], cases: int = 1) -> Array:

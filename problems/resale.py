@@ -152,6 +152,11 @@ class Seller:
         """From the amounts of the layout to their value."""
         return self.flows(np.empty(0)).under(self.preference)
 
+    @property
+    def has_many_scenarios(self) -> bool:
+        """Whether a search costs so much that hundreds of them must be quick ones."""
+        return len(self.sale.prognosis.times) > 24
+
     @cached_property
     def largest_share(self) -> PerCase:
         """The most that leaves the heirs what they must keep."""
@@ -236,10 +241,16 @@ class Seller:
         may_keep = (np.asarray(sale.minimum_share) > 0) & ((sale.cash_needed == 0) | nothing_to_sell)
         return np.where(may_keep, 0.0, np.nan) + np.zeros((int(may_keep.any()), self.cases))
 
-    def objective(self, price: PerCase) -> Objective:
-        """Return the value of each share at the sale's price."""
+    def ends(self, price: PerCase, within: Array | None = None) -> Array:
+        """Return the `bounds` as two rows, narrowed to those `within` where the two meet."""
+        ends = ends_of(self.bounds(price), max(self.cases, np.size(price)))
+        return ends if within is None else np.where(ends[0] <= ends[1], np.clip(within, *ends), ends)
+
+    def objective(self, price: PerCase, within: Array | None = None) -> Objective:
+        """Return the value of each share at the sale's price; or, for a single sale, with a case for each price."""
+        ends = self.ends(price, within)
         flows = AffineFlows(self.valuation, partial(self.amounts_at, price))
-        return flows.objective(ends_of(self.bounds(price), self.cases), self.isolated())
+        return flows.objective(ends, self.isolated() + np.zeros(ends.shape[1]))
 
 
 preference_of.register(Resale, lambda sale: Seller(sale).preference)

@@ -3,13 +3,17 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from decide.solvers import convex, piecewise
+import numpy as np
+
+from decide.solvers import convex, piecewise, pruning
 from decide.solvers.solution import NotApplicableError, Solution
+from preferences.arrays import Array
 from preferences.batch import batch_size, take
 from problems.objective import Objective
 
 SOLVERS = ("auto", "closed-form", "piecewise", "convex", "nsga2")
 Cases = TypeVar("Cases")
+_QUICKLY_AT_ONCE = 128
 
 
 def check_solver(solver: str) -> None:
@@ -27,6 +31,22 @@ def optimise(cases: Cases, objective_of: Callable[[Cases], Objective], solver: s
     if solver == "convex":
         return in_parts(cases, 1, lambda part: convex.maximise(objective_of(part)))
     return in_parts(cases, at_once, lambda part: piecewise.maximise(objective_of(part)))
+
+
+def optimise_quickly(cases: Cases, objective_of: Callable[[Cases], Objective], *, largest: bool = False) -> Array:
+    """Return two rows, the best decision of each case and its value, where many are wanted and no ties.
+
+    The objectives must have many affine flows; a case with no feasible decision has the value -inf.
+    """
+    found = []
+    for start in range(0, batch_size(cases), _QUICKLY_AT_ONCE):
+        objective = objective_of(take(cases, slice(start, start + _QUICKLY_AT_ONCE)))
+        decisions, values = pruning.maximise(objective.rugged(), largest=largest, quick=True, width=1e-9)
+        for isolated in objective.isolated:
+            worth = np.where(np.isnan(isolated), -np.inf, objective(np.nan_to_num(isolated)[None])[0])
+            decisions, values = np.where(worth > values, isolated, decisions), np.maximum(worth, values)
+        found.append([decisions, values])
+    return np.concatenate(found, axis=1)
 
 
 def in_parts(cases: Cases, at_once: int, solve: Callable[[Cases], Solution]) -> Solution:

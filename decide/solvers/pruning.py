@@ -1,4 +1,9 @@
-"""A global search among kinks and jumps: split intervals, and drop those that cannot hold a better point."""
+"""A global search among kinks and jumps: split intervals, and drop those that cannot hold a better point.
+
+The thorough search drops an interval that holds a kink only if its ceiling is too low. Near a flat top that
+leaves dozens open. The quick one, for the hundreds of searches behind a front, also drops those that lie further
+below the best point than the values around them are rough.
+"""
 
 import numpy as np
 
@@ -11,15 +16,23 @@ _NOISE = 1e-12
 _WORTH_A_CALL = 6000
 #: Where a value is flat across its kinks, no bound can tell them apart; then only the likeliest are followed.
 _MOST_OPEN = 400
+_FIRST_PARTS = 16
 
 
 def maximise(
-    objective: RuggedObjective, *, largest: bool = False, only_above: float | None = None, width: float = 1e-10
+    objective: RuggedObjective,
+    *,
+    largest: bool = False,
+    only_above: float | None = None,
+    width: float = 1e-10,
+    quick: bool = False,
+    near_enough: float = 1e-9,
 ) -> tuple[Array, Array]:
     """Return the best decision and the value of each case; -inf where there is none.
 
     An end that ties is preferred: the low one, or with `largest` the high one. With `only_above`,
     only the best case of all is sought, and only if it beats that value. A kink is found to within `width`.
+    A `quick` search seeks no gain below the fraction `near_enough`, and leaves the rest to a parabola.
     """
     low, high = objective.ends
     decisions, best = low.copy(), np.full(len(low), -np.inf)
@@ -31,29 +44,35 @@ def maximise(
     spans = np.array([ends, *objective.function(cases.repeat(2), ends.ravel()).reshape(2, -1, 2)])
     first_cases, at_ends = cases, spans
     _record(decisions, best, cases, spans)
-    wide, parts = ends[:, 1] > ends[:, 0], 16
+    wide, parts = ends[:, 1] > ends[:, 0], _FIRST_PARTS
     cases, spans = cases[wide], spans[:, wide]
     while len(cases):
-        parts = int(np.clip(_WORTH_A_CALL // (len(cases) * objective.terms), parts, 32))
+        if not quick:  # whose answer to a case must not depend on the others in the batch
+            parts = int(np.clip(_WORTH_A_CALL // (len(cases) * objective.terms), parts, 32))
         nodes = _split(objective, cases, spans, parts)
         _record(decisions, best, cases, nodes)
         to_beat = best if only_above is None else np.full(len(best), max(best.max(), only_above))
-        cases, spans = _still_open(objective, cases, nodes, _raised(to_beat), width)
+        to_beat = _raised(to_beat, near_enough if quick else _NOISE)
+        # The first nodes are too far apart to show how rough the values are; and one of a few kinks may be a spike.
+        by_roughness = quick and parts < _FIRST_PARTS and objective.has_many_kinks
+        cases, spans = _still_open(objective, cases, nodes, to_beat, width, by_roughness)
         parts = 4
+    if quick:
+        _polish(objective, decisions, best)
     for end in (0, 1) if largest else (1, 0):
-        ties = _raised(at_ends[1, :, end]) >= best[first_cases]
+        ties = _raised(at_ends[1, :, end], _NOISE) >= best[first_cases]
         decisions[first_cases[ties]] = at_ends[0, ties, end]
     return decisions, best
 
 
-def _raised(values: Array) -> Array:
-    return np.asarray(values * (1 + _NOISE * np.sign(values)))
+def _raised(values: Array, fraction: float) -> Array:
+    return np.asarray(values * (1 + fraction * np.sign(values)))
 
 
 def _split(objective: RuggedObjective, cases: Array, spans: Array, parts: int) -> Array:
     """The same three rows for `parts` + 1 even nodes of each interval."""
     nodes = np.empty((3, len(cases), parts + 1))
-    nodes[..., [0, -1]] = spans
+    nodes[..., ::parts] = spans
     low, high = spans[0, :, :1], spans[0, :, 1:]
     nodes[0, :, 1:-1] = inner = low + (high - low) * (np.arange(1, parts) / parts)
     nodes[1:, :, 1:-1] = objective.function(cases.repeat(parts - 1), inner.ravel()).reshape(2, len(cases), -1)
@@ -69,23 +88,58 @@ def _record(decisions: Array, best: Array, cases: Array, nodes: Array) -> None:
 
 
 def _still_open(
-    objective: RuggedObjective, cases: Array, nodes: Array, to_beat: Array, width: float
+    objective: RuggedObjective, cases: Array, nodes: Array, to_beat: Array, width: float, by_roughness: bool
 ) -> tuple[Array, Array]:
     """The intervals between `nodes` that may hold a value above `to_beat`."""
     points, values, pieces = nodes
     feasible = values > -np.inf
     same_piece = pieces[:, 1:] == pieces[:, :-1]
     smooth = same_piece & feasible[:, 1:] & feasible[:, :-1]
+    tops = np.maximum(values[:, 1:], values[:, :-1])
+    bends = np.abs(np.diff(np.where(feasible, values, np.nan), 2))
     # Within a piece, the value rises above a chord by no more than it bends at the chord's ends.
-    bends = np.full(values.shape, -1.0)
-    bends[:, 1:-1] = np.where(smooth[:, 1:] & smooth[:, :-1], np.abs(np.diff(np.where(feasible, values, 0), 2)), -1)
-    bend = np.maximum(bends[:, 1:], bends[:, :-1])
-    hopes = np.where(bend >= 0, np.maximum(values[:, 1:], values[:, :-1]) + bend, np.inf)
-    hopes[(same_piece & ~feasible[:, 1:] & ~feasible[:, :-1]) | (np.diff(points) < width)] = -np.inf
-    if (unknown := hopes == np.inf).any():
+    bend = _at_either_end(np.where(smooth[:, 1:] & smooth[:, :-1], bends, -1.0))
+    hopes = np.where(bend >= 0, tops + bend, np.inf)
+    hopes[(same_piece & (tops == -np.inf)) | (np.diff(points) < width)] = -np.inf
+    unknown = hopes == np.inf
+    if by_roughness:
+        hopeless = unknown & (tops + 2 * _roughness(cases, bends) <= to_beat[cases, None])
+        hopes[hopeless], unknown[hopeless] = -np.inf, False
+    if unknown.any():
         hopes[unknown] = objective.ceiling(cases[unknown.nonzero()[0]], points[:, :-1][unknown], points[:, 1:][unknown])
     row, part = np.nonzero(hopes > to_beat[cases, None])
     if len(row) > (most := _MOST_OPEN + 40 * len(to_beat)):
         likeliest = np.argsort(to_beat[cases[row]] - hopes[row, part], kind="stable")[:most]
         row, part = row[likeliest], part[likeliest]
     return cases[row], nodes[:, row[:, None], part[:, None] + np.arange(2)]
+
+
+def _at_either_end(at_inner_nodes: Array) -> Array:
+    """For each interval, the larger of the figures at its two nodes."""
+    padded = np.concatenate([at_inner_nodes[:, :1], at_inner_nodes, at_inner_nodes[:, -1:]], axis=1)
+    return np.asarray(np.maximum(padded[:, 1:], padded[:, :-1]))
+
+
+def _roughness(cases: Array, bends: Array) -> Array:
+    """For each interval, how much the values bend around it; NaN beside one that is infeasible."""
+    # Evenly spaced kinks can hide from a few nodes, but not from all of a case's.
+    own = bends.max(axis=1)
+    typical = np.bincount(cases, np.nan_to_num(own))[cases] / np.bincount(cases)[cases]
+    return np.asarray(np.maximum(own, typical)[:, None])
+
+
+def _polish(objective: RuggedObjective, decisions: Array, best: Array) -> None:
+    """Move each smooth peak to the top of a parabola."""
+    low, high = objective.ends
+    steps = 3e-5 * np.abs(decisions)
+    cases = np.flatnonzero((decisions - steps > low) & (decisions + steps < high) & (best > -np.inf))
+    if not len(cases):
+        return
+    beside = decisions[cases] + np.outer([-1, 1], steps[cases])
+    left, right = best[cases] - objective.function(np.tile(cases, 2), beside.ravel())[0].reshape(2, -1)
+    with np.errstate(all="ignore"):
+        shifts = np.nan_to_num((left - right) / (left + right) / 2, posinf=0, neginf=0)
+    tops = np.clip(decisions[cases] + shifts * steps[cases], low[cases], high[cases])
+    values = objective.function(cases, tops)[0]
+    better = values > best[cases]
+    decisions[cases[better]], best[cases[better]] = tops[better], values[better]

@@ -64,32 +64,39 @@ def refine_peaks(
     return np.where(stays, start.reshape(shape), centre.reshape(shape)), np.where(stays, values, value.reshape(shape))
 
 
-def climb(function: Function, nodes: Array, values: Array, shrink: float = 1e7) -> float:
+def climb(function: Function, nodes: Array, values: Array, shrink: float = 1e7, per_side: int = 7) -> float:
     """Return the best point of a function of flat arrays, refining every peak among its `values`."""
     index = np.arange(len(nodes))
     brackets, peaks = bracket_peaks(nodes[:, None], values[:, None], index == 0, index == index[-1])
     noise = 1e-14 * np.abs(values[np.isfinite(values)]).max(initial=0)
-    points, peaks = refine_peaks(lambda x: function(x[:, 0]), brackets, peaks, noise, 7, shrink)
+    points, peaks = refine_peaks(lambda x: function(x[:, 0]), brackets, peaks, noise, per_side, shrink)
     return float(points.flat[peaks.argmax()])
 
 
-def last_nonnegative(function: Function, nodes: Array, values: Array) -> float:
+def last_nonnegative(
+    function: Function, nodes: Array, values: Array, *, sparing: bool = False, precision: float = 1e-11
+) -> float:
     """Return where a falling function of flat arrays is last at least 0, given its `values` at `nodes`.
 
-    Each round tries an even spread, which copes with jumps, and a cluster around the secant's
-    root, which is quick where the function is smooth.
+    Each round tries an even spread, which copes with jumps, and a cluster around the secant's root, which is
+    quick where the function is smooth. Where each point is costly, a `sparing` search takes fewer in more rounds.
     """
-    precision = 1e-11 * abs(nodes[-1] - nodes[0])
-    cluster = np.outer([-1, 1], 10.0 ** -np.arange(1.5, 9, 1.25)).ravel()
+    span = abs(nodes[-1] - nodes[0])
     while True:
         at = int(np.flatnonzero(values >= 0).max(initial=0))
-        if at == len(nodes) - 1 or values[at] <= 0 or abs(nodes[at + 1] - nodes[at]) <= precision:
+        if at == len(nodes) - 1 or values[at] <= 0:
             return float(nodes[at])
         (near, far), (above, below) = nodes[at : at + 2], values[at : at + 2]
-        fractions = np.append(np.arange(1, 8) / 8, above / (above - below) + cluster)
-        inner = near + (far - near) * np.sort(fractions[(fractions > 0) & (fractions < 1)])
-        if abs(far - near) <= 16 * np.spacing(abs(far)):
+        if (width := abs(far - near)) <= max(precision * span, 16 * np.spacing(abs(far))):
             return float(near)
+        if sparing:  # the secant's error shrinks with the interval
+            offsets = np.maximum(width / span * np.array([0.1, 3]), 0.4 * precision * span / width)
+            spread = np.array([0.5] if np.isfinite(below) else [0.25, 0.5, 0.75])
+        else:
+            offsets, spread = 10.0 ** -np.arange(1.5, 9, 1.25), np.arange(1, 8) / 8
+        cluster = above / (above - below) + np.append(-offsets, offsets) if np.isfinite(below) else []
+        fractions = np.unique(np.append(spread, cluster))
+        inner = near + (far - near) * fractions[(fractions > 0) & (fractions < 1)]
         nodes, values = np.r_[near, inner, far], np.r_[above, function(inner), below]
 
 

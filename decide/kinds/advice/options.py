@@ -15,8 +15,10 @@ from preferences.arrays import Array
 from problems.actuarial.policies import as_bought, net_benefit, premium_this_year
 from problems.advice import Advice, Route, Routes, budget_of
 from problems.cover import Cover
-from problems.household import Budget, Plans, Welfare
+from problems.household import Budget
+from problems.ledger import Plans
 from problems.objective import RuggedObjective
+from problems.welfare import Welfare
 
 #: Values tie if they differ by less than this fraction.
 TIE = 1e-11
@@ -123,9 +125,14 @@ class Client:
     def best_shares(
         self, routes: Sequence[Route], limits: Limits, only_above: float | None = None
     ) -> tuple[Array, Array]:
-        """Return each route's best share and its value, which is -inf where no share meets the limits."""
+        """Return each route's best share and its value, which is -inf where no share meets the limits.
+
+        With `only_above`, the routes are many alike, and only the best of them is sought.
+        """
         largest = self.advice.bequest_weight == 0
-        return pruning.maximise(self.objective(routes, limits), largest=largest, only_above=only_above)
+        return pruning.maximise(
+            self.objective(routes, limits), largest=largest, only_above=only_above, quick=only_above is not None
+        )
 
     def value_of_cash(self, cash: Array) -> Array:
         """Return the value of giving up the whole policy for each net sum."""

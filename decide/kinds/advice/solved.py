@@ -151,7 +151,7 @@ class SolvedAdvice(Solved[Advice]):
     def savings(self, choice: Choice) -> np.ndarray:
         """Return the savings today, with the choice's cash, and at the end of each month."""
         plan = self.client.plans([choice])
-        return np.append(self.problem.household.savings + plan.cash, self.client.budget.run(plan).balance)
+        return np.append(self.problem.household.savings + plan.cash, self.client.budget.whole_ledger.run(plan).balance)
 
     def chart(self) -> Chart:
         shown = [at for at, (route, _) in enumerate(self.entries) if at == 0 or route is KEEP]

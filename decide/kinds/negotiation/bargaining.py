@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from decide.kinds.negotiation.posting import posted_deal
 from decide.kinds.negotiation.sides import Side
 from decide.solvers import piecewise
 from decide.solvers.evolution import evolve
 from decide.solvers.pareto import Points, efficient, trace
-from decide.solvers.search import climb, last_nonnegative
+from decide.solvers.search import Function, climb, last_nonnegative
 from decide.solvers.solution import NotApplicableError, Solution
 from preferences.arrays import Array
 from problems import MultiObjectiveProblem, Negotiation
@@ -135,7 +136,12 @@ class Bargain:
         """Return the most that the investor can gain while the seller keeps `value`."""
         profits, values = self._sample
         margin = 10 * NOISE * abs(value)  # so that rounding never leaves the seller short
-        return last_nonnegative(lambda p: self._best(p)[2] - value - margin, profits, values - value - margin)
+        return self._last_nonnegative(lambda p: self._best(p)[2] - value - margin, profits, values - value - margin)
+
+    def _last_nonnegative(self, function: Function, nodes: Array, values: Array) -> float:
+        if self.side.is_costly:
+            return last_nonnegative(function, nodes, values, sparing=True, precision=1e-9)
+        return last_nonnegative(function, nodes, values)
 
     @cached_property
     def front(self) -> Points:
@@ -171,12 +177,15 @@ class Bargain:
         front = self.front
         if len(front) == 1:
             return front
-        profit = climb(lambda p: self._nash_product(self.respond(p)), front.second, self._nash_product(front), 1e4)
+        effort = (1e3, 3) if self.side.is_costly else (1e4, 7)
+        profit = climb(lambda p: self._nash_product(self.respond(p)), front.second, self._nash_product(front), *effort)
         return self.respond(np.array([profit]))
 
     def _kalai_smorodinsky(self) -> Points:
         front = self.front
-        profit = last_nonnegative(lambda p: self._imbalance(self.respond(p)), front.second, self._imbalance(front))
+        profit = self._last_nonnegative(
+            lambda p: self._imbalance(self.respond(p)), front.second, self._imbalance(front)
+        )
         return self.respond(np.array([profit]))
 
     @cached_property
@@ -193,32 +202,13 @@ class Bargain:
             "posted_price": self.posted_price,
         }
 
-    def best_response(self, prices: Array) -> tuple[Array, Array]:
-        """Return the seller's share at each price, and its margin over having no deal.
-
-        The margin is negative where the seller walks away.
-        """
-        parties, share = self.parties, self.side.best_at_prices(prices)
-        accepts = (share > 0) & parties.seller.meets_need(parties.seller.cash_now(share, prices))
-        margin = np.where(accepts, self.side.values(share, prices) - self.side.no_deal_value, -np.inf)
-        return share, margin
-
     @cached_property
     def posted_price(self) -> Points:
         """The deal when the investor names the price that earns most, and the seller picks the share."""
-
-        def profit(prices: Array) -> Array:
-            share, margin = self.best_response(prices)
-            return np.where(margin >= 0, self.parties.profit(share, share * prices), -np.inf)
-
-        # The prices that the seller accepts may be a narrow band under the ceiling, so find its foot first.
-        falling = np.linspace(self.parties.ceiling, self.parties.floor, 17)
-        lowest = last_nonnegative(lambda p: self.best_response(p)[1], falling, self.best_response(falling)[1])
-        prices = np.linspace(lowest, self.parties.ceiling, 129)
-        best = np.array([climb(profit, prices, profit(prices), 1e8)])
-        if profit(best)[0] < 0:
-            return Points(np.array([[0.0, best[0]]]), np.array([self.without_deal]), np.zeros(1))
-        return self.points_at(self.best_response(best)[0], best)
+        share, price = posted_deal(self.side)
+        if share == 0 or self.parties.profit(share, share * price) < 0:
+            return Points(np.array([[0.0, price]]), np.array([self.without_deal]), np.zeros(1))
+        return self.points_at(share, price)
 
 
 @dataclass(frozen=True)

@@ -12,14 +12,15 @@ from decide.kinds.advice.choosing import Ranking
 from decide.kinds.advice.options import Client, beats
 from decide.kinds.resale.shares import best_shares
 from decide.solvers import pruning
-from decide.solvers.dispatch import optimise
+from decide.solvers.dispatch import optimise, optimise_quickly
 from decide.solvers.solution import NotApplicableError
 from preferences.arrays import Array
 from preferences.errors import InputError
-from problems.household import Plans, Welfare
+from problems.ledger import Plans
 from problems.negotiation import Parties
-from problems.objective import ends_of
+from problems.objective import Objective
 from problems.tax import tax_on
+from problems.welfare import Welfare
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,11 @@ class Side(ABC):
 
     parties: Parties
     solver: str
+
+    @property
+    def is_costly(self) -> bool:
+        """Whether each best share takes long, so that few should be asked for."""
+        return self.parties.seller.has_many_scenarios and self.solver != "convex"
 
     @abstractmethod
     def values(self, share: ArrayLike, price: ArrayLike) -> Array:
@@ -51,8 +57,11 @@ class Side(ABC):
         """Return the best share and its value, when the price leaves the investor each profit."""
 
     @abstractmethod
-    def best_at_prices(self, prices: Array) -> Array:
-        """Return the best share at each price; of tied shares, the one that suits the investor."""
+    def best_at_prices(self, prices: Array, within: Array) -> Array:
+        """Return the best share at each price; of tied shares, the one that suits the investor.
+
+        It is known to lie `within` two rows of shares, which only a costly search need heed.
+        """
 
 
 class PapersSeller(Side):
@@ -84,14 +93,26 @@ class PapersSeller(Side):
 
     def best_at_profits(self, richest: float, profits: Array) -> tuple[Array, Array]:
         parties, solver = self.parties, "convex" if self.solver == "convex" else "piecewise"
-        found = [
-            optimise(profits, partial(parties.sellers_choice, richest, each), solver) for each in parties.tax_brackets()
-        ]
-        shares, values = np.array([(solution.largest, solution.value) for solution in found]).swapaxes(0, 1)
+
+        def best_within(bracket: int | None) -> Array:
+            choice = partial(parties.sellers_choice, richest, bracket)
+            if self.is_costly and parties.deal.investor_preference is None:
+                return optimise_quickly(profits, choice, largest=True)
+            solution = optimise(profits, choice, solver)
+            return np.array([solution.largest, solution.value])
+
+        shares, values = np.array([best_within(each) for each in parties.tax_brackets()]).swapaxes(0, 1)
         best = values.argmax(axis=0), np.arange(len(profits))
         return np.nan_to_num(shares[best], nan=parties.share_range[1]), values[best]
 
-    def best_at_prices(self, prices: Array) -> Array:
+    def best_at_prices(self, prices: Array, within: Array) -> Array:
+        if self.is_costly:
+
+            def objective(cases: Array) -> Objective:
+                return self.parties.seller.objective(prices[cases], within[:, cases])
+
+            shares, values = optimise_quickly(np.arange(len(prices)), objective, largest=True)
+            return np.where(values > -np.inf, shares, 0.0)
         solution = best_shares(self.parties.resale_at(prices))
         shares = np.nan_to_num(np.vstack([solution.lows, solution.highs]))
         profits = np.where(shares > 0, self.parties.profit(shares, shares * prices), -np.inf)
@@ -105,6 +126,10 @@ class HouseholdSeller(Side):
     def __post_init__(self) -> None:
         if self.solver == "convex":
             raise NotApplicableError(self.solver, "a household's budget has kinks and jumps")
+
+    @property
+    def is_costly(self) -> bool:
+        return True
 
     @cached_property
     def client(self) -> Client:
@@ -152,13 +177,12 @@ class HouseholdSeller(Side):
         def plans(cases: Array, shares: Array) -> Plans:
             return self._plans(shares, self.parties.payment(shares, profits[cases]))
 
-        return pruning.maximise(
-            self._welfare.objective(plans, self.parties.shares_leaving(richest, profits)), largest=True
-        )
+        objective = self._welfare.objective(plans, self.parties.shares_leaving(richest, profits))
+        return pruning.maximise(objective, largest=True, quick=True)
 
-    def best_at_prices(self, prices: Array) -> Array:
-        ends = ends_of(self.parties.seller.bounds(prices), len(prices))
+    def best_at_prices(self, prices: Array, within: Array) -> Array:
+        ends = self.parties.seller.ends(prices, within)
         objective = self._welfare.objective(lambda cases, shares: self._plans(shares, shares * prices[cases]), ends)
-        shares, values = pruning.maximise(objective, largest=True)
+        shares, values = pruning.maximise(objective, largest=True, quick=True)
         keeps = (self.parties.deal.cash_needed == 0) & (values < self.values(0.0, 0.0))
         return np.where(keeps | (values == -np.inf), 0.0, shares)

@@ -9,6 +9,7 @@ from decide.kinds import contracts
 from decide.kinds.kind import Solved, Step
 from decide.kinds.negotiation import view
 from decide.kinds.negotiation.bargaining import Bargain, EvolvedBargain
+from decide.kinds.negotiation.posting import best_response
 from decide.kinds.negotiation.result import NegotiationResult
 from decide.kinds.negotiation.sides import HouseholdSeller, PapersSeller
 from decide.kinds.variations import by_model, by_prognosis, by_rate
@@ -56,7 +57,11 @@ class SolvedNegotiation(Solved[Negotiation]):
         deal, bargain, front = self.problem, self.bargain, self.bargain.front
         if deal.offer_price is None:
             return None
-        share = bargain.best_response(np.array([deal.offer_price]))[0] if deal.offer_share is None else deal.offer_share
+        share = (
+            best_response(bargain.side, np.array([deal.offer_price]))[0]
+            if deal.offer_share is None
+            else deal.offer_share
+        )
         offer = bargain.points_at(share, deal.offer_price)
         placed: dict[str, Any] = {"deal": offer.records(_KEYS)[0], "left_on_table": None, "counter_offer": None}
         if not len(front):

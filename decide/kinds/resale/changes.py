@@ -7,6 +7,8 @@ import numpy as np
 
 from decide.kinds.resale.result import AdviceChange
 from decide.kinds.resale.shares import best_shares
+from decide.kinds.resale.theorems import obstacle
+from decide.solvers.dispatch import optimise_quickly
 from preferences.arrays import Array
 from problems import Resale
 from problems.resale import Seller
@@ -20,9 +22,13 @@ _KINDS = ("keep", "part", "all")
 
 def advice_changes(problem: Resale) -> list[AdviceChange]:
     """Return the prices, up to the benefit, at which the advice moves between none, part and all, or jumps."""
-    largest, top = Seller(problem).largest_share, float(max(problem.policy.benefit, problem.price))
+    seller = Seller(problem)
+    is_costly = seller.has_many_scenarios and obstacle(problem) is not None
+    largest, top = seller.largest_share, float(max(problem.policy.benefit, problem.price))
 
     def shares_at(prices: Array) -> Array:
+        if is_costly:
+            return optimise_quickly(prices.ravel(), seller.objective)[0].reshape(prices.shape)  # type: ignore[no-any-return]
         return best_shares(replace(problem, price=prices.ravel())).decision.reshape(prices.shape)
 
     def kinds(shares: Array) -> Array:
@@ -35,7 +41,7 @@ def advice_changes(problem: Resale) -> list[AdviceChange]:
     prices = top * np.concatenate([[1e-6, 1e-4, 1e-3, 1e-2], np.arange(1, 33) / 32])[None]
     shares = shares_at(prices)
     # A steep rise shrinks as its interval is split, and a jump does not. At first a smooth move may hide part of one.
-    for least in [0.02] * 2 + [0.9 * _JUMP] * 10:
+    for least in [0.02] * 2 + [0.9 * _JUMP] * (6 if is_costly else 10):
         row, at = np.nonzero(differ(shares, least))
         if not len(row):
             return []

@@ -71,7 +71,7 @@ def test_one_whole_case(page, run, tmp_path):
     field(page, "Age").fill("71")
     field(page, "Sex").select_option("female")
     field(page, "The outlook comes from").select_option(label="A doctor's life expectancy")
-    field(page, "Life expectancy in months").fill("6")
+    field(page, "Life expectancy in months").fill("30")
     field(page, "Life table").select_option("soa:3266")
     field(page, "Savings").fill("$45,000")
 
@@ -102,7 +102,7 @@ def test_one_whole_case(page, run, tmp_path):
         policy={"benefit": 450_000},
         household={"savings": 45_000},
         offers=[{"name": "A", "price": 340_000}, {"name": "<b>A</b>", "price": 360_000}],
-    ) | {"prognosis": {"life_expectancy_months": 6, "table": "soa:3266"}}
+    ) | {"prognosis": {"life_expectancy_months": 30, "table": "soa:3266"}}
     assert saved(page, tmp_path) == entered
     shown = page.locator("#answer .answer").inner_text().split()
     assert " ".join(shown) in " ".join(run("solve", "saved.json").out.split())

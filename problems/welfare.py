@@ -1,0 +1,133 @@
+"""What a household's plans are worth to someone. docs/mathematics.md gives the model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from preferences import NoWeighting, Preference
+from preferences.arrays import Array
+from preferences.preference import with_wealth
+from preferences.ranking import rank_dependent_value, weights_in_order
+from preferences.utilities import check_rising
+from problems.household import Budget
+from problems.ledger import Ledger, Paths, Plans
+from problems.objective import RuggedObjective
+
+#: Shortfalls below this fraction of a month's needs are rounding.
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Welfare:
+    """What plans are worth to someone. One whose chance of running out is above `risk_limit` is worth -inf."""
+
+    budget: Budget
+    preference: Preference
+    bequest_weight: float
+    risk_limit: float = 1.0
+
+    def values(self, plans: Plans) -> Array:
+        """Return the value of each plan."""
+        return np.asarray(self.values_and_pieces(plans)[0])
+
+    def values_and_pieces(self, plans: Plans) -> Array:
+        """Return two rows: the values, and labels that differ wherever a kink or a jump lies between two plans."""
+
+        def both(part: Plans) -> Array:
+            ledger = budget.ledger_for(part)
+            paths = ledger.run(part)
+            months_short = (paths.shortfall > _ROUNDING * ledger.needs) @ ledger.lengths
+            return np.array([self._value(ledger, part, paths), paths.cover_ends * (budget.months + 1) + months_short])
+
+        budget = self.budget
+        return budget.in_blocks(both, plans)
+
+    def objective(self, plans: Callable[[Array, Array], Plans], ends: Array) -> RuggedObjective:
+        """Return the value of each share in each case. Cash and the share given up must rise together."""
+        return RuggedObjective(
+            lambda cases, shares: self.values_and_pieces(plans(cases, shares)),
+            lambda cases, lows, highs: self.ceilings(plans(cases, lows), plans(cases, highs)),
+            ends,
+            self.budget.months,
+        )
+
+    def ceilings(self, less_sold: Plans, more_sold: Plans) -> Array:
+        """Return values that no plan between each pair exceeds.
+
+        No preference minds more money. So take the most cash and the least premium, stop paying at
+        the earliest lapse, and yet leave the largest benefit until the latest.
+        """
+
+        def ceiling(less: Plans, more: Plans) -> Array:
+            best = replace(more, cash=np.maximum(less.cash, more.cash), benefit=less.benefit)
+            ledger = self.budget.ledger_for(best)
+            paths = ledger.run_leniently(best, replace(less, cash=np.minimum(less.cash, more.cash)))
+            return self._value(ledger, best, paths)
+
+        return self.budget.in_blocks(ceiling, less_sold, more_sold)
+
+    @cached_property
+    def _utility(self) -> Callable[[Array], Array]:
+        budget = self.budget
+        utility = with_wealth(self.preference, budget.yearly_needs).utility
+        check_rising(utility, [-budget.yearly_needs, budget.household.savings + budget.cover.benefits[0]])
+        return utility
+
+    def _value(self, ledger: Ledger, plans: Plans, paths: Paths) -> Array:
+        budget, wealth = self.budget, self.budget.yearly_needs
+        with np.errstate(all="ignore"):
+            bequests = self._utility(ledger.estates(plans, paths)) if self.bequest_weight else 0.0 * paths.balance
+            hardships, short = np.zeros(paths.shortfall.shape), paths.shortfall > 0
+            hardships[short] = self._utility(-wealth * np.minimum((paths.shortfall / ledger.needs)[short], 1))
+        ruled_out = ~np.isfinite(hardships.sum(axis=1) + bequests[:, -1])
+        if self.risk_limit < 1:
+            ruled_out |= budget.cover.alive[budget.money_lasts(ledger, paths)] > self.risk_limit * (1 + 1e-12)
+        bequests[ruled_out] = hardships[ruled_out] = 0
+        return np.where(ruled_out, -np.inf, self._weighted(ledger, bequests, hardships))
+
+    @cached_property
+    def _monthly_factors(self) -> tuple[Array, Array]:
+        """What multiplies the utility of a bequest at each month's end, and that of a hardship in it."""
+        budget = self.budget
+        hardship = budget.discounts[:-1] * budget.whole_ledger.needs / budget.yearly_needs
+        return self.bequest_weight * budget.discounts[1:], hardship
+
+    @cached_property
+    def _weights_if_sooner_is_better(self) -> tuple[Array, Array]:
+        gains, losses, deaths = self.preference.weighting, self.preference.loss_weighting, self.budget.cover.deaths
+        as_gains = weights_in_order(gains, deaths)
+        return as_gains, as_gains if losses is None else weights_in_order(losses, deaths[::-1])[::-1]
+
+    @cached_property
+    def _weights_of_utilities(self) -> Array:
+        """The weights of each month's bequest and hardship, as gains. A hardship counts for every later death."""
+        as_gains, (bequest, hardship) = self._weights_if_sooner_is_better[0], self._monthly_factors
+        return np.array([bequest * as_gains, hardship * np.cumsum(as_gains[::-1])[::-1]])
+
+    def _weighted(self, ledger: Ledger, bequests: Array, hardships: Array) -> Array:
+        gains, losses = self.preference.weighting, self.preference.loss_weighting
+        of_bequests, of_hardships = np.add.reduceat(self._weights_of_utilities, ledger.edges[:-1], axis=1)
+        values = bequests @ of_bequests + hardships @ of_hardships
+        if isinstance(gains, NoWeighting) and isinstance(losses, NoWeighting | None):
+            return np.asarray(values)
+        # Mostly the value falls with each month lived, and nothing need be sorted.
+        may_rise = (bequests[:, 1:] > bequests[:, :-1]).any() or self.budget.discount_rate < 0
+        if losses is None and not may_rise:
+            return np.asarray(values)
+        by_death = self._by_death(ledger.by_month(bequests), ledger.by_month(hardships))
+        mixed = may_rise & (by_death[:, 1:] > by_death[:, :-1]).any(axis=1)
+        if losses is not None:
+            as_gains, as_losses = self._weights_if_sooner_is_better
+            values += np.minimum(by_death, 0) @ (as_losses - as_gains)
+        if mixed.any():
+            values[mixed] = rank_dependent_value(by_death[mixed].T, self.budget.cover.deaths[:, None], gains, losses)
+        return np.asarray(values)
+
+    def _by_death(self, bequests: Array, hardships: Array) -> Array:
+        """The utility of a death in each month. It overwrites its arguments, since new arrays are dear."""
+        bequests *= self._monthly_factors[0]
+        hardships *= self._monthly_factors[1]
+        bequests += np.cumsum(hardships, axis=1, out=hardships)
+        return bequests
