@@ -20,7 +20,7 @@ from problems.actuarial.multipliers import Statistic, check_statistic
 from problems.actuarial.policies import RATE_HINT
 from problems.actuarial.tables import parse_sex, sex_named_in
 
-CHUNK = 10_000
+CHUNK = 20_000
 _KEPT_ERRORS = 100
 _CUT_SHORT = "the table ends when over 5% would still be alive, who are counted as dying then"
 _OTHER_SEX = "the table is for the other sex"

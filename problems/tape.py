@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from preferences.arrays import Array
-from problems.actuarial.market import Block, Life, MonthlyBlock, blocks, hazard_grid, internal_rates
+from problems.actuarial.market import Block, Hazards, Life, MonthlyBlock, internal_rates
 
 LONGER = 1.25
 
@@ -18,6 +19,11 @@ class Lives:
     kinds: Sequence[Life]
     which: Array
     months: Array
+
+    @cached_property
+    def hazards(self) -> Hazards:
+        """Those of the `kinds`."""
+        return Hazards.of(self.kinds)
 
     def by_kind(self) -> Iterator[tuple[Life, Array]]:
         """Yield each kind of life with the numbers of its policies."""
@@ -36,7 +42,7 @@ class Lives:
         """Return the chance to be alive at the start of each month and after the last; 0 where there is no life."""
         if not len(self.kinds):
             return np.zeros((len(rows), months + 1))
-        grid = hazard_grid(self.kinds)[self.which[rows]]
+        grid = self.hazards.yearly.T[self.which[rows]]
         hazards = grid[:, np.minimum(np.arange(months) // 12, grid.shape[1] - 1)] * (multipliers[rows, None] / 12)
         alive = np.exp(-np.cumsum(np.pad(hazards, ((0, 0), (1, 0))), axis=1))
         return np.where(self.which[rows, None] < 0, 0.0, alive)
@@ -64,12 +70,13 @@ class Policies:
         is_level = (self.premiums == self.premiums[:, :1]).all(axis=1)
         is_plain = is_level & (self.partner.which < 0) & np.isinf(self.term_months) & (self.loan == 0)
         plain, others = np.flatnonzero(is_plain), np.flatnonzero(~is_plain)
-        for part, hazards in blocks(self.insured.kinds, self.insured.which[plain], self.insured.months[plain]):
-            rows = plain[part]
-            scaled = hazards * multipliers[:, rows, None]
-            figures[:, rows] = self._by_year(rows, scaled, rate, trim=rate >= 0)
-            if (losing := ~np.isnan(self.price[rows]) & ~(figures[1, rows] > -0.05)).any():
-                figures[1, rows[losing]] = self._by_year(rows[losing], scaled[:, losing], rate, trim=False)[1]
+        # Policies of like life expectancy need as many years, and so many fit the processor's cache.
+        plain = plain[np.argsort(self.insured.months[plain], kind="stable")]
+        for start in range(0, len(plain), 1024):
+            rows = plain[start : start + 1024]
+            figures[:, rows] = self._by_year(rows, multipliers, rate, trim=rate >= 0)
+            if len(losing := rows[~np.isnan(self.price[rows]) & ~(figures[1, rows] > -0.05)]):
+                figures[1, losing] = self._by_year(losing, multipliers, rate, trim=False)[1]
         partners = self.partner.multipliers()
         for start in range(0, len(others), 64):
             rows = others[start : start + 64]
@@ -90,8 +97,9 @@ class Policies:
         yearly = self.premiums[rows].T[np.minimum(month // 12, self.premiums.shape[1] - 1)]
         return np.asarray(yearly / 12 * (month[:, None] < self.term_months[rows]))
 
-    def _by_year(self, rows: Array, hazards: Array, rate: float, *, trim: bool) -> list[Array]:
-        expected, late = (Block(each, self.benefit[rows], self.premiums[rows, 0], trim=trim) for each in hazards)
+    def _by_year(self, rows: Array, multipliers: Array, rate: float, *, trim: bool) -> list[Array]:
+        scaled = (self.insured.hazards.scaled(self.insured.which[rows], each[rows], trim=trim) for each in multipliers)
+        expected, late = (Block(*hazards, self.benefit[rows], self.premiums[rows, 0]) for hazards in scaled)
         return self._figures(rows, expected, late, rate)
 
     def _by_month(self, rows: Array, multipliers: Array, partners: Array) -> MonthlyBlock:

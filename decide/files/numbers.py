@@ -102,15 +102,19 @@ class Numbers:
         return number
 
     def all_plain(self, cells: Sequence[Any]) -> Array | None:
-        """Return a column's numbers at once if all are bare digits, as in most large files."""
+        """Return a column's numbers at once if all are numbers or bare digits, as in most large files."""
         faces_value = self.decimal == "point" or (self.decimal is None and self.point_is_usual)
         try:
-            if not re.fullmatch(r"[0-9.]*" if faces_value else r"[0-9]*", "".join(cells)):
-                return None
-            values = np.fromiter(map(float, cells), float, len(cells))
-        except (TypeError, ValueError):
+            if type(cells[0]) is not str:
+                values = np.array(cells, float) if set(map(type, cells)) <= {int, float} else None
+            elif re.fullmatch("[0-9]+", digits := "".join(cells)):
+                values = np.fromstring(" ".join(cells), np.int64, sep=" ")  # eight times as fast as floats
+            else:
+                values = np.array(cells, float) if faces_value and re.fullmatch("[0-9.]*", digits) else None
+        except (TypeError, ValueError, OverflowError):
             return None
-        return values if np.isfinite(values).all() else None
+        is_whole_column = values is not None and len(values) == len(cells) and (np.abs(values) < 1e15).all()
+        return np.asarray(values, float) if is_whole_column else None
 
     def _parse(self, text: str) -> float:
         if not (match := _undressed(text)) or not any(map(str.isdigit, digits := match["digits"].strip())):

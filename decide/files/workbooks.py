@@ -11,12 +11,14 @@ from functools import cached_property
 from itertools import repeat
 from typing import Any
 
+from decide.files.large_sheets import LargeSheets, are_large_and_plain
 from decide.files.numbers import Proportion
 from decide.files.text import MEGABYTE
 
 MOST_UNPACKED = 800 * MEGABYTE
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 2000
 _MOST_PARTS, _MOST_ELEMENTS, _BLOCK = 2000, 300_000, 1 << 18
+_PADDED = re.compile("00+")
 
 
 class Workbook:
@@ -25,26 +27,27 @@ class Workbook:
     def __init__(self, data: bytes, name: str, limit: int = MOST_UNPACKED) -> None:
         self._data, self._name = data, name
         try:
-            self._has_formulas = self._inspect(limit)
-        except (zipfile.BadZipFile, NotImplementedError, RuntimeError, EOFError, zlib.error):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                self._has_formulas = self._inspect(archive, limit)
+                self._large = LargeSheets.of(data) if are_large_and_plain(archive, _changes_a_value) else None
+        except (zipfile.BadZipFile, NotImplementedError, RuntimeError, EOFError, SyntaxError, zlib.error):
             raise self._damaged() from None
 
     def _damaged(self) -> ValueError:
         return ValueError(f"{self._name} is not a readable xlsx workbook; save it again as xlsx or CSV")
 
-    def _inspect(self, limit: int) -> bool:
-        with zipfile.ZipFile(io.BytesIO(self._data)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-            # Spreadsheets pack about tenfold; a far higher ratio is made to exhaust memory.
-            if size > min(limit, max(200 * len(self._data), 20 * MEGABYTE)):
-                raise ValueError(
-                    f"{self._name} unpacks to {size // MEGABYTE:,} MB, past the limit of {limit // MEGABYTE} MB "
-                    "or 200 times its size; save the sheet as CSV"
-                )
-            if len(archive.infolist()) > _MOST_PARTS:
-                raise ValueError(f"{self._name} has over {_MOST_PARTS:,} parts; save the sheet that you need as CSV")
-            members = [member for member in archive.namelist() if member.endswith((".xml", ".rels"))]
-            return any([self._scan(archive, member) for member in members])  # noqa: C419 - every part is scanned
+    def _inspect(self, archive: zipfile.ZipFile, limit: int) -> bool:
+        size = sum(member.file_size for member in archive.infolist())
+        # Spreadsheets pack about tenfold; a far higher ratio is made to exhaust memory.
+        if size > min(limit, max(200 * len(self._data), 20 * MEGABYTE)):
+            raise ValueError(
+                f"{self._name} unpacks to {size // MEGABYTE:,} MB, past the limit of {limit // MEGABYTE} MB "
+                "or 200 times its size; save the sheet as CSV"
+            )
+        if len(archive.infolist()) > _MOST_PARTS:
+            raise ValueError(f"{self._name} has over {_MOST_PARTS:,} parts; save the sheet that you need as CSV")
+        members = [member for member in archive.namelist() if member.endswith((".xml", ".rels"))]
+        return any([self._scan(archive, member) for member in members])  # noqa: C419 - every part is scanned
 
     def _scan(self, archive: zipfile.ZipFile, member: str) -> bool:
         """Return whether a part has formulas. The parser holds a row or a text whole, so each must be small."""
@@ -83,12 +86,18 @@ class Workbook:
     @property
     def sheets(self) -> list[tuple[str, bool]]:
         """The name of each sheet, and whether it is hidden."""
+        if self._large:
+            return self._large.sheets
         if not self._values.worksheets:
             raise self._damaged()
         return [(sheet.title, sheet.sheet_state != "visible") for sheet in self._values.worksheets]
 
     def rows(self, title: str) -> Iterator[list[Any]]:
-        """Yield a sheet's rows. A formula gives its saved value, or its own text if it has none."""
+        """Return a sheet's rows. A formula gives its saved value, or its own text if it has none."""
+        large = self._large and self._large.rows(title)
+        return large or self._rows_with_formats(title)
+
+    def _rows_with_formats(self, title: str) -> Iterator[list[Any]]:
         sheets = [self._values[title], *([self._formulas[title]] if self._has_formulas else [])]
         for sheet in sheets:
             sheet.reset_dimensions()  # some programs state a wrong size
@@ -114,12 +123,20 @@ class Workbook:
             raise self._damaged() from None
 
 
+def _is_percentage(style: str) -> bool:
+    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", style)
+
+
+def _changes_a_value(style: str) -> bool:
+    return _is_percentage(style) or bool(_PADDED.fullmatch(style))
+
+
 def _value(cell: Any) -> Any:
     value = cell.value
     if type(value) in (int, float) and (style := cell.number_format) != "General":
-        if re.sub(r'"[^"]*"|[\\_*].', "", style).count("%"):
+        if _is_percentage(style):
             return Proportion(value)
-        if re.fullmatch("00+", style) and value == int(value) >= 0:
+        if _PADDED.fullmatch(style) and value == int(value) >= 0:
             return str(int(value)).zfill(len(style))
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date()

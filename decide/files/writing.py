@@ -6,7 +6,8 @@ import math
 import os
 import re
 import secrets
-from collections.abc import Iterable, Iterator, Sequence
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, TypeAlias
@@ -18,7 +19,12 @@ from preferences.arrays import Array
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _SIGNED_NUMBER = re.compile(r"\s*[-+][\d.,]*(?:[eE][-+]?\d+)?%?\s*")
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_TIME_STYLES = {
+    datetime.datetime: "yyyy-mm-dd h:mm:ss",
+    datetime.date: "yyyy-mm-dd",
+    datetime.time: "h:mm:ss",
+    datetime.timedelta: "[hh]:mm:ss",
+}
 TABLE_FORMATS = (".csv", ".xlsx")
 #: Some rows, as their columns. An array is written to 12 digits.
 Block: TypeAlias = Sequence[Sequence[Any] | Array]
@@ -102,38 +108,53 @@ def write_blocks(path: str | Path, blocks: Iterable[Block]) -> None:
     path = check_target(path, TABLE_FORMATS)
     with replacing(path) as temporary:
         if path.suffix.lower() == ".xlsx":
-            _write_workbook(temporary, (row for block in blocks for row in zip(*block, strict=True)))
+            _write_workbook(temporary, blocks)
         else:
             with temporary.open("w", encoding="utf-8", newline="") as file:
                 write_csv(file, blocks)
 
 
-def _write_workbook(path: Path, rows: Iterable[Sequence[Any]]) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
+def _write_workbook(path: Path, blocks: Iterable[Block]) -> None:
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
 
-    workbook = Workbook(write_only=True)
-    sheet = workbook.create_sheet("results")
-    sheet.freeze_panes = "A2"
+    # Rows go to a scratch file as they come; a folder of our own lets a failure leave none of them behind.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        options = {"constant_memory": True, "tmpdir": scratch, "remove_timezone": True}
+        workbook = Workbook(path, options)
+        sheet = workbook.add_worksheet("results")
+        sheet.freeze_panes(1, 0)
+        styles = {kind: workbook.add_format({"num_format": style}) for kind, style in _TIME_STYLES.items()}
+        try:
+            for line, row in enumerate(_rows_of(blocks)):
+                if line >= MOST_ROWS:
+                    raise ValueError(f"there are more than the {MOST_ROWS:,} rows that xlsx holds; write CSV")
+                for column, value in enumerate(row):
+                    _write_cell(sheet, line, column, value, styles)
+        finally:
+            try:
+                workbook.close()
+            except FileCreateError as error:
+                raise error.args[0] from None
 
-    def typed(value: Any) -> Any:
-        if isinstance(value, float):
-            return float(value) if math.isfinite(value) else None
-        if value is None or isinstance(value, int | datetime.date | datetime.time | datetime.timedelta):
-            return value
-        text = _CONTROL.sub(lambda match: f"_x{ord(match[0]):04X}_", str(value))
-        if len(text) > 32_767:
+
+def _rows_of(blocks: Iterable[Block]) -> Iterator[tuple[Any, ...]]:
+    for block in blocks:
+        yield from zip(*(each.tolist() if isinstance(each, np.ndarray) else each for each in block), strict=True)
+
+
+def _write_cell(sheet: Any, line: int, column: int, value: Any, styles: Mapping[type, Any]) -> None:
+    if isinstance(value, bool):
+        sheet.write_boolean(line, column, value)
+    elif isinstance(value, (int, float)):
+        if math.isfinite(value):
+            sheet.write_number(line, column, value)
+    elif type(value) in styles:
+        sheet.write_datetime(line, column, value, styles[type(value)])
+    elif value is not None and (text := str(value)):
+        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own markup
+            is_cut = sheet.write_rich_string(line, column, text[:1], text[1:2], text[2:])
+        else:
+            is_cut = sheet.write_string(line, column, text)
+        if is_cut:
             raise ValueError("a cell is longer than the 32,767 characters that xlsx holds; write CSV")
-        cell = WriteOnlyCell(sheet, text)
-        cell.data_type = "s"
-        return cell if text else None
-
-    try:
-        for count, row in enumerate(rows, 1):
-            if count > MOST_ROWS:
-                raise ValueError(f"there are more than the {MOST_ROWS:,} rows that xlsx holds; write CSV")
-            sheet.append([typed(value) for value in row])
-    except BaseException:
-        sheet.close()
-        raise
-    workbook.save(path)

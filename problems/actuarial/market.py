@@ -5,7 +5,7 @@ of mortality is constant within a year. A year's twelve months then form a geome
 arrays need a column for each year only.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -90,26 +90,22 @@ def life_of(table: LifeTable, age: int, statistic: Statistic = "mean") -> Life:
 
 
 class Block:
-    """Policies with their scaled hazards, (policies, years)."""
+    """Policies with a level premium. Arrays are (years, policies), since NumPy is quickest along long rows."""
 
-    def __init__(self, hazards: Array, benefit: Array, premium: Array, *, trim: bool) -> None:
-        before = earlier(hazards)
-        # Years that under 1e-15 of any row reach add nothing, unless a negative rate magnifies them.
-        years = (np.count_nonzero(np.fmin.reduce(before, axis=0) < 35) or 1) if trim else before.shape[1]
-        hazards = np.maximum(hazards[:, :years], 1e-100)
-        self._log_alive, self._years = -before[:, :years], np.arange(float(years))
-        self._yearly, self._monthly = -np.expm1(-hazards), -np.expm1(hazards * (-1 / 12))
+    def __init__(self, hazards: Array, before: Array, benefit: Array, premium: Array) -> None:
+        falls = -np.maximum(hazards, 1e-100)
+        self._before, self._years = before, np.arange(float(len(before)))[:, None]
+        self._yearly, self._monthly = -np.expm1(falls), -np.expm1(falls / 12)
         self._benefit, self._instalment = benefit, premium / 12
 
     def present_values(self, force: PerCase) -> tuple[Array, Array]:
         """Return the values of the benefit and of the premiums, at a force of interest for all or for each."""
-        force = np.reshape(force, (-1, 1))
         year, month = np.expm1(-force), np.expm1(force * (-1 / 12))
-        weights = np.exp(self._log_alive - force * self._years)
+        weights = np.exp(-force * self._years - self._before)
         weights *= self._yearly * (1 + year) - year
         weights /= self._monthly * (1 + month) - month
-        claims = np.einsum("ij,ij->i", weights, self._monthly) * (1 + month[:, 0])
-        return claims * self._benefit, np.einsum("ij->i", weights) * self._instalment
+        claims = np.einsum("ij,ij->j", weights, self._monthly) * (1 + month)
+        return claims * self._benefit, weights.sum(axis=0) * self._instalment
 
 
 @dataclass(frozen=True)
@@ -155,19 +151,26 @@ def internal_rates(
     return np.asarray(np.expm1(found))
 
 
-def hazard_grid(lives: Sequence[Life]) -> Array:
-    """Return the hazards (lives, years), with certain death after each table's end."""
-    grid = np.full((len(lives), max((len(life.hazards) for life in lives), default=0)), CERTAIN)
-    for row, life in zip(grid, lives, strict=True):
-        row[: len(life.hazards)] = life.hazards
-    return grid
+@dataclass(frozen=True, eq=False)
+class Hazards:
+    """The hazard of each year, and that of all years before it, (years, lives)."""
 
+    yearly: Array
+    before: Array
 
-def blocks(lives: Sequence[Life], which: Array, months: Array) -> Iterator[tuple[Array, Array]]:
-    """Yield row numbers and their unscaled hazards, in blocks of like life expectancy that fit the cache."""
-    lengths = np.array([len(life.hazards) for life in lives], dtype=int)
-    grid = hazard_grid(lives)
-    order = np.argsort(months, kind="stable")
-    for start in range(0, len(order), 512):
-        rows = order[start : start + 512]
-        yield rows, grid[which[rows], : lengths[which[rows]].max()]
+    @classmethod
+    def of(cls, lives: Sequence[Life]) -> "Hazards":
+        """Return those of the unscaled tables, with certain death after each one's end."""
+        grid = np.full((len(lives), max((len(life.hazards) for life in lives), default=0)), CERTAIN)
+        for row, life in zip(grid, lives, strict=True):
+            row[: len(life.hazards)] = life.hazards
+        return cls(grid.T.copy(), earlier(grid).T.copy())
+
+    def scaled(self, which: Array, multipliers: Array, *, trim: bool) -> tuple[Array, Array]:
+        """Return both for policies, by the number of each one's life and its multiplier.
+
+        Years that under 1e-15 of any life reach add nothing and can be trimmed, unless a negative rate magnifies them.
+        """
+        before = self.before.take(which, axis=1) * multipliers
+        years = np.count_nonzero(np.fmin.reduce(before, axis=1) < (35 if trim else 1e6)) or 1
+        return self.yearly[:years].take(which, axis=1) * multipliers, before[:years]

@@ -59,3 +59,10 @@ def test_ages_and_bands():
         None,
         None,
     ]
+
+
+@pytest.mark.parametrize(
+    "cells", [["1", "", "2"], [""], ["1", "9" * 30], ["1.5", "."], [1, True], [1.0, None], [1, "2"]]
+)
+def test_a_column_with_an_odd_cell_is_left_to_be_read_cell_by_cell(cells):
+    assert Numbers("point").all_plain(cells) is None
