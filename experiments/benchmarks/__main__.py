@@ -4,14 +4,19 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
-from experiments.benchmarks import decisions, front, lee_carter, start, tape
+from experiments.benchmarks import answers, decisions, front, households, lee_carter, people, pool, start, tape
 from experiments.benchmarks.timing import footprint
 
 BENCHMARKS = {
+    "answers": (answers.compare, answers.our_negotiation),
+    "options": (households.compare, households.ours),
+    "people": (people.compare, people.ours),
+    "pool": (pool.compare, pool.ours),
     "closed-form": (decisions.closed_form, decisions.our_closed_form),
     "piecewise": (decisions.piecewise, decisions.our_piecewise),
     "front": (front.compare, front.ours),
     "tape": (tape.compare, tape.ours),
+    "xlsx": (tape.compare_workbook, tape.our_workbook),
     "lee-carter": (lee_carter.compare, lee_carter.ours),
     "start": (start.compare, None),
 }
@@ -20,10 +25,10 @@ BENCHMARKS = {
 def main(names: list[str]) -> None:
     """Measure growth first, since a process inherits its parent's peak memory."""
     print("| Work | Time | Peak memory | Time at 10× | Peak memory at 10× |\n| --- | --- | --- | --- | --- |")
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as processes:
         for name in names:
             if work := BENCHMARKS[name][1]:
-                cells = [pool.submit(footprint, work, scale).result() for scale in (1, 10)]
+                cells = [processes.submit(footprint, work, scale).result() for scale in (1, 10)]
                 print(f"| {name} | {' | '.join(cells)} |", flush=True)
     print("\n| Work | Beside | Ours | Theirs | Ratio | Goal | Answers |\n| --- | --- | --- | --- | --- | --- | --- |")
     for name in names:

@@ -16,6 +16,7 @@ from problems.actuarial import soa_table
 
 _FOLDER = tempfile.TemporaryDirectory()
 _TAPE, _OUT = Path(_FOLDER.name) / "tape.csv", Path(_FOLDER.name) / "out.csv"
+_WORKBOOK = _TAPE.with_suffix(".xlsx")
 _SAMPLE = 3000
 
 
@@ -86,5 +87,35 @@ def compare() -> list[Line]:
     )
     beside = f"`brentq` and NumPy for each ({_SAMPLE:,} timed)"
     return [
-        Line("A tape of 100,000 policies", beside, time, theirs * 100_000 / _SAMPLE, 20, f"values within {gaps[1]:.3f}")
+        Line("A tape of 100,000 policies", beside, time, theirs * 100_000 / _SAMPLE, 30, f"values within {gaps[1]:.3f}")
     ]
+
+
+def our_workbook(scale: int) -> Callable[[], Any]:
+    """Return the same work from one xlsx file to another."""
+    import xlsxwriter
+
+    ours(scale)
+    with (
+        _TAPE.open() as source,
+        xlsxwriter.Workbook(_WORKBOOK, {"constant_memory": True, "strings_to_numbers": True}) as book,
+    ):
+        sheet = book.add_worksheet()
+        for number, row in enumerate(csv.reader(source)):
+            sheet.write_row(number, 0, row)
+    return lambda: decide.value_tape(_WORKBOOK, _OUT.with_suffix(".xlsx"), 0.12)
+
+
+def compare_workbook() -> list[Line]:
+    """Beside pandas with openpyxl, which only reads the tape and writes a table like ours."""
+    import pandas as pd
+
+    time, _ = timed(our_workbook(1), 2)
+    decide.value_tape(_TAPE, _OUT, 0.12)
+    valued, written = pd.read_csv(_OUT), pd.read_excel(_OUT.with_suffix(".xlsx"), engine="calamine")
+    reading, _ = timed(lambda: pd.read_excel(_WORKBOOK, engine="openpyxl"), 1)
+    writing, _ = timed(lambda: valued.to_excel(_OUT.with_name("peer.xlsx"), engine="openpyxl", index=False), 1)
+    numbers = valued.select_dtypes("number").columns
+    require(np.allclose(written[numbers], valued[numbers], rtol=1e-10, equal_nan=True), "the values in the two formats")
+    work, beside = "The same tape as xlsx, in and out", "pandas with openpyxl, only reading and writing"
+    return [Line(work, beside, time, reading + writing, 3, "as from CSV")]

@@ -1,16 +1,19 @@
 """What the benchmarks share."""
 
 import resource
+import subprocess
 import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeAlias, TypeVar
 
 from numpy.typing import NDArray
 
 T = TypeVar("T")
 Array: TypeAlias = NDArray[Any]
+IMPORTS = "import numpy, pandas, scipy.optimize"
 
 
 @dataclass(frozen=True)
@@ -49,10 +52,10 @@ def require(holds: Any, what: str) -> None:
         raise SystemExit(f"The answers disagree: {what}")
 
 
-def tk(probability: Any, gamma: Any) -> Any:
+def tk(probability: Any, gamma: Any, complement: Any = None) -> Any:
     """Tversky and Kahneman's weighting, for the peers' objectives."""
     raised = probability**gamma
-    return raised / (raised + (1 - probability) ** gamma) ** (1 / gamma)
+    return raised / (raised + (1 - probability if complement is None else complement) ** gamma) ** (1 / gamma)
 
 
 def paper_constants(survival: Any, gamma: Any, rate: Any) -> tuple[Any, Any]:
@@ -60,3 +63,9 @@ def paper_constants(survival: Any, gamma: Any, rate: Any) -> tuple[Any, Any]:
     v, alive = 1 / (1 + rate), survival[0] * survival[1]
     w1, w2, w3 = (tk(1 - s, gamma) for s in (survival[0], alive, alive * survival[2]))
     return v * (w1 + v * (w2 - w1 + v * (w3 - w2 + v * (1 - w3)))), v * (1 - w1 + v * (1 - w2 + v * (1 - w3)))
+
+
+@cache
+def unit() -> float:
+    """Return the time that a new interpreter takes to import the usual scientific libraries."""
+    return timed(lambda: subprocess.run([sys.executable, "-c", IMPORTS], check=True), 7)[0]

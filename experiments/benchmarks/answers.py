@@ -1,0 +1,80 @@
+"""Whole answers, as `to_dict()` gives them, to the family's cases."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import decide
+from decide.kinds import build
+from experiments.benchmarks.family import Case, family
+from experiments.benchmarks.households import budget_value
+from experiments.benchmarks.timing import Line, require, timed, unit
+from problems.negotiation import Parties
+
+_GRID = np.linspace(0, 1, 201)
+
+
+def _answer(case: Case) -> dict[str, Any] | None:
+    try:
+        return decide.solve(case).to_dict()
+    except decide.CaseError:  # by present value, the paper's seller may be unable to bear the premiums at all
+        return None
+
+
+def _times(cases: list[Case]) -> list[float]:
+    """Time each case, and check its shares against a grid."""
+    times = []
+    for case in cases:
+        seconds, answer = timed(partial(_answer, case), 2)
+        times.append(seconds)
+        if answer is not None:
+            for found, others in _beside_a_grid(case, answer):
+                require(max(others) <= found + 1e-8 * abs(found), f"a grid beats {case}")
+    return times
+
+
+def _beside_a_grid(case: Case, answer: dict[str, Any]) -> list[tuple[float, Any]]:
+    """Pairs of the value at a share of ours, and those at other shares. A household's are by the peer's budget."""
+    problem = build(case)[1].problem
+    if case["problem"] == "resale":
+        return [(answer["value"], problem.value(_GRID))]
+    if "household" in case:
+        value = np.vectorize(budget_value(problem, case["preference"]["model"]))
+    else:
+        seller = Parties(problem).seller
+
+        def value(cash: Any, kept: Any) -> Any:  # type: ignore[misc]
+            return seller.valuation(seller.amounts(np.reshape(1 - kept, (-1, 1)), np.reshape(cash, (-1, 1)))).ravel()
+
+    if case["problem"] == "advice":
+        return [(answer["best"]["value"], value(_GRID * case["offers"][0]["price"], 1 - _GRID))]
+    pairs = []
+    for deal in [*answer["front"][::20], *([answer["deals"]["nash"]] if answer["deals"] else [])]:
+        cash = np.append(_GRID * answer["price_range"]["ceiling"] - deal["investor"], deal["share"] * deal["price"])
+        values = value(cash[cash >= 0], 1 - np.append(_GRID, deal["share"])[cash >= 0])
+        pairs.append((values[-1], values))
+    return pairs
+
+
+def compare() -> list[Line]:
+    """Beside one unit: the time to import NumPy, pandas and SciPy's optimisers."""
+    alone = _times([*family("resale", household=False), *family("advice", household=True)])
+    without, with_household = (_times(family("negotiation", household=each)) for each in (False, True))
+    lines = [
+        (f"The slowest of {len(alone)} resale and advice cases", max(alone), 2),
+        ("Their median", float(np.median(alone)), 0.2),
+        (f"The slowest of {len(without)} negotiations", max(without), 4),
+        (f"The slowest of {len(with_household)} with a household", max(with_household), 4),
+    ]
+    return [
+        Line(work, f"{goal:g} units", seconds, goal * unit(), 1, f"{seconds / unit():.2g} units; no grid is better")
+        for work, seconds, goal in lines
+    ]
+
+
+def our_negotiation(scale: int) -> Callable[[], Any]:
+    """Return the work of a household's negotiation with 100 points, under prospect theory and with a table."""
+    case = family("negotiation", household=True)[19] | {"negotiation": {"points": 100 * scale}}
+    return partial(_answer, case)
