@@ -84,5 +84,7 @@ def by_rows(function: Callable[..., Array], rows: int, *arguments: Any, axis: in
     """Apply a function to so many rows of its arguments at a time, and join its results along an axis."""
     if (count := len(arguments[0])) <= rows:
         return function(*arguments)
+    # Once it has freed one large array, glibc keeps that much, and does not return each part's memory to the system.
+    np.empty(1 << 21)
     parts = [function(*(each[at : at + rows] for each in arguments)) for at in range(0, count, rows)]
     return np.concatenate(parts, axis=axis)

@@ -92,13 +92,14 @@ class Ledger:
             left[lapses], balance[lapses] = self._pay(replace(plans, end=ends)[lapses])
         return Paths(np.maximum(-left, 0), balance, ends)
 
-    def run_leniently(self, plans: Plans, poorer: Plans) -> Paths:
-        """Return paths on which premiums stop when the `poorer` plans would lapse, and yet the cover goes on."""
-        if not self.can_lapse:
-            return self.run(plans)
-        latest, earliest = (self._cover_ends(each, self._pay(each)[0]) for each in (plans, poorer))
-        left, balance = self._pay(replace(plans, end=np.minimum(earliest, latest)))
-        return Paths(np.maximum(-left, 0), balance, latest)
+    def run_regardless(self, plans: Plans) -> Paths:
+        """Return the paths if nothing lapsed before each plan's end."""
+        left, balance = self._pay(plans)
+        return Paths(np.maximum(-left, 0), balance, plans.end)
+
+    def cover_ends(self, plans: Plans) -> Array:
+        """Return that part of `run` alone."""
+        return self._cover_ends(plans, self._pay(plans)[0]) if self.can_lapse else plans.end
 
     def _cover_ends(self, plans: Plans, left: Array) -> Array:
         return np.asarray(np.minimum(plans.end, self.first_month(left < -1e-14 * self.needs - self.spending)))

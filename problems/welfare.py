@@ -57,14 +57,24 @@ class Welfare:
         """Return values that no plan between each pair exceeds.
 
         No preference minds more money. So take the most cash and the least premium, stop paying at
-        the earliest lapse, and yet leave the largest benefit until the latest.
+        the earliest lapse, and yet leave the largest benefit until the latest. Where a lapse can fall in
+        one of two months only, try each.
         """
 
         def ceiling(less: Plans, more: Plans) -> Array:
             best = replace(more, cash=np.maximum(less.cash, more.cash), benefit=less.benefit)
             ledger = self.budget.ledger_for(best)
-            paths = ledger.run_leniently(best, replace(less, cash=np.minimum(less.cash, more.cash)))
-            return self._value(ledger, best, paths)
+            earliest = ledger.cover_ends(replace(less, cash=np.minimum(less.cash, more.cash)))
+            latest = ledger.cover_ends(best)
+            one_of_two = np.searchsorted(ledger.edges, latest) - np.searchsorted(ledger.edges, earliest) == 1
+            paths = ledger.run_regardless(replace(best, end=np.minimum(earliest, latest)))
+            values = self._value(ledger, best, replace(paths, cover_ends=np.where(one_of_two, earliest, latest)))
+            if one_of_two.any():
+                later = replace(best, end=latest)[one_of_two]
+                values[one_of_two] = np.maximum(
+                    values[one_of_two], self._value(ledger, later, ledger.run_regardless(later))
+                )
+            return values
 
         return self.budget.in_blocks(ceiling, less_sold, more_sold)
 

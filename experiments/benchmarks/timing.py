@@ -41,7 +41,9 @@ def timed(work: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
 def footprint(work: Callable[[int], Callable[[], Any]], scale: int) -> str:
     """Return the time and the peak memory of some work, in a process that has done nothing else."""
     run = work(scale)
-    seconds, _ = timed(lambda: run() is None, 2)
+    seconds, _ = timed(lambda: run() is None, 1)
+    if seconds < 20:  # the first run also pays for imports and caches
+        seconds, _ = timed(lambda: run() is None, 1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return f"{seconds:.3g} s | {peak:,.0f} MB"
 
