@@ -60,3 +60,14 @@ def test_fitted_people(name):
 def test_adaptive_answers(run):
     answers = run("elicit", "--adaptive", "--answers", STORED / "choices.csv", "--json").json()["answers"]
     assert answers == pd.read_csv(STORED / "choices.csv").to_dict("records")
+
+
+@pytest.mark.parametrize("name", ["advice.toml", "page.json"])
+def test_advice_as_written_and_as_the_page_saves_it(name):
+    best = decide.solve(STORED / name).best
+    assert (best["option"], best["equivalent_price"]) == ("A", approx(416_194, abs=0.5))
+
+
+def test_a_valued_workbook_can_be_valued_again(tmp_path):
+    summary = decide.value_tape(STORED / "valued.xlsx", tmp_path / "again.xlsx", 0.12)
+    assert (summary.failed, summary.total_value) == (0, approx(445_616.98, abs=0.005))

@@ -12,6 +12,8 @@ import problems
 from decide.cases.validation import known_keys
 from decide.commands import app
 from decide.result import Answer
+from decide.service.app import service
+from decide.service.workers import Workers
 from support import CASES, ROOT, example, negotiation
 
 
@@ -67,7 +69,13 @@ def surface(run):
     ).json()
     group = typer.main.get_command(app)
     commands = {"decide": group, **group.commands}
+    routes = service(Workers(1, 0, 1, ()), on_loopback=True, token=None).openapi()["paths"]
     return {
+        **{
+            f"route {method} {path}": " ".join(each["name"] for each in route.get("parameters", []))
+            for path, methods in routes.items()
+            for method, route in methods.items()
+        },
         **{f"python {path}": signature for path, signature in python_names()},
         **{
             f"command {name}": " ".join(option.opts[0] for option in command.params)
