@@ -121,8 +121,8 @@ def _chosen(built: Built, own: str | None, models: _Models) -> dict[str, Prefere
         names = [models] if isinstance(models, str) else list(known if models is None else models)
         registered = {} if models is None else registered_models(given, built.stated_wealth)
         known = registered | known
-        for name in set(names) - set(known):
-            raise ValueError(f"there is no model '{name}'; give some of {', '.join(known)}")
+        if unknown := [name for name in names if name not in known]:
+            raise ValueError(f"there is no model '{unknown[0]}'; give some of {', '.join(known)}")
         chosen = {name: known[name] for name in names}
     if not chosen or not all(isinstance(model, Preference) and not has_arrays(model) for model in chosen.values()):
         raise ValueError("give at least one model, each a name or a single Preference")

@@ -178,7 +178,7 @@ class _Output:
         self._summary, self._typed = summary, typed
         self.doubts: Counter[str] = Counter()
         at = tape.columns.at
-        self._figures = ["multiplier", "value", *["irr"] * ("price" in at), "value_if_25pct_longer"]
+        self._figures = ["multiplier", "value", *(["irr"] if "price" in at else []), "value_if_25pct_longer"]
         ours = [*self._figures, "note", "error"]
         self.header = list(tape.headed.header)
         for index, name in enumerate(self.header):

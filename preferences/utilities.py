@@ -170,7 +170,8 @@ def check_rising(utility: Utility, amounts: ArrayLike) -> None:
     with np.errstate(all="ignore"):
         values = np.asarray(utility(probes[:, None]))[:, 0]
     probes, values = probes[np.isfinite(values)], values[np.isfinite(values)]
-    for at in np.flatnonzero(np.diff(values) < -1e-12 * np.abs(values).max(initial=0))[:1]:
+    if (falls := np.diff(values) < -1e-12 * np.abs(values).max(initial=0)).any():
+        at = falls.argmax()
         raise ValueError(
             f"utility falls between {probes[at]:.6g} and {probes[at + 1]:.6g}; more money must never be worse"
         )

@@ -86,7 +86,8 @@ def covers_of(loan: InsuredLoan) -> dict[str, Cover]:
     covers = {"death": _priced(loan, q, 1 - q)}
     if loan.cause_table is not None:
         cause = rates_for_term("cause_table", loan.cause_table, loan.age, loan.years)
-        for year in np.flatnonzero(cause > q)[:1]:
+        if (cause > q).any():
+            year = (cause > q).argmax()
             raise ValueError(
                 f"cause_table has {cause[year]:g} at age {loan.age + year}, above the {q[year]:g} "
                 "of all deaths; give tables for the same people"

@@ -27,8 +27,8 @@ def state_code(state: object) -> str:
     name = " ".join(state.replace(".", "").split()) if isinstance(state, str) else ""
     if not name:
         raise ValueError(f'state is {state!r}; give its two letters, such as "VA"')
-    for near in get_close_matches(name.upper(), set(_CODES) - {name.upper()}, 1, 0.85):
-        raise ValueError(f'state is "{name}"; did you mean "{near.title()}"? Or give its two letters')
+    if near := get_close_matches(name.upper(), set(_CODES) - {name.upper()}, 1, 0.85):
+        raise ValueError(f'state is "{name}"; did you mean "{near[0].title()}"? Or give its two letters')
     return _CODES.get(name.upper(), name.upper() if len(name) == 2 else name)
 
 

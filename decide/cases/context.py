@@ -62,13 +62,14 @@ class Context:
                     self.warnings.append(f"{key}: {doubt}.")
                 self.warnings += [f"{key}.{name} has no effect without a source." for name in choices]
                 return table
-        self.warnings += [f"{key}.first_age has no effect with a source."] * (spec.first_age is not None)
+        if spec.first_age is not None:
+            self.warnings.append(f"{key}.first_age has no effect with a source.")
         sex = spec.sex or self.person.sex
         with self.reading(key):
             selection = selection_of(**choices | {"sex": sex}, any_rates=any_rates, insists_on_sex=spec.sex is not None)
             table = load_table(spec.source, self.folder, selection)
         conflict = sex_conflict(table, sex)
-        self.read(key, f"{table.name}: {table.reading}", [*[f"{conflict}."] * bool(conflict), *table.warnings])
+        self.read(key, f"{table.name}: {table.reading}", [*([f"{conflict}."] if conflict else []), *table.warnings])
         return table
 
     def _written_out(self, key: str, spec: TableSpec) -> LifeTable:

@@ -27,8 +27,8 @@ def build_prognosis(
     way = next((way for way in _WAYS if way in given), None)
     if way is None:
         raise ValueError(f"{key} needs one of {', '.join(_WAYS)}")
-    for extra in sorted(given - _WAYS[way] - {way})[:1]:
-        raise ValueError(f"{key}.{extra} does not go with {key}.{way}; remove one of them")
+    if extra := given - _WAYS[way] - {way}:
+        raise ValueError(f"{key}.{min(extra)} does not go with {key}.{way}; remove one of them")
     table, age = None, None
     if section.table is not None:
         age = context.age(f"{key}.table needs it")

@@ -45,8 +45,8 @@ def build_preference(key: str, taste: Taste, context: Context) -> Preference:
     if utility is Exponential and "risk_aversion" not in given:
         raise fault(f"{key}.risk_aversion", "is missing; exponential utility needs it; 1 over the benefit is usual")
     of_utility, of_gains = _arguments(key, utility, given), _arguments(key, weighting, given)
-    for name in of_utility.keys() & of_gains.keys():
-        raise fault(f"{key}.{name}", "is a field of both the utility and the weighting; rename one of them")
+    if shared := of_utility.keys() & of_gains.keys():
+        raise fault(f"{key}.{min(shared)}", "is a field of both the utility and the weighting; rename one of them")
     used, losses = {*of_utility, *of_gains}, None
     if taste.model == "prospect" and utility is Exponential:
         of_utility.setdefault("loss_aversion", Prospect.loss_aversion)

@@ -91,6 +91,6 @@ def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
             bar.update(task, completed=done, total=total or None)
             if not console.is_terminal and time.monotonic() - last > 3:
                 last = time.monotonic()
-                tell(f"{what}: {done:,}" + f" of {total:,}" * bool(total))
+                tell(f"{what}: {done:,}" + (f" of {total:,}" if total else ""))
 
         yield report

@@ -122,15 +122,5 @@ def _figures(projection: Projection, horizon: int, level: float) -> dict[str, An
         for ahead, (k, low, high) in enumerate(path, 1)
     ]
     figures = {name: getattr(model, name) for name in fit}
-    return dict(
-        plain(
-            {
-                **figures,
-                "drift": projection.drift,
-                "level": level,
-                "forecast": forecast,
-                "table": None,
-                "warnings": model.warnings,
-            }
-        )
-    )
+    figures |= {"drift": projection.drift, "level": level, "forecast": forecast, "table": None}
+    return dict(plain(figures | {"warnings": model.warnings}))

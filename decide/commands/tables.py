@@ -92,8 +92,8 @@ def _by_sex(source: str, choices: dict[str, Any]) -> LifeTable | dict[str, LifeT
             tables = {"": load(None)}
         except ValueError:
             raise ValueError(as_flags(str(by_sex))) from None
-    for each in dict.fromkeys((table.name, table.reading, table.warnings) for table in tables.values()):
-        tell("\n".join([f"Read {each[0]} as: {each[1]}.", *(f"Warning: {as_flags(text)}" for text in each[2])]))
+    for name, reading, warnings in dict.fromkeys((each.name, each.reading, each.warnings) for each in tables.values()):
+        tell("\n".join([f"Read {name} as: {reading}.", *(f"Warning: {as_flags(text)}" for text in warnings)]))
     first, *others = tables.values()
     return tables if any(other.name != first.name for other in others) else first
 

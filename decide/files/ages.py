@@ -30,7 +30,7 @@ def _parsed(cell: Any) -> tuple[Band | None, str]:
         return (0, int(first) - 1), ""
     is_open = re.search(r"\+|>|ge$|\b(?:and|or|und|ou|et|y|o|e|en|i)\s+\w", before.strip() + " " + after)
     band = int(first), math.inf if is_open and not last else int(last or first)
-    return (band if band[0] <= min(band[1], OLDEST_AGE) else None), after * after[:1].isalpha()
+    return (band if band[0] <= min(band[1], OLDEST_AGE) else None), after if after[:1].isalpha() else ""
 
 
 def ages_in(cells: Iterable[Any]) -> list[Band | None]:

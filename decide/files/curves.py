@@ -81,12 +81,11 @@ def read_curve(data: bytes, name: str, choice: CurveChoice) -> Curve:
         [headed.number(numbers, line, row, column.index) for line, row in rows] for column in (time, alive)
     )
     per = unit_in(label(alive.name))[0] or (100.0 if max(shares) > 1.5 else 1.0)
-    points = sorted(zip(times, (-in_unit(share, per) for share in shares), strict=True))
+    points = [(when / PER_YEAR[unit], in_unit(share, per)) for when, share in zip(times, shares, strict=True)]
     # A curve that is drawn in steps has two points at each death, of which the lower counts.
-    years, survival = np.array(list({when / PER_YEAR[unit]: -share for when, share in points}.items())).T
-    if (len(years) < len(points) and times != sorted(times)) or (
-        (np.diff(survival) > 0).any() and len(years) < len(points)
-    ):
+    lowest = dict(sorted(points, key=lambda point: (point[0], -point[1])))
+    years, survival = np.array(list(lowest.items())).T
+    if len(years) < len(points) and (times != sorted(times) or (np.diff(survival) > 0).any()):
         raise ValueError(f"{name} holds more than one curve; choose the rows with `where` (--where), as COLUMN=VALUE")
     said = (
         label(alive.name)
@@ -96,13 +95,13 @@ def read_curve(data: bytes, name: str, choice: CurveChoice) -> Curve:
     relative = bool(re.search(r"\b(?:relative|net)\b", said))
     reading = (
         f"{unit} from {time.described()}; "
-        f"{'relative ' * relative}survival from {alive.described()}{', per cent' * (per == 100)}"
+        f"{'relative ' if relative else ''}survival from {alive.described()}{', per cent' if per == 100 else ''}"
     )
     return Curve(
         years.tolist(),
         survival.tolist(),
         relative,
-        f"sheet {headed.sheet.title}; " * bool(headed.sheet.title) + reading,
+        (f"sheet {headed.sheet.title}; " if headed.sheet.title else "") + reading,
         warnings,
     )
 
@@ -143,7 +142,8 @@ def _column(headed: Headed, name: str | None, pattern: str, key: str, *, rising:
         if len(values) > 1 and column.cells:
             steps = np.diff(values)
             falls = (steps <= 0).all() and (values[0] == 100 or 0.8 < values[0] <= 1)
-            found += [column] * bool((steps >= 0).all() and values[-1] > 1 if rising else falls)
+            if (steps >= 0).all() and values[-1] > 1 if rising else falls:
+                found.append(column)
     if len(found) != 1:
         what = "time" if rising else "survival"
         raise ValueError(

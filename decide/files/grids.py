@@ -75,11 +75,7 @@ class Grid:
     def number(self, numbers: Numbers, entry: Entry, column: Column) -> float:
         """Return a cell's number, or an error that names its row and column."""
         try:
-            if (
-                self.sheet.delimiter
-                and self.columns[-1].index < len(entry.cells) - 1
-                and not is_empty(entry.cells[len(self.columns) :])
-            ):
+            if self.sheet.delimiter and not is_empty(entry.cells[len(self.columns) :]):
                 raise ValueError("is in a row with more cells than the header; put quotes around numbers with commas")
             return numbers(cell_at(entry.cells, column.index))
         except ValueError as error:
@@ -102,8 +98,8 @@ class Grid:
                     f"{self.sheet.file} is past the limit of {MOST_ROWS:,} rows, or has too many to hold at once; "
                     "keep fewer with `where` (--where), or save the part that you need"
                 )
-        for each in wanted if not kept else ():
-            if not each.was_found:
+        for each in wanted:
+            if not (kept or each.was_found):
                 seen = ", ".join(f"'{text}'" for text in islice(each.seen, 8))
                 raise ValueError(
                     f"{self.sheet.file} has no '{each.value}' in {each.column.name}; "
@@ -134,7 +130,7 @@ class Grid:
             raise ValueError(f"{self.sheet.file} has no row with an age, among those that were chosen")
         if skipped:
             warnings.append(
-                f"Left out, since they have no age: {', '.join(skipped[:5])}{' and more' * (len(skipped) > 5)}."
+                f"Left out, since they have no age: {', '.join(skipped[:5])}{' and more' if len(skipped) > 5 else ''}."
             )
         return found
 
@@ -334,7 +330,7 @@ def _columns(header: list[Row], width: int, ages: list[int]) -> list[Column]:
         spanning = ""
         for index in range(width):
             own = "" if cell_at(row, index) is None else year_label(row[index])
-            text = own or spanning * (depth < len(header))
+            text = own or (spanning if depth < len(header) else "")
             spanning = "" if index in ages else text
             if text:
                 cells[index].append(text)

@@ -158,7 +158,8 @@ def _from_file(data: bytes, name: str, selection: Selection) -> LifeTable:
 def _from_export(export: Export, selection: Selection) -> LifeTable:
     table = interpret(export, part=selection.sheet, year=selection.year, any_rates=selection.any_rates)
     unused = [key for key in ("column", "where", "age_column", "kind", "per", "select_by") if getattr(selection, key)]
-    unused += ["sex"] * bool(selection.sex and selection.insists_on_sex and not sex_named_in(table.name))
+    if selection.sex and selection.insists_on_sex and not sex_named_in(table.name):
+        unused.append("sex")
     notes = [
         f"{table.name} offers no such choice, so `{key}` (--{key.replace('_', '-')}) had no effect." for key in unused
     ]

@@ -154,13 +154,15 @@ class _File:
         self.grid: Grid = find_grid(sheets, choice.sheet, choice.age_column, lambda grid: grid.labelled(YEAR))
         self.choice, self.file, self.name = choice, path.name, label(self.grid.title or path.name)
         self.said: list[str] = []
-        self.warnings = [f"{path.name} has no sheets, so --sheet had no effect."] * bool(
-            choice.sheet and self.grid.sheet.delimiter
+        self.warnings = (
+            [f"{path.name} has no sheets, so --sheet had no effect."]
+            if choice.sheet and self.grid.sheet.delimiter
+            else []
         )
         self.entries = self.grid.entries(self.grid.rows(choice.where), self.grid.ages[0], self.warnings)
         self.found_sex = sex_named_in(f"{self.grid.title} {path.stem.replace('_', ' ')}")
-        for column in self.grid.labelled(SEX)[:1]:
-            self.entries = self.grid.with_value(self.entries, column, "sex", choice.sex, sex_label)
+        if sexes := self.grid.labelled(SEX):
+            self.entries = self.grid.with_value(self.entries, sexes[0], "sex", choice.sex, sex_label)
             self.found_sex = choice.sex
         self.by_year = {
             int(match[1]): column
@@ -190,7 +192,7 @@ class _File:
 
     def _one(self, pattern: str, key: str) -> Column:
         if len(found := self.grid.labelled(pattern)) != 1:
-            pair = "; or give a second file of exposures" * (key == "exposure")
+            pair = "; or give a second file of exposures" if key == "exposure" else ""
             raise ValueError(
                 f"{self.file} has no one column of {key}; "
                 f"{choices_of(found or self.grid.numeric, self.grid.columns, key)}{pair}"
@@ -267,9 +269,8 @@ class _File:
 
     def _year_of(self, entry: Entry, year_column: Column, columns: list[Column]) -> dict[int, list[Column]]:
         year = year_label(cell_at(entry.cells, year_column.index))
-        if re.fullmatch(
-            r"\d{4}-", year
-        ):  # in a year of new borders the HMD gives both; 1920+ is the territory that goes on
+        # In a year of new borders the HMD gives both; 1920+ is the territory that goes on.
+        if re.fullmatch(r"\d{4}-", year):
             return {}
         if not re.fullmatch(r"\d{1,4}\+?", year):
             raise ValueError(f"{self.file}, row {entry.line}: the year is '{year}'; give one year, such as 2011")

@@ -102,11 +102,12 @@ class _Reading:
         usable = [each for each in self.headings if each.kind != "other"]
         named = [each for each in usable if each.kind or each.names_only_a_sex] or usable
         if not named:
-            hint = f"; {choices_of(self.grid.numeric, self.grid.columns, 'column')}" * bool(self.grid.numeric)
+            hint = f"; {choices_of(self.grid.numeric, self.grid.columns, 'column')}" if self.grid.numeric else ""
             raise ValueError(f"{self.file} has no column of q, l or m{hint}")
         sexes = [each.sex for each in named if each.sex]
         wanted = self.selection.sex and sex_label(self.selection.sex)
-        if len({each.sex for each in named}) == 1 or (wanted not in sexes and len(set(sexes)) == 1):
+        nothing_to_choose = len({each.sex for each in named}) == 1 or (wanted not in sexes and len(set(sexes)) == 1)
+        if nothing_to_choose:
             return [
                 each
                 for each in usable
@@ -122,11 +123,11 @@ class _Reading:
         years = grid.labelled(YEAR) or (
             self._holding(entries, _A_YEAR) if selection.year and not self.found_year else []
         )
-        for each in years[:1]:
-            entries, self.found_year = grid.with_value(entries, each, "year", selection.year, year_label), True
-        for each in (grid.labelled(SEX) or self._holding(entries, "male|female|total|t|both.*", need="male"))[:1]:
-            entries = grid.with_value(entries, each, "sex", selection.sex, sex_label)
-            self.sex = sex_label(cell_at(entries[0].cells, each.index))
+        if years:
+            entries, self.found_year = grid.with_value(entries, years[0], "year", selection.year, year_label), True
+        if sexes := grid.labelled(SEX) or self._holding(entries, "male|female|total|t|both.*", both_sexes=True):
+            entries = grid.with_value(entries, sexes[0], "sex", selection.sex, sex_label)
+            self.sex = sex_label(cell_at(entries[0].cells, sexes[0].index))
         entries = sorted(
             block_of(entries, self.block) if self.block else entries, key=lambda entry: (entry.ages[0], entry.line)
         )
@@ -135,14 +136,14 @@ class _Reading:
                 raise grid.repeat(first, again, entries, [column])
         return entries
 
-    def _holding(self, entries: Sequence[Entry], pattern: str, need: str = "") -> list[Column]:
+    def _holding(self, entries: Sequence[Entry], pattern: str, both_sexes: bool = False) -> list[Column]:
         """The columns whose every cell matches."""
         found = []
         for column in self.grid.columns:
             texts = {
                 sex_label(year_label(cell)) for cell in {cell_at(entry.cells, column.index) for entry in entries[:3000]}
             }
-            if all(re.fullmatch(pattern, text) for text in texts) and (not need or {"male", "female"} <= texts):
+            if all(re.fullmatch(pattern, text) for text in texts) and (not both_sexes or {"male", "female"} <= texts):
                 found.append(column)
         return found
 
@@ -170,6 +171,7 @@ class _Reading:
             year = choose(self.file, "year", years, self.selection.year)
             candidates, self.found_year = [each for each, its in zip(by_year, years, strict=True) if its == year], True
         wanted = self.selection.kind
+        # The first of these that holds any column decides.
         ranks = [
             [each for each in candidates if wanted and each.kind == wanted],
             [
@@ -235,7 +237,7 @@ class _Reading:
             return LifeTable(values, first_age, self.file, select)
         except ValueError as error:
             hint = ", or give `per` (--per); for survivors or central rates give `kind` (--kind)"
-            raise ValueError(f"{error}{hint * ('per mille' in str(error))}") from None
+            raise ValueError(f"{error}{hint if 'per mille' in str(error) else ''}") from None
 
     def _say(self, column: Column, what: str, unit: float) -> None:
         ages = self.grid.columns[min(self.grid.ages_beside(column), len(self.grid.columns) - 1)]
@@ -281,14 +283,16 @@ class _Reading:
 
     def _checked_against_the_others(self, heading: Heading, entries: Sequence[Entry], rates: Array) -> Array:
         """q, l and m of one table must agree. Where q has been rounded away, it is taken from l."""
+        if not heading.kind or len(entries) < 3:
+            return rates
         others = [
             each
             for each in self.headings
             if each.kind in KINDS and each.kind != heading.kind and each.sex == heading.sex
         ]
-        for kind in "lm" if heading.kind else "":
+        for kind in ("l", "m"):
             siblings = [each for each in others if each.kind == kind]
-            if len(siblings) != 1 or len(entries) < 3:
+            if len(siblings) != 1:
                 continue
             values = self._glance(entries, siblings[0].column) / (siblings[0].unit or 1)
             implied, is_telling = implied_rates(values, kind)

@@ -95,7 +95,7 @@ class Records:
     def refuse(self, faulty: Sequence[bool] | Array, fault: str | Callable[[int], str]) -> None:
         """Raise an error that names the first faulty row, if there is one."""
         if len(places := np.flatnonzero(faulty)):
-            more = f" (and {len(places) - 1:,} more)" * (len(places) > 1)
+            more = f" (and {len(places) - 1:,} more)" if len(places) > 1 else ""
             text = fault if isinstance(fault, str) else fault(int(places[0]))
             raise ValueError(f"{self.name}, row {self.rows[places[0]][0]}{more}: {text}")
 

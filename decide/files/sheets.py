@@ -163,7 +163,7 @@ class Column:
 
     def described(self) -> str:
         """Return the letter with the header."""
-        return f"column {self.letter}" + f" ({self.name})" * bool(self.cells)
+        return f"column {self.letter}" + (f" ({self.name})" if self.cells else "")
 
 
 def _matching(columns: Sequence[Column], name: str) -> list[Column]:
@@ -193,7 +193,7 @@ def column_named(columns: Sequence[Column], name: str, key: str, file: str) -> C
 def choices_of(columns: Sequence[Column], among: Sequence[Column], key: str) -> str:
     """Return a hint that lists columns by names that work."""
     handles = ", ".join(f'"{column.handle(among)}"' for column in columns[:12])
-    return f"choose with `{key}` (--{key.replace('_', '-')}): {handles}{', …' * (len(columns) > 12)}"
+    return f"choose with `{key}` (--{key.replace('_', '-')}): {handles}{', …' if len(columns) > 12 else ''}"
 
 
 def sheets_named(sheets: list[Sheet], sheet: str | None) -> list[Sheet]:

@@ -311,11 +311,13 @@ def open_tape(
             )
     unneeded = {
         *names,
-        *["premium"] * ("premium_1" in names),
-        *["smoker"] * (table is not None),
-        *["sex"] * isinstance(table, LifeTable),
+        *(["premium"] if "premium_1" in names else []),
+        *(["smoker"] if table is not None else []),
+        *(["sex"] if isinstance(table, LifeTable) else []),
     }
-    required = {key: _COLUMNS[key] + f"|{_SCHEDULED}" * (key == "premium") for key in _REQUIRED if key not in unneeded}
+    required = {
+        key: _COLUMNS[key] + (f"|{_SCHEDULED}" if key == "premium" else "") for key in _REQUIRED if key not in unneeded
+    }
     # A column that is named by its letter cannot show which row is the header.
     required |= {
         f"'{column}'": re.escape(label(column)) for column in names.values() if not re.fullmatch("[A-Z]{1,2}", column)

@@ -35,7 +35,7 @@ def _of_the_answers(sets: Sequence[Answered]) -> Iterator[str]:
             given.setdefault(person, set()).add(answer)
         for answer, letter in ((1, "A"), (0, "B")):
             if names := [person[:40] for person, answers in given.items() if answers == {answer}]:
-                listed = ", ".join(names[:5]) + ", …" * (len(names) > 5)
+                listed = ", ".join(names[:5]) + (", …" if len(names) > 5 else "")
                 who = f"Person {listed}" if len(names) == 1 else f"{len(names):,} people ({listed})"
                 yield (
                     f"{who} always chose {letter}, which may be a habit and no preference; do not rely on their "

@@ -51,9 +51,9 @@ class Model:
             family = Family.of(utility, weighting, self.model == "prospect", trials, {**fixed, **self.fixed}, intercept)
         except ValueError as error:
             raise ValueError(f"{self.name}: {error}") from None
-        for name in self.fixed.keys() - family.fixed.keys():
+        if unknown := self.fixed.keys() - family.fixed.keys():
             raise ValueError(
-                f"{self.name} has no parameter {name}; it has {', '.join(each.name for each in family.free)}"
+                f"{self.name} has no parameter {min(unknown)}; it has {', '.join(each.name for each in family.free)}"
             )
         if not family.free:
             raise ValueError(f"{self.name} has no parameter left to fit; leave at least the sensitivity or error free")

@@ -34,7 +34,7 @@ def describe(models: Mapping[str, ModelFit], sets: Sequence[Answered], warnings:
             [
                 name,
                 f"{fit['log_loss']:.4f}",
-                *(f"{gap:.4f}" * (name != best) for gap in (fit["gap"], fit["gap_standard_error"])),
+                *((f"{gap:.4f}" if name != best else "") for gap in (fit["gap"], fit["gap_standard_error"])),
                 f"{fit['alone']['log_loss']:.4f}",
                 f"{fit['pooled']['log_loss']:.4f}",
                 f"{fit['pooled']['log_likelihood']:,.2f}",

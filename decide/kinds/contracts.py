@@ -102,7 +102,7 @@ def _tax_assumed(sale: Selling) -> str:
     )
     return (
         f"US federal tax is estimated on a basis of {money(tax.basis)}, at {percent(tax.income_rate)} on income and "
-        f"{percent(tax.gains_rate)} on capital gains.{exemption * tax.exempt} This is not tax or legal advice."
+        f"{percent(tax.gains_rate)} on capital gains.{exemption if tax.exempt else ''} This is not tax or legal advice."
     )
 
 

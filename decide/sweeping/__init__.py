@@ -118,11 +118,9 @@ def _checked_grid(case: Case, vary: Mapping[str, Iterable[Any]]) -> dict[str, li
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise ValueError(f"{key} is varied over {values!r}; give a list of values")
         grid[key] = plain_data(list(islice(values, MOST_POINTS + 1)))
-    count = math.prod(map(len, grid.values()))
-    if not grid or not 0 < count <= MOST_POINTS:
-        raise ValueError(
-            f"the sweep has {count * bool(grid):,} points; vary at least one key, over {MOST_POINTS:,} points at most"
-        )
+    count = math.prod(map(len, grid.values())) if grid else 0
+    if not 0 < count <= MOST_POINTS:
+        raise ValueError(f"the sweep has {count:,} points; vary at least one key, over {MOST_POINTS:,} points at most")
     return grid
 
 
@@ -146,12 +144,8 @@ class _Evaluator:
     def __init__(
         self, case: Case, solver: str, run: Mapper, journal: Journal, progress: Callable[[int, int], None] | None
     ) -> None:
-        self._work, self._run, self._journal, self._progress = (
-            partial(solve_points, case, solver),
-            run,
-            journal,
-            progress,
-        )
+        self._work = partial(solve_points, case, solver)
+        self._run, self._journal, self._progress = run, journal, progress
         self._inputs = fingerprint(version("viatical-decide"), case.data, case.folder.files, solver, sources())
         self._size = 250 if kind_named_in(case.data).solve_together else 10
         self._done = 0

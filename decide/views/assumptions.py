@@ -23,7 +23,7 @@ def _text(value: Any) -> str:
         return ", ".join(f"{key} = {_text(item)}" for key, item in value.items())
     if isinstance(value, list | tuple | np.ndarray):
         items = np.ravel(value).tolist() if isinstance(value, np.ndarray) else value
-        return "; ".join(map(_text, items[:_LISTED])) + f"; … ({len(items):,} in all)" * (len(items) > _LISTED)
+        return "; ".join(map(_text, items[:_LISTED])) + (f"; … ({len(items):,} in all)" if len(items) > _LISTED else "")
     return value.name if isinstance(value, LifeTable) else str(value)
 
 

@@ -29,7 +29,7 @@ def describe(data: Data, columns: Columns, measure: str, in_words: Callable[[], 
                 f"under no model does it cost more than {money(safest['worst_regret'])}."
             )
         ]
-    technical = ["Values of different models are in different units."] * ("value" in keys)
+    technical = ["Values of different models are in different units."] if "value" in keys else []
     tables = [
         Table(
             "Each model's advice",
@@ -59,6 +59,6 @@ def draw(decisions: Any, curves: Mapping[str, tuple[float, Any]], columns: Colum
             axes.plot(scale * advice, 0, "o", color=style["color"], clip_on=False)
         if safest:
             axes.plot(scale * safest[key], safest["worst_regret"], "k*", markersize=12, label="Smallest worst regret")
-        axes.set(xlabel=heading + " (%)" * (scale > 1), ylabel=in_money("Regret"))
+        axes.set(xlabel=heading + (" (%)" if scale > 1 else ""), ylabel=in_money("Regret"))
 
     return Chart("What each decision costs under each model", [regrets])

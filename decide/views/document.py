@@ -87,7 +87,7 @@ def _said(amount: float, currency: str) -> str:
         digits = f"{size:,.0f}"
     else:
         digits = f"{float(f'{size:.3g}'):,.0f}" if size >= 100 else f"{size:.2f}" if size >= 0.1 else f"{size:.4f}"
-    signed = "−" * (amount < 0 and digits != "0")
+    signed = "−" if amount < 0 and digits != "0" else ""
     return f"{signed}{digits} {currency}" if currency.rstrip(".").isalpha() else f"{signed}{currency}{digits}"
 
 
@@ -124,9 +124,9 @@ def duration(months: float) -> str:
     if months < 0.75:
         return "less than a month"
     if round(months) < 24:
-        return f"{months:.0f} month" + "s" * (round(months) != 1)
+        return f"{months:.0f} month" + ("s" if round(months) != 1 else "")
     half_years = round(months / 6) if months < 120 else 2 * round(months / 12)
-    return f"{half_years // 2}{'½' * (half_years % 2)} years"
+    return f"{half_years // 2}{'½' if half_years % 2 else ''} years"
 
 
 def figure(value: float | None) -> str:
@@ -147,3 +147,9 @@ def ties(optima: Sequence[Sequence[float]], noun: str) -> list[str]:
 def proof(upper_bound: float | None, noun: str) -> list[str]:
     """Return a sentence on the bound, if one was proved."""
     return [] if upper_bound is None else [f"Proved: no {noun} has a value above {upper_bound:.9g}."]
+
+
+def after_deductions(*, commission: bool, tax: bool) -> str:
+    """Return what follows a sum from which these have been taken, as in " after tax"."""
+    taken = [name for name, is_taken in (("commission", commission), ("tax", tax)) if is_taken]
+    return f" after {' and '.join(taken)}" if taken else ""

@@ -21,7 +21,7 @@ def question(gamble: Gamble) -> str:
         )
         return f"{risk} What is the most that you would pay to be rid of this risk?"
     offer = f"With a chance of {gamble.chance:.0%} {_outcome(gamble.better)}; otherwise {_outcome(gamble.worse)}."
-    sign = " If you would pay to avoid it, give that amount with a minus sign." * (gamble.worse < 0)
+    sign = " If you would pay to avoid it, give that amount with a minus sign." if gamble.worse < 0 else ""
     return f"{offer} What sure amount would be just as good?{sign}"
 
 

@@ -33,9 +33,8 @@ def by_year(sums: np.ndarray) -> str:
     if np.allclose(sums[first:], sums[first]):
         return f"{opening}, then {f'{money(sums[first])} a year' if sums[first] else 'none'}"
     later = min(first + 8, len(sums) - 1)
-    return (
-        f"{opening}, {money(sums[first])} in year {first + 1}"
-        + f", and {money(sums[later])} in year {later + 1}" * int(later > first)
+    return f"{opening}, {money(sums[first])} in year {first + 1}" + (
+        f", and {money(sums[later])} in year {later + 1}" if later > first else ""
     )
 
 
@@ -55,15 +54,18 @@ def policy_facts(policy: Policy, prognosis: Prognosis) -> list[Fact]:
     }
     years = (1, 2, 5) if cover.life_expectancy < 60 else (5, 10, 20)
     alive = [f"{chance(cover.alive[min(12 * year, len(cover.deaths))])} after {year}" for year in years]
+    facts = [("Benefit", money(float(policy.benefit)))]
+    if policy.loan:
+        growth = percent(float(policy.loan_rate))
+        facts.append(("Loan on the policy", f"{money(float(policy.loan))}, growing by {growth} a year"))
+    if policy.account:
+        facts.append(("The policy's account", money(policy.account.value)))
     return [
-        ("Benefit", money(float(policy.benefit))),
-        *[("Loan on the policy", f"{money(float(policy.loan))}, growing by {percent(float(policy.loan_rate))} a year")]
-        * bool(policy.loan),
-        *([("The policy's account", money(policy.account.value))] if policy.account else []),
+        *facts,
         ("Premiums", by_year(yearly_totals(cover.premiums))),
         *((name, money(float(amount))) for name, amount in given.items() if amount is not None),
         ("Life expectancy, on average", duration(cover.life_expectancy)),
-        ("Chance of being alive", f"{alive[0]} year{'s' * (years[0] > 1)}, {alive[1]}, and {alive[2]}"),
+        ("Chance of being alive", f"{alive[0]} year{'s' if years[0] > 1 else ''}, {alive[1]}, and {alive[2]}"),
     ]
 
 
@@ -75,7 +77,7 @@ def household_facts(budget: Budget) -> list[Fact]:
         ("Savings", f"{money(household.savings)}, which earn {percent(rate)} a year"),
         ("Income", by_year(yearly_totals(budget.income))),
         ("Spending, with care", by_year(yearly_totals(budget.spending))),
-        *[("Premiums that you cannot pay", "Are paid by your family")] * household.family_pays_premiums,
+        *([("Premiums that you cannot pay", "Are paid by your family")] if household.family_pays_premiums else []),
     ]
 
 
@@ -89,10 +91,12 @@ def preference_facts(
         attitude = "Counts every sum at its face value"
     else:
         attitude = "Counts money for more when there is little of it"
-    weighs = ", and gives chances another weight than their size" * (not isinstance(preference.weighting, NoWeighting))
-    heirs = "Do not count" if bequest_weight == 0 else f"Count {bequest_weight:g} times as much as usual"
-    return [
-        (ATTITUDE, attitude + weighs),
-        *([("Later money is discounted by", f"{percent(discount_rate)} a year")] if discount_rate is not None else []),
-        *([("The heirs' interests", heirs)] if bequest_weight != 1 else []),
-    ]
+    if not isinstance(preference.weighting, NoWeighting):
+        attitude += ", and gives chances another weight than their size"
+    facts = [(ATTITUDE, attitude)]
+    if discount_rate is not None:
+        facts.append(("Later money is discounted by", f"{percent(discount_rate)} a year"))
+    if bequest_weight != 1:
+        heirs = "Do not count" if bequest_weight == 0 else f"Count {bequest_weight:g} times as much as usual"
+        facts.append(("The heirs' interests", heirs))
+    return facts

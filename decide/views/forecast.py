@@ -67,7 +67,7 @@ def draw(projection: Projection, horizon: int) -> "Figure":
             years,
             by_year(adjusted[row]),
             color=colour,
-            label=f"Age {model.ages[row]}" + " and its band" * bool(model.last_ages[row] > model.ages[row]),
+            label=f"Age {model.ages[row]}" + (" and its band" if model.last_ages[row] > model.ages[row] else ""),
         )
         if model.coding_changes:
             axes["d"].plot(years, by_year(observed[row]), ".", color=colour, markersize=3)
@@ -76,7 +76,7 @@ def draw(projection: Projection, horizon: int) -> "Figure":
     for year in model.coding_changes:
         axes["d"].axvline(year - 0.5, color=GREY, linestyle=":", linewidth=1, label="Change of coding")
     axes["d"].set(
-        xlabel="Year", ylabel="Deaths per person-year" + ", adjusted" * bool(model.coding_changes), yscale="log"
+        xlabel="Year", ylabel="Deaths per person-year" + (", adjusted" if model.coding_changes else ""), yscale="log"
     )
     legend_below(plot, 4)
     return plot

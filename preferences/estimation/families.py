@@ -70,7 +70,11 @@ class Family:
         """Free every numeric field that is not `fixed`. Of `fixed`, keep what this model has."""
         losses_apart = losses_apart and weighting is not NoWeighting
         held = _usually_fixed(utility, losses_apart, trials) | dict(fixed)
-        free = [_SENSITIVITY, *[_INTERCEPT] * (intercept or "intercept" in held)] if trials.are_choices else [_ERROR]
+        free = (
+            [_SENSITIVITY, *([_INTERCEPT] if intercept or "intercept" in held else [])]
+            if trials.are_choices
+            else [_ERROR]
+        )
         names = [parameter.name for parameter in free]
         for part in (utility, weighting):
             for field in filter(lambda field: field.init, fields(part)):

@@ -31,7 +31,8 @@ class Multistate:
                     raise ValueError(f"from '{state}' to '{target}': give one probability, or {self.years}")
                 self._matrices[:, row, self._index(target)] = chances
         totals = self._matrices.sum(axis=2)
-        for year, row in np.argwhere((np.abs(totals - 1) > 1e-9) | (self._matrices < -1e-15).any(axis=2))[:1]:
+        if (wrong := (np.abs(totals - 1) > 1e-9) | (self._matrices < -1e-15).any(axis=2)).any():
+            year, row = np.argwhere(wrong)[0]
             raise ValueError(
                 f"the probabilities of leaving state '{self.states[row]}' at age {age + year} sum to "
                 f"{totals[year, row]:.10g}; they must sum to 1, and none may be negative"

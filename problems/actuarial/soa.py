@@ -107,7 +107,8 @@ def interpret(
     elif not sex_named_in(name) and (sex := sex_named_in(ultimate.description)):
         name = f"{name}, {sex}"
     for key, unused in (("sheet", part and len(parts) == 1), ("year", year and len(_columns(ultimate)) < 2)):
-        notes += [f"{name} offers no such choice, so `{key}` (--{key}) had no effect."] * bool(unused)
+        if unused:
+            notes.append(f"{name} offers no such choice, so `{key}` (--{key}) had no effect.")
     first_age, values = _consecutive(name, _by_age(name, ultimate, year))
     if values[0] == values.max() and (values[0] >= 100 or "generation table" in name.lower()):
         table = LifeTable.from_survivors(values, first_age, name)
@@ -117,7 +118,7 @@ def interpret(
         select = {}
         notes.append(f"{name} has select rates for groups of ages only, so its ultimate rates are used.")
     first_age += _ultimate_shift(select, first_age, values)
-    reading = f"{'select and ultimate ' * bool(select)}rates (q), as the SOA files them"
+    reading = f"{'select and ultimate ' if select else ''}rates (q), as the SOA files them"
     return LifeTable(_unpadded(values), first_age, name, select, reading, tuple(notes))
 
 

@@ -32,7 +32,8 @@ def _probabilities(values: ArrayLike, first_age: int, name: str) -> Array:
     rates = np.atleast_1d(checked(f"a rate of {name}", values))
     if rates.ndim != 1 or first_age + len(rates) > OLDEST_AGE + 1:
         raise ValueError(f"{name} must have one rate for each age, up to {OLDEST_AGE} at most")
-    for index in np.flatnonzero((rates < 0) | (rates > 1))[:1]:
+    if (wrong := (rates < 0) | (rates > 1)).any():
+        index = wrong.argmax()
         raise ValueError(
             f"{name} has {rates[index]:g} at age {first_age + index}; a probability lies between 0 and 1. "
             "If the rates are per mille or per cent, say so in the header"
@@ -78,8 +79,8 @@ class LifeTable:
         alive = np.trim_zeros(given, "b")
         if len(alive) < 2:
             raise ValueError(f"{name} needs survivors at two ages at least")
-        for index in np.flatnonzero(np.diff(alive) > 0)[:1]:
-            raise ValueError(f"the survivors of {name} rise after age {first_age + index}; they can only fall")
+        if (rises := np.diff(alive) > 0).any():
+            raise ValueError(f"the survivors of {name} rise after age {first_age + rises.argmax()}; they can only fall")
         is_complete = given[-1] < 1e-3 * given[0] or first_age + len(alive) > 100
         return cls((1 - np.append(alive[1:], 0) / alive)[: None if is_complete else -1], first_age, name)
 

@@ -52,7 +52,7 @@ def _lapses(client: Client, entries: Sequence[Entry]) -> Iterator[str]:
             gap = (1 - option["share"]) * budget.cover.premiums[month] - budget.income[month]
             when = f"after about {duration(month)}" if month else "from this month on"
             opening = "With this choice" if at == 0 and route.way != "keep" else "If you change nothing"
-            with_income = ", with your income," * bool(budget.income[month])
+            with_income = ", with your income," if budget.income[month] else ""
             rescue = f" From then on, {money(gap)} a month from your family would{with_income} save it."
             yield (
                 f"{opening}, the premium cannot be paid {when}, and {money(option['heirs_keep'])} of cover would "
@@ -126,8 +126,8 @@ def _doubtful_inputs(client: Client) -> Iterator[str]:
     if len(cover.deaths) > 12 * 125 and cover.alive[12 * 40] > REMOTE:
         yield (
             f"This prognosis gives a chance of {chance(cover.alive[12 * 40])} to live 40 years more, "
-            "since its risk does not "
-            "rise with age, and that can sway the advice. Give the age and a life table with the life expectancy."
+            "since its risk does not rise with age, and that can sway the advice. "
+            "Give the age and a life table with the life expectancy."
         )
     if cover.premiums[0] * 12 > advice.policy.benefit / 2:
         yield "This year's premium is over half of the benefit; check that it is a year's, and in the same units."

@@ -53,7 +53,7 @@ class Ranking:
         """Each route at its best share within the limits, with its value; whole, and -inf, if it has no such share."""
         # With no surrender value and no buyer, a policy can still be dropped.
         may_drop = self.client.advice.policy.surrender_value is None and self.client.buyer_could_pay <= 0
-        routes = [*self.routes, *[LAPSE] * may_drop]
+        routes = [*self.routes, *([LAPSE] if may_drop else [])]
         shares, values = self.client.best_shares(routes, self.limits)
         if values.max() == -np.inf:
             raise InputError(
@@ -133,11 +133,8 @@ class Ranking:
             if offer.price and np.isfinite(client.yields[offer.name]) and brings_cash(sale_to(client.advice, offer))
         ]
         lasts, in_force, _ = budget.outlook(client.plans([Choice(KEEP, 0.0)]))[:, 0]
-        if (
-            not offers
-            or lasts == budget.months
-            or (last := int(min(lasts, in_force, np.count_nonzero(budget.cover.benefits) - 1))) < 1
-        ):
+        last = int(min(lasts, in_force, np.count_nonzero(budget.cover.benefits) - 1))
+        if not offers or lasts == budget.months or last < 1:
             return None
         offer = min(offers, key=lambda offer: client.yields[offer.name])
         prices = client.buyers_cover.later_values(np.log1p(client.yields[offer.name]), last + 1).tolist()

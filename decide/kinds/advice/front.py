@@ -38,7 +38,7 @@ def front(client: Client, routes: Sequence[Route], limits: Limits = Limits()) ->
 def _edges(budget: Budget, route: Route, low: float, high: float) -> Array:
     """The shares at which the money lasts just to a month's end, or a lapse moves by a month."""
     if low >= high:
-        return np.array([low] * int(low == high))
+        return np.array([low] if low == high else [])
     cover, discounts = budget.cover, 1 / budget.growth[:-1]
     # In today's money, the savings after each month are own + share × price − (1 − share) × premiums.
     own = budget.household.savings + route.cash + np.cumsum((budget.income - budget.spending) * discounts)
@@ -58,9 +58,8 @@ def _edges(budget: Budget, route: Route, low: float, high: float) -> Array:
         before_spending = own + budget.spending * discounts
         from_savings = least_shares(before_spending, premiums)
         # Savings that have run out can build up again once the budget eases.
-        for eases in np.flatnonzero((np.diff(budget.income - budget.spending) > 0) | (np.diff(cover.premiums) < 0))[
-            :50
-        ]:
+        is_easier = (np.diff(budget.income - budget.spending) > 0) | (np.diff(cover.premiums) < 0)
+        for eases in np.flatnonzero(is_easier)[:50]:
             later = slice(eases + 1, None)
             since = 1 - (before_spending[later] - own[eases]) / np.maximum(premiums[later] - premiums[eases], tiny)
             from_savings[later] = np.minimum(from_savings[later], since)

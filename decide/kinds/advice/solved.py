@@ -16,7 +16,7 @@ from decide.kinds.advice.result import AdviceOption, AdviceResult
 from decide.kinds.kind import Solved, Step
 from decide.kinds.variations import by_model, by_prognosis, varied_table
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Fact, Table, chance, money, percent, spoken
+from decide.views.document import Columns, Document, Fact, Table, chance, money, spoken
 from decide.views.facts import household_facts, policy_facts, preference_facts, yearly_totals
 from preferences.preference import with_wealth
 from problems import Advice
@@ -122,7 +122,8 @@ class SolvedAdvice(Solved[Advice]):
             action = words.what_to_do(route, best, advance)
             if self._at_a_fair_price:  # then the best of what is on the table is not yet good advice
                 action = words.seek_offers_first(route, action)
-            action += words.cover_left(route, best, may_lapse(best)) * has_heirs
+            if has_heirs:
+                action += words.cover_left(route, best, may_lapse(best))
             if words.is_trifling(route, best, keep) and not self._at_a_fair_price:
                 action = words.keep_instead(route, best)
             return [
@@ -168,20 +169,10 @@ class SolvedAdvice(Solved[Advice]):
 
     def facts(self) -> list[Fact]:
         advice = self.problem
-        offers = [
-            (
-                f"Offer from {offer.name}",
-                (f"{money(offer.price)} for the whole policy" if offer.cash is None else f"{money(offer.cash)} in cash")
-                + f", for a share of at least {percent(offer.minimum_share)}" * bool(offer.minimum_share)
-                + f", and the heirs keep {money(offer.retained_benefit)}" * bool(offer.retained_benefit)
-                + f", less a commission of {percent(offer.commission)}" * bool(offer.commission),
-            )
-            for offer in advice.offers
-        ]
         return [
             *policy_facts(advice.policy, advice.prognosis),
             *household_facts(self.client.budget),
-            *offers,
+            *((f"Offer from {offer.name}", words.terms_of(offer)) for offer in advice.offers),
             *preference_facts(advice.preference, advice.discount_rate, advice.bequest_weight),
         ]
 

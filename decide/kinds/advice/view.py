@@ -22,7 +22,9 @@ METHOD = (
 def options_table(entries: Sequence[words.Entry]) -> Table:
     """Return the options side by side."""
     columns: dict[str, list[str]] = {
-        "Option": [words.label(route, option) + " *" * (not option["meets_needs"]) for route, option in entries],
+        "Option": [
+            words.label(route, option) + (" *" if not option["meets_needs"] else "") for route, option in entries
+        ],
         "Cash now": [money(option["proceeds"]) for _, option in entries],
         "Tax": [money(option["tax"]) for _, option in entries],
         "Cover kept": [money(option["heirs_keep"]) for _, option in entries],
@@ -38,8 +40,11 @@ def options_table(entries: Sequence[words.Entry]) -> Table:
         del columns["Tax"]
     if not any(columns["Buyer's yearly return"]):
         del columns["Buyer's yearly return"]
-    note = "* Does not meet the limits that you set. " * (not all(option["meets_needs"] for _, option in entries))
-    note += "The cash is after the tax. " * ("Tax" in columns)
+    note = (
+        "* Does not meet the limits that you set. " if not all(option["meets_needs"] for _, option in entries) else ""
+    )
+    if "Tax" in columns:
+        note += "The cash is after the tax. "
     note += (
         "The best comes first. What the heirs can expect is the savings and cover left, on average, in today's money."
     )

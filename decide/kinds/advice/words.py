@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from decide.kinds.advice.result import AdviceOption
 from decide.kinds.kind import Step
-from decide.views.document import chance, duration, money, percent
+from decide.views.document import after_deductions, chance, duration, money, percent
 from preferences.arrays import Array
-from problems.advice import Route
+from problems.advice import Offer, Route
 
 #: An option's route beside its figures.
 Entry = tuple[Route, AdviceOption]
@@ -49,11 +49,22 @@ def step(route: Route, option: AdviceOption) -> Step:
     }[route.way]
 
 
+def terms_of(offer: Offer) -> str:
+    """Return an offer as its buyer quoted it."""
+    terms = [f"{money(offer.price)} for the whole policy" if offer.cash is None else f"{money(offer.cash)} in cash"]
+    if offer.minimum_share:
+        terms.append(f"for a share of at least {percent(offer.minimum_share)}")
+    if offer.retained_benefit:
+        terms.append(f"and the heirs keep {money(offer.retained_benefit)}")
+    if offer.commission:
+        terms.append(f"less a commission of {percent(offer.commission)}")
+    return ", ".join(terms)
+
+
 def what_to_do(route: Route, option: AdviceOption, advance: Route) -> str:
     """Return the action, as the start of a sentence. `advance` is the insurer's accelerated benefit."""
     cash, part, buyer = money(option["proceeds"]), _part(option["share"]), route.offer.name if route.offer else ""
-    deductions = ["commission"] * bool(route.offer and route.offer.commission) + ["tax"] * bool(option["tax"])
-    fee = f" after {' and '.join(deductions)}" * bool(deductions)
+    fee = after_deductions(commission=bool(route.offer and route.offer.commission), tax=bool(option["tax"]))
     return {
         "keep": "Keep the policy as it is",
         "keep-until": f"Keep the policy for {duration(route.end or 0)}, and plan to stop paying for it then",
@@ -104,7 +115,7 @@ def cover_left(route: Route, option: AdviceOption, may_lapse: bool) -> str:
     """Return the end of that sentence."""
     if option["heirs_keep"] < 0.5:
         return ""
-    limit = ", but only while the premium is paid" * (may_lapse or route.way == "keep-until")
+    limit = ", but only while the premium is paid" if may_lapse or route.way == "keep-until" else ""
     return f"; your heirs keep {money(option['heirs_keep'])} of cover{limit}"
 
 

@@ -62,7 +62,7 @@ class SolvedCombined(SolvedDecision[Combined]):
         return points.records(("annuity_share", "value", "provider_profit"))
 
     def _trace_front(self) -> list[Any]:
-        return self._front
+        return self._front  # a lambda could not be pickled with the result
 
     def row(self) -> dict[str, Any]:
         annuity, illness = self.problem.benefits(self.decision)

@@ -92,6 +92,6 @@ def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
         "Money a year, when well and when ill": by_health,
         **({"Customer against provider": front} if len(data["front"]) > 1 else {}),
     }
-    title = "A reverse annuity with illness cover" + " (illustrative rates)" * data["illustrative"]
+    title = "A reverse annuity with illness cover" + (" (illustrative rates)" if data["illustrative"] else "")
     technical = [at for at, panel in enumerate(panels.values()) if panel is not by_health]
     return Chart(title, [*panels.values()], size=(3 + 3 * len(panels), 4.4), captions=[*panels], technical=technical)

@@ -25,7 +25,7 @@ def describe(data: Data) -> Document:
     ]
     step = -(-len(returns) // 12)
     rows = [[f"{row['year']:.4g}", percent(row["probability"]), percent(row["return"])] for row in returns[::step]]
-    note = "A selection of the years; the JSON output has them all." * (step > 1)
+    note = "A selection of the years; the JSON output has them all." if step > 1 else ""
     table = Table("The return by year of death", ["Year", "Probability", "Return"], rows, note)
     return Document("A death bond", answer, [table], data["warnings"])
 

@@ -73,7 +73,7 @@ def draw(data: Data) -> Chart:
     def by_cover(axes: Any) -> None:
         covers = data["covers"]
         names = [
-            f"{_COVERS[kind]}{' (chosen)' * (kind == data['kind'])}\n"
+            f"{_COVERS[kind]}{' (chosen)' if kind == data['kind'] else ''}\n"
             f"{percent(cover['uninsured_probability'])} left uninsured"
             for kind, cover in covers.items()
         ]

@@ -35,7 +35,7 @@ def posted_deal(side: Side) -> tuple[float, float]:
     prices = np.linspace(last_nonnegative(margins, falling, margins(falling)), parties.ceiling, 129)
     price = climb(profits, prices, profits(prices), 1e8)
     share, margin = best_response(side, np.array([price]))
-    return share.item() * (margin.item() >= 0), price
+    return share.item() if margin.item() >= 0 else 0.0, price
 
 
 class _Demand:

@@ -47,10 +47,8 @@ class SolvedNegotiation(Solved[Negotiation]):
     def _no_deal(self) -> str | None:
         if len(self.bargain.front):
             return None
-        return (
-            "There is no deal: "
-            f"{self.bargain.no_deal or 'NSGA-II found none that both would accept, though the exact solver does'}."
-        )
+        reason = self.bargain.no_deal or "NSGA-II found none that both would accept, though the exact solver does"
+        return f"There is no deal: {reason}."
 
     @cached_property
     def _offer(self) -> dict[str, Any] | None:

@@ -124,12 +124,11 @@ def describe(data: Data, without_deal: float, alone: str, tax: Callable[[float, 
     )
     table = Table(
         "The deals",
-        ["Deal", "Share", "Price", "Cheque", *["Tax"] * bool(tax), sellers, investors],
+        ["Deal", "Share", "Price", "Cheque", *(["Tax"] if tax else []), sellers, investors],
         [*rows, ["No deal", *[""] * (3 + bool(tax)), seller(without_deal), money(0)]],
         "The cheque is the share times the price, before any commission or tax. "
         "The posted price is what an investor would name if the seller then chose the share. "
-        + EQUIVALENT_PRICE
-        * is_money,
+        + (EQUIVALENT_PRICE if is_money else ""),
         technical=[] if is_money else [sellers],
     )
     if is_money:
@@ -182,7 +181,7 @@ def draw(data: Data, without_deal: float) -> Chart:
         axes.set(xlabel="Investor's gain", ylabel=in_money("Price"))
 
     captions = ["What each side gains", "The share sold in those deals", "The price in those deals"]
-    technical = [0] * (data["payoff"] == "value")
+    technical = [0] if data["payoff"] == "value" else []
     if not data["front"]:
         return Chart("No deal", [payoffs], technical=technical)
     title = "Efficient deals between seller and investor"

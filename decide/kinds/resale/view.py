@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from decide.views.canvas import BLUE, GREY, SKY, Chart, draw_optima, shade_excluded
-from decide.views.document import Data, Document, Table, figure, in_money, money, percent, proof, ties
+from decide.views.document import Data, Document, Table, after_deductions, figure, in_money, money, percent, proof, ties
 
 OPTIONS = {
     "advised": "The best share",
@@ -51,8 +51,7 @@ def _decision(data: Data, level: bool) -> list[str]:
         if data["proceeds"] == data["cash_now"]
         else f", which leaves {money(data['cash_now'])} after today's premium"
     )
-    deductions = ["commission"] * bool(data["commission"]) + ["tax"] * bool(data["alternatives"][0]["tax"])
-    deducted = f" after {' and '.join(deductions)}" * bool(deductions)
+    deducted = after_deductions(commission=bool(data["commission"]), tax=bool(data["alternatives"][0]["tax"]))
     cost = data["expected_money_given_up"]
     return [
         f"At a price of {price}, sell {part}.",
@@ -89,8 +88,9 @@ def _prices(data: Data) -> list[str]:
         "No price up to the benefit changes the kind of advice, though the best share may move with it."
     ]
     floor, ceiling = data["price_range"]["floor"], data["price_range"]["ceiling"]
-    bounds = [f"The surrender value is {money(floor)}."] * (floor is not None)
-    bounds += [f"The most that an investor could pay is {money(ceiling)}."] * (ceiling is not None)
+    bounds = [f"The surrender value is {money(floor)}."] if floor is not None else []
+    if ceiling is not None:
+        bounds.append(f"The most that an investor could pay is {money(ceiling)}.")
     return [*sentences, " ".join(bounds)] if bounds else sentences
 
 
@@ -118,7 +118,7 @@ def describe(data: Data, level: bool, forced: bool) -> Document:
             OPTIONS[option["option"]] + ("" if option["meets_needs"] else " *"),
             *(
                 money(option[key])
-                for key in ("cash_now", *["tax"] * taxed, "heirs_keep", "premium_due", "expected_money")
+                for key in ("cash_now", *(["tax"] if taxed else []), "heirs_keep", "premium_due", "expected_money")
             ),
             figure(option["value"]),
             money(option["equivalent_price"]),
@@ -128,14 +128,14 @@ def describe(data: Data, level: bool, forced: bool) -> Document:
     header = [
         "Option",
         "Cash now",
-        *["Tax"] * taxed,
+        *(["Tax"] if taxed else []),
         "Heirs keep",
         "Premium a year",
         "Expected money",
         "Value",
         "Equivalent price",
     ]
-    note = "Cash now is after today's premium" + " and the tax" * taxed + ". " + EQUIVALENT_PRICE
+    note = "Cash now is after today's premium" + (" and the tax" if taxed else "") + ". " + EQUIVALENT_PRICE
     if not all(option["meets_needs"] for option in data["alternatives"]):
         note = "* Does not meet the stated needs. " + note
     answer = (
@@ -143,7 +143,8 @@ def describe(data: Data, level: bool, forced: bool) -> Document:
         if data["best_option"] == "advised"
         else _instead(data)
     )
-    answer += ["The share is forced by the need for cash: without that, less would be sold."] * forced
+    if forced:
+        answer.append("The share is forced by the need for cash: without that, less would be sold.")
     notes = [*_prices(data), _POINTER]
     table = Table("The options", header, rows, note, technical=["Value"])
     return Document(
