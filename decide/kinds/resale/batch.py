@@ -33,8 +33,13 @@ class SolvedBatch(Solved[Resale]):
     """The best share of each case."""
 
     @cached_property
+    def _solution(self) -> Solution:
+        return feasible(best_shares(self.problem, self.options.solver), "share")
+
+    @property
     def result(self) -> ResaleBatchResult:
-        solution = feasible(best_shares(self.problem, self.options.solver), "share")
+        """Not cached: in a cycle with its result, a large batch would stay in memory until the next collection."""
+        solution = self._solution
         return ResaleBatchResult(
             self, self.built.name, solution.decision, solution.value, solution, self._equivalents, self._needs_met
         )

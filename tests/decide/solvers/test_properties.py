@@ -1,5 +1,8 @@
 """Seeded properties of the three solvers."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -167,3 +170,12 @@ def test_an_inaccurate_status_is_never_an_optimum(monkeypatch):
     monkeypatch.setattr(cvxpy.Problem, "solve", lambda program, **options: real(program, **options, max_iter=2))
     with pytest.raises(ValueError, match="no optimum"):
         decide.solve(base("expected-utility"), "convex")
+
+
+def test_a_batch_is_freed_as_soon_as_it_is_dropped():
+    gc.disable()
+    try:
+        values = weakref.ref(decide.solve(resale(p.prospect(), price=np.linspace(10, 90, 9))).value)
+        assert values() is None
+    finally:
+        gc.enable()
