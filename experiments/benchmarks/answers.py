@@ -60,8 +60,10 @@ def _beside_a_grid(case: Case, answer: dict[str, Any]) -> list[tuple[float, Any]
 
 def compare() -> list[Line]:
     """Beside one unit: the time to import NumPy, pandas and SciPy's optimisers."""
+    at_first = unit()
     alone = _times([*family("resale", household=False), *family("advice", household=True)])
     without, with_household = (_times(family("negotiation", household=each)) for each in (False, True))
+    one = min(at_first, unit())  # a slow moment must not flatter us
     lines = [
         (f"The slowest of {len(alone)} resale and advice cases", max(alone), 2),
         ("Their median", float(np.median(alone)), 0.2),
@@ -69,7 +71,7 @@ def compare() -> list[Line]:
         (f"The slowest of {len(with_household)} with a household", max(with_household), 4),
     ]
     return [
-        Line(work, f"{goal:g} units", seconds, goal * unit(), 1, f"{seconds / unit():.2g} units; no grid is better")
+        Line(work, f"{goal:g} units", seconds, goal * one, 1, f"{seconds / one:.2g} units; no grid is better")
         for work, seconds, goal in lines
     ]
 

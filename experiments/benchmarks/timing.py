@@ -6,7 +6,6 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, TypeAlias, TypeVar
 
 from numpy.typing import NDArray
@@ -67,7 +66,6 @@ def paper_constants(survival: Any, gamma: Any, rate: Any) -> tuple[Any, Any]:
     return v * (w1 + v * (w2 - w1 + v * (w3 - w2 + v * (1 - w3)))), v * (1 - w1 + v * (1 - w2 + v * (1 - w3)))
 
 
-@cache
 def unit() -> float:
     """Return the time that a new interpreter takes to import the usual scientific libraries."""
     return timed(lambda: subprocess.run([sys.executable, "-c", IMPORTS], check=True), 7)[0]
