@@ -81,3 +81,20 @@ def test_the_lead_is_never_worse_than_the_offer_in_hand_and_gives_the_cheque():
     assert good.summary().split("\n")[2].startswith("The offer in hand, 50.0% of the policy for a cheque of 45.00")
     assert "fair deal" not in good.summary()
     assert poor.summary().split("\n")[2].startswith("A fair deal is to sell 65.0% of the policy for a cheque of 41.61")
+
+
+@pytest.mark.parametrize("step", ["year", "month"])
+@pytest.mark.parametrize(
+    ("premium", "weight", "survival"), [(5200, 0.4, [0.7] * 6), (11_300, 0.5, [0.3] * 7), (17_200, 0.5, [0.8] * 2)]
+)
+def test_the_posted_price_leaves_a_risk_neutral_seller_just_indifferent(premium, weight, survival, step):
+    case = negotiation(
+        "expected-value",
+        policy={"benefit": 5e5, "premium": premium, "surrender_value": None},
+        insured={"discount_rate": 0.05, "bequest_weight": weight},
+        prognosis={"yearly_survival": survival, "step": step},
+        negotiation={"points": 2},
+    )
+    result = decide.solve(case)
+    posted = result.deals["posted_price"]
+    assert [posted["share"], posted["price"]] == approx([1, result.outside_option], rel=1e-7)

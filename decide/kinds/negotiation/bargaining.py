@@ -177,8 +177,9 @@ class Bargain:
         front = self.front
         if len(front) == 1:
             return front
-        effort = (1e3, 3) if self.side.is_costly else (1e4, 7)
-        profit = climb(lambda p: self._nash_product(self.respond(p)), front.second, self._nash_product(front), *effort)
+        shrink, per_side = (max(1e5 / len(front), 1e3), 3) if self.side.is_costly else (1e4, 7)
+        products = self._nash_product(front)
+        profit = climb(lambda p: self._nash_product(self.respond(p)), front.second, products, shrink, per_side)
         return self.respond(np.array([profit]))
 
     def _kalai_smorodinsky(self) -> Points:

@@ -19,29 +19,13 @@ def best_response(side: Side, prices: Array, within: Array | None = None) -> tup
 
 def posted_deal(side: Side) -> tuple[float, float]:
     """Return the share and the price that earn the investor most. The share is 0 if the seller takes no price."""
-    parties = side.parties
-    if side.is_costly:
-        return _Demand(side).best_deal()
-
-    def margins(prices: Array) -> Array:
-        return best_response(side, prices)[1]
-
-    def profits(prices: Array) -> Array:
-        share, margin = best_response(side, prices)
-        return np.where(margin >= 0, parties.profit(share, share * prices), -np.inf)
-
-    # The prices that the seller accepts may be a narrow band under the ceiling, so find its foot first.
-    falling = np.linspace(parties.ceiling, parties.floor, 17)
-    prices = np.linspace(last_nonnegative(margins, falling, margins(falling)), parties.ceiling, 129)
-    price = climb(profits, prices, profits(prices), 1e8)
-    share, margin = best_response(side, np.array([price]))
-    return share.item() if margin.item() >= 0 else 0.0, price
+    return _Demand(side).best_deal()
 
 
 class _Demand:
-    """The shares that are sold at the prices tried so far, which jump with each month that a cheque covers.
+    """The shares that are sold at the prices tried so far.
 
-    As the price rises, a seller may sell less, but not for a smaller cheque. That bounds the share between two prices.
+    The best price often leaves the seller just indifferent, and if asked again, rounding could make that a refusal.
     """
 
     def __init__(self, side: Side) -> None:
@@ -49,16 +33,36 @@ class _Demand:
         self._sold: dict[float, float] = {}
 
     def best_deal(self) -> tuple[float, float]:
-        parties = self._side.parties
-        objective = RuggedObjective(self._profits, self._ceilings, ends_of((parties.floor, parties.ceiling)), terms=1)
-        price = pruning.maximise(objective, quick=True, width=1e-9 * parties.ceiling, near_enough=1e-8)[0].item()
+        price = self._by_bounds() if self._side.is_costly else self._by_grid()
         return self._sold[price], price
 
-    def _profits(self, _: Array, prices: Array) -> Array:
-        share, margin = best_response(self._side, prices, self._known_shares(prices))
+    def _by_grid(self) -> float:
+        parties = self._side.parties
+
+        def margins(prices: Array) -> Array:
+            return best_response(self._side, prices)[1]
+
+        # The prices that the seller accepts may be a narrow band under the ceiling, so find its foot first.
+        falling = np.linspace(parties.ceiling, parties.floor, 17)
+        foot = last_nonnegative(margins, falling, margins(falling))
+        prices = np.linspace(foot, parties.ceiling, 129)
+        return climb(self._profits, prices, self._profits(prices), 1e8)
+
+    def _by_bounds(self) -> float:
+        """As the price rises, a seller may sell less, but not for a smaller cheque, which bounds the share."""
+        parties = self._side.parties
+
+        def profits(_: Array, prices: Array) -> Array:
+            # The share jumps with each month that a cheque covers, so no two prices need lie on one smooth piece.
+            return np.array([self._profits(prices, self._known_shares(prices)), prices])
+
+        objective = RuggedObjective(profits, self._ceilings, ends_of((parties.floor, parties.ceiling)), terms=1)
+        return float(pruning.maximise(objective, quick=True, width=1e-9 * parties.ceiling, near_enough=1e-8)[0][0])
+
+    def _profits(self, prices: Array, within: Array | None = None) -> Array:
+        share, margin = best_response(self._side, prices, within)
         self._sold.update(zip(prices.tolist(), np.where(margin >= 0, share, 0.0).tolist(), strict=True))
-        profits = np.where(margin >= 0, self._side.parties.profit(share, share * prices), -np.inf)
-        return np.array([profits, prices])  # no two prices are known to lie on one smooth piece
+        return np.where(margin >= 0, self._side.parties.profit(share, share * prices), -np.inf)
 
     def _ceilings(self, _: Array, lows: Array, highs: Array) -> Array:
         parties = self._side.parties
