@@ -1,10 +1,12 @@
 PYTHON ?= python3
+PORT ?= 8000
 VENV := .venv
 BIN := $(VENV)/bin
 
 .PHONY: demo serve test lint experiments bench
 
 $(VENV)/installed: pyproject.toml
+	@echo "Installing into $(VENV), which takes a few minutes the first time"
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@
@@ -16,7 +18,7 @@ demo: $(VENV)/installed
 	@echo "Wrote out/advice.html, out/advice.png and out/pareto.png"
 
 serve: $(VENV)/installed
-	$(BIN)/decide serve
+	$(BIN)/decide serve --port $(PORT)
 
 test: $(VENV)/installed
 	$(BIN)/pytest -q -n 2 --dist loadfile

@@ -32,7 +32,8 @@ def _print_version(asked: bool) -> None:
 @app.callback()
 def _before_any_command(
     plugin: Annotated[
-        list[Path] | None, typer.Option(help="Run this Python file first, for what it registers. Repeats.")
+        list[Path] | None,
+        typer.Option(metavar="FILE.py", help="Run this Python file first, for what it registers. Repeats."),
     ] = None,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")

@@ -18,7 +18,8 @@ from decide.solvers.dispatch import SOLVERS
 
 CaseFile = Annotated[str, Argument(help="A TOML or JSON case; - is standard input.")]
 Settings = Annotated[
-    list[str] | None, Option("--set", help="Change a key, as offer.price=85; KEY= removes it. Repeats.")
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a key, as offer.price=85; KEY= removes it. Repeats."),
 ]
 Report = Annotated[Path | None, Option(help="Write a self-contained HTML report.")]
 Solver = Annotated[str, Option(help=", ".join(SOLVERS) + ".")]
@@ -122,7 +123,7 @@ def _values(key: str, text: str) -> list[Any]:
 
 def sweep(
     case: CaseFile,
-    vary: Annotated[list[str], Option(help="KEY=START:STOP:COUNT or KEY=a,b,c. Repeats.")],
+    vary: Annotated[list[str], Option(metavar="KEY=VALUES", help="KEY=START:STOP:COUNT or KEY=a,b,c. Repeats.")],
     out: Annotated[Path | None, Option(help="Write CSV or xlsx here. An interrupted run then resumes.")] = None,
     plot: Plot = None,
     solver: Solver = "auto",

@@ -19,7 +19,9 @@ def fit(
     test: Annotated[
         Path | None, Option(help="Judge on these answers. FILE itself means the rows that --where left out.")
     ] = None,
-    fix: Annotated[list[str] | None, Option(help="Hold a parameter, as curvature=1. Repeats.")] = None,
+    fix: Annotated[
+        list[str] | None, Option(metavar="NAME=VALUE", help="Hold a parameter, as curvature=1. Repeats.")
+    ] = None,
     intercept: Annotated[bool, Option("--intercept", help="Allow a leaning towards option A.")] = False,
     out: Annotated[
         Path | None, Option(help="Write each person's parameters under the best model: CSV or xlsx.")

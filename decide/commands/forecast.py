@@ -34,7 +34,9 @@ def forecast(
     ages: Annotated[str | None, Option(help="The ages to fit, as 55:89.")] = None,
     years: Annotated[str | None, Option(help="The years to fit, as 1961:2001.")] = None,
     sex: Sex = None,
-    deaths: Annotated[list[str] | None, Option(help="The column of deaths; repeat it to add up causes.")] = None,
+    deaths: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="The column of deaths; repeat it to add up causes.")
+    ] = None,
     coding_changes: Annotated[str | None, Option(help="The first year of each new ICD coding, as 1968,1979.")] = None,
     horizon: Annotated[int, Option(help="The years to forecast.")] = 30,
     level: Annotated[str, Option(help="The coverage of the intervals.")] = "95%",

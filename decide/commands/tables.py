@@ -110,7 +110,8 @@ def tape(
     workers: Workers = None,
     scheduler: Scheduler = None,
     mapped: Annotated[
-        list[str] | None, Option("--map", help='Name a column of the tape, as benefit="Face Amount". Repeats.')
+        list[str] | None,
+        Option("--map", metavar="KEY=COLUMN", help='Name a column of the tape, as benefit="Face Amount". Repeats.'),
     ] = None,
     year: Year = None,
     table_sheet: Annotated[str | None, Option(help="The table's sheet.")] = None,

@@ -133,6 +133,8 @@ async def page_file(name: str = "index.html") -> Response:
 
 
 async def _refuse(request: Request, error: Exception) -> Response:
+    if isinstance(error, AnyHTTPException) and error.detail == "Not Found":
+        return _response(Reply.refusal(404, "There is no such route; /openapi.json describes those that there are."))
     if isinstance(error, AnyHTTPException):
         return Response(
             Reply.refusal(error.status_code, error.detail).content, error.status_code, error.headers, "application/json"

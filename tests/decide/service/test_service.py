@@ -94,6 +94,7 @@ def test_bad_input_names_its_fields(server, fits):
     for path in ("/solve?seed=x", "/solve?solver=best", "/compare?models=mine"):
         assert fields(server.post(path, json=base())) == (422, [None])
     assert fields(server.post("/compare", json=example("pool"))) == (422, [None])
+    assert "/openapi.json" in message(server.get("/docs"))
     assert "advice" in message(server.get("/examples/none"))
     assert [server.get(path).status_code for path in ("/examples/none", "/assets/__init__.py", "/solve")] == [
         404,
