@@ -71,9 +71,9 @@ def fit(
         sets.append(_held_out(test, source, sets[0], decimal, sheet))
     trials, (people, design) = Trials.joined([each.trials for each in sets]), _design(sets)
     families = [model.family(trials, held, intercept) for model in chosen]
-    for name in held.keys() - {name for family in families for name in family.fixed}:
+    if unknown := held.keys() - {name for family in families for name in family.fixed}:
         known = dict.fromkeys(each.name for family in families for each in family.free)
-        raise ValueError(f"no model has a parameter {name} to fix; give some of {', '.join(known)}")
+        raise ValueError(f"no model has a parameter {min(unknown)} to fix; give some of {', '.join(known)}")
 
     studies, steps = [], ("pooled", "alone", "population", "losses", "of_people")
     for model, family in zip(chosen, families, strict=True):

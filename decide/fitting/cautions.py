@@ -60,9 +60,8 @@ def _of_the_questions(models: Mapping[str, ModelFit], learned: Answered) -> Iter
     fitted = {name for fit in models.values() for name in fit["pooled"]["estimates"] if name not in fit["untold"]}
     amounts, chances = learned.trials.amounts, learned.trials.chances
     is_risky = amounts[0] != amounts[-1]
-    if (weighting := sorted(fitted & {"gamma", "gamma_loss", "delta"})) and len(
-        np.unique(chances[0][is_risky].round(6))
-    ) < 2:
+    weighting = sorted(fitted & {"gamma", "gamma_loss", "delta"})
+    if weighting and len(np.unique(chances[0][is_risky].round(6))) < 2:
         yield (
             "Every gamble has the same odds, so the data cannot tell the shape of the weighting: do not rely on "
             f"{' or '.join(weighting)}."

@@ -43,7 +43,7 @@ class Account:
         object.__setattr__(self, "cost_of_insurance", tuple(np.ravel(costs).tolist()))
 
 
-class Ledger(NamedTuple):
+class Statement(NamedTuple):
     """For each month in force: the premium, and the account at its end."""
 
     premiums: Array
@@ -51,7 +51,7 @@ class Ledger(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def ledger(account: Account, benefit: float, planned: tuple[float, ...], top_up: bool) -> Ledger:
+def ledger(account: Account, benefit: float, planned: tuple[float, ...], top_up: bool) -> Statement:
     """Run the account on a `planned` premium for each month, until it runs out.
 
     With `top_up` it never does: each premium is raised to the least that leaves the account at 0.
@@ -70,4 +70,4 @@ def ledger(account: Account, benefit: float, planned: tuple[float, ...], top_up:
             value, premium = value + lacking, premium + top_up * lacking / keeps
         value = max(value - cost * max(covered - value, 0), 0) * interest
         rows.append((premium, value))
-    return Ledger(*np.reshape(rows, (-1, 2)).T)
+    return Statement(*np.reshape(rows, (-1, 2)).T)

@@ -9,7 +9,7 @@ import numpy as np
 
 from preferences.arrays import Array, PerCase, check_field, check_optional, checked, whole
 from preferences.batch import Batched, has_arrays
-from problems.actuarial.accounts import Account, Ledger, ledger
+from problems.actuarial.accounts import Account, Statement, ledger
 from problems.actuarial.tables import LifeTable, survival_from
 
 RATE_HINT = "A rate of two per cent is 0.02"
@@ -115,7 +115,7 @@ def as_bought(policy: Policy) -> Policy:
     return policy if policy.account is None else replace(policy, premium=None, premium_pattern=(1.0,))
 
 
-def account_ledger(policy: Policy, months: int) -> Ledger:
+def account_ledger(policy: Policy, months: int) -> Statement:
     """Return the account within the term, on the planned premiums or else the least."""
     assert policy.account is not None
     months = min(months, int(12 * (policy.term_years_left or months)))

@@ -156,7 +156,8 @@ def implausibility(ages: Array, rates: Array) -> str | None:
     """Say so if yearly rates of death lie far outside those of any human population."""
     usual = np.minimum(5e-4 + 2.7e-5 * np.exp(0.095 * ages), 0.5)
     judged = (rates < 1) & (ages > 0)
-    judged &= (ages >= 30) & (ages <= 90) if (judged & (ages >= 30) & (ages <= 90)).sum() > 2 else True
+    if (of_adults := judged & (ages >= 30) & (ages <= 90)).sum() > 2:
+        judged = of_adults
     if not judged.any():
         return None
     ratios = (rates / usual)[judged]
