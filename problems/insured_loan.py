@@ -17,7 +17,7 @@ _NEEDS = {"cause": "cause_table", "illness": "diagnosis_table", "accelerated": "
 
 
 @dataclass(frozen=True)
-class Cover:
+class LoanCover:
     """The price and the reach of one kind of cover."""
 
     premium: float
@@ -80,7 +80,7 @@ def amortisation(loan: InsuredLoan) -> tuple[float, Array, Array]:
     return float(instalment), payouts / growth, payouts
 
 
-def covers_of(loan: InsuredLoan) -> dict[str, Cover]:
+def covers_of(loan: InsuredLoan) -> dict[str, LoanCover]:
     """Return every cover that there are rates for."""
     q = rates_for_term("table", loan.table, loan.age, loan.years)
     covers = {"death": _priced(loan, q, 1 - q)}
@@ -100,7 +100,7 @@ def covers_of(loan: InsuredLoan) -> dict[str, Cover]:
     return covers
 
 
-def _priced(loan: InsuredLoan, claims: Array, stays: Array) -> Cover:
+def _priced(loan: InsuredLoan, claims: Array, stays: Array) -> LoanCover:
     uninsured = 1 - claims - stays
     in_force = {"in force": stays, "claim": claims, "uninsured": np.where(uninsured < 1e-15, 0, uninsured)}
     transitions = {"in force": in_force, "claim": {"repaid": 1.0}, "repaid": {}, "uninsured": {}}
@@ -110,4 +110,4 @@ def _priced(loan: InsuredLoan, claims: Array, stays: Array) -> Cover:
         {"in force": np.arange(loan.years + 1) < (loan.premium_years or 0)}, loan.technical_rate
     )
     _, claimed, repaid, left = chain.probabilities()[-1].tolist()
-    return Cover(payouts / paying, claimed + repaid, left)
+    return LoanCover(payouts / paying, claimed + repaid, left)

@@ -95,8 +95,7 @@ def _of_other_columns(records: Records, used: set[int]) -> list[str]:
             and not text.endswith((" low", " high"))
         ):
             unused.append(records.headed.columns[at].name)
-    return warnings + (
-        [f"These columns of {records.name} are no keys of a preference, and were not used: {', '.join(unused[:10])}."]
-        if unused
-        else []
-    )
+    if unused:
+        names = ", ".join(unused[:10])
+        warnings.append(f"These columns of {records.name} are no keys of a preference, and were not used: {names}.")
+    return warnings

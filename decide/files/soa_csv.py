@@ -37,13 +37,10 @@ def _export(file: str, rows: list[Row], numbers: Numbers) -> Export:
         try:
             if key == "row column":
                 columns, ages = [int(numbers(cell)) for cell in cells[:300]], set()
-                axes = tuple(
-                    map(
-                        str,
-                        facts.get("row column if applicable axis name")
-                        or facts.get("row column if applicable axisname", ["Age"]),
-                    )
+                names = facts.get("row column if applicable axis name") or facts.get(
+                    "row column if applicable axisname", ["Age"]
                 )
+                axes = tuple(map(str, names))
                 parts.append(Part(fact("table description"), axes, {}, numbers(fact("scaling factor") or 0)))
             elif parts and row and (age := age_band(row[0])):
                 if age[0] in ages or len(cells) > len(columns):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from decide.cases.people import MOST_PEOPLE
 from decide.files.choices import pairs_of
 from decide.files.records import as_written
 from decide.files.trials import Answered, read_trials
@@ -20,8 +21,6 @@ from preferences.estimation.trials import Trials
 
 if TYPE_CHECKING:
     import pandas as pd
-
-MOST_PEOPLE = 5000
 
 
 def fit(

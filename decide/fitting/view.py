@@ -58,7 +58,7 @@ def _parameters(models: Mapping[str, ModelFit], people: int) -> Table:
             told = [name, f"{pooled['value']:.4g}", interval, f"{middle:.3g}", f"{low:.3g} to {high:.3g}"]
             own.append([*told[:2], "cannot tell", "", ""] if name in fit["untold"] else told)
         own += [[name, f"{value:.6g}", "fixed", "", ""] for name, value in fit["fixed"].items()]
-        rows += [[model * (at == 0), *row] for at, row in enumerate(own)]
+        rows += [["" if at else model, *row] for at, row in enumerate(own)]
     header = ["Model", "Parameter", "Pooled", "95% interval", "Median person", "Four in five people"]
     shown = slice(None if people > 1 else 4)
     return Table("Parameters", header[shown], [row[shown] for row in rows])

@@ -66,7 +66,8 @@ class LeeCarter:
             The first year of each new coding.
         """
         starts, when = _rising("ages", ages), _rising("years", years)
-        ends = np.append(starts[1:] - 1, starts[-1] + np.diff(starts[-2:]).sum() - (len(starts) > 1))
+        last_width = starts[-1] - starts[-2] if len(starts) > 1 else 1  # as wide as the band before it
+        ends = np.append(starts[1:], starts[-1] + last_width) - 1
         ends = ends if last_ages is None else np.asarray(last_ages, dtype=float)
         counts, at_risk, warnings = _usable(deaths, exposure, (len(starts), len(when)))
         columns = counts.any(axis=0)
