@@ -9,10 +9,8 @@ import decide
 from decide.files.trials import Answered, read_trials
 from decide.kinds import examples
 from experiments.common import DATA, MODELS, OUT, image, panels, section
-from preferences import Prospect, TverskyKahneman
 from preferences.arrays import Array
 from preferences.estimation import adaptive
-from preferences.estimation.families import Family
 from preferences.estimation.likelihood import Likelihood
 from preferences.estimation.population import Normals
 from preferences.estimation.study import Design, Study
@@ -71,7 +69,7 @@ def population(sets: list[Answered]) -> Normals:
     _, owners = np.unique(
         [f"{at} {person}" for at, each in enumerate(sets) for person in each.people], return_inverse=True
     )
-    likelihood = Likelihood(Family.of(Prospect, TverskyKahneman, True, trials, {}, False), trials, 1.0)
+    likelihood = Likelihood(adaptive.family_of(trials), trials, 1.0)
     return Study(likelihood, Design.with_test(owners, len(owners))).population[0][0]
 
 

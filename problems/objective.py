@@ -74,6 +74,12 @@ class Objective:
                 )
             )
 
+    def isolated_values(self) -> Array:
+        """Return the value of each `isolated` decision; -inf where a case has none."""
+        if not len(self.isolated):
+            return self.isolated
+        return np.where(np.isnan(self.isolated), -np.inf, self(np.nan_to_num(self.isolated)))
+
     def rugged(self) -> "RuggedObjective":
         """Return the same function for the pruning search. Its flows must be affine, under one valuation."""
         assert self.flows is not None

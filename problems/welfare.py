@@ -127,11 +127,10 @@ class Welfare:
         if losses is None and not may_rise:
             return np.asarray(values)
         by_death = self._by_death(ledger.by_month(bequests), ledger.by_month(hardships))
-        mixed = may_rise & (by_death[:, 1:] > by_death[:, :-1]).any(axis=1)
         if losses is not None:
             as_gains, as_losses = self._weights_if_sooner_is_better
             values += np.minimum(by_death, 0) @ (as_losses - as_gains)
-        if mixed.any():
+        if may_rise and (mixed := (by_death[:, 1:] > by_death[:, :-1]).any(axis=1)).any():
             values[mixed] = rank_dependent_value(by_death[mixed].T, self.budget.cover.deaths[:, None], gains, losses)
         return np.asarray(values)
 

@@ -47,9 +47,8 @@ def _is_plain(archive: zipfile.ZipFile, part: str) -> bool:
             places = re.findall(
                 rb'<c r="([A-Z]{1,2})(\d{1,7})"(?: s="\d+")?(?: t="(?:[snb]|str|inlineStr)")?/?>', block
             )
-            if len(places) != len(_CELL.findall(block)) or len(_FORMULA.findall(block)) != len(
-                _WITH_VALUE.findall(block)
-            ):
+            all_have_values = len(_FORMULA.findall(block)) == len(_WITH_VALUE.findall(block))
+            if len(places) != len(_CELL.findall(block)) or not all_have_values:
                 return False
             letters, rows = map(set, zip(*places, strict=True)) if places else ((), ())
             cells += len(places)
@@ -111,8 +110,4 @@ def _as_openpyxl_reads(cells: list[Any], margin: int) -> list[Any]:
     """None for an empty cell, and a whole number as an int."""
     row: list[Any] = [None] * margin
     row += [int(cell) if type(cell) is float and cell.is_integer() and abs(cell) < 1e15 else cell for cell in cells]
-    if "" in row:
-        row = [None if cell == "" else cell for cell in row]
-    while row and row[-1] is None:
-        row.pop()
-    return row
+    return [None if cell == "" else cell for cell in row] if "" in row else row

@@ -93,9 +93,12 @@ class Workbook:
         return [(sheet.title, sheet.sheet_state != "visible") for sheet in self._values.worksheets]
 
     def rows(self, title: str) -> Iterator[list[Any]]:
-        """Return a sheet's rows. A formula gives its saved value, or its own text if it has none."""
+        """Yield a sheet's rows. A formula gives its saved value, or its own text if it has none."""
         large = self._large and self._large.rows(title)
-        return large or self._rows_with_formats(title)
+        for row in large or self._rows_with_formats(title):
+            while row and row[-1] is None:
+                row.pop()
+            yield row
 
     def _rows_with_formats(self, title: str) -> Iterator[list[Any]]:
         sheets = [self._values[title], *([self._formulas[title]] if self._has_formulas else [])]
@@ -116,8 +119,6 @@ class Workbook:
                     # A formula whose saved value is empty text is an empty cell.
                     if row[column] is None and isinstance(text, str) and cells[column].data_type not in ("s", "str"):
                         row[column] = text
-                while row and row[-1] is None:
-                    row.pop()
                 yield row
         except (SyntaxError, LookupError, TypeError, OverflowError, zipfile.BadZipFile, zlib.error):
             raise self._damaged() from None

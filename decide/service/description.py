@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Literal, get_type_hints
 
 from pydantic import TypeAdapter, create_model
@@ -27,6 +27,7 @@ def json_of(schema: str) -> dict[str, Any]:
     return {"content": {"application/json": {"schema": {"$ref": _PLACE + schema}}}}
 
 
+@cache
 def schemas() -> dict[str, Any]:
     """Return `Case`, `Result`, `Comparison` and `Refusal`, with all that they refer to."""
     known = kinds()

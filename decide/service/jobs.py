@@ -32,9 +32,9 @@ class Reply(NamedTuple):
         return cls(status, json.dumps(data, allow_nan=False).encode())
 
     @classmethod
-    def refusal(cls, status: int, message: str, field: str | None = None) -> Self:
+    def refusal(cls, status: int, message: str) -> Self:
         """Return a refusal in the form of a case's faults."""
-        return cls.of({"errors": [Fault(field=field, message=message)]}, status)
+        return cls.of({"errors": [Fault(field=None, message=message)]}, status)
 
 
 class _NoFolder(Folder):

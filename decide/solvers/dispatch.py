@@ -42,8 +42,7 @@ def optimise_quickly(cases: Cases, objective_of: Callable[[Cases], Objective], *
     for start in range(0, batch_size(cases), _QUICKLY_AT_ONCE):
         objective = objective_of(take(cases, slice(start, start + _QUICKLY_AT_ONCE)))
         decisions, values = pruning.maximise(objective.rugged(), largest=largest, quick=True, width=1e-9)
-        for isolated in objective.isolated:
-            worth = np.where(np.isnan(isolated), -np.inf, objective(np.nan_to_num(isolated)[None])[0])
+        for isolated, worth in zip(objective.isolated, objective.isolated_values(), strict=True):
             decisions, values = np.where(worth > values, isolated, decisions), np.maximum(worth, values)
         found.append([decisions, values])
     return np.concatenate(found, axis=1)

@@ -25,7 +25,7 @@ def settle(objective: Objective, solver: str, points: Array, values: Array, stre
         values = np.where(open_range, values, -np.inf)
     best, isolated = values.max(axis=0), objective.isolated
     if len(isolated):
-        isolated_values = np.where(np.isnan(isolated), -np.inf, objective(np.nan_to_num(isolated)))
+        isolated_values = objective.isolated_values()
         best = np.maximum(best, isolated_values.max(axis=0))
     with np.errstate(invalid="ignore"):
         threshold = np.fmax(best - objective.slack(best, TIE) - objective.noise, -np.finfo(float).max)

@@ -73,15 +73,13 @@ def climb(function: Function, nodes: Array, values: Array, shrink: float = 1e7, 
     return float(points.flat[peaks.argmax()])
 
 
-def last_nonnegative(
-    function: Function, nodes: Array, values: Array, *, sparing: bool = False, precision: float = 1e-11
-) -> float:
+def last_nonnegative(function: Function, nodes: Array, values: Array, *, sparing: bool = False) -> float:
     """Return where a falling function of flat arrays is last at least 0, given its `values` at `nodes`.
 
     Each round tries an even spread, which copes with jumps, and a cluster around the secant's root, which is
     quick where the function is smooth. Where each point is costly, a `sparing` search takes fewer in more rounds.
     """
-    span = abs(nodes[-1] - nodes[0])
+    span, precision = abs(nodes[-1] - nodes[0]), 1e-9 if sparing else 1e-11
     while True:
         at = int(np.flatnonzero(values >= 0).max(initial=0))
         if at == len(nodes) - 1 or values[at] <= 0:

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from experiments.benchmarks.timing import Array, Line, require, timed, tk
-from preferences import Prospect, TverskyKahneman
-from preferences.estimation.families import Family
+from preferences.estimation.adaptive import family_of
 from preferences.estimation.likelihood import Likelihood
 from preferences.estimation.scoring import most_likely, spread_starts
 from preferences.estimation.trials import Groups, Trials
@@ -41,7 +40,7 @@ def _people(count: int) -> list[tuple[Array, Array, Array]]:
 def _likelihood(people: list[tuple[Array, Array, Array]]) -> Likelihood:
     amounts, chances, answers = (np.concatenate(each, axis=-1) for each in zip(*people, strict=True))
     trials = Trials.of(amounts, np.array([chances, 1 - chances]), answers)
-    return Likelihood(Family.of(Prospect, TverskyKahneman, True, trials, {}, False), trials, 100.0)
+    return Likelihood(family_of(trials), trials, 100.0)
 
 
 def ours(scale: int) -> Callable[[], Any]:

@@ -52,6 +52,10 @@ class SolvedAdvice(Solved[Advice]):
         listed = self.ranking.listed
         return list(zip((choice.route for choice in listed), self.client.figures(listed), strict=True))
 
+    @property
+    def _keep(self) -> AdviceOption:
+        return next(option for route, option in self.entries if route is KEEP)
+
     def _as_told(self, choice: Choice) -> words.Entry:
         """A concave utility always keeps a sliver for the heirs, which no one would arrange."""
         route, share = choice
@@ -97,7 +101,7 @@ class SolvedAdvice(Solved[Advice]):
             return {key: best[key] for key in (*_ROW, *_OUTLOOK)} | {"advice": words.label(*self.told[0])}
 
     def step(self) -> Step:
-        (route, best), keep = self.told[0], next(option for each, option in self.entries if each is KEEP)
+        (route, best), keep = self.told[0], self._keep
         return words.step(KEEP if words.is_trifling(route, best, keep) else route, best)
 
     def cautions(self) -> list[str]:
@@ -111,7 +115,7 @@ class SolvedAdvice(Solved[Advice]):
     def sentences(self) -> list[str]:
         """Return what to do, how safe that is, and why."""
         (route, best), has_heirs = self.told[0], self.problem.bequest_weight > 0
-        keep = next(option for each, option in self.entries if each is KEEP)
+        keep = self._keep
 
         def may_lapse(option: AdviceOption) -> bool:
             month = option["lapses_in_months"]

@@ -12,7 +12,7 @@ from decide.kinds.negotiation.sides import Side
 from decide.solvers import piecewise
 from decide.solvers.evolution import evolve
 from decide.solvers.pareto import Points, efficient, trace
-from decide.solvers.search import Function, climb, last_nonnegative
+from decide.solvers.search import climb, last_nonnegative
 from decide.solvers.solution import NotApplicableError, Solution
 from preferences.arrays import Array
 from problems import MultiObjectiveProblem, Negotiation
@@ -136,12 +136,9 @@ class Bargain:
         """Return the most that the investor can gain while the seller keeps `value`."""
         profits, values = self._sample
         margin = 10 * NOISE * abs(value)  # so that rounding never leaves the seller short
-        return self._last_nonnegative(lambda p: self._best(p)[2] - value - margin, profits, values - value - margin)
-
-    def _last_nonnegative(self, function: Function, nodes: Array, values: Array) -> float:
-        if self.side.is_costly:
-            return last_nonnegative(function, nodes, values, sparing=True, precision=1e-9)
-        return last_nonnegative(function, nodes, values)
+        return last_nonnegative(
+            lambda p: self._best(p)[2] - value - margin, profits, values - value - margin, sparing=self.side.is_costly
+        )
 
     @cached_property
     def front(self) -> Points:
@@ -184,8 +181,11 @@ class Bargain:
 
     def _kalai_smorodinsky(self) -> Points:
         front = self.front
-        profit = self._last_nonnegative(
-            lambda p: self._imbalance(self.respond(p)), front.second, self._imbalance(front)
+        profit = last_nonnegative(
+            lambda p: self._imbalance(self.respond(p)),
+            front.second,
+            self._imbalance(front),
+            sparing=self.side.is_costly,
         )
         return self.respond(np.array([profit]))
 

@@ -35,7 +35,6 @@ async function ask(part, body, signal) {
 
 function setState(state, text = "") {
   document.body.dataset.state = state;
-  byId("results").inert = state === "failed";
   byId("status").textContent = text;
   byId("jump").textContent = state === "failed" ? "No advice yet: see why" : "See the advice";
 }
