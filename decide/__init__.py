@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from decide.across_people import PeopleComparison
     from decide.cases.errors import CaseError
     from decide.comparing import Comparison, compare
-    from decide.files.life_tables import read_table
+    from decide.files.tables.life_tables import read_table
     from decide.fitting import fit
     from decide.fitting.result import FitResult
     from decide.kinds.advice.result import AdviceResult
@@ -72,7 +72,7 @@ else:
         "Result": "result",
         "compare": "comparing",
         "fit": "fitting",
-        "read_table": "files.life_tables",
+        "read_table": "files.tables.life_tables",
         "register": "plugins",
         "solve": "solving",
         "sweep": "sweeping",

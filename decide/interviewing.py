@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from decide.across_people import across
-from decide.files.interview import as_rows
+from decide.files.tables.interview import as_rows
 from decide.kinds.kind import Built, Kind
 from preferences.arrays import Array, checked
 from preferences.estimation import adaptive

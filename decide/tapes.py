@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from decide.files.sheets import label
-from decide.files.tapes import LARGEST_TAPE, Chunk, Columns, Parsed, Tape, open_tape
-from decide.files.text import read_bytes
+from decide.files.cells.sheets import label
+from decide.files.cells.text import read_bytes
+from decide.files.tables.tapes import LARGEST_TAPE, Chunk, Columns, Parsed, Tape, open_tape
 from decide.files.writing import TABLE_FORMATS, Block, block_of, check_target, write_blocks
 from decide.parallel import mapper
 from preferences.arrays import Array, checked

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import decide
-from decide.files.trials import Answered, read_trials
+from decide.files.tables.trials import Answered, read_trials
 from decide.kinds import examples
 from experiments.common import DATA, MODELS, OUT, image, panels, section
 from preferences.arrays import Array

@@ -17,10 +17,10 @@ from pathlib import Path
 
 import decide
 from decide.cases.people import read_people
-from decide.files.answers import read_answers
-from decide.files.curves import CurveChoice, read_curve
-from decide.files.mortality import Choice, read_experience
-from decide.files.trials import read_trials
+from decide.files.tables.answers import read_answers
+from decide.files.tables.curves import CurveChoice, read_curve
+from decide.files.tables.mortality import Choice, read_experience
+from decide.files.tables.trials import read_trials
 from decide.kinds import build, examples
 from support import FAULTS, ROOT, example
 

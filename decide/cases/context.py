@@ -9,8 +9,8 @@ import numpy as np
 
 from decide.cases.errors import CaseError, fault, located
 from decide.cases.sections import Person, TableSpec
-from decide.files.choices import reworded
-from decide.files.life_tables import Folder, load_table, selection_of, sex_conflict
+from decide.files.tables.choices import reworded
+from decide.files.tables.life_tables import Folder, load_table, selection_of, sex_conflict
 from problems.actuarial import LifeTable
 from problems.actuarial.tables import cut_short, implausibility
 

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from decide.cases.errors import fault, located
-from decide.files.life_tables import Folder
-from decide.files.text import MEGABYTE, check_size, decode, read_bytes
+from decide.files.cells.text import MEGABYTE, check_size, decode, read_bytes
+from decide.files.tables.life_tables import Folder
 
 LARGEST_CASE = 5 * MEGABYTE
 DEEPEST = 20

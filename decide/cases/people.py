@@ -10,10 +10,10 @@ from decide.cases.context import Context
 from decide.cases.sections import Person, PreferenceSection
 from decide.cases.tastes import CHOOSING, build_preference, with_registered_parts
 from decide.cases.validation import known_keys, validated
-from decide.files.life_tables import Folder
-from decide.files.numbers import is_blank, looks_numeric
-from decide.files.records import Records, as_written, read_records
-from decide.files.sheets import label
+from decide.files.cells.numbers import is_blank, looks_numeric
+from decide.files.cells.sheets import label
+from decide.files.tables.life_tables import Folder
+from decide.files.tables.records import Records, as_written, read_records
 from preferences import Exponential, Preference
 from preferences.estimation.families import OF_ANSWERS
 

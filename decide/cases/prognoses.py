@@ -2,8 +2,8 @@
 
 from decide.cases.context import Context, required
 from decide.cases.sections import CurveFile, PrognosisSection
-from decide.files.choices import pairs_of
-from decide.files.curves import CurveChoice, read_curve
+from decide.files.tables.choices import pairs_of
+from decide.files.tables.curves import CurveChoice, read_curve
 from problems.actuarial import LifeTable, Prognosis
 from problems.actuarial.diagnoses import after_diagnosis, cancer_named
 from problems.actuarial.prognosis import ILLNESSES

@@ -9,8 +9,8 @@ from typer import Option
 
 from decide.commands.common import Decimal, Json, Sheet, print_json, tell
 from decide.commands.prompts import amount_option, ask, typed_amount
-from decide.files.answers import COLUMNS, read_answers, signed
-from decide.files.numbers import Numbers
+from decide.files.cells.numbers import Numbers
+from decide.files.tables.answers import COLUMNS, read_answers, signed
 from decide.files.writing import write_rows
 from decide.views import elicitation
 from decide.views.terminal import as_text

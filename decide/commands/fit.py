@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import decide
 from decide.commands.common import Decimal, Json, Plot, Sheet, Where, check_outputs, progress_bar, show
-from decide.files.choices import pairs_of
+from decide.files.tables.choices import pairs_of
 
 
 def fit(

@@ -9,8 +9,8 @@ from typer import Argument, Option
 from decide.cases.fields import parse_rate
 from decide.cases.loading import parse_value
 from decide.commands.common import AgeColumn, Decimal, Json, Per, Plot, Sex, Sheet, Where, print_json, whole_numbers
-from decide.files.choices import pairs_of
-from decide.files.mortality import Choice, read_experience
+from decide.files.tables.choices import pairs_of
+from decide.files.tables.mortality import Choice, read_experience
 from decide.files.writing import TABLE_FORMATS, check_target, write_rows
 from decide.result import plain
 from decide.views import forecast as view

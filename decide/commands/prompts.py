@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from decide.commands.common import tell
-from decide.files.numbers import Numbers, Proportion
+from decide.files.cells.numbers import Numbers, Proportion
 
 T = TypeVar("T")
 _MULTIPLES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "million": 1e6}

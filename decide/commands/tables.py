@@ -26,8 +26,8 @@ from decide.commands.common import (
     progress_bar,
     tell,
 )
-from decide.files.choices import pairs_of, reworded
-from decide.files.life_tables import Folder, load_table, selection_of, table_for_the_sex
+from decide.files.tables.choices import pairs_of, reworded
+from decide.files.tables.life_tables import Folder, load_table, selection_of, table_for_the_sex
 from decide.views.document import Document, Table, money
 from decide.views.terminal import as_text
 from problems.actuarial import LifeTable

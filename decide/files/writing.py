@@ -14,7 +14,7 @@ from typing import IO, Any, TypeAlias
 
 import numpy as np
 
-from decide.files.workbooks import MOST_ROWS
+from decide.files.cells.workbooks import MOST_ROWS
 from preferences.arrays import Array
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")

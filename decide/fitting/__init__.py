@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from decide.cases.people import MOST_PEOPLE
-from decide.files.choices import pairs_of
-from decide.files.records import as_written
-from decide.files.trials import Answered, read_trials
+from decide.files.tables.choices import pairs_of
+from decide.files.tables.records import as_written
+from decide.files.tables.trials import Answered, read_trials
 from decide.files.writing import TABLE_FORMATS, check_target, write_rows
 from decide.fitting.fitted import Fitted, ModelStudy
 from decide.fitting.models import models_named, numbers_in

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from decide.files.trials import Answered
+from decide.files.tables.trials import Answered
 from decide.fitting.result import Estimate, ModelFit
 from preferences.estimation.families import OF_ANSWERS, Family, Parameter
 

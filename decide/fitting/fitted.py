@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from decide.files.trials import Answered
+from decide.files.tables.trials import Answered
 from decide.fitting import view
 from decide.fitting.cautions import cautions
 from decide.fitting.models import Model

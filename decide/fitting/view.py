@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from decide.files.trials import Answered
+from decide.files.tables.trials import Answered
 from decide.fitting.result import ModelFit
 from decide.views.canvas import BLUE, GREY, RED, Chart
 from decide.views.document import Document, Table

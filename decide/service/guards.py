@@ -9,7 +9,7 @@ import anyio
 from fastapi import HTTPException
 
 from decide.cases.loading import LARGEST_CASE
-from decide.files.text import MEGABYTE
+from decide.files.cells.text import MEGABYTE
 
 _SECONDS_TO_SEND = 30
 _AUTHORITY = re.compile(r"(?:\[(?P<v6>[0-9a-f:]+)]|(?P<name>[a-z0-9.]+))(?::(?P<port>[0-9]{1,5}))?", re.I)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import decide
 from decide.cases.errors import CaseError, Fault
 from decide.cases.loading import Case, parse_case
-from decide.files.life_tables import Folder
+from decide.files.tables.life_tables import Folder
 from decide.plugins import load_file
 
 #: Gives JSON data, or a page of HTML.

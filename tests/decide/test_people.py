@@ -11,8 +11,8 @@ from pytest import approx
 
 import decide
 from choosers import options_of, simulated, worth
-from decide.files.interview import as_rows
-from decide.files.trials import read_trials
+from decide.files.tables.interview import as_rows
+from decide.files.tables.trials import read_trials
 from decide.interviewing import Interview, conclusions
 from experiments.people import population
 from preferences.estimation.adaptive import PRIOR

@@ -10,8 +10,8 @@ from pydantic import Field
 from decide.cases.context import Context
 from decide.cases.fields import Count, Fraction, Number, Pairs, Positive, Rate, Section, Series, Word, Years
 from decide.cases.sections import AnyCase, FileChoice, Investor
-from decide.files.choices import pairs_of
-from decide.files.tapes import open_tape
+from decide.files.tables.choices import pairs_of
+from decide.files.tables.tapes import open_tape
 from problems.pool import MOST_POLICIES, Pool
 
 

@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from decide.files.numbers import Proportion
-from decide.files.sheets import candidate_sheets
+from decide.files.cells.numbers import Proportion
+from decide.files.cells.sheets import candidate_sheets
 from decide.files.writing import write_rows
 
 ROWS = [
@@ -20,7 +20,7 @@ ROWS = [
 
 @pytest.fixture(autouse=True)
 def _every_workbook_is_large(monkeypatch):
-    monkeypatch.setattr("decide.files.large_sheets.LARGE", 0)
+    monkeypatch.setattr("decide.files.cells.large_sheets.LARGE", 0)
 
 
 def rows_of(data):
@@ -40,7 +40,7 @@ def test_what_we_write_reads_back_the_same_by_either_reader(tmp_path, monkeypatc
     with monkeypatch.context() as patch:
         patch.delattr(openpyxl, "load_workbook")
         assert rows_of(path.read_bytes()) == [ROWS]
-    monkeypatch.setattr("decide.files.large_sheets.LARGE", 10**9)
+    monkeypatch.setattr("decide.files.cells.large_sheets.LARGE", 10**9)
     assert rows_of(path.read_bytes()) == [ROWS]
 
 

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import decide
-from decide.files import life_tables
+from decide.files.tables import life_tables
 from problems.actuarial import soa_table
 from support import example, shared
 

@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx
 
-from decide.files.numbers import Numbers, age_band
+from decide.files.cells.numbers import Numbers, age_band
 
 
 @pytest.mark.parametrize(

@@ -9,12 +9,12 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from decide.files.choices import pairs_of, sex_label, year_label
-from decide.files.rate_columns import table_in_columns
-from decide.files.selection import Selection
-from decide.files.sheets import candidate_sheets, is_xml
-from decide.files.soa_csv import parse_soa_csv
-from decide.files.text import MEGABYTE, check_size, decode, read_bytes
+from decide.files.cells.sheets import candidate_sheets, is_xml
+from decide.files.cells.text import MEGABYTE, check_size, decode, read_bytes
+from decide.files.tables.choices import pairs_of, sex_label, year_label
+from decide.files.tables.rate_columns import table_in_columns
+from decide.files.tables.selection import Selection
+from decide.files.tables.soa_csv import parse_soa_csv
 from problems.actuarial import LifeTable
 from problems.actuarial.soa import Export, interpret, parse_xtbml, published
 from problems.actuarial.tables import implausibility, sex_named_in

@@ -8,10 +8,20 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from decide.files.choices import AGE, SEX
-from decide.files.numbers import Decimal, Numbers, Proportion, in_unit, is_blank
-from decide.files.sheets import Headed, Row, Rows, candidate_sheets, cell_at, column_named, find_header, is_empty, label
-from decide.files.text import MEGABYTE
+from decide.files.cells.numbers import Decimal, Numbers, Proportion, in_unit, is_blank
+from decide.files.cells.sheets import (
+    Headed,
+    Row,
+    Rows,
+    candidate_sheets,
+    cell_at,
+    column_named,
+    find_header,
+    is_empty,
+    label,
+)
+from decide.files.cells.text import MEGABYTE
+from decide.files.tables.choices import AGE, SEX
 from preferences.arrays import Array
 from problems.actuarial import LifeTable
 from problems.actuarial.market import Life, life_of, vbt_table

@@ -4,8 +4,8 @@ import re
 from itertools import islice
 from typing import Any
 
-from decide.files.numbers import Decimal, Numbers, age_band, is_blank
-from decide.files.sheets import HEADER_WITHIN, Row, Sheet, cell_at, label
+from decide.files.cells.numbers import Decimal, Numbers, age_band, is_blank
+from decide.files.cells.sheets import HEADER_WITHIN, Row, Sheet, cell_at, label
 from problems.actuarial.soa import Export, Part
 
 _MOST_ROWS = 10_000

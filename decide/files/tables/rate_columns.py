@@ -8,14 +8,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from decide.files import select_grids
-from decide.files.choices import SEX, YEAR, choose, sex_label, year_label
-from decide.files.grids import Entry, Grid, block_of, find_grid
-from decide.files.headings import Heading, headings, kind_in_words, unit_in_title
-from decide.files.numbers import in_unit, is_blank, looks_numeric
-from decide.files.rate_checks import implied_rates, kind_by_numbers
-from decide.files.selection import KINDS, Selection
-from decide.files.sheets import Column, Sheet, cell_at, choices_of, label
+from decide.files.cells.numbers import in_unit, is_blank, looks_numeric
+from decide.files.cells.sheets import Column, Sheet, cell_at, choices_of, label
+from decide.files.tables import select_grids
+from decide.files.tables.choices import SEX, YEAR, choose, sex_label, year_label
+from decide.files.tables.grids import Entry, Grid, block_of, find_grid
+from decide.files.tables.headings import Heading, headings, kind_in_words, unit_in_title
+from decide.files.tables.rate_checks import implied_rates, kind_by_numbers
+from decide.files.tables.selection import KINDS, Selection
 from preferences.arrays import Array
 from problems.actuarial import LifeTable
 from problems.actuarial.tables import OLDEST_AGE, sex_named_in

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from decide.files.sheets import label
+from decide.files.cells.sheets import label
 from problems.actuarial.tables import parse_sex
 
 AGE = (

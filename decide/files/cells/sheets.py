@@ -10,9 +10,9 @@ from functools import cached_property, lru_cache, partial
 from itertools import islice
 from typing import Any, TypeAlias
 
-from decide.files.numbers import Decimal, Numbers
-from decide.files.text import encoding_of
-from decide.files.workbooks import MOST_COLUMNS, MOST_UNPACKED, Workbook
+from decide.files.cells.numbers import Decimal, Numbers
+from decide.files.cells.text import encoding_of
+from decide.files.cells.workbooks import MOST_COLUMNS, MOST_UNPACKED, Workbook
 
 Row: TypeAlias = list[Any]
 #: Rows with their numbers.

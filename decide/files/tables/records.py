@@ -10,10 +10,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from decide.files.choices import year_label
-from decide.files.numbers import Decimal, Numbers, in_unit, is_blank, looks_numeric
-from decide.files.sheets import Headed, Rows, Sheet, candidate_sheets, cell_at, column_named, find_header, label
-from decide.files.text import MEGABYTE, read_bytes
+from decide.files.cells.numbers import Decimal, Numbers, in_unit, is_blank, looks_numeric
+from decide.files.cells.sheets import Headed, Rows, Sheet, candidate_sheets, cell_at, column_named, find_header, label
+from decide.files.cells.text import MEGABYTE, read_bytes
+from decide.files.tables.choices import year_label
 from preferences.arrays import Array
 
 LARGEST_FILE = 50 * MEGABYTE

@@ -7,10 +7,8 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
-from decide.files.ages import Band, ages_in, run_length
-from decide.files.choices import AGE, choose, sex_label, year_label
-from decide.files.numbers import Decimal, Numbers, is_blank, looks_numeric
-from decide.files.sheets import (
+from decide.files.cells.numbers import Decimal, Numbers, is_blank, looks_numeric
+from decide.files.cells.sheets import (
     HEADER_WITHIN,
     SPACES,
     Column,
@@ -22,7 +20,9 @@ from decide.files.sheets import (
     label,
     sheets_named,
 )
-from decide.files.workbooks import MOST_COLUMNS
+from decide.files.cells.workbooks import MOST_COLUMNS
+from decide.files.tables.ages import Band, ages_in, run_length
+from decide.files.tables.choices import AGE, choose, sex_label, year_label
 
 MOST_ROWS, MOST_CELLS = 1_000_000, 4_000_000
 _SAMPLE_ROWS, _SAMPLE_CELLS, _HEADER_ROWS = 2000, 100_000, 4

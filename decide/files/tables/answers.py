@@ -3,10 +3,10 @@
 from itertools import islice
 from pathlib import Path
 
-from decide.files.choices import unit_in
-from decide.files.numbers import Decimal, in_unit, is_blank
-from decide.files.sheets import candidate_sheets, cell_at, find_header
-from decide.files.text import MEGABYTE, read_bytes
+from decide.files.cells.numbers import Decimal, in_unit, is_blank
+from decide.files.cells.sheets import candidate_sheets, cell_at, find_header
+from decide.files.cells.text import MEGABYTE, read_bytes
+from decide.files.tables.choices import unit_in
 from preferences.fitting import Gamble
 
 COLUMNS = {"better": "better", "worse": "worse", "chance": "chance.*", "answer": "answer|sure amount"}

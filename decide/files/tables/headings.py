@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from decide.files.choices import sex_label, unit_in
-from decide.files.sheets import Column, label
+from decide.files.cells.sheets import Column, label
+from decide.files.tables.choices import sex_label, unit_in
 from problems.actuarial.tables import parse_sex, sex_named_in
 
 _TOGETHER = r"total|both(?: sexes)?|persons|unisex"

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any, TypeAlias
 
-from decide.files.numbers import age_band
+from decide.files.cells.numbers import age_band
 from problems.actuarial.tables import OLDEST_AGE
 
 #: The first and the last age; inf for an open band.

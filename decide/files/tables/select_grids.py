@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from decide.files.sheets import Column
+from decide.files.cells.sheets import Column
 from preferences.arrays import Array
 
 LAYOUTS = ("issue-age", "attained-age")

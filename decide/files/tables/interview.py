@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from decide.files.numbers import Decimal
-from decide.files.records import read_records
-from decide.files.trials import CHOICES, trials_in
+from decide.files.cells.numbers import Decimal
+from decide.files.tables.records import read_records
+from decide.files.tables.trials import CHOICES, trials_in
 from decide.files.writing import write_rows
 from preferences.estimation.trials import Trials
 

@@ -9,9 +9,8 @@ from itertools import islice
 
 import numpy as np
 
-from decide.files.choices import choose, sex_label, unit_in, year_label
-from decide.files.numbers import Decimal, in_unit, is_blank, looks_numeric
-from decide.files.sheets import (
+from decide.files.cells.numbers import Decimal, in_unit, is_blank, looks_numeric
+from decide.files.cells.sheets import (
     HEADER_WITHIN,
     Column,
     Headed,
@@ -25,6 +24,7 @@ from decide.files.sheets import (
     label,
     sheets_named,
 )
+from decide.files.tables.choices import choose, sex_label, unit_in, year_label
 
 PER_YEAR = {"days": 365.25, "weeks": 365.25 / 7, "months": 12.0, "years": 1.0}
 MOST_ROWS = 100_000

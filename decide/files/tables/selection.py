@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from decide.files import select_grids
-from decide.files.numbers import Decimal
+from decide.files.cells.numbers import Decimal
+from decide.files.tables import select_grids
 
 KINDS = {"q": "probabilities of death (q)", "l": "survivors (l)", "m": "central rates (m), with q = 1 − exp(−m)"}
 

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from decide.files.ages import Band
-from decide.files.choices import SEX, YEAR, choose, sex_label, year_label
-from decide.files.grids import Entry, Grid, find_grid
-from decide.files.life_tables import LARGEST_TABLE
-from decide.files.numbers import Decimal, is_blank
-from decide.files.sheets import Column, candidate_sheets, cell_at, choices_of, label
-from decide.files.text import read_bytes
+from decide.files.cells.numbers import Decimal, is_blank
+from decide.files.cells.sheets import Column, candidate_sheets, cell_at, choices_of, label
+from decide.files.cells.text import read_bytes
+from decide.files.tables.ages import Band
+from decide.files.tables.choices import SEX, YEAR, choose, sex_label, year_label
+from decide.files.tables.grids import Entry, Grid, find_grid
+from decide.files.tables.life_tables import LARGEST_TABLE
 from preferences.arrays import Array
 from problems.actuarial.tables import implausibility, sex_named_in
 

@@ -11,9 +11,9 @@ from functools import cached_property
 from itertools import repeat
 from typing import Any
 
-from decide.files.large_sheets import LargeSheets, are_large_and_plain
-from decide.files.numbers import Proportion
-from decide.files.text import MEGABYTE
+from decide.files.cells.large_sheets import LargeSheets, are_large_and_plain
+from decide.files.cells.numbers import Proportion
+from decide.files.cells.text import MEGABYTE
 
 MOST_UNPACKED = 800 * MEGABYTE
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 2000

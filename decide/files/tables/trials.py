@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from decide.files import answers
-from decide.files.choices import unit_in, year_label
-from decide.files.numbers import Decimal, is_blank
-from decide.files.records import Records, read_records
-from decide.files.sheets import label
+from decide.files.cells.numbers import Decimal, is_blank
+from decide.files.cells.sheets import label
+from decide.files.tables import answers
+from decide.files.tables.choices import unit_in, year_label
+from decide.files.tables.records import Records, read_records
 from preferences.arrays import Array
 from preferences.estimation.trials import Trials
 

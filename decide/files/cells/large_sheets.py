@@ -12,7 +12,7 @@ from typing import IO, Any
 
 from defusedxml import ElementTree
 
-from decide.files.text import MEGABYTE
+from decide.files.cells.text import MEGABYTE
 
 LARGE = MEGABYTE
 _CELL = re.compile(rb"<(?:\w+:)?c[\s>/]")
