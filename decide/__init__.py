@@ -33,12 +33,8 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from decide.across_people import PeopleComparison
     from decide.cases.errors import CaseError
-    from decide.comparing import Comparison, compare
     from decide.files.tables.life_tables import read_table
-    from decide.fitting import fit
-    from decide.fitting.result import FitResult
     from decide.kinds.advice.result import AdviceResult
     from decide.kinds.combined.result import CombinedResult
     from decide.kinds.custom.result import DecisionResult, FrontResult
@@ -50,7 +46,11 @@ if TYPE_CHECKING:
     from decide.plugins import register
     from decide.result import Result
     from decide.solving import solve
-    from decide.sweeping import sweep
+    from decide.studies.compare.people import PeopleComparison
+    from decide.studies.compare.run import Comparison, compare
+    from decide.studies.fit.result import FitResult
+    from decide.studies.fit.run import fit
+    from decide.studies.sweep.run import sweep
     from decide.tapes import value_tape
 else:
     # The same names, each imported on first use: loading them all would add a third to the command's start.
@@ -58,24 +58,24 @@ else:
         "AdviceResult": "kinds.advice.result",
         "CaseError": "cases.errors",
         "CombinedResult": "kinds.combined.result",
-        "Comparison": "comparing",
+        "Comparison": "studies.compare.run",
         "DeathBondResult": "kinds.death_bond.result",
         "DecisionResult": "kinds.custom.result",
-        "FitResult": "fitting.result",
+        "FitResult": "studies.fit.result",
         "FrontResult": "kinds.custom.result",
         "InsuredLoanResult": "kinds.insured_loan.result",
         "NegotiationResult": "kinds.negotiation.result",
-        "PeopleComparison": "across_people",
+        "PeopleComparison": "studies.compare.people",
         "PoolResult": "kinds.pool.result",
         "ResaleBatchResult": "kinds.resale.result",
         "ResaleResult": "kinds.resale.result",
         "Result": "result",
-        "compare": "comparing",
-        "fit": "fitting",
+        "compare": "studies.compare.run",
+        "fit": "studies.fit.run",
         "read_table": "files.tables.life_tables",
         "register": "plugins",
         "solve": "solving",
-        "sweep": "sweeping",
+        "sweep": "studies.sweep.run",
         "value_tape": "tapes",
     }
 

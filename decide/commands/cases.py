@@ -101,7 +101,7 @@ def compare(
 
 def _values(key: str, text: str) -> list[Any]:
     """The values of START:STOP:COUNT, or of a list with commas."""
-    from decide.sweeping import MOST_POINTS
+    from decide.studies.sweep.run import MOST_POINTS
 
     if not re.fullmatch(r"[-+\d.eE%_\s]*:[-+\d.eE%_\s:]*", text):
         listed = parse_value(f"[{text}]")

@@ -12,9 +12,9 @@ from decide.commands.prompts import amount_option, ask, typed_amount
 from decide.files.cells.numbers import Numbers
 from decide.files.tables.answers import COLUMNS, read_answers, signed
 from decide.files.writing import write_rows
-from decide.views import elicitation
+from decide.studies.elicit import view as elicitation
 from decide.views.terminal import as_text
-from preferences.fitting import Gamble, bears_on, contradictions, fit_models, questions, wealth_for
+from preferences.estimation.fitting import Gamble, bears_on, contradictions, fit_models, questions, wealth_for
 
 
 def elicit(

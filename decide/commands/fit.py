@@ -32,7 +32,7 @@ def fit(
     sheet: Sheet = None,
 ) -> None:
     """Fit behaviour models to people's answers, and rank them."""
-    from decide.fitting.models import numbers_in
+    from decide.studies.fit.models import numbers_in
 
     check_outputs(file, plot, None)
     with progress_bar("Steps") as progress:

@@ -7,13 +7,13 @@ from typer import Exit
 
 from decide.commands.common import print_json, progress_bar, tell
 from decide.commands.prompts import ask, typed_amount
-from decide.comparing import comparable
 from decide.files.cells.numbers import Numbers
 from decide.files.tables.interview import read_interview, write_interview
 from decide.files.writing import TABLE_FORMATS, check_target
-from decide.interviewing import QUESTIONS, Interview, conclusions, stake_for
 from decide.kinds.kind import Options
-from decide.views import elicitation
+from decide.studies.compare.run import comparable
+from decide.studies.elicit import view as elicitation
+from decide.studies.elicit.run import QUESTIONS, Interview, conclusions, stake_for
 from decide.views.terminal import as_text
 
 _BACK = "back"

@@ -14,9 +14,8 @@ from decide.solvers import piecewise
 from decide.solvers.dispatch import optimise
 from decide.solvers.proof import GAP, upper_bound
 from decide.solvers.solution import SOLVER_NAMES, Solution
-from decide.views import comparison
-from decide.views.canvas import Chart
-from decide.views.document import Columns
+from decide.views.canvas import Chart, line_style, literal
+from decide.views.document import Columns, in_money, percent
 from preferences import Preference
 from preferences.arrays import Array
 from preferences.errors import InputError
@@ -173,8 +172,20 @@ def decision_regrets(
     return Regrets(costs, minimax, measure, columns, partial(_regret_chart, answers, columns, minimax))
 
 
-def _regret_chart(answers: Mapping[str, SolvedDecision[Any]], columns: Columns, minimax: Any) -> Chart:
+def _regret_chart(answers: Mapping[str, SolvedDecision[Any]], columns: Columns, safest: Any) -> Chart:
+    """Each model's advice and its regrets, against the decision, which is the first of `columns`."""
     first = next(iter(answers.values()))
     decisions = first.samples(*np.sort(first.objective.ends[:, 0]))
-    curves = {name: (answer.decision, answer.regret(decisions[:, None])[:, 0]) for name, answer in answers.items()}
-    return comparison.draw(decisions, curves, columns, minimax)
+    key, (heading, show) = next(iter(columns.items()))
+    scale = 100 if show is percent else 1
+
+    def regrets(axes: Any) -> None:
+        for index, (name, answer) in enumerate(answers.items()):
+            style = line_style(index)
+            axes.plot(scale * decisions, answer.regret(decisions[:, None])[:, 0], label=literal(name), **style)
+            axes.plot(scale * answer.decision, 0, "o", color=style["color"], clip_on=False)
+        if safest:
+            axes.plot(scale * safest[key], safest["worst_regret"], "k*", markersize=12, label="Smallest worst regret")
+        axes.set(xlabel=heading + (" (%)" if scale > 1 else ""), ylabel=in_money("Regret"))
+
+    return Chart("What each decision costs under each model", [regrets])

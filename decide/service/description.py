@@ -9,9 +9,9 @@ from pydantic import TypeAdapter, create_model
 from typing_extensions import TypedDict
 
 from decide.cases.errors import Fault
-from decide.comparing import Comparison
 from decide.kinds import kinds
 from decide.result import Answer, keys_of
+from decide.studies.compare.run import Comparison
 
 _PLACE = "#/components/schemas/"
 

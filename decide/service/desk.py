@@ -8,13 +8,13 @@ from typing import Any
 from decide.cases.errors import fault
 from decide.cases.loading import Case
 from decide.cases.sections import date_as_text
-from decide.comparing import compared
 from decide.kinds import build, kind_named_in
 from decide.kinds.advice import words
 from decide.kinds.advice.options import Choice
 from decide.kinds.advice.solved import SolvedAdvice
 from decide.kinds.kind import Options
 from decide.service import jobs
+from decide.studies.compare.run import compared
 from decide.views.document import Document, chance, money, spoken
 from decide.views.report import as_pictures
 from problems.advice import Route

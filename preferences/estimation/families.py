@@ -8,8 +8,8 @@ from typing import Any, Self
 import numpy as np
 
 from preferences.arrays import Array
+from preferences.estimation.fitting import RANGES
 from preferences.estimation.trials import Trials
-from preferences.fitting import RANGES
 from preferences.preference import Preference
 from preferences.utilities import CRRA, Exponential, OverWealth
 from preferences.weightings import NoWeighting

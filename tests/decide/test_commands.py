@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import decide
-from preferences.fitting import questions
+from preferences.estimation.fitting import questions
 from support import CASES, MODELS, base, example, negotiation, shared
 
 

@@ -13,7 +13,7 @@ import decide
 from choosers import options_of, simulated, worth
 from decide.files.tables.interview import as_rows
 from decide.files.tables.trials import read_trials
-from decide.interviewing import Interview, conclusions
+from decide.studies.elicit.run import Interview, conclusions
 from experiments.people import population
 from preferences.estimation.adaptive import PRIOR
 from support import advice, base, example, shared

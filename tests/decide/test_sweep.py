@@ -8,7 +8,7 @@ from pytest import approx
 
 import decide
 from decide.kinds.resale import batch
-from decide.sweeping import points
+from decide.studies.sweep import points
 from experiments import published
 from preferences.batch import batch_size
 from support import MODELS, base, example, negotiation

@@ -1,7 +1,7 @@
 import numpy as np
 
 import reference
-from preferences.fitting import contradictions, fit_models, questions
+from preferences.estimation.fitting import contradictions, fit_models, questions
 
 TRUTH = {"curvature": 0.8, "gamma": 0.6, "gamma_loss": 0.69, "loss_aversion": 2.25}
 GAMBLES = questions(100_000)

@@ -7,7 +7,7 @@ from decide.files.cells.numbers import Decimal, in_unit, is_blank
 from decide.files.cells.sheets import candidate_sheets, cell_at, find_header
 from decide.files.cells.text import MEGABYTE, read_bytes
 from decide.files.tables.choices import unit_in
-from preferences.fitting import Gamble
+from preferences.estimation.fitting import Gamble
 
 COLUMNS = {"better": "better", "worse": "worse", "chance": "chance.*", "answer": "answer|sure amount"}
 MOST_ANSWERS = 200

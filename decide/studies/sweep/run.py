@@ -18,9 +18,9 @@ from decide.kinds import kind_named_in, kind_of
 from decide.parallel import Mapper, mapper
 from decide.plugins import sources
 from decide.solvers.dispatch import check_solver
-from decide.sweeping.jumps import JUMP_COLUMNS, mark_jumps
-from decide.sweeping.points import Point, Row, solve_points
-from decide.views import sweep as view
+from decide.studies.sweep import view
+from decide.studies.sweep.jumps import JUMP_COLUMNS, mark_jumps
+from decide.studies.sweep.points import Point, Row, solve_points
 from decide.views.canvas import PLOT_FORMATS, save
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from decide.across_people import across
 from decide.files.tables.interview import as_rows
 from decide.kinds.kind import Built, Kind
+from decide.studies.compare.people import across
 from preferences.arrays import Array, checked
 from preferences.estimation import adaptive
 from preferences.estimation.families import OF_ANSWERS

@@ -1,8 +1,8 @@
 """The questions of `decide elicit`, and what the answers show."""
 
 from decide.views.document import Data, Document, Table, chance, percent
+from preferences.estimation.fitting import Gamble
 from preferences.estimation.trials import Trials
-from preferences.fitting import Gamble
 
 
 def _amount(amount: float) -> str:

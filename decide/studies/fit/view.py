@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from decide.files.tables.trials import Answered
-from decide.fitting.result import ModelFit
+from decide.studies.fit.result import ModelFit
 from decide.views.canvas import BLUE, GREY, RED, Chart
 from decide.views.document import Document, Table
 from preferences import Preference

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from decide.files.tables.trials import Answered
-from decide.fitting.result import Estimate, ModelFit
+from decide.studies.fit.result import Estimate, ModelFit
 from preferences.estimation.families import OF_ANSWERS, Family, Parameter
 
 _REASONS = {

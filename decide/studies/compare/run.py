@@ -7,14 +7,14 @@ from typing import Any, TypeAlias, overload
 
 import numpy as np
 
-from decide.across_people import PeopleComparison, across
 from decide.cases.loading import load_case
 from decide.cases.people import read_people
 from decide.kinds import build, kind_named_in, kind_of, kinds
 from decide.kinds.kind import Built, Kind, Options, Regrets, Solved
 from decide.kinds.variations import named_models, registered_models
 from decide.result import Answer, plain
-from decide.views import comparison
+from decide.studies.compare import view as comparison
+from decide.studies.compare.people import PeopleComparison, across
 from decide.views.assumptions import input_tables
 from decide.views.canvas import Chart
 from decide.views.document import Document, Fact, Table

@@ -12,9 +12,9 @@ from decide.files.tables.choices import pairs_of
 from decide.files.tables.records import as_written
 from decide.files.tables.trials import Answered, read_trials
 from decide.files.writing import TABLE_FORMATS, check_target, write_rows
-from decide.fitting.fitted import Fitted, ModelStudy
-from decide.fitting.models import models_named, numbers_in
-from decide.fitting.result import FitResult
+from decide.studies.fit.fitted import Fitted, ModelStudy
+from decide.studies.fit.models import models_named, numbers_in
+from decide.studies.fit.result import FitResult
 from preferences.estimation.likelihood import Likelihood
 from preferences.estimation.study import FOLDS, Design, Study
 from preferences.estimation.trials import Trials

@@ -1,10 +1,8 @@
 """Behaviour models side by side."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
-from decide.views.canvas import Chart, line_style, literal
-from decide.views.document import Columns, Data, Document, Table, in_money, money, percent
+from decide.views.document import Columns, Data, Document, Table, money
 from decide.views.facts import model_in_words
 
 
@@ -45,20 +43,3 @@ def describe(data: Data, columns: Columns, measure: str, in_words: Callable[[], 
         ),
     ]
     return Document("Behaviour models compared", answer, tables, data["warnings"], technical=technical)
-
-
-def draw(decisions: Any, curves: Mapping[str, tuple[float, Any]], columns: Columns, safest: Data | None) -> Chart:
-    """Return each model's advice and its regrets, against the decision, which is the first of `columns`."""
-    key, (heading, show) = next(iter(columns.items()))
-    scale = 100 if show is percent else 1
-
-    def regrets(axes: Any) -> None:
-        for index, (name, (advice, regret)) in enumerate(curves.items()):
-            style = line_style(index)
-            axes.plot(scale * decisions, regret, label=literal(name), **style)
-            axes.plot(scale * advice, 0, "o", color=style["color"], clip_on=False)
-        if safest:
-            axes.plot(scale * safest[key], safest["worst_regret"], "k*", markersize=12, label="Smallest worst regret")
-        axes.set(xlabel=heading + (" (%)" if scale > 1 else ""), ylabel=in_money("Regret"))
-
-    return Chart("What each decision costs under each model", [regrets])

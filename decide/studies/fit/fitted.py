@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from decide.files.tables.trials import Answered
-from decide.fitting import view
-from decide.fitting.cautions import cautions
-from decide.fitting.models import Model
-from decide.fitting.result import Estimate, FitResult, ModelFit, PersonFit
 from decide.result import plain
+from decide.studies.fit import view
+from decide.studies.fit.models import Model
+from decide.studies.fit.result import Estimate, FitResult, ModelFit, PersonFit
+from decide.studies.fit.warnings import cautions
 from decide.views.canvas import Chart
 from decide.views.document import Document
 from decide.views.presentation import Presentation

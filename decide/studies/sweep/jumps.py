@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from decide.sweeping.points import Point, Row
+from decide.studies.sweep.points import Point, Row
 
 JUMP_COLUMNS = ("jump_at", "jump_from", "jump_to")
 SMALLEST_JUMP = 1e-4

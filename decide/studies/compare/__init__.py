@@ -1,0 +1,1 @@
+"""One case under several behaviour models, or for many people."""

@@ -1,0 +1,1 @@
+"""Behaviour models fitted to many choices."""

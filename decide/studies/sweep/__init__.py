@@ -1,0 +1,1 @@
+"""One case over a grid of values."""
