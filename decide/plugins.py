@@ -15,8 +15,8 @@ from pydantic import PydanticUserError, TypeAdapter
 
 from decide.cases import registry
 from decide.cases.fields import Section, keyword
+from decide.cases.preferences import BUILT_IN_PARTS, CHOOSING
 from decide.cases.registry import Plugin
-from decide.cases.tastes import BUILT_IN_PARTS, CHOOSING
 from decide.kinds import BUILT_IN
 from preferences import Utility, Weighting
 from problems import Problem

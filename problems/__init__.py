@@ -17,7 +17,7 @@ from problems.advice import Advice, Offer
 from problems.base import MultiObjectiveProblem, Problem, Scenarios
 from problems.combined import Combined
 from problems.death_bond import DeathBond
-from problems.household import Household
+from problems.households.budget import Household
 from problems.insured_loan import InsuredLoan
 from problems.negotiation import Negotiation
 from problems.resale import Resale

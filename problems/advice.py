@@ -14,8 +14,8 @@ from preferences.errors import InputError
 from problems.actuarial import Policy, Prognosis
 from problems.actuarial.policies import RATE_HINT, accelerated_share, net_benefit
 from problems.cover import Cover
-from problems.household import Budget, Household
-from problems.ledger import Plans
+from problems.households.budget import Budget, Household
+from problems.households.ledger import Plans
 from problems.resale import check_seller
 from problems.tax import Tax, tax_on
 

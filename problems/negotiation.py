@@ -16,7 +16,7 @@ from problems.actuarial.policies import as_bought, net_benefit, premium_this_yea
 from problems.actuarial.prognosis import deaths_by_step
 from problems.advice import Advice
 from problems.cover import Cover
-from problems.household import Household
+from problems.households.budget import Household
 from problems.legal_floors import Floor, legal_floor
 from problems.objective import NOISE, AffineFlows, Objective, ends_of, noise_of
 from problems.resale import Resale, Sale, Seller

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from decide.cases.context import Context
+from decide.cases.preferences import CHOOSING, build_preference, with_registered_parts
 from decide.cases.sections import Person, PreferenceSection
-from decide.cases.tastes import CHOOSING, build_preference, with_registered_parts
 from decide.cases.validation import known_keys, validated
 from decide.files.cells.numbers import is_blank, looks_numeric
 from decide.files.cells.sheets import label

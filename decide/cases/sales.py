@@ -9,9 +9,9 @@ from pydantic import Field
 from decide.cases.context import Context
 from decide.cases.fields import Amount, Fraction, Margin, Positive, Rate, Section, Series
 from decide.cases.policies import build_policy
+from decide.cases.preferences import BUILT_IN_PARTS, build_preference
 from decide.cases.prognoses import build_prognosis
 from decide.cases.sections import AnyCase, Person, PolicySection, PreferenceSection, PrognosisSection
-from decide.cases.tastes import BUILT_IN_PARTS, build_preference
 from preferences import Utility
 from problems import Household, Tax
 

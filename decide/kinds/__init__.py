@@ -14,9 +14,9 @@ from decide.cases.context import Context
 from decide.cases.errors import fault
 from decide.cases.fields import keyword
 from decide.cases.loading import Case, load_case
+from decide.cases.preferences import with_registered_parts
 from decide.cases.registry import Plugin, registered
 from decide.cases.sections import Person
-from decide.cases.tastes import with_registered_parts
 from decide.cases.validation import known_keys, shown, validated
 from decide.kinds.kind import Built, Kind
 from problems import MultiObjectiveProblem, Problem

@@ -14,7 +14,7 @@ from starlette.requests import ClientDisconnect
 
 from decide import __version__
 from decide.kinds import examples
-from decide.service import desk, guards, jobs, page
+from decide.service import guards, jobs, page, page_data
 from decide.service.description import json_of, schemas
 from decide.service.jobs import Job, Reply
 from decide.service.workers import Workers
@@ -117,9 +117,9 @@ def description(request: Request) -> dict[str, Any]:
 @_guarded.post("/page/{part}", include_in_schema=False)
 async def for_the_page(part: str, request: Request) -> Response:
     """Return a part of the page. A slip in the form is no failure, so it must not show as one in the console."""
-    if part not in desk.PARTS:
+    if part not in page_data.PARTS:
         raise HTTPException(404)
-    reply = await _reply(desk.PARTS[part], request)
+    reply = await _reply(page_data.PARTS[part], request)
     return _response(reply._replace(status=200) if reply.status == 422 else reply)
 
 

@@ -7,7 +7,7 @@ from preferences import NoWeighting, Preference, Prospect
 from preferences.utilities import Linear
 from problems.actuarial import Policy, Prognosis
 from problems.cover import Cover
-from problems.household import Budget
+from problems.households.budget import Budget
 
 ATTITUDE = "Attitude to risk"
 MODEL_WORDS = {

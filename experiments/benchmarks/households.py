@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from decide.kinds import build
-from decide.kinds.advice.choosing import Ranking
-from decide.kinds.advice.options import Client
+from decide.kinds.selling.client import Client
+from decide.kinds.selling.ranking import Ranking
 from experiments.benchmarks.family import Case, family
 from experiments.benchmarks.timing import Array, Line, require, timed, tk
 from problems import Advice

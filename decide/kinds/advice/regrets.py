@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from decide.kinds.advice import words
-from decide.kinds.advice.options import Choice
 from decide.kinds.advice.solved import COLUMNS, SolvedAdvice
 from decide.kinds.kind import Regrets
+from decide.kinds.selling.client import Choice
 from decide.solvers import pruning
 from decide.views.canvas import Chart, line_style, literal
 from decide.views.document import figure, in_money, money, spoken

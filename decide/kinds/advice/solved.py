@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from decide.kinds import contracts
 from decide.kinds.advice import view, words
-from decide.kinds.advice.cautions import cautions
-from decide.kinds.advice.choosing import Ranking
-from decide.kinds.advice.front import front
-from decide.kinds.advice.options import Choice, Client
 from decide.kinds.advice.result import AdviceOption, AdviceResult
+from decide.kinds.advice.warnings import cautions
 from decide.kinds.kind import Solved, Step
+from decide.kinds.selling import contracts
+from decide.kinds.selling.client import Choice, Client
+from decide.kinds.selling.front import front
+from decide.kinds.selling.ranking import Ranking
 from decide.kinds.variations import by_model, by_prognosis, varied_table
 from decide.views.canvas import Chart
 from decide.views.document import Columns, Document, Fact, Table, chance, money, spoken

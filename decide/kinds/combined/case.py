@@ -15,6 +15,7 @@ from decide.cases.fields import (
     Word,
     Years,
 )
+from decide.cases.preferences import build_preference
 from decide.cases.sections import (
     AnyCase,
     Person,
@@ -22,7 +23,6 @@ from decide.cases.sections import (
     Rates,
     Table,
 )
-from decide.cases.tastes import build_preference
 from problems import Combined
 from problems.actuarial import CancerModel
 

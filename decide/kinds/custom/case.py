@@ -7,9 +7,9 @@ from pydantic import create_model
 
 from decide.cases.context import Context
 from decide.cases.fields import Section, Word
+from decide.cases.preferences import build_preference
 from decide.cases.registry import Plugin
 from decide.cases.sections import AnyCase, PreferenceSection
-from decide.cases.tastes import build_preference
 from decide.kinds.kind import changed
 
 

@@ -6,9 +6,9 @@ from pydantic import Field
 
 from decide.cases.context import Context
 from decide.cases.fields import Amount, Count, Fraction, Section, Word
+from decide.cases.preferences import build_preference
 from decide.cases.sales import HouseholdSection, SaleCase, Terms, sale_of
 from decide.cases.sections import Investor, Taste
-from decide.cases.tastes import build_preference
 from problems import Negotiation
 
 

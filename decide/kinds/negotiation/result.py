@@ -6,7 +6,7 @@ from functools import cached_property
 
 from typing_extensions import TypedDict
 
-from decide.kinds.contracts import AccountFigures
+from decide.kinds.selling.contracts import AccountFigures
 from decide.result import PriceRange, Result
 
 

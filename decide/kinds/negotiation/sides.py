@@ -8,19 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from decide.kinds.advice import words
-from decide.kinds.advice.choosing import Ranking
-from decide.kinds.advice.options import Client, beats
-from decide.kinds.resale.shares import best_shares
+from decide.kinds.selling.client import Client, beats
+from decide.kinds.selling.ranking import Ranking
+from decide.kinds.selling.shares import best_shares
 from decide.solvers import pruning
 from decide.solvers.dispatch import optimise, optimise_quickly
 from decide.solvers.solution import NotApplicableError
 from preferences.arrays import Array
 from preferences.errors import InputError
-from problems.ledger import Plans
+from problems.households.ledger import Plans
+from problems.households.welfare import Welfare
 from problems.negotiation import Parties
 from problems.objective import Objective
 from problems.tax import tax_on
-from problems.welfare import Welfare
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from decide.kinds import contracts
 from decide.kinds.kind import Solved, Step
 from decide.kinds.negotiation import view
 from decide.kinds.negotiation.bargaining import Bargain, EvolvedBargain
 from decide.kinds.negotiation.posting import best_response
 from decide.kinds.negotiation.result import NegotiationResult
 from decide.kinds.negotiation.sides import HouseholdSeller, PapersSeller
+from decide.kinds.selling import contracts
 from decide.kinds.variations import by_model, by_prognosis, by_rate
 from decide.result import plain
 from decide.views.canvas import Chart

@@ -13,8 +13,8 @@ from decide.kinds.kind import Built, Options, Solved
 from decide.kinds.resale import view
 from decide.kinds.resale.options import Option, options
 from decide.kinds.resale.result import ResaleBatchResult
-from decide.kinds.resale.shares import best_shares
 from decide.kinds.resale.solved import SolvedResale
+from decide.kinds.selling.shares import best_shares
 from decide.solvers.solution import Solution
 from decide.views.canvas import Chart
 from decide.views.document import Document

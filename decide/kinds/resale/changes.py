@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from decide.kinds.resale.result import AdviceChange
-from decide.kinds.resale.shares import best_shares
-from decide.kinds.resale.theorems import obstacle
+from decide.kinds.selling.shares import best_shares
+from decide.kinds.selling.theorems import obstacle
 from decide.solvers.dispatch import optimise_quickly
 from preferences.arrays import Array
 from problems import Resale

@@ -6,8 +6,8 @@ from functools import cached_property
 
 from typing_extensions import TypedDict
 
-from decide.kinds.contracts import AccountFigures
 from decide.kinds.decision import OptimumResult
+from decide.kinds.selling.contracts import AccountFigures
 from decide.result import PriceRange, Result
 from decide.solvers.solution import SOLVER_NAMES, Solution
 from preferences.arrays import Array

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from decide.kinds import contracts
 from decide.kinds.decision import SolvedDecision, decision_regrets
 from decide.kinds.kind import Regrets, Step
 from decide.kinds.resale import options, view
 from decide.kinds.resale.changes import advice_changes
 from decide.kinds.resale.result import ResaleResult
-from decide.kinds.resale.shares import best_shares
+from decide.kinds.selling import contracts
+from decide.kinds.selling.shares import best_shares
 from decide.kinds.variations import by_model, by_prognosis, varied_table
 from decide.solvers.solution import SOLVER_NAMES, Solution
 from decide.views.canvas import Chart

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from decide.cases.fields import keyword
-from decide.cases.tastes import USUAL_PARTS, parts
+from decide.cases.preferences import USUAL_PARTS, parts
 from preferences import Utility, Weighting
 from preferences.estimation.families import Family
 from preferences.estimation.trials import Trials

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decide.kinds.resale.theorems import Theorems, obstacle
+from decide.kinds.selling.theorems import Theorems, obstacle
 from decide.solvers.dispatch import in_parts, optimise
 from decide.solvers.solution import NotApplicableError, Solution
 from preferences.arrays import Array

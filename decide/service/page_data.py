@@ -10,9 +10,9 @@ from decide.cases.loading import Case
 from decide.cases.sections import date_as_text
 from decide.kinds import build, kind_named_in
 from decide.kinds.advice import words
-from decide.kinds.advice.options import Choice
 from decide.kinds.advice.solved import SolvedAdvice
 from decide.kinds.kind import Options
+from decide.kinds.selling.client import Choice
 from decide.service import jobs
 from decide.studies.compare.run import compared
 from decide.views.document import Document, chance, money, spoken

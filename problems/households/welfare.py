@@ -11,8 +11,8 @@ from preferences.arrays import Array
 from preferences.preference import with_wealth
 from preferences.ranking import rank_dependent_value, weights_in_order
 from preferences.utilities import check_rising
-from problems.household import Budget
-from problems.ledger import Ledger, Paths, Plans
+from problems.households.budget import Budget
+from problems.households.ledger import Ledger, Paths, Plans
 from problems.objective import RuggedObjective
 
 #: Shortfalls below this fraction of a month's needs are rounding.

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from decide.kinds.advice.front import front
-from decide.kinds.advice.options import Choice, Client, Limits, beats
+from decide.kinds.selling.client import Choice, Client, Limits, beats
+from decide.kinds.selling.front import front
 from preferences.errors import InputError
 from problems.advice import KEEP, LAPSE, Offer, Route, Routes, brings_cash, keeping_for_years, routes_of, sale_to
 

@@ -15,10 +15,10 @@ from preferences.arrays import Array
 from problems.actuarial.policies import as_bought, net_benefit, premium_this_year
 from problems.advice import Advice, Route, Routes, budget_of
 from problems.cover import Cover
-from problems.household import Budget
-from problems.ledger import Plans
+from problems.households.budget import Budget
+from problems.households.ledger import Plans
+from problems.households.welfare import Welfare
 from problems.objective import RuggedObjective
-from problems.welfare import Welfare
 
 #: Values tie if they differ by less than this fraction.
 TIE = 1e-11

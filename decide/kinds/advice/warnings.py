@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from decide.kinds import contracts
-from decide.kinds.advice.choosing import Ranking
-from decide.kinds.advice.options import Client, beats
 from decide.kinds.advice.words import REMOTE, Entry, label
+from decide.kinds.selling import contracts
+from decide.kinds.selling.client import Client, beats
+from decide.kinds.selling.ranking import Ranking
 from decide.views.document import chance, duration, money, percent
 from preferences.utilities import OverWealth
 from problems.advice import brings_cash, routes_of

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from decide.kinds.advice.options import Choice, Client, Limits
+from decide.kinds.selling.client import Choice, Client, Limits
 from decide.solvers.pareto import Points, efficient
 from preferences.arrays import Array
 from problems.advice import Route, Routes
-from problems.household import Budget
+from problems.households.budget import Budget
 
 MOST_POINTS = 200
 #: How far to each side of an edge a share is put, so that rounding cannot move it across.

@@ -9,7 +9,7 @@ import numpy as np
 from preferences.arrays import Array, by_rows, check_field, check_optional, checked
 from problems.actuarial.policies import RATE_HINT
 from problems.cover import Cover
-from problems.ledger import Ledger, Paths, Plans
+from problems.households.ledger import Ledger, Paths, Plans
 
 #: Plans are run so many cells at a time, which keeps them in the processor's cache.
 _BLOCK = 1 << 16

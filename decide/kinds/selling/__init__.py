@@ -1,0 +1,1 @@
+"""What resale, negotiation and advice share. It is no kind itself, and imports none."""
