@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, TypedDict, Unpack, overload
 
 from decide.kinds import build
-from decide.kinds.kind import Options
+from decide.kinds.kind import How
 from decide.result import Result
 from decide.solvers.dispatch import check_solver
 from preferences.arrays import whole
@@ -21,30 +21,30 @@ if TYPE_CHECKING:
     from decide.kinds.resale.result import ResaleResult
 
 
-class _How(TypedDict, total=False):
+class _Keywords(TypedDict, total=False):
     prove: bool
     seed: int | None
 
 
 # These only tell a type checker which result belongs to which problem.
 @overload
-def solve(case: Resale, solver: str = ..., **how: Unpack[_How]) -> ResaleResult: ...  # type: ignore[overload-overlap]
+def solve(case: Resale, solver: str = ..., **how: Unpack[_Keywords]) -> ResaleResult: ...  # type: ignore[overload-overlap]
 @overload
-def solve(case: Advice, solver: str = ..., **how: Unpack[_How]) -> AdviceResult: ...
+def solve(case: Advice, solver: str = ..., **how: Unpack[_Keywords]) -> AdviceResult: ...
 @overload
-def solve(case: Negotiation, solver: str = ..., **how: Unpack[_How]) -> NegotiationResult: ...
+def solve(case: Negotiation, solver: str = ..., **how: Unpack[_Keywords]) -> NegotiationResult: ...
 @overload
-def solve(case: Combined, solver: str = ..., **how: Unpack[_How]) -> CombinedResult: ...  # type: ignore[overload-overlap]
+def solve(case: Combined, solver: str = ..., **how: Unpack[_Keywords]) -> CombinedResult: ...  # type: ignore[overload-overlap]
 @overload
-def solve(case: DeathBond, solver: str = ..., **how: Unpack[_How]) -> DeathBondResult: ...
+def solve(case: DeathBond, solver: str = ..., **how: Unpack[_Keywords]) -> DeathBondResult: ...
 @overload
-def solve(case: InsuredLoan, solver: str = ..., **how: Unpack[_How]) -> InsuredLoanResult: ...
+def solve(case: InsuredLoan, solver: str = ..., **how: Unpack[_Keywords]) -> InsuredLoanResult: ...
 @overload
-def solve(case: Problem, solver: str = ..., **how: Unpack[_How]) -> DecisionResult: ...
+def solve(case: Problem, solver: str = ..., **how: Unpack[_Keywords]) -> DecisionResult: ...
 @overload
-def solve(case: MultiObjectiveProblem, solver: str = ..., **how: Unpack[_How]) -> FrontResult: ...
+def solve(case: MultiObjectiveProblem, solver: str = ..., **how: Unpack[_Keywords]) -> FrontResult: ...
 @overload
-def solve(case: object, solver: str = ..., **how: Unpack[_How]) -> Result: ...
+def solve(case: object, solver: str = ..., **how: Unpack[_Keywords]) -> Result: ...
 def solve(case: object, solver: str = "auto", *, prove: bool = False, seed: int | None = None) -> Result:
     """Solve a case.
 
@@ -66,7 +66,7 @@ def solve(case: object, solver: str = "auto", *, prove: bool = False, seed: int 
         For a fault of a problem object, or a solver that does not apply.
     """
     check_solver(solver)
-    options = Options(solver, prove, None if seed is None else whole("seed", seed, most=2**32 - 1))
+    how = How(solver, prove, None if seed is None else whole("seed", seed, most=2**32 - 1))
     kind, built = build(case)
     with kind.faults(built):
-        return kind.solve(built, options).result
+        return kind.solve(built, how).result

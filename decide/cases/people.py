@@ -53,8 +53,8 @@ def read_people(source: Any, basis: str) -> People:
         given = {key: values[at] for key, values in columns.items() if values[at] is not None}
         try:
             model = next((model for key, model in _IMPLIED.items() if key in given), "expected-value")
-            taste = validated({"basis": basis, "model": model} | given, section)
-            preferences[name] = build_preference("preference", taste, context)
+            chosen = validated({"basis": basis, "model": model} | given, section)
+            preferences[name] = build_preference("preference", chosen, context)
         except ValueError as error:
             raise ValueError(f"{records.name}, row {records.rows[at][0]}: {error}") from None
     warnings = [*dict.fromkeys(context.warnings), *_of_other_columns(records, set(places.values()))]

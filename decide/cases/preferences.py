@@ -11,7 +11,7 @@ from decide.cases.context import Context
 from decide.cases.errors import fault
 from decide.cases.fields import Section, Word
 from decide.cases.registry import registered
-from decide.cases.sections import Taste
+from decide.cases.sections import ModelSection
 from preferences import CRRA, Exponential, Linear, Power, Preference, Prospect, Utility, Weighting
 from preferences.models import GAMMA_LOSS, WEIGHTINGS
 
@@ -36,23 +36,23 @@ def parts(role: type) -> dict[str, Any]:
     return BUILT_IN_PARTS[role] | {plugin.name: plugin.cls for plugin in registered(role)}
 
 
-def build_preference(key: str, taste: Taste, context: Context) -> Preference:
+def build_preference(key: str, chosen: ModelSection, context: Context) -> Preference:
     """Return the model with its changes, and warn of keys that it does not use."""
-    usual_utility, usual_weighting = USUAL_PARTS[taste.model]
-    utility = parts(Utility)[taste.utility or usual_utility]
-    weighting = parts(Weighting)[taste.weighting or usual_weighting]
-    given = {name: value for name, value in taste if value is not None and name not in CHOOSING}
+    usual_utility, usual_weighting = USUAL_PARTS[chosen.model]
+    utility = parts(Utility)[chosen.utility or usual_utility]
+    weighting = parts(Weighting)[chosen.weighting or usual_weighting]
+    given = {name: value for name, value in chosen if value is not None and name not in CHOOSING}
     if utility is Exponential and "risk_aversion" not in given:
         raise fault(f"{key}.risk_aversion", "is missing; exponential utility needs it; 1 over the benefit is usual")
     of_utility, of_gains = _arguments(key, utility, given), _arguments(key, weighting, given)
     if shared := of_utility.keys() & of_gains.keys():
         raise fault(f"{key}.{min(shared)}", "is a field of both the utility and the weighting; rename one of them")
     used, losses = {*of_utility, *of_gains}, None
-    if taste.model == "prospect" and utility is Exponential:
+    if chosen.model == "prospect" and utility is Exponential:
         of_utility.setdefault("loss_aversion", Prospect.loss_aversion)
     with context.at(key):
         own_utility, gains = utility(**of_utility), weighting(**of_gains)
-    if taste.model == "prospect" and weighting is not WEIGHTINGS["none"]:
+    if chosen.model == "prospect" and weighting is not WEIGHTINGS["none"]:
         of_losses = dict(of_gains)
         if hasattr(gains, "gamma"):
             used.add("gamma_loss")
@@ -62,10 +62,10 @@ def build_preference(key: str, taste: Taste, context: Context) -> Preference:
         with context.at(key, gamma=f"{key}.gamma_loss"):
             losses = weighting(**of_losses)
     context.warnings += [
-        f"{key}.{name} has no effect under this {taste.model} model." for name in given if name not in used
+        f"{key}.{name} has no effect under this {chosen.model} model." for name in given if name not in used
     ]
     with context.at(key):
-        return Preference(own_utility, gains, losses, getattr(taste, "basis", "present-value"))
+        return Preference(own_utility, gains, losses, getattr(chosen, "basis", "present-value"))
 
 
 def _arguments(key: str, part: Any, given: dict[str, Any]) -> dict[str, Any]:
@@ -80,7 +80,7 @@ def with_registered_parts(model: type[S]) -> type[S]:
     if not (plugins := (*registered(Utility), *registered(Weighting))):
         return model
     changes: dict[str, Any] = {}
-    if issubclass(model, Taste):
+    if issubclass(model, ModelSection):
         for key, role in (("utility", Utility), ("weighting", Weighting)):
             changes[key] = Word[Literal[tuple(parts(role))]] | None, None  # type: ignore[misc]
         for name in dict.fromkeys(name for plugin in plugins for name in plugin.keys):

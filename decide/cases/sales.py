@@ -75,10 +75,10 @@ class HouseholdSection(Section):
 
 def sale_of(case: SaleCase, context: Context, household: HouseholdSection | None = None) -> dict[str, Any]:
     """Return the arguments that describe the policy and its seller, and any household."""
-    outlook, taste = case.prognosis, case.preference
+    outlook, preference = case.prognosis, case.preference
     own: dict[str, Any] = {}
     if household is not None:
-        outlook, taste = _for_a_household(outlook, taste, context)
+        outlook, preference = _for_a_household(outlook, preference, context)
         with context.at("household"):
             own = {"household": Household(**household.model_dump())}
     by_month = case.policy.account is not None or (case.policy.term_years_left or 0) % 1 > 0
@@ -97,7 +97,7 @@ def sale_of(case: SaleCase, context: Context, household: HouseholdSection | None
     return {
         "policy": build_policy(case.policy, context, math.ceil(prognosis.times[-1]), case.partner is not None),
         "prognosis": prognosis,
-        "preference": build_preference("preference", taste, context),
+        "preference": build_preference("preference", preference, context),
         **case.insured.model_dump(exclude={"age", "sex"}),
         **own,
     }
@@ -113,16 +113,16 @@ def _tax(section: TaxSection, context: Context) -> Tax:
 
 
 def _for_a_household(
-    outlook: PrognosisSection, taste: PreferenceSection, context: Context
+    outlook: PrognosisSection, preference: PreferenceSection, context: Context
 ) -> tuple[PrognosisSection, PreferenceSection]:
     """A budget is monthly, and has its own wealth and basis."""
     if outlook.step == "year":
         context.warnings.append("prognosis.step has no effect: a household's budget is always monthly.")
-    own_wealth = taste.utility is not None and taste.utility not in BUILT_IN_PARTS[Utility]
+    own_wealth = preference.utility is not None and preference.utility not in BUILT_IN_PARTS[Utility]
     unused = {"basis": "cash-flows"} | ({} if own_wealth else {"wealth": None})
     context.warnings += [
         f"preference.{key} has no effect: the household's own budget takes its place."
         for key in unused
-        if key in taste.model_fields_set
+        if key in preference.model_fields_set
     ]
-    return outlook.model_copy(update={"step": "month"}), taste.model_copy(update=unused)
+    return outlook.model_copy(update={"step": "month"}), preference.model_copy(update=unused)

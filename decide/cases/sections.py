@@ -167,7 +167,7 @@ class PrognosisSection(Section):
     step: Word[Literal["year", "month"]] | None = None
 
 
-class Taste(Section):
+class ModelSection(Section):
     """A behaviour model, and any changes to its defaults."""
 
     model: Word[Literal["expected-value", "expected-utility", "rank-dependent", "prospect"]]
@@ -182,7 +182,7 @@ class Taste(Section):
     delta: Positive | None = None
 
 
-class PreferenceSection(Taste):
+class PreferenceSection(ModelSection):
     """How the person treats risk."""
 
     basis: Word[Literal["cash-flows", "present-value"]] = "cash-flows"

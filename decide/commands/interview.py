@@ -10,7 +10,7 @@ from decide.commands.prompts import ask, typed_amount
 from decide.files.cells.numbers import Numbers
 from decide.files.tables.interview import read_interview, write_interview
 from decide.files.writing import TABLE_FORMATS, check_target
-from decide.kinds.kind import Options
+from decide.kinds.kind import How
 from decide.studies.compare.run import comparable
 from decide.studies.elicit import view as elicitation
 from decide.studies.elicit.run import QUESTIONS, Interview, conclusions, stake_for
@@ -34,7 +34,7 @@ def interview(
     kind, built, _ = (None, None, None) if case is None else comparable(case)
     if kind and built:
         with kind.faults(built):
-            kind.solve(built, Options()).row()  # so that no answer is given in vain
+            kind.solve(built, How()).row()  # so that no answer is given in vain
     path = answers or Path(f"answers-{secrets.token_hex(3)}.csv")
     if path.exists():
         given, asked_at, is_bare = read_interview(path, decimal, sheet)

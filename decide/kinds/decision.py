@@ -91,7 +91,7 @@ class SolvedDecision(Solved[P]):
     @cached_property
     def upper_bound(self) -> float | None:
         """The bound, if a proof was asked for."""
-        return upper_bound(self.objective, self.value) if self.options.prove else None
+        return upper_bound(self.objective, self.value) if self.how.prove else None
 
     def by_method(self, solver: str) -> Solution:
         """Return the optima that a general method finds."""
@@ -107,7 +107,7 @@ class SolvedDecision(Solved[P]):
         }
         return dict(plain(shared | own))
 
-    def cautions(self) -> list[str]:
+    def own_warnings(self) -> list[str]:
         if (self.solution.highs > self.solution.lows).any() and self._is_lost_in_rounding():
             return [
                 "At these sums the utility is level to the last digit, so it cannot rank the decisions and the tie "

@@ -24,7 +24,7 @@ P = TypeVar("P")
 
 
 @dataclass(frozen=True)
-class Options:
+class How:
     """How a problem is to be solved."""
 
     solver: str = "auto"
@@ -70,7 +70,7 @@ def changed(problem: P, **changes: Any) -> P:
 
 
 @dataclass(frozen=True)
-class Step:
+class Phrase:
     """A piece of advice as words around a number, so that those which differ in the number alone can be told as one."""
 
     before: str
@@ -84,16 +84,16 @@ class Solved(Presentation, Generic[P]):
     """The work behind a result. Each part of it is done when it is first asked for."""
 
     built: Built
-    options: Options = Options()
+    how: How = How()
 
     #: For a kind with one route: that solver's name, and why no other applies.
     only_solver: ClassVar[tuple[str, str] | None] = None
     provable: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
-        if self.only_solver and self.options.solver not in ("auto", self.only_solver[0]):
-            raise NotApplicableError(self.options.solver, self.only_solver[1])
-        if self.options.prove and not self.provable:
+        if self.only_solver and self.how.solver not in ("auto", self.only_solver[0]):
+            raise NotApplicableError(self.how.solver, self.only_solver[1])
+        if self.how.prove and not self.provable:
             raise UsageError("a proof is for a single case of one decision, such as resale or combined; leave it out")
 
     @property
@@ -106,21 +106,21 @@ class Solved(Presentation, Generic[P]):
     def result(self) -> Result:
         """The typed figures."""
 
-    def cautions(self) -> list[str]:
+    def own_warnings(self) -> list[str]:
         """Return the warnings that arise from the answer."""
         return []
 
-    def step(self) -> Step:
+    def phrase(self) -> Phrase:
         """Return the advice of a kind that has a preference."""
         key, number = next(iter(self.row().items()))
-        return Step(f"set the {key.replace('_', ' ')} to", number, is_share=False)
+        return Phrase(f"set the {key.replace('_', ' ')} to", number, is_share=False)
 
     def derived(self) -> dict[str, Any]:
         """Return the inputs that the case does not state, but that follow from it."""
         return {}
 
     def warnings(self) -> list[str]:
-        return [*self.built.warnings, *self.cautions()]
+        return [*self.built.warnings, *self.own_warnings()]
 
     def inputs(self) -> list[Table]:
         return input_tables(
@@ -135,7 +135,7 @@ class Solved(Presentation, Generic[P]):
 
     def varied(self, **changes: Any) -> Self:
         """Return the answer to the same problem with some fields changed."""
-        return type(self)(self.built.varied(**changes), Options(seed=self.options.seed))
+        return type(self)(self.built.varied(**changes), How(seed=self.how.seed))
 
 
 @dataclass(frozen=True)
@@ -173,12 +173,12 @@ class Kind:
     problem: type
     case: type[Section]
     build: Callable[[Any, Context], Any]
-    solve: Callable[[Built, Options], Solved[Any]]
+    solve: Callable[[Built, How], Solved[Any]]
     result: type[Result]
     example: Traversable | None = None
     more_examples: tuple[Traversable, ...] = ()
     regrets: Callable[[Mapping[str, Any]], Regrets] | None = None
-    solve_together: Callable[[Sequence[Built], Options], list[Solved[Any]]] | None = None
+    solve_together: Callable[[Sequence[Built], How], list[Solved[Any]]] | None = None
     has_jumps: bool = False
 
     def faults(self, built: Built) -> AbstractContextManager[None]:

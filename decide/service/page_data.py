@@ -11,7 +11,7 @@ from decide.cases.sections import date_as_text
 from decide.kinds import build, kind_named_in
 from decide.kinds.advice import words
 from decide.kinds.advice.solved import SolvedAdvice
-from decide.kinds.kind import Options
+from decide.kinds.kind import How
 from decide.kinds.selling.client import Choice
 from decide.service import jobs
 from decide.studies.compare.run import compared
@@ -66,7 +66,7 @@ def _slider(solved: SolvedAdvice, route: Route, listed: float) -> dict[str, Any]
             "heirs": money(option["heirs_keep"]),
             "lasts": words.lasts(option),
             "risk": chance(option["run_out_probability"]),
-            "caution": words.drawbacks(option, solved.client.budget.cover.alive),
+            "warning": words.drawbacks(option, solved.client.budget.cover.alive),
         }
         for option in options
     ]
@@ -105,7 +105,7 @@ def negotiation(case: Case) -> dict[str, Any]:
     }
     kind, built = build(case.changed(changes))
     with kind.faults(built), spoken(built.cover_page.get("currency")):
-        bargain = kind.solve(built, Options())
+        bargain = kind.solve(built, How())
         shown, pictures = _for_client(bargain.document()), as_pictures(bargain.chart(), most=1)
     whose = [f"This weighs the offer from {route.offer.name}."] if route and route.offer else []
     return shown | {

@@ -8,8 +8,8 @@ import numpy as np
 
 from decide.kinds.advice import view, words
 from decide.kinds.advice.result import AdviceOption, AdviceResult
-from decide.kinds.advice.warnings import cautions
-from decide.kinds.kind import Solved, Step
+from decide.kinds.advice.warnings import warnings_of
+from decide.kinds.kind import Phrase, Solved
 from decide.kinds.selling import contracts
 from decide.kinds.selling.client import Choice, Client
 from decide.kinds.selling.front import front
@@ -100,13 +100,13 @@ class SolvedAdvice(Solved[Advice]):
         with spoken():
             return {key: best[key] for key in (*_ROW, *_OUTLOOK)} | {"advice": words.label(*self.told[0])}
 
-    def step(self) -> Step:
+    def phrase(self) -> Phrase:
         (route, best), keep = self.told[0], self._keep
-        return words.step(KEEP if words.is_trifling(route, best, keep) else route, best)
+        return words.phrase(KEEP if words.is_trifling(route, best, keep) else route, best)
 
-    def cautions(self) -> list[str]:
+    def own_warnings(self) -> list[str]:
         with spoken(self.cover_page().get("currency")):
-            return cautions(self.ranking, self.told)
+            return warnings_of(self.ranking, self.told)
 
     @cached_property
     def _at_a_fair_price(self) -> AdviceOption | None:

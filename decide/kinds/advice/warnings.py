@@ -11,7 +11,7 @@ from preferences.utilities import OverWealth
 from problems.advice import brings_cash, routes_of
 
 
-def cautions(ranking: Ranking, entries: Sequence[Entry]) -> list[str]:
+def warnings_of(ranking: Ranking, entries: Sequence[Entry]) -> list[str]:
     """Return every warning, the most pressing first."""
     client = ranking.client
     return [
@@ -112,7 +112,7 @@ def _tax_and_law(client: Client) -> Iterator[str]:
         )
         for offer in advice.offers
     }
-    yield from contracts.cautions(advice, received, advice.household)
+    yield from contracts.warnings_of(advice, received, advice.household)
 
 
 def _doubtful_inputs(client: Client) -> Iterator[str]:

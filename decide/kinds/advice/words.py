@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from decide.kinds.advice.result import AdviceOption
-from decide.kinds.kind import Step
+from decide.kinds.kind import Phrase
 from decide.views.document import after_deductions, chance, duration, money, percent
 from preferences.arrays import Array
 from problems.advice import Offer, Route
@@ -34,18 +34,18 @@ def label(route: Route, option: AdviceOption) -> str:
     }[route.way]
 
 
-def step(route: Route, option: AdviceOption) -> Step:
+def phrase(route: Route, option: AdviceOption) -> Phrase:
     """Return an option as it is told of many people."""
     share, buyer = option["share"], route.offer.name if route.offer else ""
     return {
-        "keep": Step("keep the policy"),
-        "keep-until": Step("keep the policy for a time, and then stop paying"),
-        "sale": Step("sell", share, f"of the policy to {buyer}"),
-        "deal": Step(f"take {buyer}'s offer"),
-        "surrender": Step("surrender" if route.cash_per_share else "give up", share, "of the policy"),
-        "paid-up": Step("make the policy paid-up"),
-        "accelerated": Step("accelerate", share, "of the policy"),
-        "both": Step("part with", share, f"of the policy, by accelerating and then selling to {buyer}"),
+        "keep": Phrase("keep the policy"),
+        "keep-until": Phrase("keep the policy for a time, and then stop paying"),
+        "sale": Phrase("sell", share, f"of the policy to {buyer}"),
+        "deal": Phrase(f"take {buyer}'s offer"),
+        "surrender": Phrase("surrender" if route.cash_per_share else "give up", share, "of the policy"),
+        "paid-up": Phrase("make the policy paid-up"),
+        "accelerated": Phrase("accelerate", share, "of the policy"),
+        "both": Phrase("part with", share, f"of the policy, by accelerating and then selling to {buyer}"),
     }[route.way]
 
 

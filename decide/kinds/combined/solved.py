@@ -11,7 +11,7 @@ from decide.kinds.combined import view
 from decide.kinds.combined.front import evolved_front, exact_front
 from decide.kinds.combined.result import CombinedResult
 from decide.kinds.decision import SolvedDecision, decision_regrets
-from decide.kinds.kind import Regrets, Step
+from decide.kinds.kind import Phrase, Regrets
 from decide.kinds.variations import by_model, varied_table
 from decide.solvers.solution import NotApplicableError, Solution
 from decide.views.canvas import Chart
@@ -41,10 +41,10 @@ class SolvedCombined(SolvedDecision[Combined]):
 
     @property
     def _split_solver(self) -> str:
-        return "auto" if self.options.solver == "nsga2" else self.options.solver
+        return "auto" if self.how.solver == "nsga2" else self.how.solver
 
     def search(self) -> Solution:
-        if self.options.solver == "nsga2" and not self._has_front:
+        if self.how.solver == "nsga2" and not self._has_front:
             raise NotApplicableError("nsga2", "it finds a front, which needs a loading and a free annuity_share")
         if self.problem.preference is None:
             split = np.array([[self.problem.annuity_share]])
@@ -55,8 +55,8 @@ class SolvedCombined(SolvedDecision[Combined]):
     def _front(self) -> list[Any]:
         if not self._has_front:
             return []
-        if self.options.solver == "nsga2":
-            points = evolved_front(self.problem, self.objective, self.options.seed or 0)
+        if self.how.solver == "nsga2":
+            points = evolved_front(self.problem, self.objective, self.how.seed or 0)
         else:
             points = exact_front(self.problem, self.objective, self.decision, self._split_solver)
         return points.records(("annuity_share", "value", "provider_profit"))
@@ -93,10 +93,10 @@ class SolvedCombined(SolvedDecision[Combined]):
         )
         return CombinedResult(self, _trace_front=self._trace_front, **figures)
 
-    def step(self) -> Step:
-        return Step("put", self.decision, "of the capital into the annuity")
+    def phrase(self) -> Phrase:
+        return Phrase("put", self.decision, "of the capital into the annuity")
 
-    def cautions(self) -> list[str]:
+    def own_warnings(self) -> list[str]:
         contract, found = self.problem, []
         if built_in := illustrative_rates(contract.health):
             found.append(
@@ -114,9 +114,9 @@ class SolvedCombined(SolvedDecision[Combined]):
                 "falling ill, paid for with money to live on: it may predict what people do, but it is poor advice. "
                 "Limit it with max_illness_benefit or min_annuity."
             )
-        if self.options.solver == "nsga2" and not self._front:
+        if self.how.solver == "nsga2" and not self._front:
             found.append("NSGA-II found no feasible split, so the front is empty; use the exact solver.")
-        return [*found, *super().cautions()]
+        return [*found, *super().own_warnings()]
 
     def main_table(self) -> Any:
         return self._front or [self.row()]

@@ -29,7 +29,7 @@ def sections_of(plugin: Plugin) -> type[Section]:
 def build(plugin: Plugin, case: Any, context: Context) -> Any:
     """Return the user's problem."""
     arguments = {name: getattr(case, name) for name in plugin.keys}
-    taste = {"preference": build_preference("preference", case.preference, context)} if case.preference else {}
+    preference = {"preference": build_preference("preference", case.preference, context)} if case.preference else {}
     if any(field.name == "preference" for field in fields(plugin.cls)):
-        return plugin.cls(**arguments, **taste)
-    return changed(plugin.cls(**arguments), **taste)
+        return plugin.cls(**arguments, **preference)
+    return changed(plugin.cls(**arguments), **preference)

@@ -28,7 +28,7 @@ class SolvedProblem(SolvedDecision[Problem]):
 
     def search(self) -> Solution:
         check_promises(self.problem)
-        return self.by_method(self.options.solver)
+        return self.by_method(self.how.solver)
 
     @cached_property
     def result(self) -> DecisionResult:
@@ -62,12 +62,12 @@ class SolvedFront(Solved[MultiObjectiveProblem]):
 
     @cached_property
     def result(self) -> FrontResult:
-        return FrontResult(self, self.built.name, "nsga2", *evolve(self.problem, self.options.seed or 0))
+        return FrontResult(self, self.built.name, "nsga2", *evolve(self.problem, self.how.seed or 0))
 
     def row(self) -> dict[str, Any]:
         return {"solver": "nsga2"}
 
-    def cautions(self) -> list[str]:
+    def own_warnings(self) -> list[str]:
         if len(self.result.decisions):
             return []
         return ["NSGA-II found no feasible decision; widen the bounds or relax the constraints."]

@@ -8,7 +8,7 @@ from decide.cases.context import Context
 from decide.cases.fields import Amount, Count, Fraction, Section, Word
 from decide.cases.preferences import build_preference
 from decide.cases.sales import HouseholdSection, SaleCase, Terms, sale_of
-from decide.cases.sections import Investor, Taste
+from decide.cases.sections import Investor, ModelSection
 from problems import Negotiation
 
 
@@ -23,7 +23,7 @@ class OpeningOffer(Terms):
 class BargainingInvestor(Investor):
     """The buyer, risk-neutral unless given a preference."""
 
-    preference: Taste | None = None
+    preference: ModelSection | None = None
 
 
 class Bargaining(Section):
@@ -46,9 +46,9 @@ class NegotiationCase(SaleCase):
 
 def build(case: NegotiationCase, context: Context) -> Negotiation:
     """Return the negotiation."""
-    taste = case.investor.preference
+    preference = case.investor.preference
     return Negotiation(
-        investor_preference=build_preference("investor.preference", taste, context) if taste else None,
+        investor_preference=build_preference("investor.preference", preference, context) if preference else None,
         investor_rate=case.investor.discount_rate,
         offer_price=case.offer.price,
         offer_share=case.offer.share,

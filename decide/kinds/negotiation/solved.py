@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from decide.kinds.kind import Solved, Step
+from decide.kinds.kind import Phrase, Solved
 from decide.kinds.negotiation import view
 from decide.kinds.negotiation.bargaining import Bargain, EvolvedBargain
 from decide.kinds.negotiation.posting import best_response
@@ -39,9 +39,9 @@ class SolvedNegotiation(Solved[Negotiation]):
     @cached_property
     def bargain(self) -> Bargain:
         """The route that was asked for."""
-        solver = "piecewise" if self.options.solver == "auto" else self.options.solver
+        solver = "piecewise" if self.how.solver == "auto" else self.how.solver
         side = (HouseholdSeller if self.problem.household else PapersSeller)(self.parties, solver)
-        return EvolvedBargain(side, self.options.seed or 0) if solver == "nsga2" else Bargain(side)
+        return EvolvedBargain(side, self.how.seed or 0) if solver == "nsga2" else Bargain(side)
 
     @cached_property
     def _no_deal(self) -> str | None:
@@ -124,11 +124,11 @@ class SolvedNegotiation(Solved[Negotiation]):
             _find_deals=self._deals,
         )
 
-    def step(self) -> Step:
+    def phrase(self) -> Phrase:
         share = self.row()["share"]
-        return Step("agree to sell", share, "of the policy") if share else Step("make no deal")
+        return Phrase("agree to sell", share, "of the policy") if share else Phrase("make no deal")
 
-    def cautions(self) -> list[str]:
+    def own_warnings(self) -> list[str]:
         found = [self._no_deal] if self._no_deal else []
         if not self.bargain.in_money:
             found.append(
@@ -153,7 +153,7 @@ class SolvedNegotiation(Solved[Negotiation]):
             found += [f"The offer {fault}." for fault, holds in faults.items() if holds]
         price, commission = self.problem.offer_price, self.problem.commission
         received = {} if price is None else {"The offer": (float(price * (1 - commission)), 0.0)}
-        return [*found, *contracts.cautions(self.problem, received, self.problem.household)]
+        return [*found, *contracts.warnings_of(self.problem, received, self.problem.household)]
 
     def main_table(self) -> Any:
         return self.result.front or {key: [] for key in _KEYS}

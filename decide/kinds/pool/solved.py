@@ -36,7 +36,7 @@ class SolvedPool(Solved[Pool]):
 
     @cached_property
     def _pool(self) -> Pool:
-        return self.problem if self.options.seed is None else replace(self.problem, seed=self.options.seed)
+        return self.problem if self.how.seed is None else replace(self.problem, seed=self.how.seed)
 
     @cached_property
     def _fitted(self) -> tuple[Array, Array]:
@@ -77,7 +77,7 @@ class SolvedPool(Solved[Pool]):
         boldest = dict(self.result.front[-1])
         return {key: boldest[key] for key in ("expected_profit", "cvar", "loss_probability", "cost")}
 
-    def cautions(self) -> list[str]:
+    def own_warnings(self) -> list[str]:
         found = (
             []
             if self._fitted[0].any()

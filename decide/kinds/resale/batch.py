@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from decide.kinds.decision import equivalent, feasible
-from decide.kinds.kind import Built, Options, Solved
+from decide.kinds.kind import Built, How, Solved
 from decide.kinds.resale import view
 from decide.kinds.resale.options import Option, options
 from decide.kinds.resale.result import ResaleBatchResult
@@ -24,7 +24,7 @@ from problems import Resale
 from problems.resale import Seller
 
 
-def one_or_many(built: Built, how: Options) -> Solved[Resale]:
+def one_or_many(built: Built, how: How) -> Solved[Resale]:
     """Return the answer to a single case, or to a batch."""
     return SolvedBatch(built, how) if has_arrays(built.problem) else SolvedResale(built, how)
 
@@ -34,7 +34,7 @@ class SolvedBatch(Solved[Resale]):
 
     @cached_property
     def _solution(self) -> Solution:
-        return feasible(best_shares(self.problem, self.options.solver), "share")
+        return feasible(best_shares(self.problem, self.how.solver), "share")
 
     @property
     def result(self) -> ResaleBatchResult:
@@ -54,7 +54,7 @@ class SolvedBatch(Solved[Resale]):
     def row(self) -> dict[str, Any]:
         return {"cases": len(self.result.share)}
 
-    def cautions(self) -> list[str]:
+    def own_warnings(self) -> list[str]:
         problem, size = self.problem, len(self.result.share)
         surrender = 0 if problem.policy.surrender_value is None else problem.policy.surrender_value
         counts = {
@@ -89,7 +89,7 @@ class _CaseOfBatch(SolvedResale):
     choices: dict[str, Option] = field()
 
 
-def solve_together(points: Sequence[Built], how: Options) -> list[Solved[Any]]:
+def solve_together(points: Sequence[Built], how: How) -> list[Solved[Any]]:
     """Solve the points of one shape as one batch."""
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for index, built in enumerate(points):

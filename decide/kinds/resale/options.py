@@ -88,7 +88,7 @@ def _beats(option: Option, other: Option) -> bool:
     return bool(option["meets_needs"] and option["value"] > -np.inf and (is_higher or not other["meets_needs"]))
 
 
-def cautions(problem: Resale, choices: dict[str, Option]) -> list[str]:
+def warnings_of(problem: Resale, choices: dict[str, Option]) -> list[str]:
     """Return the warnings of one case."""
     advised, surrender, found = choices["advised"], problem.policy.surrender_value, []
     seller, received = Seller(problem), float(problem.price * (1 - problem.commission))

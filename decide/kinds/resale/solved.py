@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from decide.kinds.decision import SolvedDecision, decision_regrets
-from decide.kinds.kind import Regrets, Step
+from decide.kinds.kind import Phrase, Regrets
 from decide.kinds.resale import options, view
 from decide.kinds.resale.changes import advice_changes
 from decide.kinds.resale.result import ResaleResult
@@ -33,7 +33,7 @@ class SolvedResale(SolvedDecision[Resale]):
     """The share to sell, beside the other options."""
 
     def search(self) -> Solution:
-        return best_shares(self.problem, self.options.solver)
+        return best_shares(self.problem, self.how.solver)
 
     @cached_property
     def choices(self) -> dict[str, options.Option]:
@@ -70,17 +70,17 @@ class SolvedResale(SolvedDecision[Resale]):
         )
         return ResaleResult(self, _find_changes=partial(advice_changes, problem), **figures)
 
-    def step(self) -> Step:
+    def phrase(self) -> Phrase:
         if (best := options.best_option(self.choices)) != "advised":
-            return Step(view.INSTEAD[best][0].lower() + view.INSTEAD[best][1:])
-        return Step("sell", self.decision, "of the policy") if self.decision else Step("keep the policy")
+            return Phrase(view.INSTEAD[best][0].lower() + view.INSTEAD[best][1:])
+        return Phrase("sell", self.decision, "of the policy") if self.decision else Phrase("keep the policy")
 
-    def cautions(self) -> list[str]:
+    def own_warnings(self) -> list[str]:
         received = {"The offer": (float(self.problem.price * (1 - self.problem.commission)), 0.0)}
         return [
-            *options.cautions(self.problem, self.choices),
-            *contracts.cautions(self.problem, received),
-            *super().cautions(),
+            *options.warnings_of(self.problem, self.choices),
+            *contracts.warnings_of(self.problem, received),
+            *super().own_warnings(),
         ]
 
     def main_table(self) -> Any:

@@ -53,7 +53,7 @@ def account_figures(sale: Selling) -> AccountFigures | None:
     }
 
 
-def cautions(
+def warnings_of(
     sale: Selling, received: Mapping[str, tuple[float, float]], household: Household | None = None
 ) -> Iterator[str]:
     """Yield the warnings. `received` holds, for each offer, the cash after commission and the retained benefit."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from typing_extensions import TypedDict
 
-from decide.kinds.kind import Built, Kind, Options, Step
+from decide.kinds.kind import Built, How, Kind, Phrase
 from decide.result import Answer, plain
 from decide.views.assumptions import input_tables
 from decide.views.canvas import GREY, Chart, line_style, literal
@@ -49,31 +49,31 @@ def across(
 ) -> "Across":
     """Solve the case for each preference, at the case's own wealth."""
     wealth = getattr(getattr(built.problem.preference, "utility", None), "wealth", built.stated_wealth)
-    rows, steps, failures, cautions = [], [], [], Counter[str]()
+    rows, phrases, failures, counts = [], [], [], Counter[str]()
     for done, (person, preference) in enumerate(preferences.items(), 1):
         try:
             own = preference if wealth is None else with_default_wealth(preference, wealth)
-            answer = kind.solve(built.varied(preference=own), Options())
-            row, step, texts = answer.row(), answer.step(), answer.cautions()
+            answer = kind.solve(built.varied(preference=own), How())
+            row, phrase, texts = answer.row(), answer.phrase(), answer.own_warnings()
         except ValueError as error:
             failures.append(f"for person {person}: {error}")
         else:
             rows.append({"person": person, **row})
-            steps.append(step)
-            cautions.update(texts)
+            phrases.append(phrase)
+            counts.update(texts)
         if progress:
             progress(done, len(preferences))
     if not rows:
         raise ValueError(f"there is no answer for anyone; {failures[0]}")
     left_out = [f"{len(failures):,} of the people have no answer and are left out; {text}." for text in failures[:1]]
     # A warning that few people get would mislead about the rest.
-    usual = [text for text, count in cautions.items() if count >= len(rows) / 2]
-    return Across(built, rows, steps, [*built.warnings, *warnings, *left_out, *usual])
+    usual = [text for text, count in counts.items() if count >= len(rows) / 2]
+    return Across(built, rows, phrases, [*built.warnings, *warnings, *left_out, *usual])
 
 
-def _words(step: Step, low: float | None = None, high: float | None = None) -> str:
-    ends = [(_share(end) if step.is_share else figure(float(f"{end:.3g}"))) for end in (low, high) if end is not None]
-    return " ".join(filter(None, [step.before, " to ".join(dict.fromkeys(ends)), step.after]))
+def _words(phrase: Phrase, low: float | None = None, high: float | None = None) -> str:
+    ends = [(_share(end) if phrase.is_share else figure(float(f"{end:.3g}"))) for end in (low, high) if end is not None]
+    return " ".join(filter(None, [phrase.before, " to ".join(dict.fromkeys(ends)), phrase.after]))
 
 
 def _share(share: float) -> str:
@@ -86,25 +86,25 @@ class Across(Presentation):
 
     built: Built
     rows: list[dict[str, Any]]
-    steps: list[Step]
-    cautions: list[str]
+    phrases: list[Phrase]
+    usual_warnings: list[str]
 
     @cached_property
-    def _alike(self) -> list[list[Step]]:
-        """The steps that differ in their number alone, the commonest first."""
-        alike: dict[tuple[str, str], list[Step]] = {}
-        for step in self.steps:
-            alike.setdefault((step.before, step.after), []).append(step)
+    def _alike(self) -> list[list[Phrase]]:
+        """The phrases that differ in their number alone, the commonest first."""
+        alike: dict[tuple[str, str], list[Phrase]] = {}
+        for phrase in self.phrases:
+            alike.setdefault((phrase.before, phrase.after), []).append(phrase)
         return sorted(alike.values(), key=len, reverse=True)
 
     @cached_property
     def result(self) -> PeopleComparison:
         """The typed figures."""
         groups = []
-        for steps in self._alike:
-            numbers = [step.number for step in steps if step.number is not None]
+        for phrases in self._alike:
+            numbers = [phrase.number for phrase in phrases if phrase.number is not None]
             low, median, high = np.quantile(numbers, [0.1, 0.5, 0.9]).tolist() if numbers else [None] * 3
-            advice, fraction = _words(steps[0], low, high), len(steps) / len(self.steps)
+            advice, fraction = _words(phrases[0], low, high), len(phrases) / len(self.phrases)
             groups.append(AdviceGroup(advice=advice, fraction=fraction, low=low, median=median, high=high))
         return PeopleComparison(self, self.built.name, groups, plain(self.rows))
 
@@ -112,42 +112,42 @@ class Across(Presentation):
         return dict(self.result.groups[0])
 
     def warnings(self) -> list[str]:
-        return self.cautions
+        return self.usual_warnings
 
     def main_table(self) -> Any:
         return self.result.people
 
     def document(self) -> Document:
-        groups, count = self.result.groups, len(self.steps)
+        groups, count = self.result.groups, len(self.phrases)
         whom = f"{len(self._alike[0]):,} of these {count:,} people" if len(groups) > 1 else f"all {count:,} people"
         answer = f"For {whom if count > 1 else 'this person'}, the advice is to {groups[0]['advice']}."
         rows = [
             [
                 group["advice"][0].upper() + group["advice"][1:],
-                f"{len(steps):,}",
+                f"{len(phrases):,}",
                 chance(group["fraction"]),
-                "" if group["median"] is None else _words(Step("", is_share=steps[0].is_share), group["median"]),
+                "" if group["median"] is None else _words(Phrase("", is_share=phrases[0].is_share), group["median"]),
             ]
-            for group, steps in zip(groups, self._alike, strict=True)
+            for group, phrases in zip(groups, self._alike, strict=True)
         ]
         note = "A range holds four in five of the people who get that advice. Only the attitude to risk differs."
         table = Table("The advice", ["Advice", "People", "Of all", "Median"], rows, note)
         return Document("The advice across people", [answer], [table], self.warnings())
 
     def chart(self) -> Chart:
-        scale = 100 if self.steps[0].is_share else 1
+        scale = 100 if self.phrases[0].is_share else 1
 
         def lined_up(axes: Any) -> None:
             start = 0
-            for index, (group, steps) in enumerate(zip(self.result.groups, self._alike, strict=True)):
-                places, label = start + np.arange(len(steps) + 1) + 0.5, literal(group["advice"], 60)
+            for index, (group, phrases) in enumerate(zip(self.result.groups, self._alike, strict=True)):
+                places, label = start + np.arange(len(phrases) + 1) + 0.5, literal(group["advice"], 60)
                 colour = line_style(index)["color"]
                 if group["median"] is None:
                     axes.hlines(0, *places[[0, -1]], color=colour, linewidth=8, label=label, clip_on=False, zorder=3)
                 else:
-                    numbers = sorted(scale * (step.number or 0) for step in steps)
+                    numbers = sorted(scale * (phrase.number or 0) for phrase in phrases)
                     axes.stairs(numbers, places, fill=True, color=colour, edgecolor=GREY, label=label)
-                start += len(steps)
+                start += len(phrases)
             axes.set(xlabel="People, in order of their advice", ylabel="Share (%)" if scale > 1 else "Decision")
             axes.set_xlim(0.5, start + 0.5)
             if scale > 1:

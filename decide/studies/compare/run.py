@@ -10,7 +10,7 @@ import numpy as np
 from decide.cases.loading import load_case
 from decide.cases.people import read_people
 from decide.kinds import build, kind_named_in, kind_of, kinds
-from decide.kinds.kind import Built, Kind, Options, Regrets, Solved
+from decide.kinds.kind import Built, How, Kind, Regrets, Solved
 from decide.kinds.variations import named_models, registered_models
 from decide.result import Answer, plain
 from decide.studies.compare import view as comparison
@@ -83,7 +83,7 @@ def compared(case: Any, models: _Models = None) -> "Compared":
     answers, left_out = {}, []
     for name, model in _chosen(built, own, models).items():
         try:
-            answer = kind.solve(built.varied(preference=model), Options())
+            answer = kind.solve(built.varied(preference=model), How())
             answer.row()
             answers[name] = answer
         except ValueError as error:
@@ -149,9 +149,9 @@ class Compared(Presentation):
         return self.regrets.minimax or {}
 
     def warnings(self) -> list[str]:
-        cautions = {name: answer.cautions() for name, answer in self.answers.items()}
-        shared = [text for text in next(iter(cautions.values())) if all(text in texts for texts in cautions.values())]
-        own = [f"Under {name}: {text}" for name, texts in cautions.items() for text in texts if text not in shared]
+        by_model = {name: answer.own_warnings() for name, answer in self.answers.items()}
+        shared = [text for text in next(iter(by_model.values())) if all(text in texts for texts in by_model.values())]
+        own = [f"Under {name}: {text}" for name, texts in by_model.items() for text in texts if text not in shared]
         found = [*self.built.warnings, *self.left_out, *shared, *own]
         if not all(np.isfinite(list(row.values())).all() for row in self.regrets.costs.values()):
             found.append(

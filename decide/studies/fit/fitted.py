@@ -12,7 +12,7 @@ from decide.result import plain
 from decide.studies.fit import view
 from decide.studies.fit.models import Model
 from decide.studies.fit.result import Estimate, FitResult, ModelFit, PersonFit
-from decide.studies.fit.warnings import cautions
+from decide.studies.fit.warnings import warnings_of
 from decide.views.canvas import Chart
 from decide.views.document import Document
 from decide.views.presentation import Presentation
@@ -120,7 +120,7 @@ class Fitted(Presentation):
         return {"best": self.result.best, "log_loss": self.studies[0].log_loss}
 
     def warnings(self) -> list[str]:
-        return cautions(self.result.models, self.sets, {each.model.name: each.family for each in self.studies})
+        return warnings_of(self.result.models, self.sets, {each.model.name: each.family for each in self.studies})
 
     def main_table(self) -> Any:
         return [

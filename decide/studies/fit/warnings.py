@@ -16,7 +16,7 @@ _REASONS = {
 }
 
 
-def cautions(models: Mapping[str, ModelFit], sets: Sequence[Answered], families: Mapping[str, Family]) -> list[str]:
+def warnings_of(models: Mapping[str, ModelFit], sets: Sequence[Answered], families: Mapping[str, Family]) -> list[str]:
     """Return the warnings. The best model comes first."""
     return [
         *dict.fromkeys(warning for each in sets for warning in each.warnings),

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from decide.cases.loading import Case
 from decide.kinds import build, kind_named_in
-from decide.kinds.kind import Built, Kind, Options
+from decide.kinds.kind import Built, How, Kind
 from decide.result import plain
 
 Point: TypeAlias = dict[str, Any]
@@ -21,17 +21,17 @@ def solve_points(case: Case, solver: str, points: list[Point]) -> list[Row]:
             problems[index] = build(case.changed(point))[1]
         except ValueError as error:
             rows[index] = _failed(error)
-    rows.update(zip(problems, _rows(kind_named_in(case.data), list(problems.values()), Options(solver)), strict=True))
+    rows.update(zip(problems, _rows(kind_named_in(case.data), list(problems.values()), How(solver)), strict=True))
     return [rows[index] for index in range(len(points))]
 
 
-def _rows(kind: Kind, problems: Sequence[Built], options: Options) -> list[Row]:
+def _rows(kind: Kind, problems: Sequence[Built], how: How) -> list[Row]:
     if not problems or (len(problems) > 1 and kind.solve_together is None):
-        return [row for built in problems for row in _rows(kind, [built], options)]
+        return [row for built in problems for row in _rows(kind, [built], how)]
     try:
         together = kind.solve_together
         with kind.faults(problems[0]):
-            answers = together(problems, options) if together else [kind.solve(problems[0], options)]
+            answers = together(problems, how) if together else [kind.solve(problems[0], how)]
             return [
                 {**plain(each.row()), "warnings": " ".join(each.warnings()) or None, "error": None} for each in answers
             ]
@@ -40,7 +40,7 @@ def _rows(kind: Kind, problems: Sequence[Built], options: Options) -> list[Row]:
             return [_failed(error)]
     # One point's failure must not take the others with it.
     half = len(problems) // 2
-    return [*_rows(kind, problems[:half], options), *_rows(kind, problems[half:], options)]
+    return [*_rows(kind, problems[:half], how), *_rows(kind, problems[half:], how)]
 
 
 def _failed(error: ValueError) -> Row:
