@@ -7,51 +7,30 @@ from typing import TYPE_CHECKING
 from decide import collisions  # noqa: F401 - says so if an application's module hides one of our packages
 
 __version__ = version("viatical-decide")
-__all__ = [
-    "AdviceResult",
-    "CaseError",
-    "CombinedResult",
-    "Comparison",
-    "DeathBondResult",
-    "DecisionResult",
-    "FitResult",
-    "FrontResult",
-    "InsuredLoanResult",
-    "NegotiationResult",
-    "PeopleComparison",
-    "PoolResult",
-    "ResaleBatchResult",
-    "ResaleResult",
-    "Result",
-    "compare",
-    "fit",
-    "read_table",
-    "register",
-    "solve",
-    "sweep",
-    "value_tape",
-]
 
 if TYPE_CHECKING:
-    from decide.cases.errors import CaseError
-    from decide.files.tables.life_tables import read_table
-    from decide.kinds.advice.result import AdviceResult
-    from decide.kinds.combined.result import CombinedResult
-    from decide.kinds.custom.result import DecisionResult, FrontResult
-    from decide.kinds.death_bond.result import DeathBondResult
-    from decide.kinds.insured_loan.result import InsuredLoanResult
-    from decide.kinds.negotiation.result import NegotiationResult
-    from decide.kinds.pool.result import PoolResult
-    from decide.kinds.resale.result import ResaleBatchResult, ResaleResult
-    from decide.plugins import register
-    from decide.result import Result
-    from decide.solving import solve
-    from decide.studies.compare.people import PeopleComparison
-    from decide.studies.compare.run import Comparison, compare
-    from decide.studies.fit.result import FitResult
-    from decide.studies.fit.run import fit
-    from decide.studies.sweep.run import sweep
-    from decide.tapes import value_tape
+    from decide.cases.errors import CaseError as CaseError
+    from decide.files.tables.life_tables import read_table as read_table
+    from decide.kinds.advice.result import AdviceResult as AdviceResult
+    from decide.kinds.combined.result import CombinedResult as CombinedResult
+    from decide.kinds.custom.result import DecisionResult as DecisionResult
+    from decide.kinds.custom.result import FrontResult as FrontResult
+    from decide.kinds.death_bond.result import DeathBondResult as DeathBondResult
+    from decide.kinds.insured_loan.result import InsuredLoanResult as InsuredLoanResult
+    from decide.kinds.negotiation.result import NegotiationResult as NegotiationResult
+    from decide.kinds.pool.result import PoolResult as PoolResult
+    from decide.kinds.resale.result import ResaleBatchResult as ResaleBatchResult
+    from decide.kinds.resale.result import ResaleResult as ResaleResult
+    from decide.plugins import register as register
+    from decide.result import Result as Result
+    from decide.solving import solve as solve
+    from decide.studies.compare.people import PeopleComparison as PeopleComparison
+    from decide.studies.compare.run import Comparison as Comparison
+    from decide.studies.compare.run import compare as compare
+    from decide.studies.fit.result import FitResult as FitResult
+    from decide.studies.fit.run import fit as fit
+    from decide.studies.sweep.run import sweep as sweep
+    from decide.tapes import value_tape as value_tape
 else:
     # The same names, each imported on first use: loading them all would add a third to the command's start.
     _HOMES = {
@@ -78,6 +57,7 @@ else:
         "sweep": "studies.sweep.run",
         "value_tape": "tapes",
     }
+    __all__ = list(_HOMES)
 
     def __getattr__(name):
         if name not in _HOMES:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from decide.kinds import build, kinds
+from decide.kinds import build, examples, kinds
 from problems import Resale
 from problems.actuarial import Policy, Prognosis
 
@@ -60,7 +60,7 @@ def negotiation(model, **sections):
 
 
 def example(name, **sections):
-    return merged(tomllib.loads(kinds()[name].example.read_text("utf-8")), **sections)
+    return merged(tomllib.loads(examples()[name]), **sections)
 
 
 def problem_of(case):

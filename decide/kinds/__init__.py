@@ -8,6 +8,7 @@ from functools import lru_cache
 from importlib import import_module
 from itertools import islice
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from decide.cases.context import Context
@@ -38,7 +39,7 @@ def kinds() -> dict[str, Kind]:
 def _kind(name: str, plugins: tuple[Plugin, ...]) -> Kind:
     """A folder is imported when it is first needed, so that no command waits for the kinds that it does not use."""
     if name in BUILT_IN:
-        kind: Kind = import_module(f"{__name__}.{name.replace('-', '_')}").KIND
+        kind: Kind = import_module(f"{__name__}.{_folder(name).name}").KIND
     else:
         from decide.kinds.custom import kind_of_plugin
 
@@ -104,9 +105,13 @@ def json_schema() -> dict[str, Any]:
 
 
 def examples() -> dict[str, str]:
-    """Return the text of each commented example, by its name."""
-    found = {}
-    for name, kind in kinds().items():
-        for file in filter(None, (kind.example, *kind.more_examples)):
-            found[name if file is kind.example else file.name.removesuffix(".toml")] = file.read_text(encoding="utf-8")
+    """Return the text of each commented example: a kind's `example.toml` by the kind's name, and others by theirs."""
+    found: dict[str, str] = {}
+    for name in BUILT_IN:
+        texts = {file.stem: file.read_text("utf-8") for file in sorted(_folder(name).glob("*.toml"))}
+        found |= {name: texts.pop("example"), **texts}
     return found
+
+
+def _folder(name: str) -> Path:
+    return Path(__file__).parent / name.replace("-", "_")

@@ -151,13 +151,9 @@ def decision_regrets(
 ) -> Regrets:
     """Return the regrets of a kind whose decision is the first of `columns`."""
     key, advice = next(iter(columns)), np.array([[answer.decision] for answer in answers.values()])
-    rows = {name: answer.regret(advice)[:, 0] for name, answer in answers.items()}
-    costs = {
-        name: {other: cost * (other != name) for other, cost in zip(rows, row.tolist(), strict=True)}
-        for name, row in rows.items()
-    }
+    costs = {name: answer.regret(advice)[:, 0] for name, answer in answers.items()}
     minimax = None
-    if priced := [answers[name] for name, row in rows.items() if not np.isnan(row).any()]:
+    if priced := [answers[name] for name, row in costs.items() if not np.isnan(row).any()]:
         least_worst = replace(
             priced[0].objective,
             function=lambda decisions: -np.max([answer.regret(decisions) for answer in priced], axis=0),

@@ -5,8 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from copy import copy
 from dataclasses import dataclass, field, is_dataclass, replace
-from importlib.resources.abc import Traversable
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar, cast
 
 from decide.cases.context import Context
 from decide.cases.errors import located
@@ -16,8 +15,9 @@ from decide.result import Result
 from decide.solvers.solution import NotApplicableError
 from decide.views.assumptions import input_tables
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Table
+from decide.views.document import Columns, Document, Table
 from decide.views.presentation import Presentation
+from preferences.arrays import Array
 from preferences.errors import UsageError
 
 P = TypeVar("P")
@@ -80,12 +80,26 @@ class Phrase:
 
 
 @dataclass(frozen=True, eq=False)
-class Solved(Presentation, Generic[P]):
-    """The work behind a result. Each part of it is done when it is first asked for."""
+class OfCase(Presentation):
+    """An answer that is about one case."""
 
     built: Built
+
+    def readings(self) -> Mapping[str, str]:
+        return self.built.readings
+
+    def cover_page(self) -> Mapping[str, Any]:
+        return self.built.cover_page
+
+
+@dataclass(frozen=True, eq=False)
+class Solved(OfCase, Generic[P]):
+    """The work behind a result. Each part of it is done when it is first asked for."""
+
     how: How = How()
 
+    #: The kind's view: its `METHOD`, and by default its `describe` and `draw` of the result's data.
+    shown_by: ClassVar[Any] = None
     #: For a kind with one route: that solver's name, and why no other applies.
     only_solver: ClassVar[tuple[str, str] | None] = None
     provable: ClassVar[bool] = False
@@ -123,15 +137,17 @@ class Solved(Presentation, Generic[P]):
         return [*self.built.warnings, *self.own_warnings()]
 
     def inputs(self) -> list[Table]:
-        return input_tables(
-            self.problem, self.built.case if "problem" in (self.built.case or {}) else None, self.derived()
-        )
+        case = self.built.case if "problem" in (self.built.case or {}) else None
+        return input_tables(self.problem, case, self.derived())
 
-    def readings(self) -> Mapping[str, str]:
-        return self.built.readings
+    def document(self) -> Document:
+        return cast(Document, self.shown_by.describe(self.result.to_dict()))
 
-    def cover_page(self) -> Mapping[str, Any]:
-        return self.built.cover_page
+    def chart(self) -> Chart:
+        return cast(Chart, self.shown_by.draw(self.result.to_dict()))
+
+    def method(self) -> list[str]:
+        return list(self.shown_by.METHOD) if self.shown_by else []
 
     def varied(self, **changes: Any) -> Self:
         """Return the answer to the same problem with some fields changed."""
@@ -142,7 +158,8 @@ class Solved(Presentation, Generic[P]):
 class Regrets:
     """What each model's advice costs a person who follows each model, and the choice of least worst cost."""
 
-    costs: dict[str, dict[str, float]]
+    #: By the person's model, in the order of the models.
+    costs: Mapping[str, Array]
     minimax: dict[str, Any] | None
     #: What the costs measure, as a sentence.
     measure: str
@@ -175,8 +192,6 @@ class Kind:
     build: Callable[[Any, Context], Any]
     solve: Callable[[Built, How], Solved[Any]]
     result: type[Result]
-    example: Traversable | None = None
-    more_examples: tuple[Traversable, ...] = ()
     regrets: Callable[[Mapping[str, Any]], Regrets] | None = None
     solve_together: Callable[[Sequence[Built], How], list[Solved[Any]]] | None = None
     has_jumps: bool = False

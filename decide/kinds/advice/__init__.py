@@ -1,7 +1,5 @@
 """What a household should do with a life policy."""
 
-from importlib.resources import files
-
 from decide.kinds.advice import case, result, solved
 from decide.kinds.advice.regrets import regrets
 from decide.kinds.kind import Kind
@@ -16,6 +14,4 @@ KIND = Kind(
     result=result.AdviceResult,
     regrets=regrets,
     has_jumps=True,
-    example=files(__name__) / "example.toml",
-    more_examples=(files(__name__) / "universal-life.toml",),
 )

@@ -23,12 +23,7 @@ _MEASURE = "A cost is the cash for the whole policy that the person would give u
 def regrets(answers: Mapping[str, SolvedAdvice]) -> Regrets:
     """Return what each model's advice costs under the others, in equivalent price."""
     advised = [answer.ranking.listed[0] for answer in answers.values()]
-    costs = {
-        name: {
-            other: cost * (other != name) for other, cost in zip(answers, _costs(answer, advised).tolist(), strict=True)
-        }
-        for name, answer in answers.items()
-    }
+    costs = {name: _costs(answer, advised) for name, answer in answers.items()}
     columns = {
         **COLUMNS,
         "proceeds": ("Cash now", money),

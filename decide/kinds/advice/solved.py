@@ -34,6 +34,7 @@ _OUTLOOK = ("money_lasts_months", "run_out_probability", "expected_estate", "mee
 class SolvedAdvice(Solved[Advice]):
     """Every option at its best share, the best first."""
 
+    shown_by = view
     only_solver = "piecewise", "a budget has kinks and jumps, which only the search can follow"
 
     @cached_property
@@ -179,9 +180,6 @@ class SolvedAdvice(Solved[Advice]):
             *((f"Offer from {offer.name}", words.terms_of(offer)) for offer in advice.offers),
             *preference_facts(advice.preference, advice.discount_rate, advice.bequest_weight),
         ]
-
-    def method(self) -> list[str]:
-        return list(view.METHOD)
 
     def derived(self) -> dict[str, Any]:
         return {

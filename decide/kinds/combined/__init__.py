@@ -1,7 +1,5 @@
 """A reverse annuity with illness cover."""
 
-from importlib.resources import files
-
 from decide.kinds.combined import case, result, solved
 from decide.kinds.kind import Kind
 from problems import Combined
@@ -15,5 +13,4 @@ KIND = Kind(
     result=result.CombinedResult,
     regrets=solved.regrets,
     has_jumps=True,
-    example=files(__name__) / "example.toml",
 )

@@ -15,7 +15,7 @@ from decide.kinds.kind import Phrase, Regrets
 from decide.kinds.variations import by_model, varied_table
 from decide.solvers.solution import NotApplicableError, Solution
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Fact, Table, figure, money, percent
+from decide.views.document import Columns, Fact, Table, figure, money, percent
 from decide.views.facts import preference_facts
 from problems import Combined
 from problems.actuarial.cancer import YOUNGEST_FITTED, illustrative_rates, incidence_of
@@ -33,6 +33,8 @@ _FAR_ABOVE = 3
 
 class SolvedCombined(SolvedDecision[Combined]):
     """The best split, or the figures of a fixed one."""
+
+    shown_by = view
 
     @property
     def _has_front(self) -> bool:
@@ -121,9 +123,6 @@ class SolvedCombined(SolvedDecision[Combined]):
     def main_table(self) -> Any:
         return self._front or [self.row()]
 
-    def document(self) -> Document:
-        return view.describe(self.result.to_dict())
-
     def chart(self) -> Chart:
         curve = None if self.problem.preference is None else self.curve(0.0, 1.0)
         return view.draw(self.result.to_dict(), curve, self.problem.bounds())
@@ -138,9 +137,6 @@ class SolvedCombined(SolvedDecision[Combined]):
             ("The provider's rate", percent(contract.rate)),
             *(preference_facts(contract.preference, contract.discount_rate) if contract.preference else []),
         ]
-
-    def method(self) -> list[str]:
-        return list(view.METHOD)
 
     def derived(self) -> dict[str, Any]:
         return {"health": self.problem.health, **(super().derived() if self.problem.preference else {})}

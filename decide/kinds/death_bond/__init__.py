@@ -1,7 +1,5 @@
 """A policy that is bought at its reserve."""
 
-from importlib.resources import files
-
 from decide.kinds.death_bond import case, result, solved
 from decide.kinds.kind import Kind
 from problems import DeathBond
@@ -13,5 +11,4 @@ KIND = Kind(
     build=case.build,
     solve=solved.SolvedDeathBond,
     result=result.DeathBondResult,
-    example=files(__name__) / "example.toml",
 )

@@ -10,8 +10,7 @@ from decide.kinds.death_bond.result import DeathBondResult
 from decide.kinds.kind import Solved
 from decide.kinds.variations import by_prognosis, by_rate
 from decide.result import plain
-from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Fact, Table, money, percent
+from decide.views.document import Columns, Fact, Table, money, percent
 from preferences.arrays import Array
 from problems import DeathBond
 from problems.death_bond import prognosis_of, returns_at
@@ -26,6 +25,7 @@ _COLUMNS: Columns = {
 class SolvedDeathBond(Solved[DeathBond]):
     """The return for each year of death."""
 
+    shown_by = view
     only_solver = "closed-form", "a death bond is priced by formula, with nothing to search for"
 
     @cached_property
@@ -55,12 +55,6 @@ class SolvedDeathBond(Solved[DeathBond]):
     def main_table(self) -> Any:
         return self.result.returns
 
-    def document(self) -> Document:
-        return view.describe(self.result.to_dict())
-
-    def chart(self) -> Chart:
-        return view.draw(self.result.to_dict())
-
     def facts(self) -> list[Fact]:
         bond = self.problem
         return [
@@ -71,9 +65,6 @@ class SolvedDeathBond(Solved[DeathBond]):
                 f"{percent(bond.contract.rate)} and {percent(bond.investor_rate)}",
             ),
         ]
-
-    def method(self) -> list[str]:
-        return list(view.METHOD)
 
     def sensitivity(self) -> list[Table]:
         by_price = by_rate(self, "With the investor's rate, the price of money", "investor_rate", _COLUMNS)

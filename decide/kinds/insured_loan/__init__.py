@@ -1,7 +1,5 @@
 """A loan that is insured against death or illness."""
 
-from importlib.resources import files
-
 from decide.kinds.insured_loan import case, result, solved
 from decide.kinds.kind import Kind
 from problems import InsuredLoan
@@ -13,5 +11,4 @@ KIND = Kind(
     build=case.build,
     solve=solved.SolvedLoan,
     result=result.InsuredLoanResult,
-    example=files(__name__) / "example.toml",
 )

@@ -11,8 +11,7 @@ from decide.kinds.insured_loan.result import InsuredLoanResult
 from decide.kinds.kind import Solved
 from decide.kinds.variations import by_rate, varied_table
 from decide.result import plain
-from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Fact, Table, money, percent
+from decide.views.document import Columns, Fact, Table, money, percent
 from problems import InsuredLoan
 from problems.actuarial.tables import times
 from problems.insured_loan import amortisation, covers_of
@@ -23,6 +22,7 @@ _COLUMNS: Columns = {"premium": ("Premium", money), "total": ("With the instalme
 class SolvedLoan(Solved[InsuredLoan]):
     """Every cover that there are rates for."""
 
+    shown_by = view
     only_solver = "closed-form", "an insured loan is priced by formula, with nothing to search for"
 
     @cached_property
@@ -59,12 +59,6 @@ class SolvedLoan(Solved[InsuredLoan]):
     def main_table(self) -> Any:
         return self.result.schedule
 
-    def document(self) -> Document:
-        return view.describe(self.result.to_dict())
-
-    def chart(self) -> Chart:
-        return view.draw(self.result.to_dict())
-
     def facts(self) -> list[Fact]:
         loan = self.problem
         rates = " to ".join(dict.fromkeys(map(percent, (np.min(loan.loan_rate), np.max(loan.loan_rate)))))
@@ -72,9 +66,6 @@ class SolvedLoan(Solved[InsuredLoan]):
             ("Loan", f"{money(loan.amount)} over {loan.years} years, at {rates}"),
             ("The insurer's rate", percent(loan.technical_rate)),
         ]
-
-    def method(self) -> list[str]:
-        return list(view.METHOD)
 
     def sensitivity(self) -> list[Table]:
         tables = {name: getattr(self.problem, name) for name in ("table", "cause_table", "diagnosis_table")}

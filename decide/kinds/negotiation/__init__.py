@@ -1,7 +1,5 @@
 """The efficient and the fair deals over share and price."""
 
-from importlib.resources import files
-
 from decide.kinds.kind import Kind
 from decide.kinds.negotiation import case, result, solved
 from decide.kinds.negotiation.regrets import regrets
@@ -15,5 +13,4 @@ KIND = Kind(
     solve=solved.SolvedNegotiation,
     result=result.NegotiationResult,
     regrets=regrets,
-    example=files(__name__) / "example.toml",
 )

@@ -30,18 +30,18 @@ def regrets(answers: Mapping[str, SolvedNegotiation]) -> Regrets:
     bargains = {name: answer.bargain for name, answer in answers.items()}
     deals = {name: bargain.nash for name, bargain in bargains.items() if len(bargain.front)}
     priced = {name: bargain for name, bargain in bargains.items() if bargain.in_money}
-    costs: dict[str, dict[str, float]] = {name: dict.fromkeys(answers, np.nan) for name in answers}
+    costs = {name: dict.fromkeys(answers, np.nan) for name in answers}
     for name, bargain in priced.items():
         for other, deal in deals.items():
             best = max(bargain.respond(deal.second).first[0], bargain.fallback.insured)
-            cost = best - bargain.points_at(*deal.decisions[0]).first[0]
-            costs[name][other] = max(cost, 0.0) * (other != name)
+            costs[name][other] = max(best - bargain.points_at(*deal.decisions[0]).first[0], 0.0)
     worst = {other: max((costs[name][other] for name in priced), default=np.inf) for other in deals}
     minimax = None
     if worst and worst[safest := min(worst, key=worst.__getitem__)] < np.inf:
         share, price = deals[safest].decisions[0]
         minimax = {"share": share, "price": price, "cheque": share * price, "worst_regret": worst[safest]}
-    return Regrets(costs, minimax, _MEASURE, _COLUMNS, partial(_fronts, answers))
+    rows = {name: np.array(list(row.values())) for name, row in costs.items()}
+    return Regrets(rows, minimax, _MEASURE, _COLUMNS, partial(_fronts, answers))
 
 
 def _fronts(answers: Mapping[str, SolvedNegotiation]) -> Chart:

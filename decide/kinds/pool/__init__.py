@@ -1,7 +1,5 @@
 """Which shares of which policies to buy with a budget."""
 
-from importlib.resources import files
-
 from decide.kinds.kind import Kind
 from decide.kinds.pool import case, result, solved
 from problems.pool import Pool
@@ -13,5 +11,4 @@ KIND = Kind(
     build=case.build,
     solve=solved.SolvedPool,
     result=result.PoolResult,
-    example=files(__name__) / "example.toml",
 )

@@ -12,8 +12,7 @@ from decide.kinds.pool.portfolio import efficient_shares
 from decide.kinds.pool.result import PoolResult
 from decide.result import plain
 from decide.views.assumptions import input_tables
-from decide.views.canvas import Chart
-from decide.views.document import Document, Fact, Table, money, percent
+from decide.views.document import Fact, Table, money, percent
 from preferences.arrays import Array
 from problems.pool import Pool, conditional_value_at_risk
 
@@ -32,6 +31,7 @@ def _risk(profits: Array, confidence: float) -> dict[str, float]:
 class SolvedPool(Solved[Pool]):
     """Efficient portfolios, with their risk on fresh scenarios."""
 
+    shown_by = view
     only_solver = "convex", "a pool is a linear program in many shares"
 
     @cached_property
@@ -93,12 +93,6 @@ class SolvedPool(Solved[Pool]):
     def main_table(self) -> Any:
         return [{key: each for key, each in point.items() if key != "in_sample"} for point in self.result.front]
 
-    def document(self) -> Document:
-        return view.describe(self.result.to_dict())
-
-    def chart(self) -> Chart:
-        return view.draw(self.result.to_dict())
-
     def inputs(self) -> list[Table]:
         case = self.built.case or {}
         return input_tables(self._pool, case | {"risk": case.get("risk", {}) | {"seed": self._pool.seed}}, {})
@@ -112,9 +106,6 @@ class SolvedPool(Solved[Pool]):
             ("Lives are longer than stated by", percent(pool.life_expectancy_bias)),
             ("Common error in life expectancies", percent(pool.life_expectancy_error)),
         ]
-
-    def method(self) -> list[str]:
-        return list(view.METHOD)
 
     def sensitivity(self) -> list[Table]:
         problem, policies = self._pool, self._pool.policies

@@ -1,7 +1,5 @@
 """What share of a policy to sell at a given price."""
 
-from importlib.resources import files
-
 from decide.kinds.kind import Kind
 from decide.kinds.resale import batch, case, result, solved
 from problems import Resale
@@ -16,5 +14,4 @@ KIND = Kind(
     regrets=solved.regrets,
     solve_together=batch.solve_together,
     has_jumps=True,
-    example=files(__name__) / "example.toml",
 )

@@ -32,6 +32,8 @@ def one_or_many(built: Built, how: How) -> Solved[Resale]:
 class SolvedBatch(Solved[Resale]):
     """The best share of each case."""
 
+    shown_by = view
+
     @cached_property
     def _solution(self) -> Solution:
         return feasible(best_shares(self.problem, self.how.solver), "share")
@@ -76,9 +78,6 @@ class SolvedBatch(Solved[Resale]):
 
     def chart(self) -> Chart:
         return view.draw_batch(self.result.share)
-
-    def method(self) -> list[str]:
-        return list(view.METHOD)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

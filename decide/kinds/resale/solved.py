@@ -32,6 +32,8 @@ _COLUMNS: Columns = {
 class SolvedResale(SolvedDecision[Resale]):
     """The share to sell, beside the other options."""
 
+    shown_by = view
+
     def search(self) -> Solution:
         return best_shares(self.problem, self.how.solver)
 
@@ -105,9 +107,6 @@ class SolvedResale(SolvedDecision[Resale]):
             *policy_facts(sale.policy, sale.prognosis),
             *preference_facts(sale.preference, float(sale.discount_rate), float(sale.bequest_weight)),
         ]
-
-    def method(self) -> list[str]:
-        return list(view.METHOD)
 
     def derived(self) -> dict[str, Any]:
         return {"policy": self.problem.policy, **super().derived()}

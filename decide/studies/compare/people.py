@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 from typing_extensions import TypedDict
 
-from decide.kinds.kind import Built, How, Kind, Phrase
+from decide.kinds.kind import Built, How, Kind, OfCase, Phrase
 from decide.result import Answer, plain
 from decide.views.assumptions import input_tables
 from decide.views.canvas import GREY, Chart, line_style, literal
 from decide.views.document import Document, Table, chance, figure
-from decide.views.presentation import Presentation
 from preferences import Preference
 from preferences.preference import with_default_wealth
 
@@ -81,10 +80,9 @@ def _share(share: float) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Across(Presentation):
+class Across(OfCase):
     """Each person's figures and advice."""
 
-    built: Built
     rows: list[dict[str, Any]]
     phrases: list[Phrase]
     usual_warnings: list[str]
@@ -159,9 +157,3 @@ class Across(Presentation):
     def inputs(self) -> list[Table]:
         case = {key: value for key, value in (self.built.case or {}).items() if key != "preference"}
         return input_tables(self.built.problem, case or None, {})
-
-    def readings(self) -> Mapping[str, str]:
-        return self.built.readings
-
-    def cover_page(self) -> Mapping[str, Any]:
-        return self.built.cover_page

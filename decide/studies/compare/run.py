@@ -10,7 +10,7 @@ import numpy as np
 from decide.cases.loading import load_case
 from decide.cases.people import read_people
 from decide.kinds import build, kind_named_in, kind_of, kinds
-from decide.kinds.kind import Built, How, Kind, Regrets, Solved
+from decide.kinds.kind import Built, How, Kind, OfCase, Regrets, Solved
 from decide.kinds.variations import named_models, registered_models
 from decide.result import Answer, plain
 from decide.studies.compare import view as comparison
@@ -19,7 +19,6 @@ from decide.views.assumptions import input_tables
 from decide.views.canvas import Chart
 from decide.views.document import Document, Fact, Table
 from decide.views.facts import ATTITUDE
-from decide.views.presentation import Presentation
 from preferences import Preference
 from preferences.batch import has_arrays
 
@@ -130,10 +129,9 @@ def _chosen(built: Built, own: str | None, models: _Models) -> dict[str, Prefere
 
 
 @dataclass(frozen=True, eq=False)
-class Compared(Presentation):
+class Compared(OfCase):
     """The work behind a comparison."""
 
-    built: Built
     answers: Mapping[str, Solved[Any]]
     regrets: Regrets
     left_out: list[str]
@@ -142,8 +140,16 @@ class Compared(Presentation):
     def result(self) -> Comparison:
         rows = {name: answer.row() for name, answer in self.answers.items()}
         return Comparison(
-            self, self.built.name, plain(rows), plain(self.regrets.costs), plain(self.row()) or None, self.answers
+            self, self.built.name, plain(rows), plain(self._costs), plain(self.row()) or None, self.answers
         )
+
+    @cached_property
+    def _costs(self) -> dict[str, dict[str, float]]:
+        """A model's own advice costs nothing, whatever rounding says."""
+        return {
+            name: {other: cost * (other != name) for other, cost in zip(self.answers, row.tolist(), strict=True)}
+            for name, row in self.regrets.costs.items()
+        }
 
     def row(self) -> dict[str, Any]:
         return self.regrets.minimax or {}
@@ -153,7 +159,7 @@ class Compared(Presentation):
         shared = [text for text in next(iter(by_model.values())) if all(text in texts for texts in by_model.values())]
         own = [f"Under {name}: {text}" for name, texts in by_model.items() for text in texts if text not in shared]
         found = [*self.built.warnings, *self.left_out, *shared, *own]
-        if not all(np.isfinite(list(row.values())).all() for row in self.regrets.costs.values()):
+        if not all(np.isfinite(list(row.values())).all() for row in self._costs.values()):
             found.append(
                 "Some costs have no value in money under that person's utility, or no deal to compare, "
                 "and are left empty."
@@ -161,7 +167,7 @@ class Compared(Presentation):
         return found
 
     def main_table(self) -> Any:
-        worst = {name: np.fmax.reduce([costs[name] for costs in self.regrets.costs.values()]) for name in self.answers}
+        worst = {name: np.fmax.reduce([costs[name] for costs in self._costs.values()]) for name in self.answers}
         return [{"model": name, **row, "worst_regret": worst[name]} for name, row in self.result.models.items()]
 
     def document(self) -> Document:
@@ -181,12 +187,6 @@ class Compared(Presentation):
     def inputs(self) -> list[Table]:
         models = {name: answer.derived().get("preference") for name, answer in self.answers.items()}
         return input_tables(self.built.problem, self.built.case, models)
-
-    def readings(self) -> Mapping[str, str]:
-        return self.built.readings
-
-    def cover_page(self) -> Mapping[str, Any]:
-        return self.built.cover_page
 
     @property
     def _first(self) -> Solved[Any]:
