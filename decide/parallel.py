@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from decide.plugins import packed, unpack
 from preferences.arrays import whole
+from preferences.errors import InputError
 
 #: Like `map`: applies a function to each task, and yields the results in order.
 Mapper: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
@@ -52,11 +53,11 @@ def mapper(workers: int | None, scheduler: str | None) -> Iterator[Mapper]:
         yield map
         return
     if workers is not None and scheduler is not None:
-        raise ValueError("give workers, to start a local cluster, or a scheduler, to join one; not both")
+        raise InputError("give workers, to start a local cluster, or a scheduler, to join one; not both")
     try:
         from distributed import Client, KilledWorker, LocalCluster
     except ImportError:
-        raise ValueError('workers and a scheduler need Dask; install the extra with pip install ".[cluster]"') from None
+        raise InputError('workers and a scheduler need Dask; install the extra with pip install ".[cluster]"') from None
     registered = packed()
     with ExitStack() as stack:
         if scheduler is None:
@@ -75,7 +76,7 @@ def mapper(workers: int | None, scheduler: str | None) -> Iterator[Mapper]:
                 _connected(lambda: Client(scheduler or cluster, timeout=_PATIENCE, set_as_default=False))
             )
         except (OSError, ValueError) as error:
-            raise ValueError(
+            raise InputError(
                 f"the scheduler at {scheduler} cannot be reached ({error}); check its address, "
                 "which is not the dashboard's"
             ) from None
@@ -88,7 +89,7 @@ def mapper(workers: int | None, scheduler: str | None) -> Iterator[Mapper]:
                 except TimeoutError:
                     idle = 0 if client.nthreads() else idle + 1
                 if idle >= _PATIENCE:
-                    raise ValueError(
+                    raise InputError(
                         f"the scheduler has had no workers for {_PATIENCE} seconds; start some with `dask worker`"
                     )
 
@@ -105,6 +106,6 @@ def mapper(workers: int | None, scheduler: str | None) -> Iterator[Mapper]:
         try:
             yield on_cluster
         except (KilledWorker, CancelledError) as error:
-            raise ValueError(
+            raise InputError(
                 f"the cluster could not finish the work ({error}); run it again, or without Dask"
             ) from None

@@ -19,6 +19,7 @@ from decide.cases.preferences import BUILT_IN_PARTS, CHOOSING
 from decide.cases.registry import Plugin
 from decide.kinds import BUILT_IN
 from preferences import Utility, Weighting
+from preferences.errors import InputError
 from problems import Problem
 
 
@@ -32,19 +33,19 @@ def register(name: str, cls: type[Utility] | type[Weighting] | type[Problem]) ->
         (role for role in (Utility, Weighting, Problem) if inspect.isclass(cls) and issubclass(cls, role)), None
     )
     if role is None or not is_dataclass(cls):
-        raise ValueError(
+        raise InputError(
             f"{cls!r} cannot be registered; give a dataclass that subclasses Utility, Weighting or Problem"
         )
     if inspect.isabstract(cls):
-        raise ValueError(
+        raise InputError(
             f"{cls.__name__} cannot be registered; define its {', '.join(sorted(cls.__abstractmethods__))}"
         )
     if not isinstance(name, str) or not keyword(name):
-        raise ValueError(f'the name is {name!r}; give the word that cases will use, such as "my-model"')
+        raise InputError(f'the name is {name!r}; give the word that cases will use, such as "my-model"')
     try:
         plugin = Plugin.of(keyword(name), role, cls)
     except NameError as error:
-        raise ValueError(f"the field types of {cls.__name__} cannot be read: {error}") from None
+        raise InputError(f"the field types of {cls.__name__} cannot be read: {error}") from None
     _check_name(plugin)
     _check_keys(plugin)
     registry.add(plugin)
@@ -58,7 +59,7 @@ def _check_name(plugin: Plugin) -> None:
         for each in registry.registered(plugin.role)
     )
     if taken or plugin.name in built_in:
-        raise ValueError(f"there is already a {plugin.role.__name__.lower()} called '{plugin.name}'; give another name")
+        raise InputError(f"there is already a {plugin.role.__name__.lower()} called '{plugin.name}'; give another name")
 
 
 def _check_keys(plugin: Plugin) -> None:
@@ -66,17 +67,17 @@ def _check_keys(plugin: Plugin) -> None:
     for name, (annotation, _) in plugin.keys.items():
         field = f"the field '{name}' of {plugin.cls.__name__}"
         if name in reserved or name.startswith("_") or hasattr(Section, name):
-            raise ValueError(f"{field} cannot be a key of a case; rename it")
+            raise InputError(f"{field} cannot be a key of a case; rename it")
         try:
             TypeAdapter(annotation).json_schema()
         except PydanticUserError:
-            raise ValueError(f"{field} has a type that a case cannot hold; use numbers, text, bool or lists") from None
+            raise InputError(f"{field} has a type that a case cannot hold; use numbers, text, bool or lists") from None
 
 
 def load_file(path: Path) -> None:
     """Run a file of Python that registers something. It can import the modules beside it."""
     if not path.is_file():
-        raise ValueError(f"there is no file {path}; check the name and the folder")
+        raise InputError(f"there is no file {path}; check the name and the folder")
     name = f"decide_plugin_{path.stem}"  # so that no module of that name is displaced
     loader = SourceFileLoader(name, str(path.resolve()))
     spec = spec_from_loader(name, loader)
@@ -88,7 +89,7 @@ def load_file(path: Path) -> None:
     except Exception as error:  # noqa: BLE001 - the user's code may raise anything
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == loader.path]
         where = f"{path}, line {lines[-1]}" if lines else path
-        raise ValueError(f"the plug-in {where} failed: {type(error).__name__}: {error}") from None
+        raise InputError(f"the plug-in {where} failed: {type(error).__name__}: {error}") from None
 
 
 def sources() -> list[str]:
@@ -115,7 +116,7 @@ def packed() -> bytes:
     try:
         return bytes(cloudpickle.dumps(plugins))
     except (pickle.PicklingError, TypeError) as error:
-        raise ValueError(f"the plug-ins cannot be sent to workers ({error}); run without Dask") from None
+        raise InputError(f"the plug-ins cannot be sent to workers ({error}); run without Dask") from None
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)

@@ -15,6 +15,7 @@ from decide.files.tables.tapes import LARGEST_TAPE, Chunk, Columns, Parsed, Tape
 from decide.files.writing import TABLE_FORMATS, Block, block_of, check_target, write_blocks
 from decide.parallel import mapper
 from preferences.arrays import Array, checked
+from preferences.errors import InputError
 from problems.actuarial import LifeTable
 from problems.actuarial.multipliers import Statistic, check_statistic
 from problems.actuarial.policies import RATE_HINT
@@ -70,7 +71,7 @@ def value_tape(
     rate = checked("rate", rate, above=-0.5, below=2, hint=RATE_HINT)
     check_statistic(statistic)
     if isinstance(table, Mapping) and set(table) != {"male", "female"}:
-        raise ValueError('table needs the keys "male" and "female"; or give one table for all lives')
+        raise InputError('table needs the keys "male" and "female"; or give one table for all lives')
     target, data = check_target(out, TABLE_FORMATS, [path]), read_bytes(path, LARGEST_TAPE)
     tape = open_tape(
         data,
@@ -101,7 +102,7 @@ def value_tape(
             if progress:
                 progress(summary.valued + summary.failed, lines)
         if summary.valued + summary.failed == 0:
-            raise ValueError(f"{Path(path).name} has no policies under its header")
+            raise InputError(f"{Path(path).name} has no policies under its header")
 
     with mapper(workers, scheduler) as run:
         write_blocks(target, blocks())

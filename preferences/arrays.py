@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from preferences.errors import InputError, invalid
+
 Array: TypeAlias = NDArray[Any]
 #: One number for all cases of a batch, or an array with a number for each.
 PerCase: TypeAlias = float | Array
@@ -25,16 +27,16 @@ def checked(
     try:
         numbers = np.array(np.nan if value is None else value, dtype=float)
     except (TypeError, ValueError, OverflowError):
-        raise ValueError(f"{name} is {value!r}; give a number or an array of numbers") from None
+        raise invalid(name, f"is {value!r}; give a number or an array of numbers") from None
     if numbers.size == 0:
-        raise ValueError(f"{name} is empty; give at least one number")
+        raise invalid(name, "is empty; give at least one number")
     extremes = (float(numbers),) if numbers.ndim == 0 else (numbers.min(), numbers.max())
     for extreme in extremes:
         if not (above < extreme < below and least <= extreme <= most):
             limits = {"above": above, "at least": least, "below": below, "at most": most}
             wanted = " and ".join(f"{word} {limit:g}" for word, limit in limits.items() if np.isfinite(limit))
             message = f"{name} is {extreme:g}; give a finite number {wanted}".rstrip()
-            raise ValueError(f"{message}. {hint}" if hint else message)
+            raise InputError(f"{message}. {hint}" if hint else message, name)
     if numbers.ndim == 0:
         return float(numbers)
     numbers.flags.writeable = False
@@ -45,7 +47,7 @@ def whole(name: str, value: Any, *, least: float = 0, most: float = np.inf) -> i
     """Return `value` as an int; 60.0 counts as whole."""
     number = checked(name, value, least=least, most=most)
     if np.ndim(number) or number != int(number):
-        raise ValueError(f"{name} is {value}; give one whole number")
+        raise invalid(name, f"is {value}; give one whole number")
     return int(number)
 
 
@@ -67,7 +69,7 @@ def distribution(name: str, value: Any, tolerance: float = 1e-6) -> Array:
     totals = np.einsum("...i->...", probabilities)[..., None]
     worst = totals.flat[np.abs(totals - 1).argmax()]
     if abs(worst - 1) > tolerance:
-        raise ValueError(f"{name} sum to {worst:.6g}; they must sum to 1")
+        raise invalid(name, f"sum to {worst:.6g}; they must sum to 1")
     return np.asarray(probabilities / totals)
 
 

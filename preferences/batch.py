@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from preferences.arrays import Array
+from preferences.errors import InputError
 
 T = TypeVar("T")
 
@@ -31,7 +32,7 @@ def _lengths(item: object, name: str) -> Iterator[tuple[int, str]]:
             yield from _lengths(value, field)
     elif isinstance(item, np.ndarray):
         if item.ndim > 1 and not name.startswith("_"):
-            raise ValueError(f"{name} has the shape {item.shape}; give one number, or a flat array")
+            raise InputError(f"{name} has the shape {item.shape}; give one number, or a flat array")
         if len(item) > 1:
             yield len(item), name.lstrip("_")
 
@@ -41,7 +42,7 @@ def batch_size(item: object) -> int:
     lengths = dict(_lengths(item, ""))
     if len(lengths) > 1:
         found = ", ".join(f"{name} has {length}" for length, name in lengths.items())
-        raise ValueError(f"the arrays of a batch need the same number of cases, but {found}")
+        raise InputError(f"the arrays of a batch need the same number of cases, but {found}")
     return next(iter(lengths), 1)
 
 

@@ -5,6 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from preferences.arrays import PerCase
+from preferences.errors import InputError, invalid
 from preferences.preference import Basis, Preference
 from preferences.utilities import Linear, Power, Prospect
 from preferences.weightings import LinearInLogOdds, NoWeighting, Prelec, TverskyKahneman, Weighting
@@ -16,11 +17,11 @@ WEIGHTINGS: dict[str, Any] = {"none": NoWeighting, "tk": TverskyKahneman, "prele
 def named_weighting(name: str, gamma: PerCase, delta: PerCase = 1.0, *, key: str = "gamma") -> Weighting:
     """Return a weighting by its name in case files; `key` is what the user called `gamma`."""
     if name not in WEIGHTINGS:
-        raise ValueError(f"weighting is {name!r}; give one of {', '.join(WEIGHTINGS)}")
+        raise invalid("weighting", f"is {name!r}; give one of {', '.join(WEIGHTINGS)}")
     try:
         weighting: Weighting = WEIGHTINGS[name](*(gamma, delta)[: len(fields(WEIGHTINGS[name]))])
-    except ValueError as error:
-        raise ValueError(str(error).replace("gamma", key, 1)) from None
+    except InputError as error:
+        raise InputError(error.reworded(key), key) if error.field == "gamma" else error from None
     return weighting
 
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from preferences.arrays import Array, PerCase, checked, distribution
 from preferences.batch import Batched
+from preferences.errors import InputError, invalid
 from preferences.ranking import decision_weights, rank_dependent_value
 from preferences.utilities import OverWealth, Utility, check_rising, is_built_in
 from preferences.weightings import NoWeighting, Weighting, check_weighting
@@ -39,13 +40,13 @@ class Preference(Batched):
 
     def __post_init__(self) -> None:
         if self.basis not in get_args(Basis):
-            raise ValueError(f'basis is {self.basis!r}; give "cash-flows" or "present-value"')
+            raise invalid("basis", f'is {self.basis!r}; give "cash-flows" or "present-value"')
         if not isinstance(self.utility, Utility):
-            raise ValueError(f"utility is {self.utility!r}; give an instance of a subclass of Utility")
+            raise invalid("utility", f"is {self.utility!r}; give an instance of a subclass of Utility")
         if not isinstance(self.weighting, Weighting) or not isinstance(self.loss_weighting, Weighting | None):
-            raise ValueError("a weighting must be an instance of a subclass of Weighting")
+            raise InputError("a weighting must be an instance of a subclass of Weighting")
         if not is_built_in(self.utility) and not np.all(np.abs(self.utility(np.zeros(1))) < 1e-12):
-            raise ValueError("the utility of 0 must be 0, so that no flow adds nothing; subtract u(0)")
+            raise InputError("the utility of 0 must be 0, so that no flow adds nothing; subtract u(0)")
         check_rising(self.utility, [-1e-3, 1e-3])
         for weighting in (self.weighting, self.loss_weighting):
             if weighting is not None and not is_built_in(weighting):
@@ -73,10 +74,10 @@ class Preference(Batched):
         """Return the sure amount that is as good as each lottery; shapes as in `value`."""
         value = self.value(outcomes, probabilities)
         if np.any(np.isneginf(value)):
-            raise ValueError("an outcome is a loss that this utility cannot bear; give it more wealth")
+            raise InputError("an outcome is a loss that this utility cannot bear; give it more wealth")
         amount = self.utility.inverse(value)
         if not np.all(np.isfinite(amount)):
-            raise ValueError("the utility is flat at these outcomes; give it a lower risk_aversion")
+            raise InputError("the utility is flat at these outcomes; give it a lower risk_aversion")
         return np.asarray(amount)[()]
 
     def weights(self, outcomes: ArrayLike, probabilities: ArrayLike) -> Array:
@@ -91,7 +92,7 @@ class Preference(Batched):
         check_rising(self.utility, amounts)
         chances = distribution("probabilities", probabilities)
         if amounts.shape[-1] != chances.shape[-1]:
-            raise ValueError(f"there are {amounts.shape[-1]} outcomes but {chances.shape[-1]} probabilities")
+            raise InputError(f"there are {amounts.shape[-1]} outcomes but {chances.shape[-1]} probabilities")
         probes = [part(np.array(0.5)) for part in (self.utility, self.weighting, self.loss_weighting) if part]
         leading = np.broadcast_shapes(amounts.shape[:-1], chances.shape[:-1], *map(np.shape, probes))
         shape = (*leading, amounts.shape[-1])

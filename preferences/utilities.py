@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from preferences.arrays import Array, PerCase, bisect, check_field, check_optional
 from preferences.batch import Batched
+from preferences.errors import invalid
 
 
 class Utility(ABC):
@@ -82,7 +83,7 @@ class CRRA(OverWealth):
 
     def _exponent(self) -> Array:
         if np.any((np.asarray(wealth_of(self)) == 0) & (np.asarray(self.risk_aversion) >= 1)):
-            raise ValueError("wealth is 0; CRRA utility with a risk_aversion of 1 or more needs wealth above 0")
+            raise invalid("wealth", "is 0; CRRA utility with a risk_aversion of 1 or more needs wealth above 0")
         # At exactly 0 the formula is 0/0; this near to it, it is the logarithm to the last digit.
         return np.where(np.asarray(self.risk_aversion) == 1, 1e-30, 1 - self.risk_aversion)
 
@@ -172,6 +173,6 @@ def check_rising(utility: Utility, amounts: ArrayLike) -> None:
     probes, values = probes[np.isfinite(values)], values[np.isfinite(values)]
     if (falls := np.diff(values) < -1e-12 * np.abs(values).max(initial=0)).any():
         at = falls.argmax()
-        raise ValueError(
-            f"utility falls between {probes[at]:.6g} and {probes[at + 1]:.6g}; more money must never be worse"
+        raise invalid(
+            "utility", f"falls between {probes[at]:.6g} and {probes[at + 1]:.6g}; more money must never be worse"
         )

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from preferences.arrays import Array, PerCase, check_field, checked
 from preferences.batch import Batched
+from preferences.errors import invalid
 
 
 class Weighting(ABC):
@@ -92,6 +93,6 @@ def check_weighting(weighting: Weighting) -> None:
     with np.errstate(all="ignore"):
         weights = np.asarray(weighting(probes[:, None]))[:, 0]
     if not np.allclose(weights[[0, -1]], [0, 1], rtol=0, atol=1e-9):
-        raise ValueError(f"weighting has w(0) = {weights[0]:g} and w(1) = {weights[-1]:g}; they must be 0 and 1")
+        raise invalid("weighting", f"has w(0) = {weights[0]:g} and w(1) = {weights[-1]:g}; they must be 0 and 1")
     if not (rises := np.diff(weights) >= -1e-12).all():
-        raise ValueError(f"weighting falls after a probability of {probes[rises.argmin()]:g}; it must rise from 0 to 1")
+        raise invalid("weighting", f"falls after a probability of {probes[rises.argmin()]:g}; it must rise from 0 to 1")

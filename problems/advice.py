@@ -10,7 +10,7 @@ import numpy as np
 from preferences import Preference, expected_utility
 from preferences.arrays import Array, check_field, check_optional
 from preferences.batch import has_arrays
-from preferences.errors import InputError
+from preferences.errors import InputError, invalid
 from problems.actuarial import Policy, Prognosis
 from problems.actuarial.policies import RATE_HINT, accelerated_share, net_benefit
 from problems.cover import Cover
@@ -50,13 +50,13 @@ class Offer:
         check_field(self, "commission", least=0, below=1, hint="It is a fraction of the price")
         name = self.name.strip().lower() if isinstance(self.name, str) else ""
         if not name or name in _OWN_OPTIONS or name.startswith("accelerated +"):
-            raise ValueError(f"name is {self.name!r}; give the buyer's name, and not that of another option")
+            raise invalid("name", f"is {self.name!r}; give the buyer's name, and not that of another option")
         if (self.price is None) == (self.cash is None):
-            raise InputError("price", "give either a price for the whole policy, or the cash of a deal as quoted")
+            raise InputError("give either a price for the whole policy, or the cash of a deal as quoted", "price")
         if self.cash is None and self.retained_benefit:
-            raise ValueError("retained_benefit goes with cash, not with a price; give the cash that the buyer pays")
+            raise invalid("retained_benefit", "goes with cash, not with a price; give the cash that the buyer pays")
         if self.price is None and self.minimum_share:
-            raise ValueError("minimum_share goes with a price, not with cash, which is to take or leave; remove it")
+            raise invalid("minimum_share", "goes with a price, not with cash, which is to take or leave; remove it")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -90,17 +90,17 @@ class Advice:
         check_field(self, "investor_rate", above=-0.5, below=2, hint=RATE_HINT)
         object.__setattr__(self, "offers", tuple(self.offers))
         if not isinstance(self.household, Household) or not all(isinstance(offer, Offer) for offer in self.offers):
-            raise ValueError("give the household as a Household, and each of the offers as an Offer")
+            raise InputError("give the household as a Household, and each of the offers as an Offer")
         if any(has_arrays(value) for value in vars(self).values()):
-            raise ValueError("advice is for a single case; give numbers, not arrays")
+            raise InputError("advice is for a single case; give numbers, not arrays")
         if len(self.offers) > MOST_OFFERS:
-            raise ValueError(f"offers has {len(self.offers)} entries; the limit is {MOST_OFFERS}")
+            raise invalid("offers", f"has {len(self.offers)} entries; the limit is {MOST_OFFERS}")
         for index, offer in enumerate(self.offers):
             if offer.name in [earlier.name for earlier in self.offers[:index]]:
-                raise ValueError(f"offers[{index}].name is that of an earlier offer; give each its own")
+                raise invalid(f"offers[{index}].name", "is that of an earlier offer; give each its own")
             if offer.retained_benefit >= net_benefit(self.policy):
-                raise ValueError(
-                    f"offers[{index}].retained_benefit leaves the buyer nothing; give less than the benefit"
+                raise invalid(
+                    f"offers[{index}].retained_benefit", "leaves the buyer nothing; give less than the benefit"
                 )
 
 

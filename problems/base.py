@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from preferences import Preference
 from preferences.arrays import Array, PerCase, checked, distribution
 from preferences.batch import batch_size, has_arrays
+from preferences.errors import InputError
 from preferences.valuation import Discounts, Valuation
 from problems.objective import AffineFlows, Objective, ends_of, noise_of
 
@@ -42,7 +43,7 @@ class Scenarios:
         """
         count, dates = len(flows), len(flows[0]) if times is None else len(times)
         if len(probabilities) != count or any(len(row) != dates for row in flows):
-            raise ValueError(f"give {len(probabilities)} rows of flows, one a scenario, each with {dates} dates")
+            raise InputError(f"give {len(probabilities)} rows of flows, one a scenario, each with {dates} dates")
         chances = distribution("probabilities", np.moveaxis(rows_of(probabilities), 0, -1))
         amounts = checked("a flow", rows_of([flow for row in flows for flow in row]))
         when = np.arange(float(dates)) if times is None else np.array(times, dtype=float)
@@ -117,7 +118,7 @@ class Problem(ABC):
 def preference_of(problem: Problem) -> Preference:
     """Return the preference, with any defaults that the problem's class has registered."""
     if has_arrays(problem.preference):
-        raise ValueError("this problem is a single case; give its preference numbers, not arrays")
+        raise InputError("this problem is a single case; give its preference numbers, not arrays")
     return problem.preference
 
 
@@ -148,9 +149,9 @@ def check_promises(problem: Problem) -> None:
     line = amounts[:, :1] + (amounts[:, 3:] - amounts[:, :1]) * fractions
     bends = np.abs(amounts - line).max() > 1e-9 * np.abs(amounts).max()
     if problem.affine and (bends or np.ptp(flows.probabilities, axis=1).max() > 1e-12):
-        raise ValueError("the problem's flows bend, or its probabilities move; remove `affine = True`")
+        raise InputError("the problem's flows bend, or its probabilities move; remove `affine = True`")
     if not np.allclose(valuation(amounts), replace(valuation, ranked=False)(amounts), rtol=1e-9, atol=1e-12):
-        raise ValueError("the problem's scenarios do not run from best to worst; remove `ranked=True`")
+        raise InputError("the problem's scenarios do not run from best to worst; remove `ranked=True`")
 
 
 def _ends(problem: Problem) -> Array:
@@ -161,7 +162,7 @@ def _flows(problem: Problem, decisions: Array) -> Flows:
     """The scenarios, with amounts for every decision even where none depends on it."""
     flows = problem.scenarios(decisions)
     if not isinstance(flows, Flows):
-        raise ValueError(f"scenarios() returns {type(flows).__name__}; make its result with Scenarios.dated")
+        raise InputError(f"scenarios() returns {type(flows).__name__}; make its result with Scenarios.dated")
     return replace(flows, amounts=np.broadcast_to(flows.amounts, (len(flows.amounts), *decisions.shape)))
 
 

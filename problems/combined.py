@@ -8,7 +8,7 @@ import numpy as np
 
 from preferences import Preference
 from preferences.arrays import Array, PerCase, check_field, check_optional, whole
-from preferences.errors import InputError
+from preferences.errors import InputError, invalid
 from preferences.preference import lacks_wealth, with_default_wealth
 from problems.actuarial.cancer import METASTATIC, WITHOUT_METASTASES, CancerModel
 from problems.actuarial.multistate import Multistate
@@ -70,13 +70,13 @@ class Combined(Problem):
         if self.years is not None:
             object.__setattr__(self, "years", whole("years", self.years, least=1, most=OLDEST_AGE))
         if self.illness_benefit not in ("annuity", "lump-sum"):
-            raise ValueError(f'illness_benefit is {self.illness_benefit!r}; give "annuity" or "lump-sum"')
+            raise invalid("illness_benefit", f'is {self.illness_benefit!r}; give "annuity" or "lump-sum"')
         if self.preference is None and self.annuity_share is None:
-            raise InputError("preference", "give a preference, to choose the split, or an annuity_share, to fix it")
+            raise InputError("give a preference, to choose the split, or an annuity_share, to fix it", "preference")
         if self.preference is not None and self.discount_rate is None:
-            raise ValueError("discount_rate is missing; the preference needs the customer's yearly rate")
+            raise invalid("discount_rate", "is missing; the preference needs the customer's yearly rate")
         if self.preference and self.income is None and lacks_wealth(self.preference):
-            raise ValueError("income is missing; this utility needs it, or a wealth")
+            raise invalid("income", "is missing; this utility needs it, or a wealth")
         self.bounds()
 
     def benefits(self, annuity_share: PerCase) -> tuple[Any, Any]:
@@ -94,7 +94,7 @@ class Combined(Problem):
             narrowed = (crossing[at_zero < 0].max(initial=low), crossing[at_one < 0].min(initial=high))
             if (np.maximum(at_zero, at_one) < 0).any() or narrowed[0] > narrowed[1] + 1e-12:
                 given = f" together with {' and '.join(met)}" if met else ""
-                raise InputError(name, f"no split is feasible: none can meet {requirement}{given}. {mend}")
+                raise InputError(f"no split is feasible: none can meet {requirement}{given}. {mend}", name)
             if narrowed != (low, high):
                 met.append(requirement)
             low, high = float(min(narrowed[0], high)), float(max(narrowed[1], min(narrowed[0], high)))
@@ -125,7 +125,7 @@ class Combined(Problem):
 @preference_of.register
 def _with_income_as_wealth(contract: Combined) -> Preference:
     if contract.preference is None:
-        raise ValueError("this contract has no preference, so it has no value; give one")
+        raise InputError("this contract has no preference, so it has no value; give one")
     return with_default_wealth(contract.preference, contract.income or 0.0)
 
 
@@ -187,7 +187,7 @@ class Payments:
         annuity, illness = (self._chain.present_value(units, contract.rate) for units in self._units[:2])
         if illness == 0:
             raise InputError(
-                "incidence", "no illness can be claimed within the term, so cover has no price; raise the incidence"
+                "no illness can be claimed within the term, so cover has no price; raise the incidence", "incidence"
             )
         capital = contract.home_value * contract.home_share
         annuity_price, illness_price = (

@@ -6,6 +6,7 @@ import numpy as np
 
 from preferences.arrays import Array, check_field, whole
 from preferences.batch import has_arrays
+from preferences.errors import InputError
 from problems.actuarial.policies import RATE_HINT, WholeLife
 from problems.actuarial.prognosis import Prognosis
 from problems.actuarial.tables import survival_from
@@ -27,9 +28,9 @@ class DeathBond:
         object.__setattr__(self, "age", whole("age", self.age))
         check_field(self, "investor_rate", above=-0.5, below=2, hint=RATE_HINT)
         if has_arrays(self.prognosis):
-            raise ValueError("a death bond is a single case; give one prognosis")
+            raise InputError("a death bond is a single case; give one prognosis")
         if self.contract.reserve(self.age) <= 0:
-            raise ValueError(f"at age {self.age} the policy has no reserve, so no price; give a later age")
+            raise InputError(f"at age {self.age} the policy has no reserve, so no price; give a later age")
 
 
 def prognosis_of(bond: DeathBond) -> Prognosis:

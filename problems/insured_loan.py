@@ -7,7 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from preferences.arrays import Array, check_field, checked, whole
-from preferences.errors import InputError
+from preferences.errors import InputError, invalid
 from problems.actuarial.multistate import Multistate
 from problems.actuarial.policies import RATE_HINT
 from problems.actuarial.tables import LifeTable, rates_for_term
@@ -63,12 +63,12 @@ class InsuredLoan:
         rates = checked("loan_rate", self.loan_rate, above=-0.5, below=2, hint=RATE_HINT)
         if np.shape(rates) not in ((), (self.years,)):
             raise InputError(
-                "loan_rate", f"the loan has {np.size(rates)} rates for {self.years} years; give one, or one a year"
+                f"the loan has {np.size(rates)} rates for {self.years} years; give one, or one a year", "loan_rate"
             )
         if self.kind not in get_args(CoverKind):
-            raise ValueError(f"kind is {self.kind!r}; give one of {', '.join(get_args(CoverKind))}")
+            raise invalid("kind", f"is {self.kind!r}; give one of {', '.join(get_args(CoverKind))}")
         if self.kind not in covers_of(self):
-            raise ValueError(f'{_NEEDS[self.kind]} is missing; cover of the kind "{self.kind}" needs it')
+            raise invalid(_NEEDS[self.kind], f'is missing; cover of the kind "{self.kind}" needs it')
 
 
 def amortisation(loan: InsuredLoan) -> tuple[float, Array, Array]:
@@ -88,9 +88,10 @@ def covers_of(loan: InsuredLoan) -> dict[str, LoanCover]:
         cause = rates_for_term("cause_table", loan.cause_table, loan.age, loan.years)
         if (cause > q).any():
             year = (cause > q).argmax()
-            raise ValueError(
-                f"cause_table has {cause[year]:g} at age {loan.age + year}, above the {q[year]:g} "
-                "of all deaths; give tables for the same people"
+            raise invalid(
+                "cause_table",
+                f"has {cause[year]:g} at age {loan.age + year}, above the {q[year]:g} "
+                "of all deaths; give tables for the same people",
             )
         covers["cause"] = _priced(loan, cause, 1 - q)
     if loan.diagnosis_table is not None:

@@ -3,6 +3,8 @@
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from preferences.errors import invalid
+
 _USUAL = {6: 0.80, 12: 0.70, 18: 0.65}
 # By state: its name, the fraction of the benefit for a life expectancy under so many months, and the source.
 _FLOORS = {
@@ -26,9 +28,9 @@ def state_code(state: object) -> str:
     """Return a state as we know it: by its code, if it has a floor."""
     name = " ".join(state.replace(".", "").split()) if isinstance(state, str) else ""
     if not name:
-        raise ValueError(f'state is {state!r}; give its two letters, such as "VA"')
+        raise invalid("state", f'is {state!r}; give its two letters, such as "VA"')
     if near := get_close_matches(name.upper(), set(_CODES) - {name.upper()}, 1, 0.85):
-        raise ValueError(f'state is "{name}"; did you mean "{near[0].title()}"? Or give its two letters')
+        raise invalid("state", f'is "{name}"; did you mean "{near[0].title()}"? Or give its two letters')
     return _CODES.get(name.upper(), name.upper() if len(name) == 2 else name)
 
 

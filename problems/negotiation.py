@@ -9,7 +9,7 @@ import numpy as np
 from preferences import Preference
 from preferences.arrays import Array, PerCase, bisect, check_field, check_optional, whole
 from preferences.batch import has_arrays
-from preferences.errors import InputError
+from preferences.errors import InputError, invalid
 from preferences.preference import with_default_wealth
 from preferences.valuation import Valuation
 from problems.actuarial.policies import as_bought, net_benefit, premium_this_year, premium_unit
@@ -65,13 +65,13 @@ class Negotiation(Sale):
         object.__setattr__(self, "points", whole("points", self.points, least=2, most=MOST_POINTS))
         super().__post_init__()
         if has_arrays(self):
-            raise ValueError("a negotiation is a single case; give numbers, not arrays")
+            raise InputError("a negotiation is a single case; give numbers, not arrays")
         if self.fallback not in ("no-deal", "posted-price"):
-            raise ValueError(f'fallback is {self.fallback!r}; give "no-deal" or "posted-price"')
+            raise invalid("fallback", f'is {self.fallback!r}; give "no-deal" or "posted-price"')
         if self.household is not None:
             object.__setattr__(self, "prognosis", self.prognosis.monthly())
         if self.offer_share is not None and self.offer_price is None:
-            raise InputError("price", "the offer has a share but no price; give its price too")
+            raise InputError("the offer has a share but no price; give its price too", "price")
 
 
 @dataclass(frozen=True, eq=False)

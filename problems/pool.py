@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from preferences.arrays import Array
-from preferences.errors import InputError
+from preferences.errors import InputError, invalid
 from problems.tape import Lives, Policies
 
 MOST_POLICIES = 2000
@@ -43,13 +43,13 @@ class Pool:
         count = len(self.ids)
         if count > MOST_POLICIES or count * self.scenarios > MOST_CELLS:
             raise InputError(
-                "scenarios",
                 f"the pool has {count:,} policies or more and {self.scenarios:,} scenarios; the limits are "
                 f"{MOST_POLICIES:,} policies and {MOST_CELLS:,} for their product. Shortlist with `decide tape`",
+                "scenarios",
             )
         if self.scenarios * (1 - self.confidence) < 10 - 1e-9:
             needed = round(10 / (1 - self.confidence))
-            raise ValueError(f"scenarios is {self.scenarios}, too few for this confidence; give {needed} or more")
+            raise invalid("scenarios", f"is {self.scenarios}, too few for this confidence; give {needed} or more")
 
     def largest_shares(self) -> Array:
         """Return the most of each policy that may be bought."""

@@ -9,6 +9,7 @@ import numpy as np
 from preferences import Preference
 from preferences.arrays import Array, PerCase, check_field, check_optional
 from preferences.batch import Batched, batch_size
+from preferences.errors import invalid
 from preferences.preference import with_default_wealth
 from preferences.valuation import Valuation
 from problems.actuarial.policies import (
@@ -32,15 +33,15 @@ def check_seller(problem: Any) -> None:
     """Check the fields that describe a policy and its seller."""
     for name, kind in (("policy", Policy), ("prognosis", Prognosis), ("preference", Preference)):
         if not isinstance(getattr(problem, name), kind):
-            raise ValueError(f"{name} is {getattr(problem, name)!r}; give a {kind.__name__}")
+            raise invalid(name, f"is {getattr(problem, name)!r}; give a {kind.__name__}")
     check_field(problem, "discount_rate", above=-0.5, below=2, hint=RATE_HINT)
     for name in ("cash_needed", "keep_at_least", "bequest_weight"):
         check_field(problem, name, least=0)
     batch_size(problem)
     if np.any(problem.keep_at_least > net_benefit(problem.policy)):
-        raise ValueError("keep_at_least exceeds the benefit; give an amount up to the policy's benefit, less any loan")
+        raise invalid("keep_at_least", "exceeds the benefit; give an amount up to the policy's benefit, less any loan")
     if not isinstance(problem.tax, Tax | None):
-        raise ValueError(f"tax is {problem.tax!r}; give a Tax")
+        raise invalid("tax", f"is {problem.tax!r}; give a Tax")
     if problem.state is not None:
         object.__setattr__(problem, "state", state_code(problem.state))
     if needs_months(problem.policy):
@@ -71,9 +72,10 @@ class Sale(Batched):
         check_field(self, "minimum_share", least=0, most=1)
         check_seller(self)
         if self.buyer_pays_all_premiums and np.any(np.asarray(self.minimum_share) == 0):
-            raise ValueError(
-                "buyer_pays_all_premiums needs a minimum_share above 0, or selling a sliver would shed "
-                "every premium; give the least share that the buyer accepts"
+            raise invalid(
+                "buyer_pays_all_premiums",
+                "needs a minimum_share above 0, or selling a sliver would shed "
+                "every premium; give the least share that the buyer accepts",
             )
 
 

@@ -30,7 +30,7 @@ class Awkward(problems.Problem):
             while path.exists():
                 time.sleep(0.02)
         if self.fail_with:
-            raise RuntimeError(self.fail_with)
+            raise ValueError(self.fail_with)
         return problems.Scenarios.dated([1.0], [[decision]], discount_rate=0.0)
 
 decide.register("awkward", Awkward)

@@ -11,6 +11,7 @@ from decide.cases.errors import CaseError, fault, located
 from decide.cases.sections import Person, TableSpec
 from decide.files.tables.choices import reworded
 from decide.files.tables.life_tables import Folder, load_table, selection_of, sex_conflict
+from preferences.errors import InputError
 from problems.actuarial import LifeTable
 from problems.actuarial.tables import cut_short, implausibility
 
@@ -55,7 +56,7 @@ class Context:
         choices = spec.model_dump(exclude_none=True, exclude={"source", "q", "l", "first_age", "makeham"})
         with self.at(key):
             if sum(way is not None for way in (spec.source, spec.q, spec.l, spec.makeham)) != 1:
-                raise ValueError("give exactly one of source, q, l and makeham")
+                raise InputError("give exactly one of source, q, l and makeham")
             if spec.source is None:
                 table = self._written_out(key, spec)
                 if not any_rates and (doubt := implausibility(table.ages, table.q)):
@@ -83,7 +84,7 @@ class Context:
         """Lay a reader's errors at `key`, with hints that name the keys of the case and not the command's flags."""
         try:
             yield
-        except ValueError as error:
+        except InputError as error:
             raise CaseError([{"field": key, "message": f"{key}: {_as_keys(str(error), options_in or key)}"}]) from None
 
     def read(self, key: str, how: str, warnings: Sequence[str] = ()) -> None:

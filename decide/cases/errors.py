@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from typing_extensions import TypedDict
 
-from preferences.errors import InputError, UsageError
+from preferences.errors import InputError, UsageError, plugin_refusals
 
 
 class Fault(TypedDict):
@@ -16,11 +16,12 @@ class Fault(TypedDict):
     message: str
 
 
-class CaseError(ValueError):
+class CaseError(InputError):
     """A case that cannot be solved as it stands. Its text has a line for each of `errors`."""
 
     def __init__(self, errors: Sequence[Fault]) -> None:
-        super().__init__(errors)
+        super().__init__("")
+        self.args = (errors,)  # what a copy is made from
         self.errors = list(errors)
 
     def __str__(self) -> str:
@@ -34,26 +35,20 @@ def fault(field: str | None, message: str) -> CaseError:
 
 @contextmanager
 def located(keys: Sequence[str] = (), within: str | None = None, **renamed: str) -> Iterator[None]:
-    """Turn any ValueError from inside into a CaseError.
+    """Turn an InputError from inside into a CaseError.
 
-    The lower layers know no case, but their messages begin with the parameter at fault, or an
-    `InputError` names it. That name is sought among `keys`: in and beside `within`, or else in every
-    section. `renamed` gives the keys of parameters that a case calls otherwise.
+    The lower layers know no case, but name the parameter at fault. That name is sought among `keys`: in and
+    beside `within`, or else in every section. `renamed` gives the keys of parameters that a case calls otherwise.
     """
     try:
-        yield
+        with plugin_refusals():
+            yield
     except (CaseError, UsageError):
         raise
-    except ValueError as error:
-        text = str(error)
-        opening = re.match(r"[\w.\[\]]+(?=:| \D)|", text)[0]  # type: ignore[index]
-        name = error.name if isinstance(error, InputError) else opening
-        key = renamed.get(name) or _key_named(name, keys, within)
-        if key is not None and name == opening:
-            text = key + text.removeprefix(name)
-        elif key := key or within:
-            text = f"{key}: {text}"
-        raise CaseError([{"field": key, "message": text}]) from None
+    except InputError as error:
+        key = error.field and (renamed.get(error.field) or _key_named(error.field, keys, within))
+        text = error.reworded(key) if key else f"{within}: {error}" if within else str(error)
+        raise CaseError([{"field": key or within, "message": text}]) from None
 
 
 def _key_named(name: str, keys: Sequence[str], within: str | None) -> str | None:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
+from preferences.errors import InputError
 from problems.actuarial.prognosis import MOST_STEPS
 from problems.actuarial.tables import OLDEST_AGE, parse_sex
 
@@ -21,11 +22,11 @@ class Section(BaseModel):
 
 def _number(value: Any) -> Any:
     if isinstance(value, str) and len(value) > 100:
-        raise ValueError("give a number")
+        raise InputError("give a number")
     if isinstance(value, bool):
-        raise ValueError("give a number")
+        raise InputError("give a number")
     if isinstance(value, str) and "," in value:
-        raise ValueError("write the number without quotes or thousands separators, with a decimal point")
+        raise InputError("write the number without quotes or thousands separators, with a decimal point")
     return value
 
 
@@ -42,7 +43,7 @@ def _rate(value: Any) -> Any:
         else value
     )
     if type(bare) in (int, float) and 1 <= abs(bare) < 1e6:
-        raise ValueError(
+        raise InputError(
             f'that would be {100 * float(bare):g}%. For {bare:g}% write {float(bare) / 100:g} or "{bare:g}%"'
         )
     return _fraction(value)
@@ -91,8 +92,8 @@ def parse_rate(name: str, value: Any) -> float:
     """Return a rate that was given outside a case, under the same rules."""
     try:
         rate = _rate(value)
-    except ValueError as error:
-        raise ValueError(f"{name} is {value}; {error}") from None
+    except InputError as error:
+        raise InputError(f"{name} is {value}; {error}") from None
     if not isinstance(rate, int | float):
-        raise ValueError(f"{name} is {value!r}; give a rate such as 0.12 or 12%")
+        raise InputError(f"{name} is {value!r}; give a rate such as 0.12 or 12%")
     return float(rate)

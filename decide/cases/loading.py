@@ -14,6 +14,7 @@ import numpy as np
 from decide.cases.errors import fault, located
 from decide.files.cells.text import MEGABYTE, check_size, decode, read_bytes
 from decide.files.tables.life_tables import Folder
+from preferences.errors import InputError
 
 LARGEST_CASE = 5 * MEGABYTE
 DEEPEST = 20
@@ -40,7 +41,7 @@ class Case:
         for key, value in changes.items():
             steps = [step for step in re.split(r"[.\[\]]", key.strip()) if step]
             if not 0 < len(steps) <= DEEPEST:
-                raise ValueError(f"'{key[:60]}' is no key; give one such as offer.price")
+                raise InputError(f"'{key[:60]}' is no key; give one such as offer.price")
             data = _with(data, steps, plain_data(value), key)
         return replace(self, data=data)
 
@@ -62,7 +63,7 @@ def _with(node: Any, steps: list[str], value: Any, key: str) -> Any:
 def plain_data(value: Any, depth: int = 0) -> Any:
     """Return a copy in JSON's types, without the keys that are null."""
     if depth > DEEPEST:
-        raise ValueError(_TOO_DEEP)
+        raise InputError(_TOO_DEEP)
     if isinstance(value, Mapping):
         return {str(key): plain_data(item, depth + 1) for key, item in value.items() if item is not None}
     if isinstance(value, np.ndarray | np.generic):
@@ -80,7 +81,7 @@ def load_case(source: Any) -> Case:
     if isinstance(source, Mapping):
         return Case(plain_data(source), Folder(Path()))
     if not isinstance(source, str | os.PathLike):
-        raise ValueError(f"a case is a path, a dict or a problem object, not {type(source).__name__}")
+        raise InputError(f"a case is a path, a dict or a problem object, not {type(source).__name__}")
     path = Path(source)
     return parse_case(read_bytes(path, LARGEST_CASE), path.name, path.parent)
 
@@ -98,13 +99,13 @@ def parse_case(content: bytes, name: str, folder: Path) -> Case:
     try:
         data = json.loads(text, object_pairs_hook=_once_each) if is_json else tomllib.loads(text)
     except RecursionError:
-        raise ValueError(_TOO_DEEP) from None
+        raise InputError(_TOO_DEEP) from None
     except ValueError as error:
-        raise ValueError(
+        raise InputError(
             f"{name} is not valid {'JSON' if is_json else 'TOML'}: {error}{_quoted(text, error)}"
         ) from None
     if not isinstance(data, dict):
-        raise ValueError(f'{name} must hold one case, as an object with a key "problem"')
+        raise InputError(f'{name} must hold one case, as an object with a key "problem"')
     return Case(plain_data(data), Folder(folder))
 
 
@@ -112,9 +113,9 @@ def _check_keys(toml: str) -> None:
     """tomllib's work grows with the square of the parts of a key, so those are counted first, in one pass."""
     dots = [run.count(".") for run in re.split(r"[=,{}\[\]\n]", _STRING_OR_COMMENT.sub("", toml))]
     if max(dots) >= DEEPEST:
-        raise ValueError(_TOO_DEEP)
+        raise InputError(_TOO_DEEP)
     if sum(count for count in dots if count > 1) > _MOST_PARTS or len(dots) > 25 * _MOST_PARTS:
-        raise ValueError("the case has far more keys and values than any case needs; put long lists in files")
+        raise InputError("the case has far more keys and values than any case needs; put long lists in files")
 
 
 def _quoted(text: str, error: Exception) -> str:
@@ -136,7 +137,7 @@ def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     data: dict[str, Any] = {}
     for key, value in pairs:
         if key in data:
-            raise ValueError(f"the key '{key}' comes twice; keep one")
+            raise InputError(f"the key '{key}' comes twice; keep one")
         data[key] = value
     return data
 

@@ -15,6 +15,7 @@ from decide.files.cells.sheets import label
 from decide.files.tables.life_tables import Folder
 from decide.files.tables.records import Records, as_written, read_records
 from preferences import Exponential, Preference
+from preferences.errors import InputError
 from preferences.estimation.families import OF_ANSWERS
 
 MOST_PEOPLE = 5000
@@ -39,7 +40,7 @@ def read_people(source: Any, basis: str) -> People:
     """Read a file or a DataFrame, such as `decide fit --out` writes."""
     records = read_records(source, [{key: label(key)} for key in ("model", *_IMPLIED)], MOST_PEOPLE)
     if not records.rows:
-        raise ValueError(f"{records.name} has no people under its header")
+        raise InputError(f"{records.name} has no people under its header")
     section = with_registered_parts(PreferenceSection)
     places = {key: at for key in section.model_fields if (at := records.column(label(key))) is not None}
     columns = {key: _values(records, key, at) for key, at in places.items()}
@@ -55,8 +56,8 @@ def read_people(source: Any, basis: str) -> People:
             model = next((model for key, model in _IMPLIED.items() if key in given), "expected-value")
             chosen = validated({"basis": basis, "model": model} | given, section)
             preferences[name] = build_preference("preference", chosen, context)
-        except ValueError as error:
-            raise ValueError(f"{records.name}, row {records.rows[at][0]}: {error}") from None
+        except InputError as error:
+            raise InputError(f"{records.name}, row {records.rows[at][0]}: {error}") from None
     warnings = [*dict.fromkeys(context.warnings), *_of_other_columns(records, set(places.values()))]
     if gaps := [key for key, values in columns.items() if None in values and key not in CHOOSING]:
         warnings.append(f"Where {' or '.join(gaps)} is empty in {records.name}, the model's default stands in.")

@@ -7,6 +7,7 @@ import numpy as np
 from decide.cases.context import Context, required
 from decide.cases.errors import fault
 from decide.cases.sections import AccountSection, ContractSection, PolicySection
+from preferences.errors import invalid
 from problems.actuarial import Account, Policy, WholeLife
 
 
@@ -32,7 +33,7 @@ def build_policy(section: PolicySection, context: Context, years: int, two_lives
     if section.account is None:
         premium, surrender, paid_up = _from_contract(section, context, two_lives)
     elif premium is None and (section.premium_growth or _years_left(section, context) is not None):
-        raise ValueError("policy.premium is missing; with an account, its growth or its end needs a planned premium")
+        raise invalid("policy.premium", "is missing; with an account, its growth or its end needs a planned premium")
     if section.loan_rate and not section.loan:
         context.warnings.append("policy.loan_rate has no effect without policy.loan.")
     years = min(years, math.ceil(section.term_years_left or years))
@@ -102,11 +103,11 @@ def _years_left(section: PolicySection, context: Context) -> int | None:
     if section.premium_years is None:
         return section.premium_years_left
     if section.premium_years_left is not None:
-        raise ValueError("policy.premium_years and policy.premium_years_left say the same; remove one")
+        raise invalid("policy.premium_years", "and policy.premium_years_left say the same; remove one")
     why = "policy.premium_years counts from the policy's issue. To count from today, give policy.premium_years_left"
     issue_age, age = required(section.issue_age, "policy.issue_age", why), context.age(why)
     if age < issue_age:
-        raise ValueError(f"insured.age is {age}, below policy.issue_age; give the age today")
+        raise invalid("insured.age", f"is {age}, below policy.issue_age; give the age today")
     return max(issue_age + section.premium_years - age, 0)
 
 
@@ -116,7 +117,7 @@ def _premiums(
     """The largest yearly premium, and each year's as a multiple of it."""
     listed, left = np.atleast_1d(premium), _years_left(section, context)
     if not len(listed):
-        raise ValueError("policy.premium is an empty list; give this year's premium first, or 0")
+        raise invalid("policy.premium", "is an empty list; give this year's premium first, or 0")
     if isinstance(premium, float) and left is None and not section.premium_growth:
         return premium, (1.0,)
     due = min(years, years if left is None else left)

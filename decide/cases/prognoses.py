@@ -4,6 +4,7 @@ from decide.cases.context import Context, required
 from decide.cases.sections import CurveFile, PrognosisSection
 from decide.files.tables.choices import pairs_of
 from decide.files.tables.curves import CurveChoice, read_curve
+from preferences.errors import invalid
 from problems.actuarial import LifeTable, Prognosis
 from problems.actuarial.diagnoses import after_diagnosis, cancer_named
 from problems.actuarial.prognosis import ILLNESSES
@@ -26,9 +27,9 @@ def build_prognosis(
     given = section.model_fields_set - {"step"}
     way = next((way for way in _WAYS if way in given), None)
     if way is None:
-        raise ValueError(f"{key} needs one of {', '.join(_WAYS)}")
+        raise invalid(key, f"needs one of {', '.join(_WAYS)}")
     if extra := given - _WAYS[way] - {way}:
-        raise ValueError(f"{key}.{min(extra)} does not go with {key}.{way}; remove one of them")
+        raise invalid(f"{key}.{min(extra)}", f"does not go with {key}.{way}; remove one of them")
     table, age = None, None
     if section.table is not None:
         age = context.age(f"{key}.table needs it")
@@ -87,7 +88,7 @@ def _from_way(
 def _from_diagnosis(section: PrognosisSection, context: Context) -> Prognosis:
     cancer = cancer_named(section.illness or "")
     if section.stage is None:
-        raise ValueError("stage is missing; give 3 or 4")
+        raise invalid("stage", "is missing; give 3 or 4")
     age = context.age("a prognosis from a diagnosis needs it")
     sex = required(context.person.sex, f"{context.who}.sex", "a prognosis from a diagnosis needs it")
     prognosis = after_diagnosis(cancer, section.stage, age, sex, section.months_since_diagnosis or 0)
@@ -104,7 +105,7 @@ def _from_curve(section: PrognosisSection, context: Context, table: LifeTable | 
     if not isinstance(survival, list):
         file = CurveFile(source=survival) if isinstance(survival, str) else survival
         if years is not None:
-            raise ValueError("survival_years does not go with a file, which has its own; remove it")
+            raise invalid("survival_years", "does not go with a file, which has its own; remove it")
         choices = file.model_dump(exclude={"source", "sheet", "where"})
         with context.reading(key):
             choice = CurveChoice(

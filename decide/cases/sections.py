@@ -21,6 +21,7 @@ from decide.cases.fields import (
     Word,
     Years,
 )
+from preferences.errors import InputError
 
 
 def date_as_text(value: Any) -> Any:
@@ -35,7 +36,7 @@ def _plural(value: Any) -> Any:
 def _stage(value: Any) -> Any:
     stage = {"iii": 3, "3": 3, "iv": 4, "4": 4}.get(str(value).strip().lower().removesuffix(".0"))
     if stage is None:
-        raise ValueError(
+        raise InputError(
             "give 3 or 4, the stages that our data cover; for another, give a doctor's life_expectancy_months"
         )
     return stage

@@ -13,6 +13,7 @@ from decide import __version__
 from decide.commands import cases, elicit, fit, forecast, serve, tables
 from decide.plugins import load_file
 from decide.views.terminal import printable
+from preferences.errors import InputError, plugin_refusals
 
 app = typer.Typer(
     help="Decisions on life-contingent contracts. Start with: decide example advice > case.toml",
@@ -66,7 +67,8 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="replace")  # a narrow code page must not cost the answer
     atexit.register(gc.freeze)  # or the interpreter spends a tenth of a short run collecting as it ends
     try:
-        app(arguments, prog_name="decide")
-    except (ValueError, OSError) as error:
+        with plugin_refusals():
+            app(arguments, prog_name="decide")
+    except (InputError, OSError) as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(2)

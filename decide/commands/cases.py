@@ -15,6 +15,7 @@ from decide.commands.common import Json, Plot, Scheduler, Workers, check_outputs
 from decide.files.writing import block_of, write_csv
 from decide.kinds import examples, json_schema
 from decide.solvers.dispatch import SOLVERS
+from preferences.errors import InputError
 
 CaseFile = Annotated[str, Argument(help="A TOML or JSON case; - is standard input.")]
 Settings = Annotated[
@@ -28,7 +29,7 @@ Solver = Annotated[str, Option(help=", ".join(SOLVERS) + ".")]
 def _pairs(option: str, texts: list[str], example: str) -> list[tuple[str, str]]:
     for text in texts:
         if "=" not in text:
-            raise ValueError(f"{option} is '{text}'; write it as {example}")
+            raise InputError(f"{option} is '{text}'; write it as {example}")
     return [(key.strip(), value) for key, _, value in (text.partition("=") for text in texts)]
 
 
@@ -52,7 +53,7 @@ def example(name: Annotated[str | None, Argument(help="The example to print.")] 
     elif (key := name.lower().replace("_", "-").removesuffix(".toml")) in texts:
         print(texts[key], end="")
     else:
-        raise ValueError(f"there is no example '{name}'; give one of {', '.join(texts)}")
+        raise InputError(f"there is no example '{name}'; give one of {', '.join(texts)}")
 
 
 def schema() -> None:
@@ -93,7 +94,7 @@ def compare(
         show(decide.compare(_case(case, settings), names), as_json, plot, report)
         return
     if models is not None:
-        raise ValueError("the people bring their own models; leave out --models")
+        raise InputError("the people bring their own models; leave out --models")
     with progress_bar("People") as progress:
         answer = decide.compare(_case(case, settings), people=people, progress=progress)
     show(answer, as_json, plot, report)
@@ -107,7 +108,7 @@ def _values(key: str, text: str) -> list[Any]:
         listed = parse_value(f"[{text}]")
         values = listed if isinstance(listed, list) else [parse_value(part) for part in text.split(",")]
         if not values or None in values:
-            raise ValueError(f"--vary {key} has an empty value; write it as KEY=a,b,c")
+            raise InputError(f"--vary {key} has an empty value; write it as KEY=a,b,c")
         return values
     try:
         *ends, count = text.split(":")
@@ -116,7 +117,7 @@ def _values(key: str, text: str) -> list[Any]:
     except ValueError:
         valid = False
     if not valid:
-        raise ValueError(f"--vary {key} is '{text}'; write START:STOP:COUNT, with a count from 1 to {MOST_POINTS:,}")
+        raise InputError(f"--vary {key} is '{text}'; write START:STOP:COUNT, with a count from 1 to {MOST_POINTS:,}")
     values = [float(f"{value:.14g}") for value in np.linspace(start, stop, int(count))]
     return list(map(int, values)) if all(value.is_integer() for value in values) else values
 
@@ -135,7 +136,7 @@ def sweep(
     pairs = _pairs("--vary", vary, "offer.price=50:100:11")
     grid = {key: _values(key, text) for key, text in pairs}
     if len(grid) < len(pairs):
-        raise ValueError("--vary names a key twice; give all its values at once")
+        raise InputError("--vary names a key twice; give all its values at once")
     with progress_bar("Points") as progress:
         frame = decide.sweep(
             _case(case, settings),

@@ -14,6 +14,7 @@ from decide.files.writing import check_target
 from decide.result import REPORT_FORMATS, Answer
 from decide.views.canvas import PLOT_FORMATS
 from decide.views.terminal import printable
+from preferences.errors import InputError
 
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Plot = Annotated[Path | None, Option(help="Write a plot: PNG, SVG or PDF.")]
@@ -66,7 +67,7 @@ def whole_numbers(option: str, text: str, example: str, separator: str = ",") ->
     if not all(part.isdecimal() for part in parts) or not (
         example.endswith("…") or len(parts) == example.count(separator) + 1
     ):
-        raise ValueError(f"{option} is '{text}'; write it as {example}")
+        raise InputError(f"{option} is '{text}'; write it as {example}")
     return list(map(int, parts))
 
 

@@ -14,6 +14,7 @@ from decide.files.tables.answers import COLUMNS, read_answers, signed
 from decide.files.writing import write_rows
 from decide.studies.elicit import view as elicitation
 from decide.views.terminal import as_text
+from preferences.errors import InputError
 from preferences.estimation.fitting import Gamble, bears_on, contradictions, fit_models, questions, wealth_for
 
 
@@ -45,15 +46,15 @@ def elicit(
         from decide.commands.interview import interview
 
         if template is not None:
-            raise ValueError("each adaptive question depends on the answers before it; leave out --template")
+            raise InputError("each adaptive question depends on the answers before it; leave out --template")
         interview(stake, wealth, case, answers, as_json, decimal, sheet)
         return
     if case is not None:
-        raise ValueError("--case goes with --adaptive; give both")
+        raise InputError("--case goes with --adaptive; give both")
     if answers is not None and (template is not None or stake is not None):
-        raise ValueError("--answers holds its own questions; leave out --stake and --template")
+        raise InputError("--answers holds its own questions; leave out --stake and --template")
     if template is not None and template.exists():
-        raise ValueError(f"{template} exists and may hold answers; give another name")
+        raise InputError(f"{template} exists and may hold answers; give another name")
     skipped: list[int] = []
     if answers is not None:
         gambles, amounts, skipped = read_answers(answers, decimal, sheet)
@@ -87,7 +88,7 @@ def _ask(question: str, numbers: Numbers, gamble: Gamble | None = None) -> float
         if gamble is None:
             return amount
         if sys.stdin.isatty() and not gamble.worse <= signed(gamble, amount) <= gamble.better:
-            raise ValueError("lies outside what the gamble can pay")
+            raise InputError("lies outside what the gamble can pay")
         return signed(gamble, amount)
 
     hint = "Please give an amount, such as 2500 or 150k."

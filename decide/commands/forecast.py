@@ -16,6 +16,7 @@ from decide.result import plain
 from decide.views import forecast as view
 from decide.views.canvas import PLOT_FORMATS, save
 from decide.views.terminal import as_text
+from preferences.errors import InputError
 from problems.actuarial import LeeCarter, Projection
 from problems.actuarial.tables import implausibility
 
@@ -62,7 +63,7 @@ def forecast(
         if path:
             check_target(path, formats, paths)
     if (year is not None or cohort is not None) and (out is None or None not in (year, cohort)):
-        raise ValueError("--year or --cohort chooses the table that --out writes; give --out and one of them")
+        raise InputError("--year or --cohort chooses the table that --out writes; give --out and one of them")
     spans: dict[str, Any] = {
         "ages": ages and tuple(whole_numbers("--ages", ages, "55:89", ":")),
         "years": years and tuple(whole_numbers("--years", years, "1961:2001", ":")),
@@ -81,7 +82,7 @@ def forecast(
     result |= {"reading": data.reading, "warnings": [*data.warnings, *result["warnings"]]}
     if out:
         if not model.converged:
-            raise ValueError(
+            raise InputError(
                 "the fit has not converged, so no table is written; leave out ages or years with few deaths"
             )
         table = (

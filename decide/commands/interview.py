@@ -15,6 +15,7 @@ from decide.studies.compare.run import comparable
 from decide.studies.elicit import view as elicitation
 from decide.studies.elicit.run import QUESTIONS, Interview, conclusions, stake_for
 from decide.views.terminal import as_text
+from preferences.errors import InputError
 
 _BACK = "back"
 _WORDS = {"a": "a", "1": "a", "b": "b", "2": "b", "back": _BACK, "undo": _BACK, "u": _BACK}
@@ -39,7 +40,7 @@ def interview(
     if path.exists():
         given, asked_at, is_bare = read_interview(path, decimal, sheet)
         if len(given) < QUESTIONS and not is_bare:
-            raise ValueError(
+            raise InputError(
                 f"{path} holds more than its answers, and going on would lose the rest; copy the table alone"
             )
         talk = Interview(asked_at, given)
@@ -50,7 +51,7 @@ def interview(
         check_target(path, TABLE_FORMATS)
         try:
             _converse(talk, path)
-        except (ValueError, KeyboardInterrupt) as stop:
+        except (InputError, KeyboardInterrupt) as stop:
             if path.exists():
                 tell(f"\nYour answers are in {path}. To go on, run the same command with --answers {path}")
             if isinstance(stop, KeyboardInterrupt):
@@ -72,7 +73,7 @@ def _stake(suited: float | None, stated: float | None, numbers: Numbers) -> floa
 
         def understand(text: str) -> float:
             if (means := typed_amount(text, numbers)) <= 0:
-                raise ValueError("is not above 0")
+                raise InputError("is not above 0")
             return means
 
         question = "About how much do your savings and a year's income come to?"
@@ -100,5 +101,5 @@ def _converse(talk: Interview, path: Path) -> None:
 
 def _understood(text: str) -> str:
     if (word := text.lower().strip(" .()")) not in _WORDS:
-        raise ValueError(f"is '{text[:40]}', which is neither a nor b")
+        raise InputError(f"is '{text[:40]}', which is neither a nor b")
     return _WORDS[word]

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from decide.commands.common import tell
 from decide.files.cells.numbers import Numbers, Proportion
+from preferences.errors import InputError
 
 T = TypeVar("T")
 _MULTIPLES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "million": 1e6}
@@ -18,12 +19,12 @@ def ask(question: str, understand: Callable[[str], T], hint: str, if_ended: str)
     while True:
         print("> ", end="", file=sys.stderr, flush=True)
         if not (line := sys.stdin.readline()):
-            raise ValueError(f"the answers ended early; {if_ended}")
+            raise InputError(f"the answers ended early; {if_ended}")
         try:
             return understand(line.strip())
-        except ValueError as fault:
+        except InputError as fault:
             if not sys.stdin.isatty():
-                raise ValueError(f"an answer {fault}") from None
+                raise InputError(f"an answer {fault}") from None
             tell(f"That answer {fault}. {hint}")
 
 
@@ -31,7 +32,7 @@ def typed_amount(text: str, numbers: Numbers) -> float:
     """Return an amount such as 2,500, $150k or 1.2 million."""
     short = re.fullmatch(rf"(.*\d) ?({'|'.join(_MULTIPLES)})", text.strip(), re.I)
     if isinstance(amount := numbers(short[1] if short else text), Proportion):
-        raise ValueError("is a percentage")
+        raise InputError("is a percentage")
     return round(amount * _MULTIPLES[short[2].lower()], 6) if short else amount
 
 
@@ -44,5 +45,5 @@ def amount_option(option: str, text: str | None, numbers: Numbers) -> float | No
     except ValueError:
         try:
             return typed_amount(text, numbers)
-        except ValueError as fault:
-            raise ValueError(f"{option} {fault}; give an amount, such as 150000 or 150k") from None
+        except InputError as fault:
+            raise InputError(f"{option} {fault}; give an amount, such as 150000 or 150k") from None

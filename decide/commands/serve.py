@@ -6,6 +6,8 @@ from typing import Annotated
 
 from typer import Context, Option
 
+from preferences.errors import InputError
+
 
 def serve(
     context: Context,
@@ -23,7 +25,7 @@ def serve(
         from decide.service import listening
         from decide.service.workers import Workers
     except ModuleNotFoundError as error:
-        raise ValueError(f'serving needs {error.name}; in a clone, run pip install ".[serve]"') from None
+        raise InputError(f'serving needs {error.name}; in a clone, run pip install ".[serve]"') from None
 
     def announce(address: str) -> None:
         print(f"Open {address} in a browser. Ctrl+C stops the service.", flush=True)

@@ -30,6 +30,7 @@ from decide.files.tables.choices import pairs_of, reworded
 from decide.files.tables.life_tables import Folder, load_table, selection_of, table_for_the_sex
 from decide.views.document import Document, Table, money
 from decide.views.terminal import as_text
+from preferences.errors import InputError
 from problems.actuarial import LifeTable
 
 
@@ -87,11 +88,11 @@ def _by_sex(source: str, choices: dict[str, Any]) -> LifeTable | dict[str, LifeT
 
     try:
         tables = {sex: load(sex) for sex in ("male", "female")}
-    except ValueError as by_sex:
+    except InputError as by_sex:
         try:
             tables = {"": load(None)}
-        except ValueError:
-            raise ValueError(as_flags(str(by_sex))) from None
+        except InputError:
+            raise InputError(as_flags(str(by_sex))) from None
     for name, reading, warnings in dict.fromkeys((each.name, each.reading, each.warnings) for each in tables.values()):
         tell("\n".join([f"Read {name} as: {reading}.", *(f"Warning: {as_flags(text)}" for text in warnings)]))
     first, *others = tables.values()
@@ -127,7 +128,7 @@ def tape(
     columns = {"column": column, "age_column": age_column, "kind": kind, "per": per, "select_by": select_by}
     choices = {"year": year, "sheet": table_sheet, "decimal": table_decimal, "where": where, **columns}
     if table is None and any(choice is not None for choice in choices.values()):
-        raise ValueError(
+        raise InputError(
             "there are options for a table, but no --table; give it, or name the tape's columns with --map"
         )
     tables = None if table is None else _by_sex(table, choices)

@@ -16,6 +16,7 @@ import numpy as np
 
 from decide.files.cells.workbooks import MOST_ROWS
 from preferences.arrays import Array
+from preferences.errors import InputError
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _SIGNED_NUMBER = re.compile(r"\s*[-+][\d.,]*(?:[eE][-+]?\d+)?%?\s*")
@@ -34,12 +35,12 @@ def check_target(path: str | Path, suffixes: Sequence[str], inputs: Iterable[str
     """Refuse, before any work is done, a file that could not or must not be written."""
     path = Path(path)
     if path.suffix.lower() not in suffixes:
-        raise ValueError(f"{path} has no ending that can be written; give one of {', '.join(suffixes)}")
+        raise InputError(f"{path} has no ending that can be written; give one of {', '.join(suffixes)}")
     # os.path, unlike pathlib, takes a name that is too long for one that is not there.
     if not os.path.isdir(path.parent) or os.path.isdir(path) or len(os.fsencode(path.name)) > 240:  # noqa: PTH112
-        raise ValueError(f"{path} cannot be written; give a file of a usual name in a folder that exists")
+        raise InputError(f"{path} cannot be written; give a file of a usual name in a folder that exists")
     if path.exists() and any(source and os.path.exists(source) and path.samefile(source) for source in inputs):  # noqa: PTH110
-        raise ValueError(f"{path} is also an input, which would be lost; give another name")
+        raise InputError(f"{path} is also an input, which would be lost; give another name")
     return path
 
 
@@ -55,7 +56,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield temporary
         temporary.replace(path)
     except OSError as error:
-        raise ValueError(f"{path} cannot be written: {error.strerror or error}") from None
+        raise InputError(f"{path} cannot be written: {error.strerror or error}") from None
     finally:
         if os.path.lexists(temporary):
             temporary.unlink()
@@ -128,7 +129,7 @@ def _write_workbook(path: Path, blocks: Iterable[Block]) -> None:
         try:
             for line, row in enumerate(_rows_of(blocks)):
                 if line >= MOST_ROWS:
-                    raise ValueError(f"there are more than the {MOST_ROWS:,} rows that xlsx holds; write CSV")
+                    raise InputError(f"there are more than the {MOST_ROWS:,} rows that xlsx holds; write CSV")
                 for column, value in enumerate(row):
                     _write_cell(sheet, line, column, value, styles)
         finally:
@@ -157,4 +158,4 @@ def _write_cell(sheet: Any, line: int, column: int, value: Any, styles: Mapping[
         else:
             is_cut = sheet.write_string(line, column, text)
         if is_cut:
-            raise ValueError("a cell is longer than the 32,767 characters that xlsx holds; write CSV")
+            raise InputError("a cell is longer than the 32,767 characters that xlsx holds; write CSV")

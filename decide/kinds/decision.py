@@ -42,8 +42,8 @@ def feasible(solution: Solution, decision: str) -> Solution:
     if solution.value.min() == -np.inf:
         case = f" in case {solution.value.argmin()}" if len(solution.value) > 1 else ""
         raise InputError(
-            "wealth",
             f"every {decision}{case} takes a flow below what the utility can bear; raise the preference's wealth",
+            "wealth",
         )
     return solution
 

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager
 from copy import copy
 from dataclasses import dataclass, field, is_dataclass, replace
 from typing import Any, ClassVar, Generic, Self, TypeVar, cast
@@ -18,7 +18,7 @@ from decide.views.canvas import Chart
 from decide.views.document import Columns, Document, Table
 from decide.views.presentation import Presentation
 from preferences.arrays import Array
-from preferences.errors import UsageError
+from preferences.errors import UsageError, plugin_refusals
 
 P = TypeVar("P")
 
@@ -99,7 +99,7 @@ class Solved(OfCase, Generic[P]):
     how: How = How()
 
     #: The kind's view: its `METHOD`, and by default its `describe` and `draw` of the result's data.
-    shown_by: ClassVar[Any] = None
+    shown_by = cast(Any, None)
     #: For a kind with one route: that solver's name, and why no other applies.
     only_solver: ClassVar[tuple[str, str] | None] = None
     provable: ClassVar[bool] = False
@@ -198,4 +198,4 @@ class Kind:
 
     def faults(self, built: Built) -> AbstractContextManager[None]:
         """Return a block whose errors are laid at the keys of the case, if the problem came from one."""
-        return nullcontext() if built.case is None else located(known_keys(self.case))
+        return plugin_refusals() if built.case is None else located(known_keys(self.case))

@@ -10,6 +10,7 @@ from decide.result import plain
 from decide.views.document import UNKNOWN, Columns, Table
 from decide.views.facts import model_in_words
 from preferences import Preference, Utility, Weighting
+from preferences.errors import InputError, plugin_refusals
 from preferences.models import MODELS
 from preferences.preference import with_default_wealth
 from problems.actuarial import Prognosis
@@ -44,9 +45,10 @@ def varied_table(solved: Solved[Any], title: str, changes: Mapping[str, dict[str
     rows, reasons = [], []
     for name, change in changes.items():
         try:
-            row = plain((solved.varied(**change) if change else solved).row())
+            with plugin_refusals():
+                row = plain((solved.varied(**change) if change else solved).row())
             rows.append([name, *(show(row.get(key)) for key, (_, show) in columns.items())])
-        except ValueError as error:
+        except InputError as error:
             rows.append([name, *[UNKNOWN] * len(columns)])
             reasons.append(f"{name}: {error}.")
     return Table(title, ["", *(heading for heading, _ in columns.values())], rows, " ".join(reasons))

@@ -13,6 +13,7 @@ from decide.cases.errors import CaseError, Fault
 from decide.cases.loading import Case, parse_case
 from decide.files.tables.life_tables import Folder
 from decide.plugins import load_file
+from preferences.errors import InputError, plugin_refusals
 
 #: Gives JSON data, or a page of HTML.
 Job: TypeAlias = Callable[[Case], Mapping[str, Any] | str]
@@ -41,7 +42,7 @@ class _NoFolder(Folder):
     """It never looks at the disk, so no reply can tell what is there."""
 
     def read(self, name: str) -> bytes:
-        raise ValueError(
+        raise InputError(
             'the service reads no files; name a table such as "soa:3265", or write the figures out in the case'
         )
 
@@ -53,10 +54,11 @@ def run(job: Job, content: bytes, name: str, plugins: tuple[Path, ...]) -> Reply
     """Return the reply to the case in `content`."""
     try:
         prepare(plugins)
-        answer = job(replace(parse_case(content, name, Path()), folder=_NoFolder(Path())))
+        with plugin_refusals():
+            answer = job(replace(parse_case(content, name, Path()), folder=_NoFolder(Path())))
     except CaseError as error:
         return Reply.of({"errors": error.errors}, 422)
-    except ValueError as error:
+    except InputError as error:
         return Reply.refusal(422, str(error))
     except Exception as error:  # noqa: BLE001 - its text may quote the case, so only its place is logged
         place = traceback.extract_tb(error.__traceback__)[-1]

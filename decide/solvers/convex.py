@@ -10,6 +10,7 @@ from decide.solvers.optima import level_pieces, settle
 from decide.solvers.solution import NotApplicableError, Solution
 from preferences import CRRA, Exponential, Linear, Power, Prospect, Utility
 from preferences.arrays import Array
+from preferences.errors import InputError
 from preferences.utilities import wealth_of
 from problems.objective import AffineFlows, Objective
 
@@ -46,7 +47,7 @@ def _solve_accurately(program: Any, solver: str, attempts: list[dict[str, Any]])
             continue
         if (status := program.status) == cp.OPTIMAL:
             return
-    raise ValueError(f"cvxpy ended with the status '{status}', which is no optimum")
+    raise InputError(f"cvxpy ended with the status '{status}', which is no optimum. Use solver \"piecewise\"")
 
 
 def maximise(objective: Objective) -> Solution:
@@ -84,7 +85,7 @@ def _confirmed(flows: AffineFlows, objective: Objective, low: float, high: float
         values = objective(nearby)[:, 0]
         if values[0] >= values.max() - 1e-9 * abs(values.max()) - 1e4 * objective.noise:
             return np.asarray(nearby[:1])
-    raise ValueError('cvxpy could not reach an accurate optimum for so steep a utility. Use solver "piecewise"')
+    raise InputError('cvxpy could not reach an accurate optimum for so steep a utility. Use solver "piecewise"')
 
 
 def _fraction(flows: AffineFlows, low: float, high: float, guess: float) -> float:
@@ -106,10 +107,7 @@ def _fraction(flows: AffineFlows, low: float, high: float, guess: float) -> floa
         for gap in (1e-11, 1e-10, 1e-9, 1e-8)
         for step in (0.9, 0.6)
     ]
-    try:
-        _solve_accurately(program, cp.CLARABEL, attempts)
-    except ValueError as error:
-        raise ValueError(f'{error}. Use solver "piecewise"') from None
+    _solve_accurately(program, cp.CLARABEL, attempts)
     return float(np.clip(fraction.value, 0, 1))
 
 

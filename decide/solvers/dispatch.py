@@ -9,6 +9,7 @@ from decide.solvers import convex, piecewise, pruning
 from decide.solvers.solution import NotApplicableError, Solution
 from preferences.arrays import Array
 from preferences.batch import batch_size, take
+from preferences.errors import InputError
 from problems.objective import Objective
 
 SOLVERS = ("auto", "closed-form", "piecewise", "convex", "nsga2")
@@ -19,7 +20,7 @@ _QUICKLY_AT_ONCE = 128
 def check_solver(solver: str) -> None:
     """Refuse an unknown solver."""
     if solver not in SOLVERS:
-        raise ValueError(f"solver is {solver!r}; give one of {', '.join(SOLVERS)}")
+        raise InputError(f"solver is {solver!r}; give one of {', '.join(SOLVERS)}")
 
 
 def optimise(cases: Cases, objective_of: Callable[[Cases], Objective], solver: str, at_once: int = 1024) -> Solution:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from preferences.arrays import Array, checked
+from preferences.errors import InputError
 from problems import MultiObjectiveProblem
 
 GENERATIONS = 200
@@ -18,7 +19,7 @@ def evolve(problem: MultiObjectiveProblem, seed: int, population: int = 100) -> 
 
     low, high = (np.atleast_1d(checked("a bound", bound)) for bound in problem.bounds())
     if low.shape != high.shape or (low > high).any():
-        raise ValueError("bounds() must give a least and a greatest value for each decision")
+        raise InputError("bounds() must give a least and a greatest value for each decision")
     middle = ((low + high) / 2)[None]
     objectives, constraints = np.size(problem.objectives(middle)), np.size(problem.constraints(middle))
 

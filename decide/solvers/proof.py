@@ -3,7 +3,7 @@
 import numpy as np
 
 from decide.solvers.solution import TIE
-from preferences.errors import UsageError
+from preferences.errors import InputError, UsageError
 from problems.objective import Objective
 
 GAP = 1e-6
@@ -28,6 +28,6 @@ def upper_bound(objective: Objective, best: float) -> float:
         lows, highs = lows[still_open], highs[still_open]
         middles = (lows + highs) / 2
         if len(lows) and objective(middles[:, None]).max() > best + TIE * abs(best) + objective.noise:
-            raise ValueError("the proof found a better decision than the search; declare the problem's kinks")
+            raise InputError("the proof found a better decision than the search; declare the problem's kinks")
         lows, highs = np.append(lows, middles), np.append(middles, highs)
     return float(proven)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from decide.files.writing import check_target, replacing
+from preferences.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -80,7 +81,7 @@ class Chart:
     def drawn_on(self, axes: Any) -> "Figure":
         """Draw the one panel on the user's axes, and return their figure."""
         if len(self.panels) > 1:
-            raise ValueError(f"this plot has {len(self.panels)} panels, so it cannot go on one ax; leave `ax` out")
+            raise InputError(f"this plot has {len(self.panels)} panels, so it cannot go on one ax; leave `ax` out")
         self.panels[0](axes)
         axes.set_title(self.title, parse_math=False)
         if entries := _legend_entries([axes]):

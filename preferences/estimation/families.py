@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from preferences.arrays import Array
+from preferences.errors import InputError
 from preferences.estimation.fitting import RANGES
 from preferences.estimation.trials import Trials
 from preferences.preference import Preference
@@ -170,7 +171,7 @@ def _parameter(part: Any, field: Field[Any], scale: float, held: Mapping[str, fl
     if is_number and default > 0 and field.type not in (int, "int"):
         return Parameter(name, default / 10, default * 10, float(default))
     if default is field.default_factory is MISSING and name not in held:
-        raise ValueError(
+        raise InputError(
             f'{name} of {part.__name__} has no default; fix it, or give the field metadata={{"range": (a, b)}}'
         )
     return None

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from preferences.arrays import Array
+from preferences.errors import InputError, invalid
 from problems.actuarial.multistate import Multistate
 from problems.actuarial.prognosis import ILLNESSES
 from problems.actuarial.tables import OLDEST_AGE, LifeTable, rates_for_term
@@ -22,7 +23,7 @@ _INCIDENCE = {"male": (-0.2056, 0.7443, -5.7016), "female": (-0.2666, 0.6491, -5
 
 def _metastatic_moves(survival: Sequence[Array | float], death: str) -> dict[str, dict[str, ArrayLike]]:
     if len(survival) != 3:
-        raise ValueError(f"yearly_survival has {len(survival)} rates; give three, for the first three years")
+        raise invalid("yearly_survival", f"has {len(survival)} rates; give three, for the first three years")
     moves: dict[str, dict[str, ArrayLike]] = {
         state: {later: chance, death: 1 - chance}
         for (state, later), chance in zip(pairwise(METASTATIC), survival, strict=True)
@@ -65,7 +66,7 @@ class CancerModel:
 
     def __post_init__(self) -> None:
         if self.incidence is None and self.sex not in _INCIDENCE:
-            raise ValueError('the built-in incidence depends on sex; give "male" or "female", or an incidence')
+            raise InputError('the built-in incidence depends on sex; give "male" or "female", or an incidence')
 
     def chain(self, age: int, years: int | None = None) -> Multistate:
         """Return the chain from `age` on, for `years` or until all have died."""

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from preferences.arrays import Array
-from preferences.errors import InputError
+from preferences.errors import InputError, invalid
 from problems.actuarial.diagnosis_parameters import PARAMETERS
 from problems.actuarial.multipliers import hazards_of
 from problems.actuarial.prognosis import Prognosis, from_hazards
@@ -37,8 +37,8 @@ def cancer_named(illness: str) -> str:
     name = _OTHER_NAMES.get(name, name)
     if name not in CANCERS:
         near = "".join(f'did you mean "{each}"? Or ' for each in get_close_matches(name, CANCERS, 1, 0.8))
-        raise ValueError(
-            f'illness is "{illness}"; {near}give one of {", ".join(CANCERS)}, or a doctor\'s life_expectancy_months'
+        raise invalid(
+            "illness", f'is "{illness}"; {near}give one of {", ".join(CANCERS)}, or a doctor\'s life_expectancy_months'
         )
     return name
 
@@ -72,15 +72,15 @@ def after_diagnosis(cancer: str, stage: int, age: int, sex: str, months_since_di
     """Return the monthly prognosis of someone who is now `age`."""
     if ONLY_SEX.get(cancer, sex) != sex:
         raise InputError(
-            "illness",
             f"our data on cancer of the {cancer} are for {ONLY_SEX[cancer]}s, but the sex is given as {sex}; "
             "mend one of them, or give a doctor's life_expectancy_months",
+            "illness",
         )
     then = age + 0.5 - months_since_diagnosis / 12
     if not YOUNGEST <= then < OLDEST + 1 or age > 105:
         raise InputError(
-            "age",
             f"the age at diagnosis is {int(then)}, but our data cover {YOUNGEST} to {OLDEST}; "
             "give a doctor's life_expectancy_months in place of the illness",
+            "age",
         )
     return from_hazards(monthly_hazards(np.array(PARAMETERS[cancer, stage]), then, sex)[months_since_diagnosis:], 12)

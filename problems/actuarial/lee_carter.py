@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from preferences.arrays import Array, checked
+from preferences.errors import InputError
 
 # Twice the gain in log-likelihood that a Newton step still promises.
 _TOLERANCE = 1e-10
@@ -74,7 +75,7 @@ class LeeCarter:
         if (deathless := at_risk.any(axis=0) & ~columns).any():
             warnings.append(f"Years without any death have no finite k, and were left out: {_listed(when[deathless])}.")
         if not columns.any():
-            raise ValueError("there are no deaths with exposure; check the columns and the ages")
+            raise InputError("there are no deaths with exposure; check the columns and the ages")
         rows = at_risk[:, columns].any(axis=1)
         if not rows.all():
             warnings.append(f"Ages without exposure were left out: {_listed(starts[~rows])}.")
@@ -133,14 +134,14 @@ def _listed(numbers: Array) -> str:
 def _rising(name: str, values: ArrayLike) -> Array:
     numbers = np.atleast_1d(checked(name, values, least=0))
     if numbers.ndim > 1 or (np.diff(numbers) <= 0).any() or (numbers % 1).any():
-        raise ValueError(f"give the {name} as whole numbers in rising order, once each")
+        raise InputError(f"give the {name} as whole numbers in rising order, once each")
     return numbers.astype(int)
 
 
 def _usable(deaths: ArrayLike, exposure: ArrayLike, shape: tuple[int, int]) -> tuple[Array, Array, list[str]]:
     counts, at_risk = np.asarray(deaths, dtype=float), np.asarray(exposure, dtype=float)
     if counts.shape != shape or at_risk.shape != shape:
-        raise ValueError(f"deaths and exposure need the shape {shape}: a row for each age, a column for each year")
+        raise InputError(f"deaths and exposure need the shape {shape}: a row for each age, a column for each year")
     known = ~(np.isnan(counts) | np.isnan(at_risk))
     counts = checked("deaths", np.where(known, counts, 0), least=0)
     at_risk = checked("exposure", np.where(known, at_risk, 0), least=0)
@@ -154,12 +155,12 @@ def _usable(deaths: ArrayLike, exposure: ArrayLike, shape: tuple[int, int]) -> t
 def _periods(years: Array, changes: tuple[int, ...]) -> Array:
     period = np.searchsorted(changes, years, side="right")
     if len(np.unique(period)) <= len(changes):
-        raise ValueError(
+        raise InputError(
             f"a coding change in {_listed(np.array(changes))} leaves a period without data; give the first year "
             f"of each new coding, after {years[0]} and up to {years[-1]}"
         )
     if np.count_nonzero(np.diff(period) == 0) < 2:
-        raise ValueError("there are too few years to show a trend; give at least three under one coding")
+        raise InputError("there are too few years to show a trend; give at least three under one coding")
     return period
 
 
@@ -169,7 +170,7 @@ def _maximise(deaths: Array, exposure: Array, period: Array, iterations: int) ->
     totals = deaths @ member
     trending = np.count_nonzero(deaths, axis=1) >= 3
     if not trending.any():
-        raise ValueError("no age has deaths in three years or more; use wider age bands")
+        raise InputError("no age has deaths in three years or more; use wider age bands")
 
     def fitted(b: Array, k: Array) -> tuple[Array, Array]:
         shape = exposure * np.exp(np.outer(b, k))

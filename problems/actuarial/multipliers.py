@@ -8,6 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from preferences.arrays import Array, PerCase, bisect
+from preferences.errors import InputError, invalid
 
 Statistic = Literal["mean", "median"]
 Scaling = Literal["force", "q"]
@@ -20,7 +21,7 @@ SMALLEST, LARGEST = 1e-4, 1e6
 def check_statistic(statistic: str) -> None:
     """Refuse anything but a mean or a median."""
     if statistic not in get_args(Statistic):
-        raise ValueError(f'statistic is {statistic!r}; give "mean" or "median"')
+        raise invalid("statistic", f'is {statistic!r}; give "mean" or "median"')
 
 
 def hazards_of(rates: Array) -> Array:
@@ -74,7 +75,7 @@ def fit_multiplier(rates: Array, months: float, statistic: Statistic, scaling: S
 
     low, high = np.log(SMALLEST), np.log(LARGEST)
     if not expectancy(high) < months <= expectancy(low):
-        raise ValueError(unreachable(months, float(expectancy(high)), float(expectancy(low))))
+        raise InputError(unreachable(months, float(expectancy(high)), float(expectancy(low))), "life_expectancy_months")
     return float(np.exp(bisect(lambda log_multiplier: expectancy(log_multiplier) >= months, low, high)))
 
 

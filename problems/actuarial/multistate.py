@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from preferences.arrays import Array, checked, whole
+from preferences.errors import InputError
 
 MOST_HISTORIES = 100_000
 
@@ -28,19 +29,19 @@ class Multistate:
             for target, chance in (moves or {state: 1.0}).items():
                 chances = checked(f"the probability from '{state}' to '{target}'", chance)
                 if np.shape(chances) not in ((), (self.years,)):
-                    raise ValueError(f"from '{state}' to '{target}': give one probability, or {self.years}")
+                    raise InputError(f"from '{state}' to '{target}': give one probability, or {self.years}")
                 self._matrices[:, row, self._index(target)] = chances
         totals = self._matrices.sum(axis=2)
         if (wrong := (np.abs(totals - 1) > 1e-9) | (self._matrices < -1e-15).any(axis=2)).any():
             year, row = np.argwhere(wrong)[0]
-            raise ValueError(
+            raise InputError(
                 f"the probabilities of leaving state '{self.states[row]}' at age {age + year} sum to "
                 f"{totals[year, row]:.10g}; they must sum to 1, and none may be negative"
             )
 
     def _index(self, state: str) -> int:
         if state not in self.states:
-            raise ValueError(f"there is no state '{state}'; the states are {', '.join(self.states)}")
+            raise InputError(f"there is no state '{state}'; the states are {', '.join(self.states)}")
         return self.states.index(state)
 
     def _grid(self, flows: Mapping[str, ArrayLike]) -> Array:
@@ -48,7 +49,7 @@ class Multistate:
         for state, flow in flows.items():
             amounts = checked(f"the flow in state '{state}'", flow)
             if np.shape(amounts) not in ((), (self.years + 1,)):
-                raise ValueError(f"in state '{state}': give one flow, or one for each time from 0 to {self.years}")
+                raise InputError(f"in state '{state}': give one flow, or one for each time from 0 to {self.years}")
             grid[:, self._index(state)] = amounts
         return grid
 
@@ -78,6 +79,6 @@ class Multistate:
             split = (mass @ matrix)[:, None, :] * (payments == amounts[:, None])
             parent, paid = np.nonzero(split.sum(axis=2) > 0)
             if len(parent) > MOST_HISTORIES:
-                raise ValueError(f"there are over {MOST_HISTORIES:,} payment histories; shorten the term")
+                raise InputError(f"there are over {MOST_HISTORIES:,} payment histories; shorten the term")
             paths, mass = np.column_stack([paths[parent], amounts[paid]]), split[parent, paid]
         return mass.sum(axis=1), paths

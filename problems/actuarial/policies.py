@@ -9,6 +9,7 @@ import numpy as np
 
 from preferences.arrays import Array, PerCase, check_field, check_optional, checked, whole
 from preferences.batch import Batched, has_arrays
+from preferences.errors import InputError, invalid
 from problems.actuarial.accounts import Account, Statement, ledger
 from problems.actuarial.tables import LifeTable, survival_from
 
@@ -60,28 +61,28 @@ class Policy(Batched):
         pattern = checked("premium_pattern", self.premium_pattern, least=0)
         object.__setattr__(self, "premium_pattern", tuple(np.ravel(pattern).tolist()))
         if self.accelerated_benefit is None and self.accelerated_share is not None:
-            raise ValueError("accelerated_share needs accelerated_benefit, the cash that the insurer pays for it")
+            raise invalid("accelerated_share", "needs accelerated_benefit, the cash that the insurer pays for it")
         self._check_loan_and_term()
         if self.account is not None and has_arrays(self):
-            raise ValueError("account is for a single case; give numbers, not arrays")
+            raise invalid("account", "is for a single case; give numbers, not arrays")
 
     def _check_loan_and_term(self) -> None:
         check_field(self, "loan", least=0)
         check_field(self, "loan_rate", least=0, below=1, hint=RATE_HINT)
         if np.any(self.loan >= self.benefit):
-            raise ValueError(
-                "loan is not below the benefit, so nothing is left to sell; give what is owed on the policy today"
+            raise invalid(
+                "loan", "is not below the benefit, so nothing is left to sell; give what is owed on the policy today"
             )
         if self.accelerated_benefit is not None and np.any(self.accelerated_benefit > net_benefit(self)):
-            raise ValueError(
-                "accelerated_benefit exceeds the benefit, less any loan; give the cash that the insurer advances"
+            raise invalid(
+                "accelerated_benefit", "exceeds the benefit, less any loan; give the cash that the insurer advances"
             )
         if self.term_years_left is not None:
             years = checked(
                 "term_years_left", self.term_years_left, least=1 / 24, most=250, hint="With less, the cover has ended"
             )
             if np.ndim(years):
-                raise ValueError("term_years_left is shared by a batch; give one number")
+                raise invalid("term_years_left", "is shared by a batch; give one number")
             object.__setattr__(self, "term_years_left", Fraction(round(12 * years), 12))
 
 
@@ -187,7 +188,7 @@ class WholeLife:
 
     def _survival(self, age: int) -> Array:
         if age < self.issue_age:
-            raise ValueError(f"age {age} is below the issue_age {self.issue_age}; give the age today")
+            raise InputError(f"age {age} is below the issue_age {self.issue_age}; give the age today")
         return survival_from(self.table.rates(age, self.issue_age))
 
     def insurance(self, age: int) -> float:

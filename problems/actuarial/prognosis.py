@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from preferences.arrays import Array, checked, distribution, whole
 from preferences.batch import Batched
+from preferences.errors import InputError, invalid
 from problems.actuarial.multipliers import Scaling, Statistic, check_statistic, fit_multiplier, hazards_of, scaled_rates
 from problems.actuarial.tables import OLDEST_AGE, LifeTable, survival_from
 
@@ -37,11 +38,11 @@ class Prognosis(Batched):
 
     def _hold(self, rows: Array, steps_per_year: int) -> None:
         if rows.ndim > 2 or steps_per_year not in (1, 12):
-            raise ValueError("give death_probabilities as (steps,) or (cases, steps), and 1 or 12 steps_per_year")
+            raise InputError("give death_probabilities as (steps,) or (cases, steps), and 1 or 12 steps_per_year")
         while not rows[:, -1].any():
             rows = rows[:, :-1]
         if rows.shape[1] > MOST_STEPS:
-            raise ValueError(f"the prognosis has {rows.shape[1]:,} steps; the limit is {MOST_STEPS:,}")
+            raise InputError(f"the prognosis has {rows.shape[1]:,} steps; the limit is {MOST_STEPS:,}")
         rows.flags.writeable = False
         object.__setattr__(self, "_death_probabilities", rows)
         object.__setattr__(self, "steps_per_year", int(steps_per_year))
@@ -78,7 +79,7 @@ class Prognosis(Batched):
     ) -> "Prognosis":
         """A table selected at `age`, with survival (1−q)^multiplier, or q × multiplier capped at 1."""
         if scaling not in ("force", "q"):
-            raise ValueError(f'scaling is {scaling!r}; give "force" or "q"')
+            raise invalid("scaling", f'is {scaling!r}; give "force" or "q"')
         rates = scaled_rates(table.rates(age, age), checked("multiplier", multiplier, above=0), scaling)
         hazards = np.repeat(hazards_of(rates) / steps_per_year, steps_per_year)
         # Death is certain in the table's last year, and is spread evenly over it.
@@ -127,14 +128,14 @@ class Prognosis(Batched):
         if table is not None:
             background = np.repeat(hazards_of(table.rates(whole("age", age), age)) / 12, 12)
         elif relative:
-            raise ValueError("a relative survival curve needs a table and an age, for the other causes of death")
+            raise InputError("a relative survival curve needs a table and an age, for the other causes of death")
         hazards, beyond = _curve_hazards(survival, years, elapsed, len(background), relative)
         if relative:
             return from_hazards(hazards + background, 12)
         hazards = np.where(beyond, np.maximum(hazards, background), hazards)
         if table is None:
             if np.exp(-hazards.sum()) > 0.01:
-                raise ValueError("the survival curve levels off; give a table and an age for the years after it")
+                raise InputError("the survival curve levels off; give a table and an age for the years after it")
             hazards = hazards[: np.searchsorted(np.cumsum(hazards), -np.log(_NEGLIGIBLE)) + 1]
         return from_hazards(hazards, 12)
 
@@ -168,7 +169,7 @@ class Prognosis(Batched):
         """Return the monthly prognosis of someone who has lived through the first `months`."""
         rest = np.atleast_2d(self.monthly().death_probabilities)[:, whole("months_since_diagnosis", months) :]
         if not rest.sum(axis=1).all():
-            raise ValueError(f"months_since_diagnosis is {months}, past the end of the prognosis; give a longer one")
+            raise invalid("months_since_diagnosis", f"is {months}, past the end of the prognosis; give a longer one")
         return Prognosis(rest / rest.sum(axis=1, keepdims=True), 12)
 
 
@@ -200,15 +201,15 @@ def _curve_hazards(
     alive = np.atleast_1d(checked("survival", survival, least=0, most=1))
     times = np.arange(1.0, len(alive) + 1) if years is None else np.atleast_1d(checked("years", years, least=0))
     if times.shape != alive.shape or (np.diff(times) <= 0).any() or times[-1] == 0:
-        raise ValueError("give the years of a survival curve in rising order, one for each value")
+        raise InputError("give the years of a survival curve in rising order, one for each value")
     if (np.diff(alive) > 0).any():
-        raise ValueError("survival rises; give the share of all patients still alive, or use yearly_survival")
+        raise invalid("survival", "rises; give the share of all patients still alive, or use yearly_survival")
     if years is None and alive[0] == 1:
-        raise ValueError("survival starts at 1, which could be at diagnosis or a year on; give its years too")
+        raise invalid("survival", "starts at 1, which could be at diagnosis or a year on; give its years too")
     if times[0] > 0:
         times, alive = np.append(0, times), np.append(1, alive)
     elif alive[0] != 1:
-        raise ValueError("survival at year 0 must be 1")
+        raise invalid("survival", "at year 0 must be 1")
     # A level end holds only censored lives, and does not show a cure. Relative survival can truly level off.
     if not relative and len(np.unique(alive)) > 2:
         times, alive = (each[: np.argmin(alive) + 1] for each in (times, alive))
@@ -224,5 +225,5 @@ def _curve_hazards(
         since = min(np.searchsorted(knots, 0.9 * knots[-1] + 1e-9, side="right") - 1, len(knots) - 2)
         curve += np.maximum(months - knots[-1], 0) * (logs[-1] - logs[since]) / (knots[-1] - knots[since])
     if np.isinf(curve[0]):
-        raise ValueError(f"months_since_diagnosis is {elapsed}, past the end of the curve; give a longer one")
+        raise invalid("months_since_diagnosis", f"is {elapsed}, past the end of the curve; give a longer one")
     return np.abs(np.diff(np.maximum(curve, -1e6))), months[1:] > knots[-1]

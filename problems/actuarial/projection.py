@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from preferences.arrays import Array, checked, whole
+from preferences.errors import InputError
 from problems.actuarial.lee_carter import LeeCarter, coding_periods, drift_of
 from problems.actuarial.tables import LifeTable
 
@@ -50,19 +51,19 @@ class Projection:
         try:
             from statsmodels.tsa.arima.model import ARIMA
         except ImportError:
-            raise ValueError('an ARIMA needs statsmodels; install the extra with pip install ".[arima]"') from None
+            raise InputError('an ARIMA needs statsmodels; install the extra with pip install ".[arima]"') from None
         assert self.arima is not None
         p, d, q = (whole("an ARIMA order", n, most=most) for n, most in zip(self.arima, (5, 2, 5), strict=True))
         years = self.model.years
         if len(years) < p + d + q + 4:
-            raise ValueError(f"{len(years)} years are too few for ARIMA{self.arima}; give a lower order")
+            raise InputError(f"{len(years)} years are too few for ARIMA{self.arima}; give a lower order")
         series = np.full(years[-1] - years[0] + 1, np.nan)
         series[years - years[0]] = self.model.k
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # convergence is checked below
             fit = ARIMA(series, order=(p, d, q), trend="ctn"[d]).fit(method_kwargs={"maxiter": 500})
         if not fit.mle_retvals["converged"]:
-            raise ValueError(f"ARIMA{self.arima} has not converged; give a lower order, or use the random walk")
+            raise InputError(f"ARIMA{self.arima} has not converged; give a lower order, or use the random walk")
         return fit
 
     def period_table(self, year: int) -> LifeTable:

@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element, ParseError
 import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
 
+from preferences.errors import InputError
 from problems.actuarial.tables import OLDEST_AGE, LifeTable, sex_named_in
 
 _MORTALITY = re.compile(r"mortality|cso ?/ ?cet|group life|life table", re.I)
@@ -57,11 +58,11 @@ def parse_xtbml(text: str) -> Export:
             element.tag = element.tag.rpartition("}")[2]
         parts = [_part(table) for table in root.iterfind("Table")]
     except DefusedXmlException:
-        raise ValueError("the XML declares entities, which are refused; remove its DOCTYPE") from None
+        raise InputError("the XML declares entities, which are refused; remove its DOCTYPE") from None
     except (ParseError, KeyError, ValueError) as error:
-        raise ValueError(f"this is not a well-formed XTbML table ({error}); download it again") from None
+        raise InputError(f"this is not a well-formed XTbML table ({error}); download it again") from None
     if not parts:
-        raise ValueError("this XML holds no XTbML table; give a table in the SOA's format")
+        raise InputError("this XML holds no XTbML table; give a table in the SOA's format")
     name = root.findtext("ContentClassification/TableName", "").strip() or "the table"
     return Export(name, root.findtext("ContentClassification/ContentType", "").strip(), parts)
 
@@ -74,7 +75,7 @@ def published(table_id: int) -> Export:
     assert package is not None and package.origin is not None  # noqa: PT018
     path = Path(package.origin).parent / "table_xml" / f"t{table_id}.xml"
     if not path.is_file():
-        raise ValueError(f"there is no SOA table {table_id}; look up the id at mort.soa.org, or give a file")
+        raise InputError(f"there is no SOA table {table_id}; look up the id at mort.soa.org, or give a file")
     return parse_xtbml(path.read_text(encoding="utf-8-sig"))
 
 
@@ -91,9 +92,9 @@ def interpret(
     name, parts = export.name, export.parts
     is_rates = _MORTALITY.search(export.content) or (any_rates and _OTHER_RATES.search(export.content))
     if export.content and not is_rates:
-        raise ValueError(f"{name} is filed as '{export.content}', not as a life table; give a mortality table")
+        raise InputError(f"{name} is filed as '{export.content}', not as a life table; give a mortality table")
     if _NOT_RATES.search(name):
-        raise ValueError(f"{name} holds factors or other rates, and is not a life table; give a mortality table")
+        raise InputError(f"{name} holds factors or other rates, and is not a life table; give a mortality table")
     for each in parts:
         _check_grid(name, each)
     selects, notes = [], []
@@ -143,9 +144,9 @@ def _check_grid(name: str, part: Part) -> None:
     axes = [axis.strip().lower() for axis in part.axes]
     is_swapped = axes == ["year", "age"] and all(key[0] <= OLDEST_AGE < key[-1] for key in part.values)
     if not part.values or not (axes[:1] == ["age"] or is_swapped):
-        raise ValueError(f"{name} does not give its rates by age, so it is not a life table; give another")
+        raise InputError(f"{name} does not give its rates by age, so it is not a life table; give another")
     if part.scaling:
-        raise ValueError(f"{name} has a scaling factor of {part.scaling:g}; give the unscaled rates as CSV")
+        raise InputError(f"{name} has a scaling factor of {part.scaling:g}; give the unscaled rates as CSV")
 
 
 def _columns(part: Part) -> list[int]:
@@ -169,7 +170,7 @@ def _chosen(name: str, parts: list[Part], wanted: str | None) -> Part:
         if wanted == str(number):
             return part
     choices = "; ".join(f"{number} = {part.description}" for number, part in enumerate(parts, 1))
-    raise ValueError(f"{name} has several parts; choose one by number with `sheet` (--sheet): {choices}")
+    raise InputError(f"{name} has several parts; choose one by number with `sheet` (--sheet): {choices}")
 
 
 def _by_age(name: str, part: Part, year: str | None) -> dict[int, float]:
@@ -177,16 +178,16 @@ def _by_age(name: str, part: Part, year: str | None) -> dict[int, float]:
     if len(columns) <= 1:
         return {key[0]: value for key, value in part.values.items()}
     if "year" not in (axis.strip().lower() for axis in part.axes):
-        raise ValueError(f"{name} has select rates but no ultimate ones; give a complete table")
+        raise InputError(f"{name} has select rates but no ultimate ones; give a complete table")
     if year not in list(map(str, columns)):
-        raise ValueError(f"{name} covers the years {columns[0]} to {columns[-1]}; choose one with `year` (--year)")
+        raise InputError(f"{name} covers the years {columns[0]} to {columns[-1]}; choose one with `year` (--year)")
     return {key[0]: value for key, value in part.values.items() if str(key[1]) == year}
 
 
 def _consecutive(name: str, values: dict[int, float]) -> tuple[int, np.ndarray]:
     ages = sorted(values)
     if ages[-1] - ages[0] + 1 != len(ages):
-        raise ValueError(f"{name} is abridged: it skips ages. Give a table with a rate for every age")
+        raise InputError(f"{name} is abridged: it skips ages. Give a table with a rate for every age")
     return ages[0], np.array([values[age] for age in ages])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from preferences.arrays import Array, checked, whole
+from preferences.errors import InputError
 
 OLDEST_AGE = 150
 _SEX_WORDS = {
@@ -31,10 +32,10 @@ def sex_named_in(title: str) -> str | None:
 def _probabilities(values: ArrayLike, first_age: int, name: str) -> Array:
     rates = np.atleast_1d(checked(f"a rate of {name}", values))
     if rates.ndim != 1 or first_age + len(rates) > OLDEST_AGE + 1:
-        raise ValueError(f"{name} must have one rate for each age, up to {OLDEST_AGE} at most")
+        raise InputError(f"{name} must have one rate for each age, up to {OLDEST_AGE} at most")
     if (wrong := (rates < 0) | (rates > 1)).any():
         index = wrong.argmax()
-        raise ValueError(
+        raise InputError(
             f"{name} has {rates[index]:g} at age {first_age + index}; a probability lies between 0 and 1. "
             "If the rates are per mille or per cent, say so in the header"
         )
@@ -78,9 +79,9 @@ class LifeTable:
         given = np.atleast_1d(checked(f"a number alive in {name}", survivors, least=0))
         alive = np.trim_zeros(given, "b")
         if len(alive) < 2:
-            raise ValueError(f"{name} needs survivors at two ages at least")
+            raise InputError(f"{name} needs survivors at two ages at least")
         if (rises := np.diff(alive) > 0).any():
-            raise ValueError(f"the survivors of {name} rise after age {first_age + rises.argmax()}; they can only fall")
+            raise InputError(f"the survivors of {name} rise after age {first_age + rises.argmax()}; they can only fall")
         is_complete = given[-1] < 1e-3 * given[0] or first_age + len(alive) > 100
         return cls((1 - np.append(alive[1:], 0) / alive)[: None if is_complete else -1], first_age, name)
 
@@ -106,7 +107,7 @@ class LifeTable:
         if selected_at is not None and self.select and selected_at <= max(self.select):
             start, rates = selected_at, self._after_selection(selected_at)
         if not start <= age < start + len(rates):
-            raise ValueError(f"age {age} is outside {self.name}; give one from {start} to {start + len(rates) - 1}")
+            raise InputError(f"age {age} is outside {self.name}; give one from {start} to {start + len(rates) - 1}")
         rates = rates[age - start :]
         if not closed:
             return rates
@@ -116,10 +117,10 @@ class LifeTable:
     def _after_selection(self, age: int) -> Array:
         if age not in self.select:
             low, high = min(self.select), max(self.select)
-            raise ValueError(f"{self.name} has no select rates for age {age}; give one from {low} to {high}")
+            raise InputError(f"{self.name} has no select rates for age {age}; give one from {low} to {high}")
         row = self.select[age]
         if age + len(row) < self.first_age:
-            raise ValueError(f"{self.name} has no rate for age {age + len(row)} after selection at {age}")
+            raise InputError(f"{self.name} has no rate for age {age + len(row)} after selection at {age}")
         return np.concatenate([row, self.q[age + len(row) - self.first_age :]])
 
 
@@ -129,12 +130,13 @@ def rates_for_term(name: str, source: LifeTable | float, age: int, years: int, *
         return np.full(years, checked(name, source, least=0, most=1))
     try:
         rates = source.rates(age, age, closed=False)[:years]
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+    except InputError as error:
+        raise InputError(f"{name}: {error}", name) from None
     if len(rates) < years and not hold and rates[-1] < 1:
-        raise ValueError(
+        raise InputError(
             f"{name}: {source.name} ends at age {age + len(rates) - 1}; "
-            f"give rates up to age {age + years - 1}, or a shorter term"
+            f"give rates up to age {age + years - 1}, or a shorter term",
+            name,
         )
     return np.pad(rates, (0, years - len(rates)), mode="edge")
 

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from preferences.arrays import Array
+from preferences.errors import InputError
 
 #: The decimal mark: "point" or "comma".
 Decimal: TypeAlias = str
@@ -72,7 +73,7 @@ class Numbers:
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, *_FORMS):
-            raise ValueError(f'decimal is {self.decimal!r}; give "point" or "comma"')
+            raise InputError(f'decimal is {self.decimal!r}; give "point" or "comma"')
 
     @classmethod
     def judged_by(cls, cells: Iterable[Any], given: Decimal | None, point_is_usual: bool) -> "Numbers":
@@ -96,9 +97,9 @@ class Numbers:
         elif isinstance(cell, int | float) and not isinstance(cell, bool):
             number = cell if isinstance(cell, float) else float(str(cell))
         else:
-            raise ValueError("is empty" if cell is None else f"is '{cell}', which is not a number")
+            raise InputError("is empty" if cell is None else f"is '{cell}', which is not a number")
         if not math.isfinite(number):
-            raise ValueError(f"is '{str(cell)[:40]}', which is not a finite number")
+            raise InputError(f"is '{str(cell)[:40]}', which is not a finite number")
         return number
 
     def all_plain(self, cells: Sequence[Any]) -> Array | None:
@@ -118,16 +119,16 @@ class Numbers:
 
     def _parse(self, text: str) -> float:
         if not (match := _undressed(text)) or not any(map(str.isdigit, digits := match["digits"].strip())):
-            raise ValueError(f"is '{text[:40]}', which is not a number" if text.strip() else "is empty")
+            raise InputError(f"is '{text[:40]}', which is not a number" if text.strip() else "is empty")
         readings = _readings(digits)
         if self.decimal is None and _EITHER.fullmatch(digits) and not ("." in digits and self.point_is_usual):
-            raise ValueError(
+            raise InputError(
                 f"is '{text}', which could have a decimal mark or a thousands separator; "
                 "say which mark the file uses with `decimal` (--decimal point or comma)"
             )
         mark = self.decimal or next(iter(readings), "point")
         if mark not in readings:
-            raise ValueError(f"is '{text}', which is not a number with the decimal {mark} that the file uses")
+            raise InputError(f"is '{text}', which is not a number with the decimal {mark} that the file uses")
         separator = "." if mark == "point" else ","
         number = float(re.sub(rf"[^\d{separator}]", "", digits).replace(",", ".") + (match["exponent"] or ""))
         if match["open"] or match["inner"] or match["sign"] == "-":

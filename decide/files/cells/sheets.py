@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 from decide.files.cells.numbers import Decimal, Numbers
 from decide.files.cells.text import encoding_of
 from decide.files.cells.workbooks import MOST_COLUMNS, MOST_UNPACKED, Workbook
+from preferences.errors import InputError
 
 Row: TypeAlias = list[Any]
 #: Rows with their numbers.
@@ -44,14 +45,14 @@ def candidate_sheets(data: bytes, name: str, encoding: str | None = None, limit:
         workbook = Workbook(data, name, limit)
         return [Sheet(name, title, partial(workbook.rows, title), hidden=hidden) for title, hidden in workbook.sheets]
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(f"{name} is an old xls workbook, or has a password; save it as xlsx or CSV")
+        raise InputError(f"{name} is an old xls workbook, or has a password; save it as xlsx or CSV")
     starts = range(0, len(data) - _LONGEST_LINE, _LONGEST_LINE // 2)
     if any(max(data.find(end, at, at + _LONGEST_LINE) for end in (b"\n", b"\r")) < 0 for at in starts) and not is_xml(
         data
     ):
-        raise ValueError(f"{name} has a line of over {_LONGEST_LINE:,} bytes; give a file with a row on each line")
+        raise InputError(f"{name} has a line of over {_LONGEST_LINE:,} bytes; give a file with a row on each line")
     if not data.strip():
-        raise ValueError(f"{name} is empty; give a file with a header and rows")
+        raise InputError(f"{name} is empty; give a file with a header and rows")
     encoding, guessed = encoding_of(data, name, encoding)
     return [
         Sheet(name, "", partial(_text_rows, data, name, encoding, delimiter), delimiter, encoding if guessed else None)
@@ -73,7 +74,7 @@ def _text_rows(data: bytes, name: str, encoding: str, delimiter: str) -> Iterato
     try:
         yield from _quoted_rows(lines, split, delimiter) if b'"' in data else split(lines)
     except csv.Error as error:
-        raise ValueError(f"{name} cannot be read as CSV: {error}") from None
+        raise InputError(f"{name} cannot be read as CSV: {error}") from None
 
 
 def _quoted_rows(
@@ -186,7 +187,7 @@ def column_named(columns: Sequence[Column], name: str, key: str, file: str) -> C
     found = _matching(columns, name)
     if len(found) != 1:
         problem = "more than one column" if found else "no column"
-        raise ValueError(f"{file} has {problem} '{name}'; {choices_of(found or columns, columns, key)}")
+        raise InputError(f"{file} has {problem} '{name}'; {choices_of(found or columns, columns, key)}")
     return found[0]
 
 
@@ -205,7 +206,7 @@ def sheets_named(sheets: list[Sheet], sheet: str | None) -> list[Sheet]:
     ]
     if not found:
         titles = ", ".join(each.title for each in sheets)
-        raise ValueError(f"{sheets[0].file} has no sheet '{sheet}'; choose one with `sheet` (--sheet): {titles}")
+        raise InputError(f"{sheets[0].file} has no sheet '{sheet}'; choose one with `sheet` (--sheet): {titles}")
     return found
 
 
@@ -252,9 +253,9 @@ class Headed:
             if is_key(cell) and not (is_empty(others) and isinstance(cell, str) and " " in cell.strip()):
                 rows.append((line, row))
             elif self._holds_numbers(others, row) and not re.match(r"(?:grand )?total|sum|all\b|average", label(cell)):
-                raise ValueError(f"{self.sheet.file}, row {line}: the {self.header[key]} is '{cell or ''}'; {mend}")
+                raise InputError(f"{self.sheet.file}, row {line}: the {self.header[key]} is '{cell or ''}'; {mend}")
         if not rows:
-            raise ValueError(f"{self.sheet.file} has no rows of data under its header")
+            raise InputError(f"{self.sheet.file} has no rows of data under its header")
         return rows
 
     def _holds_numbers(self, cells: Row, row: Row) -> bool:
@@ -268,7 +269,7 @@ class Headed:
         found = [index for index, text in enumerate(self.labels) if re.fullmatch(pattern, text)]
         if len(found) > 1:
             names = " and ".join(f"'{self.header[index]}'" for index in found)
-            raise ValueError(f"{self.sheet.file}: the columns {names} could both be the {what}; {mend}")
+            raise InputError(f"{self.sheet.file}: the columns {names} could both be the {what}; {mend}")
         return found[0] if found else None
 
     def overflows(self, row: Row) -> bool:
@@ -281,10 +282,14 @@ class Headed:
         """Return a cell's number, or an error that names its row and column."""
         try:
             if self.overflows(row):
-                raise ValueError("is in a row with more cells than the header; put quotes around numbers with commas")
+                raise InputError("is in a row with more cells than the header; put quotes around numbers with commas")
             return numbers(cell_at(row, column))
-        except ValueError as error:
-            raise ValueError(f"{self.sheet.file}, row {line}: {self.header[column]} {error}") from None
+        except InputError as error:
+            raise InputError(f"{self.sheet.file}, row {line}: {self.header[column]} {error}") from None
+
+
+class MissingColumnError(InputError):
+    """No row names all the columns that are needed."""
 
 
 def find_header(sheets: list[Sheet], required: Mapping[str, str], sheet: str | None = None, mend: str = "") -> Headed:
@@ -310,15 +315,15 @@ def find_header(sheets: list[Sheet], required: Mapping[str, str], sheet: str | N
         if found and is_text:
             break
     if not found:
-        raise ValueError(
+        raise MissingColumnError(
             f"{name} has no column for {' or '.join(nearest)}; "
             f"give it a header row, within the first {HEADER_WITHIN}, that names {', '.join(required)}{mend}"
         )
     if len(found) > 1:
         titles = ", ".join(each.sheet.title for each in found)
-        raise ValueError(f"{name} has several sheets of data; choose one with `sheet` (--sheet): {titles}")
+        raise InputError(f"{name} has several sheets of data; choose one with `sheet` (--sheet): {titles}")
     if len(found[0].header) > MOST_COLUMNS:
-        raise ValueError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns; remove those that are unused")
+        raise InputError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns; remove those that are unused")
     return found[0]
 
 

@@ -3,6 +3,8 @@
 import codecs
 from pathlib import Path
 
+from preferences.errors import InputError
+
 MEGABYTE = 1 << 20
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -21,9 +23,9 @@ def read_bytes(path: str | Path, limit: int) -> bytes:
             # A pipe has no size to check first.
             data = b"" if (size := Path(path).stat().st_size) > limit else file.read((size or limit) + 1)
     except FileNotFoundError:
-        raise ValueError(f"there is no file {path}; check the name and the folder") from None
+        raise InputError(f"there is no file {path}; check the name and the folder") from None
     except OSError as error:
-        raise ValueError(f"{str(path)[:120]} cannot be read: {error.strerror}") from None
+        raise InputError(f"{str(path)[:120]} cannot be read: {error.strerror}") from None
     check_size(str(path), max(size, len(data)), limit)
     return data
 
@@ -31,7 +33,7 @@ def read_bytes(path: str | Path, limit: int) -> bytes:
 def check_size(name: str, size: int, limit: int) -> None:
     """Refuse input past a limit."""
     if size > limit:
-        raise ValueError(
+        raise InputError(
             f"{name} is larger than the limit of {limit // MEGABYTE} MB; split it, or leave out what is unused"
         )
 
@@ -44,10 +46,10 @@ def encoding_of(data: bytes, name: str, given: str | None = None) -> tuple[str, 
         marked = "utf-16-le" if odd > even else "utf-16-be"
     if stated := marked or given:
         if not _decodes(data, stated):
-            raise ValueError(f"{name} is not valid {stated} text; save it again as UTF-8")
+            raise InputError(f"{name} is not valid {stated} text; save it again as UTF-8")
         return stated, False
     if even + odd > 3:
-        raise ValueError(f"{name} is not a text file; save it as CSV or xlsx")
+        raise InputError(f"{name} is not a text file; save it as CSV or xlsx")
     if _decodes(data, "utf-8"):
         return "utf-8", False
     from charset_normalizer import from_bytes
@@ -68,7 +70,7 @@ def _decodes(data: bytes, encoding: str) -> bool:
     except UnicodeError:
         return False
     except LookupError:
-        raise ValueError(f"there is no encoding '{encoding}'; give one such as utf-8 or cp1250") from None
+        raise InputError(f"there is no encoding '{encoding}'; give one such as utf-8 or cp1250") from None
     return True
 
 

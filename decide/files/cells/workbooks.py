@@ -14,6 +14,7 @@ from typing import Any
 from decide.files.cells.large_sheets import LargeSheets, are_large_and_plain
 from decide.files.cells.numbers import Proportion
 from decide.files.cells.text import MEGABYTE
+from preferences.errors import InputError
 
 MOST_UNPACKED = 800 * MEGABYTE
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 2000
@@ -33,19 +34,19 @@ class Workbook:
         except (zipfile.BadZipFile, NotImplementedError, RuntimeError, EOFError, SyntaxError, zlib.error):
             raise self._damaged() from None
 
-    def _damaged(self) -> ValueError:
-        return ValueError(f"{self._name} is not a readable xlsx workbook; save it again as xlsx or CSV")
+    def _damaged(self) -> InputError:
+        return InputError(f"{self._name} is not a readable xlsx workbook; save it again as xlsx or CSV")
 
     def _inspect(self, archive: zipfile.ZipFile, limit: int) -> bool:
         size = sum(member.file_size for member in archive.infolist())
         # Spreadsheets pack about tenfold; a far higher ratio is made to exhaust memory.
         if size > min(limit, max(200 * len(self._data), 20 * MEGABYTE)):
-            raise ValueError(
+            raise InputError(
                 f"{self._name} unpacks to {size // MEGABYTE:,} MB, past the limit of {limit // MEGABYTE} MB "
                 "or 200 times its size; save the sheet as CSV"
             )
         if len(archive.infolist()) > _MOST_PARTS:
-            raise ValueError(f"{self._name} has over {_MOST_PARTS:,} parts; save the sheet that you need as CSV")
+            raise InputError(f"{self._name} has over {_MOST_PARTS:,} parts; save the sheet that you need as CSV")
         members = [member for member in archive.namelist() if member.endswith((".xml", ".rels"))]
         return any([self._scan(archive, member) for member in members])  # noqa: C419 - every part is scanned
 
@@ -55,12 +56,12 @@ class Workbook:
         with archive.open(member) as part:
             while block := part.read(_BLOCK):
                 if not tail and b"<!DOCTYPE" in block.replace(b"\0", b""):
-                    raise ValueError(f"{self._name} declares XML entities, which are refused; save it again")
+                    raise InputError(f"{self._name} declares XML entities, which are refused; save it again")
                 block, tail = tail + block, block[-8:]
                 has_formulas = has_formulas or ("worksheets/" in member and bool(re.search(rb"<(?:\w+:)?f[ >]", block)))
                 elements = block.count(b"<") + elements * (not re.search(rb"</(?:\w+:)?(?:row|si)>", block))
                 if elements > _MOST_ELEMENTS and not re.search("calcChain|pivot|drawing|chart|comments", member):
-                    raise ValueError(
+                    raise InputError(
                         f"{self._name} has a row or a list of over {_MOST_ELEMENTS:,} parts; save the sheet as CSV"
                     )
         return has_formulas
@@ -113,7 +114,7 @@ class Workbook:
                 # A stray cell far to the right costs a whole row's width, so a small file could take hours.
                 wide_rows += len(cells) > MOST_COLUMNS
                 if wide_rows > 100:
-                    raise ValueError(f"{self._name} has cells past the limit of {MOST_COLUMNS:,} columns; delete them")
+                    raise InputError(f"{self._name} has cells past the limit of {MOST_COLUMNS:,} columns; delete them")
                 row = [_value(cell) for cell in cells]
                 for column, text in enumerate(written):
                     # A formula whose saved value is empty text is an empty cell.

@@ -7,6 +7,7 @@ from decide.files.cells.numbers import Decimal, in_unit, is_blank
 from decide.files.cells.sheets import candidate_sheets, cell_at, find_header
 from decide.files.cells.text import MEGABYTE, read_bytes
 from decide.files.tables.choices import unit_in
+from preferences.errors import InputError
 from preferences.estimation.fitting import Gamble
 
 COLUMNS = {"better": "better", "worse": "worse", "chance": "chance.*", "answer": "answer|sure amount"}
@@ -40,11 +41,11 @@ def read_answers(
         better, worse, chance, answer = (headed.number(numbers, line, row, column) for column in columns)
         try:
             gambles.append(Gamble(better, worse, in_unit(chance, unit)))
-        except ValueError as error:
-            raise ValueError(f"{path.name}, row {line}: {error}") from None
+        except InputError as error:
+            raise InputError(f"{path.name}, row {line}: {error}") from None
         answers.append(signed(gambles[-1], answer))
     if not 3 <= len(answers) <= MOST_ANSWERS:
-        raise ValueError(
+        raise InputError(
             f"{path.name} has {len(answers)} answers; give from 3 to {MOST_ANSWERS}, or use `decide fit` for more"
         )
     return gambles, answers, skipped

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from decide.files.cells.sheets import label
+from preferences.errors import InputError, invalid
 from problems.actuarial.tables import parse_sex
 
 AGE = (
@@ -33,7 +34,7 @@ def choose(name: str, key: str, found: list[str], wanted: str | None) -> str:
         return wanted or distinct[0]
     shown = ", ".join(distinct if len(distinct) <= 8 else [*distinct[:3], "…", *distinct[-2:]])
     problem = f"holds more than one {key}" if wanted is None else f"has no {key} '{wanted}'"
-    raise ValueError(f"{name} {problem}; choose one with `{key}` (--{key}): {shown}")
+    raise InputError(f"{name} {problem}; choose one with `{key}` (--{key}): {shown}")
 
 
 _UNITS = {
@@ -61,7 +62,7 @@ def pairs_of(key: str, given: Mapping[str, Any] | Iterable[str] | str | None) ->
     for text in [given] if isinstance(given, str) else given or ():
         name, equals, value = (part.strip() for part in text.partition("="))
         if not (name and equals) or name in pairs:
-            raise ValueError(f"{key} is '{text}'; write it as NAME=VALUE, once for each name")
+            raise invalid(key, f"is '{text}'; write it as NAME=VALUE, once for each name")
         pairs[name] = value
     return pairs
 

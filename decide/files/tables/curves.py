@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from itertools import islice
@@ -14,6 +15,7 @@ from decide.files.cells.sheets import (
     HEADER_WITHIN,
     Column,
     Headed,
+    MissingColumnError,
     Rows,
     Sheet,
     candidate_sheets,
@@ -25,6 +27,7 @@ from decide.files.cells.sheets import (
     sheets_named,
 )
 from decide.files.tables.choices import choose, sex_label, unit_in, year_label
+from preferences.errors import InputError
 
 PER_YEAR = {"days": 365.25, "weeks": 365.25 / 7, "months": 12.0, "years": 1.0}
 MOST_ROWS = 100_000
@@ -60,7 +63,7 @@ def read_curve(data: bytes, name: str, choice: CurveChoice) -> Curve:
     """Return the chosen curve."""
     headed, warnings = _headed(candidate_sheets(data, name), choice.sheet), list[str]()
     if next(islice(headed.body(), MOST_ROWS, None), None):
-        raise ValueError(f"{name} has more than the limit of {MOST_ROWS:,} rows; save the curve that you need")
+        raise InputError(f"{name} has more than the limit of {MOST_ROWS:,} rows; save the curve that you need")
     time = _column(headed, choice.time_column, _TIME, "time_column", rising=True)
     alive = _column(headed, choice.column, _SURVIVAL, "column", rising=False)
     rows = headed.data_rows(time.index, lambda cell: re.match(r"\s*'?[\d.,]", str(cell)), "give a number")
@@ -70,10 +73,10 @@ def read_curve(data: bytes, name: str, choice: CurveChoice) -> Curve:
     if (groups := headed.column("stage|group", "group", "choose the rows with `where` (--where)")) is not None:
         rows = _rows_with(headed, rows, headed.columns[groups], "group", choice.group, warnings)
     elif choice.group is not None:
-        raise ValueError(f"{name} has no column named stage or group; choose the rows with `where` (--where)")
+        raise InputError(f"{name} has no column named stage or group; choose the rows with `where` (--where)")
     unit = choice.time_unit or next((unit for unit in PER_YEAR if unit[:-1] in label(time.name)), None)
     if unit is None:
-        raise ValueError(
+        raise InputError(
             f"{name} does not say what '{time.name}' is counted in; give `time_unit` (--time-unit): "
             f"{', '.join(PER_YEAR)}"
         )
@@ -86,7 +89,7 @@ def read_curve(data: bytes, name: str, choice: CurveChoice) -> Curve:
     lowest = dict(sorted(points, key=lambda point: (point[0], -point[1])))
     years, survival = np.array(list(lowest.items())).T
     if len(years) < len(points) and (times != sorted(times) or (np.diff(survival) > 0).any()):
-        raise ValueError(f"{name} holds more than one curve; choose the rows with `where` (--where), as COLUMN=VALUE")
+        raise InputError(f"{name} holds more than one curve; choose the rows with `where` (--where), as COLUMN=VALUE")
     said = (
         label(alive.name)
         if re.search(r"\b(?:observed|overall|crude)\b", label(alive.name))
@@ -108,11 +111,8 @@ def read_curve(data: bytes, name: str, choice: CurveChoice) -> Curve:
 
 def _headed(sheets: list[Sheet], sheet: str | None) -> Headed:
     """By the usual names; or else the row above the first that holds two numbers."""
-    try:
+    with suppress(MissingColumnError):
         return find_header(sheets, {"years": _TIME, "survival": _SURVIVAL}, sheet)
-    except ValueError as error:
-        if "has no column" not in str(error):
-            raise
     found = []
     for each in sheets_named(sheets, sheet):
         rows = list(islice(each.rows(), HEADER_WITHIN))
@@ -120,10 +120,10 @@ def _headed(sheets: list[Sheet], sheet: str | None) -> Headed:
         if first and len(rows[first - 1]) >= len(rows[first]) - (each.delimiter is None):
             found.append(Headed(each, rows[: first - 1], rows[first - 1][:200]))
     if not found:
-        raise ValueError(f"{sheets[0].file} has no header over columns of time and of survival")
+        raise InputError(f"{sheets[0].file} has no header over columns of time and of survival")
     if len(found) > 1 and found[0].sheet.delimiter is None:
         titles = ", ".join(each.sheet.title for each in found)
-        raise ValueError(f"{sheets[0].file} has several sheets of data; choose one with `sheet` (--sheet): {titles}")
+        raise InputError(f"{sheets[0].file} has several sheets of data; choose one with `sheet` (--sheet): {titles}")
     return found[0]
 
 
@@ -137,7 +137,7 @@ def _column(headed: Headed, name: str | None, pattern: str, key: str, *, rising:
         cells = [cell_at(row, column.index) for row in rows if looks_numeric(cell_at(row, column.index))]
         try:
             values = np.array(list(map(headed.sheet.numbers(cells, None), cells)))
-        except ValueError:
+        except InputError:
             continue
         if len(values) > 1 and column.cells:
             steps = np.diff(values)
@@ -146,7 +146,7 @@ def _column(headed: Headed, name: str | None, pattern: str, key: str, *, rising:
                 found.append(column)
     if len(found) != 1:
         what = "time" if rising else "survival"
-        raise ValueError(
+        raise InputError(
             f"{headed.sheet.file} does not show which column is the {what}; "
             f"{choices_of(found or headed.columns, headed.columns, key)}"
         )

@@ -23,6 +23,7 @@ from decide.files.cells.sheets import (
 from decide.files.cells.workbooks import MOST_COLUMNS
 from decide.files.tables.ages import Band, ages_in, run_length
 from decide.files.tables.choices import AGE, choose, sex_label, year_label
+from preferences.errors import InputError
 
 MOST_ROWS, MOST_CELLS = 1_000_000, 4_000_000
 _SAMPLE_ROWS, _SAMPLE_CELLS, _HEADER_ROWS = 2000, 100_000, 4
@@ -76,10 +77,10 @@ class Grid:
         """Return a cell's number, or an error that names its row and column."""
         try:
             if self.sheet.delimiter and not is_empty(entry.cells[len(self.columns) :]):
-                raise ValueError("is in a row with more cells than the header; put quotes around numbers with commas")
+                raise InputError("is in a row with more cells than the header; put quotes around numbers with commas")
             return numbers(cell_at(entry.cells, column.index))
-        except ValueError as error:
-            raise ValueError(f"{self.sheet.file}, row {entry.line}: {column.name} {error}") from None
+        except InputError as error:
+            raise InputError(f"{self.sheet.file}, row {entry.line}: {column.name} {error}") from None
 
     def numbers(self, entries: Sequence[Entry], decimal: Decimal | None) -> Numbers:
         """Return a reader of numbers that suits these rows."""
@@ -94,14 +95,14 @@ class Grid:
                 kept.append((line, row))
                 cells += len(row) + 16
             if line > MOST_ROWS or cells > MOST_CELLS:
-                raise ValueError(
+                raise InputError(
                     f"{self.sheet.file} is past the limit of {MOST_ROWS:,} rows, or has too many to hold at once; "
                     "keep fewer with `where` (--where), or save the part that you need"
                 )
         for each in wanted:
             if not (kept or each.was_found):
                 seen = ", ".join(f"'{text}'" for text in islice(each.seen, 8))
-                raise ValueError(
+                raise InputError(
                     f"{self.sheet.file} has no '{each.value}' in {each.column.name}; "
                     f"give `where` (--where) one of {seen}"
                 )
@@ -121,13 +122,13 @@ class Grid:
                 and not (is_blank(cell) and age != self.ages[0])
             ):
                 if is_blank(cell) or re.search(r"\d", str(cell)):
-                    raise ValueError(
+                    raise InputError(
                         f"{self.sheet.file}, row {line}: the age is '{cell or ''}'; give a whole age, "
                         "such as 65 or 110+"
                     )
                 skipped.append(f"row {line} ('{str(cell)[:20]}')")
         if not found:
-            raise ValueError(f"{self.sheet.file} has no row with an age, among those that were chosen")
+            raise InputError(f"{self.sheet.file} has no row with an age, among those that were chosen")
         if skipped:
             warnings.append(
                 f"Left out, since they have no age: {', '.join(skipped[:5])}{' and more' if len(skipped) > 5 else ''}."
@@ -154,7 +155,7 @@ class Grid:
         chosen = choose(self.sheet.file, key, found, None if wanted is None else tidy(wanted))
         return [entry for entry, value in zip(entries, found, strict=True) if value == chosen]
 
-    def repeat(self, first: Entry, again: Entry, entries: Sequence[Entry], values: Sequence[Column]) -> ValueError:
+    def repeat(self, first: Entry, again: Entry, entries: Sequence[Entry], values: Sequence[Column]) -> InputError:
         """Return the refusal of an age that comes twice, with a choice of rows that would mend it."""
         start = f"{self.sheet.file}, row {again.line}: age {again.ages[0]} comes twice"
         for column in self.columns:
@@ -166,8 +167,8 @@ class Grid:
                 choices = ", ".join(
                     f'"{column.handle(self.columns)}={text}"' for text in seen[:8] if text not in ("", "None")
                 )
-                return ValueError(f"{start}; choose the rows with `where` (--where): {choices}")
-        return ValueError(
+                return InputError(f"{start}; choose the rows with `where` (--where): {choices}")
+        return InputError(
             f'{start}; choose one of the tables that follow each other with `where` (--where): "block=1", "block=2"'
         )
 
@@ -185,7 +186,7 @@ class _Wanted:
             if cell not in self.seen:
                 holds = sex_label(year_label(cell)) == sex_label(year_label(self.value))
                 if len(self.seen) > 5000:
-                    raise ValueError(
+                    raise InputError(
                         f"{self.column.name} has thousands of values; give `where` (--where) another column"
                     )
                 self.seen[cell], self.was_found = holds, self.was_found or holds
@@ -201,7 +202,7 @@ def block_of(entries: Sequence[Entry], number: str) -> list[Entry]:
             blocks.append({})
         blocks[-1][entry.ages[0]] = entry
     if number not in map(str, range(1, len(blocks) + 1)):
-        raise ValueError(f"there is no block {number}; give `where` (--where) a block from 1 to {len(blocks)}")
+        raise InputError(f"there is no block {number}; give `where` (--where) a block from 1 to {len(blocks)}")
     return list(blocks[int(number) - 1].values())
 
 
@@ -218,7 +219,7 @@ def find_grid(sheets: list[Sheet], sheet: str | None, age_column: str | None, su
         which = (
             f"no column '{age_column}' with ages in it" if age_column else "no column of ages that can be recognised"
         )
-        raise ValueError(
+        raise InputError(
             f"{name} has {which}; give its header or its letter with `age_column` (--age-column). "
             f"The ages must begin within the first {HEADER_WITHIN} rows"
         )
@@ -228,7 +229,7 @@ def find_grid(sheets: list[Sheet], sheet: str | None, age_column: str | None, su
     grids = [grid for grid in grids if suits(grid)] or grids
     if len(grids) > 1:
         titles = ", ".join(grid.sheet.title for grid in grids)
-        raise ValueError(f"{name} has several sheets of data; choose one with `sheet` (--sheet): {titles}")
+        raise InputError(f"{name} has several sheets of data; choose one with `sheet` (--sheet): {titles}")
     return grids[0]
 
 
@@ -267,7 +268,7 @@ def _grid_by_choice(sheet: Sheet, rows: list[Row], bands: list[list[Band | None]
             try:
                 if grid.column(name, "age_column").index == index:
                     return replace(grid, named=True)
-            except ValueError:
+            except InputError:
                 continue
     return None
 
@@ -301,7 +302,7 @@ def _grid_at(
         header = header[-_HEADER_ROWS:]
     width = max(len(row) for row in [row for _, row in header] or rows[start:])
     if width > MOST_COLUMNS:
-        raise ValueError(
+        raise InputError(
             f"{sheet.file} has more than the limit of {MOST_COLUMNS:,} columns; remove those that are unused"
         )
     own_from = header[-1][0] if label_row is None and header else label_row or 0

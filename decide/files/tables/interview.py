@@ -8,6 +8,7 @@ from decide.files.cells.numbers import Decimal
 from decide.files.tables.records import read_records
 from decide.files.tables.trials import CHOICES, trials_in
 from decide.files.writing import write_rows
+from preferences.errors import InputError
 from preferences.estimation.trials import Trials
 
 _COLUMNS = ("a1", "pa1", "a2", "pa2", "b1", "pb1", "b2", "pb2", "chose_a", "stake")
@@ -35,6 +36,6 @@ def read_interview(path: Path, decimal: Decimal | None, sheet: str | None) -> tu
     trials, stakes = trials_in(records).trials, records.numbers(records.column("stake") or 0)
     records.refuse(~(stakes > 0) | (stakes != stakes[0]), "the stake must be above 0, and the same in every row")
     if len(trials.amounts) != 2:
-        raise ValueError(f"{path.name} was not written by this command; fit other choices with `decide fit`")
+        raise InputError(f"{path.name} was not written by this command; fit other choices with `decide fit`")
     is_bare = len(records.headed.header) == len(_COLUMNS) and not records.headed.above and len(trials) == len(stakes)
     return trials, float(stakes[0]), is_bare

@@ -15,6 +15,7 @@ from decide.files.tables.choices import pairs_of, sex_label, year_label
 from decide.files.tables.rate_columns import table_in_columns
 from decide.files.tables.selection import Selection
 from decide.files.tables.soa_csv import parse_soa_csv
+from preferences.errors import InputError
 from problems.actuarial import LifeTable
 from problems.actuarial.soa import Export, interpret, parse_xtbml, published
 from problems.actuarial.tables import implausibility, sex_named_in
@@ -110,7 +111,7 @@ def table_for_the_sex(source: str, selection: Selection) -> LifeTable:
     """Return a table from the working folder, and refuse one that is for the other sex."""
     table = load_table(source, Folder(Path()), selection)
     if conflict := sex_conflict(table, selection.sex):
-        raise ValueError(f"{conflict}; give the table for that sex")
+        raise InputError(f"{conflict}; give the table for that sex")
     return table
 
 
@@ -127,10 +128,10 @@ def load_table(source: str, folder: Folder, selection: Selection) -> LifeTable:
     kind, colon, number = (part.strip() for part in source.partition(":"))
     if colon and kind.lower() == "soa":
         if not re.fullmatch(r"\d{1,9}", number):
-            raise ValueError(f"'{source[:60]}' names no SOA table; write its number, as in \"soa:885\"")
+            raise InputError(f"'{source[:60]}' names no SOA table; write its number, as in \"soa:885\"")
         return _from_soa(int(number), selection)
     if source.strip().isdigit() and not folder.has(source):
-        raise ValueError(f'there is no file {source}; for the SOA\'s table write "soa:{source}"')
+        raise InputError(f'there is no file {source}; for the SOA\'s table write "soa:{source}"')
     return _from_file(folder.read(source), Path(source).name, selection)
 
 
@@ -147,8 +148,8 @@ def _from_file(data: bytes, name: str, selection: Selection) -> LifeTable:
         check_size(name, len(data), LARGEST_XML)
         try:
             return _from_export(parse_xtbml(decode(data, name)), selection)
-        except ValueError as error:
-            raise ValueError(f"{name}: {error}") from None
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
     # With a column named, even the SOA's layout is read as any other.
     if not (selection.column or selection.age_column) and (export := parse_soa_csv(sheets, selection.decimal)):
         return _from_export(export, selection)

@@ -16,6 +16,7 @@ from decide.files.tables.choices import SEX, YEAR, choose, sex_label, year_label
 from decide.files.tables.grids import Entry, Grid, find_grid
 from decide.files.tables.life_tables import LARGEST_TABLE
 from preferences.arrays import Array
+from preferences.errors import InputError
 from problems.actuarial.tables import implausibility, sex_named_in
 
 _EXPOSURE = r"exposures?(?: to risk)?|central exposure|population|person years|ext"
@@ -59,7 +60,7 @@ class Experience:
 def read_experience(paths: Sequence[Path], choice: Choice) -> Experience:
     """Read the selected ages and years."""
     if choice.kind not in (None, "q", "m") or (choice.per is not None and not (choice.kind and choice.per > 0)):
-        raise ValueError("--kind is q or m, for a file of rates in place of deaths; --per goes with it, and is above 0")
+        raise InputError("--kind is q or m, for a file of rates in place of deaths; --per goes with it, and is above 0")
     files = [_File(path, choice) for path in paths]
     if len(files) == 1:
         counts, exposure = (files[0].cells(each) for each in files[0].deaths_and_exposure())
@@ -74,12 +75,12 @@ def read_experience(paths: Sequence[Path], choice: Choice) -> Experience:
     bands = _within("ages", sorted({band for band, _ in counts}), choice.ages)
     when = [year for year, _ in _within("years", sorted({(year, year) for _, year in counts}), choice.years)]
     if len(when) > _MOST_YEARS:
-        raise ValueError(
+        raise InputError(
             f"{paths[0].name} has {len(when):,} years; the limit is {_MOST_YEARS}, so choose some with --years"
         )
     for (_, last), (following, _) in pairwise(bands):
         if following <= last:
-            raise ValueError(f"{paths[0].name} has age bands that overlap at {following}; keep one set of bands")
+            raise InputError(f"{paths[0].name} has age bands that overlap at {following}; keep one set of bands")
     starts, ends = np.array(bands).T
     by_first_age = (starts == ends).all() and len(starts) > 1 and np.diff(starts).min() > 1
     deaths, at_risk = (
@@ -89,7 +90,7 @@ def read_experience(paths: Sequence[Path], choice: Choice) -> Experience:
     if kind := choice.kind or files[0].kind_of_rates():
         rates = deaths / (choice.per or 1)
         if kind == "q" and (rates >= 1).any():
-            raise ValueError("a probability of death is 1 or more; choose younger ages with --ages, or give --per")
+            raise InputError("a probability of death is 1 or more; choose younger ages with --ages, or give --per")
         deaths = (rates if kind == "m" else -np.log1p(-rates)) * at_risk
         said.append(f"those are rates ({kind}), which were multiplied by the exposure")
     warnings += _doubts(deaths, at_risk, np.where(np.isinf(ends), starts + 5, (starts + ends) / 2), bool(choice.deaths))
@@ -104,7 +105,7 @@ def _doubts(deaths: Array, exposure: Array, ages: Array, may_be_one_cause: bool)
         rates = np.where(known, deaths, 0).sum(axis=1) / np.where(known, exposure, 0).sum(axis=1)
     seen = np.isfinite(rates) & (rates > 0)
     if seen.any() and np.median(rates[seen]) > 1.5:
-        raise ValueError("there are more deaths than people; check which is which, and that neither is in thousands")
+        raise InputError("there are more deaths than people; check which is which, and that neither is in thousands")
     doubt = implausibility(ages[seen], -np.expm1(-rates[seen]))
     if doubt is None or (may_be_one_cause and "below" in doubt and np.median(rates[seen]) > 1e-6):
         return []
@@ -118,20 +119,20 @@ def _as_a_pair(files: list["_File"]) -> list["_File"]:
     titles = [re.match(_HMD_TITLE, each.grid.title, re.I) for each in files]
     if titles[0] and titles[1] and label(" ".join(titles[0].groups())) != label(" ".join(titles[1].groups())):
         found = " and ".join(f"{title[1]} ({title[2]})" for title in titles if title)
-        raise ValueError(
+        raise InputError(
             f"the two files are for {found}; give deaths and exposures of one population, both period or both cohort"
         )
     is_exposure = [bool(re.search("expos|population", each.name)) for each in files]
     if all(is_exposure) or all(
         "death" in each.name and not exposed for each, exposed in zip(files, is_exposure, strict=True)
     ):
-        raise ValueError("of two files, one must hold the deaths and the other the exposures")
+        raise InputError("of two files, one must hold the deaths and the other the exposures")
     return files[::-1] if is_exposure[0] or ("death" in files[1].name and not is_exposure[1]) else files
 
 
 def _within(name: str, bands: Sequence[Band], span: _Span | None) -> list[Band]:
     if not bands:
-        raise ValueError("there are no rows of data")
+        raise InputError("there are no rows of data")
     if span is None:
         return list(bands)
     # An open band such as 110+ counts as its first age.
@@ -139,7 +140,7 @@ def _within(name: str, bands: Sequence[Band], span: _Span | None) -> list[Band]:
         (first, last) for first, last in bands if span[0] <= first and (first if last == np.inf else last) <= span[1]
     ]
     if not kept or span[0] < bands[0][0] or span[1] > bands[-1][1]:
-        raise ValueError(
+        raise InputError(
             f"--{name} is {span[0]}:{span[1]}, but the data have {bands[0][0]} to {bands[-1][0]}; "
             "give a range within them"
         )
@@ -184,7 +185,7 @@ class _File:
             if re.fullmatch(r"(?:1[6-9]|20)\d\d", year_label(cell_at(cells, column.index)))
         ]
         if len(found) != 1:
-            raise ValueError(
+            raise InputError(
                 f"{self.file} does not show its years; "
                 f"{choices_of(found or self.grid.columns, self.grid.columns, 'year_column')}"
             )
@@ -193,7 +194,7 @@ class _File:
     def _one(self, pattern: str, key: str) -> Column:
         if len(found := self.grid.labelled(pattern)) != 1:
             pair = "; or give a second file of exposures" if key == "exposure" else ""
-            raise ValueError(
+            raise InputError(
                 f"{self.file} has no one column of {key}; "
                 f"{choices_of(found or self.grid.numeric, self.grid.columns, key)}{pair}"
             )
@@ -229,7 +230,7 @@ class _File:
             self.found_sex = choose(self.file, "sex", list(by_sex), self.choice.sex and sex_label(self.choice.sex))
             return [by_sex[self.found_sex]]
         if len(values := [column for column in values if column in self.grid.numeric]) != 1:
-            raise ValueError(
+            raise InputError(
                 f"{self.file} has several columns of values; {choices_of(values, self.grid.columns, 'column')}"
             )
         return values
@@ -238,7 +239,7 @@ class _File:
         """Return the sum of the columns for each age and year."""
         grid, sex = self.grid, self.choice.sex
         if sex and self.found_sex and sex_label(self.found_sex) != sex_label(sex):
-            raise ValueError(f"{self.file} is for {self.found_sex}s, but --sex is {sex}; give the file for that sex")
+            raise InputError(f"{self.file} is for {self.found_sex}s, but --sex is {sex}; give the file for that sex")
         if sex and not self.found_sex and not self.said:
             self.warnings.append(f"Nothing in {self.file} names a sex, so --sex had no effect.")
         self.said.append(
@@ -261,7 +262,7 @@ class _File:
                     for column in added
                 ]
                 if min(values) < 0:
-                    raise ValueError(
+                    raise InputError(
                         f"{self.file}, row {entry.line}: {min(values):g} is negative; give counts of 0 or more"
                     )
                 cells[entry.ages, year] = sum(values)
@@ -273,5 +274,5 @@ class _File:
         if re.fullmatch(r"\d{4}-", year):
             return {}
         if not re.fullmatch(r"\d{1,4}\+?", year):
-            raise ValueError(f"{self.file}, row {entry.line}: the year is '{year}'; give one year, such as 2011")
+            raise InputError(f"{self.file}, row {entry.line}: the year is '{year}'; give one year, such as 2011")
         return {int(year.rstrip("+")): columns}

@@ -17,6 +17,7 @@ from decide.files.tables.headings import Heading, headings, kind_in_words, unit_
 from decide.files.tables.rate_checks import implied_rates, kind_by_numbers
 from decide.files.tables.selection import KINDS, Selection
 from preferences.arrays import Array
+from preferences.errors import InputError
 from problems.actuarial import LifeTable
 from problems.actuarial.tables import OLDEST_AGE, sex_named_in
 
@@ -74,7 +75,7 @@ class _Reading:
         durations = select_grids.duration_columns([each.column for each in candidates])
         table = self._select_table(durations, candidates[0]) if durations else self._plain_table(candidates)
         if selection.year is not None and not self.found_year:
-            raise ValueError(
+            raise InputError(
                 f"{self.file} has no column of years and does not name {selection.year}; leave `year` (--year) out"
             )
         if selection.sex is not None and selection.insists_on_sex and not (self.sex or sex_named_in(self.file)):
@@ -103,7 +104,7 @@ class _Reading:
         named = [each for each in usable if each.kind or each.names_only_a_sex] or usable
         if not named:
             hint = f"; {choices_of(self.grid.numeric, self.grid.columns, 'column')}" if self.grid.numeric else ""
-            raise ValueError(f"{self.file} has no column of q, l or m{hint}")
+            raise InputError(f"{self.file} has no column of q, l or m{hint}")
         sexes = [each.sex for each in named if each.sex]
         wanted = self.selection.sex and sex_label(self.selection.sex)
         nothing_to_choose = len({each.sex for each in named}) == 1 or (wanted not in sexes and len(set(sexes)) == 1)
@@ -160,7 +161,7 @@ class _Reading:
         """The same, but all NaN for a column that cannot be read."""
         try:
             return self._values(entries, column)
-        except ValueError:
+        except InputError:
             return np.full(len(entries), np.nan)
 
     def _choose(self, candidates: list[Heading]) -> list[Heading]:
@@ -192,7 +193,7 @@ class _Reading:
             )
         if len(found) > 1 and not self._go_on_from_each_other(found):
             hint = choices_of([each.column for each in found], self.grid.columns, "column")
-            raise ValueError(f"{self.file} has several columns of rates; {hint}")
+            raise InputError(f"{self.file} has several columns of rates; {hint}")
         return found
 
     def _go_on_from_each_other(self, found: list[Heading]) -> bool:
@@ -235,9 +236,9 @@ class _Reading:
     def _rates(self, values: Array, first_age: int, select: dict[int, Array]) -> LifeTable:
         try:
             return LifeTable(values, first_age, self.file, select)
-        except ValueError as error:
+        except InputError as error:
             hint = ", or give `per` (--per); for survivors or central rates give `kind` (--kind)"
-            raise ValueError(f"{error}{hint if 'per mille' in str(error) else ''}") from None
+            raise InputError(f"{error}{hint if ((values < 0) | (values > 1)).any() else ''}") from None
 
     def _say(self, column: Column, what: str, unit: float) -> None:
         ages = self.grid.columns[min(self.grid.ages_beside(column), len(self.grid.columns) - 1)]
@@ -326,7 +327,7 @@ class _Reading:
         self._spans(entries, durations[0])
         rates = np.column_stack([self._values(entries, column, unit) for column in durations])
         if self.selection.kind not in (None, "q"):
-            raise ValueError(
+            raise InputError(
                 f"{self.file} is a select table, which is read as q; leave `kind` (--kind) out, "
                 "or give `column` (--column)"
             )
@@ -357,7 +358,7 @@ class _Reading:
             # American tables write the year of age from 0 to 1 as 0-1.
             in_one_year = following == first + 1 and last <= following
             if not (in_one_year or starts_only or (any_rates and following == last + 1)):
-                raise ValueError(f"{self.file}, row {line}: age {following} follows {first}; give a row for every age")
+                raise InputError(f"{self.file}, row {line}: age {following} follows {first}; give a row for every age")
             spans.append(following - first)
         first, last = entries[-1].ages
         last = math.inf if starts_only else last

@@ -11,10 +11,21 @@ from typing import Any, Self
 import numpy as np
 
 from decide.files.cells.numbers import Decimal, Numbers, in_unit, is_blank, looks_numeric
-from decide.files.cells.sheets import Headed, Rows, Sheet, candidate_sheets, cell_at, column_named, find_header, label
+from decide.files.cells.sheets import (
+    Headed,
+    MissingColumnError,
+    Rows,
+    Sheet,
+    candidate_sheets,
+    cell_at,
+    column_named,
+    find_header,
+    label,
+)
 from decide.files.cells.text import MEGABYTE, read_bytes
 from decide.files.tables.choices import year_label
 from preferences.arrays import Array
+from preferences.errors import InputError
 
 LARGEST_FILE = 50 * MEGABYTE
 #: For each column that a table must have, its name and a pattern for its label.
@@ -89,7 +100,7 @@ class Records:
                 records = records.only(label(text) == label(value) for text in texts)
             if not records.rows:
                 found = ", ".join(islice(dict.fromkeys(text[:30] for text in texts), 10))
-                raise ValueError(f"{self.name} has no row with {name}={value}; that column holds {found or 'nothing'}")
+                raise InputError(f"{self.name} has no row with {name}={value}; that column holds {found or 'nothing'}")
         return records
 
     def refuse(self, faulty: Sequence[bool] | Array, fault: str | Callable[[int], str]) -> None:
@@ -97,7 +108,7 @@ class Records:
         if len(places := np.flatnonzero(faulty)):
             more = f" (and {len(places) - 1:,} more)" if len(places) > 1 else ""
             text = fault if isinstance(fault, str) else fault(int(places[0]))
-            raise ValueError(f"{self.name}, row {self.rows[places[0]][0]}{more}: {text}")
+            raise InputError(f"{self.name}, row {self.rows[places[0]][0]}{more}: {text}")
 
 
 def read_records(
@@ -108,23 +119,23 @@ def read_records(
     for layout in layouts:
         try:
             headed = find_header(sheets, layout, sheet)
-        except ValueError as error:
+        except MissingColumnError as error:
             errors.append(error)
             continue
         rows = list(islice(headed.body(), most_rows + 1))
         if len(rows) > most_rows:
-            raise ValueError(f"{sheets[0].file} has more than the limit of {most_rows:,} rows; split it")
+            raise InputError(f"{sheets[0].file} has more than the limit of {most_rows:,} rows; split it")
         # Files that were joined end to end repeat their header.
         return Records(headed, layout, [(line, row) for line, row in rows if row != headed.header], decimal)
     others = "".join(f"; or else {', '.join(layout)}" for layout in layouts[1:])
-    raise next((error for error in errors if "has no column" not in str(error)), ValueError(f"{errors[0]}{others}"))
+    raise InputError(f"{errors[0]}{others}")
 
 
 def _sheets(source: Any) -> list[Sheet]:
     if isinstance(source, str | PathLike):
         return candidate_sheets(read_bytes(Path(source), LARGEST_FILE), Path(source).name)
     if not hasattr(source, "itertuples"):
-        raise ValueError(f"the source is a {type(source).__name__}; give the path of a file, or a DataFrame")
+        raise InputError(f"the source is a {type(source).__name__}; give the path of a file, or a DataFrame")
     frame = source.reset_index() if any(source.index.names) and not set(source.index.names) & set(source) else source
     rows = [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy().tolist()]
     return [Sheet("the DataFrame", "", lambda: iter(rows))]

@@ -7,6 +7,7 @@ import numpy as np
 
 from decide.files.cells.sheets import Column
 from preferences.arrays import Array
+from preferences.errors import InputError
 
 LAYOUTS = ("issue-age", "attained-age")
 _DURATION = (
@@ -59,5 +60,5 @@ def select_and_ultimate(first_age: int, rates: Array, layout: str) -> tuple[int,
             select[first_age + at] = row[:known]
     filled = np.flatnonzero(~np.isnan(rates[:, -1]))
     if not len(filled):
-        raise ValueError("the select table has no ultimate rates in its last column")
+        raise InputError("the select table has no ultimate rates in its last column")
     return first_age + int(filled[0]) + period * (layout == "issue-age"), rates[filled[0] : filled[-1] + 1, -1], select

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from decide.files.cells.numbers import Decimal
 from decide.files.tables import select_grids
+from preferences.errors import InputError
 
 KINDS = {"q": "probabilities of death (q)", "l": "survivors (l)", "m": "central rates (m), with q = 1 − exp(−m)"}
 
@@ -29,8 +30,8 @@ class Selection:
 
     def __post_init__(self) -> None:
         if self.kind not in (None, *KINDS):
-            raise ValueError(f"kind is {self.kind!r}; give q, l or m")
+            raise InputError(f"kind is {self.kind!r}; give q, l or m")
         if self.per is not None and not 0 < self.per < math.inf:
-            raise ValueError(f"per is {self.per:g}; give the number of people that a rate is for, such as 1000")
+            raise InputError(f"per is {self.per:g}; give the number of people that a rate is for, such as 1000")
         if self.select_by not in (None, *select_grids.LAYOUTS):
-            raise ValueError(f"select_by is {self.select_by!r}; give {' or '.join(select_grids.LAYOUTS)}")
+            raise InputError(f"select_by is {self.select_by!r}; give {' or '.join(select_grids.LAYOUTS)}")

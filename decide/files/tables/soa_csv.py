@@ -6,6 +6,7 @@ from typing import Any
 
 from decide.files.cells.numbers import Decimal, Numbers, age_band, is_blank
 from decide.files.cells.sheets import HEADER_WITHIN, Row, Sheet, cell_at, label
+from preferences.errors import InputError
 from problems.actuarial.soa import Export, Part
 
 _MOST_ROWS = 10_000
@@ -17,7 +18,7 @@ def parse_soa_csv(sheets: list[Sheet], decimal: Decimal | None) -> Export | None
         if any(len(row) > 1 and label(row[0]) == "row column" for row in islice(sheet.rows(), HEADER_WITHIN)):
             rows = list(islice(sheet.rows(), _MOST_ROWS + 1))
             if len(rows) > _MOST_ROWS:
-                raise ValueError(f"{sheet.file} has more than the {_MOST_ROWS:,} rows of any SOA table")
+                raise InputError(f"{sheet.file} has more than the {_MOST_ROWS:,} rows of any SOA table")
             cells = (cell for row in rows if row and age_band(row[0]) for cell in row[1:])
             return _export(sheet.file, rows, sheet.numbers(cells, decimal))
     return None
@@ -44,15 +45,15 @@ def _export(file: str, rows: list[Row], numbers: Numbers) -> Export:
                 parts.append(Part(fact("table description"), axes, {}, numbers(fact("scaling factor") or 0)))
             elif parts and row and (age := age_band(row[0])):
                 if age[0] in ages or len(cells) > len(columns):
-                    raise ValueError("repeats an age, or has more cells than its header")
+                    raise InputError("repeats an age, or has more cells than its header")
                 ages.add(age[0])
                 for column, cell in zip(columns, row[1:], strict=False):
                     if not is_blank(cell):
                         parts[-1].values[(age[0], column)[: len(parts[-1].axes)]] = numbers(cell)
             elif parts and any(re.fullmatch(r"0[.,]\d+", str(cell)) for cell in cells):
-                raise ValueError(f"has '{row[0]}' for its age; give a whole age")
+                raise InputError(f"has '{row[0]}' for its age; give a whole age")
             else:
                 facts[key] = cells
-        except ValueError as error:
-            raise ValueError(f"{file}, row {line}: a value {error}") from None
+        except InputError as error:
+            raise InputError(f"{file}, row {line}: a value {error}") from None
     return Export(fact("table name").strip() or file, fact("content type").strip(), parts)

@@ -23,6 +23,7 @@ from decide.files.cells.sheets import (
 from decide.files.cells.text import MEGABYTE
 from decide.files.tables.choices import AGE, SEX
 from preferences.arrays import Array
+from preferences.errors import InputError
 from problems.actuarial import LifeTable
 from problems.actuarial.market import Life, life_of, vbt_table
 from problems.actuarial.multipliers import Statistic, unreachable
@@ -193,9 +194,9 @@ class _Reading:
                 continue
             try:
                 if isinstance(number := self.columns.numbers(cell), Proportion) and not is_rate:
-                    raise ValueError(f"is {number:.4%}; give it in full, not as a percentage")
+                    raise InputError(f"is {number:.4%}; give it in full, not as a percentage")
                 values[i] = in_unit(number, self.columns.rate_unit) if is_rate else number
-            except ValueError as error:
+            except InputError as error:
                 self.errors.setdefault(i, f"{name} {error}")
         if not is_rate:
             self.reworded[self.columns.at[name]] = values
@@ -234,7 +235,7 @@ class _Reading:
             try:
                 life = life_of(_table_for(self.columns.table, *key[:2]), int(key[2]), self.columns.statistic)
                 found[key] = index.setdefault(life, len(index))
-            except ValueError as error:
+            except InputError as error:
                 found[key], reasons[key] = -1, prefix + str(error)
         which = np.fromiter(map(found.__getitem__, zip(*keys, strict=True)), int, len(age))
         for i in np.flatnonzero(present & (which < 0)).tolist():
@@ -249,12 +250,12 @@ def _table_for(given: Tables | None, sex: Any, smoker: Any) -> LifeTable:
     if isinstance(given, LifeTable):
         return given
     if (known := parse_sex(label(sex))) is None:
-        raise ValueError(f"sex is '{sex or ''}'; give M or F")
+        raise InputError(f"sex is '{sex or ''}'; give M or F")
     if given is not None:
         return given[known]
     smokes = next((answer for answer, form in _SMOKER.items() if re.fullmatch(form, label(smoker))), None)
     if smokes is None:
-        raise ValueError(f"smoker is '{smoker or ''}'; give yes or no")
+        raise InputError(f"smoker is '{smoker or ''}'; give yes or no")
     return vbt_table(known, smokes)
 
 
@@ -316,7 +317,7 @@ def open_tape(
     names = {label(key).replace(" ", "_"): column for key, column in (names or {}).items()}
     for key in names:
         if key not in _COLUMNS and not re.fullmatch(r"premium_[1-9]\d?", key):
-            raise ValueError(
+            raise InputError(
                 f"`map` (--map) has the key '{key}'; give some of {', '.join(_COLUMNS)}, or premium_1 and so on"
             )
     unneeded = {
@@ -360,7 +361,7 @@ def _schedule(headed: Headed, has_level_premium: bool) -> dict[str, int]:
     first = 2 if has_level_premium and years[0][0] == 2 else 1
     if [year - years[0][0] for year, _ in years] != list(range(len(years))) or first < years[0][0] < 1900:
         found = ", ".join(str(year) for year, _ in years)
-        raise ValueError(
+        raise InputError(
             f"{headed.sheet.file} has premiums for the years {found}; give one column for each year from 1 on"
         )
     return {f"premium_{first + at}": column for at, (_, column) in enumerate(years)}

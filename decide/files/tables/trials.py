@@ -13,6 +13,7 @@ from decide.files.tables import answers
 from decide.files.tables.choices import unit_in, year_label
 from decide.files.tables.records import Records, read_records
 from preferences.arrays import Array
+from preferences.errors import InputError
 from preferences.estimation.trials import Trials
 
 MOST_ROWS = 200_000
@@ -50,7 +51,7 @@ def trials_in(records: Records) -> Answered:
     answer = records.column(records.layout.get("chose_a") or records.layout["answer"]) or 0
     answered = records.only([not is_blank(cell) for cell in records.cells(answer)])
     if not answered.rows:
-        raise ValueError(f"{records.name} has no answers; fill in the column {records.headed.header[answer]}")
+        raise InputError(f"{records.name} has no answers; fill in the column {records.headed.header[answer]}")
     warnings = []
     if skipped := len(records.rows) - len(answered.rows):
         warnings.append(f"{records.name} has no answer in {skipped:,} of its rows, which were left out.")
@@ -62,7 +63,7 @@ def trials_in(records: Records) -> Answered:
     else:
         trials = _sure_amounts(answered, answer, warnings)
     if not 1e-9 < trials.scale < 1e15:
-        raise ValueError(f"{records.name}: the largest amount is {trials.scale:g}; give one between 1e-9 and 1e15")
+        raise InputError(f"{records.name}: the largest amount is {trials.scale:g}; give one between 1e-9 and 1e15")
     return Answered(trials, answered.people(), np.array([line for line, _ in answered.rows]), warnings)
 
 
@@ -79,12 +80,12 @@ def _option(records: Records, amount: str, chance: str, warnings: list[str]) -> 
     numbered = (re.fullmatch(rf"(?:{amount}|{chance}) ?(\d+)(?: percent)?", text) for text in records.headed.labels)
     numbers = sorted({int(match[1]) for match in numbered if match})
     if len(numbers) > MOST_OUTCOMES:
-        raise ValueError(f"{records.name} has options with more than the limit of {MOST_OUTCOMES} outcomes")
+        raise InputError(f"{records.name} has options with more than the limit of {MOST_OUTCOMES} outcomes")
     outcomes, prefix = [], chance.replace(" ?", "")
     for number in numbers:
         of_amount, of_chance = records.column(f"{amount} ?{number}"), records.column(f"{chance} ?{number}(?: percent)?")
         if of_amount is None or (of_chance is None and len(numbers) > 1):
-            raise ValueError(f"{records.name} has only one of the columns {amount}{number} and {prefix}{number}")
+            raise InputError(f"{records.name} has only one of the columns {amount}{number} and {prefix}{number}")
         amounts = records.numbers(of_amount)
         chances = np.ones(len(amounts)) if of_chance is None else _chances(records, of_chance)
         lacks_chance = np.isnan(chances) & (np.nan_to_num(amounts) != 0)

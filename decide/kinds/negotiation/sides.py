@@ -79,9 +79,9 @@ class PapersSeller(Side):
             value = max(value, seller.valuation(seller.layout.amounts(cash, 0, 0)).item())
         if value == -np.inf:
             raise InputError(
-                "wealth",
                 "the seller cannot bear the premiums and has no surrender value, so has no fallback; "
                 "raise the preference's wealth, or give surrender_value",
+                "wealth",
             )
         return float(value)
 

@@ -12,6 +12,7 @@ from decide.cases.fields import Count, Fraction, Number, Pairs, Positive, Rate, 
 from decide.cases.sections import AnyCase, FileChoice, Investor
 from decide.files.tables.choices import pairs_of
 from decide.files.tables.tapes import open_tape
+from preferences.errors import InputError, invalid
 from problems.pool import MOST_POLICIES, Pool
 
 
@@ -49,13 +50,13 @@ def build(case: PoolCase, context: Context) -> Pool:
     """Return the pool. A bad row stops it, since leaving a policy out would change the answer."""
     section, risk = case.pool, case.risk
     if (section.tape is None) == (section.policies is None):
-        raise ValueError("pool needs either a tape or a list of policies")
+        raise invalid("pool", "needs either a tape or a list of policies")
     if not 0.5 <= risk.confidence < 1:
-        raise ValueError(f"risk.confidence is {risk.confidence:g}; give a level from 0.5 to below 1")
+        raise invalid("risk.confidence", f"is {risk.confidence:g}; give a level from 0.5 to below 1")
     if risk.points < 2:
-        raise ValueError(f"risk.points is {risk.points}; give 2 or more")
+        raise invalid("risk.points", f"is {risk.points}; give 2 or more")
     if section.max_per_policy == 0:
-        raise ValueError("pool.max_per_policy is 0; give a fraction above 0")
+        raise invalid("pool.max_per_policy", "is 0; give a fraction above 0")
     names = pairs_of("pool.map", section.map)
     with context.reading("pool.tape" if section.tape else "pool.policies", "pool"):
         if section.tape is not None:
@@ -71,7 +72,7 @@ def build(case: PoolCase, context: Context) -> Pool:
             )
             tape = open_tape(text.getvalue().encode(), "the list", decimal="point", names=names)
         if (chunk := next(tape.chunks(MOST_POLICIES + 1), None)) is None:
-            raise ValueError("there are no policies; give at least one")
+            raise InputError("there are no policies; give at least one")
         parsed = tape.columns.parse(chunk)
         unpriced = parsed.good[np.isnan(parsed.policies.price)].tolist()
         errors = sorted(
@@ -80,7 +81,7 @@ def build(case: PoolCase, context: Context) -> Pool:
         if errors:
             where = [f"row {chunk.lines[i]}" if section.tape else f"policy {i + 1}" for i, _ in errors]
             listed = "".join(f"\n{place}: {reason}" for place, (_, reason) in zip(where[:10], errors, strict=False))
-            raise ValueError(
+            raise InputError(
                 f"{len(errors)} of {len(chunk.lines)} policies cannot be valued; mend or remove them.{listed}"
             )
     return Pool(

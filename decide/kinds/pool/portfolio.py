@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from preferences.arrays import Array
+from preferences.errors import InputError
 from problems.pool import Pool, conditional_value_at_risk
 
 
@@ -94,5 +95,5 @@ class _Programs:
             options={"presolve": False, "primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9},
         )
         if found.status:
-            raise ValueError(f"the pool's linear program has no optimum: {found.message}")
+            raise InputError(f"the pool's linear program has no optimum: {found.message}")
         return np.maximum(-found.ineqlin.marginals, 0), -float(found.eqlin.marginals[0])

@@ -57,9 +57,9 @@ class Ranking:
         shares, values = self.client.best_shares(routes, self.limits)
         if values.max() == -np.inf:
             raise InputError(
-                "income",
                 "under every option there may be a month with nothing at all to live on, which this utility cannot "
                 "bear. Give the income that would remain, such as public support, or a risk_aversion below 1",
+                "income",
             )
         shares = np.where(values > -np.inf, shares, [route.high for route in routes])
         return list(zip(map(Choice, routes, shares.tolist()), values.tolist(), strict=True))

@@ -15,6 +15,7 @@ from decide.views.assumptions import input_tables
 from decide.views.canvas import GREY, Chart, line_style, literal
 from decide.views.document import Document, Table, chance, figure
 from preferences import Preference
+from preferences.errors import InputError, plugin_refusals
 from preferences.preference import with_default_wealth
 
 
@@ -52,9 +53,10 @@ def across(
     for done, (person, preference) in enumerate(preferences.items(), 1):
         try:
             own = preference if wealth is None else with_default_wealth(preference, wealth)
-            answer = kind.solve(built.varied(preference=own), How())
-            row, phrase, texts = answer.row(), answer.phrase(), answer.own_warnings()
-        except ValueError as error:
+            with plugin_refusals():
+                answer = kind.solve(built.varied(preference=own), How())
+                row, phrase, texts = answer.row(), answer.phrase(), answer.own_warnings()
+        except InputError as error:
             failures.append(f"for person {person}: {error}")
         else:
             rows.append({"person": person, **row})
@@ -63,7 +65,7 @@ def across(
         if progress:
             progress(done, len(preferences))
     if not rows:
-        raise ValueError(f"there is no answer for anyone; {failures[0]}")
+        raise InputError(f"there is no answer for anyone; {failures[0]}")
     left_out = [f"{len(failures):,} of the people have no answer and are left out; {text}." for text in failures[:1]]
     # A warning that few people get would mislead about the rest.
     usual = [text for text, count in counts.items() if count >= len(rows) / 2]

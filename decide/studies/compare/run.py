@@ -21,6 +21,7 @@ from decide.views.document import Document, Fact, Table
 from decide.views.facts import ATTITUDE
 from preferences import Preference
 from preferences.batch import has_arrays
+from preferences.errors import InputError, plugin_refusals
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,7 +71,7 @@ def compare(
     if people is None:
         return compared(case, models).result
     if models is not None:
-        raise ValueError("the people bring their own models; leave out `models`")
+        raise InputError("the people bring their own models; leave out `models`")
     kind, built, _ = comparable(case)
     table = read_people(people, getattr(built.problem.preference, "basis", "cash-flows"))
     return across(kind, built, table.preferences, table.warnings, progress).result
@@ -82,14 +83,15 @@ def compared(case: Any, models: _Models = None) -> "Compared":
     answers, left_out = {}, []
     for name, model in _chosen(built, own, models).items():
         try:
-            answer = kind.solve(built.varied(preference=model), How())
-            answer.row()
+            with plugin_refusals():
+                answer = kind.solve(built.varied(preference=model), How())
+                answer.row()
             answers[name] = answer
-        except ValueError as error:
+        except InputError as error:
             left_out.append(f"Under {name} there is no answer, so it is left out: {error}.")
     if not answers:
         with kind.faults(built):
-            raise ValueError(" ".join(left_out))
+            raise InputError(" ".join(left_out))
     assert kind.regrets is not None
     return Compared(built, answers, kind.regrets(answers), left_out)
 
@@ -103,9 +105,9 @@ def comparable(case: Any) -> tuple[Kind, Built, str | None]:
     kind, built = build(case)
     if kind.regrets is None:
         names = ", ".join(name for name, each in kinds().items() if each.regrets)
-        raise ValueError(f"this problem has no preference, so there are no models to compare; use one of {names}")
+        raise InputError(f"this problem has no preference, so there are no models to compare; use one of {names}")
     if has_arrays(built.problem):
-        raise ValueError("compare takes a single case; give numbers, not arrays")
+        raise InputError("compare takes a single case; give numbers, not arrays")
     return kind, built, (built.case or {}).get("preference", {}).get("model")
 
 
@@ -121,10 +123,10 @@ def _chosen(built: Built, own: str | None, models: _Models) -> dict[str, Prefere
         registered = {} if models is None else registered_models(given, built.stated_wealth)
         known = registered | known
         if unknown := [name for name in names if name not in known]:
-            raise ValueError(f"there is no model '{unknown[0]}'; give some of {', '.join(known)}")
+            raise InputError(f"there is no model '{unknown[0]}'; give some of {', '.join(known)}")
         chosen = {name: known[name] for name in names}
     if not chosen or not all(isinstance(model, Preference) and not has_arrays(model) for model in chosen.values()):
-        raise ValueError("give at least one model, each a name or a single Preference")
+        raise InputError("give at least one model, each a name or a single Preference")
     return chosen
 
 

@@ -8,6 +8,7 @@ from typing import Any, Self
 from decide.cases.fields import keyword
 from decide.cases.preferences import USUAL_PARTS, parts
 from preferences import Utility, Weighting
+from preferences.errors import InputError, plugin_refusals
 from preferences.estimation.families import Family
 from preferences.estimation.trials import Trials
 
@@ -35,7 +36,7 @@ class Model:
             elif role := next((role for role in known if keyword(word) in known[role] and role not in chosen), None):
                 chosen[role] = keyword(word)
             else:
-                raise ValueError(
+                raise InputError(
                     f"there is no model '{name}'; give one of {', '.join(USUAL_PARTS)}, or join with + one utility "
                     f"({', '.join(known['utility'])}) and one weighting ({', '.join(known['weighting'])}), "
                     "as in prospect+prelec"
@@ -48,17 +49,20 @@ class Model:
         """Return the parameters to find, given those that are `fixed` in every model that has them."""
         utility, weighting = parts(Utility)[self.utility], parts(Weighting)[self.weighting]
         try:
-            family = Family.of(utility, weighting, self.model == "prospect", trials, {**fixed, **self.fixed}, intercept)
-        except ValueError as error:
-            raise ValueError(f"{self.name}: {error}") from None
+            with plugin_refusals():
+                family = Family.of(
+                    utility, weighting, self.model == "prospect", trials, {**fixed, **self.fixed}, intercept
+                )
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
         if unknown := self.fixed.keys() - family.fixed.keys():
-            raise ValueError(
+            raise InputError(
                 f"{self.name} has no parameter {min(unknown)}; it has {', '.join(each.name for each in family.free)}"
             )
         if not family.free:
-            raise ValueError(f"{self.name} has no parameter left to fit; leave at least the sensitivity or error free")
+            raise InputError(f"{self.name} has no parameter left to fit; leave at least the sensitivity or error free")
         if family.fixed.get("wealth", math.inf) < -trials.amounts.min():
-            raise ValueError(f"wealth is below the largest loss; give at least {-trials.amounts.min():g}")
+            raise InputError(f"wealth is below the largest loss; give at least {-trials.amounts.min():g}")
         return family
 
 
@@ -66,7 +70,7 @@ def models_named(names: str | Sequence[str] | None) -> list[Model]:
     """Return the models, which by default are the four."""
     names = names.split(",") if isinstance(names, str) else list(USUAL_PARTS if names is None else names)
     if not names or not all(isinstance(name, str) for name in names):
-        raise ValueError("give at least one model, each by its name")
+        raise InputError("give at least one model, each by its name")
     return [Model.named(name) for name in dict.fromkeys(name.strip() for name in names)]
 
 
@@ -79,5 +83,5 @@ def numbers_in(fixed: Mapping[str, Any]) -> dict[str, float]:
         except (TypeError, ValueError):
             numbers[name] = math.nan
         if not math.isfinite(numbers[name]) or (name in ("sensitivity", "error") and numbers[name] <= 0):
-            raise ValueError(f"{name} is fixed at '{value}'; give a number that it can take, such as 1")
+            raise InputError(f"{name} is fixed at '{value}'; give a number that it can take, such as 1")
     return numbers

@@ -15,6 +15,7 @@ from decide.files.writing import TABLE_FORMATS, check_target, write_rows
 from decide.studies.fit.fitted import Fitted, ModelStudy
 from decide.studies.fit.models import models_named, numbers_in
 from decide.studies.fit.result import FitResult
+from preferences.errors import InputError
 from preferences.estimation.likelihood import Likelihood
 from preferences.estimation.study import FOLDS, Design, Study
 from preferences.estimation.trials import Trials
@@ -63,16 +64,16 @@ def fit(
     sets = [read_trials(source, pairs_of("where", where), decimal, sheet)]
     learned = sets[0].trials
     if len(learned) < FOLDS:
-        raise ValueError(f"{len(learned)} of the rows can be fitted, which is too few; give at least {FOLDS} answers")
+        raise InputError(f"{len(learned)} of the rows can be fitted, which is too few; give at least {FOLDS} answers")
     if intercept and not learned.are_choices:
-        raise ValueError("an intercept is for choices, and these answers are sure amounts; leave it out")
+        raise InputError("an intercept is for choices, and these answers are sure amounts; leave it out")
     if test is not None:
         sets.append(_held_out(test, source, sets[0], decimal, sheet))
     trials, (people, design) = Trials.joined([each.trials for each in sets]), _design(sets)
     families = [model.family(trials, held, intercept) for model in chosen]
     if unknown := held.keys() - {name for family in families for name in family.fixed}:
         known = dict.fromkeys(each.name for family in families for each in family.free)
-        raise ValueError(f"no model has a parameter {min(unknown)} to fix; give some of {', '.join(known)}")
+        raise InputError(f"no model has a parameter {min(unknown)} to fix; give some of {', '.join(known)}")
 
     studies, steps = [], ("pooled", "alone", "population", "losses", "of_people")
     for model, family in zip(chosen, families, strict=True):
@@ -97,11 +98,11 @@ def _held_out(test: Any, source: Any, learned: Answered, decimal: str | None, sh
     if is_source:
         judged = judged.only(~np.isin(judged.lines, learned.lines))
     if not len(judged.trials):
-        raise ValueError(
+        raise InputError(
             "the test holds only rows that are fitted; give another file, or keep some rows back with `where`"
         )
     if judged.trials.are_choices != learned.trials.are_choices:
-        raise ValueError("the test and the source must both hold choices, or both sure amounts")
+        raise InputError("the test and the source must both hold choices, or both sure amounts")
     return judged
 
 
@@ -110,6 +111,6 @@ def _design(sets: Sequence[Answered]) -> tuple[list[int] | list[str], Design]:
     numbers: dict[str, int] = {}
     owners = np.array([numbers.setdefault(name, len(numbers)) for each in sets for name in each.people])
     if len(numbers) > MOST_PEOPLE:
-        raise ValueError(f"there are more than the limit of {MOST_PEOPLE:,} people; choose some with `where`")
+        raise InputError(f"there are more than the limit of {MOST_PEOPLE:,} people; choose some with `where`")
     design = Design.in_folds(owners) if len(sets) == 1 else Design.with_test(owners, len(sets[0].trials))
     return as_written(list(dict.fromkeys(sets[0].people))), design

@@ -7,6 +7,7 @@ from decide.cases.loading import Case
 from decide.kinds import build, kind_named_in
 from decide.kinds.kind import Built, How, Kind
 from decide.result import plain
+from preferences.errors import InputError
 
 Point: TypeAlias = dict[str, Any]
 Row: TypeAlias = dict[str, Any]
@@ -19,7 +20,7 @@ def solve_points(case: Case, solver: str, points: list[Point]) -> list[Row]:
     for index, point in enumerate(points):
         try:
             problems[index] = build(case.changed(point))[1]
-        except ValueError as error:
+        except InputError as error:
             rows[index] = _failed(error)
     rows.update(zip(problems, _rows(kind_named_in(case.data), list(problems.values()), How(solver)), strict=True))
     return [rows[index] for index in range(len(points))]
@@ -35,7 +36,7 @@ def _rows(kind: Kind, problems: Sequence[Built], how: How) -> list[Row]:
             return [
                 {**plain(each.row()), "warnings": " ".join(each.warnings()) or None, "error": None} for each in answers
             ]
-    except ValueError as error:
+    except InputError as error:
         if len(problems) == 1:
             return [_failed(error)]
     # One point's failure must not take the others with it.

@@ -22,6 +22,7 @@ from decide.studies.sweep import view
 from decide.studies.sweep.jumps import JUMP_COLUMNS, mark_jumps
 from decide.studies.sweep.points import Point, Row, solve_points
 from decide.views.canvas import PLOT_FORMATS, save
+from preferences.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,7 +66,7 @@ def sweep(
     import pandas as pd
 
     if kind_of(case):
-        raise ValueError(
+        raise InputError(
             "a sweep varies the keys of a case; give a path or a dict, or give the problem arrays and solve it"
         )
     check_solver(solver)
@@ -112,15 +113,15 @@ def _checked_grid(case: Case, vary: Mapping[str, Iterable[Any]]) -> dict[str, li
     for key, values in vary.items():
         name = ".".join(step for step in key.replace("[", ".").replace("]", "").split(".") if not step.isdecimal())
         if name == "problem":
-            raise ValueError("the problem cannot be varied; run a sweep for each")
+            raise InputError("the problem cannot be varied; run a sweep for each")
         if not is_known(name, model):
             raise CaseError([{"field": name, "message": unknown_key(name, model)}])
         if isinstance(values, str) or not isinstance(values, Iterable):
-            raise ValueError(f"{key} is varied over {values!r}; give a list of values")
+            raise InputError(f"{key} is varied over {values!r}; give a list of values")
         grid[key] = plain_data(list(islice(values, MOST_POINTS + 1)))
     count = math.prod(map(len, grid.values())) if grid else 0
     if not 0 < count <= MOST_POINTS:
-        raise ValueError(f"the sweep has {count:,} points; vary at least one key, over {MOST_POINTS:,} points at most")
+        raise InputError(f"the sweep has {count:,} points; vary at least one key, over {MOST_POINTS:,} points at most")
     return grid
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from decide.views.canvas import canvas, legend_below, line_style, literal
+from preferences.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,7 +18,7 @@ def check_drawable(sizes: dict[str, int], numeric: list[str]) -> None:
     """Refuse, before the sweep is run, a plot that could not be read."""
     others = int(np.prod([size for key, size in sizes.items() if key not in numeric[:2]]))
     if numeric and others > (MOST_LINES if len(numeric) == 1 else MOST_MAPS):
-        raise ValueError(
+        raise InputError(
             f"a plot holds {MOST_LINES} lines or {MOST_MAPS} heat maps, and this needs {others}; vary fewer keys"
         )
 

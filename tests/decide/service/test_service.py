@@ -197,7 +197,7 @@ def test_slow_dying_and_failing_cases_leave_the_others_alone_and_no_trace(tmp_pa
         assert server.post("/solve", json=awkward(fail_with="Ann's secret")).status_code == 500
         assert server.post("/solve?secret=1", json=advice(policy={"benefit": "secret"})).status_code == 422
         assert server.get("/health").json()["busy"] == 0
-    assert ("secret" in server.log, "RuntimeError" in server.log, server.code) == (False, True, 0)
+    assert ("secret" in server.log, "ValueError" in server.log, server.code) == (False, True, 0)
     assert {path.name for path in tmp_path.iterdir()} <= {"plugin.py", "__pycache__"}
 
 
