@@ -13,13 +13,6 @@ class InputError(ValueError):
         super().__init__(message)
         self.field = field
 
-    def reworded(self, field: str) -> str:
-        """Return the message with its field under another name, at its start."""
-        text = str(self)
-        if self.field and text.startswith((f"{self.field} ", f"{self.field}:")):
-            return field + text.removeprefix(self.field)
-        return f"{field}: {text}"
-
 
 class UsageError(InputError):
     """A fault in how an answer was asked for, such as a solver that does not apply, and not in its case."""
@@ -28,6 +21,13 @@ class UsageError(InputError):
 def invalid(field: str, message: str) -> InputError:
     """Return the error whose `message` goes on from its field, as in "is 5; give…"."""
     return InputError(f"{field} {message}", field)
+
+
+def laid_at(error: InputError, field: str) -> str:
+    """Return an error's message with its field under another name, at its start."""
+    if error.field and str(error).startswith((f"{error.field} ", f"{error.field}:")):
+        return field + str(error).removeprefix(error.field)
+    return f"{field}: {error}"
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from preferences.arrays import PerCase
-from preferences.errors import InputError, invalid
+from preferences.errors import InputError, invalid, laid_at
 from preferences.preference import Basis, Preference
 from preferences.utilities import Linear, Power, Prospect
 from preferences.weightings import LinearInLogOdds, NoWeighting, Prelec, TverskyKahneman, Weighting
@@ -21,7 +21,7 @@ def named_weighting(name: str, gamma: PerCase, delta: PerCase = 1.0, *, key: str
     try:
         weighting: Weighting = WEIGHTINGS[name](*(gamma, delta)[: len(fields(WEIGHTINGS[name]))])
     except InputError as error:
-        raise InputError(error.reworded(key), key) if error.field == "gamma" else error from None
+        raise InputError(laid_at(error, key), key) if error.field == "gamma" else error from None
     return weighting
 
 

@@ -13,13 +13,14 @@ except ModuleNotFoundError as error:
         name="preferences",
     ) from None
 
-from problems.advice import Advice, Offer
+from problems.advice import Advice
 from problems.base import MultiObjectiveProblem, Problem, Scenarios
 from problems.combined import Combined
 from problems.death_bond import DeathBond
-from problems.households.budget import Household
+from problems.households.household import Household
 from problems.insured_loan import InsuredLoan
 from problems.negotiation import Negotiation
+from problems.offers import Offer
 from problems.resale import Resale
 from problems.tax import Tax
 

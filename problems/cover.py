@@ -8,7 +8,7 @@ import numpy as np
 
 from preferences.arrays import Array
 from problems.actuarial import Policy, Prognosis
-from problems.actuarial.policies import benefit_multiples, instalments, net_benefit, premium_unit
+from problems.actuarial.policies import as_bought, as_paid_up, benefit_multiples, instalments, net_benefit, premium_unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,13 +18,19 @@ class Cover:
     deaths: Array
     premiums: Array
     benefits: Array
+    #: What a death would pay if a buyer kept the policy in force, and whether it falls within the term.
+    bought: Array
+    in_term: Array
 
     @classmethod
     def of(cls, policy: Policy, prognosis: Prognosis) -> Self:
         """Lay a single policy out on monthly steps."""
         deaths = prognosis.monthly().death_probabilities
-        premiums, benefits = instalments(policy, len(deaths), 12), benefit_multiples(policy, len(deaths), 12)[:, 0]
-        return cls(deaths, premium_unit(policy) * premiums, net_benefit(policy) * benefits)
+        premiums, benefit = premium_unit(policy) * instalments(policy, len(deaths), 12), net_benefit(policy)
+        own, bought, in_term = (
+            benefit_multiples(each, len(deaths), 12)[:, 0] for each in (policy, as_bought(policy), as_paid_up(policy))
+        )
+        return cls(deaths, premiums, benefit * own, benefit * bought, in_term)
 
     @cached_property
     def alive(self) -> Array:

@@ -11,17 +11,17 @@ from preferences.arrays import Array, PerCase, bisect, check_field, check_option
 from preferences.batch import has_arrays
 from preferences.errors import InputError, invalid
 from preferences.preference import with_default_wealth
+from preferences.tolerances import NOISE, TINY
 from preferences.valuation import Valuation
 from problems.actuarial.policies import as_bought, net_benefit, premium_this_year, premium_unit
 from problems.actuarial.prognosis import deaths_by_step
 from problems.advice import Advice
 from problems.cover import Cover
-from problems.households.budget import Household
+from problems.households.household import Household
 from problems.legal_floors import Floor, legal_floor
-from problems.objective import NOISE, AffineFlows, Objective, ends_of, noise_of
+from problems.objective import AffineFlows, Objective, ends_of, noise_of
 from problems.resale import Resale, Sale, Seller
 from problems.sale_flows import Layout, by_present_value, present_values
-from problems.tax import before_tax, brackets
 
 MOST_POINTS = 2000
 
@@ -87,7 +87,9 @@ class Parties:
 
     def resale_at(self, price: PerCase) -> Resale:
         """Return the seller's choice of share at each price."""
-        return Resale(price=price, **{field.name: getattr(self.deal, field.name) for field in fields(Sale)})
+        terms = {field.name: getattr(self.deal, field.name) for field in fields(Sale)}
+        terms["preference"] = self.seller.preference  # or its default wealth could move with the price
+        return Resale(price=price, **terms)
 
     def without_buyer(self) -> Advice:
         """Return the choice that the household has with no deal."""
@@ -105,7 +107,7 @@ class Parties:
             )
             benefit, premiums = flows[:, np.subtract(*flows).argmax()]
         else:
-            benefit, premiums = self.seller.expected(deal.investor_rate, to_buyer=True)
+            benefit, premiums = self.seller.expected(as_bought(deal.policy), deal.investor_rate)
         return benefit.item(), premiums.item()
 
     @property
@@ -129,7 +131,7 @@ class Parties:
     @cached_property
     def share_range(self) -> tuple[float, float]:
         """The shares that meet the seller's needs at some price; the ends cross if there are none."""
-        needed = self.seller.share_raising(self.seller.net(max(self.ceiling, 0.0)))
+        needed = self.seller.share_raising(max(self.ceiling, 0.0))
         return float(np.maximum(self.deal.minimum_share, needed)), float(self.seller.largest_share)
 
     @cached_property
@@ -138,7 +140,7 @@ class Parties:
         deal = self.deal
         assert deal.investor_preference is not None
         policy = as_bought(deal.policy)
-        layout = by_present_value(policy, deal.prognosis, deal.investor_rate, 1.0)
+        layout = by_present_value([policy], deal.prognosis, deal.investor_rate, 1.0)
         wealth = (
             max(deal.policy.benefit, self.ceiling)
             + premium_unit(policy) * present_values(policy, deal.prognosis, deal.investor_rate)[0][-1, 0]
@@ -149,7 +151,7 @@ class Parties:
 
     def profit(self, share: PerCase, payment: PerCase) -> Array:
         """Return the investor's payoff from paying `payment` for `share`."""
-        policy, paid_for = self.deal.policy, 1 - self.seller.premium_share(share)
+        policy, paid_for = self.deal.policy, 1 - self.seller.selling(share, 0.0).kept
         if self.deal.investor_preference is None:
             return np.asarray(share * self.expected[0] - paid_for * self.expected[1] - payment)
         layout, valuation = self.investor
@@ -160,10 +162,11 @@ class Parties:
 
     def least_payment(self, share: Array) -> Array:
         """Return the payment at the floor, or more if the seller needs more cash."""
-        deal, seller = self.deal, self.seller
-        net = deal.cash_needed + seller.premium_share(share) * seller.premium_today
-        needed = before_tax(deal.tax, deal.policy, net, share) / (1 - deal.commission)
-        return np.asarray(np.maximum(share * self.floor, needed if deal.cash_needed else 0.0))
+        at_floor, seller = np.asarray(share * self.floor), self.seller
+        if not self.deal.cash_needed:
+            return at_floor
+        premium_today = seller.selling(share, 0.0).kept * seller.premium_today
+        return np.maximum(at_floor, seller.move.payment_for(share, self.deal.cash_needed + premium_today))
 
     def most_profit(self, share: Array) -> Array:
         """Return the investor's payoff at the least payment."""
@@ -190,18 +193,17 @@ class Parties:
         ends = ends_of(self.share_range)
         return Objective(self.most_profit, ends, ends[:0], ends[:0], NOISE * self.deal.policy.benefit)
 
-    def sellers_choice(self, richest: float, bracket: int | None, profits: Array) -> Objective:
+    def sellers_choice(self, richest: float, profits: Array) -> Objective:
         """Return the seller's value of each share, with a case for each profit that the price leaves the investor.
 
         `richest` is the share at which the investor can gain most. Near that gain, only the shares
-        around it are feasible. Tax bends the flows, so each of its `tax_brackets` is a choice of its own.
+        around it are feasible.
         """
-        flows, leaving = (
-            AffineFlows(self.seller.valuation, partial(self._amounts, profits)),
-            self.shares_leaving(richest, profits),
-        )
+        flows = AffineFlows(self.seller.valuation, partial(self._amounts, profits))
+        leaving = self.shares_leaving(richest, profits)
         if self.deal.investor_preference is None:
-            return flows.objective(leaving if bracket is None else self._within(bracket, profits, leaving))
+            per_share, fixed = self._payment_line
+            return replace(flows, bends=self.seller.move.bends(per_share, fixed + profits)).objective(leaving)
 
         # This investor's payment bends with the share, so the flows are not affine after all.
         def values(share: Array) -> Array:
@@ -216,22 +218,7 @@ class Parties:
         return Objective(values, ends, np.array([*leaving, cash_changes_sign]), ends[:0], noise, terms)
 
     def _amounts(self, profits: Array, share: Array) -> Array:
-        return self.seller.amounts(share, self.seller.net(self.payment(share, profits), share))
-
-    def tax_brackets(self) -> list[int | None]:
-        """Return the number of each range of prices within which the tax is linear; None alone if there is no need."""
-        deal = self.deal
-        return [None] if deal.tax is None or deal.tax.exempt or deal.investor_preference else [0, 1, 2]
-
-    def _within(self, bracket: int, profits: Array, ends: Array) -> Array:
-        """The shares between `ends` whose price lies in a bracket. At one profit, the price rises with the share."""
-        deal, (per_share, fixed) = self.deal, self._payment_line
-        assert deal.tax is not None
-        prices = np.array([-np.inf, *brackets(deal.tax, deal.policy), np.inf])[bracket : bracket + 2, None] / (
-            1 - deal.commission
-        )
-        shares = np.where(prices < per_share, (fixed + profits) / np.maximum(per_share - prices, 1e-300), np.inf)
-        return np.asarray(np.clip(shares, *ends))
+        return self.seller.amounts(self.seller.move.effect(share, self.payment(share, profits)))
 
     @cached_property
     def _payment_line(self) -> tuple[float, float]:
@@ -246,8 +233,11 @@ class Parties:
         """Return the ends of the shares at which the investor can gain each profit."""
         if self.deal.investor_preference is not None or (self.deal.tax and self.deal.cash_needed):
             return bisect(partial(self._affordable, profits), richest, ends_of(self.share_range, len(profits)))
-        (low, high), (per_share, fixed), kept = self.share_range, self._payment_line, 1 - self.deal.commission
-        above_floor = (fixed + profits) / max(per_share - self.floor, 1e-300)
-        needed = self.seller.share_raising(kept * per_share, kept * (fixed + profits))
+        (least_share, most_share), (per_share, fixed) = self.share_range, self._payment_line
+        # The payment is share × per_share − held_back. It must reach the floor, and raise the cash needed.
+        held_back = fixed + profits
+        reaches_floor = held_back / max(per_share - self.floor, TINY)
+        raises_cash = self.seller.share_raising(per_share, held_back)
+        least = np.maximum(np.maximum(reaches_floor, raises_cash), least_share)
         # The solver asks for no more profit than can be had, so a low end past the high one is rounding.
-        return ends_of((np.minimum(np.maximum(np.maximum(low, above_floor), needed), high), high))
+        return ends_of((np.minimum(least, most_share), most_share))

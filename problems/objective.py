@@ -1,18 +1,18 @@
 """The one door between a problem and a solver: a value for each of G decisions, in each of B cases."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from preferences import Linear, Prospect
 from preferences.arrays import Array, PerCase, by_rows
+from preferences.tolerances import NOISE
 from preferences.utilities import check_rising, is_built_in, kinks_of
 from preferences.valuation import Valuation
 
-#: Rounding error, as a fraction of the size of the terms that make up a value.
-NOISE = 1e-14
 _BLOCK = 1 << 17
 
 
@@ -79,6 +79,14 @@ class Objective:
         if not len(self.isolated):
             return self.isolated
         return np.where(np.isnan(self.isolated), -np.inf, self(np.nan_to_num(self.isolated)))
+
+    def straight_parts(self) -> list["Objective"]:
+        """Return the objective on each stretch where its flows are affine, for the solvers that rely on that."""
+        if self.flows is None or not self.flows.bends:
+            return [self]
+        return [
+            replace(self.flows, bends=()).objective(ends, self.isolated) for ends in self.flows.stretches(self.ends)
+        ]
 
     def rugged(self) -> "RuggedObjective":
         """Return the same function for the pruning search. Its flows must be affine, under one valuation."""
@@ -155,10 +163,20 @@ def noise_of(valuation: Valuation, amounts: Array) -> Array:
 
 @dataclass(frozen=True)
 class AffineFlows:
-    """Amounts that are affine in the decision, in scenarios whose probabilities do not depend on it."""
+    """Amounts that are affine in the decision between `bends`, in scenarios whose probabilities do not depend on it.
+
+    Each amount must only rise or only fall across the bends, which are in order.
+    """
 
     valuation: Valuation
     amounts: Callable[[Array], Array]
+    bends: Sequence[Array] = ()
+
+    def stretches(self, ends: Array) -> list[Array]:
+        """Return the ends of each stretch without a bend."""
+        low, high = ends
+        edges = [low, *(np.clip(bend, low, high) for bend in self.bends), high]
+        return [np.where(low <= high, pair, ends) for pair in pairwise(edges)]
 
     def values(self, decisions: Array) -> Array:
         """Return the value of each decision."""
@@ -173,6 +191,9 @@ class AffineFlows:
 
     def kinks(self, ends: Array) -> Array:
         """Return the decisions at which a sum of money crosses a kink of the utility."""
+        if self.bends:
+            straight, stretches = replace(self, bends=()), self.stretches(ends)
+            return np.vstack([*(low for low, _ in stretches), *map(straight.kinks, stretches)])
         low, high = ends
         start, end = np.moveaxis(self.valuation.terms(self.amounts(ends)), 1, 0)
         with np.errstate(all="ignore"):

@@ -1,22 +1,26 @@
 """What share of a life policy to sell at a given price (Dębicka and Heilpern 2020)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from preferences import Preference
 from preferences.arrays import Array, PerCase, check_field, check_optional
 from preferences.batch import Batched, batch_size
 from preferences.errors import invalid
-from preferences.preference import with_default_wealth
-from preferences.valuation import Valuation
+from preferences.preference import lacks_wealth, with_default_wealth
+from preferences.tolerances import ROUNDING
+from preferences.valuation import Valuation, discounted
 from problems.actuarial.policies import (
     RATE_HINT,
     Policy,
     as_bought,
+    as_paid_up,
     instalments,
+    is_plain,
     needs_months,
     net_benefit,
     premium_unit,
@@ -24,9 +28,10 @@ from problems.actuarial.policies import (
 from problems.actuarial.prognosis import Prognosis, deaths_by_step
 from problems.base import Flows, Problem, Scenarios, isolated_of, preference_of
 from problems.legal_floors import state_code
+from problems.moves import Effect, Move, Way, insurers_moves
 from problems.objective import AffineFlows, Objective, ends_of
 from problems.sale_flows import Layout, by_present_value, by_yearly_total, present_values
-from problems.tax import Tax, tax_on
+from problems.tax import Tax
 
 
 def check_seller(problem: Any) -> None:
@@ -118,6 +123,10 @@ class Resale(Sale, Problem):
         """Return the range of shares that can be sold and meet the needs, as far as any does."""
         return self._seller.bounds(self.price)
 
+    def kinks(self) -> ArrayLike:
+        """Return the shares at which a flow crosses a kink of the utility, or the rate of tax changes."""
+        return self._seller.objective(self.price).kinks
+
     @cached_property
     def _seller(self) -> "Seller":
         return Seller(self)
@@ -135,19 +144,58 @@ class Seller:
         return batch_size(self.sale)
 
     @cached_property
+    def move(self) -> Move:
+        """The sale, at any payment."""
+        sale = self.sale
+        way: Way = "takeover" if sale.buyer_pays_all_premiums else "sale"
+        return Move("sale", way, sale.policy, sale.tax, low=sale.minimum_share, commission=sale.commission)
+
+    @cached_property
     def preference(self) -> Preference:
-        """The preference, whose wealth is by default the largest premium."""
+        """The preference, whose wealth is by default the largest premium, and any `added_wealth`."""
+        return with_default_wealth(self.sale.preference, self._largest_premium + self.added_wealth)
+
+    @cached_property
+    def _largest_premium(self) -> PerCase:
         policy, years = self.sale.policy, int(np.ceil(self.sale.prognosis.times[-1]))
         per_year = self.sale.prognosis.steps_per_year
         totals = instalments(policy, years * per_year, per_year).reshape(years, -1).cumsum(axis=1)
-        return with_default_wealth(self.sale.preference, premium_unit(policy) * totals.max())
+        return premium_unit(policy) * float(totals.max())
+
+    @cached_property
+    def added_wealth(self) -> PerCase:
+        """By present value, what makes keeping the policy bearable, where nothing would be at the usual wealth."""
+        sale, usual = self.sale, self._largest_premium
+        if sale.preference.basis != "present-value" or not lacks_wealth(sale.preference):
+            return 0.0
+
+        def worst_loss(effect: Effect) -> Array:
+            return np.asarray(-discounted(self.layout.discounts, self.amounts(effect)).min(axis=(0, 1)))
+
+        if isinstance(sale, Resale):
+            most = np.where(sale.minimum_share <= self.largest_share, self.largest_share, 0.0)
+            ways_out = [self.move.effect(most, most * sale.price)]
+        else:
+            ways_out = [Effect(), *(move.effect(move.high) for move in insurers_moves(sale.policy, sale.tax).values())]
+        is_ruined = np.min([worst_loss(effect) for effect in ways_out], axis=0) > usual
+        added = np.where(is_ruined, worst_loss(Effect()), 0.0)
+        # With no premium the usual wealth is 0, which a logarithm cannot take.
+        has_none = (usual == 0) & (np.asarray(getattr(sale.preference.utility, "risk_aversion", 0)) >= 1)
+        added = np.where(has_none, net_benefit(sale.policy), added)
+        return added.item() if added.size == 1 else added
+
+    @cached_property
+    def covers(self) -> list[Policy]:
+        """The policy as its owner keeps it; and as a buyer would, where the heirs can retain a part of that."""
+        policy = self.sale.policy
+        return [policy, as_bought(policy)] if self.move.takes_over and policy.account else [policy]
 
     @cached_property
     def layout(self) -> Layout:
         """The flows as the preference's basis wants them."""
         sale = self.sale
         arrange = by_yearly_total if sale.preference.basis == "cash-flows" else by_present_value
-        return arrange(sale.policy, sale.prognosis, sale.discount_rate, sale.bequest_weight)
+        return arrange(self.covers, sale.prognosis, sale.discount_rate, sale.bequest_weight)
 
     @cached_property
     def valuation(self) -> Valuation:
@@ -179,61 +227,73 @@ class Seller:
         ranked = bool(np.all(np.asarray(self.sale.discount_rate) >= 0))
         return Flows(deaths_by_step(self.sale.prognosis)[:, None], self.layout.discounts, amounts, ranked)
 
-    def tax(self, payment: PerCase, share: PerCase = 1.0) -> PerCase:
-        """Return the tax on a buyer's payment for a share."""
-        return tax_on(self.sale.tax, self.sale.policy, payment * (1 - self.sale.commission), share)
-
-    def net(self, payment: PerCase, share: PerCase = 1.0) -> PerCase:
-        """Return what is left of that payment after the commission and the tax."""
-        after_commission = payment * (1 - self.sale.commission)
-        return after_commission if self.sale.tax is None else after_commission - self.tax(payment, share)
-
-    def premium_share(self, share: PerCase) -> PerCase:
-        """Return the part of each premium that the seller still pays."""
-        return np.where(np.asarray(share) > 0, 0.0, 1.0) if self.sale.buyer_pays_all_premiums else 1 - share
-
-    def cash_now(self, share: PerCase, price: PerCase) -> PerCase:
+    def cash_now(self, effect: Effect) -> PerCase:
         """Return the proceeds less today's premium."""
-        return share * self.net(price) - self.premium_share(share) * self.premium_today
+        return effect.proceeds - effect.kept * self.premium_today
 
-    def meets_need(self, cash_now: PerCase) -> Array:
-        """Return whether the cash covers `cash_needed`."""
+    def selling(self, share: PerCase, price: PerCase) -> Effect:
+        """Return the effect of selling a share at a price for the whole policy."""
+        return self.move.effect(share, share * price)
+
+    def meets_need(self, effect: Effect) -> Array:
+        """Return whether the cash that is left today covers `cash_needed`."""
         needed = self.sale.cash_needed
-        return np.asarray((needed == 0) | (cash_now >= needed * (1 - 1e-12)))
+        return np.asarray((needed == 0) | (self.cash_now(effect) >= needed * (1 - ROUNDING)))
 
-    def share_raising(self, per_share: PerCase, deduction: PerCase = 0.0) -> PerCase:
-        """Return the least share at which share × per_share − deduction covers the need; 0 with no need."""
+    def share_raising(self, price: PerCase, less: PerCase = 0.0) -> PerCase:
+        """Return the least share at which a payment of share × `price` − `less` covers the need; 0 with no need.
+
+        With `less` the answer is exact only if there is no tax, or the buyer takes over.
+        """
         needed = self.sale.cash_needed
         if not np.any(needed):
             return 0.0
-        premium = 0.0 if self.sale.buyer_pays_all_premiums else self.premium_today
+        if self.move.takes_over:
+            wanted, per_share = self.move.payment_for(1.0, needed) + less, price
+        else:  # each share that is sold also saves its part of today's premium
+            wanted = needed + self.premium_today + self.move.received(1.0, less)
+            per_share = self.selling(1.0, price).proceeds + self.premium_today
         with np.errstate(divide="ignore", invalid="ignore"):
-            share = np.divide(needed + premium + deduction, per_share + premium)
-        return np.where((np.asarray(needed) > 0) & (per_share + premium >= 0), share, 0.0)
+            return np.where((np.asarray(needed) > 0) & (per_share >= 0), np.divide(wanted, per_share), 0.0)
 
-    def amounts(self, share: PerCase, proceeds: PerCase) -> Array:
-        """Return the amounts of selling a share for net proceeds."""
-        policy = self.sale.policy
+    def amounts(self, effect: Effect) -> Array:
+        """Return the amounts of the layout after a move."""
         return self.layout.amounts(
-            proceeds, self.premium_share(share) * premium_unit(policy), (1 - share) * net_benefit(policy)
+            effect.proceeds, effect.kept * premium_unit(self.sale.policy), *self._benefits(effect)
         )
+
+    def _benefits(self, effect: Effect) -> list[PerCase]:
+        """What the heirs keep under each of `covers`."""
+        policy = self.sale.policy
+        if len(self.covers) == 1:
+            return [effect.heirs_keep(policy)]
+        return [effect.kept * net_benefit(policy), effect.retained_share * net_benefit(policy)]
 
     def amounts_at(self, price: PerCase, share: PerCase) -> Array:
-        """The same at a price for the whole policy."""
-        return self.amounts(share, share * self.net(price))
+        """The same for a sale at a price for the whole policy."""
+        return self.amounts(self.selling(share, price))
 
-    def expected(self, rate: PerCase, *, to_buyer: bool = False) -> tuple[Array, Array]:
-        """Return the expected present values (b,) of the whole benefit and of all premiums."""
-        policy, deaths = (
-            as_bought(self.sale.policy) if to_buyer else self.sale.policy,
-            deaths_by_step(self.sale.prognosis),
-        )
+    def after(self, move: Move) -> "Seller":
+        """Return the seller who values what a move leaves. A paid-up benefit does not run as the policy does."""
+        if move.way != "paid-up" or is_plain(self.sale.policy):
+            return self
+        return Seller(replace(self.sale, policy=as_paid_up(self.sale.policy), preference=self.preference))
+
+    def expected(self, policy: Policy, rate: PerCase) -> tuple[Array, Array]:
+        """Return the expected present values (b,) of a policy's whole benefit and of all its premiums."""
+        deaths = deaths_by_step(self.sale.prognosis)
         premiums, benefit = present_values(policy, self.sale.prognosis, rate)
         return net_benefit(policy) * (deaths * benefit).sum(0), premium_unit(policy) * (deaths * premiums).sum(0)
 
+    def expected_money(self, effect: Effect) -> PerCase:
+        """Return the expected present value of what a move brings and leaves."""
+        benefits, premiums = zip(*(self.expected(cover, self.sale.discount_rate) for cover in self.covers), strict=True)
+        left = sum(each * whole for each, whole in zip(self._benefits(effect), benefits, strict=True))
+        return np.asarray(effect.proceeds + left / net_benefit(self.sale.policy) - effect.kept * premiums[0])
+
     def bounds(self, price: PerCase) -> tuple[PerCase, PerCase]:
         """Return the range of shares that can be sold and meet the needs, as far as any does."""
-        needed = np.minimum(self.share_raising(self.net(price)), self.largest_share)
+        needed = np.minimum(self.share_raising(price), self.largest_share)
         return np.maximum(self.sale.minimum_share, needed), self.largest_share
 
     def isolated(self) -> Array:
@@ -251,7 +311,7 @@ class Seller:
     def objective(self, price: PerCase, within: Array | None = None) -> Objective:
         """Return the value of each share at the sale's price; or, for a single sale, with a case for each price."""
         ends = self.ends(price, within)
-        flows = AffineFlows(self.valuation, partial(self.amounts_at, price))
+        flows = AffineFlows(self.valuation, partial(self.amounts_at, price), self.move.bends(price))
         return flows.objective(ends, self.isolated() + np.zeros(ends.shape[1]))
 
 

@@ -22,8 +22,8 @@ class Layout:
     ----------
     cash, premiums : (n, 1, 1)
         How much of today's cash, and how many units of premium, each of the first holds.
-    benefits : (K - n, 1, b)
-        The multiple of today's benefit that each of the others is.
+    benefits : (covers, K - n, 1, b)
+        The multiple of today's benefit, under each form of cover, that each of the others is.
     """
 
     cash: Array
@@ -31,12 +31,14 @@ class Layout:
     benefits: Array
     discounts: Discounts
 
-    def amounts(self, cash: PerCase, premium: PerCase, benefit: PerCase) -> Array:
-        """Return the amounts (K, G, B) of someone who gets `cash` and `benefit`, and pays `premium`."""
-        own = len(self.cash)
-        amounts = np.empty((own + len(self.benefits), *np.broadcast(cash, premium, benefit, self.benefits[0]).shape))
+    def amounts(self, cash: PerCase, premium: PerCase, *benefits: PerCase) -> Array:
+        """Return the amounts (K, G, B) of someone who gets `cash` and a benefit of each cover, and pays `premium`."""
+        own, first = len(self.cash), self.benefits[0]
+        amounts = np.empty((own + len(first), *np.broadcast(cash, premium, *benefits, first[0]).shape))
         amounts[:own] = self.cash * cash - self.premiums * premium
-        amounts[own:] = self.benefits * benefit
+        amounts[own:] = first * benefits[0]
+        for multiples, benefit in zip(self.benefits[1:], benefits[1:], strict=False):
+            amounts[own:] += multiples * benefit
         return amounts
 
 
@@ -54,30 +56,32 @@ def present_values(policy: Policy, prognosis: Prognosis, rate: PerCase) -> tuple
     return running_total(instalments(policy, *grid)[:, None] * factors[:-1]), benefit
 
 
-def by_present_value(policy: Policy, prognosis: Prognosis, rate: PerCase, bequest_weight: PerCase) -> Layout:
-    """Lay the flows out for a utility of their present value: the cash, the premiums, the benefit."""
-    premiums, benefit = present_values(policy, prognosis, rate)
-    discounts = np.stack(np.broadcast_arrays(1.0, premiums, benefit * bequest_weight), axis=1)
-    return Layout(np.reshape([1.0, 0.0], (2, 1, 1)), np.reshape([0.0, 1.0], (2, 1, 1)), np.ones((1, 1, 1)), discounts)
+def by_present_value(covers: list[Policy], prognosis: Prognosis, rate: PerCase, bequest_weight: PerCase) -> Layout:
+    """Lay the flows out for a utility of their present value. The premiums are those of the first of `covers`."""
+    premiums, benefits = zip(*(present_values(cover, prognosis, rate) for cover in covers), strict=True)
+    discounts = np.stack(np.broadcast_arrays(1.0, premiums[0], *(each * bequest_weight for each in benefits)), axis=1)
+    cash, premium = np.eye(2)[..., None, None]
+    return Layout(cash, premium, np.eye(len(covers))[..., None, None], discounts)
 
 
-def by_yearly_total(policy: Policy, prognosis: Prognosis, rate: PerCase, bequest_weight: PerCase) -> Layout:
-    """Lay the flows out for a utility of each year's total, dated at the start of that year."""
+def by_yearly_total(covers: list[Policy], prognosis: Prognosis, rate: PerCase, bequest_weight: PerCase) -> Layout:
+    """The same for a utility of each year's total, dated at the start of that year."""
     steps, per_year = len(prognosis.times), prognosis.steps_per_year
     year, factors = np.arange(steps) // per_year, _factors(prognosis, rate)
-    paid = np.pad(instalments(policy, steps, per_year), (0, -steps % per_year))
+    paid = np.pad(instalments(covers[0], steps, per_year), (0, -steps % per_year))
     totals = paid.reshape(-1, per_year).cumsum(axis=1).ravel()[:steps]
     # The first year's totals also hold today's cash, so they are amounts of their own.
     first, first_column = np.unique(totals[:per_year], return_inverse=True)
     later, later_column = np.unique(totals[per_year:], return_inverse=True)
     own = len(first) + len(later)
-    benefits, benefit_column = np.unique(benefit_multiples(policy, steps, per_year), axis=0, return_inverse=True)
+    multiples = np.stack(np.broadcast_arrays(*(benefit_multiples(cover, steps, per_year) for cover in covers)), axis=1)
+    benefits, benefit_column = np.unique(multiples, axis=0, return_inverse=True)
     both = np.array(np.broadcast_arrays(factors[year * per_year], factors[1:] * bequest_weight))
     columns = np.array([np.append(first_column, len(first) + later_column), own + benefit_column.ravel()])
     discounts = RunningDiscounts(columns, both, per_year, (steps, own + len(benefits), both.shape[-1]))
     return Layout(
         1.0 * (np.arange(own) < len(first))[:, None, None],
         np.append(first, later)[:, None, None],
-        benefits[:, None],
+        benefits.swapaxes(0, 1)[:, :, None],
         discounts.written_out() if discounts.shape[1] <= _MOST_WRITTEN_OUT else discounts,
     )

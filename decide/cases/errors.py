@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from typing_extensions import TypedDict
 
-from preferences.errors import InputError, UsageError, plugin_refusals
+from preferences.errors import InputError, UsageError, laid_at, plugin_refusals
 
 
 class Fault(TypedDict):
@@ -47,7 +47,7 @@ def located(keys: Sequence[str] = (), within: str | None = None, **renamed: str)
         raise
     except InputError as error:
         key = error.field and (renamed.get(error.field) or _key_named(error.field, keys, within))
-        text = error.reworded(key) if key else f"{within}: {error}" if within else str(error)
+        text = laid_at(error, key) if key else f"{within}: {error}" if within else str(error)
         raise CaseError([{"field": key or within, "message": text}]) from None
 
 

@@ -37,7 +37,8 @@ def check_target(path: str | Path, suffixes: Sequence[str], inputs: Iterable[str
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{path} has no ending that can be written; give one of {', '.join(suffixes)}")
     # os.path, unlike pathlib, takes a name that is too long for one that is not there.
-    if not os.path.isdir(path.parent) or os.path.isdir(path) or len(os.fsencode(path.name)) > 240:  # noqa: PTH112
+    is_odd = len(os.fsencode(path.name)) > 240 or "\0" in path.name
+    if is_odd or not os.path.isdir(path.parent) or os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{path} cannot be written; give a file of a usual name in a folder that exists")
     if path.exists() and any(source and os.path.exists(source) and path.samefile(source) for source in inputs):  # noqa: PTH110
         raise InputError(f"{path} is also an input, which would be lost; give another name")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from copy import copy
 from dataclasses import dataclass, field, is_dataclass, replace
-from typing import Any, ClassVar, Generic, Self, TypeVar, cast
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar, cast
 
 from decide.cases.context import Context
 from decide.cases.errors import located
@@ -79,6 +79,14 @@ class Phrase:
     is_share: bool = True
 
 
+class PageParts(NamedTuple):
+    """What the adviser's page asks of an answer, beside its document and its chart."""
+
+    sliders: Callable[[], list[dict[str, Any]]]
+    #: Changes to the case that make it a negotiation, and what to say of them.
+    negotiation: Callable[[], tuple[dict[str, Any], list[str]]]
+
+
 @dataclass(frozen=True, eq=False)
 class OfCase(Presentation):
     """An answer that is about one case."""
@@ -128,6 +136,10 @@ class Solved(OfCase, Generic[P]):
         """Return the advice of a kind that has a preference."""
         key, number = next(iter(self.row().items()))
         return Phrase(f"set the {key.replace('_', ' ')} to", number, is_share=False)
+
+    def for_the_page(self) -> PageParts:
+        """Return the page's own parts, for a kind that has a page."""
+        raise NotImplementedError
 
     def derived(self) -> dict[str, Any]:
         """Return the inputs that the case does not state, but that follow from it."""

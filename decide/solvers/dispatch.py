@@ -1,6 +1,7 @@
 """Choosing a method for an objective, and feeding it a batch in parts."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -10,6 +11,7 @@ from decide.solvers.solution import NotApplicableError, Solution
 from preferences.arrays import Array
 from preferences.batch import batch_size, take
 from preferences.errors import InputError
+from preferences.tolerances import PRECISION
 from problems.objective import Objective
 
 SOLVERS = ("auto", "closed-form", "piecewise", "convex", "nsga2")
@@ -30,8 +32,14 @@ def optimise(cases: Cases, objective_of: Callable[[Cases], Objective], solver: s
     if solver == "closed-form":
         raise NotApplicableError(solver, "the theorems cover the resale problem only")
     if solver == "convex":
-        return in_parts(cases, 1, lambda part: convex.maximise(objective_of(part)))
+        return in_parts(
+            cases, 1, lambda part: _best_of(list(map(convex.maximise, objective_of(part).straight_parts())))
+        )
     return in_parts(cases, at_once, lambda part: piecewise.maximise(objective_of(part)))
+
+
+def _best_of(solutions: list[Solution]) -> Solution:
+    return max(solutions, key=lambda solution: solution.value.item())
 
 
 def optimise_quickly(cases: Cases, objective_of: Callable[[Cases], Objective], *, largest: bool = False) -> Array:
@@ -42,7 +50,9 @@ def optimise_quickly(cases: Cases, objective_of: Callable[[Cases], Objective], *
     found = []
     for start in range(0, batch_size(cases), _QUICKLY_AT_ONCE):
         objective = objective_of(take(cases, slice(start, start + _QUICKLY_AT_ONCE)))
-        decisions, values = pruning.maximise(objective.rugged(), largest=largest, quick=True, width=1e-9)
+        search = partial(pruning.maximise, largest=largest, quick=True, width=PRECISION)
+        by_part = np.array([search(part.rugged()) for part in objective.straight_parts()])
+        decisions, values = np.take_along_axis(by_part, by_part[:, 1:].argmax(axis=0)[None], axis=0)[0]
         for isolated, worth in zip(objective.isolated, objective.isolated_values(), strict=True):
             decisions, values = np.where(worth > values, isolated, decisions), np.maximum(worth, values)
         found.append([decisions, values])

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from decide.solvers.solution import SOLVER_NAMES, TIE, Solution
+from decide.solvers.solution import SOLVER_NAMES, Solution
 from preferences.arrays import Array
+from preferences.tolerances import TIE
 from problems.objective import Objective
 
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from decide.solvers.optima import Stretches, settle
 from decide.solvers.search import bracket_peaks, refine_peaks
-from decide.solvers.solution import TIE, Solution
+from decide.solvers.solution import Solution
 from preferences.arrays import Array, bisect
+from preferences.tolerances import TIE
 from problems.objective import Objective
 
 # Slopes are infinite at some kinks, so a peak can lie very near one. In steps of the even grid:

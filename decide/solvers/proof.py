@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from decide.solvers.solution import TIE
 from preferences.errors import InputError, UsageError
+from preferences.tolerances import TIE
 from problems.objective import Objective
 
 GAP = 1e-6

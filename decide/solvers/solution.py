@@ -8,9 +8,6 @@ import numpy as np
 from preferences.arrays import Array
 from preferences.errors import UsageError
 
-#: Separate optima tie if their values differ by less than this fraction.
-TIE = 1e-8
-
 
 class NotApplicableError(UsageError):
     """The solver that was asked for cannot solve this problem."""

@@ -12,6 +12,8 @@ Columns: TypeAlias = Mapping[str, tuple[str, Callable[[Any], str]]]
 #: An input, and its value in words.
 Fact: TypeAlias = tuple[str, str]
 UNKNOWN = "n/a"
+#: A fraction this near to none or all is shown as that.
+ROUNDS_AWAY = 5e-7
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,7 @@ def percent(fraction: float | None) -> str:
     if fraction is None:
         return UNKNOWN
     nearness = min(abs(fraction), abs(1 - fraction))
-    if nearness < 5e-7:
+    if nearness < ROUNDS_AWAY:
         return f"{abs(fraction):.0%}"
     if _SPOKEN_CURRENCY.get() is not None and (nearness >= 1e-3 or 0 < fraction < 1):
         nearly = "under 0.1%" if fraction < 0.5 else "over 99.9%"

@@ -11,6 +11,7 @@ from decide.kinds import build
 from experiments.benchmarks.family import Case, family
 from experiments.benchmarks.households import budget_value
 from experiments.benchmarks.timing import Line, require, timed, unit
+from problems.moves import Effect
 from problems.negotiation import Parties
 
 _GRID = np.linspace(0, 1, 201)
@@ -46,7 +47,7 @@ def _beside_a_grid(case: Case, answer: dict[str, Any]) -> list[tuple[float, Any]
         seller = Parties(problem).seller
 
         def value(cash: Any, kept: Any) -> Any:  # type: ignore[misc]
-            return seller.valuation(seller.amounts(np.reshape(1 - kept, (-1, 1)), np.reshape(cash, (-1, 1)))).ravel()
+            return seller.valuation(seller.amounts(Effect(cash[:, None], kept=kept[:, None]))).ravel()
 
     if case["problem"] == "advice":
         return [(answer["best"]["value"], value(_GRID * case["offers"][0]["price"], 1 - _GRID))]

@@ -81,24 +81,26 @@ def compare() -> list[Line]:
     """Beside differential evolution for each option that has a share, at its defaults."""
     from scipy.optimize import differential_evolution
 
-    def evolve(value: Callable[[float, float], float], route: Any) -> float:
-        def loss(x: Array) -> float:
-            return -value(route.cash + x[0] * route.cash_per_share, 1 - x[0])
+    def evolve(value: Callable[[float, float], float], move: Any) -> float:
+        cash = move.effect(move.low).proceeds - move.low * (price := move.price)
 
-        return float(-differential_evolution(loss, [(route.low, route.high)], rng=0).fun)
+        def loss(x: Array) -> float:
+            return -value(cash + x[0] * price, 1 - x[0])
+
+        return float(-differential_evolution(loss, [(move.low, move.high)], rng=0).fun)
 
     time, searched = timed(ours(1), 5)
     options = [
         (budget_value(*case), choice, found)
         for case, each in zip(_cases(2), searched, strict=True)
         for choice, found in each
-        if choice.route.low < choice.route.high
+        if choice.move.low < choice.move.high
     ]
-    theirs, evolved = timed(lambda: [evolve(value, choice.route) for value, choice, _ in options], 1)
+    theirs, evolved = timed(lambda: [evolve(value, choice.move) for value, choice, _ in options], 1)
     found = np.array([each for *_, each in options])
-    again = [value(route.cash + share * route.cash_per_share, 1 - share) for value, (route, share), _ in options]
+    again = [value(float(move.effect(share).proceeds), 1 - share) for value, (move, share), _ in options]
     require(np.allclose(again, found, rtol=1e-8), "the value of our shares")
     shortfall = (found - evolved) / np.abs(found)
     require(shortfall.min() > -1e-9, "the peer found a better optimum")
     check = f"never worse; the peer misses {(shortfall > 1e-6).sum()} of {len(options)} by over a millionth"
-    return [Line("Each option's best share, for 20 households", "`differential_evolution`", time, theirs, 20, check)]
+    return [Line("Each option's best share, for 20 households", "`differential_evolution`", time, theirs, 1, check)]

@@ -116,6 +116,11 @@ def as_bought(policy: Policy) -> Policy:
     return policy if policy.account is None else replace(policy, premium=None, premium_pattern=(1.0,))
 
 
+def as_paid_up(policy: Policy) -> Policy:
+    """Return the policy whose cover a paid-up benefit follows: no loan eats it, and no account can run out."""
+    return policy if is_plain(policy) else replace(policy, premium=premium_unit(policy), loan_rate=0.0, account=None)
+
+
 def account_ledger(policy: Policy, months: int) -> Statement:
     """Return the account within the term, on the planned premiums or else the least."""
     assert policy.account is not None

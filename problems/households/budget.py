@@ -6,47 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from preferences.arrays import Array, by_rows, check_field, check_optional, checked
-from problems.actuarial.policies import RATE_HINT
+from preferences.arrays import Array, by_rows
 from problems.cover import Cover
-from problems.households.ledger import Ledger, Paths, Plans
+from problems.households.household import Household
+from problems.households.ledger import Ledger, Paths, Positions
+from problems.moves import Effect
+from problems.thresholds import NEGLIGIBLE_SHORTFALL
 
-#: Plans are run so many cells at a time, which keeps them in the processor's cache.
+#: Positions are run so many cells at a time, which keeps them in the processor's cache.
 _BLOCK = 1 << 16
-
-
-@dataclass(frozen=True, kw_only=True)
-class Household:
-    """The money that the insured lives on.
-
-    Parameters
-    ----------
-    income, spending
-        A year's, or one for each year from this on, whose last entry continues and then grows by
-        `income_growth` or `spending_growth`. Spending includes care, but not the premium.
-    savings_rate
-        By default, the seller's discount rate.
-    max_run_out_probability
-        The highest chance of outliving the money that is acceptable.
-    family_pays_premiums
-        The policy never lapses for want of money.
-    """
-
-    savings: float
-    income: float | Sequence[float]
-    spending: float | Sequence[float]
-    income_growth: float = 0.0
-    spending_growth: float = 0.0
-    savings_rate: float | None = None
-    max_run_out_probability: float | None = None
-    family_pays_premiums: bool = False
-
-    def __post_init__(self) -> None:
-        check_field(self, "savings", least=0)
-        object.__setattr__(self, "income", tuple(np.ravel(checked("income", self.income, least=0)).tolist()))
-        object.__setattr__(self, "spending", tuple(np.ravel(checked("spending", self.spending, above=0)).tolist()))
-        check_optional(self, "income_growth", "spending_growth", "savings_rate", above=-0.5, below=1, hint=RATE_HINT)
-        check_optional(self, "max_run_out_probability", least=0, most=1)
 
 
 def by_month(yearly: float | Sequence[float], growth: float, months: int) -> Array:
@@ -86,7 +54,7 @@ class Budget:
     @property
     def negligible(self) -> float:
         """The largest shortfall that does not count as running out."""
-        return 1e-6 * self.yearly_needs
+        return NEGLIGIBLE_SHORTFALL * self.yearly_needs
 
     @cached_property
     def discounts(self) -> Array:
@@ -104,32 +72,33 @@ class Budget:
         """Whether some premium may find too little money."""
         return not self.household.family_pays_premiums and bool((self.cover.premiums > self.income).any())
 
-    def selling(self, share: Array | float, cash: Array | float) -> Plans:
-        """Return the plans of giving up shares for cash today."""
-        kept, cash = np.broadcast_arrays(np.atleast_1d(1.0 - share), cash)
-        today = np.zeros(len(kept), dtype=int)
-        return Plans(cash, kept, kept, 0.0 * today, today, today + self.months)
+    def today(self, effect: Effect) -> Positions:
+        """Return the positions after a move that is made today."""
+        return Positions.of(effect, 0, self.months)
 
     @cached_property
     def whole_ledger(self) -> Ledger:
         """Every month."""
-        flows = self.income, self.spending, self.cover.premiums, self.cover.benefits
+        cover = self.cover
+        flows = self.income, self.spending, cover.premiums, cover.benefits, cover.bought, cover.in_term
         edges, growth = np.arange(self.months + 1), self.growth
         return Ledger(edges, self.household.savings, *flows, growth[:-1], growth[1:], self.can_lapse)
 
-    def ledger_for(self, plans: Plans) -> Ledger:
-        """Return a ledger that is shorter but the same for these plans.
+    def ledger_for(self, positions: Positions) -> Ledger:
+        """Return a ledger that is shorter but the same for these positions.
 
         Once the savings are gone for good, each month is as the one before until some flow changes.
         """
-        start = plans.start.max()
-        # Cash that comes later also makes good what was lacking until then.
-        cash = plans.cash.max() / self.growth[: start + 1].min() + (self._deepest_lack[start] if start else 0.0)
-        gone = max(np.searchsorted(self._cash_to_last, cash, side="right"), start)
-        # The month after the savings end still spends the last of them.
-        years = int(gone + 1) // 12 + 1
+        last_start = positions.start.max()
+        most_cash_today = positions.cash.max() / self.growth[: last_start + 1].min()
+        if last_start:  # what was lacking before the cash came is not owed, which is as good as more cash
+            most_cash_today += self._deepest_lack[last_start]
+        savings_end = max(np.searchsorted(self._cash_to_last, most_cash_today, side="right"), last_start)
+        # The month after that still spends the last of them. Whole years let many calls share a ledger.
+        years = int(savings_end + 1) // 12 + 1
         if years not in self._ledgers:
-            self._ledgers[years] = self.whole_ledger.only(np.flatnonzero(self._changes | (self._month <= 12 * years)))
+            needs_a_column = self._changes | (np.arange(self.months) <= 12 * years)
+            self._ledgers[years] = self.whole_ledger.only(np.flatnonzero(needs_a_column))
         return self._ledgers[years]
 
     @cached_property
@@ -137,14 +106,11 @@ class Budget:
         return {}
 
     @cached_property
-    def _month(self) -> Array:
-        return np.arange(self.months)
-
-    @cached_property
     def _changes(self) -> Array:
         """The months that begin a year, or differ from the one before."""
-        differs = np.diff([self.cover.premiums, self.cover.benefits], prepend=0).any(axis=0)
-        return np.asarray(differs | (self._month % 12 == 0))
+        cover = self.cover
+        differs = np.diff([cover.premiums, cover.benefits, cover.bought, cover.in_term], prepend=0).any(axis=0)
+        return np.asarray(differs | (np.arange(self.months) % 12 == 0))
 
     @cached_property
     def _lack(self) -> Array:
@@ -165,17 +131,17 @@ class Budget:
         """Return the first month with a shortfall that counts; `months` where there is none."""
         return ledger.first_month(paths.shortfall > self.negligible)
 
-    def outlook(self, plans: Plans) -> Array:
+    def outlook(self, positions: Positions) -> Array:
         """Return, as three rows, how long the money lasts, when the cover ends, and the expected estate."""
 
-        def figures(part: Plans) -> Array:
+        def figures(part: Positions) -> Array:
             ledger = self.ledger_for(part)
             paths = ledger.run(part)
             weights = np.add.reduceat(self.cover.deaths * self.discounts[1:], ledger.edges[:-1])
             return np.array([self.money_lasts(ledger, paths), paths.cover_ends, ledger.estates(part, paths) @ weights])
 
-        return self.in_blocks(figures, plans)
+        return self.in_blocks(figures, positions)
 
-    def in_blocks(self, function: Callable[..., Array], *plans: Plans) -> Array:
-        """Apply a function to a few plans at a time, and join its results along their last axis."""
-        return by_rows(function, max(_BLOCK // self.months, 4), *plans)
+    def in_blocks(self, function: Callable[..., Array], *positions: Positions) -> Array:
+        """Apply a function to a few positions at a time, and join its results along their last axis."""
+        return by_rows(function, max(_BLOCK // self.months, 4), *positions)

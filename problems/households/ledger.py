@@ -1,4 +1,4 @@
-"""A household's money from month to month. Arrays have a row for each plan and a column for each month."""
+"""A household's money from month to month. Arrays have a row for each position and a column for each month."""
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -7,23 +7,31 @@ from typing import Self
 import numpy as np
 
 from preferences.arrays import Array
+from problems.moves import Effect
 
 
 @dataclass(frozen=True)
-class Plans:
-    """Things to do with the policy, one for each entry.
+class Positions:
+    """Where options leave the household, one for each entry.
 
-    Until the month `start` nothing changes. Then `cash` arrives, the household pays the part
-    `premium` of each premium, and the heirs have the part `benefit` of the benefit, and `fixed`
-    besides. From the month `end` on, there are no premiums and no cover.
+    Until the month `start` nothing changes. Then `cash` arrives, and the household pays the part `premium` of
+    each premium for the part `kept` of the benefit, until the month `end`. The rest is as in `Effect`.
     """
 
     cash: Array
     premium: Array
-    benefit: Array
-    fixed: Array
+    kept: Array
+    retained_sum: Array
+    retained_share: Array
+    paid_up: Array
     start: Array
     end: Array
+
+    @classmethod
+    def of(cls, effect: Effect, start: Array | int, end: Array | int) -> Self:
+        """Return the positions after an effect, whose figures may be arrays."""
+        cover = effect.kept, effect.retained_sum, effect.retained_share, effect.paid_up
+        return cls(*np.broadcast_arrays(np.atleast_1d(effect.proceeds), effect.kept, *cover, start, end))
 
     def __len__(self) -> int:
         return len(self.cash)
@@ -34,7 +42,7 @@ class Plans:
 
 @dataclass(frozen=True)
 class Paths:
-    """How each plan goes, for as long as the insured lives."""
+    """How each position goes, for as long as the insured lives."""
 
     #: What the household goes without in each month.
     shortfall: Array
@@ -55,6 +63,8 @@ class Ledger:
     spending: Array
     premiums: Array
     benefits: Array
+    bought: Array
+    in_term: Array
     #: What savings of 1 have become by the start of each month, and by its end.
     growth_before: Array
     growth_after: Array
@@ -72,7 +82,7 @@ class Ledger:
 
     def only(self, months: Array) -> Self:
         """Return a whole ledger with only these months."""
-        names = ("income", "spending", "premiums", "benefits", "growth_before", "growth_after")
+        names = ("income", "spending", "premiums", "benefits", "bought", "in_term", "growth_before", "growth_after")
         columns = {name: getattr(self, name)[months] for name in names}
         return replace(self, edges=np.append(months, self.edges[-1]), **columns)
 
@@ -84,46 +94,50 @@ class Ledger:
         """Return the first month in which something holds; the number of all months where it never does."""
         return np.asarray(self.edges[np.where(holds.any(axis=1), holds.argmax(axis=1), -1)])
 
-    def run(self, plans: Plans) -> Paths:
-        """Return the path of each plan. Where a premium cannot be paid, what is kept lapses for good."""
-        left, balance = self._pay(plans)
-        ends = self._cover_ends(plans, left) if self.can_lapse else plans.end
-        if len(lapses := np.flatnonzero(ends < plans.end)):
-            left[lapses], balance[lapses] = self._pay(replace(plans, end=ends)[lapses])
+    def run(self, positions: Positions) -> Paths:
+        """Return the path of each position. Where a premium cannot be paid, what is kept lapses for good."""
+        left, balance = self._pay(positions)
+        ends = self._cover_ends(positions, left) if self.can_lapse else positions.end
+        if len(lapses := np.flatnonzero(ends < positions.end)):
+            left[lapses], balance[lapses] = self._pay(replace(positions, end=ends)[lapses])
         return Paths(np.maximum(-left, 0), balance, ends)
 
-    def run_regardless(self, plans: Plans) -> Paths:
-        """Return the paths if nothing lapsed before each plan's end."""
-        left, balance = self._pay(plans)
-        return Paths(np.maximum(-left, 0), balance, plans.end)
+    def run_regardless(self, positions: Positions) -> Paths:
+        """Return the paths if nothing lapsed before each position's end."""
+        left, balance = self._pay(positions)
+        return Paths(np.maximum(-left, 0), balance, positions.end)
 
-    def cover_ends(self, plans: Plans) -> Array:
+    def cover_ends(self, positions: Positions) -> Array:
         """Return that part of `run` alone."""
-        return self._cover_ends(plans, self._pay(plans)[0]) if self.can_lapse else plans.end
+        return self._cover_ends(positions, self._pay(positions)[0]) if self.can_lapse else positions.end
 
-    def _cover_ends(self, plans: Plans, left: Array) -> Array:
-        return np.asarray(np.minimum(plans.end, self.first_month(left < -1e-14 * self.needs - self.spending)))
+    def _cover_ends(self, positions: Positions, left: Array) -> Array:
+        return np.asarray(np.minimum(positions.end, self.first_month(left < -1e-14 * self.needs - self.spending)))
 
-    def _pay(self, plans: Plans) -> tuple[Array, Array]:
+    def _pay(self, positions: Positions) -> tuple[Array, Array]:
         """What each month leaves, which is below 0 by its shortfall, and the savings at its end."""
-        flows = (self.income - self.spending) - self._kept(plans, plans.premium[:, None], 1.0) * self.premiums
+        flows = (self.income - self.spending) - self._kept(positions, positions.premium[:, None], 1.0) * self.premiums
         flows[:, 0] += self.savings
-        flows[np.arange(len(plans)), plans.start] += plans.cash
+        flows[np.arange(len(positions)), positions.start] += positions.cash
         # Nothing is borrowed, so the savings are the running total less its lowest point so far.
         totals = np.cumsum(flows / self.growth_before, axis=1)
         balance = (totals - np.minimum(np.minimum.accumulate(totals, axis=1), 0)) * self.growth_after
         flows[:, 1:] += balance[:, :-1]
         return flows, balance
 
-    def _kept(self, plans: Plans, after: Array, before: Array | float) -> Array:
+    def _kept(self, positions: Positions, after: Array, before: Array | float) -> Array:
         month = self.edges[:-1]
-        if plans.start.any():
-            after = np.where(month < plans.start[:, None], before, after)
-        return after * (month < plans.end[:, None]) if plans.end.min() < self.edges[-1] else after
+        if positions.start.any():
+            after = np.where(month < positions.start[:, None], before, after)
+        return after * (month < positions.end[:, None]) if positions.end.min() < self.edges[-1] else after
 
-    def estates(self, plans: Plans, paths: Paths) -> Array:
+    def estates(self, positions: Positions, paths: Paths) -> Array:
         """Return what the heirs get on a death in each month."""
-        benefits = plans.benefit[:, None] * self.benefits
-        if plans.fixed.any():
-            benefits = benefits + np.minimum(plans.fixed[:, None], self.benefits)
-        return np.asarray(paths.balance + self._kept(replace(plans, end=paths.cover_ends), benefits, self.benefits))
+        kept = positions.kept[:, None] * self.benefits
+        estates = paths.balance + self._kept(replace(positions, end=paths.cover_ends), kept, self.benefits)
+        if positions.retained_sum.any():
+            estates += np.minimum(positions.retained_sum[:, None], self.bought)
+        for amounts, schedule in ((positions.retained_share, self.bought), (positions.paid_up, self.in_term)):
+            if amounts.any():
+                estates += amounts[:, None] * schedule
+        return np.asarray(estates)

@@ -1,4 +1,4 @@
-"""What a household's plans are worth to someone. docs/mathematics.md gives the model."""
+"""What a household's positions are worth to someone. docs/mathematics.md gives the model."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,59 +10,58 @@ from preferences import NoWeighting, Preference
 from preferences.arrays import Array
 from preferences.preference import with_wealth
 from preferences.ranking import rank_dependent_value, weights_in_order
+from preferences.tolerances import ROUNDING
 from preferences.utilities import check_rising
 from problems.households.budget import Budget
-from problems.households.ledger import Ledger, Paths, Plans
+from problems.households.ledger import Ledger, Paths, Positions
 from problems.objective import RuggedObjective
-
-#: Shortfalls below this fraction of a month's needs are rounding.
-_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class Welfare:
-    """What plans are worth to someone. One whose chance of running out is above `risk_limit` is worth -inf."""
+    """What positions are worth to someone. One whose chance of running out is above `risk_limit` is worth -inf."""
 
     budget: Budget
     preference: Preference
     bequest_weight: float
     risk_limit: float = 1.0
 
-    def values(self, plans: Plans) -> Array:
-        """Return the value of each plan."""
-        return np.asarray(self.values_and_pieces(plans)[0])
+    def values(self, positions: Positions) -> Array:
+        """Return the value of each position."""
+        return np.asarray(self.values_and_pieces(positions)[0])
 
-    def values_and_pieces(self, plans: Plans) -> Array:
-        """Return two rows: the values, and labels that differ wherever a kink or a jump lies between two plans."""
+    def values_and_pieces(self, positions: Positions) -> Array:
+        """Return two rows: the values, and labels that differ wherever a kink or a jump lies between two positions."""
 
-        def both(part: Plans) -> Array:
+        def both(part: Positions) -> Array:
             ledger = budget.ledger_for(part)
             paths = ledger.run(part)
-            months_short = (paths.shortfall > _ROUNDING * ledger.needs) @ ledger.lengths
+            months_short = (paths.shortfall > ROUNDING * ledger.needs) @ ledger.lengths
             return np.array([self._value(ledger, part, paths), paths.cover_ends * (budget.months + 1) + months_short])
 
         budget = self.budget
-        return budget.in_blocks(both, plans)
+        return budget.in_blocks(both, positions)
 
-    def objective(self, plans: Callable[[Array, Array], Plans], ends: Array) -> RuggedObjective:
+    def objective(self, positions: Callable[[Array, Array], Positions], ends: Array) -> RuggedObjective:
         """Return the value of each share in each case. Cash and the share given up must rise together."""
         return RuggedObjective(
-            lambda cases, shares: self.values_and_pieces(plans(cases, shares)),
-            lambda cases, lows, highs: self.ceilings(plans(cases, lows), plans(cases, highs)),
+            lambda cases, shares: self.values_and_pieces(positions(cases, shares)),
+            lambda cases, lows, highs: self.ceilings(positions(cases, lows), positions(cases, highs)),
             ends,
             self.budget.months,
         )
 
-    def ceilings(self, less_sold: Plans, more_sold: Plans) -> Array:
-        """Return values that no plan between each pair exceeds.
+    def ceilings(self, less_sold: Positions, more_sold: Positions) -> Array:
+        """Return values that no position between each pair exceeds.
 
         No preference minds more money. So take the most cash and the least premium, stop paying at
         the earliest lapse, and yet leave the largest benefit until the latest. Where a lapse can fall in
         one of two months only, try each.
         """
 
-        def ceiling(less: Plans, more: Plans) -> Array:
-            best = replace(more, cash=np.maximum(less.cash, more.cash), benefit=less.benefit)
+        def ceiling(less: Positions, more: Positions) -> Array:
+            best = replace(less, cash=np.maximum(less.cash, more.cash), premium=more.premium)
+            best = replace(best, retained_share=np.maximum(less.retained_share, more.retained_share))
             ledger = self.budget.ledger_for(best)
             earliest = ledger.cover_ends(replace(less, cash=np.minimum(less.cash, more.cash)))
             latest = ledger.cover_ends(best)
@@ -85,10 +84,10 @@ class Welfare:
         check_rising(utility, [-budget.yearly_needs, budget.household.savings + budget.cover.benefits[0]])
         return utility
 
-    def _value(self, ledger: Ledger, plans: Plans, paths: Paths) -> Array:
+    def _value(self, ledger: Ledger, positions: Positions, paths: Paths) -> Array:
         budget, wealth = self.budget, self.budget.yearly_needs
         with np.errstate(all="ignore"):
-            bequests = self._utility(ledger.estates(plans, paths)) if self.bequest_weight else 0.0 * paths.balance
+            bequests = self._utility(ledger.estates(positions, paths)) if self.bequest_weight else 0.0 * paths.balance
             hardships, short = np.zeros(paths.shortfall.shape), paths.shortfall > 0
             hardships[short] = self._utility(-wealth * np.minimum((paths.shortfall / ledger.needs)[short], 1))
         ruled_out = ~np.isfinite(hardships.sum(axis=1) + bequests[:, -1])

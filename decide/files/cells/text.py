@@ -19,6 +19,8 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp93
 def read_bytes(path: str | Path, limit: int) -> bytes:
     """Return a file's content, or say why it cannot be had."""
     try:
+        if "\0" in str(path):
+            raise FileNotFoundError
         with Path(path).open("rb") as file:
             # A pipe has no size to check first.
             data = b"" if (size := Path(path).stat().st_size) > limit else file.read((size or limit) + 1)

@@ -11,11 +11,12 @@ import numpy as np
 from decide.kinds.advice import words
 from decide.kinds.advice.solved import COLUMNS, SolvedAdvice
 from decide.kinds.kind import Regrets
-from decide.kinds.selling.client import Choice
+from decide.kinds.selling.figures import in_a_sentence, label
 from decide.solvers import pruning
 from decide.views.canvas import Chart, line_style, literal
 from decide.views.document import figure, in_money, money, spoken
 from preferences.arrays import Array
+from problems.households.options import Option
 
 _MEASURE = "A cost is the cash for the whole policy that the person would give up by following the other advice."
 
@@ -45,32 +46,32 @@ def regrets(answers: Mapping[str, SolvedAdvice]) -> Regrets:
         _MEASURE,
         columns,
         chart,
-        partial(_in_words, (safest.route, option)),
+        partial(_in_words, (safest.move, option)),
     )
 
 
 def _in_words(entry: words.Entry) -> str:
     with spoken():
-        return f"to {words.in_a_sentence(*entry)}"
+        return f"to {in_a_sentence(*entry)}"
 
 
-def _costs(answer: SolvedAdvice, choices: Sequence[Choice]) -> Array:
+def _costs(answer: SolvedAdvice, choices: Sequence[Option]) -> Array:
     """NaN where the person's best, or the choice, has no equivalent price."""
     client = answer.client
-    worth = client.equivalent_prices(client.welfare.values(client.plans([answer.ranking.listed[0], *choices])))
+    worth = client.equivalent_prices(client.welfare.values(client.positions([answer.ranking.listed[0], *choices])))
     return np.asarray(np.maximum(worth[0] - worth[1:], 0))
 
 
-def _compromise(answers: Sequence[SolvedAdvice]) -> Choice:
+def _compromise(answers: Sequence[SolvedAdvice]) -> Option:
     """The option and share of least worst regret. Each model's equivalent price is read off a fine table."""
     ranking = answers[0].ranking
-    routes = [route for route in ranking.routes if not ranking.is_needless_lapse(route)]
+    moves = [move for move in ranking.moves if not ranking.is_needless_lapse(move)]
     objectives, tables = [], []
     for answer in answers:
         best = answer.entries[0][1]["equivalent_price"] or 0.0
         cash = np.linspace(0, best, 400)
         values = answer.client.value_of_cash(cash)
-        objectives.append(answer.client.objective(routes, ranking.limits))
+        objectives.append(answer.client.objective(moves, ranking.limits))
         tables.append((values[values > -np.inf], (cash - best)[values > -np.inf]))
 
     def least_gain(values: Sequence[Array]) -> Array:
@@ -87,15 +88,14 @@ def _compromise(answers: Sequence[SolvedAdvice]) -> Choice:
     together = replace(objectives[0], function=function, ceiling=ceiling)
     shares, gains = pruning.maximise(together, only_above=-np.inf, width=1e-7)
     at = int(gains.argmax())
-    return Choice(routes[at], shares[at].item()) if gains[at] > -np.inf else ranking.listed[0]
+    return Option(moves[at], shares[at].item()) if gains[at] > -np.inf else ranking.listed[0]
 
 
-def _chart(answers: Mapping[str, SolvedAdvice], choices: Sequence[Choice]) -> Chart:
+def _chart(answers: Mapping[str, SolvedAdvice], choices: Sequence[Option]) -> Chart:
     first = next(iter(answers.values()))
     with spoken():
         labels = [
-            words.label(choice.route, option)
-            for choice, option in zip(choices, first.client.figures(choices), strict=True)
+            label(choice.move, option) for choice, option in zip(choices, first.client.figures(choices), strict=True)
         ]
     distinct = dict(zip(labels, choices, strict=True))
 
@@ -110,7 +110,7 @@ def _chart(answers: Mapping[str, SolvedAdvice], choices: Sequence[Choice]) -> Ch
                 color=line_style(index)["color"],
                 label=literal(name),
             )
-        axes.set_yticks(rows, [textwrap.fill(literal(label, 45), 14) for label in distinct])
+        axes.set_yticks(rows, [textwrap.fill(literal(name, 45), 14) for name in distinct])
         axes.set(xlabel=in_money("Cost"))
         axes.invert_yaxis()
 

@@ -4,31 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from typing_extensions import TypedDict
-
 from decide.kinds.selling.contracts import AccountFigures
+from decide.kinds.selling.figures import AdviceOption
 from decide.result import PriceRange, Result
-
-
-class AdviceOption(TypedDict):
-    """One thing that the household could do; docs/advice.md describes each key."""
-
-    option: str
-    share: float
-    months: int | None
-    price: float | None
-    proceeds: float
-    tax: float
-    heirs_keep: float
-    premium_due: float
-    money_lasts_months: int | None
-    lapses_in_months: int | None
-    run_out_probability: float
-    expected_estate: float
-    value: float | None
-    equivalent_price: float | None
-    buyer_yield: float | None
-    meets_needs: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,17 +1,18 @@
 """The answer to an advice case."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from decide.kinds.advice import view, words
-from decide.kinds.advice.result import AdviceOption, AdviceResult
+from decide.kinds.advice import page, view, words
+from decide.kinds.advice.result import AdviceResult
 from decide.kinds.advice.warnings import warnings_of
-from decide.kinds.kind import Phrase, Solved
+from decide.kinds.kind import PageParts, Phrase, Solved
 from decide.kinds.selling import contracts
-from decide.kinds.selling.client import Choice, Client
+from decide.kinds.selling.client import Client
+from decide.kinds.selling.figures import AdviceOption, label
 from decide.kinds.selling.front import front
 from decide.kinds.selling.ranking import Ranking
 from decide.kinds.variations import by_model, by_prognosis, varied_table
@@ -20,7 +21,8 @@ from decide.views.document import Columns, Document, Fact, Table, chance, money,
 from decide.views.facts import household_facts, policy_facts, preference_facts, yearly_totals
 from preferences.preference import with_wealth
 from problems import Advice
-from problems.advice import KEEP
+from problems.households.options import Option
+from problems.thresholds import NEARLY_ALL, NOTABLE
 
 COLUMNS: Columns = {
     "advice": ("Advice", str),
@@ -49,32 +51,32 @@ class SolvedAdvice(Solved[Advice]):
 
     @cached_property
     def entries(self) -> list[words.Entry]:
-        """The route and the figures of each listed option."""
+        """The move and the figures of each listed option."""
         listed = self.ranking.listed
-        return list(zip((choice.route for choice in listed), self.client.figures(listed), strict=True))
+        return list(zip((choice.move for choice in listed), self.client.figures(listed), strict=True))
 
     @property
     def _keep(self) -> AdviceOption:
-        return next(option for route, option in self.entries if route is KEEP)
+        return next(option for move, option in self.entries if move.way == "keep")
 
-    def _as_told(self, choice: Choice) -> words.Entry:
+    def _as_told(self, choice: Option) -> words.Entry:
         """A concave utility always keeps a sliver for the heirs, which no one would arrange."""
-        route, share = choice
-        if route.high == 1 and share > 0.999 and not self.problem.keep_at_least:
+        move, share = choice
+        if move.high == 1 and share > NEARLY_ALL and not self.problem.keep_at_least:
             share = 1.0
-        return route, self.client.figures([Choice(route, share)])[0]
+        return move, self.client.figures([Option(move, share)])[0]
 
     @cached_property
     def told(self) -> list[words.Entry]:
         """The `entries` as the client is told them."""
         pairs = zip(self.ranking.listed, self.entries, strict=True)
-        return [self._as_told(choice) if 0.999 < choice.share < 1 else entry for choice, entry in pairs]
+        return [self._as_told(choice) if NEARLY_ALL < choice.share < 1 else entry for choice, entry in pairs]
 
     def _wait(self) -> AdviceOption | None:
         return self.ranking.wait and self.client.figures([self.ranking.wait])[0]
 
     def _front(self) -> list[AdviceOption]:
-        return self.client.figures(front(self.client, self.ranking.routes))
+        return self.client.figures(front(self.client, self.ranking.moves))
 
     @cached_property
     def result(self) -> AdviceResult:
@@ -99,11 +101,11 @@ class SolvedAdvice(Solved[Advice]):
     def row(self) -> dict[str, Any]:
         best: dict[str, Any] = dict(self.entries[0][1])
         with spoken():
-            return {key: best[key] for key in (*_ROW, *_OUTLOOK)} | {"advice": words.label(*self.told[0])}
+            return {key: best[key] for key in (*_ROW, *_OUTLOOK)} | {"advice": label(*self.told[0])}
 
     def phrase(self) -> Phrase:
-        (route, best), keep = self.told[0], self._keep
-        return words.phrase(KEEP if words.is_trifling(route, best, keep) else route, best)
+        (move, best), keep = self.told[0], self._keep
+        return words.phrase(self.ranking.moves[0] if words.is_trifling(move, best, keep) else move, best)
 
     def own_warnings(self) -> list[str]:
         with spoken(self.cover_page().get("currency")):
@@ -115,22 +117,21 @@ class SolvedAdvice(Solved[Advice]):
 
     def sentences(self) -> list[str]:
         """Return what to do, how safe that is, and why."""
-        (route, best), has_heirs = self.told[0], self.problem.bequest_weight > 0
+        (move, best), has_heirs = self.told[0], self.problem.bequest_weight > 0
         keep = self._keep
 
         def may_lapse(option: AdviceOption) -> bool:
             month = option["lapses_in_months"]
-            return bool(has_heirs and month is not None and self.client.budget.cover.alive[month] >= 0.05)
+            return bool(has_heirs and month is not None and self.client.budget.cover.alive[month] >= NOTABLE)
 
-        advance = next((each for each in self.ranking.routes if each.way == "accelerated"), KEEP)
         with spoken(self.cover_page().get("currency")):
-            action = words.what_to_do(route, best, advance)
+            action = words.what_to_do(move, best)
             if self._at_a_fair_price:  # then the best of what is on the table is not yet good advice
-                action = words.seek_offers_first(route, action)
+                action = words.seek_offers_first(move, action)
             if has_heirs:
-                action += words.cover_left(route, best, may_lapse(best))
-            if words.is_trifling(route, best, keep) and not self._at_a_fair_price:
-                action = words.keep_instead(route, best)
+                action += words.cover_left(move, best, may_lapse(best))
+            if words.is_trifling(move, best, keep) and not self._at_a_fair_price:
+                action = words.keep_instead(move, best)
             return [
                 f"{action}.",
                 words.how_safe(best, keep, may_lapse(keep)),
@@ -144,7 +145,7 @@ class SolvedAdvice(Solved[Advice]):
         with spoken(self.cover_page().get("currency")):
             notes, later = [], self.ranking.wait
             # A sale in a month that few will see is no reason to think again today.
-            if later and self.client.budget.cover.alive[later.route.start] >= 0.05:
+            if later and self.client.budget.cover.alive[later.move.start] >= NOTABLE:
                 notes.append(words.waiting(*self._as_told(later), self.entries[0][0]))
             if self._at_a_fair_price:
                 notes.append(words.at_a_fair_price(self._at_a_fair_price))
@@ -154,16 +155,18 @@ class SolvedAdvice(Solved[Advice]):
             table = view.options_table(self.told)
             return Document("What to do with your life policy", self.sentences(), [table], self.warnings(), notes)
 
-    def savings(self, choice: Choice) -> np.ndarray:
+    def savings(self, choice: Option) -> np.ndarray:
         """Return the savings today, with the choice's cash, and at the end of each month."""
-        plan = self.client.plans([choice])
-        return np.append(self.problem.household.savings + plan.cash, self.client.budget.whole_ledger.run(plan).balance)
+        position = self.client.positions([choice])
+        return np.append(
+            self.problem.household.savings + position.cash, self.client.budget.whole_ledger.run(position).balance
+        )
 
     def chart(self) -> Chart:
-        shown = [at for at, (route, _) in enumerate(self.entries) if at == 0 or route is KEEP]
+        shown = [at for at, (move, _) in enumerate(self.entries) if at == 0 or move.way == "keep"]
         with spoken(self.cover_page().get("currency")):
             savings = {
-                ("Savings, if you keep it" if self.told[at][0] is KEEP else "Savings, as advised"): self.savings(
+                ("Savings, if you keep it" if self.told[at][0].way == "keep" else "Savings, as advised"): self.savings(
                     self.ranking.listed[at]
                 )
                 for at in shown
@@ -171,6 +174,12 @@ class SolvedAdvice(Solved[Advice]):
             return view.draw(self.told, savings, self.client.budget.cover.alive, self.result.front).beside(
                 contracts.account_panels(self.problem)
             )
+
+    def for_the_page(self) -> PageParts:
+        best_offer = next((move for move, _ in self.entries if move.offer), None)
+        return PageParts(
+            partial(page.sliders, self.client, self.told), partial(page.negotiation, self.problem, best_offer)
+        )
 
     def facts(self) -> list[Fact]:
         advice = self.problem

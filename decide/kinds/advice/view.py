@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from decide.kinds.advice import words
-from decide.kinds.advice.result import AdviceOption
+from decide.kinds.selling.contracts import HOUSEHOLDS_METHOD
+from decide.kinds.selling.figures import AdviceOption, label
 from decide.views.canvas import BLUE, GREY, ORANGE, RED, Chart, line_style, literal
 from decide.views.document import Table, chance, figure, in_money, money
 from preferences.arrays import Array
+from problems.thresholds import CHARTED
 
 METHOD = (
-    "Each month, income and savings pay the premium first and then the spending. Nothing is borrowed.",
-    "If a premium cannot be paid, the cover is lost. Otherwise the heirs get the savings and the cover that is left.",
-    "Selling a share of the policy passes on that share of the benefit and of the premiums.",
+    *HOUSEHOLDS_METHOD,
     "The best option weighs the months in which you would go without against what your heirs receive.",
 )
 
@@ -22,9 +22,7 @@ METHOD = (
 def options_table(entries: Sequence[words.Entry]) -> Table:
     """Return the options side by side."""
     columns: dict[str, list[str]] = {
-        "Option": [
-            words.label(route, option) + (" *" if not option["meets_needs"] else "") for route, option in entries
-        ],
+        "Option": [label(move, option) + (" *" if not option["meets_needs"] else "") for move, option in entries],
         "Cash now": [money(option["proceeds"]) for _, option in entries],
         "Tax": [money(option["tax"]) for _, option in entries],
         "Cover kept": [money(option["heirs_keep"]) for _, option in entries],
@@ -62,10 +60,10 @@ def draw(
     """Return the savings against the chance of being alive, and safety against the estate."""
 
     savings_label, estate_label = in_money("Savings"), in_money("Heirs can expect")
-    labels = [literal(words.label(*entry), 40) for entry in entries]
+    labels = [literal(label(*entry), 40) for entry in entries]
 
     def running_down(axes: Any) -> None:
-        months = max(int(np.count_nonzero(alive >= 0.02)), 6)
+        months = max(int(np.count_nonzero(alive >= CHARTED)), 6)
         per, unit = (1, "Months") if months <= 60 else (12, "Years")
         behind = axes.twinx()
         behind.fill_between(

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 
-from decide.kinds.advice.words import REMOTE, Entry, label
+from decide.kinds.advice.words import Entry
 from decide.kinds.selling import contracts
 from decide.kinds.selling.client import Client, beats
+from decide.kinds.selling.figures import label
 from decide.kinds.selling.ranking import Ranking
 from decide.views.document import chance, duration, money, percent
 from preferences.utilities import OverWealth
-from problems.advice import brings_cash, routes_of
+from problems.moves import moves_of, selling
+from problems.offers import quoted
+from problems.thresholds import CHEAP_RESCUE, DOUBTFUL_PREMIUM, REMOTE
 
 
 def warnings_of(ranking: Ranking, entries: Sequence[Entry]) -> list[str]:
@@ -46,18 +49,18 @@ def _unmet_limits(ranking: Ranking) -> Iterator[str]:
 
 def _lapses(client: Client, entries: Sequence[Entry]) -> Iterator[str]:
     budget = client.budget
-    for at, (route, option) in enumerate(entries):
+    for at, (move, option) in enumerate(entries):
         month = option["lapses_in_months"]
-        if month is not None and budget.cover.alive[month] >= REMOTE and (at == 0 or route.way == "keep"):
+        if month is not None and budget.cover.alive[month] >= REMOTE and (at == 0 or move.way == "keep"):
             gap = (1 - option["share"]) * budget.cover.premiums[month] - budget.income[month]
             when = f"after about {duration(month)}" if month else "from this month on"
-            opening = "With this choice" if at == 0 and route.way != "keep" else "If you change nothing"
+            opening = "With this choice" if at == 0 and move.way != "keep" else "If you change nothing"
             with_income = ", with your income," if budget.income[month] else ""
             rescue = f" From then on, {money(gap)} a month from your family would{with_income} save it."
             yield (
                 f"{opening}, the premium cannot be paid {when}, and {money(option['heirs_keep'])} of cover would "
                 f"lapse; the chance of living that long is {chance(budget.cover.alive[month])}."
-            ) + (rescue if gap < 0.02 * option["heirs_keep"] else "")
+            ) + (rescue if gap < CHEAP_RESCUE * option["heirs_keep"] else "")
 
 
 def _better_offers(ranking: Ranking, entries: Sequence[Entry]) -> Iterator[str]:
@@ -65,7 +68,7 @@ def _better_offers(ranking: Ranking, entries: Sequence[Entry]) -> Iterator[str]:
     if ranking.should_seek_offers:
         against = (
             "which is well above every option here"
-            if any(route.offer for route, _ in entries)
+            if any(move.offer for move, _ in entries)
             else "and you have no offer"
         )
         yield (
@@ -73,9 +76,9 @@ def _better_offers(ranking: Ranking, entries: Sequence[Entry]) -> Iterator[str]:
             f"{money(client.buyer_could_pay)} for the whole policy, {against}. "
             "Before you give up any of it, seek offers from several licensed buyers."
         )
-    for route, option in entries[1:]:
+    for move, option in entries[1:]:
         if (
-            ranking.is_needless_lapse(route)
+            ranking.is_needless_lapse(move)
             and option["value"] is not None
             and beats(option["value"], best["value"] or 0)
         ):
@@ -87,12 +90,12 @@ def _better_offers(ranking: Ranking, entries: Sequence[Entry]) -> Iterator[str]:
 
 def _beaten_on_both_counts(client: Client, entries: Sequence[Entry]) -> Iterator[str]:
     best = entries[0][1]
-    for route, other in entries[1:] if client.advice.bequest_weight else ():
+    for move, other in entries[1:] if client.advice.bequest_weight else ():
         safer = best["run_out_probability"] - other["run_out_probability"]
         richer = other["expected_estate"] - best["expected_estate"]
         if safer >= 0 and richer > 1e-6 * best["expected_estate"] and other["meets_needs"]:
             yield (
-                f"Another option, '{label(route, other)}', leaves your heirs {money(richer)} more on average, and its "
+                f"Another option, '{label(move, other)}', leaves your heirs {money(richer)} more on average, and its "
                 f"chance of running out is {'lower' if safer else 'no higher'}. "
                 "It ranks lower only because of how this "
                 "attitude to risk weighs unlikely outcomes, so consider it too."
@@ -102,15 +105,13 @@ def _beaten_on_both_counts(client: Client, entries: Sequence[Entry]) -> Iterator
 
 def _tax_and_law(client: Client) -> Iterator[str]:
     advice = client.advice
-    for route in routes_of(advice):
-        if not brings_cash(route) and route.way != "both":
-            yield f"The option '{route.name}' is left out: with the loan, its tax would be more than its cash."
+    for move in moves_of(advice.policy, advice.tax, list(advice.offers)):
+        if not move.brings_cash and move.way != "both":
+            yield f"The option '{move.name}' is left out: with the loan, its tax would be more than its cash."
+    sales = {offer: selling(advice.policy, advice.tax, offer) for offer in advice.offers}
     received = {
-        f"The offer from {offer.name}": (
-            (offer.price or offer.cash or 0) * (1 - offer.commission),
-            offer.retained_benefit,
-        )
-        for offer in advice.offers
+        f"The offer from {offer.name}": (float(sale.received(1.0)), offer.retained_benefit)
+        for offer, sale in sales.items()
     }
     yield from contracts.warnings_of(advice, received, advice.household)
 
@@ -121,7 +122,7 @@ def _doubtful_inputs(client: Client) -> Iterator[str]:
     if (isinstance(utility, OverWealth) and utility.wealth is not None) or advice.preference.basis != "cash-flows":
         yield "The preference's wealth and basis have no effect: the household's own budget takes their place."
     for offer in advice.offers:
-        if (offer.price or offer.cash or 0) + offer.retained_benefit > advice.policy.benefit:
+        if quoted(offer) + offer.retained_benefit > advice.policy.benefit:
             yield f"The offer from {offer.name} is above the benefit, which no buyer would pay; check its figures."
     if len(cover.deaths) > 12 * 125 and cover.alive[12 * 40] > REMOTE:
         yield (
@@ -129,5 +130,5 @@ def _doubtful_inputs(client: Client) -> Iterator[str]:
             "since its risk does not rise with age, and that can sway the advice. "
             "Give the age and a life table with the life expectancy."
         )
-    if cover.premiums[0] * 12 > advice.policy.benefit / 2:
+    if cover.premiums[0] * 12 > DOUBTFUL_PREMIUM * advice.policy.benefit:
         yield "This year's premium is over half of the benefit; check that it is a year's, and in the same units."

@@ -2,51 +2,35 @@
 
 from collections.abc import Sequence
 
-from decide.kinds.advice.result import AdviceOption
 from decide.kinds.kind import Phrase
-from decide.views.document import after_deductions, chance, duration, money, percent
+from decide.kinds.selling.figures import AdviceOption, in_a_sentence
+from decide.views.document import ROUNDS_AWAY, after_deductions, chance, duration, money, percent
 from preferences.arrays import Array
-from problems.advice import Offer, Route
+from problems import Offer
+from problems.moves import Move
+from problems.thresholds import FOR_LIFE, REMOTE, SLIVER, TRIFLING_GAIN
 
-#: An option's route beside its figures.
-Entry = tuple[Route, AdviceOption]
-#: A chance below this is not worth a client's thought.
-REMOTE = 0.005
+#: An option's move beside its figures.
+Entry = tuple[Move, AdviceOption]
 
 
 def _part(share: float) -> str:
-    return "the whole policy" if share > 1 - 5e-7 else f"{percent(share)} of the policy"
+    return "the whole policy" if share > 1 - ROUNDS_AWAY else f"{percent(share)} of the policy"
 
 
-def label(route: Route, option: AdviceOption) -> str:
-    """Return a few words that name an option."""
-    share = "all" if option["share"] > 1 - 5e-7 else percent(option["share"])
-    buyer = route.offer.name if route.offer else ""
-    return {
-        "keep": "Keep the policy",
-        "keep-until": f"Keep it for {duration(route.end or 0)}",
-        "sale": f"Sell {share} to {buyer}",
-        "deal": f"Take {buyer}'s offer",
-        "surrender": f"Surrender {share}" if route.cash_per_share else f"Let {share} lapse",
-        "paid-up": "Make it paid-up",
-        "accelerated": f"Accelerate {share}",
-        "both": f"Accelerate + sell to {buyer} ({share})",
-    }[route.way]
-
-
-def phrase(route: Route, option: AdviceOption) -> Phrase:
+def phrase(move: Move, option: AdviceOption) -> Phrase:
     """Return an option as it is told of many people."""
-    share, buyer = option["share"], route.offer.name if route.offer else ""
+    share, buyer = option["share"], move.offer.name if move.offer else ""
     return {
         "keep": Phrase("keep the policy"),
         "keep-until": Phrase("keep the policy for a time, and then stop paying"),
         "sale": Phrase("sell", share, f"of the policy to {buyer}"),
         "deal": Phrase(f"take {buyer}'s offer"),
-        "surrender": Phrase("surrender" if route.cash_per_share else "give up", share, "of the policy"),
+        "surrender": Phrase("surrender" if move.price else "give up", share, "of the policy"),
         "paid-up": Phrase("make the policy paid-up"),
         "accelerated": Phrase("accelerate", share, "of the policy"),
         "both": Phrase("part with", share, f"of the policy, by accelerating and then selling to {buyer}"),
-    }[route.way]
+    }[move.way]
 
 
 def terms_of(offer: Offer) -> str:
@@ -61,68 +45,62 @@ def terms_of(offer: Offer) -> str:
     return ", ".join(terms)
 
 
-def what_to_do(route: Route, option: AdviceOption, advance: Route) -> str:
-    """Return the action, as the start of a sentence. `advance` is the insurer's accelerated benefit."""
-    cash, part, buyer = money(option["proceeds"]), _part(option["share"]), route.offer.name if route.offer else ""
-    fee = after_deductions(commission=bool(route.offer and route.offer.commission), tax=bool(option["tax"]))
+def what_to_do(move: Move, option: AdviceOption) -> str:
+    """Return the action, as the start of a sentence."""
+    advance = move.first or move
+    further = percent(option["share"] - float(advance.high))
+    cash, part, buyer = money(option["proceeds"]), _part(option["share"]), move.offer.name if move.offer else ""
+    fee = after_deductions(commission=bool(move.offer and move.offer.commission), tax=bool(option["tax"]))
     return {
         "keep": "Keep the policy as it is",
-        "keep-until": f"Keep the policy for {duration(route.end or 0)}, and plan to stop paying for it then",
+        "keep-until": f"Keep the policy for {duration(move.end or 0)}, and position to stop paying for it then",
         "sale": f"Sell {part} to {buyer}, which brings you {cash} now{fee}",
         "deal": f"Take the offer from {buyer}, which brings you {cash} now{fee} and ends your premiums",
-        "surrender": f"Surrender {part} to the insurer, for {cash} now{fee}"
-        if route.cash_per_share
-        else f"Let {part} lapse",
+        "surrender": f"Surrender {part} to the insurer, for {cash} now{fee}" if move.price else f"Let {part} lapse",
         "paid-up": "Ask the insurer to make the policy paid-up, so that no more premiums are due",
         "accelerated": f"Ask the insurer for {cash} now{fee}, as an accelerated benefit in place of {part}",
         "both": (
             "Take the insurer's accelerated benefit of "
-            f"{money(advance.high * (advance.cash_per_share + advance.tax_per_share))}, and sell a "
-            f"further {percent(option['share'] - advance.high)} of the policy to {buyer}: together {cash} now{fee}"
+            f"{money(float(advance.received(advance.high)))}, and sell a "
+            f"further {further} of the policy to {buyer}: together {cash} now{fee}"
         ),
-    }[route.way]
+    }[move.way]
 
 
-def seek_offers_first(route: Route, action: str) -> str:
+def seek_offers_first(move: Move, action: str) -> str:
     """Return the action for a client who would do much better at a price that the market might pay."""
-    if route.way in ("keep", "keep-until"):
+    if move.way in ("keep", "keep-until"):
         return "Keep the policy and pay its premium for now, but ask several licensed buyers for offers at once"
     return f"Unless a buyer will offer more, {action[0].lower()}{action[1:]}"
 
 
-def is_trifling(route: Route, best: AdviceOption, keep: AdviceOption) -> bool:
+def is_trifling(move: Move, best: AdviceOption, keep: AdviceOption) -> bool:
     """Return whether the best option gives up a sliver of the policy, for next to no gain over keeping it."""
     worth, kept = best["equivalent_price"], keep["equivalent_price"]
-    is_sliver = route.low < route.high and best["share"] < 0.02 and keep["meets_needs"]
-    return is_sliver and worth is not None and kept is not None and worth - kept < 0.005 * kept
+    is_sliver = bool(move.low < move.high) and best["share"] < SLIVER and keep["meets_needs"]
+    return is_sliver and worth is not None and kept is not None and worth - kept < TRIFLING_GAIN * kept
 
 
-def keep_instead(route: Route, best: AdviceOption) -> str:
+def keep_instead(move: Move, best: AdviceOption) -> str:
     """Return the action where the best option is trifling."""
     return (
-        f"You may as well keep the policy: the best option ({in_a_sentence(route, best)}) brings only "
+        f"You may as well keep the policy: the best option ({in_a_sentence(move, best)}) brings only "
         f"{money(best['proceeds'])}, and is hardly worth arranging"
     )
 
 
-def in_a_sentence(route: Route, option: AdviceOption) -> str:
-    """Return the `label` without its capital."""
-    name = label(route, option)
-    return name[0].lower() + name[1:]
-
-
-def cover_left(route: Route, option: AdviceOption, may_lapse: bool) -> str:
+def cover_left(move: Move, option: AdviceOption, may_lapse: bool) -> str:
     """Return the end of that sentence."""
     if option["heirs_keep"] < 0.5:
         return ""
-    limit = ", but only while the premium is paid" if may_lapse or route.way == "keep-until" else ""
+    limit = ", but only while the premium is paid" if may_lapse or move.way == "keep-until" else ""
     return f"; your heirs keep {money(option['heirs_keep'])} of cover{limit}"
 
 
 def lasts(option: AdviceOption) -> str:
     """Return how long the money lasts, for a table."""
     months = option["money_lasts_months"]
-    if months is None or option["run_out_probability"] < 1e-4:
+    if months is None or option["run_out_probability"] < FOR_LIFE:
         return "For life"
     return duration(months).capitalize() if months else "Already short"
 
@@ -173,12 +151,12 @@ def how_safe(best: AdviceOption, keep: AdviceOption, lapses_if_kept: bool) -> st
 
 def why(entries: Sequence[Entry], keep: AdviceOption, has_heirs: bool) -> str:
     """Return what the choice costs the heirs, or why nothing else is better."""
-    (route, best), others = entries[0], entries[1:]
-    if route.way == "keep" and not others:
+    (move, best), others = entries[0], entries[1:]
+    if move.way == "keep" and not others:
         return "No offer and no option from the insurer was entered, so there is nothing to weigh against this."
     if not has_heirs:
         return "You have said that what you leave behind does not count, so this choice looks only to your own money."
-    if route.way != "keep":
+    if move.way != "keep":
         cost = keep["expected_estate"] - best["expected_estate"]
         if cost <= 0:
             return f"Your heirs gain too: on average they can expect {money(-cost)} more than if you changed nothing."
@@ -198,11 +176,11 @@ def why(entries: Sequence[Entry], keep: AdviceOption, has_heirs: bool) -> str:
     return f"The nearest alternative ({name}) {gain} your heirs could expect {money(cost)} less."
 
 
-def waiting(route: Route, wait: AdviceOption, best: Route) -> str:
+def waiting(move: Move, wait: AdviceOption, best: Move) -> str:
     """Return what a later sale might bring."""
     opening = "You can still sell later." if best.way == "keep" else "Waiting may be better still."
     return (
-        f"{opening} If in {duration(route.start)} {wait['option']} would still buy at the same "
+        f"{opening} If in {duration(move.start)} {wait['option']} would still buy at the same "
         f"return, you could sell {_part(wait['share'])} then, for about {money(wait['proceeds'])}, and until then "
         "your heirs would keep all of the cover. No one has made that offer, and a change in your health would move it."
     )

@@ -21,14 +21,13 @@ from problems import Combined
 from problems.actuarial.cancer import YOUNGEST_FITTED, illustrative_rates, incidence_of
 from problems.actuarial.tables import times
 from problems.combined import claim_probability, provider_profit
+from problems.thresholds import EXCESSIVE_COVER, USUAL_HOME_SHARE
 
 _COLUMNS: Columns = {
     "annuity_share": ("Annuity share", percent),
     "annuity": ("Annuity", money),
     "illness_benefit": ("Illness benefit", money),
 }
-#: Cover above this multiple of the cost is a bet on falling ill.
-_FAR_ABOVE = 3
 
 
 class SolvedCombined(SolvedDecision[Combined]):
@@ -107,9 +106,9 @@ class SolvedCombined(SolvedDecision[Combined]):
             )
         if contract.health.incidence is None and contract.age < YOUNGEST_FITTED:
             found.append(f"The built-in incidence was fitted to ages {YOUNGEST_FITTED} and over.")
-        if contract.home_share > 0.5:
+        if contract.home_share > USUAL_HOME_SHARE:
             found.append(f"The home share of {percent(contract.home_share)} is above one half, the market's usual cap.")
-        if (cover := contract.benefits(self.decision)[1]) > _FAR_ABOVE * contract.illness_cost:
+        if (cover := contract.benefits(self.decision)[1]) > EXCESSIVE_COVER * contract.illness_cost:
             found.append(
                 f"The illness cover of {money(cover)} far exceeds the cost of "
                 f"{money(contract.illness_cost)}. That is a bet on "

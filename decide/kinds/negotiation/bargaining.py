@@ -15,9 +15,9 @@ from decide.solvers.pareto import Points, efficient, trace
 from decide.solvers.search import climb, last_nonnegative
 from decide.solvers.solution import NotApplicableError, Solution
 from preferences.arrays import Array
+from preferences.tolerances import NOISE
 from problems import MultiObjectiveProblem, Negotiation
 from problems.negotiation import Parties
-from problems.objective import NOISE
 
 
 class Fallback(NamedTuple):
@@ -77,7 +77,9 @@ class Bargain:
             return f"the investor's ceiling of {parties.ceiling:,.2f} is below the floor of {parties.floor:,.2f}"
         if low > high or high == 0:
             most = (
-                max(float(parties.seller.cash_now(high, parties.ceiling)), 0.0) if deal.minimum_share <= high else 0.0
+                max(float(parties.seller.cash_now(parties.seller.selling(high, parties.ceiling))), 0.0)
+                if deal.minimum_share <= high
+                else 0.0
             )
             return f"no sale meets the seller's needs and the minimum share; the most that can be raised is {most:,.2f}"
         if self._richest.value.item() < 0:
@@ -91,7 +93,7 @@ class Bargain:
             need = f" that raises the cash needed (solve the {alone} problem for the least costly one)"
             return (
                 "there is nothing to gain: even at the investor's highest price, the seller does as well to "
-                f"{self.side.no_deal_in_words()} as by any sale{need if deal.cash_needed else ''}"
+                f"{self.side.no_deal[1]} as by any sale{need if deal.cash_needed else ''}"
             )
         return None
 

@@ -7,19 +7,28 @@ from decide.solvers import pruning
 from decide.solvers.search import climb, last_nonnegative
 from preferences.arrays import Array
 from problems.objective import RuggedObjective, ends_of
+from problems.thresholds import JUMP
+
+_JUST_BELOW = 1e-4
 
 
 def best_response(side: Side, prices: Array, within: Array | None = None) -> tuple[Array, Array]:
     """Return the seller's share at each price, and its margin over no deal, which is negative for a refusal."""
     seller = side.parties.seller
     share = side.best_at_prices(prices, ends_of((0.0, 1.0), len(prices)) if within is None else within)
-    accepts = (share > 0) & seller.meets_need(seller.cash_now(share, prices))
+    accepts = (share > 0) & seller.meets_need(seller.selling(share, prices))
     return share, np.where(accepts, side.values(share, prices) - side.no_deal_value, -np.inf)
 
 
 def posted_deal(side: Side) -> tuple[float, float]:
     """Return the share and the price that earn the investor most. The share is 0 if the seller takes no price."""
     return _Demand(side).best_deal()
+
+
+def rests_on_indifference(side: Side, share: float, price: float) -> bool:
+    """Return whether at a price just below a posted one the seller would refuse, or sell quite another share."""
+    (other,), (margin,) = best_response(side, np.array([price * (1 - _JUST_BELOW)]))
+    return bool(share > 0 and price > side.parties.floor and (margin < 0 or abs(other - share) > JUMP))
 
 
 class _Demand:

@@ -1,26 +1,28 @@
 """The seller's side of a negotiation: the paper's seller, or a household."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from decide.kinds.advice import words
-from decide.kinds.selling.client import Client, beats
-from decide.kinds.selling.ranking import Ranking
 from decide.kinds.selling.shares import best_shares
-from decide.solvers import pruning
+from decide.solvers import piecewise
 from decide.solvers.dispatch import optimise, optimise_quickly
-from decide.solvers.solution import NotApplicableError
 from preferences.arrays import Array
 from preferences.errors import InputError
-from problems.households.ledger import Plans
-from problems.households.welfare import Welfare
+from problems.moves import Move, insurers_moves
 from problems.negotiation import Parties
-from problems.objective import Objective
-from problems.tax import tax_on
+from problems.objective import AffineFlows, Objective, ends_of
+from problems.resale import Seller
+
+_WITHOUT_A_BUYER = {
+    "surrender": "surrender the policy",
+    "paid-up": "make the policy paid-up",
+    "accelerated": "take the insurer's accelerated benefit",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +43,13 @@ class Side(ABC):
 
     @property
     @abstractmethod
-    def no_deal_value(self) -> float:
-        """The value of what the seller would do with no deal."""
+    def no_deal(self) -> tuple[float, str]:
+        """The value of the best move that needs no buyer, and its words, to follow "the seller would"."""
 
-    @abstractmethod
-    def no_deal_in_words(self) -> str:
-        """Return what that is, to follow "the seller would"."""
+    @property
+    def no_deal_value(self) -> float:
+        """That value alone."""
+        return self.no_deal[0]
 
     @abstractmethod
     def in_money(self, values: ArrayLike) -> Array:
@@ -64,6 +67,11 @@ class Side(ABC):
         """
 
 
+def _amounts(seller: Seller, move: Move, shares: Array) -> Array:
+    effect = move.effect(shares)
+    return seller.amounts(effect._replace(proceeds=effect.proceeds + 0 * shares))
+
+
 class PapersSeller(Side):
     """The seller of `resale`."""
 
@@ -72,38 +80,33 @@ class PapersSeller(Side):
         return np.asarray(self.parties.seller.valuation(self.parties.seller.amounts_at(prices, shares))[0])
 
     @cached_property
-    def no_deal_value(self) -> float:
-        deal, seller, value = self.parties.deal, self.parties.seller, self.values(0.0, 0.0).item()
-        if (cash := deal.policy.surrender_value) is not None:
-            cash = cash - tax_on(deal.tax, deal.policy, cash, surrender=True)
-            value = max(value, seller.valuation(seller.layout.amounts(cash, 0, 0)).item())
-        if value == -np.inf:
+    def no_deal(self) -> tuple[float, str]:
+        """The paper's seller surrenders the whole or nothing, but may accelerate any share."""
+        deal, seller = self.parties.deal, self.parties.seller
+        found = [(self.values(0.0, 0.0).item(), "keep the policy")]
+        for way, move in insurers_moves(deal.policy, deal.tax).items():
+            after, shares = seller.after(move), (move.low if way == "accelerated" else move.high, move.high)
+            flows = AffineFlows(after.valuation, partial(_amounts, after, move))
+            found.append((piecewise.maximise(flows.objective(ends_of(shares))).value.item(), _WITHOUT_A_BUYER[way]))
+        if (best := max(found, key=itemgetter(0)))[0] == -np.inf:
             raise InputError(
                 "the seller cannot bear the premiums and has no surrender value, so has no fallback; "
                 "raise the preference's wealth, or give surrender_value",
                 "wealth",
             )
-        return float(value)
-
-    def no_deal_in_words(self) -> str:
-        return "keep the policy" if self.values(0.0, 0.0).item() >= self.no_deal_value else "surrender the policy"
+        return best
 
     def in_money(self, values: ArrayLike) -> Array:
         return self.parties.seller.preference.utility.inverse(values)
 
     def best_at_profits(self, richest: float, profits: Array) -> tuple[Array, Array]:
-        parties, solver = self.parties, "convex" if self.solver == "convex" else "piecewise"
-
-        def best_within(bracket: int | None) -> Array:
-            choice = partial(parties.sellers_choice, richest, bracket)
-            if self.is_costly and parties.deal.investor_preference is None:
-                return optimise_quickly(profits, choice, largest=True)
-            solution = optimise(profits, choice, solver)
-            return np.array([solution.largest, solution.value])
-
-        shares, values = np.array([best_within(each) for each in parties.tax_brackets()]).swapaxes(0, 1)
-        best = values.argmax(axis=0), np.arange(len(profits))
-        return np.nan_to_num(shares[best], nan=parties.share_range[1]), values[best]
+        choice = partial(self.parties.sellers_choice, richest)
+        if self.is_costly and self.parties.deal.investor_preference is None:
+            shares, values = optimise_quickly(profits, choice, largest=True)
+        else:
+            solution = optimise(profits, choice, "convex" if self.solver == "convex" else "piecewise")
+            shares, values = solution.largest, solution.value
+        return np.nan_to_num(shares, nan=self.parties.share_range[1]), values
 
     def best_at_prices(self, prices: Array, within: Array) -> Array:
         if self.is_costly:
@@ -117,72 +120,3 @@ class PapersSeller(Side):
         shares = np.nan_to_num(np.vstack([solution.lows, solution.highs]))
         profits = np.where(shares > 0, self.parties.profit(shares, shares * prices), -np.inf)
         return np.asarray(shares[profits.argmax(axis=0), np.arange(len(prices))])
-
-
-@dataclass(frozen=True, eq=False)
-class HouseholdSeller(Side):
-    """The seller of `advice`."""
-
-    def __post_init__(self) -> None:
-        if self.solver == "convex":
-            raise NotApplicableError(self.solver, "a household's budget has kinks and jumps")
-
-    @property
-    def is_costly(self) -> bool:
-        return True
-
-    @cached_property
-    def client(self) -> Client:
-        """The household, with no offer."""
-        return Client(self.parties.without_buyer())
-
-    @cached_property
-    def _welfare(self) -> Welfare:
-        return replace(self.client.welfare, risk_limit=self.client.limits.risk)
-
-    def _plans(self, share: Array, payment: Array) -> Plans:
-        seller = self.parties.seller
-        return replace(
-            self.client.budget.selling(share, seller.net(payment, share)),
-            premium=np.asarray(seller.premium_share(share)),
-        )
-
-    def values(self, share: ArrayLike, price: ArrayLike) -> Array:
-        shares, prices = (np.ravel(each) for each in np.broadcast_arrays(share, price))
-        return self._welfare.values(self._plans(shares, shares * prices))
-
-    @cached_property
-    def _no_deal(self) -> words.Entry:
-        ranking = Ranking(self.client)
-        # With no buyer, even a lapse may be the best that is left.
-        values = {choice: value for choice, value in ranking.searched if choice in ranking.listed}
-        best = max(ranking.listed, key=lambda choice: values.get(choice, -np.inf))
-        return best.route, self.client.figures([best])[0]
-
-    @cached_property
-    def no_deal_value(self) -> float:
-        value = self._no_deal[1]["value"]
-        return max(-np.inf if value is None else value, self.client.value_of_cash(np.zeros(1)).item())
-
-    def no_deal_in_words(self) -> str:
-        value = self._no_deal[1]["value"]
-        is_best = value is not None and not beats(self.no_deal_value, value)
-        return words.in_a_sentence(*self._no_deal) if is_best else "let the policy lapse"
-
-    def in_money(self, values: ArrayLike) -> Array:
-        worth = self.client.equivalent_prices(np.ravel(values)).reshape(np.shape(values))
-        return np.nan_to_num(worth, nan=-np.inf, neginf=-np.inf)
-
-    def best_at_profits(self, richest: float, profits: Array) -> tuple[Array, Array]:
-        def plans(cases: Array, shares: Array) -> Plans:
-            return self._plans(shares, self.parties.payment(shares, profits[cases]))
-
-        objective = self._welfare.objective(plans, self.parties.shares_leaving(richest, profits))
-        return pruning.maximise(objective, largest=True, quick=True)
-
-    def best_at_prices(self, prices: Array, within: Array) -> Array:
-        ends = self.parties.seller.ends(prices, within)
-        objective = self._welfare.objective(lambda cases, shares: self._plans(shares, shares * prices[cases]), ends)
-        shares, values = pruning.maximise(objective, largest=True, quick=True)
-        keeps = (self.parties.deal.cash_needed == 0) & (values < self.values(0.0, 0.0))
-        return np.where(keeps | (values == -np.inf), 0.0, shares)

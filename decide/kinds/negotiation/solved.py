@@ -8,9 +8,10 @@ import numpy as np
 from decide.kinds.kind import Phrase, Solved
 from decide.kinds.negotiation import view
 from decide.kinds.negotiation.bargaining import Bargain, EvolvedBargain
-from decide.kinds.negotiation.posting import best_response
+from decide.kinds.negotiation.household import HouseholdSeller
+from decide.kinds.negotiation.posting import best_response, rests_on_indifference
 from decide.kinds.negotiation.result import NegotiationResult
-from decide.kinds.negotiation.sides import HouseholdSeller, PapersSeller
+from decide.kinds.negotiation.sides import PapersSeller
 from decide.kinds.selling import contracts
 from decide.kinds.variations import by_model, by_prognosis, by_rate
 from decide.result import plain
@@ -40,7 +41,7 @@ class SolvedNegotiation(Solved[Negotiation]):
     def bargain(self) -> Bargain:
         """The route that was asked for."""
         solver = "piecewise" if self.how.solver == "auto" else self.how.solver
-        side = (HouseholdSeller if self.problem.household else PapersSeller)(self.parties, solver)
+        side = (HouseholdSeller.of if self.problem.household else PapersSeller)(self.parties, solver)
         return EvolvedBargain(side, self.how.seed or 0) if solver == "nsga2" else Bargain(side)
 
     @cached_property
@@ -88,8 +89,11 @@ class SolvedNegotiation(Solved[Negotiation]):
             "floor": self.parties.floor,
             "ceiling": self.parties.ceiling,
             "cheque": nash["share"] and nash["share"] * nash["price"],
-            "tax": nash["share"] and self.parties.seller.tax(nash["share"] * nash["price"], nash["share"]),
+            "tax": nash["share"] and self._tax(nash["share"], nash["price"]),
         }
+
+    def _tax(self, share: float, price: float) -> float:
+        return float(self.parties.seller.selling(share, price).tax)
 
     def _deals(self) -> dict[str, Any]:
         return {name: point.records(_KEYS)[0] for name, point in self.bargain.deals.items()}
@@ -135,34 +139,48 @@ class SolvedNegotiation(Solved[Negotiation]):
                 "Some of the seller's values have no equivalent price, "
                 "so the seller's payoff is the value itself, not money."
             )
-        if self.problem.household and self.problem.policy.accelerated_benefit:
-            found.append(
-                "These deals leave out the accelerated benefit. Solve the case as advice to see both together."
-            )
+        if self.problem.household and self.problem.policy.accelerated_benefit and self.problem.buyer_pays_all_premiums:
+            found.append("These deals leave out an acceleration before the buyer takes over the policy.")
+        if self.problem.fallback == "posted-price":
+            found += self._knife_edge()
         if self._offer:
             deal, offer = self.problem, self._offer["deal"]
             share, price = offer["share"], offer["price"]
-            meets_terms = deal.minimum_share <= share <= self.parties.seller.largest_share + 1e-12
+            seller = self.bargain.side.parties.seller
+            meets_terms = deal.minimum_share <= share <= seller.largest_share + 1e-12
             faults = {
                 f"is below the floor of {money(self.parties.floor)}": price < self.parties.floor,
                 "leaves the investor worse off than no deal": offer["investor"] < 0,
                 "leaves the seller no better off than no deal": offer["insured"] <= self.bargain.without_deal,
                 "does not meet the seller's needs or the minimum share": share > 0
-                and not (meets_terms and self.parties.seller.meets_need(self.parties.seller.cash_now(share, price))),
+                and not (meets_terms and seller.meets_need(seller.selling(share, price))),
             }
             found += [f"The offer {fault}." for fault, holds in faults.items() if holds]
-        price, commission = self.problem.offer_price, self.problem.commission
-        received = {} if price is None else {"The offer": (float(price * (1 - commission)), 0.0)}
-        return [*found, *contracts.warnings_of(self.problem, received, self.problem.household)]
+        shared = contracts.of_the_papers_seller(self.parties.seller, self.problem.offer_price, self.problem.household)
+        return [*found, *shared]
+
+    def _knife_edge(self) -> list[str]:
+        if self._no_deal or not rests_on_indifference(self.bargain.side, *self.bargain.posted_price.decisions[0]):
+            return []
+        return [
+            "The posted price rests on the seller's indifference: at a slightly lower price the seller would refuse, "
+            "or sell quite another share. A small error in the seller's figures can move that deal far."
+        ]
+
+    def _with_the_rider(self) -> list[str]:
+        side, deals = self.bargain.side, self.bargain.deals
+        if not (isinstance(side, HouseholdSeller) and deals and side.accelerates(*deals["nash"].decisions[0])):
+            return []
+        return ["Beside the fair deal, the seller also takes the whole of the insurer's accelerated benefit."]
 
     def main_table(self) -> Any:
         return self.result.front or {key: [] for key in _KEYS}
 
     def document(self) -> Document:
-        bargain, seller = self.bargain, self.parties.seller
-        tax = (lambda share, price: float(seller.tax(share * price, share))) if self.problem.tax else None
-        document = view.describe(self.result.to_dict(), bargain.without_deal, bargain.side.no_deal_in_words(), tax)
-        return document.noting(contracts.notes(self.problem))
+        bargain, tax = self.bargain, self._tax if self.problem.tax else None
+        document = view.describe(self.result.to_dict(), bargain.without_deal, bargain.side.no_deal[1], tax)
+        knife_edge = self._knife_edge() if self.problem.fallback == "no-deal" else []
+        return document.noting([*self._with_the_rider(), *knife_edge, *contracts.notes(self.problem)])
 
     def chart(self) -> Chart:
         return view.draw(self.result.to_dict(), self.bargain.without_deal).beside(

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from decide.kinds.advice.view import METHOD as ADVICE_METHOD
-from decide.kinds.resale.view import EQUIVALENT_PRICE
-from decide.kinds.resale.view import METHOD as RESALE_METHOD
+from decide.kinds.selling.contracts import EQUIVALENT_PRICE, HOUSEHOLDS_METHOD, PAPERS_METHOD
 from decide.views.canvas import (
     BLUE,
     GREEN,
@@ -24,8 +22,8 @@ from decide.views.canvas import (
 )
 from decide.views.document import Data, Document, Table, figure, in_money, money, percent
 
-METHOD = (*RESALE_METHOD[:3], "With no deal, the seller keeps or surrenders the whole policy, whichever is better.")
-WITH_HOUSEHOLD = (*ADVICE_METHOD[:3], "With no deal, the seller takes the best option that needs no buyer.")
+_NO_DEAL = "With no deal, the seller takes the best option that needs no buyer."
+METHOD, WITH_HOUSEHOLD = (*PAPERS_METHOD, _NO_DEAL), (*HOUSEHOLDS_METHOD, _NO_DEAL)
 # Hollow marks of different sizes stay visible where two deals coincide.
 _MARKS = {
     "insured_best": ("Best for the seller", "^", GREEN, 9),

@@ -51,18 +51,19 @@ class SolvedBatch(Solved[Resale]):
 
     def _needs_met(self) -> Array:
         seller = Seller(self.problem)
-        return seller.meets_need(seller.cash_now(self.result.share, self.problem.price))
+        return seller.meets_need(seller.selling(self.result.share, self.problem.price))
 
     def row(self) -> dict[str, Any]:
         return {"cases": len(self.result.share)}
 
     def own_warnings(self) -> list[str]:
-        problem, size = self.problem, len(self.result.share)
+        problem, seller, size = self.problem, Seller(self.problem), len(self.result.share)
         surrender = 0 if problem.policy.surrender_value is None else problem.policy.surrender_value
         counts = {
             "the cash needed cannot be raised, and the share raises the most that can be": ~self.result.need_met,
             "the value has no equivalent price": np.isnan(self.result.equivalent_price),
-            "the offer is below the surrender value": problem.price * (1 - problem.commission) < surrender,
+            "the offer is below the surrender value": seller.move.received(1.0, problem.price) < surrender,
+            "no share could be borne at the default wealth, so that is raised": np.asarray(seller.added_wealth) > 0,
         }
         return [
             f"In {np.broadcast_to(cases, size).sum():,} of {size:,} cases {text}."

@@ -12,9 +12,8 @@ from decide.solvers.dispatch import optimise_quickly
 from preferences.arrays import Array
 from problems import Resale
 from problems.resale import Seller
+from problems.thresholds import JUMP
 
-#: A smaller jump between two parts is no change of advice.
-_JUMP = 0.05
 #: Changes within this fraction of the benefit are told as one.
 _NEAR = 1e-4
 _KINDS = ("keep", "part", "all")
@@ -29,7 +28,9 @@ def advice_changes(problem: Resale) -> list[AdviceChange]:
     def shares_at(prices: Array) -> Array:
         if is_costly:
             return optimise_quickly(prices.ravel(), seller.objective)[0].reshape(prices.shape)  # type: ignore[no-any-return]
-        return best_shares(replace(problem, price=prices.ravel())).decision.reshape(prices.shape)
+        return best_shares(replace(problem, price=prices.ravel(), preference=seller.preference)).decision.reshape(
+            prices.shape
+        )
 
     def kinds(shares: Array) -> Array:
         # A concave utility nears the ends without reaching them; this close, they read the same.
@@ -41,18 +42,18 @@ def advice_changes(problem: Resale) -> list[AdviceChange]:
     prices = top * np.concatenate([[1e-6, 1e-4, 1e-3, 1e-2], np.arange(1, 33) / 32])[None]
     shares = shares_at(prices)
     # A steep rise shrinks as its interval is split, and a jump does not. At first a smooth move may hide part of one.
-    for least in [0.02] * 2 + [0.9 * _JUMP] * (6 if is_costly else 10):
+    for least in [0.02] * 2 + [0.9 * JUMP] * (6 if is_costly else 10):
         row, at = np.nonzero(differ(shares, least))
         if not len(row):
             return []
         prices = np.linspace(prices[row, at], prices[row, at + 1], 5, axis=1)
         shares = np.column_stack([shares[row, at], shares_at(prices[:, 1:-1]), shares[row, at + 1]])
-    row, at = np.nonzero(differ(shares, _JUMP))
+    row, at = np.nonzero(differ(shares, JUMP))
     found = np.array([(prices[row, at] + prices[row, at + 1]) / 2, shares[row, at], shares[row, at + 1]]).T
     changes: list[Any] = []
     for run in np.split(found, np.flatnonzero(np.diff(found[:, 0]) > _NEAR * top) + 1) if len(found) else []:
         ends = np.array([run[0, 1], run[-1, 2]])
-        if differ(ends, _JUMP).item():
+        if differ(ends, JUMP).item():
             price, (below, above) = run[np.abs(run[:, 2] - run[:, 1]).argmax(), 0], kinds(ends)
             changes.append(
                 {

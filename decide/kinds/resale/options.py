@@ -1,71 +1,50 @@
 """What a resale decision means in money, for a whole batch at once."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from decide.kinds.decision import equivalent
 from decide.kinds.resale.view import OPTIONS
-from decide.solvers.solution import TIE
 from decide.views.document import money
-from preferences.arrays import Array, PerCase
+from preferences.arrays import Array
+from preferences.tolerances import ROUNDING, TIE
 from problems import Resale
-from problems.actuarial.policies import accelerated_share, net_benefit, premium_this_year, premium_unit
+from problems.actuarial.policies import premium_this_year
+from problems.moves import Effect, insurers_moves
 from problems.resale import Seller
-from problems.tax import tax_on
+from problems.thresholds import FAR_BELOW
 
-#: A price below this fraction of the policy's worth is pointed out.
-_FAR_BELOW = 0.5
 Option = dict[str, Any]
 
 
-def _option(seller: Seller, cash: PerCase, tax: PerCase, premium_share: PerCase, benefit: PerCase) -> dict[str, Array]:
-    """The figures (B,) of getting `cash` less `tax`, paying a share of the premiums and leaving `benefit`."""
-    problem, policy, cash = seller.sale, seller.sale.policy, cash - tax + np.zeros(seller.cases)
-    value = seller.valuation(seller.layout.amounts(cash, premium_share * premium_unit(policy), benefit))[0]
-    whole_benefit, premiums = seller.expected(problem.discount_rate)
-    cash_now = cash - premium_share * seller.premium_today
+def _option(seller: Seller, effect: Effect) -> dict[str, Array]:
+    """The figures (B,) of a move."""
+    problem, policy = seller.sale, seller.sale.policy
+    effect = effect._replace(proceeds=effect.proceeds + np.zeros(seller.cases))
+    value, benefit = seller.valuation(seller.amounts(effect))[0], effect.heirs_keep(policy)
     figures = {
-        "cash_now": cash_now,
-        "tax": tax,
+        "cash_now": seller.cash_now(effect),
+        "tax": effect.tax,
         "heirs_keep": benefit,
-        "premium_due": premium_share * premium_this_year(policy),
-        "expected_money": cash + benefit / net_benefit(policy) * whole_benefit - premium_share * premiums,
+        "premium_due": effect.kept * premium_this_year(policy),
+        "expected_money": seller.expected_money(effect),
         "value": value,
         "equivalent_price": equivalent(seller.preference, value),
-        "meets_needs": seller.meets_need(cash_now) & (benefit >= problem.keep_at_least - 1e-12 * policy.benefit),
+        "meets_needs": seller.meets_need(effect) & (benefit >= problem.keep_at_least - ROUNDING * policy.benefit),
     }
     return {key: np.broadcast_to(figure, seller.cases) for key, figure in figures.items()}
 
 
 def options(problem: Resale, share: Array) -> list[dict[str, Option]]:
     """Return, for each case, the advised share beside every other option that it has the data for."""
-    policy, seller, benefit = problem.policy, Seller(problem), net_benefit(problem.policy)
-
-    def selling(part: PerCase) -> dict[str, Array]:
-        paid = part * problem.price
-        return _option(
-            seller,
-            paid * (1 - problem.commission),
-            seller.tax(paid, part),
-            seller.premium_share(part),
-            (1 - part) * benefit,
-        )
-
-    found = {"advised": selling(share), "keep": selling(0.0)}
-    if (cash := policy.surrender_value) is not None:
-        found["surrender"] = _option(seller, cash, tax_on(problem.tax, policy, cash, surrender=True), 0.0, 0.0)
-    if policy.paid_up_benefit is not None:
-        # The loan is repaid from the cash value first, so it grows no more.
-        repaid = Seller(replace(problem, policy=replace(policy, loan_rate=0.0))) if np.any(policy.loan) else seller
-        found["paid-up"] = _option(repaid, 0.0, 0.0, 0.0, policy.paid_up_benefit)
-    if (cash := policy.accelerated_benefit) is not None:
-        taken = accelerated_share(policy)
-        found["accelerated"] = _option(
-            seller, cash, tax_on(problem.tax, policy, cash, taken), 1 - taken, (1 - taken) * benefit
-        )
-    found["sell-all"] = selling(1.0)
+    seller, own = Seller(problem), insurers_moves(problem.policy, problem.tax)
+    found: dict[str, dict[str, Array]] = {
+        "advised": _option(seller, seller.selling(share, problem.price)),
+        "keep": _option(seller, Effect()),
+        **{move.name: _option(seller.after(move), move.effect(move.high)) for move in own.values()},
+        "sell-all": _option(seller, seller.selling(1.0, problem.price)),
+    }
     columns = {name: {key: array.tolist() for key, array in figures.items()} for name, figures in found.items()}
     return [
         {name: {key: values[case] for key, values in figures.items()} for name, figures in columns.items()}
@@ -91,7 +70,8 @@ def _beats(option: Option, other: Option) -> bool:
 def warnings_of(problem: Resale, choices: dict[str, Option]) -> list[str]:
     """Return the warnings of one case."""
     advised, surrender, found = choices["advised"], problem.policy.surrender_value, []
-    seller, received = Seller(problem), float(problem.price * (1 - problem.commission))
+    seller = Seller(problem)
+    received = float(seller.move.received(1.0, problem.price))
     if not advised["meets_needs"]:
         limit = f" while the heirs keep {money(float(problem.keep_at_least))}" if problem.keep_at_least else ""
         found.append(
@@ -123,7 +103,7 @@ def warnings_of(problem: Resale, choices: dict[str, Option]) -> list[str]:
             "The sale is forced by that, and is no sign that the price is good."
         )
     worth = choices["keep"]["expected_money"]
-    if received < _FAR_BELOW * worth:
+    if received < FAR_BELOW * worth:
         found.append(
             f"The price of {money(float(problem.price))} is far below the {money(worth)} that keeping the policy is "
             "worth in expected money. Seek other offers before selling any of it."

@@ -19,7 +19,7 @@ from decide.views.canvas import Chart
 from decide.views.document import Columns, Document, Fact, Table, figure, money, percent
 from decide.views.facts import policy_facts, preference_facts
 from problems import Resale
-from problems.actuarial.policies import premium_this_year
+from problems.actuarial.policies import as_bought, premium_this_year
 from problems.resale import Seller
 
 _COLUMNS: Columns = {
@@ -48,7 +48,7 @@ class SolvedResale(SolvedDecision[Resale]):
             "share": self.decision,
             "value": self.value,
             "equivalent_price": advised["equivalent_price"],
-            "proceeds": self.decision * Seller(self.problem).net(self.problem.price),
+            "proceeds": float(Seller(self.problem).selling(self.decision, self.problem.price).proceeds),
             **{key: advised[key] for key in ("cash_now", "heirs_keep", "premium_due")},
             "expected_money_given_up": self.choices["keep"]["expected_money"] - advised["expected_money"],
             "need_met": advised["meets_needs"],
@@ -59,7 +59,7 @@ class SolvedResale(SolvedDecision[Resale]):
     def result(self) -> ResaleResult:
         problem, ceiling = self.problem, None
         if problem.investor_rate is not None:
-            ceiling = np.subtract(*Seller(problem).expected(problem.investor_rate, to_buyer=True)).item()
+            ceiling = np.subtract(*Seller(problem).expected(as_bought(problem.policy), problem.investor_rate)).item()
         figures = self.figures(
             **self.row(),
             price=problem.price,
@@ -78,10 +78,9 @@ class SolvedResale(SolvedDecision[Resale]):
         return Phrase("sell", self.decision, "of the policy") if self.decision else Phrase("keep the policy")
 
     def own_warnings(self) -> list[str]:
-        received = {"The offer": (float(self.problem.price * (1 - self.problem.commission)), 0.0)}
         return [
             *options.warnings_of(self.problem, self.choices),
-            *contracts.warnings_of(self.problem, received),
+            *contracts.of_the_papers_seller(Seller(self.problem), float(self.problem.price)),
             *super().own_warnings(),
         ]
 
@@ -128,4 +127,4 @@ def regrets(answers: Mapping[str, SolvedResale]) -> Regrets:
     """Return what each model's share costs under the others."""
     worth: Columns = {"value": ("Value", figure), "equivalent_price": ("Equivalent price", money)}
     columns = {**_COLUMNS, "share": ("Share", percent), **worth}
-    return decision_regrets(answers, columns, "Costs are in equivalent price. " + view.EQUIVALENT_PRICE)
+    return decision_regrets(answers, columns, "Costs are in equivalent price. " + contracts.EQUIVALENT_PRICE)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from decide.kinds.selling.contracts import EQUIVALENT_PRICE, PAPERS_METHOD
 from decide.views.canvas import BLUE, GREY, SKY, Chart, draw_optima, shade_excluded
 from decide.views.document import Data, Document, Table, after_deductions, figure, in_money, money, percent, proof, ties
 
@@ -17,10 +18,6 @@ OPTIONS = {
     "accelerated": "Accelerated benefit",
     "sell-all": "Sell all",
 }
-EQUIVALENT_PRICE = (
-    "The equivalent price is what a buyer would have to pay for the whole policy to leave the seller as well off. "
-    "It can exceed the benefit, because cash now and a bequest are valued apart."
-)
 INSTEAD = {
     "surrender": "Surrender the policy to the insurer",
     "paid-up": "Make the policy paid-up",
@@ -31,9 +28,7 @@ _POINTER = (
     'To advise a real household, use problem = "advice".'
 )
 METHOD = (
-    "Premiums are paid in advance; the benefit is paid at the end of the year, or month, of death.",
-    "A share that is sold takes the same share of the benefit, and of the premiums unless the buyer pays them all.",
-    "A surrender value or paid-up benefit that is not given is the net reserve's; an insurer may offer less.",
+    *PAPERS_METHOD,
     "An accelerated benefit cuts the benefit and the premiums by the share that the insurer takes.",
 )
 

@@ -9,15 +9,29 @@ from typing_extensions import TypedDict
 from decide.views.canvas import BLUE, ORANGE
 from decide.views.document import chance, duration, in_money, money, percent
 from decide.views.facts import yearly_totals
+from preferences.utilities import wealth_of
 from problems import Advice, Household
 from problems.actuarial.policies import account_ledger, as_bought, net_benefit, steps_in_force
 from problems.cover import Cover
 from problems.legal_floors import legal_floor
-from problems.resale import Sale
+from problems.resale import Sale, Seller
+from problems.thresholds import CHARTED, SSI_LIMIT
 
 Selling: TypeAlias = Sale | Advice
-#: Savings above this end US Supplemental Security Income.
-_SSI_LIMIT = 2000
+EQUIVALENT_PRICE = (
+    "The equivalent price is what a buyer would have to pay for the whole policy to leave the seller as well off. "
+    "It can exceed the benefit, because cash now and a bequest are valued apart."
+)
+PAPERS_METHOD = (
+    "Premiums are paid in advance; the benefit is paid at the end of the year, or month, of death.",
+    "A share that is sold takes the same share of the benefit, and of the premiums unless the buyer pays them all.",
+    "A surrender value or paid-up benefit that is not given is the net reserve's; an insurer may offer less.",
+)
+HOUSEHOLDS_METHOD = (
+    "Each month, income and savings pay the premium first and then the spending. Nothing is borrowed.",
+    "If a premium cannot be paid, the cover is lost. Otherwise the heirs get the savings and the cover that is left.",
+    "Selling a share of the policy passes on that share of the benefit and of the premiums.",
+)
 
 
 class AccountFigures(TypedDict):
@@ -61,9 +75,9 @@ def warnings_of(
         yield from _floors(sale, received)
     if sale.tax is not None:
         yield _tax_assumed(sale)
-    if household is not None and household.savings < _SSI_LIMIT:
+    if household is not None and household.savings < SSI_LIMIT:
         yield (
-            f"In the US, cash from a policy counts towards the limit of ${_SSI_LIMIT:,} on savings for Supplemental "
+            f"In the US, cash from a policy counts towards the limit of ${SSI_LIMIT:,} on savings for Supplemental "
             "Security Income (SSI), and can end that and Medicaid. Ask a benefits adviser before taking any."
         )
     if (account := account_figures(sale)) and (month := account["lapses_in_months"]) is not None:
@@ -75,6 +89,18 @@ def warnings_of(
             "Keeping the policy is valued so here. "
             "The least premiums would keep it in force: leave the premium out of the case to see that."
         )
+
+
+def of_the_papers_seller(seller: Seller, price: float | None, household: Household | None = None) -> Iterator[str]:
+    """Yield those warnings for a resale or a negotiation, and say if its default wealth was raised."""
+    if household is None and seller.added_wealth:
+        yield (
+            "At the default wealth, a year's premium, this utility could bear nothing that the seller can do. So the "
+            f"wealth is taken to be {money(float(wealth_of(seller.preference.utility)))}, which bears keeping the "
+            "policy for the longest life. The answer depends on it: give preference.wealth."
+        )
+    received = {} if price is None else {"The offer": (float(seller.move.received(1.0, price)), 0.0)}
+    yield from warnings_of(seller.sale, received, household)
 
 
 def _floors(sale: Selling, received: Mapping[str, tuple[float, float]]) -> Iterator[str]:
@@ -152,7 +178,7 @@ def account_panels(sale: Selling) -> dict[str, Any]:
     """Return the panel of the account by its caption, if there is one."""
     if sale.policy.account is None:
         return {}
-    months = int(np.count_nonzero(Cover.of(sale.policy, sale.prognosis).alive >= 0.02))
+    months = int(np.count_nonzero(Cover.of(sale.policy, sale.prognosis).alive >= CHARTED))
     policies = {"Least premiums": as_bought(sale.policy)} | (
         {} if sale.policy.premium is None else {"Planned premium": sale.policy}
     )

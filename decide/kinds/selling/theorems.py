@@ -11,10 +11,11 @@ from decide.solvers.solution import Solution
 from preferences import Linear, Power, Prospect
 from preferences.arrays import Array, PerCase
 from preferences.ranking import weights_in_order
+from preferences.tolerances import NOISE
 from problems import Resale
 from problems.actuarial.policies import is_plain, premium_this_year
 from problems.actuarial.prognosis import deaths_by_step
-from problems.objective import NOISE, Objective, ends_of
+from problems.objective import Objective, ends_of
 from problems.resale import Seller
 from problems.sale_flows import present_values
 
@@ -98,7 +99,10 @@ class Theorems:
     def solve(self) -> Solution:
         """Return the optima of a batch with nothing `unmet`."""
         problem, seller = self.problem, Seller(self.problem)
-        ends, slope = ends_of(seller.bounds(problem.price), seller.cases), seller.net(problem.price) + self._p
+        ends, slope = (
+            ends_of(seller.bounds(problem.price), seller.cases),
+            seller.selling(1.0, problem.price).proceeds + self._p,
+        )
         shifted = isinstance(problem.preference.utility, Power)
         function, peak, size = self._theorem_1(slope) if shifted else self._theorem_2(slope)
         objective = Objective(function, ends, ends[:0], seller.isolated(), NOISE * size)

@@ -1,0 +1,135 @@
+"""A household as the seller. It may take the insurer's whole acceleration beside a sale."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from decide.kinds.negotiation.sides import Side
+from decide.kinds.selling.client import Client, beats
+from decide.kinds.selling.figures import in_a_sentence
+from decide.kinds.selling.ranking import Ranking
+from decide.solvers import pruning
+from decide.solvers.solution import NotApplicableError
+from preferences.arrays import Array
+from preferences.tolerances import PRECISION, ROUNDING
+from problems.households.ledger import Positions
+from problems.households.welfare import Welfare
+from problems.moves import Move, insurers_moves
+from problems.negotiation import Parties
+from problems.objective import ends_of
+
+
+@dataclass(frozen=True, eq=False)
+class HouseholdSeller(Side):
+    """The seller of `advice`. With a `rider`, `parties` ask of a sale only the cash that the rider leaves lacking."""
+
+    client: Client
+    rider: Move | None
+
+    @classmethod
+    def of(cls, parties: Parties, solver: str) -> Self:
+        """Return the seller of a negotiation that has a household."""
+        if solver == "convex":
+            raise NotApplicableError(solver, "a household's budget has kinks and jumps")
+        deal, seller, client = parties.deal, parties.seller, Client(parties.without_buyer())
+        rider = insurers_moves(deal.policy, deal.tax).get("accelerated")
+        if not (rider and rider.price and rider.brings_cash) or seller.move.takes_over:
+            return cls(parties, solver, client, None)
+        if rider.high + deal.minimum_share > seller.largest_share:
+            return cls(parties, solver, client, None)
+        brings = rider.effect(rider.high).proceeds + rider.high * seller.premium_today
+        return cls(Parties(replace(deal, cash_needed=max(deal.cash_needed - brings, 0.0))), solver, client, rider)
+
+    @property
+    def is_costly(self) -> bool:
+        return True
+
+    @cached_property
+    def _welfare(self) -> Welfare:
+        return replace(self.client.welfare, risk_limit=self.client.limits.risk)
+
+    @cached_property
+    def _alone(self) -> Parties:
+        """The terms of a sale that must raise all the cash by itself."""
+        return Parties(replace(self.parties.deal, cash_needed=self.client.advice.cash_needed))
+
+    def _positions(self, shares: Array, payments: Array, rider: Move | None = None) -> Positions:
+        sale = self.parties.seller.move
+        effect = sale.after(rider).effect(rider.high + shares, payments) if rider else sale.effect(shares, payments)
+        return self.client.budget.today(effect)
+
+    def _room_beside(self, rider: Move) -> float:
+        return float(self.parties.seller.largest_share - rider.high)
+
+    def values(self, share: ArrayLike, price: ArrayLike) -> Array:
+        return np.asarray(self._values(share, price).max(axis=0))
+
+    def accelerates(self, share: float, price: float) -> bool:
+        """Return whether the household would take the acceleration beside a deal."""
+        return bool(share and self._values(share, price).argmax())
+
+    def _values(self, share: ArrayLike, price: ArrayLike) -> Array:
+        """A row for the sale alone, and with a rider one for both."""
+        shares, prices = (np.ravel(each) for each in np.broadcast_arrays(share, price))
+        alone = self._welfare.values(self._positions(shares, shares * prices))
+        if self.rider is None:
+            return alone[None]
+        room, seller = self._room_beside(self.rider), self._alone.seller
+        fits = shares <= room + ROUNDING
+        both = self._welfare.values(self._positions(np.minimum(shares, room), shares * prices, self.rider))
+        needs_rider = fits & ~seller.meets_need(seller.selling(shares, prices * (1 + ROUNDING)))
+        return np.array([np.where(needs_rider, -np.inf, alone), np.where(fits, both, -np.inf)])
+
+    @cached_property
+    def no_deal(self) -> tuple[float, str]:
+        ranking = Ranking(self.client)
+        values = {option: value for option, value in ranking.searched if option in ranking.listed}
+        best = max(ranking.listed, key=lambda option: values.get(option, -np.inf))
+        figures = self.client.figures([best], priced=False)[0]
+        # With no buyer, even a lapse may be the best that is left.
+        lapsed = self.client.value_of_cash(np.zeros(1)).item()
+        if figures["value"] is None or beats(lapsed, figures["value"]):
+            return lapsed, "let the policy lapse"
+        return figures["value"], in_a_sentence(best.move, figures)
+
+    def in_money(self, values: ArrayLike) -> Array:
+        worth = self.client.equivalent_prices(np.ravel(values)).reshape(np.shape(values))
+        return np.nan_to_num(worth, nan=-np.inf, neginf=-np.inf)
+
+    def _best(self, payments: Callable[[Array, Array], Array], ends_on: Callable[[Parties], Array]) -> Array:
+        """The best share and its value in each case, with the acceleration or without."""
+
+        def search(ends: Array, rider: Move | None) -> Array:
+            def positions(cases: Array, shares: Array) -> Positions:
+                return self._positions(shares, payments(cases, shares), rider)
+
+            return np.array(pruning.maximise(self._welfare.objective(positions, ends), largest=True, quick=True))
+
+        if self.rider is None:
+            return search(ends_on(self.parties), None)
+        low, high = ends_on(self.parties)
+        both = search(ends_of((low, np.minimum(high, self._room_beside(self.rider)))), self.rider)
+        alone = search(ends_on(self._alone), None)
+        seller = self._alone.seller
+        paid = payments(np.arange(len(low)), alone[0]) * (1 + PRECISION)
+        is_enough = seller.meets_need(seller.move.effect(alone[0], paid))
+        alone[1] = np.where(is_enough, alone[1], -np.inf)
+        return np.where(both[1] > alone[1], both, alone)
+
+    def best_at_profits(self, richest: float, profits: Array) -> tuple[Array, Array]:
+        shares, values = self._best(
+            lambda cases, shares: self.parties.payment(shares, profits[cases]),
+            lambda parties: parties.shares_leaving(richest, profits),
+        )
+        return shares, values
+
+    def best_at_prices(self, prices: Array, within: Array) -> Array:
+        shares, values = self._best(
+            lambda cases, shares: shares * prices[cases], lambda parties: parties.seller.ends(prices, within)
+        )
+        keeps = (self.parties.deal.cash_needed == 0) & (values < self.values(0.0, 0.0))
+        return np.where(keeps | (values == -np.inf), 0.0, shares)

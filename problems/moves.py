@@ -1,0 +1,163 @@
+"""What each move does to a policy, and what it brings after commission and tax. Every kind asks here."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+
+from preferences.arrays import Array, PerCase
+from preferences.tolerances import TINY
+from problems.actuarial.policies import Policy, accelerated_share, net_benefit
+from problems.offers import Offer, quoted
+from problems.tax import Tax, before_tax, brackets, tax_on
+
+#: In a "takeover" the heirs retain the share that is not sold, and in a "deal" a sum. "both" accelerates, then sells.
+Way = Literal["keep", "keep-until", "sale", "takeover", "deal", "surrender", "paid-up", "accelerated", "both"]
+
+
+class Effect(NamedTuple):
+    """What a move brings, and the cover that it leaves."""
+
+    proceeds: PerCase = 0.0
+    tax: PerCase = 0.0
+    #: The part that the owner still holds, with that part of the premiums and of the loan. It can lapse.
+    kept: PerCase = 1.0
+    #: What a buyer keeps in force for the heirs, whatever the owner would have paid: a part of the policy, or a sum.
+    retained_share: PerCase = 0.0
+    retained_sum: PerCase = 0.0
+    #: A benefit on which nothing is due or owed.
+    paid_up: PerCase = 0.0
+
+    def heirs_keep(self, policy: Policy) -> PerCase:
+        """Return all of that cover, as it stands today."""
+        return (self.kept + self.retained_share) * net_benefit(policy) + self.retained_sum + self.paid_up
+
+
+@dataclass(frozen=True, eq=False)
+class Move:
+    """Something that can be done with any share of a policy from `low` to `high`.
+
+    Attributes
+    ----------
+    price
+        What is paid for the whole policy, before the commission.
+    start, end
+        The month of a later sale, and the month in which "keep-until" lets the policy lapse.
+    first
+        For "both", the acceleration. It is taken whole, and the move's share is the two together.
+    """
+
+    name: str
+    way: Way
+    policy: Policy
+    tax: Tax | None = None
+    price: PerCase = 0.0
+    low: PerCase = 0.0
+    high: PerCase = 1.0
+    commission: PerCase = 0.0
+    offer: Offer | None = None
+    start: int = 0
+    end: int | None = None
+    first: Self | None = None
+
+    @property
+    def takes_over(self) -> bool:
+        """Whether the buyer takes the whole policy and pays every premium, so that the whole basis counts."""
+        return self.way in ("takeover", "deal")
+
+    def effect(self, share: PerCase, payment: PerCase | None = None) -> Effect:
+        """Return the effect of taking a share, for a `payment` if not at the move's own price."""
+        if self.first:
+            advance = self.first.effect(self.first.high)
+            rest = replace(self, way="sale", first=None).effect(share - self.first.high, payment)
+            return Effect(advance.proceeds + rest.proceeds, advance.tax + rest.tax, 1 - share)
+        received = self.received(share, payment)
+        tax = tax_on(self.tax, self.policy, received, self._part_given_up(share), surrender=self.way == "surrender")
+        brings = Effect(received if self.tax is None else received - tax, tax, 1 - self._part_given_up(share))
+        if self.way == "takeover":
+            return brings._replace(retained_share=(1 - share) * self._part_given_up(share))
+        if self.way == "deal" and self.offer:
+            return brings._replace(retained_sum=self.offer.retained_benefit)
+        if self.way == "paid-up" and self.policy.paid_up_benefit is not None:
+            return Effect(kept=0.0, paid_up=self.policy.paid_up_benefit)
+        return brings
+
+    def received(self, share: PerCase, payment: PerCase | None = None) -> PerCase:
+        """Return what is paid for a share, after the commission and before the tax."""
+        if payment is None:
+            payment = quoted(self.offer) if self.offer and self.way == "deal" else share * self.price
+        return payment * (1 - self.commission)
+
+    def payment_for(self, share: PerCase, proceeds: PerCase) -> PerCase:
+        """Return what a buyer must pay for a share to bring these proceeds."""
+        return before_tax(self.tax, self.policy, proceeds, self._part_given_up(share)) / (1 - self.commission)
+
+    def bends(self, per_share: PerCase, less: PerCase = 0.0) -> list[Array]:
+        """Return the shares at which the rate of tax changes, when a buyer pays share × `per_share` − `less`."""
+        if self.tax is None or self.tax.exempt or not (self.takes_over or np.any(less)):
+            return []
+        payments = [start / (1 - self.commission) for start in brackets(self.tax, self.policy)]
+        if self.takes_over:
+            return [(payment + less) / np.maximum(per_share, 1e-100) for payment in payments]
+        return [less / np.maximum(per_share - payment, 1e-100) for payment in payments]
+
+    @property
+    def brings_cash(self) -> bool:
+        """Whether the tax leaves 0 or more, which with a loan it need not."""
+        return bool(
+            self.effect(self.high).proceeds >= (self.first.effect(self.first.high).proceeds if self.first else 0)
+        )
+
+    def after(self, acceleration: Self) -> Self:
+        """Return this sale as it follows the whole of an acceleration."""
+        low = acceleration.high + self.low
+        return replace(self, name=f"accelerated + {self.name}", way="both", low=low, first=acceleration)
+
+    def _part_given_up(self, share: PerCase) -> PerCase:
+        return 1.0 * (np.asarray(share) > 0) if self.takes_over else share
+
+
+def keeping(policy: Policy, until: int | None = None) -> Move:
+    """Return keeping the policy: for good, or until a month."""
+    way: Way = "keep" if until is None else "keep-until"
+    return Move(way, way, policy, high=0.0, end=until)
+
+
+def surrendering(policy: Policy, tax: Tax | None) -> Move:
+    """Return the surrender of any share. With no surrender value, that is a lapse."""
+    return Move(
+        "surrender", "surrender", policy, tax, 0.0 if policy.surrender_value is None else policy.surrender_value
+    )
+
+
+def selling(policy: Policy, tax: Tax | None, offer: Offer, start: int = 0) -> Move:
+    """Return the sale of any share that a buyer takes, or else the deal as it is quoted."""
+    sale = Move(
+        offer.name, "sale", policy, tax, quoted(offer), offer.minimum_share, 1.0, offer.commission, offer, start
+    )
+    if offer.cash is None:
+        return sale
+    share = 1 - offer.retained_benefit / net_benefit(policy)
+    return replace(sale, way="deal", price=offer.cash / share, low=share, high=share)
+
+
+def insurers_moves(policy: Policy, tax: Tax | None) -> dict[Way, Move]:
+    """Return what the insurer offers, as far as it is known."""
+    moves = [] if policy.surrender_value is None else [surrendering(policy, tax)]
+    if policy.paid_up_benefit is not None:
+        share = np.maximum(1 - policy.paid_up_benefit / net_benefit(policy), 0.0)
+        moves.append(Move("paid-up", "paid-up", policy, low=share, high=share))
+    if policy.accelerated_benefit is not None:
+        taken = accelerated_share(policy)
+        price = policy.accelerated_benefit / np.maximum(taken, TINY)
+        moves.append(Move("accelerated", "accelerated", policy, tax, price, high=taken))
+    return {move.way: move for move in moves}
+
+
+def moves_of(policy: Policy, tax: Tax | None, offers: list[Offer]) -> list[Move]:
+    """Return every move that there are data for, but for keeping the policy for some years only."""
+    sales, own = [selling(policy, tax, offer) for offer in offers], insurers_moves(policy, tax)
+    moves = [keeping(policy), *sales, *(move for move in own.values() if move.way != "accelerated" or move.price)]
+    if (advance := own.get("accelerated")) in moves and advance and advance.brings_cash and advance.high < 1:
+        moves += [sale.after(advance) for sale in sales if sale.way == "sale" and advance.high + sale.low <= 1]
+    return moves

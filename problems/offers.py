@@ -1,0 +1,49 @@
+"""What a buyer offers for a policy."""
+
+from dataclasses import dataclass
+
+from preferences.arrays import check_field, check_optional
+from preferences.errors import InputError, invalid
+
+_OWN_OPTIONS = ("keep", "keep-until", "surrender", "paid-up", "accelerated")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Offer:
+    """A buyer's offer, with either a `price` or `cash`.
+
+    Parameters
+    ----------
+    price
+        For the whole policy, of which any share from `minimum_share` on may be sold.
+    cash
+        A deal to take or leave: the buyer pays every premium, and the heirs keep `retained_benefit`.
+    commission
+        The broker's fraction of what the buyer pays.
+    """
+
+    name: str
+    price: float | None = None
+    minimum_share: float = 0.0
+    cash: float | None = None
+    retained_benefit: float = 0.0
+    commission: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_optional(self, "price", "cash", "retained_benefit", least=0)
+        check_field(self, "minimum_share", least=0, most=1)
+        check_field(self, "commission", least=0, below=1, hint="It is a fraction of the price")
+        name = self.name.strip().lower() if isinstance(self.name, str) else ""
+        if not name or name in _OWN_OPTIONS or name.startswith("accelerated +"):
+            raise invalid("name", f"is {self.name!r}; give the buyer's name, and not that of another option")
+        if (self.price is None) == (self.cash is None):
+            raise InputError("give either a price for the whole policy, or the cash of a deal as quoted", "price")
+        if self.cash is None and self.retained_benefit:
+            raise invalid("retained_benefit", "goes with cash, not with a price; give the cash that the buyer pays")
+        if self.price is None and self.minimum_share:
+            raise invalid("minimum_share", "goes with a price, not with cash, which is to take or leave; remove it")
+
+
+def quoted(offer: Offer) -> float:
+    """Return the price or the cash."""
+    return offer.price or offer.cash or 0.0

@@ -1,0 +1,48 @@
+"""The numbers that change what a client is told, each with its reason. They are judgements, and not results."""
+
+# Chances
+
+#: No prognosis is exact enough for a smaller chance to be worth a client's thought.
+REMOTE = 0.005
+#: What happens to one in twenty belongs in the first sentences.
+NOTABLE = 0.05
+#: A table may say that the money lasts for life when it fails this seldom.
+FOR_LIFE = 1e-4
+#: No option is built around a month that so few will see.
+UNSEEN = 1e-6
+#: A chart ends when this few are alive, or its tail would crowd out the years that matter.
+CHARTED = 0.02
+
+# Shares
+
+#: A concave utility always keeps a sliver for the heirs, so a larger share is told as the whole policy.
+NEARLY_ALL = 0.999
+#: A smaller share is hardly worth the paperwork, if it also gains less than `TRIFLING_GAIN` of the equivalent price.
+SLIVER, TRIFLING_GAIN = 0.02, 0.005
+#: A smaller jump in the best share is no change of advice.
+JUMP = 0.05
+
+# Money
+
+#: A shortfall below this fraction of a year's needs is pennies, and does not count as running out.
+NEGLIGIBLE_SHORTFALL = 1e-6
+#: Bids differ by about a tenth, so offers are worth seeking if a usual buyer could pay this many times every option.
+WELL_ABOVE = 1.15
+#: The same for a deal that has no price: its buyer's yield is this much above the usual one.
+HIGH_YIELD = 0.03
+#: No buyer would take the trouble to bid less than this fraction of the benefit.
+LEAST_BID = 0.01
+#: A better offer changes the first sentence if it would gain this fraction of its price.
+CLEAR_GAIN = 0.02
+#: A price below this fraction of the policy's worth is more than a buyer's margin can explain.
+FAR_BELOW = 0.5
+#: A family is asked for a premium only if a month's is below this fraction of the cover that it saves.
+CHEAP_RESCUE = 0.02
+#: A year's premium above this fraction of the benefit is more likely a slip than a contract.
+DOUBTFUL_PREMIUM = 0.5
+#: Illness cover above this multiple of the cost is a bet on falling ill.
+EXCESSIVE_COVER = 3
+#: Providers of reverse annuities seldom take more of a home than this.
+USUAL_HOME_SHARE = 0.5
+#: Savings above this many dollars end US Supplemental Security Income.
+SSI_LIMIT = 2000
