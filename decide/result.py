@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, dataclass_transform
 
 import numpy as np
 from typing_extensions import TypedDict
@@ -41,8 +41,13 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Answer:
+@dataclass_transform(frozen_default=True, eq_default=False)
+class _Frozen:
+    def __init_subclass__(cls) -> None:
+        dataclass(frozen=True, eq=False, repr=False)(cls)
+
+
+class Answer(_Frozen):
     """Data, words and a picture. A subclass's data are its fields, and its cached properties for what is costly."""
 
     _shown: Presentation
@@ -97,7 +102,6 @@ def keys_of(answer: type[Answer]) -> list[str]:
     return [key for key in (*(field.name for field in fields(answer)), *lazy, "warnings") if not key.startswith("_")]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Result(Answer):
     """A solved problem, as `decide.solve` returns it. Each key of `to_dict()` is also an attribute."""
 

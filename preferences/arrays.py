@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from preferences.errors import InputError, invalid
+from preferences.tolerances import ROUNDING
 
 Array: TypeAlias = NDArray[Any]
 #: One number for all cases of a batch, or an array with a number for each.
@@ -65,7 +66,7 @@ def check_optional(owner: object, *names: str, **limits: Any) -> None:
 
 def distribution(name: str, value: Any, tolerance: float = 1e-6) -> Array:
     """Return probabilities that sum to 1 along the last axis."""
-    probabilities = np.atleast_1d(checked(name, value, least=0, most=1 + 1e-12))
+    probabilities = np.atleast_1d(checked(name, value, least=0, most=1 + ROUNDING))
     totals = np.einsum("...i->...", probabilities)[..., None]
     worst = totals.flat[np.abs(totals - 1).argmax()]
     if abs(worst - 1) > tolerance:

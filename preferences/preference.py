@@ -10,6 +10,7 @@ from preferences.arrays import Array, PerCase, checked, distribution
 from preferences.batch import Batched
 from preferences.errors import InputError, invalid
 from preferences.ranking import decision_weights, rank_dependent_value
+from preferences.tolerances import ROUNDING
 from preferences.utilities import OverWealth, Utility, check_rising, is_built_in
 from preferences.weightings import NoWeighting, Weighting, check_weighting
 
@@ -45,7 +46,7 @@ class Preference(Batched):
             raise invalid("utility", f"is {self.utility!r}; give an instance of a subclass of Utility")
         if not isinstance(self.weighting, Weighting) or not isinstance(self.loss_weighting, Weighting | None):
             raise InputError("a weighting must be an instance of a subclass of Weighting")
-        if not is_built_in(self.utility) and not np.all(np.abs(self.utility(np.zeros(1))) < 1e-12):
+        if not is_built_in(self.utility) and not np.all(np.abs(self.utility(np.zeros(1))) < ROUNDING):
             raise InputError("the utility of 0 must be 0, so that no flow adds nothing; subtract u(0)")
         check_rising(self.utility, [-1e-3, 1e-3])
         for weighting in (self.weighting, self.loss_weighting):

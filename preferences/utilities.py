@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from preferences.arrays import Array, PerCase, bisect, check_field, check_optional
 from preferences.batch import Batched
 from preferences.errors import invalid
+from preferences.tolerances import PRECISION, ROUNDING
 
 
 class Utility(ABC):
@@ -24,8 +25,8 @@ class Utility(ABC):
         reach = np.full(target.shape, 230.0)  # sinh(230) is about 1e100
         with np.errstate(all="ignore"):
             amount = np.sinh(bisect(lambda z: self(np.sinh(z)) >= target, reach, -reach, 110))
-            just_below = self(amount - 1e-12 * np.abs(amount) - 1e-25)
-            too_low = ~np.isfinite(just_below) & ~np.isclose(self(amount), target, rtol=1e-9, atol=1e-12)
+            just_below = self(amount - ROUNDING * np.abs(amount) - 1e-25)
+            too_low = ~np.isfinite(just_below) & ~np.isclose(self(amount), target, rtol=PRECISION, atol=ROUNDING)
         return np.where(amount > 1e99, np.inf, np.where(too_low | (amount < -1e99), -np.inf, amount))
 
 
@@ -171,7 +172,7 @@ def check_rising(utility: Utility, amounts: ArrayLike) -> None:
     with np.errstate(all="ignore"):
         values = np.asarray(utility(probes[:, None]))[:, 0]
     probes, values = probes[np.isfinite(values)], values[np.isfinite(values)]
-    if (falls := np.diff(values) < -1e-12 * np.abs(values).max(initial=0)).any():
+    if (falls := np.diff(values) < -ROUNDING * np.abs(values).max(initial=0)).any():
         at = falls.argmax()
         raise invalid(
             "utility", f"falls between {probes[at]:.6g} and {probes[at + 1]:.6g}; more money must never be worse"

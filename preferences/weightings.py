@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from preferences.arrays import Array, PerCase, check_field, checked
 from preferences.batch import Batched
 from preferences.errors import invalid
+from preferences.tolerances import PRECISION, ROUNDING
 
 
 class Weighting(ABC):
@@ -23,7 +24,7 @@ class _BuiltIn(Weighting, Batched):
     def __call__(self, probability: ArrayLike, complement: Array | None = None) -> Array:
         if complement is not None:
             return self._weigh(np.asarray(probability), complement)
-        checked("probability", probability, least=-1e-12, most=1 + 1e-12)
+        checked("probability", probability, least=-ROUNDING, most=1 + ROUNDING)
         clipped = np.clip(np.asarray(probability, dtype=float), 0, 1)
         return self._weigh(clipped, 1 - clipped)
 
@@ -92,7 +93,7 @@ def check_weighting(weighting: Weighting) -> None:
     probes = np.linspace(0, 1, 201)
     with np.errstate(all="ignore"):
         weights = np.asarray(weighting(probes[:, None]))[:, 0]
-    if not np.allclose(weights[[0, -1]], [0, 1], rtol=0, atol=1e-9):
+    if not np.allclose(weights[[0, -1]], [0, 1], rtol=0, atol=PRECISION):
         raise invalid("weighting", f"has w(0) = {weights[0]:g} and w(1) = {weights[-1]:g}; they must be 0 and 1")
-    if not (rises := np.diff(weights) >= -1e-12).all():
+    if not (rises := np.diff(weights) >= -ROUNDING).all():
         raise invalid("weighting", f"falls after a probability of {probes[rises.argmin()]:g}; it must rise from 0 to 1")

@@ -13,6 +13,7 @@ from preferences import Preference
 from preferences.arrays import Array, PerCase, checked, distribution
 from preferences.batch import batch_size, has_arrays
 from preferences.errors import InputError
+from preferences.tolerances import PRECISION, ROUNDING
 from preferences.valuation import Discounts, Valuation
 from problems.objective import AffineFlows, Objective, ends_of, noise_of
 
@@ -147,10 +148,10 @@ def check_promises(problem: Problem) -> None:
     flows = _flows(problem, low + (high - low) * fractions)
     amounts, valuation = flows.amounts, flows.under(preference_of(problem))
     line = amounts[:, :1] + (amounts[:, 3:] - amounts[:, :1]) * fractions
-    bends = np.abs(amounts - line).max() > 1e-9 * np.abs(amounts).max()
-    if problem.affine and (bends or np.ptp(flows.probabilities, axis=1).max() > 1e-12):
+    bends = np.abs(amounts - line).max() > PRECISION * np.abs(amounts).max()
+    if problem.affine and (bends or np.ptp(flows.probabilities, axis=1).max() > ROUNDING):
         raise InputError("the problem's flows bend, or its probabilities move; remove `affine = True`")
-    if not np.allclose(valuation(amounts), replace(valuation, ranked=False)(amounts), rtol=1e-9, atol=1e-12):
+    if not np.allclose(valuation(amounts), replace(valuation, ranked=False)(amounts), rtol=PRECISION, atol=ROUNDING):
         raise InputError("the problem's scenarios do not run from best to worst; remove `ranked=True`")
 
 

@@ -10,6 +10,7 @@ from preferences import Preference
 from preferences.arrays import Array, PerCase, check_field, check_optional, whole
 from preferences.errors import InputError, invalid
 from preferences.preference import lacks_wealth, with_default_wealth
+from preferences.tolerances import ROUNDING
 from problems.actuarial.cancer import METASTATIC, WITHOUT_METASTASES, CancerModel
 from problems.actuarial.multistate import Multistate
 from problems.actuarial.policies import RATE_HINT
@@ -92,7 +93,7 @@ class Combined(Problem):
             with np.errstate(divide="ignore", invalid="ignore"):
                 crossing = at_zero / (at_zero - at_one)
             narrowed = (crossing[at_zero < 0].max(initial=low), crossing[at_one < 0].min(initial=high))
-            if (np.maximum(at_zero, at_one) < 0).any() or narrowed[0] > narrowed[1] + 1e-12:
+            if (np.maximum(at_zero, at_one) < 0).any() or narrowed[0] > narrowed[1] + ROUNDING:
                 given = f" together with {' and '.join(met)}" if met else ""
                 raise InputError(f"no split is feasible: none can meet {requirement}{given}. {mend}", name)
             if narrowed != (low, high):

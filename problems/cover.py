@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from preferences.arrays import Array
+from preferences.tolerances import TINY
 from problems.actuarial import Policy, Prognosis
 from problems.actuarial.policies import as_bought, as_paid_up, benefit_multiples, instalments, net_benefit, premium_unit
 
@@ -58,4 +59,4 @@ class Cover:
         to_come = np.append(np.cumsum(np.subtract(*self.buyers_flows(force))[::-1])[::-1], 0)
         avoidable = np.minimum.accumulate(to_come[::-1])[::-1]
         weights = self.alive[:months] * np.exp(np.arange(months) * (-force / 12))
-        return np.asarray((to_come - avoidable)[:months] / np.maximum(weights, 1e-300))
+        return np.asarray((to_come - avoidable)[:months] / np.maximum(weights, TINY))

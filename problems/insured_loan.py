@@ -8,6 +8,7 @@ import numpy as np
 
 from preferences.arrays import Array, check_field, checked, whole
 from preferences.errors import InputError, invalid
+from preferences.tolerances import NOISE
 from problems.actuarial.multistate import Multistate
 from problems.actuarial.policies import RATE_HINT
 from problems.actuarial.tables import LifeTable, rates_for_term
@@ -103,7 +104,7 @@ def covers_of(loan: InsuredLoan) -> dict[str, LoanCover]:
 
 def _priced(loan: InsuredLoan, claims: Array, stays: Array) -> LoanCover:
     uninsured = 1 - claims - stays
-    in_force = {"in force": stays, "claim": claims, "uninsured": np.where(uninsured < 1e-15, 0, uninsured)}
+    in_force = {"in force": stays, "claim": claims, "uninsured": np.where(uninsured < NOISE, 0, uninsured)}
     transitions = {"in force": in_force, "claim": {"repaid": 1.0}, "repaid": {}, "uninsured": {}}
     chain = Multistate(transitions, loan.age, loan.years)  # type: ignore[arg-type]
     payouts = chain.present_value({"claim": np.append(0, amortisation(loan)[2])}, loan.technical_rate)

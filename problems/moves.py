@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 
 from preferences.arrays import Array, PerCase
-from preferences.tolerances import TINY
+from preferences.tolerances import ROUNDING, TINY
 from problems.actuarial.policies import Policy, accelerated_share, net_benefit
 from problems.offers import Offer, quoted
 from problems.tax import Tax, before_tax, brackets, tax_on
@@ -98,8 +98,8 @@ class Move:
             return []
         payments = [start / (1 - self.commission) for start in brackets(self.tax, self.policy)]
         if self.takes_over:
-            return [(payment + less) / np.maximum(per_share, 1e-100) for payment in payments]
-        return [less / np.maximum(per_share - payment, 1e-100) for payment in payments]
+            return [(payment + less) / np.maximum(per_share, ROUNDING) for payment in payments]
+        return [less / np.maximum(per_share - payment, ROUNDING) for payment in payments]
 
     @property
     def brings_cash(self) -> bool:

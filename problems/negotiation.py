@@ -184,7 +184,7 @@ class Parties:
         def surplus(payment: Array, share: Array, profit: Array) -> Array:
             return np.asarray(np.clip(self.profit(share, payment) - profit, -1e100, 1e100))
 
-        root = find_root(surplus, ends, args=(share, profit), tolerances={"xrtol": 1e-13})
+        root = find_root(surplus, ends, args=(share, profit), tolerances={"xrtol": 10 * NOISE})
         at_an_end = np.where(surplus(ends[1], share, profit) >= 0, ends[1], ends[0])
         return np.where(root.status == 0, root.x, at_an_end)
 
@@ -227,7 +227,7 @@ class Parties:
         return (benefit, premiums) if self.deal.buyer_pays_all_premiums else (benefit - premiums, 0.0)
 
     def _affordable(self, profits: Array, share: Array) -> Array:
-        return np.asarray(self.most_profit(share) >= profits - 1e-13 * self.deal.policy.benefit)
+        return np.asarray(self.most_profit(share) >= profits - 10 * NOISE * self.deal.policy.benefit)
 
     def shares_leaving(self, richest: float, profits: Array) -> Array:
         """Return the ends of the shares at which the investor can gain each profit."""

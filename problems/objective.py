@@ -9,7 +9,7 @@ import numpy as np
 
 from preferences import Linear, Prospect
 from preferences.arrays import Array, PerCase, by_rows
-from preferences.tolerances import NOISE
+from preferences.tolerances import NOISE, TINY
 from preferences.utilities import check_rising, is_built_in, kinks_of
 from preferences.valuation import Valuation
 
@@ -93,7 +93,7 @@ class Objective:
         assert self.flows is not None
         valuation, (low, high) = self.flows.valuation, self.ends
         at_low, at_high = np.moveaxis(self.flows.amounts(self.ends), 1, 0)
-        width = np.maximum(high - low, 1e-300)
+        width = np.maximum(high - low, TINY)
         # With two units to each case, the kinks of all cases lie on one line.
         kinks = (2 * np.arange(len(low)) + np.clip((self.kinks - low) / width, 0, 1))[self.kinks > low]
         kinks.sort()

@@ -7,6 +7,7 @@ import numpy as np
 
 from preferences.arrays import Array
 from preferences.errors import InputError, invalid
+from preferences.tolerances import PRECISION
 from problems.tape import Lives, Policies
 
 MOST_POLICIES = 2000
@@ -47,7 +48,7 @@ class Pool:
                 f"{MOST_POLICIES:,} policies and {MOST_CELLS:,} for their product. Shortlist with `decide tape`",
                 "scenarios",
             )
-        if self.scenarios * (1 - self.confidence) < 10 - 1e-9:
+        if self.scenarios * (1 - self.confidence) < 10 - PRECISION:
             needed = round(10 / (1 - self.confidence))
             raise invalid("scenarios", f"is {self.scenarios}, too few for this confidence; give {needed} or more")
 
@@ -84,7 +85,7 @@ def _months_of_death(lives: Lives, common: Array, draws: Array) -> Array:
     """The month, from 1, of each uniform draw (scenarios, policies); 0 where there is no life."""
     months = np.zeros(draws.shape, dtype=int)
     for life, rows in lives.by_kind():
-        expectancy = np.clip(common * lives.months[rows], life.reach[0] * (1 + 1e-9), life.reach[1])
+        expectancy = np.clip(common * lives.months[rows], life.reach[0] * (1 + PRECISION), life.reach[1])
         months[:, rows] = life.months_of_death(life.multipliers(expectancy), -np.log1p(-draws[:, rows]))
     return months
 

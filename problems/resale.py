@@ -213,7 +213,7 @@ class Seller:
         sale = self.sale
         largest = 1 - sale.keep_at_least / net_benefit(sale.policy)
         # Rounding must not put a share of exactly `minimum_share` out of reach.
-        return np.where(np.abs(largest - sale.minimum_share) < 1e-12, sale.minimum_share, largest)
+        return np.where(np.abs(largest - sale.minimum_share) < ROUNDING, sale.minimum_share, largest)
 
     @cached_property
     def premium_today(self) -> PerCase:

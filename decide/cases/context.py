@@ -14,6 +14,7 @@ from decide.files.tables.life_tables import Folder, load_table, selection_of, se
 from preferences.errors import InputError
 from problems.actuarial import LifeTable
 from problems.actuarial.tables import cut_short, implausibility
+from problems.thresholds import NOTABLE
 
 T = TypeVar("T")
 
@@ -106,7 +107,7 @@ class Context:
     def warn_if_cut_short(self, key: str, table: LifeTable, age: int, reaching: float | None = None) -> None:
         """Warn if closing the table matters. `reaching` is the chance to reach its last age, if not its own."""
         rates = table.rates(age, age)
-        if (left := cut_short(table, age, reaching)) > 0.05:
+        if (left := cut_short(table, age, reaching)) >= NOTABLE:
             self.warnings.append(
                 f"{key} ends at age {age + len(rates) - 1}, when {left:.0%} would still be alive. They are counted "
                 "as dying within that year; a table that goes further would be more accurate."

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, TypeVar
 
@@ -19,6 +19,7 @@ from decide.views.document import Columns, in_money, percent
 from preferences import Preference
 from preferences.arrays import Array
 from preferences.errors import InputError
+from preferences.tolerances import NOISE
 from problems import Problem
 from problems.base import objective_of, preference_of
 from problems.objective import Objective
@@ -26,7 +27,6 @@ from problems.objective import Objective
 P = TypeVar("P", bound=Problem)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class OptimumResult(Result):
     """The figures of any problem with one decision."""
 
@@ -119,7 +119,7 @@ class SolvedDecision(Solved[P]):
         return []
 
     def _is_lost_in_rounding(self) -> bool:
-        below, worth = self.preference.utility.inverse(self.value * np.array([1 - 1e-13, 1]))
+        below, worth = self.preference.utility.inverse(self.value * np.array([1 - 10 * NOISE, 1]))
         return self.value > 0 and bool(np.isfinite(below)) and not worth - below < 1e-4 * below
 
     def derived(self) -> dict[str, Any]:
@@ -158,7 +158,7 @@ def decision_regrets(
             priced[0].objective,
             function=lambda decisions: -np.max([answer.regret(decisions) for answer in priced], axis=0),
             kinks=np.vstack([advice, *(answer.objective.kinks for answer in priced)]),
-            noise=1e-13 * max(abs(equivalent(answer.preference, answer.value)) for answer in priced),
+            noise=10 * NOISE * max(abs(equivalent(answer.preference, answer.value)) for answer in priced),
             ceiling=None,
             flows=None,
         )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from preferences.arrays import Array
+from preferences.tolerances import PRECISION, ROUNDING, TINY
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def efficient(points: Points) -> Points:
         return points
     ordered = points[np.lexsort((-points.first, -points.second))]
     record = np.maximum.accumulate(ordered.first)
-    better = np.append(True, ordered.first[1:] > record[:-1] + 1e-12 * np.abs(record[:-1]))
+    better = np.append(True, ordered.first[1:] > record[:-1] + ROUNDING * np.abs(record[:-1]))
     return ordered[better][::-1]
 
 
@@ -52,9 +53,9 @@ def trace(respond: Respond, levels: Array, payoffs: Array, count: int) -> Points
         return efficient(respond(levels[:1]))
     for _ in range(5):
         rise = np.diff(levels) / (levels[-1] - levels[0])
-        fall = np.abs(np.diff(payoffs)) / max(payoffs[0] - payoffs[-1], 1e-300)
+        fall = np.abs(np.diff(payoffs)) / max(payoffs[0] - payoffs[-1], TINY)
         # Levels that change nothing lie in a gap, and so does a sheer drop.
-        lengths = np.where(fall > 1e-10, np.hypot(rise, np.minimum(fall, 1000 * rise)), 1e-9 * rise)
+        lengths = np.where(fall > 1e-10, np.hypot(rise, np.minimum(fall, 1000 * rise)), PRECISION * rise)
         along = np.append(0, np.cumsum(lengths))
         chosen = np.interp(np.linspace(0, along[-1], count), along, levels)
         front = efficient(points := respond(chosen))

@@ -6,7 +6,7 @@ from decide.solvers.optima import Stretches, settle
 from decide.solvers.search import bracket_peaks, refine_peaks
 from decide.solvers.solution import Solution
 from preferences.arrays import Array, bisect
-from preferences.tolerances import TIE
+from preferences.tolerances import TIE, TINY
 from problems.objective import Objective
 
 # Slopes are infinite at some kinks, so a peak can lie very near one. In steps of the even grid:
@@ -44,7 +44,7 @@ def _grid(objective: Objective) -> tuple[Array, Array, Array]:
     lows, highs = _open_pieces(objective)
     # More scenarios mean more changes of rank, and so more peaks; a small batch can afford more still.
     total = max(min(4 * objective.terms, 128), 16, min(2048 // lows.shape[1], 1024, 2**16 // objective.terms))
-    widths = ((highs - lows) / np.maximum(np.ptp(objective.ends, axis=0), 1e-300)).max(axis=1)
+    widths = ((highs - lows) / np.maximum(np.ptp(objective.ends, axis=0), TINY)).max(axis=1)
     pieces = []
     for low, high, width in zip(lows, highs, widths, strict=True):
         steps = max(int(total * width), 4)

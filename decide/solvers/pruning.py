@@ -8,15 +8,14 @@ below the best point than the values around them are rough.
 import numpy as np
 
 from preferences.arrays import Array
+from preferences.tolerances import PRECISION, ROUNDING
 from problems.objective import RuggedObjective
 
-#: A gain below this fraction of the value is rounding.
-_NOISE = 1e-12
 #: About so many terms cost as much as the call that evaluates them.
 _WORTH_A_CALL = 6000
 #: Where a value is flat across its kinks, no bound can tell them apart; then only the likeliest are followed.
 _MOST_OPEN = 400
-_FIRST_PARTS = 16
+_FIRST_PARTS, _LATER_PARTS = 16, 4
 
 
 def maximise(
@@ -26,7 +25,7 @@ def maximise(
     only_above: float | None = None,
     width: float = 1e-10,
     quick: bool = False,
-    near_enough: float = 1e-9,
+    near_enough: float = PRECISION,
 ) -> tuple[Array, Array]:
     """Return the best decision and the value of each case; -inf where there is none.
 
@@ -36,32 +35,34 @@ def maximise(
     """
     low, high = objective.ends
     decisions, best = low.copy(), np.full(len(low), -np.inf)
-    cases = np.flatnonzero(low <= high)
-    if not len(cases):
+    feasible = np.flatnonzero(low <= high)
+    if not len(feasible):
         return decisions, best
-    ends = objective.ends[:, cases].T
-    # For each open interval: the decision, the value and the piece, at both of its ends.
-    spans = np.array([ends, *objective.function(cases.repeat(2), ends.ravel()).reshape(2, -1, 2)])
-    first_cases, at_ends = cases, spans
-    _record(decisions, best, cases, spans)
-    wide, parts = ends[:, 1] > ends[:, 0], _FIRST_PARTS
-    cases, spans = cases[wide], spans[:, wide]
+    ends = objective.ends[:, feasible].T
+    values, pieces = objective.function(feasible.repeat(2), ends.ravel()).reshape(2, -1, 2)
+    whole_ranges = np.array([ends, values, pieces])
+    _record(decisions, best, feasible, whole_ranges)
+
+    # Each open interval has its case, and in `intervals` the decision, the value and the piece at both of its ends.
+    has_width = ends[:, 1] > ends[:, 0]
+    cases, intervals, parts = feasible[has_width], whole_ranges[:, has_width], _FIRST_PARTS
     while len(cases):
-        if not quick:  # whose answer to a case must not depend on the others in the batch
+        # Few intervals are split finely, to save calls. A quick answer must not depend on the rest of its batch.
+        if not quick:
             parts = int(np.clip(_WORTH_A_CALL // (len(cases) * objective.terms), parts, 32))
-        nodes = _split(objective, cases, spans, parts)
+        nodes = _split(objective, cases, intervals, parts)
         _record(decisions, best, cases, nodes)
-        to_beat = best if only_above is None else np.full(len(best), max(best.max(), only_above))
-        to_beat = _raised(to_beat, near_enough if quick else _NOISE)
+        highest = best if only_above is None else np.full(len(best), max(best.max(), only_above))
+        to_beat = _raised(highest, near_enough if quick else ROUNDING)
         # The first nodes are too far apart to show how rough the values are; and one of a few kinks may be a spike.
         by_roughness = quick and parts < _FIRST_PARTS and objective.has_many_kinks
-        cases, spans = _still_open(objective, cases, nodes, to_beat, width, by_roughness)
-        parts = 4
+        cases, intervals = _still_open(objective, cases, nodes, to_beat, width, by_roughness)
+        parts = _LATER_PARTS
     if quick:
         _polish(objective, decisions, best)
-    for end in (0, 1) if largest else (1, 0):
-        ties = _raised(at_ends[1, :, end], _NOISE) >= best[first_cases]
-        decisions[first_cases[ties]] = at_ends[0, ties, end]
+    for end in (0, 1) if largest else (1, 0):  # the preferred end comes last, so that it wins a tie of both
+        ties = _raised(values[:, end], ROUNDING) >= best[feasible]
+        decisions[feasible[ties]] = ends[ties, end]
     return decisions, best
 
 
@@ -69,11 +70,11 @@ def _raised(values: Array, fraction: float) -> Array:
     return np.asarray(values * (1 + fraction * np.sign(values)))
 
 
-def _split(objective: RuggedObjective, cases: Array, spans: Array, parts: int) -> Array:
+def _split(objective: RuggedObjective, cases: Array, intervals: Array, parts: int) -> Array:
     """The same three rows for `parts` + 1 even nodes of each interval."""
     nodes = np.empty((3, len(cases), parts + 1))
-    nodes[..., ::parts] = spans
-    low, high = spans[0, :, :1], spans[0, :, 1:]
+    nodes[..., ::parts] = intervals
+    low, high = intervals[0, :, :1], intervals[0, :, 1:]
     nodes[0, :, 1:-1] = inner = low + (high - low) * (np.arange(1, parts) / parts)
     nodes[1:, :, 1:-1] = objective.function(cases.repeat(parts - 1), inner.ravel()).reshape(2, len(cases), -1)
     return nodes

@@ -10,6 +10,7 @@ from itertools import count
 import numpy as np
 
 from preferences.arrays import Array, PerCase
+from preferences.tolerances import NOISE, PRECISION
 
 Function = Callable[[Array], Array]
 
@@ -68,7 +69,7 @@ def climb(function: Function, nodes: Array, values: Array, shrink: float = 1e7, 
     """Return the best point of a function of flat arrays, refining every peak among its `values`."""
     index = np.arange(len(nodes))
     brackets, peaks = bracket_peaks(nodes[:, None], values[:, None], index == 0, index == index[-1])
-    noise = 1e-14 * np.abs(values[np.isfinite(values)]).max(initial=0)
+    noise = NOISE * np.abs(values[np.isfinite(values)]).max(initial=0)
     points, peaks = refine_peaks(lambda x: function(x[:, 0]), brackets, peaks, noise, per_side, shrink)
     return float(points.flat[peaks.argmax()])
 
@@ -79,7 +80,7 @@ def last_nonnegative(function: Function, nodes: Array, values: Array, *, sparing
     Each round tries an even spread, which copes with jumps, and a cluster around the secant's root, which is
     quick where the function is smooth. Where each point is costly, a `sparing` search takes fewer in more rounds.
     """
-    span, precision = abs(nodes[-1] - nodes[0]), 1e-9 if sparing else 1e-11
+    span, precision = abs(nodes[-1] - nodes[0]), PRECISION if sparing else 1e-11
     while True:
         at = int(np.flatnonzero(values >= 0).max(initial=0))
         if at == len(nodes) - 1 or values[at] <= 0:

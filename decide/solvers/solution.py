@@ -7,6 +7,7 @@ import numpy as np
 
 from preferences.arrays import Array
 from preferences.errors import UsageError
+from preferences.tolerances import PRECISION
 
 
 class NotApplicableError(UsageError):
@@ -43,7 +44,7 @@ class Solution:
         found = ~np.isnan(self.lows[:, case])
         merged: list[list[float]] = []
         for low, high in sorted(zip(self.lows[found, case].tolist(), self.highs[found, case].tolist(), strict=True)):
-            if merged and low <= merged[-1][1] + 1e-9:
+            if merged and low <= merged[-1][1] + PRECISION:
                 merged[-1][1] = max(merged[-1][1], high)
             else:
                 merged.append([low, high])

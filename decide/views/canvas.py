@@ -10,6 +10,7 @@ import numpy as np
 
 from decide.files.writing import check_target, replacing
 from preferences.errors import InputError
+from preferences.tolerances import TINY
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -180,7 +181,7 @@ def broken_line(front: Sequence[Mapping[str, Any]], x: str, y: str) -> tuple[Any
     points = np.array([[point[x], point[y]] for point in front]).reshape(-1, 2)
     if len(points) > 4:
         steps = np.abs(np.diff(points, axis=0)) / np.maximum(
-            np.ptp(points, axis=0), 1e-4 * np.abs(points).max(axis=0) + 1e-300
+            np.ptp(points, axis=0), 1e-4 * np.abs(points).max(axis=0) + TINY
         )
         lengths = np.pad(np.hypot(*steps.T), 1)
         gaps = (lengths[1:-1] > 0.05) & (lengths[1:-1] > 5 * np.maximum(lengths[:-2], lengths[2:]))

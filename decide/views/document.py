@@ -6,6 +6,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
+from preferences.tolerances import PRECISION
+
 Data: TypeAlias = Mapping[str, Any]
 #: For some keys of a row of figures, the heading and the format.
 Columns: TypeAlias = Mapping[str, tuple[str, Callable[[Any], str]]]
@@ -116,7 +118,7 @@ def chance(probability: float | None) -> str:
     """Return a probability in whole per cent, since no prognosis is more exact."""
     if probability is None:
         return UNKNOWN
-    if 0 < probability < 0.01 or 0.99 < probability < 1 - 1e-9:
+    if 0 < probability < 0.01 or 0.99 < probability < 1 - PRECISION:
         return "under 1%" if probability < 0.5 else "over 99%"
     return f"{probability:.0%}"
 

@@ -9,6 +9,7 @@ import numpy as np
 from preferences.arrays import Array, checked
 from preferences.models import MODELS
 from preferences.preference import Preference
+from preferences.tolerances import ROUNDING
 
 RANGES = {
     "curvature": (0.1, 2.0),
@@ -143,7 +144,7 @@ def _fit(model: str, fixed: dict[str, float], gambles: Sequence[Gamble], answers
         best, freedom = found.x, count - len(names)
         variance = max(2 * found.cost / freedom, _LEAST_ERROR**2)
         # The ridge turns a direction that the answers ignore into a wide interval, not a zero one.
-        covariance = variance * np.linalg.inv(found.jac.T @ found.jac + 1e-12 * np.eye(len(names)))
+        covariance = variance * np.linalg.inv(found.jac.T @ found.jac + ROUNDING * np.eye(len(names)))
         reach = student.ppf(0.975, freedom) * np.sqrt(np.diag(covariance))
         pinned = (reach < np.log(2)) & (best > low + 1e-3) & (best < high - 1e-3)
         ends = np.exp([best, np.maximum(best - reach, low), np.minimum(best + reach, high)]).T.tolist()

@@ -10,6 +10,7 @@ from preferences.estimation.likelihood import Likelihood, Local
 from preferences.estimation.population import Normals, fit_populations, quantiles, standard_draws, weighted_draws
 from preferences.estimation.scoring import most_likely, spread_starts
 from preferences.estimation.trials import Groups
+from preferences.tolerances import ROUNDING, TINY
 
 FOLDS = 5
 #: With fewer people, the scatter between them says too little of an estimate's error.
@@ -215,11 +216,11 @@ class Study:
         draws = np.vstack([own, np.repeat(strangers[:, None], people, axis=1)])
         weights = np.vstack([(1 - _DRIFT) * weights, np.full((_STRANGERS, people), _DRIFT / _STRANGERS)])
         logs = self.likelihood.of_each(judged, np.tile(np.arange(people), len(draws)), np.vstack(list(draws)))
-        logs = logs.reshape(len(draws), -1) + np.repeat(np.log(weights + 1e-300), judged.sizes, axis=1)
+        logs = logs.reshape(len(draws), -1) + np.repeat(np.log(weights + TINY), judged.sizes, axis=1)
         return np.asarray(np.logaddexp.reduce(logs, axis=0))
 
 
 def _inverse(information: Array) -> Array:
     """The ridge turns a direction that the answers ignore into a wide interval, not an error."""
-    ridge = 1e-6 + 1e-12 * np.trace(information, axis1=1, axis2=2)[:, None, None]
+    ridge = 1e-6 + ROUNDING * np.trace(information, axis1=1, axis2=2)[:, None, None]
     return np.asarray(np.linalg.inv(information + ridge * np.eye(information.shape[-1])))

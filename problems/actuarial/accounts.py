@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from preferences.arrays import Array, check_field, check_optional, checked
+from preferences.tolerances import PRECISION
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +65,7 @@ def ledger(account: Account, benefit: float, planned: tuple[float, ...], top_up:
         value += premium * keeps - account.monthly_charge
         # What the account must hold to pay for the amount at risk that it then leaves.
         lacking = cost * covered / (1 + cost) - value
-        if lacking > 1e-9 * benefit and not top_up:
+        if lacking > PRECISION * benefit and not top_up:
             break
         if lacking > 0:
             value, premium = value + lacking, premium + top_up * lacking / keeps

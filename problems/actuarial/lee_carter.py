@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from preferences.arrays import Array, checked
 from preferences.errors import InputError
+from preferences.tolerances import ROUNDING, TINY
 
 # Twice the gain in log-likelihood that a Newton step still promises.
 _TOLERANCE = 1e-10
@@ -174,20 +175,20 @@ def _maximise(deaths: Array, exposure: Array, period: Array, iterations: int) ->
 
     def fitted(b: Array, k: Array) -> tuple[Array, Array]:
         shape = exposure * np.exp(np.outer(b, k))
-        sums = np.maximum(shape @ member, 1e-300)
+        sums = np.maximum(shape @ member, TINY)
         return shape * (totals / sums)[:, period], sums
 
     b, k, converged = trending / 1.0, np.zeros(len(period)), False
     expected = fitted(b, k)[0]
     for _ in range(iterations):
-        k_score, k_information = b @ (deaths - expected), b**2 @ expected + 1e-300
+        k_score, k_information = b @ (deaths - expected), b**2 @ expected + TINY
         limit = 1 / np.abs(b).max()  # no step moves a log rate by more than 1
         k = k + np.clip(k_score / k_information, -limit, limit)
         k -= (k @ member / member.sum(axis=0))[period]
         expected = fitted(b, k)[0]
         moments = expected @ (member * k[:, None])
         b_score = (deaths - expected) @ k * trending
-        b_information = np.maximum(expected @ k**2 - (moments**2 / np.maximum(totals, 1e-300)).sum(axis=1), 1e-12)
+        b_information = np.maximum(expected @ k**2 - (moments**2 / np.maximum(totals, TINY)).sum(axis=1), ROUNDING)
         limit = 1 / max(np.abs(k).max(), 1e-6)
         b = b + np.clip(b_score / b_information, -limit, limit)
         expected, sums = fitted(b, k)

@@ -9,6 +9,7 @@ import numpy as np
 
 from preferences.arrays import Array, PerCase, bisect
 from preferences.errors import InputError, invalid
+from preferences.tolerances import TINY
 
 Statistic = Literal["mean", "median"]
 Scaling = Literal["force", "q"]
@@ -52,7 +53,7 @@ def months_in_year(force: Array) -> Array:
 
 def months_to_death(hazards: Array, reached: PerCase) -> Array:
     """Return the time in months at which each row has accumulated the hazard `reached`, (rows, 1)."""
-    years = np.clip((reached - earlier(hazards)) / np.maximum(hazards, 1e-300), 0, 1)
+    years = np.clip((reached - earlier(hazards)) / np.maximum(hazards, TINY), 0, 1)
     return np.asarray(12 * years.sum(axis=-1))
 
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from preferences.arrays import Array, checked, whole
 from preferences.errors import InputError
+from preferences.tolerances import NOISE, PRECISION
 
 MOST_HISTORIES = 100_000
 
@@ -32,7 +33,7 @@ class Multistate:
                     raise InputError(f"from '{state}' to '{target}': give one probability, or {self.years}")
                 self._matrices[:, row, self._index(target)] = chances
         totals = self._matrices.sum(axis=2)
-        if (wrong := (np.abs(totals - 1) > 1e-9) | (self._matrices < -1e-15).any(axis=2)).any():
+        if (wrong := (np.abs(totals - 1) > PRECISION) | (self._matrices < -NOISE).any(axis=2)).any():
             year, row = np.argwhere(wrong)[0]
             raise InputError(
                 f"the probabilities of leaving state '{self.states[row]}' at age {age + year} sum to "

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from preferences.arrays import Array
+from preferences.tolerances import NOISE
 from problems.moves import Effect
 
 
@@ -112,7 +113,7 @@ class Ledger:
         return self._cover_ends(positions, self._pay(positions)[0]) if self.can_lapse else positions.end
 
     def _cover_ends(self, positions: Positions, left: Array) -> Array:
-        return np.asarray(np.minimum(positions.end, self.first_month(left < -1e-14 * self.needs - self.spending)))
+        return np.asarray(np.minimum(positions.end, self.first_month(left < -NOISE * self.needs - self.spending)))
 
     def _pay(self, positions: Positions) -> tuple[Array, Array]:
         """What each month leaves, which is below 0 by its shortfall, and the savings at its end."""

@@ -92,7 +92,7 @@ class Welfare:
             hardships[short] = self._utility(-wealth * np.minimum((paths.shortfall / ledger.needs)[short], 1))
         ruled_out = ~np.isfinite(hardships.sum(axis=1) + bequests[:, -1])
         if self.risk_limit < 1:
-            ruled_out |= budget.cover.alive[budget.money_lasts(ledger, paths)] > self.risk_limit * (1 + 1e-12)
+            ruled_out |= budget.cover.alive[budget.money_lasts(ledger, paths)] > self.risk_limit * (1 + ROUNDING)
         bequests[ruled_out] = hardships[ruled_out] = 0
         return np.where(ruled_out, -np.inf, self._weighted(ledger, bequests, hardships))
 

@@ -16,6 +16,7 @@ from decide.solvers import pruning
 from decide.views.canvas import Chart, line_style, literal
 from decide.views.document import figure, in_money, money, spoken
 from preferences.arrays import Array
+from preferences.tolerances import HAIR
 from problems.households.options import Option
 
 _MEASURE = "A cost is the cash for the whole policy that the person would give up by following the other advice."
@@ -86,7 +87,7 @@ def _compromise(answers: Sequence[SolvedAdvice]) -> Option:
         return least_gain([objective.ceiling(*intervals) for objective in objectives])
 
     together = replace(objectives[0], function=function, ceiling=ceiling)
-    shares, gains = pruning.maximise(together, only_above=-np.inf, width=1e-7)
+    shares, gains = pruning.maximise(together, only_above=-np.inf, width=HAIR)
     at = int(gains.argmax())
     return Option(moves[at], shares[at].item()) if gains[at] > -np.inf else ranking.listed[0]
 

@@ -1,7 +1,6 @@
 """The figures of a piece of advice."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 
 from decide.kinds.selling.contracts import AccountFigures
@@ -9,7 +8,6 @@ from decide.kinds.selling.figures import AdviceOption
 from decide.result import PriceRange, Result
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class AdviceResult(Result):
     """What to do, beside everything else that could be done."""
 

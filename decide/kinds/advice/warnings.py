@@ -8,6 +8,7 @@ from decide.kinds.selling.client import Client, beats
 from decide.kinds.selling.figures import label
 from decide.kinds.selling.ranking import Ranking
 from decide.views.document import chance, duration, money, percent
+from preferences.tolerances import PRECISION
 from preferences.utilities import OverWealth
 from problems.moves import moves_of, selling
 from problems.offers import quoted
@@ -30,7 +31,7 @@ def warnings_of(ranking: Ranking, entries: Sequence[Entry]) -> list[str]:
 def _unmet_limits(ranking: Ranking) -> Iterator[str]:
     asked, met = ranking.client.limits, ranking.limits
     while_keeping = f" while the heirs keep {money(asked.keep_at_least)}" if asked.keep_at_least else ""
-    if met.cash_needed < asked.cash_needed * (1 - 1e-9):
+    if met.cash_needed < asked.cash_needed * (1 - PRECISION):
         yield (
             f"No option brings the {money(asked.cash_needed)} that you need{while_keeping}. "
             f"The most that can be raised is {money(met.cash_needed)}, and this advice comes nearest."

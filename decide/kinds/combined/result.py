@@ -1,7 +1,6 @@
 """The figures of a reverse annuity with illness cover."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 
 from typing_extensions import TypedDict
@@ -25,7 +24,6 @@ class Split(TypedDict):
     provider_profit: float
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class CombinedResult(OptimumResult):
     """The split, and what it pays."""
 

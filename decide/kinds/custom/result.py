@@ -1,6 +1,5 @@
 """The figures of a user's own problem."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from decide.kinds.decision import OptimumResult
@@ -8,7 +7,6 @@ from decide.result import Result
 from preferences.arrays import Array
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class DecisionResult(OptimumResult):
     """The best decision. It is also an attribute under the name that the problem gives it."""
 
@@ -26,7 +24,6 @@ class DecisionResult(OptimumResult):
         return {"problem": self.problem, self._decision_name: self.decision} | super().to_dict()
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class FrontResult(Result):
     """The `decisions` (points, d) and `objectives` (points, m) of the front that NSGA-II found."""
 

@@ -1,7 +1,5 @@
 """The figures of a death bond."""
 
-from dataclasses import dataclass
-
 from typing_extensions import TypedDict
 
 from decide.result import Result
@@ -9,7 +7,6 @@ from decide.result import Result
 Return = TypedDict("Return", {"year": float, "probability": float, "return": float})
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class DeathBondResult(Result):
     """The price, and the distribution of the return. Returns are totals beyond the investor's own rate."""
 

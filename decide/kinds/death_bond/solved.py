@@ -12,6 +12,7 @@ from decide.kinds.variations import by_prognosis, by_rate
 from decide.result import plain
 from decide.views.document import Columns, Fact, Table, money, percent
 from preferences.arrays import Array
+from preferences.tolerances import ROUNDING
 from problems import DeathBond
 from problems.death_bond import prognosis_of, returns_at
 
@@ -39,7 +40,7 @@ class SolvedDeathBond(Solved[DeathBond]):
         return {
             "expected_return": mean,
             "return_sd": np.sqrt(chances @ (returns - mean) ** 2),
-            "loss_probability": chances[returns < -1e-12].sum(),
+            "loss_probability": chances[returns < -ROUNDING].sum(),
             "price": bond.contract.reserve(bond.age),
             "paid_up_benefit": bond.contract.paid_up_benefit(bond.age),
         }

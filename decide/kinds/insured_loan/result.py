@@ -1,7 +1,5 @@
 """The figures of an insured loan."""
 
-from dataclasses import dataclass
-
 from typing_extensions import TypedDict
 
 from decide.result import Result
@@ -29,7 +27,6 @@ class LoanYear(TypedDict):
     payout: float
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class InsuredLoanResult(Result):
     """The premium of each cover, and the schedule of the chosen one."""
 

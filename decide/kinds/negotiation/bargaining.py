@@ -15,7 +15,7 @@ from decide.solvers.pareto import Points, efficient, trace
 from decide.solvers.search import climb, last_nonnegative
 from decide.solvers.solution import NotApplicableError, Solution
 from preferences.arrays import Array
-from preferences.tolerances import NOISE
+from preferences.tolerances import HAIR, NOISE, TINY
 from problems import MultiObjectiveProblem, Negotiation
 from problems.negotiation import Parties
 
@@ -129,7 +129,7 @@ class Bargain:
     def respond(self, profits: Array) -> Points:
         """Return the seller's best deal that leaves the investor each profit."""
         parties, (share, payment, value) = self.parties, self._best(profits)
-        price = np.clip(payment / np.maximum(share, 1e-300), parties.floor, parties.ceiling)
+        price = np.clip(payment / np.maximum(share, TINY), parties.floor, parties.ceiling)
         if self.deal.investor_preference is not None:  # at the ceiling, such an investor may gain more
             profits = np.maximum(parties.profit(share, payment), profits)
         return Points(np.column_stack([share, price]), self.payoff(value), profits)
@@ -149,7 +149,7 @@ class Bargain:
             return Points(np.empty((0, 2)), np.empty(0), np.empty(0))
         profits, values = self._sample
         least, most = self.fallback.investor, self.most_profit(self.fallback.value)
-        if least and most - least < 1e-7 * self.deal.policy.benefit:  # the posted price is efficient already
+        if least and most - least < HAIR * self.deal.policy.benefit:  # the posted price is efficient already
             return self.posted_price
         inside = (profits > least) & (profits < most)
         first = self._best(np.array([least]))[2] if least else values[:1]

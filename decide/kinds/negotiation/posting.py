@@ -6,6 +6,7 @@ from decide.kinds.negotiation.sides import Side
 from decide.solvers import pruning
 from decide.solvers.search import climb, last_nonnegative
 from preferences.arrays import Array
+from preferences.tolerances import PRECISION, TINY
 from problems.objective import RuggedObjective, ends_of
 from problems.thresholds import JUMP
 
@@ -66,7 +67,7 @@ class _Demand:
             return np.array([self._profits(prices, self._known_shares(prices)), prices])
 
         objective = RuggedObjective(profits, self._ceilings, ends_of((parties.floor, parties.ceiling)), terms=1)
-        return float(pruning.maximise(objective, quick=True, width=1e-9 * parties.ceiling, near_enough=1e-8)[0][0])
+        return float(pruning.maximise(objective, quick=True, width=PRECISION * parties.ceiling, near_enough=1e-8)[0][0])
 
     def _profits(self, prices: Array, within: Array | None = None) -> Array:
         share, margin = best_response(self._side, prices, within)
@@ -80,7 +81,7 @@ class _Demand:
 
     def _shares_between(self, lows: Array, highs: Array) -> Array:
         at_low, at_high = (np.array([self._sold[price] for price in ends.tolist()]) for ends in (lows, highs))
-        rise = highs / np.maximum(lows, 1e-9 * highs + 1e-300)
+        rise = highs / np.maximum(lows, PRECISION * highs + TINY)
         return np.array([np.minimum(at_low / rise, at_high), np.maximum(at_low, at_high * rise)])
 
     def _known_shares(self, prices: Array) -> Array | None:

@@ -1,7 +1,6 @@
 """The figures of a negotiation."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 
 from typing_extensions import TypedDict
@@ -60,7 +59,6 @@ class InvestorFigures(TypedDict):
     profit_range: list[float] | None
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class NegotiationResult(Result):
     """The front, the named deals, and where an offer stands."""
 

@@ -18,6 +18,7 @@ from decide.result import plain
 from decide.views.canvas import Chart
 from decide.views.document import Columns, Document, Fact, Table, money, percent
 from decide.views.facts import household_facts, policy_facts, preference_facts
+from preferences.tolerances import HAIR, ROUNDING
 from problems import Negotiation
 from problems.negotiation import Parties
 
@@ -73,7 +74,7 @@ class SolvedNegotiation(Solved[Negotiation]):
             bargain.most_profit(max(value, bargain.fallback.value)),
         )
         ends = bargain.respond(np.array([least, (least + most) / 2]))
-        better = most - least > 1e-7 * deal.policy.benefit and ends.first[1] > offer.first[0]
+        better = most - least > HAIR * deal.policy.benefit and ends.first[1] > offer.first[0]
         placed["left_on_table"] = {
             "insured": (ends.first[0] - offer.first[0]) * better,
             "investor": (most - profit) * better,
@@ -147,7 +148,7 @@ class SolvedNegotiation(Solved[Negotiation]):
             deal, offer = self.problem, self._offer["deal"]
             share, price = offer["share"], offer["price"]
             seller = self.bargain.side.parties.seller
-            meets_terms = deal.minimum_share <= share <= seller.largest_share + 1e-12
+            meets_terms = deal.minimum_share <= share <= seller.largest_share + ROUNDING
             faults = {
                 f"is below the floor of {money(self.parties.floor)}": price < self.parties.floor,
                 "leaves the investor worse off than no deal": offer["investor"] < 0,

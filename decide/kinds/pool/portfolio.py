@@ -6,6 +6,7 @@ import numpy as np
 
 from preferences.arrays import Array
 from preferences.errors import InputError
+from preferences.tolerances import PRECISION
 from problems.pool import Pool, conditional_value_at_risk
 
 
@@ -17,14 +18,14 @@ def efficient_shares(pool: Pool, profits: Array) -> Array:
     programs = _Programs(profits / price, largest * price / scale, pool.confidence)
 
     def shares(spent: Array) -> Array:
-        spent = np.where(spent < 1e-9, 0, spent)
+        spent = np.where(spent < PRECISION, 0, spent)
         return np.asarray(np.minimum(spent / max(spent.sum(), 1) * scale / price, largest))
 
     boldest = programs.boldest()
     safest = programs.safest(0.0, boldest)
     least, most = programs.mean @ safest, programs.mean @ boldest
     risks = [conditional_value_at_risk(programs.returns @ spent, pool.confidence) for spent in (safest, boldest)]
-    if most - least < 1e-9 or risks[1] - risks[0] < 1e-9:
+    if most - least < PRECISION or risks[1] - risks[0] < PRECISION:
         return np.array([shares(boldest if most > least else safest)])
     front = [boldest]
     for wanted in np.linspace(most, least, pool.points)[1:-1]:
@@ -92,7 +93,11 @@ class _Programs:
             A_eq=(np.arange(len(costs)) < len(rows))[None] * 1.0,
             b_eq=[1 - np.count_nonzero(inside) / self.tail],
             bounds=[(0, 1 / self.tail)] * len(rows) + [(0, None)] * (count + 2),
-            options={"presolve": False, "primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9},
+            options={
+                "presolve": False,
+                "primal_feasibility_tolerance": PRECISION,
+                "dual_feasibility_tolerance": PRECISION,
+            },
         )
         if found.status:
             raise InputError(f"the pool's linear program has no optimum: {found.message}")

@@ -1,7 +1,5 @@
 """The figures of a pool."""
 
-from dataclasses import dataclass
-
 from typing_extensions import TypedDict
 
 from decide.result import Result
@@ -23,7 +21,6 @@ class Portfolio(PoolRisk):
     shares: list[float]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class PoolResult(Result):
     """Efficient portfolios, from the safest to the most profitable."""
 

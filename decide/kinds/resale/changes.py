@@ -10,6 +10,7 @@ from decide.kinds.selling.shares import best_shares
 from decide.kinds.selling.theorems import obstacle
 from decide.solvers.dispatch import optimise_quickly
 from preferences.arrays import Array
+from preferences.tolerances import HAIR
 from problems import Resale
 from problems.resale import Seller
 from problems.thresholds import JUMP
@@ -34,7 +35,7 @@ def advice_changes(problem: Resale) -> list[AdviceChange]:
 
     def kinds(shares: Array) -> Array:
         # A concave utility nears the ends without reaching them; this close, they read the same.
-        return np.where(shares < 1e-7, 0, np.where(shares > largest - 1e-7, 2, 1))
+        return np.where(shares < HAIR, 0, np.where(shares > largest - HAIR, 2, 1))
 
     def differ(shares: Array, by: float) -> Array:
         return np.asarray((np.diff(kinds(shares)) != 0) | (np.abs(np.diff(shares)) > by))

@@ -1,7 +1,6 @@
 """The figures of a resale."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 
 from typing_extensions import TypedDict
@@ -37,7 +36,6 @@ class AdviceChange(TypedDict):
     share_above: float
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class ResaleResult(OptimumResult):
     """The share to sell, beside the other options."""
 
@@ -70,7 +68,6 @@ class ResaleResult(OptimumResult):
         return self._find_changes()
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class ResaleBatchResult(Result):
     """The same for a `Resale` that was given arrays. Each attribute has an entry for each case."""
 

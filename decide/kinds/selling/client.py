@@ -12,7 +12,7 @@ from decide.result import plain
 from decide.solvers import pruning
 from decide.solvers.search import first_reaching, last_nonnegative
 from preferences.arrays import Array
-from preferences.tolerances import ROUNDING, TIE_OF_OPTIONS
+from preferences.tolerances import PRECISION, ROUNDING, TIE_OF_OPTIONS
 from problems import Advice
 from problems.actuarial.policies import as_bought, premium_this_year
 from problems.cover import Cover
@@ -167,9 +167,9 @@ class Client:
         values, (lasts, cover_ends, estates) = self.welfare.values(positions), budget.outlook(positions)
         risks, heirs_keep = budget.cover.alive[lasts.astype(int)], self.heirs_keep(positions)
         meets_needs = (
-            (heirs_keep * (positions.end == budget.months) >= limits.keep_at_least * (1 - 1e-9))
-            & ((self.cash_today(positions) >= limits.cash_needed * (1 - 1e-9)) | (limits.cash_needed == 0))
-            & (risks <= limits.risk * (1 + 1e-12))
+            (heirs_keep * (positions.end == budget.months) >= limits.keep_at_least * (1 - PRECISION))
+            & ((self.cash_today(positions) >= limits.cash_needed * (1 - PRECISION)) | (limits.cash_needed == 0))
+            & (risks <= limits.risk * (1 + ROUNDING))
         )
         columns: dict[str, Any] = {
             "option": [move.name for move, _ in choices],

@@ -9,6 +9,7 @@ from typing_extensions import TypedDict
 from decide.views.canvas import BLUE, ORANGE
 from decide.views.document import chance, duration, in_money, money, percent
 from decide.views.facts import yearly_totals
+from preferences.tolerances import ROUNDING
 from preferences.utilities import wealth_of
 from problems import Advice, Household
 from problems.actuarial.policies import account_ledger, as_bought, net_benefit, steps_in_force
@@ -112,7 +113,7 @@ def _floors(sale: Selling, received: Mapping[str, tuple[float, float]]) -> Itera
         )
         return
     for name, (cash, retained) in received.items():
-        if cash < (least := floor.fraction * (float(net_benefit(sale.policy)) - retained)) * (1 - 1e-12):
+        if cash < (least := floor.fraction * (float(net_benefit(sale.policy)) - retained)) * (1 - ROUNDING):
             yield (
                 f"{name} leaves {money(cash)}, below the floor of {money(least)} that {floor.state} sets for a "
                 f"terminally ill seller ({floor.citation}). This is not legal advice."

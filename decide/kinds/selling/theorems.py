@@ -11,7 +11,7 @@ from decide.solvers.solution import Solution
 from preferences import Linear, Power, Prospect
 from preferences.arrays import Array, PerCase
 from preferences.ranking import weights_in_order
-from preferences.tolerances import NOISE
+from preferences.tolerances import NOISE, TINY
 from problems import Resale
 from problems.actuarial.policies import is_plain, premium_this_year
 from problems.actuarial.prognosis import deaths_by_step
@@ -111,7 +111,7 @@ class Theorems:
             # Left of the kink the only stationary point, α₁, is a minimum, so the low end stands for that piece.
             points = np.clip(peak, *ends)[None] if shifted else np.array([ends[0], np.clip(peak, *ends)])
             return settle(objective, "closed-form", points, function(points), None)
-        kink = np.clip(np.where(self._shape[1] == 1, 0, self._p / np.maximum(slope, 1e-300)), *ends)
+        kink = np.clip(np.where(self._shape[1] == 1, 0, self._p / np.maximum(slope, TINY)), *ends)
         points = np.array([ends[0], np.where(linear, kink, np.clip(peak, *ends)), ends[1]])
         values = function(points)
         pieces = level_pieces(objective, points, np.where(linear, values, -np.inf))
@@ -120,8 +120,8 @@ class Theorems:
     def _odds(self, numerator: PerCase, denominator: PerCase) -> Array:
         """(numerator / denominator)^(1/(1−β)), which may be 0 or inf but never NaN."""
         with np.errstate(all="ignore"):
-            ratio = numerator / np.maximum(denominator, 1e-300)
-            return np.asarray(ratio ** (1 / np.maximum(1 - self._shape[0], 1e-300)))
+            ratio = numerator / np.maximum(denominator, TINY)
+            return np.asarray(ratio ** (1 / np.maximum(1 - self._shape[0], TINY)))
 
     def _theorem_1(self, slope: PerCase) -> Formula:
         (a_p, a_c), beta, c, p = self._a_p_and_a_c, self._shape[0], self.problem.policy.benefit, self._p
@@ -143,5 +143,5 @@ class Theorems:
 
         # At the peak α₂, the cash now is this many times the share that is kept.
         cash_per_kept = self._odds(slope, b)
-        kept = (slope - p) / np.maximum(slope + cash_per_kept, 1e-300)
+        kept = (slope - p) / np.maximum(slope + cash_per_kept, TINY)
         return value, np.where(slope > 0, 1 - kept, 0.0), a_c * gain + loss

@@ -29,7 +29,6 @@ class AdviceGroup(TypedDict):
     high: float | None
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class PeopleComparison(Answer):
     """What `decide.compare` returns for `people`."""
 

@@ -24,7 +24,6 @@ from preferences.batch import has_arrays
 from preferences.errors import InputError, plugin_refusals
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Answer):
     """What `decide.compare` returns."""
 

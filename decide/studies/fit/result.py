@@ -1,7 +1,5 @@
 """The figures of a fit."""
 
-from dataclasses import dataclass
-
 from typing_extensions import TypedDict
 
 from decide.result import Answer
@@ -51,7 +49,6 @@ class ModelFit(TypedDict):
     untold: list[str]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class FitResult(Answer):
     """What `decide.fit` returns."""
 
