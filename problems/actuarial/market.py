@@ -13,15 +13,7 @@ from typing import Any
 import numpy as np
 
 from preferences.arrays import Array, PerCase
-from problems.actuarial.multipliers import (
-    CERTAIN,
-    LARGEST,
-    SMALLEST,
-    Statistic,
-    earlier,
-    hazards_of,
-    life_expectancy,
-)
+from problems.actuarial.multipliers import CERTAIN, LARGEST, SMALLEST, Statistic, earlier, hazards_of, life_expectancy
 from problems.actuarial.soa import soa_table
 from problems.actuarial.tables import LifeTable
 

@@ -132,11 +132,7 @@ class SolvedAdvice(Solved[Advice]):
                 action += words.cover_left(move, best, may_lapse(best))
             if words.is_trifling(move, best, keep) and not self._at_a_fair_price:
                 action = words.keep_instead(move, best)
-            return [
-                f"{action}.",
-                words.how_safe(best, keep, may_lapse(keep)),
-                words.why(self.told, keep, has_heirs),
-            ]
+            return [f"{action}.", words.how_safe(best, keep, may_lapse(keep)), words.why(self.told, keep, has_heirs)]
 
     def main_table(self) -> Any:
         return self.result.options

@@ -3,26 +3,9 @@
 from typing import Any, Literal
 
 from decide.cases.context import Context
-from decide.cases.fields import (
-    Age,
-    Amount,
-    Fraction,
-    Margin,
-    Positive,
-    Rate,
-    Section,
-    Series,
-    Word,
-    Years,
-)
+from decide.cases.fields import Age, Amount, Fraction, Margin, Positive, Rate, Section, Series, Word, Years
 from decide.cases.preferences import build_preference
-from decide.cases.sections import (
-    AnyCase,
-    Person,
-    PreferenceSection,
-    Rates,
-    Table,
-)
+from decide.cases.sections import AnyCase, Person, PreferenceSection, Rates, Table
 from problems import Combined
 from problems.actuarial import CancerModel
 

@@ -6,13 +6,7 @@ from decide.cases.context import Context
 from decide.cases.fields import Word
 from decide.cases.policies import build_contract
 from decide.cases.prognoses import build_prognosis
-from decide.cases.sections import (
-    AnyCase,
-    ContractSection,
-    Investor,
-    Person,
-    PrognosisSection,
-)
+from decide.cases.sections import AnyCase, ContractSection, Investor, Person, PrognosisSection
 from problems import DeathBond
 
 

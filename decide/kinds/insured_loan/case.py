@@ -3,19 +3,8 @@
 from typing import Any, Literal
 
 from decide.cases.context import Context
-from decide.cases.fields import (
-    Positive,
-    Rate,
-    Section,
-    Series,
-    Word,
-    Years,
-)
-from decide.cases.sections import (
-    AnyCase,
-    Person,
-    Rates,
-)
+from decide.cases.fields import Positive, Rate, Section, Series, Word, Years
+from decide.cases.sections import AnyCase, Person, Rates
 from problems import InsuredLoan
 
 

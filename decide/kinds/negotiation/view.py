@@ -7,19 +7,7 @@ from typing import Any
 import numpy as np
 
 from decide.kinds.selling.contracts import EQUIVALENT_PRICE, HOUSEHOLDS_METHOD, PAPERS_METHOD
-from decide.views.canvas import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PURPLE,
-    RED,
-    SKY,
-    Chart,
-    broken_line,
-    line_style,
-    literal,
-)
+from decide.views.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart, broken_line, line_style, literal
 from decide.views.document import Data, Document, Table, figure, in_money, money, percent
 
 _NO_DEAL = "With no deal, the seller takes the best option that needs no buyer."
@@ -205,8 +193,7 @@ def draw_fronts(fronts: Mapping[str, Data]) -> Chart:
                 start["investor"], 0, "X", color=GREY, markersize=9, label=start["name"].replace("-", " ").capitalize()
             )
         axes.set(
-            xlabel=_labels(next(iter(fronts.values())))["xlabel"],
-            ylabel=in_money("Seller's gain in equivalent price"),
+            xlabel=_labels(next(iter(fronts.values())))["xlabel"], ylabel=in_money("Seller's gain in equivalent price")
         )
 
     return Chart("Efficient deals under each behaviour model", [gains])

@@ -5,10 +5,5 @@ from decide.kinds.pool import case, result, solved
 from problems.pool import Pool
 
 KIND = Kind(
-    name="pool",
-    problem=Pool,
-    case=case.PoolCase,
-    build=case.build,
-    solve=solved.SolvedPool,
-    result=result.PoolResult,
+    name="pool", problem=Pool, case=case.PoolCase, build=case.build, solve=solved.SolvedPool, result=result.PoolResult
 )

@@ -29,12 +29,7 @@ def describe(data: Data, columns: Columns, measure: str, in_words: Callable[[], 
         ]
     technical = ["Values of different models are in different units."] if "value" in keys else []
     tables = [
-        Table(
-            "Each model's advice",
-            ["Model", *(columns[key][0] for key in keys)],
-            rows,
-            technical=["Value"],
-        ),
+        Table("Each model's advice", ["Model", *(columns[key][0] for key in keys)], rows, technical=["Value"]),
         Table(
             "What the advice of each column's model costs a person who follows the row's",
             ["Person", *models],
