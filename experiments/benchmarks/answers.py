@@ -17,11 +17,8 @@ from problems.negotiation import Parties
 _GRID = np.linspace(0, 1, 201)
 
 
-def _answer(case: Case) -> dict[str, Any] | None:
-    try:
-        return decide.solve(case).to_dict()
-    except decide.CaseError:  # by present value, the paper's seller may be unable to bear the premiums at all
-        return None
+def _answer(case: Case) -> dict[str, Any]:
+    return decide.solve(case).to_dict()
 
 
 def _times(cases: list[Case]) -> list[float]:
@@ -30,9 +27,8 @@ def _times(cases: list[Case]) -> list[float]:
     for case in cases:
         seconds, answer = timed(partial(_answer, case), 2)
         times.append(seconds)
-        if answer is not None:
-            for found, others in _beside_a_grid(case, answer):
-                require(max(others) <= found + 1e-8 * abs(found), f"a grid beats {case}")
+        for found, others in _beside_a_grid(case, answer):
+            require(max(others) <= found + 1e-8 * abs(found), f"a grid beats {case}")
     return times
 
 
