@@ -32,7 +32,7 @@ def outcome(case, cash, kept, *, retained=0.0, start=0, end=10**6):
     policy, home, rate = case["policy"], case["household"], case["insured"]["discount_rate"]
     deaths = monthly_deaths(case["prognosis"]["yearly_survival"])
     wealth = 12 * (in_month(home["spending"], 0) + in_month(policy["premium"], 0))
-    utility, gains, losses = reference.taste(case["preference"]["model"], wealth)
+    utility, gains, losses = reference.preference_parts(case["preference"]["model"], wealth)
     cash, kept = np.broadcast_arrays(np.atleast_1d(cash) * 1.0, kept)
     balance, in_force, v = home["savings"] + 0 * cash, cash > -np.inf, (1 + rate) ** (-1 / 12)
     pain, run_out, estate, rows = 0 * cash, 0 * cash, 0 * cash, []

@@ -11,7 +11,7 @@ def prelec(gamma):
     return lambda p: np.where(p > 0, np.exp(-((-np.log(np.maximum(p, 1e-300))) ** gamma)), 0)
 
 
-def taste(model, wealth, curvature=None, gamma=0.61, weighting=tk):
+def preference_parts(model, wealth, curvature=None, gamma=0.61, weighting=tk):
     """Return the utility, the weighting of gains, and that of losses or None."""
     if model == "prospect":
         power = curvature or 0.88

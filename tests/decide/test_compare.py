@@ -13,7 +13,7 @@ def test_regrets_and_the_minimax_share_against_a_grid():
     data, grid = decide.compare(base(preference=None)).to_dict(), np.linspace(0, 1, 100_001)
     worth = np.array(
         [
-            inverse(reference.resale_value(grid, 80, reference.taste(model, 1.4817)))
+            inverse(reference.resale_value(grid, 80, reference.preference_parts(model, 1.4817)))
             for model, inverse in zip(MODELS, INVERSES, strict=True)
         ]
     )

@@ -98,10 +98,10 @@ def test_prelec_is_told_from_tversky_and_kahneman():
 def test_the_likelihood_of_three_outcomes_is_that_of_a_plain_loop():
     choices = simulated(7, people=1, each=150, outcomes=3)[0]
     pooled = decide.fit(choices, ["prospect"]).models["prospect"]["pooled"]
-    taste, total = values(pooled["estimates"]), 0
-    sensitivity = taste.pop("sensitivity")
+    preference, total = values(pooled["estimates"]), 0
+    sensitivity = preference.pop("sensitivity")
     for row in choices.to_dict("records"):
-        first, second = (worth(option, **taste) for option in options_of(row))
+        first, second = (worth(option, **preference) for option in options_of(row))
         total -= np.logaddexp(0, (1 - 2 * row["chose_a"]) * sensitivity * (first - second))
     assert pooled["log_likelihood"] == approx(total)
 

@@ -122,15 +122,19 @@ def test_a_sweep_does_not_resume_from_other_code(extended, tmp_path):
 @pytest.mark.parametrize("model", ["rank-dependent", "prospect"])
 def test_a_registered_weighting_in_a_built_in_kind(model):
     decide.register("koszegi-rabin", KoszegiRabin)
-    taste, grid = {"weighting": "koszegi-rabin", "strength": 0.8}, np.linspace(0, 1, 10_001)
-    values = reference.resale_value(grid, 80, (reference.taste(model, 1.4817)[0], KoszegiRabin(0.8), KoszegiRabin(0.8)))
-    result = decide.solve(base(model, preference=taste))
+    preference, grid = {"weighting": "koszegi-rabin", "strength": 0.8}, np.linspace(0, 1, 10_001)
+    values = reference.resale_value(
+        grid, 80, (reference.preference_parts(model, 1.4817)[0], KoszegiRabin(0.8), KoszegiRabin(0.8))
+    )
+    result = decide.solve(base(model, preference=preference))
     assert (result.share, result.warnings) == (approx(grid[values.argmax()], abs=1e-4), [])
-    assert decide.sweep(base(model, preference=taste), {"preference.strength": [0, 0.8]})["share"][1] == approx(
+    assert decide.sweep(base(model, preference=preference), {"preference.strength": [0, 0.8]})["share"][1] == approx(
         result.share
     )
     assert "strength has no effect" in decide.solve(base(model, preference={"strength": 0.8})).warnings[0]
-    timid = negotiation(model, investor={"preference": {"model": "rank-dependent", **taste}}, negotiation={"points": 3})
+    timid = negotiation(
+        model, investor={"preference": {"model": "rank-dependent", **preference}}, negotiation={"points": 3}
+    )
     assert decide.solve(timid).investor["payoff"] == "certainty_equivalent"
 
 

@@ -9,7 +9,7 @@ SPREADS = np.array([gamble.better - gamble.worse for gamble in GAMBLES])
 
 
 def true_answers():
-    utility, gains, losses = reference.taste("prospect", 0, 0.8, 0.6)
+    utility, gains, losses = reference.preference_parts("prospect", 0, 0.8, 0.6)
     values = [
         reference.choquet(utility(np.array([[g.better], [g.worse]])), [g.chance, 1 - g.chance], gains, losses)[0]
         for g in GAMBLES

@@ -46,10 +46,12 @@ def test_the_lotteries_of_the_r_package_pt():
     assert len(cases) > 140
     for case in cases:
         utility = utilities[case["utility"]["fun"]](*case["utility"]["par"])
-        taste = p.Preference(utility, *(weightings[each["fun"]](*each["par"]) for each in case["weighting"]))
+        preference = p.Preference(utility, *(weightings[each["fun"]](*each["par"]) for each in case["weighting"]))
         lottery = case["outcomes"], [float(Fraction(chance)) for chance in case["probabilities"]]
-        assert taste.value(*lottery) == approx(case["value"], rel=data["tolerance_rel"]), case
-        assert taste.certainty_equivalent(*lottery) == approx(case["certainty_equivalent"], rel=data["tolerance_rel"])
+        assert preference.value(*lottery) == approx(case["value"], rel=data["tolerance_rel"]), case
+        assert preference.certainty_equivalent(*lottery) == approx(
+            case["certainty_equivalent"], rel=data["tolerance_rel"]
+        )
 
 
 def test_a_mixed_gamble_by_hand():
@@ -93,20 +95,20 @@ def test_outside_the_domain_and_the_range_there_is_no_nan():
 
 @pytest.mark.parametrize("weighting", WEIGHTINGS, ids=repr)
 def test_weights_sum_to_one_when_outcomes_have_one_sign(weighting):
-    random, taste = np.random.default_rng(1), p.Preference(p.Prospect(), weighting, weighting)
+    random, preference = np.random.default_rng(1), p.Preference(p.Prospect(), weighting, weighting)
     for size in (1, 2, 10, 40):
         chances = random.dirichlet(np.full(size, 0.3), 200)
         for sign in (1, -1):
-            weights = taste.weights(sign * random.integers(1, 6, (200, size)), chances)
+            weights = preference.weights(sign * random.integers(1, 6, (200, size)), chances)
             assert weights.sum(axis=-1) == approx(1, abs=1e-12)
             assert weights.min() > -1e-12
 
 
 @pytest.mark.parametrize("weighting", WEIGHTINGS, ids=repr)
 def test_ties_and_zero_probabilities_change_nothing(weighting):
-    taste = p.Preference(p.Prospect(), weighting, weighting)
-    split = taste.value([999, *[50] * 7, *[-20] * 3, -999], [0, *[0.1] * 10, 0])
-    assert split == approx(taste.value([50, -20], [0.7, 0.3]), rel=1e-12)
+    preference = p.Preference(p.Prospect(), weighting, weighting)
+    split = preference.value([999, *[50] * 7, *[-20] * 3, -999], [0, *[0.1] * 10, 0])
+    assert split == approx(preference.value([50, -20], [0.7, 0.3]), rel=1e-12)
 
 
 def test_prelec_by_hand():
@@ -118,7 +120,7 @@ def test_parameters_broadcast_against_lotteries():
     values = p.prospect(curvatures, gamma=gammas).value([80, -10], [0.3, 0.7])
     for (i, j), value in np.ndenumerate(values):
         expected = reference.choquet(
-            reference.taste("prospect", 0, curvatures[i, 0])[0](np.array([[80], [-10]])),
+            reference.preference_parts("prospect", 0, curvatures[i, 0])[0](np.array([[80], [-10]])),
             [0.3, 0.7],
             reference.tk(gammas[j]),
             reference.tk(0.69),

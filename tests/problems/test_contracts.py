@@ -87,7 +87,7 @@ def test_resale_with_a_growing_loan_and_a_term(model, step, per_year, term):
     policy = {"premium": premiums.tolist(), "loan": 60, "loan_rate": "10%", "term_years_left": term}
     prognosis = Prognosis.from_yearly_survival(survival)
     chances, rows = (prognosis.monthly() if per_year == 12 else prognosis).death_probabilities, []
-    utility, gains, losses = reference.taste(model, premiums[int(np.ceil(term)) - 1 - (term % 1 > 0)])
+    utility, gains, losses = reference.preference_parts(model, premiums[int(np.ceil(term)) - 1 - (term % 1 > 0)])
     for steps in range(1, len(chances) + 1):
         flows = [-(1 - SHARES) * premiums[at // per_year] / per_year * (at < term * per_year) for at in range(steps)]
         flows[0] = flows[0] + 15 * SHARES
@@ -155,7 +155,7 @@ def test_an_option_whose_tax_exceeds_its_cash_is_left_out():
 def test_a_negotiation_under_tax_against_a_grid(model, needed):
     tax = {"basis": 50, "income_rate": 0.4, "gains_rate": 0.1}
     case = negotiation(model, tax=tax, insured={"cash_needed": needed, "discount_rate": 0.3}, offer={"commission": 0.2})
-    result, taste = decide.solve(merged(case, negotiation={"points": 15})), reference.taste(model, 1.4817)
+    result, taste = decide.solve(merged(case, negotiation={"points": 15})), reference.preference_parts(model, 1.4817)
 
     def net(price):
         return 0.8 * price - 0.4 * np.clip(0.8 * price - 50, 0, 9.2) - 0.1 * np.maximum(0.8 * price - 59.2, 0)

@@ -67,7 +67,7 @@ def seller(model, basis, premiums):
     def value(share, price):
         terms = {"premiums": premiums, "chances": monthly_deaths(survival), "per_year": 12}
         return reference.resale_value(
-            share, price, reference.taste(model, 150), present_value=basis == "present-value", **terms
+            share, price, reference.preference_parts(model, 150), present_value=basis == "present-value", **terms
         )
 
     return case, value

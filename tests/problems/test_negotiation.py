@@ -55,7 +55,7 @@ class Market:
         self.need, self.keep = random.choice([0, 0, 25]), random.choice([0, 0, 30])
         self.least = 0.15 if self.buyer_pays else random.choice([0, 0, 0.3])
         self.risk_aversion = 0.08 if seed % 3 == 2 else None
-        taste = self.risk_aversion and {
+        preference = self.risk_aversion and {
             "model": "expected-utility",
             "utility": "exponential",
             "risk_aversion": self.risk_aversion,
@@ -70,17 +70,17 @@ class Market:
                     "minimum_share": self.least,
                     "buyer_pays_all_premiums": self.buyer_pays,
                 },
-                investor={"preference": taste},
+                investor={"preference": preference},
             )
         )
-        self.taste = reference.taste(self.model, self.premium)
+        self.preference = reference.preference_parts(self.model, self.premium)
         self.ceiling = self.result.price_range["ceiling"]
 
     def seller(self, share, price):
         return reference.resale_value(
             share,
             price * (1 - self.commission),
-            self.taste,
+            self.preference,
             premiums=[self.premium] * 4,
             rate=0.15,
             buyer_pays=self.buyer_pays,
@@ -108,8 +108,8 @@ class Market:
 def test_no_sampled_deal_dominates_the_front_and_neither_side_loses(seed):
     market, random = Market(seed), np.random.default_rng(seed)
     share, price, insured, investor = columns(market.result)
-    values, outside = market.seller(share, price), max(market.seller(0, 0)[0], market.taste[0](market.floor))
-    assert market.taste[0](insured) == approx(values, rel=1e-9)
+    values, outside = market.seller(share, price), max(market.seller(0, 0)[0], market.preference[0](market.floor))
+    assert market.preference[0](insured) == approx(values, rel=1e-9)
     assert investor == approx(market.investor(share, price), abs=1e-7)
     assert market.allowed(share, price).all()
     assert np.all((price >= market.floor) & (price <= market.ceiling) & (investor >= 0) & (values >= outside - 1e-9))
@@ -133,18 +133,22 @@ def test_the_posted_price_where_the_best_response_jumps(premium, least):
     result = decide.solve(
         negotiation("prospect", policy={"premium": premium, "surrender_value": 0}, offer={"minimum_share": least})
     )
-    ceiling, posted, taste = result.price_range["ceiling"], result.deals["posted_price"], reference.taste("prospect", 0)
+    ceiling, posted, preference = (
+        result.price_range["ceiling"],
+        result.deals["posted_price"],
+        reference.preference_parts("prospect", 0),
+    )
 
     def best_response(price):
         shares = np.append([0, max(premium / (price + premium), least)], np.linspace(least, 1, 2001))
-        values = reference.resale_value(shares, price, taste, premiums=[premium] * 4)
+        values = reference.resale_value(shares, price, preference, premiums=[premium] * 4)
         return shares[values.argmax()] * (values.max() >= 0), values.max()
 
     assert (
         max(best_response(price)[0] * (ceiling - price) for price in np.linspace(0, ceiling, 300))
         <= posted["investor"] + 0.02
     )
-    chosen = reference.resale_value(posted["share"], posted["price"], taste, premiums=[premium] * 4)[0]
+    chosen = reference.resale_value(posted["share"], posted["price"], preference, premiums=[premium] * 4)[0]
     assert chosen >= best_response(posted["price"])[1] - 1e-6
 
 

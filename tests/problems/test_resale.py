@@ -19,20 +19,20 @@ def options(result):
 @pytest.mark.parametrize("step", ["year", "month"])
 @pytest.mark.parametrize("rate", [0.05, 0, -0.03])
 def test_the_value_matches_the_direct_calculation(model, basis, step, rate):
-    premiums, taste = [10, 30, 45, 0], {"basis": basis, "wealth": 120 if model in MODELS[1:3] else None}
+    premiums, preference = [10, 30, 45, 0], {"basis": basis, "wealth": 120 if model in MODELS[1:3] else None}
     case = base(
         model,
         policy={"premium": premiums},
         insured={"discount_rate": rate, "bequest_weight": 0.7},
         offer={"commission": "5%"},
         prognosis={"step": step},
-        preference=taste,
+        preference=preference,
     )
     problem = problem_of(case)
     expected = reference.resale_value(
         SHARES,
         76,
-        reference.taste(model, 120),
+        reference.preference_parts(model, 120),
         premiums=premiums,
         chances=problem.prognosis.death_probabilities,
         rate=rate,
@@ -80,7 +80,7 @@ def test_with_a_minimum_share_keeping_stays_possible(solver):
 def test_a_retained_death_benefit(price):
     offer = {"price": price, "buyer_pays_all_premiums": True, "minimum_share": 0.2}
     grid = np.append(0, np.linspace(0.2, 1, 8001))
-    values = reference.resale_value(grid, price, reference.taste("rank-dependent", 1.4817), buyer_pays=True)
+    values = reference.resale_value(grid, price, reference.preference_parts("rank-dependent", 1.4817), buyer_pays=True)
     result = decide.solve(base("rank-dependent", offer=offer))
     assert (result.share, result.value) == approx((grid[values.argmax()], values.max()), abs=1e-4)
     assert result.premium_due == (0 if result.share else 1.4817)
@@ -99,8 +99,8 @@ def test_premiums_that_end_or_have_ended(age, due):
     )
     result, premium = decide.solve(case), 0.01896072 * (due > 0)
     assert result.premium == approx(premium, rel=3e-4)
-    grid, taste = np.linspace(0, 1, 10_001), reference.taste("rank-dependent", premium)
-    values = reference.resale_value(grid, 0.8, taste, benefit=1, premiums=[premium] * due + [0] * 4)
+    grid, preference = np.linspace(0, 1, 10_001), reference.preference_parts("rank-dependent", premium)
+    values = reference.resale_value(grid, 0.8, preference, benefit=1, premiums=[premium] * due + [0] * 4)
     assert (result.share, result.solver) == (approx(grid[values.argmax()], abs=2e-4), "closed-form")
 
 
@@ -136,7 +136,7 @@ def test_a_better_alternative_is_pointed_out():
         )
     )
     assert options(result)["accelerated"]["value"] == approx(
-        reference.resale_value(0.5, 90, reference.taste("expected-utility", 1.4817))[0]
+        reference.resale_value(0.5, 90, reference.preference_parts("expected-utility", 1.4817))[0]
     )
     assert "below the surrender value of 40.00" in result.warnings[0]
     assert "Accelerated benefit" in result.warnings[1]
@@ -169,7 +169,7 @@ def test_a_jump_between_two_parts_is_a_change_of_advice():
     jump = next(change for change in result.advice_changes if change["below"] == change["above"] == "part")
     shares = np.append([jump["share_below"], jump["share_above"]], np.linspace(0, 1, 1001))
     terms = {"premiums": [1.4817] * 25, "chances": reference.deaths(survival)}
-    values = reference.resale_value(shares, jump["price"], reference.taste("prospect", 0), **terms)
+    values = reference.resale_value(shares, jump["price"], reference.preference_parts("prospect", 0), **terms)
     assert shares[1] - shares[0] > 0.3
     assert values[:2] == approx([values.max()] * 2, rel=1e-6)
 
@@ -191,14 +191,16 @@ def test_a_forced_share_and_a_derisory_price_are_pointed_out():
 @pytest.mark.parametrize("seed", range(16))
 def test_each_change_of_advice_is_told_once_and_none_is_missed(seed):
     random = np.random.default_rng(seed)
-    taste = [preferences.expected_value(), preferences.rank_dependent(0.97), *[preferences.prospect()] * 2][seed % 4]
+    preference = [preferences.expected_value(), preferences.rank_dependent(0.97), *[preferences.prospect()] * 2][
+        seed % 4
+    ]
     terms = {
         "premium": random.uniform(0, 12),
         "survival": random.uniform(0.5, 0.95, random.integers(2, 15)),
         "minimum_share": random.choice([0, 0, 0.3]),
     }
-    changes, prices = decide.solve(resale(taste, **terms)).advice_changes, np.linspace(0.001, 100, 4001)
-    shares = decide.solve(resale(taste, **terms, price=prices)).share
+    changes, prices = decide.solve(resale(preference, **terms)).advice_changes, np.linspace(0.001, 100, 4001)
+    shares = decide.solve(resale(preference, **terms, price=prices)).share
     kinds, told = np.digitize(shares, [1e-7, 1 - 1e-7]), np.array([change["price"] for change in changes])
     steps = prices[1:][(np.diff(kinds) != 0) | (np.abs(np.diff(shares)) > 0.08)]
     assert [price for price in steps if np.abs(told - price).min(initial=1) > 0.04] == []

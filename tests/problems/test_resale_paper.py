@@ -22,7 +22,9 @@ def tie_price(model, premium):
     """The price at which keeping is as good as the best sale, by the direct calculation."""
 
     def value(share, price):
-        return reference.resale_value(share, price, reference.taste(model, premium), premiums=[premium] * 4)[0]
+        return reference.resale_value(share, price, reference.preference_parts(model, premium), premiums=[premium] * 4)[
+            0
+        ]
 
     def gain(price):
         bounds = (premium / (price + premium), 1)
@@ -88,13 +90,15 @@ def test_the_ties_at_their_exact_prices(model, premium, price, optima, solver):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_theorem_2b_with_the_corrected_b(solver):
-    b, p, taste = 94.494, 1.4817, preferences.prospect(1)
-    assert resale(taste).value(0) == approx(b - 2.25 * p, abs=5e-4)
-    shares = [decide.solve(resale(taste, price=price), solver).share for price in (20.5561, 60, 95)]
+    b, p, preference = 94.494, 1.4817, preferences.prospect(1)
+    assert resale(preference).value(0) == approx(b - 2.25 * p, abs=5e-4)
+    shares = [decide.solve(resale(preference, price=price), solver).share for price in (20.5561, 60, 95)]
     assert shares == approx([0, p / (60 + p), 1])
-    exact_b = resale(taste).value(0) + 2.25 * p
-    assert decide.solve(resale(taste, price=exact_b - p), solver).optima == [approx([p / exact_b, 1])]
-    assert decide.solve(resale(taste, price=exact_b / 2.25 - p), solver).optima == [approx([0, 2.25 * p / exact_b])]
+    exact_b = resale(preference).value(0) + 2.25 * p
+    assert decide.solve(resale(preference, price=exact_b - p), solver).optima == [approx([p / exact_b, 1])]
+    assert decide.solve(resale(preference, price=exact_b / 2.25 - p), solver).optima == [
+        approx([0, 2.25 * p / exact_b])
+    ]
 
 
 @pytest.mark.parametrize("curvature", [0.999, 1 - 1e-9, 1])

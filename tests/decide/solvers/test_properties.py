@@ -36,15 +36,15 @@ def test_the_solvers_agree(seed):
         "price": terms["price"] * unit,
         "bequest_weight": random.uniform(0.5, 2),
     }
-    for taste in (
+    for preference in (
         p.expected_value(),
         p.expected_utility(curvature),
         p.rank_dependent(curvature, gamma=gamma),
         p.prospect(curvature, gamma=gamma),
     ):
-        first = decide.solve(resale(taste, **terms))
-        for solver in ("piecewise", "convex")[: 1 if taste.loss_weighting else 2]:
-            other = decide.solve(resale(taste, **terms), solver)
+        first = decide.solve(resale(preference, **terms))
+        for solver in ("piecewise", "convex")[: 1 if preference.loss_weighting else 2]:
+            other = decide.solve(resale(preference, **terms), solver)
             assert other.value == approx(first.value, rel=1e-8)
             assert other.share == approx(first.share, abs=1e-4)
 
@@ -74,7 +74,7 @@ def test_no_point_of_a_dense_grid_beats_the_answer_on_long_and_dear_policies(see
     terms, model = random_terms(random, 25, 30), MODELS[min(seed % 6, 3)]
     curvature, name, present = random.uniform(0.3, 1), random.choice(["tk", "prelec"]), model == "prospect" and seed % 2
     terms["survival"] **= 0.2
-    taste = {
+    preference = {
         "curvature": curvature,
         "weighting": name if model in MODELS[2:] else None,
         "basis": "present-value" if present else None,
@@ -85,13 +85,13 @@ def test_no_point_of_a_dense_grid_beats_the_answer_on_long_and_dear_policies(see
         offer={"price": terms["price"]},
         insured={"discount_rate": terms["discount_rate"]},
         prognosis={"yearly_survival": terms["survival"]},
-        preference=taste,
+        preference=preference,
     )
     result = decide.solve(case, prove=True)
     values = reference.resale_value(
         np.append(result.share, GRID),
         terms["price"],
-        reference.taste(model, terms["premium"], curvature, weighting=getattr(reference, name)),
+        reference.preference_parts(model, terms["premium"], curvature, weighting=getattr(reference, name)),
         premiums=[terms["premium"]] * 25,
         chances=reference.deaths(terms["survival"]),
         rate=terms["discount_rate"],
@@ -104,10 +104,10 @@ def test_no_point_of_a_dense_grid_beats_the_answer_on_long_and_dear_policies(see
 
 def test_the_coarser_grid_of_a_large_batch_misses_nothing():
     random, count = np.random.default_rng(9), 1500
-    taste = p.prospect(
+    preference = p.prospect(
         random.uniform(0.3, 1, count), loss_aversion=random.uniform(1, 4, count), gamma=random.uniform(0.3, 1, count)
     )
-    problem = resale(taste, premium=random.uniform(0, 40, count), price=random.uniform(0, 100, count))
+    problem = resale(preference, premium=random.uniform(0, 40, count), price=random.uniform(0, 100, count))
     best = decide.solve(problem, "piecewise").value
     assert np.all(problem.value(GRID[::4, None]).max(axis=0) <= best + 1e-9 * np.abs(best))
 
