@@ -215,3 +215,25 @@ class AffineFlows:
             self.ceilings,
             self,
         )
+
+
+@dataclass(frozen=True)
+class TreeObjective:
+    """The door for a sequence of choices, each a number. Sequences are rows, filled up with −1.
+
+    Attributes
+    ----------
+    followers
+        From sequences of one length to whether each choice may come next, (sequences, choices).
+    figures
+        From any sequences to a row of figures for each, all NaN for one that is not allowed.
+    ranking
+        From such figures to the order of their rows, the best first.
+    families
+        A label for each choice, the same for those that differ only in degree.
+    """
+
+    followers: Callable[[Array], Array]
+    figures: Callable[[Array], Array]
+    ranking: Callable[[Array], Array]
+    families: Array

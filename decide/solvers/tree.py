@@ -1,0 +1,103 @@
+"""The best sequences of a few choices: all are tried, or else the likeliest and their neighbours."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from preferences.arrays import Array
+from problems.objective import TreeObjective
+
+#: A search that was cut down goes on from the best sequence of so many families, for up to so many rounds.
+_LEADERS, _ROUNDS = 8, 4
+#: Followers are listed for so many sequences at a time, until there are enough.
+_PARENTS_AT_ONCE = 2000
+
+
+class Tried(NamedTuple):
+    """The sequences that were allowed, with a row of figures for each."""
+
+    sequences: Array
+    figures: Array
+    is_complete: bool = True
+
+
+def search(objective: TreeObjective, depth: int, most: int) -> Tried:
+    """Return the sequences of up to `depth` choices, the shorter first. Of each length, `most` at most are tried."""
+    levels = [_tried(objective, np.full((1, depth), -1))]
+    for length in range(depth):
+        parents = levels[-1].sequences[_by_promise(objective, levels[-1])]
+        children, is_complete = _children(objective, parents, length, most)
+        if not len(children):
+            break
+        levels.append(_tried(objective, children)._replace(is_complete=is_complete))
+    tried = _joined(levels)
+    return tried if tried.is_complete else _improved(objective, tried)
+
+
+def _tried(objective: TreeObjective, sequences: Array) -> Tried:
+    sequences = sequences[np.lexsort(sequences.T[::-1])]  # so that those which begin alike are worked out together
+    figures = objective.figures(sequences)
+    allowed = ~np.isnan(figures[:, 0])
+    return Tried(sequences[allowed], figures[allowed])
+
+
+def _joined(parts: list[Tried]) -> Tried:
+    sequences, figures, complete = zip(*parts, strict=True)
+    return Tried(np.concatenate(sequences), np.concatenate(figures), all(complete))
+
+
+def _leaders(objective: TreeObjective, tried: Tried, order: Array) -> Array:
+    """The first of each family of sequences, in the same order."""
+    families = np.append(objective.families, -1)[tried.sequences[order]] + 1
+    labels = families @ (families.max(initial=0) + 1) ** np.arange(families.shape[1])
+    return np.asarray(order[np.sort(np.unique(labels, return_index=True)[1])])
+
+
+def _by_promise(objective: TreeObjective, level: Tried) -> Array:
+    """A sequence that is poor by itself may lead to the best. So the best in all take turns with each family's best."""
+    order = objective.ranking(level.figures)
+    turns = np.empty(len(order))
+    turns[order] = np.arange(len(order))
+    leaders = _leaders(objective, level, order)
+    turns[leaders] = np.arange(len(leaders)) - 0.5
+    return np.argsort(turns, kind="stable")
+
+
+def _children(objective: TreeObjective, parents: Array, length: int, most: int) -> tuple[Array, bool]:
+    """The sequences that are one longer, for as many of the parents as there is room; and whether that was all."""
+    found = [parents[:0]]
+    for start in range(0, len(parents), _PARENTS_AT_ONCE):
+        some = parents[start : start + _PARENTS_AT_ONCE]
+        parent, choice = np.nonzero(objective.followers(some[:, :length]))
+        found.append(children := some[parent])
+        children[:, length] = choice
+        if sum(map(len, found)) > most:
+            return np.concatenate(found)[:most], False
+    return np.concatenate(found), True
+
+
+def _improved(objective: TreeObjective, tried: Tried) -> Tried:
+    """Try the neighbours of the leading sequences, until those stay the same."""
+    seen, visited = set(map(tuple, tried.sequences.tolist())), set[tuple[int, ...]]()
+    for _ in range(_ROUNDS):
+        leaders = _leaders(objective, tried, objective.ranking(tried.figures))[:_LEADERS]
+        fresh = set(map(tuple, tried.sequences[leaders].tolist())) - visited
+        nearby = {near for leader in fresh for near in _neighbours(leader, objective.families)} - seen
+        if not nearby:
+            break
+        visited, seen = visited | fresh, seen | nearby
+        tried = _joined([tried, _tried(objective, np.array(list(nearby)))])
+    return tried
+
+
+def _neighbours(sequence: tuple[int, ...], families: Array) -> list[tuple[int, ...]]:
+    """Those with one choice left out, and with one put in anywhere; and those with two changed in degree."""
+    depth, chosen = len(sequence), tuple(choice for choice in sequence if choice >= 0)
+    shorter = [chosen[:at] + chosen[at + 1 :] for at in range(len(chosen))]
+    found = [*shorter]
+    for rest in shorter + [chosen] * (len(chosen) < depth):
+        found += [(*rest[:at], choice, *rest[at:]) for at in range(len(rest) + 1) for choice in range(len(families))]
+    alike = [np.flatnonzero(families == families[choice]).tolist() for choice in chosen]
+    for at in range(len(chosen) - 1):
+        found += [(*chosen[:at], one, other, *chosen[at + 2 :]) for one in alike[at] for other in alike[at + 1]]
+    return [each + (-1,) * (depth - len(each)) for each in found]
