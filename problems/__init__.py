@@ -13,11 +13,11 @@ except ModuleNotFoundError as error:
         name="preferences",
     ) from None
 
-from problems.advice import Advice
+from problems.advice import Advice, Planning
 from problems.base import MultiObjectiveProblem, Problem, Scenarios
 from problems.combined import Combined
 from problems.death_bond import DeathBond
-from problems.households.household import Household
+from problems.households.household import Household, Medicaid
 from problems.insured_loan import InsuredLoan
 from problems.negotiation import Negotiation
 from problems.offers import Offer
@@ -30,9 +30,11 @@ __all__ = [
     "DeathBond",
     "Household",
     "InsuredLoan",
+    "Medicaid",
     "MultiObjectiveProblem",
     "Negotiation",
     "Offer",
+    "Planning",
     "Problem",
     "Resale",
     "Scenarios",

@@ -2,35 +2,64 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import cast
 
 from preferences import Preference, expected_utility
-from preferences.arrays import check_field
+from preferences.arrays import check_field, whole
 from preferences.batch import has_arrays
 from preferences.errors import InputError, invalid
 from problems.actuarial import Policy, Prognosis
 from problems.actuarial.policies import RATE_HINT, net_benefit
-from problems.households.household import Household
+from problems.households.household import Household, Medicaid
 from problems.offers import Offer
 from problems.resale import check_seller
 from problems.tax import Tax
 
-MOST_OFFERS = 20
+MOST_OFFERS, MOST_POLICIES, MOST_STEPS = 20, 5, 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Planning:
+    """How plans are made.
+
+    Parameters
+    ----------
+    steps
+        The most that a plan may have, from 1 to 4.
+    later_risk
+        A later price raises the chance to live on to this power. Below 1, that pays for news of health.
+    answered
+        The fields of questions that need not be asked.
+    """
+
+    steps: int = 3
+    later_risk: float = 0.75
+    answered: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "steps", whole("steps", self.steps, least=1, most=MOST_STEPS))
+        check_field(self, "later_risk", above=0, most=1)
+        object.__setattr__(
+            self, "answered", (self.answered,) if isinstance(self.answered, str) else tuple(self.answered)
+        )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Advice:
-    """Choose among keeping a policy, the insurer's options and buyers' offers, on the household's own budget.
+    """Plan what to do with life policies, on the household's own budget.
 
     The other parameters are as in `Resale`. The prognosis is split into months, and the
     utility's wealth is a year's needs.
 
     Parameters
     ----------
+    policy, policies
+        One policy, or up to five on the same life, each with a name.
     investor_rate
         The yield that a buyer is taken to want, to show what a buyer could pay.
     """
 
-    policy: Policy
+    policy: Policy | None = None
     prognosis: Prognosis
     household: Household
     discount_rate: float
@@ -42,21 +71,60 @@ class Advice:
     bequest_weight: float = 1.0
     tax: Tax | None = None
     state: str | None = None
+    policies: Sequence[Policy] = ()
+    plan: Planning = field(default_factory=Planning)
+    medicaid: Medicaid | None = None
 
     def __post_init__(self) -> None:
-        check_seller(self)
-        check_field(self, "investor_rate", above=-0.5, below=2, hint=RATE_HINT)
         object.__setattr__(self, "offers", tuple(self.offers))
+        object.__setattr__(self, "policies", tuple(self.policies))
+        if self.policy is not None and self.policies:
+            raise invalid("policies", "stands in place of policy; give one of them")
+        check_seller(self, policies_of(self))
+        check_field(self, "investor_rate", above=-0.5, below=2, hint=RATE_HINT)
         if not isinstance(self.household, Household) or not all(isinstance(offer, Offer) for offer in self.offers):
             raise InputError("give the household as a Household, and each of the offers as an Offer")
-        if any(has_arrays(value) for value in vars(self).values()):
+        if not (isinstance(self.plan, Planning) and isinstance(self.medicaid, Medicaid | None)):
+            raise InputError("give the plan as a Planning, and medicaid as a Medicaid")
+        if any(has_arrays(value) for value in (*vars(self).values(), *self.policies)):
             raise InputError("advice is for a single case; give numbers, not arrays")
+        self._check_policies()
+        self._check_offers()
+
+    def _check_policies(self) -> None:
+        if len(self.policies) > MOST_POLICIES:
+            raise invalid("policies", f"has {len(self.policies)} entries; the limit is {MOST_POLICIES}")
+        for index, policy in enumerate(self.policies):
+            if not (isinstance(policy.name, str) and policy.name.strip()):
+                raise invalid(f"policies[{index}].name", "is missing; give each policy a name")
+            if policy.name in [earlier.name for earlier in self.policies[:index]]:
+                raise invalid(f"policies[{index}].name", "is that of an earlier policy; give each its own")
+
+    def _check_offers(self) -> None:
         if len(self.offers) > MOST_OFFERS:
             raise invalid("offers", f"has {len(self.offers)} entries; the limit is {MOST_OFFERS}")
+        policies = policies_of(self)
+        names = ", ".join(f'"{policy.name}"' for policy in policies if policy.name)
         for index, offer in enumerate(self.offers):
-            if offer.name in [earlier.name for earlier in self.offers[:index]]:
-                raise invalid(f"offers[{index}].name", "is that of an earlier offer; give each its own")
-            if offer.retained_benefit >= net_benefit(self.policy):
-                raise invalid(
-                    f"offers[{index}].retained_benefit", "leaves the buyer nothing; give less than the benefit"
+            key, matches = f"offers[{index}]", [policy for policy in policies if offer in offers_for(self, policy)]
+            if len(matches) != 1:
+                found = (
+                    "is missing" if offer.policy is None else f'is "{offer.policy}", which is not among the policies'
                 )
+                raise invalid(
+                    f"{key}.policy", f"{found}; " + (f"give one of the policies: {names}" if names else "remove it")
+                )
+            if offer.name in [each.name for each in self.offers[:index] if each in offers_for(self, matches[0])]:
+                raise invalid(f"{key}.name", "is that of an earlier offer; give each its own")
+            if offer.retained_benefit >= net_benefit(matches[0]):
+                raise invalid(f"{key}.retained_benefit", "leaves the buyer nothing; give less than the benefit")
+
+
+def policies_of(advice: Advice) -> Sequence[Policy]:
+    """Return the one policy, or the several."""
+    return advice.policies or [cast(Policy, advice.policy)]
+
+
+def offers_for(advice: Advice, policy: Policy) -> list[Offer]:
+    """Return the offers for one of the policies."""
+    return [offer for offer in advice.offers if offer.policy in (None, policy.name)]

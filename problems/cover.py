@@ -43,6 +43,11 @@ class Cover:
         """The mean, in months."""
         return float(self.alive[1:].sum() + 0.5)
 
+    @cached_property
+    def median_lives(self) -> Array:
+        """For each month, the whole months by which half of those who are then alive have died."""
+        return np.asarray(np.searchsorted(-self.alive, -self.alive[:-1] / 2) - np.arange(len(self.deaths)))
+
     def buyers_flows(self, force: Array | float, retained: float = 0.0) -> tuple[Array, Array]:
         """Return each month's expected benefit and premium, discounted at each force of interest."""
         factors = np.exp(np.multiply.outer(force, np.arange(len(self.alive)) / -12))

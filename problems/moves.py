@@ -11,8 +11,10 @@ from problems.actuarial.policies import Policy, accelerated_share, net_benefit
 from problems.offers import Offer, quoted
 from problems.tax import Tax, before_tax, brackets, tax_on
 
+#: The moves that give up no cover, and change the premiums or the loan.
+Change = Literal["convert", "borrow", "pay-interest", "repay"]
 #: In a "takeover" the heirs retain the share that is not sold, and in a "deal" a sum. "both" accelerates, then sells.
-Way = Literal["keep", "keep-until", "sale", "takeover", "deal", "surrender", "paid-up", "accelerated", "both"]
+Way = Literal["keep", "keep-until", "sale", "takeover", "deal", "surrender", "paid-up", "accelerated", "both"] | Change
 
 
 class Effect(NamedTuple):
@@ -80,7 +82,7 @@ class Move:
             return brings._replace(retained_sum=self.offer.retained_benefit)
         if self.way == "paid-up" and self.policy.paid_up_benefit is not None:
             return Effect(kept=0.0, paid_up=self.policy.paid_up_benefit)
-        return brings
+        return Effect(-self.policy.loan) if self.way == "repay" else brings
 
     def received(self, share: PerCase, payment: PerCase | None = None) -> PerCase:
         """Return what is paid for a share, after the commission and before the tax."""
@@ -154,10 +156,23 @@ def insurers_moves(policy: Policy, tax: Tax | None) -> dict[Way, Move]:
     return {move.way: move for move in moves}
 
 
+def changes_of(policy: Policy) -> dict[Change, Move]:
+    """Return the moves that change the policy's premiums or its loan, as far as there are data for them."""
+    is_growing = bool(policy.loan and policy.loan_rate)
+    is_open: dict[Change, bool] = {
+        "convert": policy.conversion_premium is not None,
+        "borrow": bool((policy.surrender_value or policy.cash_values) and policy.loan_rate),
+        "pay-interest": is_growing,
+        "repay": is_growing,
+    }
+    return {way: Move(way, way, policy, high=0.0) for way, holds in is_open.items() if holds}
+
+
 def moves_of(policy: Policy, tax: Tax | None, offers: list[Offer]) -> list[Move]:
-    """Return every move that there are data for, but for keeping the policy for some years only."""
+    """Return the move of every option that there are data for, but for keeping the policy."""
     sales, own = [selling(policy, tax, offer) for offer in offers], insurers_moves(policy, tax)
-    moves = [keeping(policy), *sales, *(move for move in own.values() if move.way != "accelerated" or move.price)]
+    moves = [*sales, *(move for move in own.values() if move.way != "accelerated" or move.price)]
+    moves += [move for move in changes_of(policy).values() if move.way == "convert"]
     if (advance := own.get("accelerated")) in moves and advance and advance.brings_cash and advance.high < 1:
         moves += [sale.after(advance) for sale in sales if sale.way == "sale" and advance.high + sale.low <= 1]
     return moves

@@ -69,6 +69,10 @@ class Negotiation(Sale):
         if self.fallback not in ("no-deal", "posted-price"):
             raise invalid("fallback", f'is {self.fallback!r}; give "no-deal" or "posted-price"')
         if self.household is not None:
+            if self.household.spend_now:
+                raise invalid(
+                    "spend_now", 'is for problem = "advice" only; solve the case as that, or give cash_needed'
+                )
             object.__setattr__(self, "prognosis", self.prognosis.monthly())
         if self.offer_share is not None and self.offer_price is None:
             raise InputError("the offer has a share but no price; give its price too", "price")
@@ -93,7 +97,9 @@ class Parties:
 
     def without_buyer(self) -> Advice:
         """Return the choice that the household has with no deal."""
-        seller = {field.name: getattr(self.deal, field.name) for field in fields(Advice) if field.name != "offers"}
+        seller = {
+            field.name: getattr(self.deal, field.name) for field in fields(Advice) if hasattr(self.deal, field.name)
+        }
         return Advice(**seller)
 
     @cached_property

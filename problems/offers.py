@@ -20,6 +20,8 @@ class Offer:
         A deal to take or leave: the buyer pays every premium, and the heirs keep `retained_benefit`.
     commission
         The broker's fraction of what the buyer pays.
+    policy
+        The name of the policy that it is for, where there are several.
     """
 
     name: str
@@ -28,6 +30,7 @@ class Offer:
     cash: float | None = None
     retained_benefit: float = 0.0
     commission: float = 0.0
+    policy: str | None = None
 
     def __post_init__(self) -> None:
         check_optional(self, "price", "cash", "retained_benefit", least=0)

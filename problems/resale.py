@@ -1,5 +1,6 @@
 """What share of a life policy to sell at a given price (Dębicka and Heilpern 2020)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, ClassVar
@@ -34,22 +35,23 @@ from problems.sale_flows import Layout, by_present_value, by_yearly_total, prese
 from problems.tax import Tax
 
 
-def check_seller(problem: Any) -> None:
-    """Check the fields that describe a policy and its seller."""
-    for name, kind in (("policy", Policy), ("prognosis", Prognosis), ("preference", Preference)):
-        if not isinstance(getattr(problem, name), kind):
-            raise invalid(name, f"is {getattr(problem, name)!r}; give a {kind.__name__}")
+def check_seller(problem: Any, policies: Sequence[Policy]) -> None:
+    """Check the fields that describe some policies and their seller."""
+    parts = [("prognosis", problem.prognosis, Prognosis), ("preference", problem.preference, Preference)]
+    for name, part, kind in (*(("policy", policy, Policy) for policy in policies), *parts):
+        if not isinstance(part, kind):
+            raise invalid(name, f"is {part!r}; give a {kind.__name__}")
     check_field(problem, "discount_rate", above=-0.5, below=2, hint=RATE_HINT)
     for name in ("cash_needed", "keep_at_least", "bequest_weight"):
         check_field(problem, name, least=0)
     batch_size(problem)
-    if np.any(problem.keep_at_least > net_benefit(problem.policy)):
+    if np.any(problem.keep_at_least > sum(map(net_benefit, policies))):
         raise invalid("keep_at_least", "exceeds the benefit; give an amount up to the policy's benefit, less any loan")
     if not isinstance(problem.tax, Tax | None):
         raise invalid("tax", f"is {problem.tax!r}; give a Tax")
     if problem.state is not None:
         object.__setattr__(problem, "state", state_code(problem.state))
-    if needs_months(problem.policy):
+    if any(map(needs_months, policies)):
         object.__setattr__(problem, "prognosis", problem.prognosis.monthly())
 
 
@@ -75,7 +77,9 @@ class Sale(Batched):
         check_optional(self, "investor_rate", above=-0.5, below=2, hint=RATE_HINT)
         check_field(self, "commission", least=0, below=1, hint="It is a fraction of the price")
         check_field(self, "minimum_share", least=0, most=1)
-        check_seller(self)
+        check_seller(self, [self.policy])
+        if self.policy.conversion_premium is not None:
+            raise invalid("conversion_premium", 'is for problem = "advice" only; solve the case as that, or remove it')
         if self.buyer_pays_all_premiums and np.any(np.asarray(self.minimum_share) == 0):
             raise invalid(
                 "buyer_pays_all_premiums",

@@ -26,9 +26,14 @@ class Tax:
         check_optional(self, "income_rate", "gains_rate", least=0, below=1)
 
 
+def basis_of(tax: Tax, policy: Policy) -> float:
+    """Return the premiums that have been paid on a policy."""
+    return tax.basis if policy.tax_basis is None else policy.tax_basis
+
+
 def brackets(tax: Tax, policy: Policy) -> tuple[PerCase, PerCase]:
     """Return the cash for the whole policy at which income begins, and at which a capital gain does."""
-    untaxed = tax.basis - policy.loan
+    untaxed = basis_of(tax, policy) - policy.loan
     return untaxed, np.maximum(0.0 if policy.surrender_value is None else policy.surrender_value, untaxed)
 
 

@@ -17,8 +17,6 @@ CHARTED = 0.02
 
 #: A concave utility always keeps a sliver for the heirs, so a larger share is told as the whole policy.
 NEARLY_ALL = 0.999
-#: A smaller share is hardly worth the paperwork, if it also gains less than `TRIFLING_GAIN` of the equivalent price.
-SLIVER, TRIFLING_GAIN = 0.02, 0.005
 #: A smaller jump in the best share is no change of advice.
 JUMP = 0.05
 
@@ -46,3 +44,29 @@ EXCESSIVE_COVER = 3
 USUAL_HOME_SHARE = 0.5
 #: Savings above this many dollars end US Supplemental Security Income.
 SSI_LIMIT = 2000
+
+# Plans
+
+#: No one arranges to give up a smaller share, and plans are made of its multiples.
+LEAST_SHARE = 0.1
+#: A further step is worth its trouble only if it gains this fraction of all the benefits.
+WORTH_A_STEP = 0.002
+#: A sale takes months to arrange, so the same move is not made again sooner than this.
+MONTHS_BETWEEN = 6
+#: So many months before a step is needed, the client should begin to arrange it.
+NOTICE = 2
+#: Insurers lend this fraction of a surrender value, to leave room for interest.
+LOAN_TO_VALUE = 0.9
+#: Riders, and the exemption from tax, ask for a doctor's word that the outlook is at most so many months.
+TERMINAL_MONTHS = 24
+
+# Questions
+
+#: A chance of running out of one in five makes public help worth asking about.
+LIKELY = 0.2
+#: Going without this fraction of one's spending is more than thrift.
+DEEP_SHORTFALL = 0.2
+#: A waiver of premium seldom covers a disability that begins at this age or later.
+WAIVER_AGE = 65
+#: Someone under that age whose median outlook is shorter than this is seriously ill.
+SERIOUSLY_ILL_MONTHS = 120

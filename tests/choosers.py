@@ -33,15 +33,15 @@ def simulated(seed, people=12, each=80, outcomes=2, lowest=-100, spread=0.2, wei
     """Return the choices, and each person's true parameters. The sensitivity of `usual` is for sums of 100."""
     rng, rows, truths = np.random.default_rng(seed), [], []
     for person in range(1, people + 1):
-        taste = {name: value * np.exp(spread * rng.standard_normal()) for name, value in usual.items()}
-        sensitivity = taste.pop("sensitivity") / 100 ** taste.get("curvature", 1)
-        truths.append(taste | {"sensitivity": sensitivity})
+        preference = {name: value * np.exp(spread * rng.standard_normal()) for name, value in usual.items()}
+        sensitivity = preference.pop("sensitivity") / 100 ** preference.get("curvature", 1)
+        truths.append(preference | {"sensitivity": sensitivity})
         for _ in range(each):
             row = {"person": person}
             for side in "ab":
                 cuts = np.sort(rng.choice(np.arange(1, 20), outcomes - 1, replace=False))
                 for n, chance in enumerate(np.diff([0, *cuts, 20]) / 20, 1):
                     row |= {f"{side}{n}": int(rng.integers(lowest, 101)), f"p{side}{n}": chance}
-            first, second = (worth(option, **taste, weigh=weigh) for option in options_of(row))
+            first, second = (worth(option, **preference, weigh=weigh) for option in options_of(row))
             rows.append(row | {"chose_a": int(rng.logistic() < sensitivity * (first - second))})
     return pd.DataFrame(rows), truths

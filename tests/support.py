@@ -59,6 +59,10 @@ def negotiation(model, **sections):
     return merged(base(model, problem="negotiation", **terms), **sections)
 
 
+def fault(name, **sections):
+    return merged(tomllib.loads((FAULTS / f"{name}.toml").read_text("utf-8")), **sections)
+
+
 def example(name, **sections):
     return merged(tomllib.loads(examples()[name]), **sections)
 
@@ -75,7 +79,8 @@ def resale(preference, *, benefit=100, premium=1.4817, survival=SURVIVAL, **term
 
 def advice(model="expected-utility", **sections):
     """A household whose savings last eight months, with one offer."""
-    return merged(example("advice", preference={"model": model}, insured={"discount_rate": 0.03}), **sections)
+    case = tomllib.loads((ROOT / "tests/stored/1/advice.toml").read_text("utf-8"))
+    return merged(merged(case, preference={"model": model}, insured={"discount_rate": 0.03}), **sections)
 
 
 def by_name(result):

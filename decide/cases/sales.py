@@ -1,6 +1,7 @@
 """What the cases about selling a policy share."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -14,6 +15,7 @@ from decide.cases.prognoses import build_prognosis
 from decide.cases.sections import AnyCase, Person, PolicySection, PreferenceSection, PrognosisSection
 from preferences import Utility
 from problems import Household, Tax
+from problems.actuarial import Policy
 
 
 class SellerSection(Person):
@@ -50,14 +52,19 @@ class TaxSection(Section):
 
 
 class SaleCase(AnyCase):
-    """The policy and its seller."""
+    """The seller of a policy."""
 
-    policy: PolicySection
     insured: SellerSection
     prognosis: PrognosisSection
     preference: PreferenceSection
     partner: Partner | None = None
     tax: TaxSection | None = None
+
+
+class OnePolicyCase(SaleCase):
+    """One policy and its seller."""
+
+    policy: PolicySection
 
 
 class HouseholdSection(Section):
@@ -71,17 +78,32 @@ class HouseholdSection(Section):
     savings_rate: Rate | None = None
     max_run_out_probability: Fraction | None = None
     family_pays_premiums: bool = False
+    essential_share: Fraction | None = None
+    essential_weight: Positive = 4
+    spend_now: Amount = 0
 
 
-def sale_of(case: SaleCase, context: Context, household: HouseholdSection | None = None) -> dict[str, Any]:
+def sale_of(case: OnePolicyCase, context: Context, household: HouseholdSection | None = None) -> dict[str, Any]:
     """Return the arguments that describe the policy and its seller, and any household."""
+    if case.policy.cash_values:
+        context.warnings.append("Of policy.cash_values only today's counts here; the later ones are for advice.")
+    (policy,), seller = seller_of(case, {"policy": case.policy}, context, household)
+    return {"policy": policy, **seller}
+
+
+def seller_of(
+    case: SaleCase, sections: Mapping[str, PolicySection], context: Context, household: HouseholdSection | None
+) -> tuple[list[Policy], dict[str, Any]]:
+    """Return the policies whose `sections` are given by their keys, and the arguments that describe their seller."""
     outlook, preference = case.prognosis, case.preference
     own: dict[str, Any] = {}
     if household is not None:
         outlook, preference = _for_a_household(outlook, preference, context)
+        if "essential_weight" in household.model_fields_set and household.essential_share is None:
+            context.warnings.append("household.essential_weight has no effect without household.essential_share.")
         with context.at("household"):
             own = {"household": Household(**household.model_dump())}
-    by_month = case.policy.account is not None or (case.policy.term_years_left or 0) % 1 > 0
+    by_month = any(policy.account or (policy.term_years_left or 0) % 1 for policy in sections.values())
     prognosis = build_prognosis(outlook.model_copy(update={"step": "month"}) if by_month else outlook, context)
     if case.partner is not None:
         step = "month" if prognosis.steps_per_year == 12 else None
@@ -93,9 +115,11 @@ def sale_of(case: SaleCase, context: Context, household: HouseholdSection | None
             "The policy is taken to pay at the second of two independent deaths, and the outlook is for that."
         )
     if case.tax is not None:
-        own["tax"] = _tax(case.tax, context)
-    return {
-        "policy": build_policy(case.policy, context, math.ceil(prognosis.times[-1]), case.partner is not None),
+        own["tax"] = _tax(
+            case.tax, context, all(getattr(each, "tax_basis", None) is not None for each in sections.values())
+        )
+    years, two_lives = math.ceil(prognosis.times[-1]), case.partner is not None
+    return [build_policy(section, context, years, two_lives, key) for key, section in sections.items()], {
         "prognosis": prognosis,
         "preference": build_preference("preference", preference, context),
         **case.insured.model_dump(exclude={"age", "sex"}),
@@ -103,10 +127,9 @@ def sale_of(case: SaleCase, context: Context, household: HouseholdSection | None
     }
 
 
-def _tax(section: TaxSection, context: Context) -> Tax:
-    if not section.exempt and (
-        unsaid := [key for key in ("basis", "income_rate", "gains_rate") if key not in section.model_fields_set]
-    ):
+def _tax(section: TaxSection, context: Context, policies_have_a_basis: bool) -> Tax:
+    said = section.model_fields_set | ({"basis"} if policies_have_a_basis else set())
+    if not section.exempt and (unsaid := [key for key in ("basis", "income_rate", "gains_rate") if key not in said]):
         context.warnings.append(f"Not given, and so taken as 0: {', '.join(f'tax.{key}' for key in unsaid)}.")
     with context.at("tax"):
         return Tax(**section.model_dump())

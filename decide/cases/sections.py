@@ -140,6 +140,9 @@ class PolicySection(ContractSection):
     loan: Amount = 0
     loan_rate: Margin = 0
     account: AccountSection | None = None
+    cash_values: Series[Amount] | None = None
+    conversion_premium: Amount | None = None
+    convert_by_months: Count | None = None
 
 
 class Person(Section):

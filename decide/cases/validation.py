@@ -15,6 +15,7 @@ from decide.cases.fields import Section
 
 S = TypeVar("S", bound=Section)
 _SCHEMAS = threading.Lock()  # a schema is built on first use, which pydantic does not guard
+_FOR_ADVICE_ONLY = ("policies", "medicaid", "plan")
 _MENDS = {
     "finite_number": "give a finite number",
     "float_parsing": "give a number",
@@ -74,6 +75,8 @@ def _has_words_of(given: str, known: str) -> bool:
 def unknown_key(key: str, model: type[Section]) -> str:
     """Word the refusal of a key, with the nearest known one."""
     key = key[:200]
+    if key in _FOR_ADVICE_ONLY and "offer" in model.model_fields:
+        return f'{key} is for problem = "advice" only; solve the case as that, or remove it'
     section, _, name = re.sub(r"\[\d+]", "", key).rpartition(".")
     known = known_keys(model)
     siblings = {each.rpartition(".")[2]: each for each in known if each.rpartition(".")[0] == section}

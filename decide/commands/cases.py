@@ -49,7 +49,7 @@ def example(name: Annotated[str | None, Argument(help="The example to print.")] 
     texts = examples()
     if name is None:
         for each, text in texts.items():
-            print(f"{each:<16}{text.splitlines()[0].removeprefix('# ')}")
+            print(f"{each:<18}{text.splitlines()[0].removeprefix('# ')}")
     elif (key := name.lower().replace("_", "-").removesuffix(".toml")) in texts:
         print(texts[key], end="")
     else:

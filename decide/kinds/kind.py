@@ -137,6 +137,14 @@ class Solved(OfCase, Generic[P]):
         key, number = next(iter(self.row().items()))
         return Phrase(f"set the {key.replace('_', ' ')} to", number, is_share=False)
 
+    def plan_phrase(self) -> Phrase | None:
+        """Return the same of a plan's first step, for a kind that has plans."""
+        return None
+
+    def study_row(self) -> dict[str, Any]:
+        """Return `row`, and after it any figures that take longer to find."""
+        return self.row()
+
     def for_the_page(self) -> PageParts:
         """Return the page's own parts, for a kind that has a page."""
         raise NotImplementedError
@@ -179,7 +187,11 @@ class Regrets:
     columns: Columns
     chart: Callable[[], Chart]
     #: The minimax choice in words, where its columns would not do.
-    choice: Callable[[], str] | None = None
+    choice: str | None = None
+    #: For a kind that has plans, the same of those. The words and the chart then follow them.
+    of_plans: "Regrets | None" = None
+    #: And each model's plan.
+    plans: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -46,7 +46,7 @@ def varied_table(solved: Solved[Any], title: str, changes: Mapping[str, dict[str
     for name, change in changes.items():
         try:
             with plugin_refusals():
-                row = plain((solved.varied(**change) if change else solved).row())
+                row = plain((solved.varied(**change) if change else solved).study_row())
             rows.append([name, *(show(row.get(key)) for key, (_, show) in columns.items())])
         except InputError as error:
             rows.append([name, *[UNKNOWN] * len(columns)])

@@ -31,7 +31,13 @@ def _advice(case: Case) -> Solved[Any]:
 
 def _for_client(document: Document) -> dict[str, Any]:
     tables = [asdict(table.for_client()) for table in document.tables]
-    return {"answer": document.answer, "warnings": document.warnings, "notes": document.notes, "tables": tables}
+    warnings = [*document.warnings, *document.for_adviser]
+    return {
+        "answer": document.answer,
+        "warnings": warnings,
+        "notes": [*document.questions, *document.notes],
+        "tables": tables,
+    }
 
 
 def opened(case: Case) -> dict[str, Any]:

@@ -53,6 +53,11 @@ class Document:
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
     technical: Sequence[str] = ()
+    #: What was not given, and could change the answer.
+    questions: Sequence[str] = ()
+    #: Tables for the adviser, and warnings that speak of the case's keys.
+    appendix: Sequence[Table] = ()
+    for_adviser: Sequence[str] = ()
 
     def noting(self, notes: Iterable[str]) -> "Document":
         """Return the document with more notes."""

@@ -45,25 +45,31 @@ def yearly_totals(monthly: np.ndarray) -> np.ndarray:
 
 
 def policy_facts(policy: Policy, prognosis: Prognosis) -> list[Fact]:
-    """Return the policy and the outlook."""
+    """Return a policy's figures, each under its name if it has one."""
     cover = Cover.of(policy, prognosis)
     given = {
         "Surrender value": policy.surrender_value,
         "Paid-up benefit": policy.paid_up_benefit,
         "Accelerated benefit": policy.accelerated_benefit,
+        "Premium a year if converted": policy.conversion_premium,
     }
-    years = (1, 2, 5) if cover.life_expectancy < 60 else (5, 10, 20)
-    alive = [f"{chance(cover.alive[min(12 * year, len(cover.deaths))])} after {year}" for year in years]
     facts = [("Benefit", money(float(policy.benefit)))]
     if policy.loan:
         growth = percent(float(policy.loan_rate))
         facts.append(("Loan on the policy", f"{money(float(policy.loan))}, growing by {growth} a year"))
     if policy.account:
         facts.append(("The policy's account", money(policy.account.value)))
+    facts.append(("Premiums", by_year(yearly_totals(cover.premiums))))
+    facts += [(name, money(float(amount))) for name, amount in given.items() if amount is not None]
+    return [(f"{policy.name}: {name[0].lower()}{name[1:]}" if policy.name else name, text) for name, text in facts]
+
+
+def outlook_facts(prognosis: Prognosis) -> list[Fact]:
+    """Return the life expectancy, and some chances of being alive."""
+    cover = Cover.of(Policy(1), prognosis)
+    years = (1, 2, 5) if cover.life_expectancy < 60 else (5, 10, 20)
+    alive = [f"{chance(cover.alive[min(12 * year, len(cover.deaths))])} after {year}" for year in years]
     return [
-        *facts,
-        ("Premiums", by_year(yearly_totals(cover.premiums))),
-        *((name, money(float(amount))) for name, amount in given.items() if amount is not None),
         ("Life expectancy, on average", duration(cover.life_expectancy)),
         ("Chance of being alive", f"{alive[0]} year{'s' if years[0] > 1 else ''}, {alive[1]}, and {alive[2]}"),
     ]
@@ -72,11 +78,14 @@ def policy_facts(policy: Policy, prognosis: Prognosis) -> list[Fact]:
 def household_facts(budget: Budget) -> list[Fact]:
     """Return the household's money."""
     household = budget.household
-    rate = budget.discount_rate if household.savings_rate is None else household.savings_rate
+    rate = budget.advice.discount_rate if household.savings_rate is None else household.savings_rate
     return [
         ("Savings", f"{money(household.savings)}, which earn {percent(rate)} a year"),
         ("Income", by_year(yearly_totals(budget.income))),
         ("Spending, with care", by_year(yearly_totals(budget.spending))),
+        *([("Spending that cannot be cut", percent(household.essential_share))] if household.essential_share else []),
+        *([("To be paid today", money(household.spend_now))] if household.spend_now else []),
+        *([("Medicaid lets you keep", money(rules.asset_limit))] if (rules := budget.advice.medicaid) else []),
         *([("Premiums that you cannot pay", "Are paid by your family")] if household.family_pays_premiums else []),
     ]
 

@@ -59,7 +59,10 @@ def as_page(shown: Presentation) -> str:
                 ],
                 method=shown.method(),
                 technical_pictures=[pictures[at] for at in chart.technical],
-                technical_tables=[table.for_expert() for table in document.tables if table.technical],
+                technical_tables=[
+                    *(table.for_expert() for table in document.tables if table.technical),
+                    *document.appendix,
+                ],
                 inputs=[Table("The answer, unrounded", ["Figure", "Value"], exact), *inputs] if exact else inputs,
             )
         )

@@ -3,6 +3,7 @@
 import io
 import re
 import textwrap
+from collections.abc import Sequence
 
 from decide.views.document import Document, Table
 
@@ -38,12 +39,23 @@ def _table(table: Table) -> str:
 
 def as_text(document: Document) -> str:
     """Return the document, with its warnings straight after the answer."""
-    warnings = "\n".join(_wrapped(f"Warning: {warning}", "  ") for warning in document.warnings)
-    answer, notes = ([*map(_wrapped, part)] for part in (document.answer, [*document.notes, *document.technical]))
-    tables = [
-        part
-        for table in document.tables
+    warnings, for_adviser = (
+        "\n".join(_wrapped(f"Warning: {warning}", "  ") for warning in part)
+        for part in (document.warnings, document.for_adviser)
+    )
+    questions = "\n".join(_wrapped(f"Question: {question}", "  ") for question in document.questions)
+    answer, notes = (
+        "\n".join(map(_wrapped, part)) for part in (document.answer, [*document.notes, *document.technical])
+    )
+    appendix = [*filter(None, [for_adviser]), *_tables(document.appendix)]
+    blocks = [document.title, answer, questions, warnings, notes, *_tables(document.tables)]
+    return printable("\n\n".join(filter(None, [*blocks, *(["Appendix", *appendix] if appendix else [])])))
+
+
+def _tables(tables: Sequence[Table]) -> list[str]:
+    """A wide table is split, with its technical columns apart."""
+    return [
+        _table(part)
+        for table in tables
         for part in ([table.for_client(), table.for_expert()] if len(table.header) > 8 and table.technical else [table])
     ]
-    blocks = [document.title, "\n".join(answer), warnings, "\n".join(notes), *map(_table, tables)]
-    return printable("\n\n".join(filter(None, blocks)))

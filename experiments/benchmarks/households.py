@@ -11,13 +11,15 @@ from decide.kinds.selling.ranking import Ranking
 from experiments.benchmarks.family import Case, family
 from experiments.benchmarks.timing import Array, Line, require, timed, tk
 from problems import Advice
+from problems.advice import policies_of
 
 
 def budget_value(advice: Advice, model: str) -> Callable[[float, float], float]:
     """Return the value of some cash and the share that is kept, in lean NumPy, for a case of the family."""
+    (policy,) = policies_of(advice)
     deaths, home = advice.prognosis.death_probabilities, advice.household
-    month, pattern = np.arange(len(deaths)), np.array(advice.policy.premium_pattern)
-    premiums = advice.policy.premium * pattern[np.minimum(month // 12, len(pattern) - 1)] / 12
+    month, pattern = np.arange(len(deaths)), np.array(policy.premium_pattern)
+    premiums = policy.premium * pattern[np.minimum(month // 12, len(pattern) - 1)] / 12
     income, spending = (float(np.ravel(each)[0]) / 12 for each in (home.income, home.spending))
     needs, discounts = spending + premiums, 1.03 ** (month / -12)
     wealth, a_month = 12 * needs[0], 1.03 ** (1 / 12)
@@ -45,7 +47,7 @@ def budget_value(advice: Advice, model: str) -> Callable[[float, float], float]:
         if not in_force[-1]:
             left, balance = pay(cash, kept * premiums * in_force)
         outcomes = np.cumsum(discounts * needs / wealth * utility(wealth * np.minimum(left, 0) / needs))
-        outcomes += discounts / a_month * utility(balance + kept * advice.policy.benefit * in_force)
+        outcomes += discounts / a_month * utility(balance + kept * policy.benefit * in_force)
         if model.startswith("expected"):
             return float(outcomes @ deaths)
         order = np.argsort(-outcomes, kind="stable")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -38,6 +38,15 @@ class Policy(Batched):
         What is owed on the policy. It grows, and comes off the benefit; prices are net of it.
     account
         For universal life. On a planned `premium`, the cover ends when the account runs out.
+    name
+        What offers and plans call it, where there are several.
+    tax_basis
+        The premiums that have been paid on it, in place of the basis in `Tax`.
+    cash_values
+        The cash value before any loan, for each year from today. The last one continues.
+    conversion_premium, convert_by_months
+        A year's premium for cover for life in place of a term, and the month from which it is due: by
+        default the term's end.
     """
 
     benefit: PerCase
@@ -51,6 +60,12 @@ class Policy(Batched):
     loan: PerCase = 0.0
     loan_rate: PerCase = 0.0
     account: Account | None = None
+    _: KW_ONLY
+    name: str | None = None
+    tax_basis: float | None = None
+    cash_values: Sequence[float] | None = None
+    conversion_premium: float | None = None
+    convert_by_months: int | None = None
 
     def __post_init__(self) -> None:
         check_field(self, "benefit", above=0)
@@ -63,6 +78,10 @@ class Policy(Batched):
         if self.accelerated_benefit is None and self.accelerated_share is not None:
             raise invalid("accelerated_share", "needs accelerated_benefit, the cash that the insurer pays for it")
         self._check_loan_and_term()
+        self._check_conversion()
+        check_optional(self, "tax_basis", least=0)
+        if self.cash_values is not None:
+            self._check_cash_values()
         if self.account is not None and has_arrays(self):
             raise invalid("account", "is for a single case; give numbers, not arrays")
 
@@ -84,6 +103,32 @@ class Policy(Batched):
             if np.ndim(years):
                 raise invalid("term_years_left", "is shared by a batch; give one number")
             object.__setattr__(self, "term_years_left", Fraction(round(12 * years), 12))
+
+    def _check_conversion(self) -> None:
+        check_optional(self, "conversion_premium", least=0)
+        if self.conversion_premium is None:
+            if self.convert_by_months is not None:
+                raise invalid("convert_by_months", "needs conversion_premium, a year's premium for cover for life")
+            return
+        if self.term_years_left is None or self.account is not None:
+            raise invalid("conversion_premium", "is for a term policy; give term_years_left, and no account")
+        term = int(12 * self.term_years_left)
+        deadline = (
+            term if self.convert_by_months is None else whole("convert_by_months", self.convert_by_months, least=1)
+        )
+        if deadline > term:
+            raise invalid(
+                "convert_by_months", f"is {deadline}, but by term_years_left the cover ends in {term} months; mend one"
+            )
+        object.__setattr__(self, "convert_by_months", deadline)
+
+    def _check_cash_values(self) -> None:
+        values = np.ravel(checked("cash_values", self.cash_values, least=0))
+        if np.any(values[0] < self.loan):
+            raise invalid("cash_values", "starts below the loan; give the cash value before any loan is taken off")
+        object.__setattr__(self, "cash_values", tuple(values.tolist()))
+        if self.surrender_value is None:
+            object.__setattr__(self, "surrender_value", values[0].item() - self.loan)
 
 
 def net_benefit(policy: Policy) -> PerCase:

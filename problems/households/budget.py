@@ -7,7 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from preferences.arrays import Array, by_rows
+from preferences.tolerances import ROUNDING
+from problems.actuarial import Policy
+from problems.advice import Advice, policies_of
 from problems.cover import Cover
+from problems.households.forms import Form, Schedule, forms_of
 from problems.households.household import Household
 from problems.households.ledger import Ledger, Paths, Positions
 from problems.moves import Effect
@@ -25,11 +29,102 @@ def by_month(yearly: float | Sequence[float], growth: float, months: int) -> Arr
 
 @dataclass(frozen=True, eq=False)
 class Budget:
-    """A household with a policy. It knows no preference."""
+    """A household with its policies. It knows no preference."""
 
-    household: Household
-    cover: Cover
-    discount_rate: float
+    advice: Advice
+
+    @property
+    def household(self) -> Household:
+        """The money that the insured lives on."""
+        return self.advice.household
+
+    @property
+    def policies(self) -> Sequence[Policy]:
+        """In the order of the case."""
+        return policies_of(self.advice)
+
+    def place_of(self, policy: Policy) -> int:
+        """Return a policy's place among them."""
+        return [each.name for each in self.policies].index(policy.name)
+
+    @cached_property
+    def forms(self) -> list[Form]:
+        """The forms that a policy can take."""
+        return forms_of(self.policies)
+
+    @cached_property
+    def by_form(self) -> list[list[Schedule]]:
+        """Each policy in each form."""
+        advice, monthly = self.advice, self.advice.prognosis.monthly()
+        return [[Schedule(policy, monthly, form, advice.tax) for form in self.forms] for policy in self.policies]
+
+    def schedules(self, name: str) -> Array:
+        """Return one figure of those schedules, as (policies, forms, months)."""
+        if name not in self._schedules:
+            self._schedules[name] = np.array([[getattr(each, name) for each in forms] for forms in self.by_form], float)
+        return self._schedules[name]
+
+    @cached_property
+    def _schedules(self) -> dict[str, Array]:
+        return {}
+
+    @cached_property
+    def cover(self) -> Cover:
+        """All the policies together, as they stand."""
+        totals = (self.schedules(name)[:, 0].sum(axis=0) for name in ("premiums", "benefits", "bought", "in_term"))
+        return Cover(self.advice.prognosis.monthly().death_probabilities, *totals)
+
+    @cached_property
+    def loan_growth(self) -> Array:
+        """What a debt of 1 on each policy becomes in a month, as a column."""
+        return np.array([[(1 + policy.loan_rate) ** (1 / 12)] for policy in self.policies])
+
+    @cached_property
+    def by_loan_rate(self) -> list[int]:
+        """The policies in the order in which they are borrowed on."""
+        return [int(at) for at in np.argsort(self.loan_growth[:, 0], kind="stable")]
+
+    @cached_property
+    def by_cost(self) -> list[int]:
+        """The policies in the order in which their premiums are paid: the cheapest for its benefit first."""
+        costs = self.schedules("premiums")[:, 0, 0] / [float(policy.benefit) for policy in self.policies]
+        return [int(at) for at in np.argsort(costs, kind="stable")]
+
+    @cached_property
+    def next_change(self) -> Array:
+        """For each month, the next that begins a year or in which a policy's figures differ."""
+        names = ("dues", "benefits", "bought", "in_term", "surrender_values", "collateral", "debt_limits")
+        differs = np.diff([self.schedules(name) for name in names], prepend=0).any(axis=(0, 1, 2))
+        changes = np.append(np.flatnonzero(differs | (np.arange(self.months) % 12 == 0)), self.months)
+        return np.asarray(changes[np.searchsorted(changes, np.arange(self.months), side="right")])
+
+    def room(self, cash_values: Array) -> Array:
+        """Return the savings that Medicaid lets the household keep beside these cash values."""
+        rules = self.advice.medicaid
+        assert rules is not None
+        return np.asarray(rules.asset_limit - np.maximum(cash_values - rules.funeral_allowance, 0))
+
+    def is_on_medicaid(self, room: Array, surplus: Array, left: Array) -> Array:
+        """Return whether Medicaid's rules apply in a month that has this surplus, and would leave `left`."""
+        return np.asarray((room >= -self.rounding) & (surplus < -self.rounding) & (left < room - self.rounding))
+
+    @property
+    def lacking_today(self) -> float:
+        """What the policies must bring today, after their premiums, for `spend_now` to be paid."""
+        spare = max(float(self.income[0] - self.spending[0]), 0.0)
+        return max(self.household.spend_now - self.household.savings - spare, 0.0)
+
+    @property
+    def has_fast_path(self) -> bool:
+        """Whether the ledger can run every option."""
+        (policy, *others), advice = self.policies, self.advice
+        is_fixed = policy.conversion_premium is None and not (policy.cash_values and policy.loan)
+        return is_fixed and not (others or advice.medicaid or advice.household.spend_now)
+
+    @property
+    def plans_at_once(self) -> int:
+        """So many fit the processor's cache."""
+        return max(_BLOCK // self.months, 4)
 
     @property
     def months(self) -> int:
@@ -51,7 +146,12 @@ class Budget:
         """Twelve times this month's needs, which is the utility's wealth."""
         return 12 * float(self.spending[0] + self.cover.premiums[0])
 
-    @property
+    @cached_property
+    def rounding(self) -> float:
+        """The largest sum that is no more than a rounding error."""
+        return ROUNDING * self.yearly_needs
+
+    @cached_property
     def negligible(self) -> float:
         """The largest shortfall that does not count as running out."""
         return NEGLIGIBLE_SHORTFALL * self.yearly_needs
@@ -59,12 +159,12 @@ class Budget:
     @cached_property
     def discounts(self) -> Array:
         """The discount factors of the start of each month, and of the end of the last."""
-        return np.asarray((1 + self.discount_rate) ** (np.arange(self.months + 1) / -12))
+        return np.asarray((1 + self.advice.discount_rate) ** (np.arange(self.months + 1) / -12))
 
     @cached_property
     def growth(self) -> Array:
         """What savings of 1 have become by the same dates."""
-        rate = self.discount_rate if self.household.savings_rate is None else self.household.savings_rate
+        rate = self.advice.discount_rate if self.household.savings_rate is None else self.household.savings_rate
         return np.asarray((1 + rate) ** (np.arange(self.months + 1) / 12))
 
     @cached_property
@@ -82,7 +182,10 @@ class Budget:
         cover = self.cover
         flows = self.income, self.spending, cover.premiums, cover.benefits, cover.bought, cover.in_term
         edges, growth = np.arange(self.months + 1), self.growth
-        return Ledger(edges, self.household.savings, *flows, growth[:-1], growth[1:], self.can_lapse)
+        schedule = self.by_form[0][0]
+        taxes = schedule.lapse_taxes
+        lapses = self.can_lapse, np.append(taxes, 0) / growth if taxes.any() else None, schedule.account_ends
+        return Ledger(edges, self.household.savings, *flows, growth[:-1], growth[1:], *lapses)
 
     def ledger_for(self, positions: Positions) -> Ledger:
         """Return a ledger that is shorter but the same for these positions.
@@ -131,17 +234,11 @@ class Budget:
         """Return the first month with a shortfall that counts; `months` where there is none."""
         return ledger.first_month(paths.shortfall > self.negligible)
 
-    def outlook(self, positions: Positions) -> Array:
-        """Return, as three rows, how long the money lasts, when the cover ends, and the expected estate."""
-
-        def figures(part: Positions) -> Array:
-            ledger = self.ledger_for(part)
-            paths = ledger.run(part)
-            weights = np.add.reduceat(self.cover.deaths * self.discounts[1:], ledger.edges[:-1])
-            return np.array([self.money_lasts(ledger, paths), paths.cover_ends, ledger.estates(part, paths) @ weights])
-
-        return self.in_blocks(figures, positions)
+    @cached_property
+    def estate_weights(self) -> Array:
+        """What multiplies the estate of each month in its mean, in today's money."""
+        return np.asarray(self.cover.deaths * self.discounts[1:])
 
     def in_blocks(self, function: Callable[..., Array], *positions: Positions) -> Array:
         """Apply a function to a few positions at a time, and join its results along their last axis."""
-        return by_rows(function, max(_BLOCK // self.months, 4), *positions)
+        return by_rows(function, self.plans_at_once, *positions)

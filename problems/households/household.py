@@ -24,6 +24,10 @@ class Household:
         The highest chance of outliving the money that is acceptable.
     family_pays_premiums
         The policy never lapses for want of money.
+    essential_share, essential_weight
+        The part of the spending that cannot be cut, and how many times as much going without it counts.
+    spend_now
+        A sum that must be paid today, such as a mortgage.
     """
 
     savings: float
@@ -34,10 +38,39 @@ class Household:
     savings_rate: float | None = None
     max_run_out_probability: float | None = None
     family_pays_premiums: bool = False
+    essential_share: float | None = None
+    essential_weight: float = 4.0
+    spend_now: float = 0.0
 
     def __post_init__(self) -> None:
         check_field(self, "savings", least=0)
+        check_field(self, "spend_now", least=0)
+        check_field(self, "essential_weight", least=1, most=1000)
         object.__setattr__(self, "income", tuple(np.ravel(checked("income", self.income, least=0)).tolist()))
         object.__setattr__(self, "spending", tuple(np.ravel(checked("spending", self.spending, above=0)).tolist()))
         check_optional(self, "income_growth", "spending_growth", "savings_rate", above=-0.5, below=1, hint=RATE_HINT)
-        check_optional(self, "max_run_out_probability", least=0, most=1)
+        check_optional(self, "max_run_out_probability", "essential_share", least=0, most=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Medicaid:
+    """The rules of US Medicaid for long-term care, which differ by state.
+
+    Parameters
+    ----------
+    asset_limit
+        The savings and cash values that may be kept, with what a spouse may keep.
+    funeral_allowance
+        Cash value that is not counted once it is assigned for good to a funeral.
+    worth
+        What its care is worth to the client, as a fraction of care of their own choice.
+    """
+
+    asset_limit: float = 2000.0
+    funeral_allowance: float = 0.0
+    worth: float = 0.8
+
+    def __post_init__(self) -> None:
+        check_field(self, "asset_limit", least=0)
+        check_field(self, "funeral_allowance", least=0)
+        check_field(self, "worth", least=0, most=1)

@@ -1,4 +1,8 @@
-"""A household's money from month to month. Arrays have a row for each position and a column for each month."""
+"""The fast path of the budget, for single options on one policy whose premiums and loan are left as they are.
+
+The search for a best share calls it hundreds of times. A test holds it equal to `running.py`, which does all plans.
+Arrays have a row for each position and a column for each month.
+"""
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -53,6 +57,18 @@ class Paths:
     cover_ends: Array
 
 
+def carried(flows: Array, growth_before: Array, growth_after: Array) -> tuple[Array, Array]:
+    """Return what each month leaves, which is below 0 by its shortfall, and the savings at its end.
+
+    It reuses `flows`.
+    """
+    # Nothing is borrowed, so the savings are the running total less its lowest point so far.
+    totals = np.cumsum(flows / growth_before, axis=1)
+    balance = (totals - np.minimum(np.minimum.accumulate(totals, axis=1), 0)) * growth_after
+    flows[:, 1:] += balance[:, :-1]
+    return flows, balance
+
+
 @dataclass(frozen=True, eq=False)
 class Ledger:
     """What comes in and goes out. Months in which nothing can change may be left out, and are as the one before."""
@@ -70,6 +86,10 @@ class Ledger:
     growth_before: Array
     growth_after: Array
     can_lapse: bool
+    #: The tax on a lapse of the whole policy in each month and after the last, over the growth by then; or None.
+    lapse_taxes: Array | None
+    #: The month in which the policy's account runs out.
+    account_ends: int
 
     @cached_property
     def lengths(self) -> Array:
@@ -103,9 +123,9 @@ class Ledger:
             left[lapses], balance[lapses] = self._pay(replace(positions, end=ends)[lapses])
         return Paths(np.maximum(-left, 0), balance, ends)
 
-    def run_regardless(self, positions: Positions) -> Paths:
+    def run_regardless(self, positions: Positions, is_taxed: Array | bool = True) -> Paths:
         """Return the paths if nothing lapsed before each position's end."""
-        left, balance = self._pay(positions)
+        left, balance = self._pay(positions, is_taxed)
         return Paths(np.maximum(-left, 0), balance, positions.end)
 
     def cover_ends(self, positions: Positions) -> Array:
@@ -115,16 +135,22 @@ class Ledger:
     def _cover_ends(self, positions: Positions, left: Array) -> Array:
         return np.asarray(np.minimum(positions.end, self.first_month(left < -NOISE * self.needs - self.spending)))
 
-    def _pay(self, positions: Positions) -> tuple[Array, Array]:
-        """What each month leaves, which is below 0 by its shortfall, and the savings at its end."""
+    def _pay(self, positions: Positions, is_taxed: Array | bool = True) -> tuple[Array, Array]:
         flows = (self.income - self.spending) - self._kept(positions, positions.premium[:, None], 1.0) * self.premiums
         flows[:, 0] += self.savings
         flows[np.arange(len(positions)), positions.start] += positions.cash
-        # Nothing is borrowed, so the savings are the running total less its lowest point so far.
-        totals = np.cumsum(flows / self.growth_before, axis=1)
-        balance = (totals - np.minimum(np.minimum.accumulate(totals, axis=1), 0)) * self.growth_after
-        flows[:, 1:] += balance[:, :-1]
-        return flows, balance
+        if self.lapse_taxes is not None:
+            flows -= self._tax_paid(flows, positions, is_taxed)
+        return carried(flows, self.growth_before, self.growth_after)
+
+    def _tax_paid(self, flows: Array, positions: Positions, is_taxed: Array | bool) -> Array:
+        """The tax on a lapse comes from what its month leaves, and then from each later surplus."""
+        assert self.lapse_taxes is not None
+        month, lapse = self.edges[:-1], np.minimum(positions.end, self.account_ends)[:, None]
+        tax = (is_taxed * positions.premium)[:, None] * self.lapse_taxes[lapse]
+        left = carried(flows.copy(), self.growth_before, self.growth_after)[0]
+        spare = np.maximum(np.where(month == lapse, left, flows), 0) * (month >= lapse) / self.growth_before
+        return np.asarray(np.diff(np.minimum(np.cumsum(spare, axis=1), tax), prepend=0) * self.growth_before)
 
     def _kept(self, positions: Positions, after: Array, before: Array | float) -> Array:
         month = self.edges[:-1]

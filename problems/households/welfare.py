@@ -1,13 +1,14 @@
-"""What a household's positions are worth to someone. docs/mathematics.md gives the model."""
+"""What a household's options and plans are worth to someone. docs/mathematics.md gives the model."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from preferences import NoWeighting, Preference
-from preferences.arrays import Array
+from preferences.arrays import Array, by_rows
 from preferences.preference import with_wealth
 from preferences.ranking import rank_dependent_value, weights_in_order
 from preferences.tolerances import ROUNDING
@@ -15,6 +16,16 @@ from preferences.utilities import check_rising
 from problems.households.budget import Budget
 from problems.households.ledger import Ledger, Paths, Positions
 from problems.objective import RuggedObjective
+
+
+class Outcomes(NamedTuple):
+    """What options or plans come to, with an entry for each."""
+
+    value: Array
+    #: The first month in which anything is lacking, and that in which a premium is. That of all months if none.
+    lasts: Array
+    lapses: Array
+    expected_estate: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +53,26 @@ class Welfare:
         budget = self.budget
         return budget.in_blocks(both, positions)
 
+    def outcomes(self, positions: Positions) -> Outcomes:
+        """Return all the figures of positions."""
+
+        def figures(part: Positions) -> Array:
+            ledger = budget.ledger_for(part)
+            paths = ledger.run(part)
+            lapses = np.where(paths.cover_ends < part.end, paths.cover_ends, budget.months)
+            estate = ledger.estates(part, paths) @ np.add.reduceat(budget.estate_weights, ledger.edges[:-1])
+            return np.array([self._value(ledger, part, paths), budget.money_lasts(ledger, paths), lapses, estate])
+
+        budget = self.budget
+        value, lasts, lapses, estate = budget.in_blocks(figures, positions)
+        return Outcomes(value, lasts.astype(int), lapses.astype(int), estate)
+
+    def of_months(self, shortfalls: Array, estates: Array) -> Array:
+        """Return the value of each row of monthly shortfalls and estates."""
+        return by_rows(
+            partial(self._of_columns, self.budget.whole_ledger), self.budget.plans_at_once, shortfalls, estates
+        )
+
     def objective(self, positions: Callable[[Array, Array], Positions], ends: Array) -> RuggedObjective:
         """Return the value of each share in each case. Cash and the share given up must rise together."""
         return RuggedObjective(
@@ -66,7 +97,8 @@ class Welfare:
             earliest = ledger.cover_ends(replace(less, cash=np.minimum(less.cash, more.cash)))
             latest = ledger.cover_ends(best)
             one_of_two = np.searchsorted(ledger.edges, latest) - np.searchsorted(ledger.edges, earliest) == 1
-            paths = ledger.run_regardless(replace(best, end=np.minimum(earliest, latest)))
+            is_sure = one_of_two | (earliest == latest)  # or else the tax on that lapse may never be due
+            paths = ledger.run_regardless(replace(best, end=np.minimum(earliest, latest)), is_sure)
             values = self._value(ledger, best, replace(paths, cover_ends=np.where(one_of_two, earliest, latest)))
             if one_of_two.any():
                 later = replace(best, end=latest)[one_of_two]
@@ -85,16 +117,36 @@ class Welfare:
         return utility
 
     def _value(self, ledger: Ledger, positions: Positions, paths: Paths) -> Array:
-        budget, wealth = self.budget, self.budget.yearly_needs
-        with np.errstate(all="ignore"):
-            bequests = self._utility(ledger.estates(positions, paths)) if self.bequest_weight else 0.0 * paths.balance
-            hardships, short = np.zeros(paths.shortfall.shape), paths.shortfall > 0
-            hardships[short] = self._utility(-wealth * np.minimum((paths.shortfall / ledger.needs)[short], 1))
-        ruled_out = ~np.isfinite(hardships.sum(axis=1) + bequests[:, -1])
+        values = self._of_columns(ledger, paths.shortfall, ledger.estates(positions, paths))
         if self.risk_limit < 1:
-            ruled_out |= budget.cover.alive[budget.money_lasts(ledger, paths)] > self.risk_limit * (1 + ROUNDING)
+            risks = self.budget.cover.alive[self.budget.money_lasts(ledger, paths)]
+            values[risks > self.risk_limit * (1 + ROUNDING)] = -np.inf
+        return values
+
+    def _of_columns(self, ledger: Ledger, shortfalls: Array, estates: Array) -> Array:
+        household = self.budget.household
+        with np.errstate(all="ignore"):
+            bequests = self._utility(estates).copy() if self.bequest_weight else np.zeros(estates.shape)
+            hardships = self._hardships(shortfalls / ledger.needs)
+            if household.essential_share:
+                essentials = shortfalls - (1 - household.essential_share) * ledger.spending
+                hardships += (household.essential_weight - 1) * self._hardships(essentials / ledger.needs)
+        ruled_out = ~np.isfinite(hardships.sum(axis=1) + bequests[:, -1])
         bequests[ruled_out] = hardships[ruled_out] = 0
         return np.where(ruled_out, -np.inf, self._weighted(ledger, bequests, hardships))
+
+    def _hardships(self, unmet: Array) -> Array:
+        """The utility of going without these fractions of a month's needs.
+
+        One that ends at all of them goes on straight.
+        """
+        wealth, hardships, is_short = self.budget.yearly_needs, np.zeros(unmet.shape), unmet > 0
+        fractions = unmet[is_short]
+        utilities = self._utility(-wealth * fractions)
+        if (is_beyond := ~np.isfinite(utilities) & (fractions > 1)).any():
+            utilities[is_beyond] = self._utility(np.array([-wealth])) * fractions[is_beyond]
+        hardships[is_short] = utilities
+        return hardships
 
     @cached_property
     def _monthly_factors(self) -> tuple[Array, Array]:
@@ -122,7 +174,7 @@ class Welfare:
         if isinstance(gains, NoWeighting) and isinstance(losses, NoWeighting | None):
             return np.asarray(values)
         # Mostly the value falls with each month lived, and nothing need be sorted.
-        may_rise = (bequests[:, 1:] > bequests[:, :-1]).any() or self.budget.discount_rate < 0
+        may_rise = (bequests[:, 1:] > bequests[:, :-1]).any() or self.budget.advice.discount_rate < 0
         if losses is None and not may_rise:
             return np.asarray(values)
         by_death = self._by_death(ledger.by_month(bequests), ledger.by_month(hardships))

@@ -78,7 +78,7 @@ def test_a_premium_that_cannot_be_afforded():
     result = decide.solve(dear())
     assert (result.best["share"], result.best["value"]) == approx((0.4909, 1651.5869), abs=5e-5)
     assert by_name(result)["keep"]["value"] == approx(298.4646, abs=5e-5)
-    assert "$750 a month from your family" in result.warnings[0]
+    assert "the premium, which is then $3,750 a month" in result.warnings[0]
     helped = by_name(decide.solve(dear(family_pays_premiums=True)))["keep"]
     assert (helped["value"], helped["lapses_in_months"]) == (approx(1158.6953, abs=5e-5), None)
     edge = decide.solve(dear("expected-value")).best
@@ -133,7 +133,7 @@ def test_a_trifling_sale_is_not_urged():
     case = advice(prognosis={"yearly_survival": [0.16, 0.2025, 0.25, 0.25, 0.25]}, investor={"discount_rate": 0.9})
     result = decide.solve(case)
     assert 0 < result.best["share"] < 0.01
-    assert "You may as well keep the policy" in result.summary()
+    assert not any(step["when"] == "today" for step in result.plan["steps"])
 
 
 def test_a_token_remainder_is_told_as_the_whole_policy():

@@ -144,10 +144,12 @@ def test_each_option_shows_its_own_tax_and_the_answer_says_what_was_assumed():
     assert "No tax is taken" in decide.solve(advice()).summary()
 
 
-def test_an_option_whose_tax_exceeds_its_cash_is_left_out():
-    result = decide.solve(advice(policy={"loan": 300_000, "surrender_value": 1000}, tax=TAX, offers=[]))
-    assert "surrender" not in by_name(result)
-    assert "'surrender' is left out" in " ".join(result.warnings)
+def test_an_option_whose_tax_exceeds_its_cash_is_left_out_unless_savings_cover_a_surrender():
+    case = advice(policy={"loan": 300_000, "surrender_value": 1000}, tax=TAX, offers=[{"name": "A", "price": 2000}])
+    result = decide.solve(case)
+    assert ("A" in by_name(result), by_name(result)["surrender"]["proceeds"]) == (False, approx(-60_000))
+    assert "'A' is left out" in " ".join(result.warnings)
+    assert "surrender" not in by_name(decide.solve(merged(case, household={"savings": 0})))
 
 
 @pytest.mark.parametrize("needed", [0, 30])
@@ -155,19 +157,22 @@ def test_an_option_whose_tax_exceeds_its_cash_is_left_out():
 def test_a_negotiation_under_tax_against_a_grid(model, needed):
     tax = {"basis": 50, "income_rate": 0.4, "gains_rate": 0.1}
     case = negotiation(model, tax=tax, insured={"cash_needed": needed, "discount_rate": 0.3}, offer={"commission": 0.2})
-    result, taste = decide.solve(merged(case, negotiation={"points": 15})), reference.preference_parts(model, 1.4817)
+    result, preference = (
+        decide.solve(merged(case, negotiation={"points": 15})),
+        reference.preference_parts(model, 1.4817),
+    )
 
     def net(price):
         return 0.8 * price - 0.4 * np.clip(0.8 * price - 50, 0, 9.2) - 0.1 * np.maximum(0.8 * price - 59.2, 0)
 
     ceiling = result.price_range["ceiling"]
     shares, prices = (each.ravel() for each in np.meshgrid(SHARES, np.linspace(59.2, ceiling, 201)))
-    values = reference.resale_value(shares, net(prices), taste, rate=0.3)
+    values = reference.resale_value(shares, net(prices), preference, rate=0.3)
     values[shares * net(prices) - (1 - shares) * 1.4817 < (needed or -np.inf)] = -np.inf
     assert len(result.front) > 5
     for point in result.front:
-        own = reference.resale_value(point["share"], net(point["price"]), taste, rate=0.3).item()
-        assert own == approx(taste[0](point["insured"]), rel=1e-7)
+        own = reference.resale_value(point["share"], net(point["price"]), preference, rate=0.3).item()
+        assert own == approx(preference[0](point["insured"]), rel=1e-7)
         assert values[shares * (ceiling - prices) >= point["investor"]].max(initial=0) <= own + 1e-7
         assert point["share"] * (net(point["price"]) + 1.4817) - 1.4817 >= (needed or -2) - 1e-6
 

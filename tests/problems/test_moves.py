@@ -1,7 +1,5 @@
 """A move means the same to resale, negotiation, advice and the page."""
 
-import tomllib
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -11,11 +9,7 @@ from advice_reference import monthly_deaths, outcome
 from decide.cases.loading import load_case
 from decide.service.page_data import PARTS
 from decide.views.document import money, spoken
-from support import FAULTS, MODELS, advice, base, by_name, merged, negotiation
-
-
-def fault(name, **sections):
-    return merged(tomllib.loads((FAULTS / f"wrong_{name}.toml").read_text()), **sections)
+from support import MODELS, advice, base, by_name, fault, merged, negotiation
 
 
 def as_resale(case, **offer):
@@ -28,7 +22,7 @@ def alternatives(case):
 
 @pytest.mark.parametrize("premium", [15_000, 5000, None])
 def test_a_buyer_keeps_a_retained_benefit_in_force(premium):
-    case = fault("retained", policy={"premium": premium})
+    case = fault("wrong_retained", policy={"premium": premium})
     assert by_name(decide.solve(case))["B"]["expected_estate"] == approx(258_381, abs=0.5)
     sale = as_resale(case, price=112_000, minimum_share=0.625, buyer_pays_all_premiums=True)
     sale["insured"]["keep_at_least"], sale["insured"]["cash_needed"] = 150_000, 1
@@ -37,17 +31,17 @@ def test_a_buyer_keeps_a_retained_benefit_in_force(premium):
 
 
 def test_that_makes_the_deal_best():
-    assert decide.solve(fault("retained")).best["option"] == "B"
+    assert decide.solve(fault("wrong_retained")).best["option"] == "B"
 
 
 def test_no_loan_eats_a_paid_up_benefit():
-    best = decide.solve(fault("paid_up")).best
+    best = decide.solve(fault("wrong_paid_up")).best
     assert (best["option"], best["equivalent_price"]) == ("paid-up", approx(106_609, abs=0.5))
 
 
 @pytest.mark.parametrize("terms", [{"loan": 2e5, "loan_rate": 0.08}, {"account": {"value": 0, "cost_of_insurance": 9}}])
 def test_nor_does_an_account_end_it_in_any_kind(terms):
-    case = fault("paid_up", policy={"loan": None, "loan_rate": None} | terms, prognosis={"step": "month"})
+    case = fault("wrong_paid_up", policy={"loan": None, "loan_rate": None} | terms, prognosis={"step": "month"})
     deaths = monthly_deaths(case["prognosis"]["yearly_survival"])
     worth = 150_000 * deaths @ 1.03 ** (-np.arange(1, len(deaths) + 1) / 12)
     assert alternatives(as_resale(case, price=1))["paid-up"]["expected_money"] == approx(worth)
@@ -61,12 +55,12 @@ def offer_on_the_page(case):
 
 
 def test_the_whole_basis_counts_where_the_buyer_takes_over():
-    assert by_name(decide.solve(fault("tax")))["B"]["tax"] == approx(7500)
-    assert offer_on_the_page(fault("tax"))["Tax"] == "7,500"
+    assert by_name(decide.solve(fault("wrong_tax")))["B"]["tax"] == approx(7500)
+    assert offer_on_the_page(fault("wrong_tax"))["Tax"] == "7,500"
 
 
 def test_no_deal_is_the_sellers_best_move():
-    result = decide.solve(fault("rider"))
+    result = decide.solve(fault("wrong_rider"))
     assert (result.outside_option >= 176_000, result.deals) == (True, {})
     assert "accelerated benefit" in result.no_deal
     paid_up = decide.solve(negotiation(MODELS[0], policy={"premium": 30, "paid_up_benefit": 90}))

@@ -43,7 +43,7 @@ def test_no_deal_is_the_best_option_that_needs_no_buyer():
     assert result.outside_option == approx(
         decide.solve(advice("prospect", policy=rider, offers=[])).best["equivalent_price"]
     )
-    assert "when the seller would accelerate 22.0%" in " ".join(result.summary().split())
+    assert "when the seller would accelerate 22%" in " ".join(result.summary().split())
 
 
 def test_a_limit_on_running_out_holds_in_every_deal():

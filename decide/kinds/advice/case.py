@@ -1,26 +1,55 @@
 """The sections of an advice case, and how they become a problem."""
 
+import re
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from decide.cases.context import Context
-from decide.cases.fields import Amount, Fraction, Margin, Rate, Section, Word
-from decide.cases.sales import HouseholdSection, SaleCase, sale_of
-from decide.cases.sections import PreferenceSection
-from problems import Advice, Offer
-from problems.advice import MOST_OFFERS
+from decide.cases.errors import fault
+from decide.cases.fields import Amount, Count, Fraction, Margin, Name, Rate, Section, Word
+from decide.cases.sales import HouseholdSection, SaleCase, seller_of
+from decide.cases.sections import PolicySection, PreferenceSection
+from decide.cases.validation import is_known
+from problems import Advice, Medicaid, Offer, Planning
+from problems.advice import MOST_OFFERS, MOST_POLICIES
+
+_Label = Annotated[str, Field(max_length=80, coerce_numbers_to_str=True)]
 
 
 class QuotedOffer(Section):
     """A buyer's offer: a price for the whole policy, or cash with any benefit that the heirs retain."""
 
-    name: Annotated[str, Field(max_length=80, coerce_numbers_to_str=True)] | None = None
+    name: _Label | None = None
     price: Amount | None = None
     minimum_share: Fraction = 0
     cash: Amount | None = None
     retained_benefit: Amount = 0
     commission: Margin = 0
+    policy: _Label | None = None
+
+
+class NamedPolicy(PolicySection):
+    """One of several policies on the same life."""
+
+    name: _Label
+    tax_basis: Amount | None = None
+
+
+class PlanSection(Section):
+    """How plans are made, and the questions that have been answered."""
+
+    steps: Count = 3
+    later_risk: Fraction = 0.75
+    answered: Annotated[list[Name], Field(max_length=200)] = []  # noqa: RUF012 - pydantic copies it
+
+
+class MedicaidSection(Section):
+    """The state's rules, where the spending is for long-term care that Medicaid would pay for."""
+
+    asset_limit: Amount = 2000
+    funeral_allowance: Amount = 0
+    worth: Fraction = 0.8
 
 
 class UsualBuyer(Section):
@@ -33,7 +62,11 @@ class AdviceCase(SaleCase):
     """What a household should do with a life policy."""
 
     problem: Word[Literal["advice"]]
+    policy: PolicySection | None = None
+    policies: Annotated[list[NamedPolicy], Field(max_length=MOST_POLICIES)] | None = None
     household: HouseholdSection
+    plan: PlanSection = Field(default_factory=PlanSection)
+    medicaid: MedicaidSection | None = None
     offers: Annotated[list[QuotedOffer], Field(max_length=MOST_OFFERS)] = []  # noqa: RUF012 - pydantic copies it
     investor: UsualBuyer = Field(default_factory=UsualBuyer)
     preference: PreferenceSection = Field(
@@ -47,4 +80,42 @@ def build(case: AdviceCase, context: Context) -> Advice:
     for index, offer in enumerate(case.offers):
         with context.at(f"offers[{index}]"):
             offers.append(Offer(name=offer.name or f"Offer {index + 1}", **offer.model_dump(exclude={"name"})))
-    return Advice(offers=offers, investor_rate=case.investor.discount_rate, **sale_of(case, context, case.household))
+    if case.medicaid and case.partner:
+        raise fault(
+            "medicaid", "does not go with [partner], since its rules for two lives are not modelled; remove one"
+        )
+    policies, seller = seller_of(case, _policy_sections(case, context), context, case.household)
+    return Advice(
+        policy=policies[0] if case.policy else None,
+        policies=() if case.policy else policies,
+        offers=offers,
+        investor_rate=case.investor.discount_rate,
+        plan=_planning(case, context),
+        medicaid=Medicaid(**case.medicaid.model_dump()) if case.medicaid else None,
+        **seller,
+    )
+
+
+def _policy_sections(case: AdviceCase, context: Context) -> dict[str, PolicySection]:
+    if case.policy and case.policies is not None:
+        raise fault("policies", "stands in place of [policy]; move that policy into [[policies]], or remove one")
+    if case.policy:
+        return {"policy": case.policy}
+    if not case.policies:
+        raise fault("policy", "is missing; add a section [policy] with benefit, or [[policies]] for several")
+    sharing = [policy for policy in case.policies if policy.tax_basis is None]
+    if case.tax and case.tax.basis and len(sharing) > 1:
+        context.warnings.append("tax.basis counts in full for each policy that has no tax_basis; give each its own.")
+    return {f"policies[{index}]": policy for index, policy in enumerate(case.policies)}
+
+
+def _planning(case: AdviceCase, context: Context) -> Planning:
+    """A minimum share that is stated answers its question, though it be 0."""
+    for index, field in enumerate(case.plan.answered):
+        if not is_known(re.sub(r"\[\d+]", "", field), AdviceCase):
+            raise fault(f"plan.answered[{index}]", f'is "{field[:60]}", which is no key; give the field of a question')
+    stated = [
+        f"offers[{at}].minimum_share" for at, each in enumerate(case.offers) if "minimum_share" in each.model_fields_set
+    ]
+    with context.at("plan"):
+        return Planning(steps=case.plan.steps, later_risk=case.plan.later_risk, answered=[*case.plan.answered, *stated])

@@ -1,46 +1,69 @@
 """The parts of the adviser's page that only advice has. Call these where figures are `spoken`."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 from decide.kinds.advice import words
 from decide.kinds.selling.client import Client
-from decide.kinds.selling.figures import label
-from decide.views.document import chance, money
+from decide.kinds.selling.figures import AdviceOption
+from decide.kinds.selling.labels import capitalised, label
+from decide.kinds.selling.ranking import Ranking
+from decide.views.document import duration, money
+from preferences.arrays import Array
+from preferences.errors import InputError
 from problems import Advice
 from problems.households.options import Option
 from problems.moves import Move
+from problems.thresholds import REMOTE
 
 
-def sliders(client: Client, entries: Sequence[words.Entry]) -> list[dict[str, Any]]:
+def sliders(ranking: Ranking) -> list[dict[str, Any]]:
     """Return the stops of a slider for each option that has a share to choose."""
-    return [_slider(client, move, option["share"]) for move, option in entries if move.low < move.high]
+    return [_slider(ranking.client, move, share) for move, share in ranking.listed if move.low < move.high]
 
 
 def _slider(client: Client, move: Move, listed: float) -> dict[str, Any]:
     """Every whole percentage is worked out beforehand, so that the figures move with the hand."""
     whole = [each / 100 for each in range(math.ceil(100 * move.low), math.floor(100 * move.high) + 1)]
-    shares = sorted({float(move.low), *whole, float(move.high), listed})
-    options = client.figures([Option(move, share) for share in shares], priced=False)
+    shares = sorted({float(move.low), *whole, float(move.high)})
     stops = [
         {
-            "label": label(move, option) if option["share"] else "Keep the policy",
+            "label": capitalised(label(move, option["share"])) if option["share"] else "Change nothing",
             "cash": money(option["proceeds"]),
             "heirs": money(option["heirs_keep"]),
             "lasts": words.lasts(option),
-            "risk": chance(option["run_out_probability"]),
-            "warning": words.drawbacks(option, client.budget.cover.alive),
+            "risk": words.risks(option["run_out_probability"]),
+            "warning": _drawbacks(option, client.budget.cover.alive),
         }
-        for option in options
+        for option in client.figures([Option(move, share) for share in shares], priced=False)
     ]
-    name = f"Sell to {move.name}" if move.way == "sale" else move.name[0].upper() + move.name[1:]
-    return {"option": name, "start": shares.index(listed), "stops": stops}
+    start = min(range(len(shares)), key=lambda at: abs(shares[at] - listed))
+    return {"option": capitalised(label(move, None)), "start": start, "stops": stops}
+
+
+def _drawbacks(option: AdviceOption, alive: Array) -> str:
+    """What the main figures of an option would hide."""
+    month, found = option["lapses_in_months"], []
+    if month is not None and alive[month] >= REMOTE and option["heirs_keep"]:
+        when = f"after about {duration(month)}" if month else "even now"
+        found.append(f"The premium could not be paid {when}, and the cover would then be lost.")
+    if not option["meets_needs"]:
+        found.append("This does not meet the limits that you set.")
+    return " ".join(found)
 
 
 def negotiation(advice: Advice, move: Move | None) -> tuple[dict[str, Any], list[str]]:
     """Return the changes that make the case a negotiation from the offer behind `move`, and what to say of them."""
-    changes = {"problem": "negotiation", "offers": None, "investor.discount_rate": advice.investor_rate}
+    if (
+        advice.policy is None
+        or advice.medicaid
+        or advice.household.spend_now
+        or advice.policy.conversion_premium is not None
+    ):
+        raise InputError(
+            "A negotiation is for one policy, with no conversion, no Medicaid and no sum to be paid today."
+        )
+    changes = {"problem": "negotiation", "offers": None, "plan": None, "investor.discount_rate": advice.investor_rate}
     if move is None or (offer := move.offer) is None:
         return changes, []
     terms = {"price": move.price, "commission": offer.commission, "minimum_share": offer.minimum_share}
@@ -49,7 +72,7 @@ def negotiation(advice: Advice, move: Move | None) -> tuple[dict[str, Any], list
         terms["share"] = move.high
     if offer.retained_benefit:
         terms |= {"minimum_share": move.high, "buyer_pays_all_premiums": True}
-        if advice.policy.loan and advice.policy.loan_rate:
+        if move.policy.loan and move.policy.loan_rate:
             notes.append(
                 "Here the heirs retain a share, which bears its part of the growing loan, and not a fixed sum."
             )

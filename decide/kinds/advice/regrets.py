@@ -1,118 +1,146 @@
-"""Advice under several behaviour models, and the option that is safest across them."""
+"""Advice under several behaviour models, and the plan and the option that are safest across them."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from decide.kinds.advice import words
 from decide.kinds.advice.solved import COLUMNS, SolvedAdvice
 from decide.kinds.kind import Regrets
-from decide.kinds.selling.figures import in_a_sentence, label
+from decide.kinds.selling.labels import capitalised, plan_in_words
+from decide.kinds.selling.planning import figures_of
 from decide.solvers import pruning
+from decide.solvers.search import zoom
 from decide.views.canvas import Chart, line_style, literal
-from decide.views.document import figure, in_money, money, spoken
+from decide.views.document import figure, in_money, money
 from preferences.arrays import Array
 from preferences.tolerances import HAIR
-from problems.households.options import Option
+from problems.households.options import Moves, Option
+from problems.households.plans import Plan, Runs
+from problems.thresholds import WORTH_A_STEP
 
-_MEASURE = "A cost is the cash for the whole policy that the person would give up by following the other advice."
+_MEASURE = "A cost is the cash for the whole policy that the person would give up by following the other plan."
+_COLUMNS = {**COLUMNS, "plan_value": ("Value", figure), "plan_equivalent_price": ("Equivalent price", money)}
+_Answers = Mapping[str, SolvedAdvice]
 
 
-def regrets(answers: Mapping[str, SolvedAdvice]) -> Regrets:
-    """Return what each model's advice costs under the others, in equivalent price."""
-    advised = [answer.ranking.listed[0] for answer in answers.values()]
-    costs = {name: _costs(answer, advised) for name, answer in answers.items()}
-    columns = {
-        **COLUMNS,
-        "proceeds": ("Cash now", money),
-        "value": ("Value", figure),
-        "equivalent_price": ("Equivalent price", money),
+def regrets(answers: _Answers) -> Regrets:
+    """Return what each model's option and each model's plan cost under the others, in equivalent price."""
+    plans = [answer.story.plan for answer in answers.values()]
+    costs = {name: _costs_of_plans(answer, plans) for name, answer in answers.items()}
+    safest, minimax, in_words = [], None, None
+    if priced := [answer for answer in answers.values() if answer.story.figures["equivalent_price"] is not None]:
+        plan, worst = _least_worst(priced, [*plans, _safest_plan(priced)], _costs_of_plans)
+        figures = figures_of(priced[0].client, [plan])[0]
+        safest, minimax, in_words = [plan], _without_values(figures, worst), f"to {plan_in_words(plan, figures)}"
+    of_plans = Regrets(costs, minimax, _MEASURE, _COLUMNS, partial(_chart, answers, [*safest, *plans]), in_words)
+
+    options = [answer.ranking.listed[0] for answer in answers.values()]
+    costs, minimax = {name: _costs_of_options(answer, options) for name, answer in answers.items()}, None
+    if priced := [answer for answer in answers.values() if answer.options[0]["equivalent_price"] is not None]:
+        option, worst = _least_worst(priced, [*options, _safest_option(priced)], _costs_of_options)
+        minimax = _without_values(priced[0].client.figures([option])[0], worst)
+    by_model = {name: answer.story.figures for name, answer in answers.items()}
+    return replace(of_plans, costs=costs, minimax=minimax, of_plans=of_plans, plans=by_model)
+
+
+def _without_values(figures: Mapping[str, Any], worst: float) -> dict[str, Any]:
+    """The value and the equivalent price are those of one model alone."""
+    return {key: each for key, each in figures.items() if key not in ("value", "equivalent_price")} | {
+        "worst_regret": worst
     }
-    priced = [answer for answer in answers.values() if answer.entries[0][1]["equivalent_price"] is not None]
-    if not priced:
-        return Regrets(costs, None, _MEASURE, columns, partial(_chart, answers, advised))
-    choices = [*advised, _compromise(priced)]
-    worst = np.nan_to_num(np.max([_costs(answer, choices) for answer in priced], axis=0), nan=np.inf)
-    safest = choices[int(worst.argmin())]
-    option = priced[0].client.figures([safest])[0]
-    minimax = {key: figure for key, figure in option.items() if key not in ("value", "equivalent_price")}
-    chart = partial(_chart, answers, [safest, *advised])
-    return Regrets(
-        costs,
-        minimax | {"worst_regret": worst.min()},
-        _MEASURE,
-        columns,
-        chart,
-        partial(_in_words, (safest.move, option)),
-    )
 
 
-def _in_words(entry: words.Entry) -> str:
-    with spoken():
-        return f"to {in_a_sentence(*entry)}"
+def _least_worst(answers: Sequence[SolvedAdvice], choices: list[Any], costs: Callable[..., Array]) -> tuple[Any, float]:
+    worst = np.nan_to_num(np.max([costs(answer, choices) for answer in answers], axis=0), nan=np.inf)
+    return choices[int(worst.argmin())], float(worst.min())
 
 
-def _costs(answer: SolvedAdvice, choices: Sequence[Option]) -> Array:
-    """NaN where the person's best, or the choice, has no equivalent price."""
-    client = answer.client
-    worth = client.equivalent_prices(client.welfare.values(client.positions([answer.ranking.listed[0], *choices])))
+def _costs(answer: SolvedAdvice, values: Array) -> Array:
+    """Against the first value. NaN where that, or the other, has no equivalent price."""
+    worth = answer.client.equivalent_prices(values)
     return np.asarray(np.maximum(worth[0] - worth[1:], 0))
 
 
-def _compromise(answers: Sequence[SolvedAdvice]) -> Option:
-    """The option and share of least worst regret. Each model's equivalent price is read off a fine table."""
-    ranking = answers[0].ranking
-    moves = [move for move in ranking.moves if not ranking.is_needless_lapse(move)]
-    objectives, tables = [], []
-    for answer in answers:
-        best = answer.entries[0][1]["equivalent_price"] or 0.0
-        cash = np.linspace(0, best, 400)
+def _costs_of_options(answer: SolvedAdvice, options: Sequence[Option]) -> Array:
+    return _costs(answer, answer.client.outcomes([answer.ranking.listed[0], *options]).value)
+
+
+def _costs_of_plans(answer: SolvedAdvice, plans: Sequence[Plan]) -> Array:
+    return _costs(answer, answer.client.outcomes_of_runs(answer.client.follow([answer.story.plan, *plans])).value)
+
+
+def _least_gain(
+    answers: Sequence[SolvedAdvice], own_prices: Sequence[float | None]
+) -> Callable[[Sequence[Array]], Array]:
+    """From each model's values to the worst regret, negated. Equivalent prices are read off a fine table."""
+    tables = []
+    for answer, own in zip(answers, own_prices, strict=True):
+        cash = np.linspace(0, own or 0.0, 400)
         values = answer.client.value_of_cash(cash)
-        objectives.append(answer.client.objective(moves, ranking.limits))
-        tables.append((values[values > -np.inf], (cash - best)[values > -np.inf]))
+        tables.append((values[values > -np.inf], (cash - cash[-1])[values > -np.inf]))
 
     def least_gain(values: Sequence[Array]) -> Array:
         gains = [np.interp(each, *table, left=-np.inf) for each, table in zip(values, tables, strict=True)]
         return np.asarray(np.min(gains, axis=0))
 
-    def function(cases: Array, shares: Array) -> Array:
-        found = [objective.function(cases, shares) for objective in objectives]
-        return np.array([least_gain([values for values, _ in found]), found[0][1]])
+    return least_gain
 
-    def ceiling(*intervals: Array) -> Array:
-        return least_gain([objective.ceiling(*intervals) for objective in objectives])
 
-    together = replace(objectives[0], function=function, ceiling=ceiling)
-    shares, gains = pruning.maximise(together, only_above=-np.inf, width=HAIR)
+def _safest_plan(answers: Sequence[SolvedAdvice]) -> Plan:
+    least_gain = _least_gain(answers, [answer.story.figures["equivalent_price"] for answer in answers])
+
+    def gains(runs: Runs) -> Array:
+        return least_gain([answer.client.outcomes_of_runs(runs).value for answer in answers])
+
+    planner = answers[0].planner
+    tried, margin = planner.search(gains), WORTH_A_STEP * planner.client.all_benefits
+    (at,) = planner.chosen_from(tried, [np.arange(len(tried.figures))], lambda tops: tops - margin)
+    return planner.plans.written_out(tried.sequences[at])
+
+
+def _safest_option(answers: Sequence[SolvedAdvice]) -> Option:
+    ranking, clients = answers[0].ranking, [answer.client for answer in answers]
+    moves = Moves([move for move in ranking.moves if not ranking.is_needless_lapse(move)], ranking.client.budget)
+    least_gain, limits = (
+        _least_gain(answers, [answer.options[0]["equivalent_price"] for answer in answers]),
+        ranking.limits,
+    )
+    if ranking.client.budget.has_fast_path:
+        objectives = [client.objective(moves, limits) for client in clients]
+
+        def function(cases: Array, shares: Array) -> Array:
+            found = [objective.function(cases, shares) for objective in objectives]
+            return np.array([least_gain([values for values, _ in found]), found[0][1]])
+
+        def ceiling(*intervals: Array) -> Array:
+            return least_gain([objective.ceiling(*intervals) for objective in objectives])
+
+        together = replace(objectives[0], function=function, ceiling=ceiling)
+        shares, gains = pruning.maximise(together, only_above=-np.inf, width=HAIR)
+    else:
+        shares, gains = zoom(
+            lambda *options: least_gain([client.values_within(limits, moves, *options) for client in clients]),
+            moves.permitted(limits),
+        )
     at = int(gains.argmax())
-    return Option(moves[at], shares[at].item()) if gains[at] > -np.inf else ranking.listed[0]
+    return Option(moves.each[at], shares[at].item()) if gains[at] > -np.inf else ranking.listed[0]
 
 
-def _chart(answers: Mapping[str, SolvedAdvice], choices: Sequence[Option]) -> Chart:
-    first = next(iter(answers.values()))
-    with spoken():
-        labels = [
-            label(choice.move, option) for choice, option in zip(choices, first.client.figures(choices), strict=True)
-        ]
-    distinct = dict(zip(labels, choices, strict=True))
+def _chart(answers: _Answers, plans: Sequence[Plan]) -> Chart:
+    figures = figures_of(next(iter(answers.values())).client, plans)
+    distinct = {capitalised(plan_in_words(plan, each)): plan for plan, each in zip(plans, figures, strict=True)}
 
     def bars(axes: Any) -> None:
         rows, height = np.arange(len(distinct)), 0.8 / len(answers)
         for index, (name, answer) in enumerate(answers.items()):
-            costs = _costs(answer, list(distinct.values()))
-            axes.barh(
-                rows - 0.4 + (index + 0.5) * height,
-                costs,
-                height,
-                color=line_style(index)["color"],
-                label=literal(name),
-            )
-        axes.set_yticks(rows, [textwrap.fill(literal(name, 45), 14) for name in distinct])
+            costs, colour = _costs_of_plans(answer, list(distinct.values())), line_style(index)["color"]
+            axes.barh(rows - 0.4 + (index + 0.5) * height, costs, height, color=colour, label=literal(name))
+        axes.set_yticks(rows, [textwrap.fill(literal(name, 100), 26) for name in distinct], fontsize="small")
         axes.set(xlabel=in_money("Cost"))
         axes.invert_yaxis()
 
-    return Chart("What each piece of advice costs under each model", [bars])
+    return Chart("What each plan costs under each model", [bars])

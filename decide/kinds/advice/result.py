@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from functools import cached_property
 
+from decide.kinds.advice.questions import Question
 from decide.kinds.selling.contracts import AccountFigures
-from decide.kinds.selling.figures import AdviceOption
+from decide.kinds.selling.figures import AdviceOption, AdvicePlan
 from decide.result import PriceRange, Result
 
 
 class AdviceResult(Result):
     """What to do, beside everything else that could be done."""
 
+    #: The best single step.
     best: AdviceOption
     #: The best first.
     options: list[AdviceOption]
@@ -21,8 +23,31 @@ class AdviceResult(Result):
     premiums: list[float]
     price_range: PriceRange
     account: AccountFigures | None
+    _list_plans: Callable[[], list[AdvicePlan]]
+    _ask: Callable[[], list[Question]]
+    _trace_plan_front: Callable[[], list[AdvicePlan]]
     _find_wait: Callable[[], AdviceOption | None]
     _trace_front: Callable[[], list[AdviceOption]]
+
+    @cached_property
+    def plan(self) -> AdvicePlan:
+        """What to do today, and what to do when the money is needed."""
+        return self.plans[0]
+
+    @cached_property
+    def plans(self) -> list[AdvicePlan]:
+        """`plan`, and then the best plan for each other thing that could be done today."""
+        return self._list_plans()
+
+    @cached_property
+    def questions(self) -> list[Question]:
+        """What was not given and could change today's step, the weightiest first."""
+        return self._ask()
+
+    @cached_property
+    def plan_front(self) -> list[AdvicePlan]:
+        """Over plans, the highest expected estate for each chance of running out, from the riskiest to the safest."""
+        return self._trace_plan_front()
 
     @cached_property
     def wait(self) -> AdviceOption | None:
@@ -31,5 +56,5 @@ class AdviceResult(Result):
 
     @cached_property
     def front(self) -> list[AdviceOption]:
-        """The highest expected estate for each chance of running out, from the riskiest to the safest."""
+        """The same as `plan_front`, over single steps."""
         return self._trace_front()

@@ -1,47 +1,58 @@
 """The answer to an advice case."""
 
+import re
+from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from decide.kinds.advice import page, view, words
+from decide.kinds.advice import charts, page, view, words
+from decide.kinds.advice.offers import Prospect, prospects
+from decide.kinds.advice.questions import Question, questions
 from decide.kinds.advice.result import AdviceResult
-from decide.kinds.advice.warnings import warnings_of
+from decide.kinds.advice.story import Story
+from decide.kinds.advice.waiting import best_wait
+from decide.kinds.advice.warnings import holdings_of, of_each, warnings_of
 from decide.kinds.kind import PageParts, Phrase, Solved
 from decide.kinds.selling import contracts
 from decide.kinds.selling.client import Client
-from decide.kinds.selling.figures import AdviceOption, label
+from decide.kinds.selling.figures import AdviceOption, AdvicePlan
 from decide.kinds.selling.front import front
+from decide.kinds.selling.labels import capitalised, label, name_of, plan_in_words, today_in_words
+from decide.kinds.selling.planning import Planner, figures_of
 from decide.kinds.selling.ranking import Ranking
 from decide.kinds.variations import by_model, by_prognosis, varied_table
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Fact, Table, chance, money, spoken
-from decide.views.facts import household_facts, policy_facts, preference_facts, yearly_totals
+from decide.views.document import Columns, Document, Fact, Table, money, spoken
+from decide.views.facts import household_facts, outlook_facts, policy_facts, preference_facts, yearly_totals
 from preferences.preference import with_wealth
 from problems import Advice
-from problems.households.options import Option
-from problems.thresholds import NEARLY_ALL, NOTABLE
+from problems.moves import Move
 
 COLUMNS: Columns = {
-    "advice": ("Advice", str),
-    "run_out_probability": ("Chance it runs out", chance),
-    "expected_estate": ("Heirs can expect", money),
+    "plan_in_words": ("The plan", str),
+    "plan_run_out_probability": ("Chance it runs out (if slower)", words.risks),
+    "plan_expected_estate": ("Heirs can expect", money),
 }
 _ROW = ("share", "option", "value", "equivalent_price", "proceeds", "tax", "heirs_keep", "premium_due")
 _OUTLOOK = ("money_lasts_months", "run_out_probability", "expected_estate", "meets_needs")
+_MOST_ALTERNATIVES = 3
+_A_KEY = re.compile(
+    r"\b(?:policy|policies|prognosis|preference|household|tax|insured|partner|offers|plan)[.\[][a-z0-9]"
+)
 
 
 class SolvedAdvice(Solved[Advice]):
-    """Every option at its best share, the best first."""
+    """The plan, beside the other plans and every single step."""
 
     shown_by = view
     only_solver = "piecewise", "a budget has kinks and jumps, which only the search can follow"
 
     @cached_property
     def client(self) -> Client:
-        """The household, to which any choice can be put."""
+        """The household, to which any option or plan can be put."""
         return Client(self.problem)
 
     @cached_property
@@ -50,147 +61,180 @@ class SolvedAdvice(Solved[Advice]):
         return Ranking(self.client)
 
     @cached_property
-    def entries(self) -> list[words.Entry]:
-        """The move and the figures of each listed option."""
-        listed = self.ranking.listed
-        return list(zip((choice.move for choice in listed), self.client.figures(listed), strict=True))
-
-    @property
-    def _keep(self) -> AdviceOption:
-        return next(option for move, option in self.entries if move.way == "keep")
-
-    def _as_told(self, choice: Option) -> words.Entry:
-        """A concave utility always keeps a sliver for the heirs, which no one would arrange."""
-        move, share = choice
-        if move.high == 1 and share > NEARLY_ALL and not self.problem.keep_at_least:
-            share = 1.0
-        return move, self.client.figures([Option(move, share)])[0]
+    def options(self) -> list[AdviceOption]:
+        """The figures of each listed option."""
+        return self.client.figures(self.ranking.listed)
 
     @cached_property
-    def told(self) -> list[words.Entry]:
-        """The `entries` as the client is told them."""
-        pairs = zip(self.ranking.listed, self.entries, strict=True)
-        return [self._as_told(choice) if NEARLY_ALL < choice.share < 1 else entry for choice, entry in pairs]
+    def planner(self) -> Planner:
+        """The search for plans."""
+        return Planner(self.ranking)
+
+    @cached_property
+    def stories(self) -> list[Story]:
+        """Each listed plan, and last that of changing nothing."""
+        plans = [*self.planner.listed, ()]
+        return [Story(self.client, *each) for each in zip(plans, figures_of(self.client, plans), strict=True)]
+
+    @property
+    def story(self) -> Story:
+        """The plan."""
+        return self.stories[0]
+
+    @property
+    def _unchanged(self) -> Story:
+        return self.stories[-1]
+
+    @cached_property
+    def _alternatives(self) -> list[Story]:
+        """The next plans that begin with one move at most.
+
+        A sale that is needed at once is today's at a worse price.
+        """
+
+        def is_distinct(story: Story) -> bool:
+            at_once = [step for step in story.steps if step.is_at_once]
+            is_quoted = all(step.figures["when"] == "today" or step.move.way == "borrow" for step in at_once)
+            return story.figures["value"] is not None and is_quoted and len(at_once) <= 1
+
+        others = sorted(filter(is_distinct, self.stories[1:-1]), key=lambda story: not story.figures["meets_needs"])
+        return others[:_MOST_ALTERNATIVES]
+
+    @cached_property
+    def _prospects(self) -> list[Prospect]:
+        return prospects(self.ranking, self.story)
+
+    def _plans(self) -> list[AdvicePlan]:
+        return [deepcopy(story.figures) for story in self.stories[:-1]]
+
+    def _plan_front(self) -> list[AdvicePlan]:
+        return figures_of(self.client, self.planner.front())
+
+    def _questions(self) -> list[Question]:
+        with spoken(self.cover_page().get("currency")):
+            return questions(self.story, self._unchanged, self.built.case or {})
 
     def _wait(self) -> AdviceOption | None:
-        return self.ranking.wait and self.client.figures([self.ranking.wait])[0]
+        return (later := best_wait(self.ranking)) and self.client.figures([later])[0]
 
     def _front(self) -> list[AdviceOption]:
         return self.client.figures(front(self.client, self.ranking.moves))
 
     @cached_property
     def result(self) -> AdviceResult:
-        cover, surrender = self.client.budget.cover, self.problem.policy.surrender_value
+        cover, policies = self.client.budget.cover, self.client.budget.policies
+        surrenders = [float(policy.surrender_value) for policy in policies if policy.surrender_value is not None]
         return AdviceResult(
             self,
             self.built.name,
-            best=self.entries[0][1].copy(),
-            options=[option.copy() for _, option in self.entries],
+            best=self.options[0].copy(),
+            options=[option.copy() for option in self.options],
             life_expectancy_months=cover.life_expectancy,
             survival=cover.alive[12::12].tolist(),
             premiums=yearly_totals(cover.premiums).round(8).tolist(),
             price_range={
-                "floor": None if surrender is None else float(surrender),
-                "ceiling": self.client.buyer_could_pay,
+                "floor": sum(surrenders) if surrenders else None,
+                "ceiling": sum(map(self.client.market.could_pay, policies)),
             },
-            account=contracts.account_figures(self.problem),
+            account=next(filter(None, map(contracts.account_figures, holdings_of(self.client))), None),
+            _list_plans=self._plans,
+            _ask=self._questions,
+            _trace_plan_front=self._plan_front,
             _find_wait=self._wait,
             _trace_front=self._front,
         )
 
     def row(self) -> dict[str, Any]:
-        best: dict[str, Any] = dict(self.entries[0][1])
-        with spoken():
-            return {key: best[key] for key in (*_ROW, *_OUTLOOK)} | {"advice": label(*self.told[0])}
+        best: dict[str, Any] = dict(self.options[0])
+        return {key: best[key] for key in (*_ROW, *_OUTLOOK)} | {"advice": capitalised(label(*self.ranking.listed[0]))}
+
+    def study_row(self) -> dict[str, Any]:
+        plan, figures = self.story.plan, dict[str, Any](self.story.figures)
+        return {
+            **self.row(),
+            "today": capitalised(today_in_words(plan, self.story.figures, with_shares=False)),
+            "today_share": self._share_today,
+            "plan_in_words": capitalised(plan_in_words(plan, self.story.figures)),
+            **{f"plan_{key}": figures[key] for key in ("value", "equivalent_price", *_OUTLOOK[1:3])},
+        }
+
+    @property
+    def _share_today(self) -> float:
+        """Of all the benefits."""
+        given_up = [step.figures["share"] * step.move.policy.benefit for step in self.story.steps if step.is_at_once]
+        return float(sum(given_up) / self.client.all_benefits)
 
     def phrase(self) -> Phrase:
-        (move, best), keep = self.told[0], self._keep
-        return words.phrase(self.ranking.moves[0] if words.is_trifling(move, best, keep) else move, best)
+        return _phrase(*self.ranking.listed[0])
+
+    def plan_phrase(self) -> Phrase:
+        today = [step for step in self.story.steps if step.is_at_once]
+        if len(today) == 1:
+            return _phrase(today[0].move, today[0].figures["share"])
+        text = today_in_words(self.story.plan, self.story.figures, with_shares=False)
+        return Phrase("keep the cover for now, and draw on it when needed" if text == "wait" else text)
 
     def own_warnings(self) -> list[str]:
         with spoken(self.cover_page().get("currency")):
-            return warnings_of(self.ranking, self.told)
-
-    @cached_property
-    def _at_a_fair_price(self) -> AdviceOption | None:
-        return self.ranking.fair_sale and self._as_told(self.ranking.fair_sale)[1]
+            found = warnings_of(self.story, self._unchanged, self.stories[1:], self._prospects)
+        return found + [_CUT_DOWN] * (not self.planner.tried.is_complete)
 
     def sentences(self) -> list[str]:
-        """Return what to do, how safe that is, and why."""
-        (move, best), has_heirs = self.told[0], self.problem.bequest_weight > 0
-        keep = self._keep
-
-        def may_lapse(option: AdviceOption) -> bool:
-            month = option["lapses_in_months"]
-            return bool(has_heirs and month is not None and self.client.budget.cover.alive[month] >= NOTABLE)
-
+        """Return what to do and when, how safe that is, and what it costs."""
+        story, nearest = self.story, next(iter(self._alternatives), None)
         with spoken(self.cover_page().get("currency")):
-            action = words.what_to_do(move, best)
-            if self._at_a_fair_price:  # then the best of what is on the table is not yet good advice
-                action = words.seek_offers_first(move, action)
-            if has_heirs:
-                action += words.cover_left(move, best, may_lapse(best))
-            if words.is_trifling(move, best, keep) and not self._at_a_fair_price:
-                action = words.keep_instead(move, best)
-            return [f"{action}.", words.how_safe(best, keep, may_lapse(keep)), words.why(self.told, keep, has_heirs)]
+            return [
+                *words.what_to_do(story, self._prospects, self.result.questions),
+                " ".join([words.how_safe(story, self._unchanged), *words.if_it_runs_low(story)]),
+                words.for_the_heirs(story, self._unchanged, nearest),
+            ]
 
     def main_table(self) -> Any:
         return self.result.options
 
     def document(self) -> Document:
+        shown, warnings = [self.story, *self._alternatives], self.warnings()
+        shown += [self._unchanged] * all(story.steps for story in shown)
+        for_adviser = [text for text in warnings if _A_KEY.search(text) or text == _CUT_DOWN]
         with spoken(self.cover_page().get("currency")):
-            notes, later = [], self.ranking.wait
-            # A sale in a month that few will see is no reason to think again today.
-            if later and self.client.budget.cover.alive[later.move.start] >= NOTABLE:
-                notes.append(words.waiting(*self._as_told(later), self.entries[0][0]))
-            if self._at_a_fair_price:
-                notes.append(words.at_a_fair_price(self._at_a_fair_price))
-            elif not self.ranking.should_seek_offers:
-                notes.append(words.buyers_limit(self.problem.investor_rate, self.client.buyer_could_pay))
-            notes += contracts.notes(self.problem)
-            table = view.options_table(self.told)
-            return Document("What to do with your life policy", self.sentences(), [table], self.warnings(), notes)
-
-    def savings(self, choice: Option) -> np.ndarray:
-        """Return the savings today, with the choice's cash, and at the end of each month."""
-        position = self.client.positions([choice])
-        return np.append(
-            self.problem.household.savings + position.cash, self.client.budget.whole_ledger.run(position).balance
-        )
-
-    def chart(self) -> Chart:
-        shown = [at for at, (move, _) in enumerate(self.entries) if at == 0 or move.way == "keep"]
-        with spoken(self.cover_page().get("currency")):
-            savings = {
-                ("Savings, if you keep it" if self.told[at][0].way == "keep" else "Savings, as advised"): self.savings(
-                    self.ranking.listed[at]
-                )
-                for at in shown
-            }
-            return view.draw(self.told, savings, self.client.budget.cover.alive, self.result.front).beside(
-                contracts.account_panels(self.problem)
+            holdings = holdings_of(self.client)
+            notes = of_each([(each.policy, text) for each in holdings for text in contracts.notes(each)], len(holdings))
+            return Document(
+                "What to do with your life " + ("policy" if len(holdings) == 1 else "policies"),
+                self.sentences(),
+                [view.plans_table(shown)],
+                [text for text in warnings if text not in for_adviser],
+                [*words.buyers_limit(self.story, self._prospects), *notes],
+                questions=[question["text"] for question in self.result.questions],
+                appendix=[view.options_table(self.ranking.listed, self.options)],
+                for_adviser=for_adviser,
             )
 
+    def chart(self) -> Chart:
+        with spoken(self.cover_page().get("currency")):
+            chart = charts.draw(self.story, self._unchanged, self.result.plan_front, self.result.front)
+            return chart.beside(next(filter(None, map(contracts.account_panels, holdings_of(self.client))), {}))
+
     def for_the_page(self) -> PageParts:
-        best_offer = next((move for move, _ in self.entries if move.offer), None)
-        return PageParts(
-            partial(page.sliders, self.client, self.told), partial(page.negotiation, self.problem, best_offer)
-        )
+        best_offer = next((move for move, _ in self.ranking.listed if move.offer), None)
+        return PageParts(partial(page.sliders, self.ranking), partial(page.negotiation, self.problem, best_offer))
 
     def facts(self) -> list[Fact]:
         advice = self.problem
         return [
-            *policy_facts(advice.policy, advice.prognosis),
+            *(fact for policy in self.client.budget.policies for fact in policy_facts(policy, advice.prognosis)),
+            *outlook_facts(advice.prognosis),
             *household_facts(self.client.budget),
-            *((f"Offer from {offer.name}", words.terms_of(offer)) for offer in advice.offers),
+            *(
+                (f"Offer from {offer.name}" + (f" for {offer.policy}" if offer.policy else ""), words.terms_of(offer))
+                for offer in advice.offers
+            ),
             *preference_facts(advice.preference, advice.discount_rate, advice.bequest_weight),
         ]
 
     def derived(self) -> dict[str, Any]:
-        return {
-            "policy": self.problem.policy,
-            "preference": with_wealth(self.problem.preference, self.client.budget.yearly_needs),
-        }
+        policies = {policy.name or "policy": policy for policy in self.client.budget.policies}
+        return policies | {"preference": with_wealth(self.problem.preference, self.client.budget.yearly_needs)}
 
     def sensitivity(self) -> list[Table]:
         household, weight = self.problem.household, self.problem.bequest_weight
@@ -212,3 +256,21 @@ class SolvedAdvice(Solved[Advice]):
             varied_table(self, "With the spending", budgets, COLUMNS),
             varied_table(self, "With how much the bequest to your heirs counts", weights, COLUMNS),
         ]
+
+
+_CUT_DOWN = (
+    "There were too many plans to try them all. The search followed the most promising, and then tried those near "
+    "the best. A slightly better plan may exist."
+)
+
+
+def _phrase(move: Move, share: float) -> Phrase:
+    """A step as it is told of many people."""
+    buyer, name = move.offer.name if move.offer else "", name_of(move.policy)
+    return {
+        "sale": Phrase("sell", share, f"of {name} to {buyer}"),
+        "surrender": Phrase("surrender" if move.price else "give up", share, f"of {name}"),
+        "accelerated": Phrase("accelerate", share, f"of {name}"),
+        "both": Phrase("part with", share, f"of {name}, by accelerating and then selling to {buyer}"),
+        "keep-until": Phrase(f"keep {name} for a time, and then stop paying"),
+    }.get(move.way, Phrase(label(move, None)))

@@ -1,135 +1,231 @@
-"""What a client should know before acting on the advice. Call these where figures are `spoken`."""
+"""What a client should know before acting on a plan. Call these where figures are `spoken`."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from decide.kinds.advice.words import Entry
+from decide.kinds.advice.offers import Prospect
+from decide.kinds.advice.story import Story
 from decide.kinds.selling import contracts
-from decide.kinds.selling.client import Client, beats
-from decide.kinds.selling.figures import label
-from decide.kinds.selling.ranking import Ranking
+from decide.kinds.selling.client import Client
+from decide.kinds.selling.labels import name_of, plan_in_words, whole_of
 from decide.views.document import chance, duration, money, percent
-from preferences.tolerances import PRECISION
+from preferences.tolerances import ROUNDING
 from preferences.utilities import OverWealth
+from problems.actuarial import Policy
+from problems.advice import offers_for
+from problems.households.limits import cash_lacking
 from problems.moves import moves_of, selling
 from problems.offers import quoted
-from problems.thresholds import CHEAP_RESCUE, DOUBTFUL_PREMIUM, REMOTE
+from problems.thresholds import CHEAP_RESCUE, DOUBTFUL_PREMIUM, NOTABLE, REMOTE, WORTH_A_STEP
 
 
-def warnings_of(ranking: Ranking, entries: Sequence[Entry]) -> list[str]:
+def warnings_of(story: Story, unchanged: Story, others: Sequence[Story], prospects: Sequence[Prospect]) -> list[str]:
     """Return every warning, the most pressing first."""
-    client = ranking.client
+    found = [
+        *_unmet_limits(story),
+        *_lapse(unchanged),
+        *(_lapse(story) if story.steps and story.alive(story.lapse) >= NOTABLE else ()),
+        *_growing_loans(story),
+        *_new_loans(story),
+        *_better_offers(story, prospects),
+        *_medicaid(story),
+        *_beaten_on_both_counts(story, others),
+        *_doubtful_outlook(story),
+        *_doubtful_inputs(story.client),
+        *_tax_and_law(story.client),
+    ]
+    return list(dict.fromkeys(found))
+
+
+def holdings_of(client: Client) -> list[contracts.Holding]:
+    """Return each policy as the shared notes and warnings take it."""
+    advice = client.advice
     return [
-        *_unmet_limits(ranking),
-        *_lapses(client, entries),
-        *_better_offers(ranking, entries),
-        *_beaten_on_both_counts(client, entries),
-        *_doubtful_inputs(client),
-        *_tax_and_law(client),
+        contracts.Holding(policy, advice.prognosis, advice.discount_rate, advice.tax, advice.state)
+        for policy in client.budget.policies
     ]
 
 
-def _unmet_limits(ranking: Ranking) -> Iterator[str]:
-    asked, met = ranking.client.limits, ranking.limits
-    while_keeping = f" while the heirs keep {money(asked.keep_at_least)}" if asked.keep_at_least else ""
-    if met.cash_needed < asked.cash_needed * (1 - PRECISION):
-        yield (
-            f"No option brings the {money(asked.cash_needed)} that you need{while_keeping}. "
-            f"The most that can be raised is {money(met.cash_needed)}, and this advice comes nearest."
-        )
-    if met.risk > asked.risk:
-        yield (
-            f"No option keeps the chance of running out to {percent(asked.risk)}{while_keeping}. "
-            f"The lowest is {percent(met.risk)}, and this advice comes nearest."
-        )
-    if met.cash_needed:
-        yield (
-            "The cash that you need stays in the savings in these figures. If it is to be spent, "
-            "add it to this year's spending."
-        )
+def of_each(texts: Sequence[tuple[Policy, str]], policies: int) -> list[str]:
+    """Return texts about policies. One that does not hold for all begins with its policy's name."""
+    counts = Counter(text for _, text in texts)
+    return list(dict.fromkeys(text if counts[text] >= policies else f"{policy.name}: {text}" for policy, text in texts))
 
 
-def _lapses(client: Client, entries: Sequence[Entry]) -> Iterator[str]:
-    budget = client.budget
-    for at, (move, option) in enumerate(entries):
-        month = option["lapses_in_months"]
-        if month is not None and budget.cover.alive[month] >= REMOTE and (at == 0 or move.way == "keep"):
-            gap = (1 - option["share"]) * budget.cover.premiums[month] - budget.income[month]
-            when = f"after about {duration(month)}" if month else "from this month on"
-            opening = "With this choice" if at == 0 and move.way != "keep" else "If you change nothing"
-            with_income = ", with your income," if budget.income[month] else ""
-            rescue = f" From then on, {money(gap)} a month from your family would{with_income} save it."
+def _unmet_limits(story: Story) -> Iterator[str]:
+    client, advice = story.client, story.client.advice
+    while_keeping = f" while the heirs keep {money(advice.keep_at_least)}" if advice.keep_at_least else ""
+    if lacking := float(cash_lacking(client.budget, story.runs)[0]):
+        is_to_spend = client.budget.lacking_today > advice.cash_needed
+        needed = advice.household.spend_now if is_to_spend else advice.cash_needed
+        yield (
+            f"No plan brings the {money(needed)} that you need{while_keeping}. The most that can be raised"
+            f"{', with your savings,' if is_to_spend else ''} is {money(max(needed - lacking, 0))}, and this advice "
+            f"comes nearest.{' The rest is counted as a debt.' if is_to_spend else ''}"
+        )
+    if story.risk > client.limits.risk * (1 + ROUNDING):
+        yield (
+            f"No plan keeps the chance of running out to {percent(client.limits.risk)}{while_keeping}. "
+            f"The lowest is {percent(story.risk)}, and this advice comes nearest."
+        )
+    if advice.cash_needed and not advice.household.spend_now:
+        yield "The cash that you need stays in the savings in these figures. If it is to be spent today, say so."
+
+
+def _lapse(story: Story) -> Iterator[str]:
+    if (month := story.lapse) is None:
+        return
+    budget, standing = story.client.budget, story.runs.standing
+    premium, lost, tax = (
+        float(each[0]) for each in (standing.lapsed_premium, standing.lapsed_cover, standing.lapse_tax)
+    )
+    rise = _yearly_rise(story.client, month)
+    opening = "With this plan" if story.steps else "If you change nothing"
+    when = f"after about {duration(month)}" if month else "from this month on"
+    text = (
+        f"{opening}, the premium cannot be paid {when}, and {money(lost)} of cover would lapse; "
+        f"the chance of living that long is {chance(story.alive(month))}."
+    )
+    if tax:
+        text += f" Because of the loan, about {money(tax)} of tax would then be due."
+    if premium < CHEAP_RESCUE * lost and not story.steps:
+        text += f" Your family could save it by paying the premium, which is then {money(premium)} a month{rise}."
+        if (gap := float(budget.spending[month] - budget.income[month])) > 0 and story.medicaid_from is None:
+            text += f" But your own budget would also lack {money(gap)} a month."
+    yield text
+
+
+def _yearly_rise(client: Client, month: int) -> str:
+    premiums = client.budget.cover.premiums
+    rise = premiums[min(month + 12, len(premiums) - 1)] / premiums[month] - 1 if premiums[month] else 0
+    return f" and rises by {rise:.0%} a year" if rise >= 0.005 else ""
+
+
+def _growing_loans(story: Story) -> Iterator[str]:
+    """Say when a loan will have eaten the benefit, or have reached the cash value."""
+    for schedule, *_ in story.client.budget.by_form:
+        policy, is_eaten = schedule.policy, (schedule.bought == 0) & schedule.in_term
+        tax = float(schedule.lapse_taxes[0])
+        is_due = schedule.dues > schedule.premiums
+        opening = f"Left as it is, {name_of(policy)}'s loan of {money(float(policy.loan))}"
+        if is_eaten.any() and story.alive(month := int(is_eaten.argmax())) >= REMOTE:
             yield (
-                f"{opening}, the premium cannot be paid {when}, and {money(option['heirs_keep'])} of cover would "
-                f"lapse; the chance of living that long is {chance(budget.cover.alive[month])}."
-            ) + (rescue if gap < CHEAP_RESCUE * option["heirs_keep"] else "")
-
-
-def _better_offers(ranking: Ranking, entries: Sequence[Entry]) -> Iterator[str]:
-    client, (_, best) = ranking.client, entries[0]
-    if ranking.should_seek_offers:
-        against = (
-            "which is well above every option here"
-            if any(move.offer for move, _ in entries)
-            else "and you have no offer"
-        )
-        yield (
-            f"A buyer who wants {percent(client.advice.investor_rate)} a year could pay about "
-            f"{money(client.buyer_could_pay)} for the whole policy, {against}. "
-            "Before you give up any of it, seek offers from several licensed buyers."
-        )
-    for move, option in entries[1:]:
-        if (
-            ranking.is_needless_lapse(move)
-            and option["value"] is not None
-            and beats(option["value"], best["value"] or 0)
-        ):
+                f"{opening} will have eaten the whole benefit in about {duration(month)}; "
+                f"the chance of living that long is {chance(story.alive(month))}."
+            ) + (f" Letting it lapse is not free: about {money(tax)} of tax would be due today." if tax else "")
+        elif is_due.any() and story.alive(month := int(is_due.argmax())) >= REMOTE:
             yield (
-                "Paying these premiums serves you less well than stopping, "
-                "but do not let the policy lapse while a buyer might pay for it."
+                f"{opening} reaches the cash value {f'in about {duration(month)}' if month else 'now'}. Interest of up "
+                f"to {money(float(policy.loan_rate * schedule.loans[month]))} a year must then be paid, or it lapses."
             )
 
 
-def _beaten_on_both_counts(client: Client, entries: Sequence[Entry]) -> Iterator[str]:
-    best = entries[0][1]
-    for move, other in entries[1:] if client.advice.bequest_weight else ():
-        safer = best["run_out_probability"] - other["run_out_probability"]
-        richer = other["expected_estate"] - best["expected_estate"]
-        if safer >= 0 and richer > 1e-6 * best["expected_estate"] and other["meets_needs"]:
+def _new_loans(story: Story) -> Iterator[str]:
+    if any(step.move.way == "borrow" for step in story.steps):
+        yield (
+            "What you borrow comes off the benefit, with its interest. If the debt reaches the cash value, "
+            "the interest "
+            "must be paid or the policy lapses, and a lapse with a loan may be taxed."
+        )
+
+
+def _better_offers(story: Story, prospects: Sequence[Prospect]) -> Iterator[str]:
+    advice = story.client.advice
+    for policy, price, _ in prospects:
+        prices = [offer.price for offer in offers_for(advice, policy) if offer.price is not None]
+        against = f", against your best offer of {money(max(prices))}" if prices else ""
+        yield (
+            f"A buyer who wants {percent(advice.investor_rate)} a year could pay about {money(price)} for "
+            f"{whole_of(policy)}{against}. Seek offers before you give up any of it; if none is better, "
+            "follow this advice."
+        )
+    for step in story.steps:
+        is_lapse = step.move.way == "surrender" and not step.figures["price"]
+        if is_lapse and story.client.market.could_pay(step.move.policy) > 0:
             yield (
-                f"Another option, '{label(move, other)}', leaves your heirs {money(richer)} more on average, and its "
-                f"chance of running out is {'lower' if safer else 'no higher'}. "
-                "It ranks lower only because of how this "
-                "attitude to risk weighs unlikely outcomes, so consider it too."
+                "Paying these premiums serves you less well than stopping, "
+                f"but do not let {name_of(step.move.policy)} lapse while a buyer might pay for it."
+            )
+
+
+def _medicaid(story: Story) -> Iterator[str]:
+    if (rules := story.client.advice.medicaid) is None:
+        return
+    yield (
+        "Medicaid's rules differ by state, and these figures use only the ones that you gave. See a lawyer who knows "
+        "them, such as an elder-law attorney, before you act. A gift or a transfer can delay Medicaid, and the state "
+        "may claim its costs from your estate."
+    )
+    if rules.funeral_allowance and story.client.budget.schedules("surrender_values").any():
+        yield (
+            f"These figures leave up to {money(rules.funeral_allowance)} of cash value uncounted. For that, you must "
+            "assign it for good to your funeral before you apply, and it then pays for the funeral."
+        )
+
+
+def _beaten_on_both_counts(story: Story, others: Sequence[Story]) -> Iterator[str]:
+    estate, margin = story.figures["expected_estate"], WORTH_A_STEP * story.client.all_benefits
+    for other in others if story.client.advice.bequest_weight and not story.client.advice.medicaid else ():
+        richer = other.figures["expected_estate"] - estate
+        if other.risk <= story.risk and richer > 2 * margin and other.figures["meets_needs"] and story.risk < 1:
+            yield (
+                f"Another plan ({plan_in_words(other.plan, other.figures)}) leaves your heirs {money(richer)} more on "
+                f"average, and its chance of running out is {'lower' if other.risk < story.risk else 'no higher'}. "
+                "It ranks lower only because of how this attitude to risk weighs the worst outcomes, "
+                "so consider it too."
             )
             return
 
 
 def _tax_and_law(client: Client) -> Iterator[str]:
-    advice = client.advice
-    for move in moves_of(advice.policy, advice.tax, list(advice.offers)):
-        if not move.brings_cash and move.way != "both":
-            yield f"The option '{move.name}' is left out: with the loan, its tax would be more than its cash."
-    sales = {offer: selling(advice.policy, advice.tax, offer) for offer in advice.offers}
-    received = {
-        f"The offer from {offer.name}": (float(sale.received(1.0)), offer.retained_benefit)
-        for offer, sale in sales.items()
-    }
-    yield from contracts.warnings_of(advice, received, advice.household)
+    advice, texts = client.advice, []
+    for holding in holdings_of(client):
+        policy, offers = holding.policy, offers_for(advice, holding.policy)
+        left_out = [
+            move for move in moves_of(policy, advice.tax, offers) if not move.brings_cash and move.way != "both"
+        ]
+        received = {
+            f"The offer from {offer.name}": (float(selling(policy, None, offer).received(1.0)), offer.retained_benefit)
+            for offer in offers
+        }
+        texts += [
+            (policy, f"The option '{move.name}' is left out: with the loan, its tax would be more than its cash.")
+            for move in left_out
+            if move.way != "surrender" or advice.household.savings <= advice.household.spend_now
+        ]
+        household = None if advice.medicaid else advice.household
+        texts += [(policy, text) for text in contracts.warnings_of(holding, received, household)]
+    yield from of_each(texts, len(client.budget.policies))
 
 
-def _doubtful_inputs(client: Client) -> Iterator[str]:
-    advice, cover = client.advice, client.budget.cover
-    utility = advice.preference.utility
-    if (isinstance(utility, OverWealth) and utility.wealth is not None) or advice.preference.basis != "cash-flows":
-        yield "The preference's wealth and basis have no effect: the household's own budget takes their place."
-    for offer in advice.offers:
-        if quoted(offer) + offer.retained_benefit > advice.policy.benefit:
-            yield f"The offer from {offer.name} is above the benefit, which no buyer would pay; check its figures."
+def _doubtful_outlook(story: Story) -> Iterator[str]:
+    cover = story.client.budget.cover
+    last_year = max(len(cover.deaths) - 12, 0)
+    if cover.alive[last_year] > NOTABLE and any(step.is_later_sale for step in story.steps):
+        yield (
+            f"The outlook that was entered stops after {duration(last_year)}, "
+            f"when {chance(cover.alive[last_year])} would "
+            "still be alive, and counts no one beyond the next year. That makes the later prices too high: "
+            "give more years."
+        )
     if len(cover.deaths) > 12 * 125 and cover.alive[12 * 40] > REMOTE:
         yield (
             f"This prognosis gives a chance of {chance(cover.alive[12 * 40])} to live 40 years more, "
             "since its risk does not rise with age, and that can sway the advice. "
             "Give the age and a life table with the life expectancy."
         )
-    if cover.premiums[0] * 12 > DOUBTFUL_PREMIUM * advice.policy.benefit:
-        yield "This year's premium is over half of the benefit; check that it is a year's, and in the same units."
+
+
+def _doubtful_inputs(client: Client) -> Iterator[str]:
+    advice, utility = client.advice, client.advice.preference.utility
+    if (isinstance(utility, OverWealth) and utility.wealth is not None) or advice.preference.basis != "cash-flows":
+        yield "The preference's wealth and basis have no effect: the household's own budget takes their place."
+    for policy, premiums in zip(client.budget.policies, client.budget.schedules("premiums")[:, 0], strict=True):
+        for offer in offers_for(advice, policy):
+            if quoted(offer) + offer.retained_benefit > policy.benefit:
+                yield f"The offer from {offer.name} is above the benefit, which no buyer would pay; check its figures."
+        if premiums[0] * 12 > DOUBTFUL_PREMIUM * policy.benefit:
+            yield (
+                f"This year's premium is over half of {name_of(policy)}'s benefit; "
+                "check that it is a year's, and in the same units."
+            )

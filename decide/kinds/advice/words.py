@@ -1,36 +1,39 @@
-"""Advice in the client's words. Call these where figures are `spoken`."""
+"""A plan as a planner would say it. Call these where figures are `spoken`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from decide.kinds.kind import Phrase
-from decide.kinds.selling.figures import AdviceOption, in_a_sentence
-from decide.views.document import ROUNDS_AWAY, after_deductions, chance, duration, money, percent
-from preferences.arrays import Array
+from decide.kinds.advice.offers import Prospect
+from decide.kinds.advice.questions import Question
+from decide.kinds.advice.steps import action, when_needed
+from decide.kinds.advice.story import Story
+from decide.kinds.selling.figures import AdviceOption, AdvicePlan
+from decide.kinds.selling.labels import name_of, today_in_words, whole_of
+from decide.views.document import chance, duration, money, percent
 from problems import Offer
-from problems.moves import Move
-from problems.thresholds import FOR_LIFE, REMOTE, SLIVER, TRIFLING_GAIN
-
-#: An option's move beside its figures.
-Entry = tuple[Move, AdviceOption]
+from problems.thresholds import FOR_LIFE, LEAST_BID, NOTABLE, REMOTE
 
 
-def _part(share: float) -> str:
-    return "the whole policy" if share > 1 - ROUNDS_AWAY else f"{percent(share)} of the policy"
+def slower(risk: float) -> float:
+    """Return the chance to live as long if the hazard were half as high."""
+    return float(risk**0.5)
 
 
-def phrase(move: Move, option: AdviceOption) -> Phrase:
-    """Return an option as it is told of many people."""
-    share, buyer = option["share"], move.offer.name if move.offer else ""
-    return {
-        "keep": Phrase("keep the policy"),
-        "keep-until": Phrase("keep the policy for a time, and then stop paying"),
-        "sale": Phrase("sell", share, f"of the policy to {buyer}"),
-        "deal": Phrase(f"take {buyer}'s offer"),
-        "surrender": Phrase("surrender" if move.price else "give up", share, "of the policy"),
-        "paid-up": Phrase("make the policy paid-up"),
-        "accelerated": Phrase("accelerate", share, "of the policy"),
-        "both": Phrase("part with", share, f"of the policy, by accelerating and then selling to {buyer}"),
-    }[move.way]
+def risks(risk: float | None) -> str:
+    """Return a chance of running out, and in brackets the same for a slower illness, for a table."""
+    return (
+        chance(risk) if not risk or chance(risk) == chance(slower(risk)) else f"{chance(risk)} ({chance(slower(risk))})"
+    )
+
+
+RISKS_NOTE = "A chance in brackets is for a slower illness, with half the risk of death in each year."
+
+
+def lasts(figures: AdviceOption | AdvicePlan) -> str:
+    """Return how long the money lasts, for a table."""
+    months = figures["money_lasts_months"]
+    if months is None or figures["run_out_probability"] < FOR_LIFE:
+        return "For life"
+    return duration(months).capitalize() if months else "Already short"
 
 
 def terms_of(offer: Offer) -> str:
@@ -45,158 +48,148 @@ def terms_of(offer: Offer) -> str:
     return ", ".join(terms)
 
 
-def what_to_do(move: Move, option: AdviceOption) -> str:
-    """Return the action, as the start of a sentence."""
-    advance = move.first or move
-    further = percent(option["share"] - float(advance.high))
-    cash, part, buyer = money(option["proceeds"]), _part(option["share"]), move.offer.name if move.offer else ""
-    fee = after_deductions(commission=bool(move.offer and move.offer.commission), tax=bool(option["tax"]))
-    return {
-        "keep": "Keep the policy as it is",
-        "keep-until": f"Keep the policy for {duration(move.end or 0)}, and position to stop paying for it then",
-        "sale": f"Sell {part} to {buyer}, which brings you {cash} now{fee}",
-        "deal": f"Take the offer from {buyer}, which brings you {cash} now{fee} and ends your premiums",
-        "surrender": f"Surrender {part} to the insurer, for {cash} now{fee}" if move.price else f"Let {part} lapse",
-        "paid-up": "Ask the insurer to make the policy paid-up, so that no more premiums are due",
-        "accelerated": f"Ask the insurer for {cash} now{fee}, as an accelerated benefit in place of {part}",
-        "both": (
-            "Take the insurer's accelerated benefit of "
-            f"{money(float(advance.received(advance.high)))}, and sell a "
-            f"further {further} of the policy to {buyer}: together {cash} now{fee}"
-        ),
-    }[move.way]
+def what_to_do(story: Story, prospects: Sequence[Prospect], questions: Sequence[Question]) -> list[str]:
+    """Return today's step, and then each later one."""
+    later = [when_needed(story, place) for place, step in enumerate(story.steps) if not step.is_at_once]
+    if any(step.is_later_sale for step in story.steps):
+        later.append(
+            "Later prices are estimates, not offers, and news of your health would move them. "
+            "Get fresh offers when the time comes."
+        )
+    elif any(step.figures["price"] and not step.is_at_once for step in story.steps):
+        later.append("Later prices are estimates. Ask the insurer for its figure when the time comes.")
+    return [
+        _today(story, [each for each in prospects if each.comes_first], list(_to_ask_first(story, questions))),
+        *later,
+    ]
 
 
-def seek_offers_first(move: Move, action: str) -> str:
-    """Return the action for a client who would do much better at a price that the market might pay."""
-    if move.way in ("keep", "keep-until"):
-        return "Keep the policy and pay its premium for now, but ask several licensed buyers for offers at once"
-    return f"Unless a buyer will offer more, {action[0].lower()}{action[1:]}"
+def _to_ask_first(story: Story, questions: Sequence[Question]) -> Iterator[str]:
+    """Cover that is given up cannot be had back, so what might save it comes first."""
+    budget, fields = story.client.budget, [question["field"] for question in questions]
+    for place, policy in enumerate(budget.policies):
+        steps = [step for step in story.gives_up(policy) if step.is_at_once and step.move.way != "accelerated"]
+        if steps and {"policy.conversion_premium", f"policies[{place}].conversion_premium"} & set(fields):
+            yield f"ask the insurer whether {name_of(policy)} can be converted to cover for life"
+        is_wanted = story.client.advice.bequest_weight and story.client.market.could_pay(policy) > 0
+        if is_wanted and any(step.move.way == "surrender" and not step.figures["price"] for step in steps):
+            premium = money(float(budget.schedules("premiums")[place, 0, 0]))
+            yield f"ask whether your family would pay the premium, which is now {premium} a month"
 
 
-def is_trifling(move: Move, best: AdviceOption, keep: AdviceOption) -> bool:
-    """Return whether the best option gives up a sliver of the policy, for next to no gain over keeping it."""
-    worth, kept = best["equivalent_price"], keep["equivalent_price"]
-    is_sliver = bool(move.low < move.high) and best["share"] < SLIVER and keep["meets_needs"]
-    return is_sliver and worth is not None and kept is not None and worth - kept < TRIFLING_GAIN * kept
+def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> str:
+    steps, policies = [step for step in story.steps if step.is_at_once], story.client.budget.policies
+    names = " and ".join(name_of(each.policy) for each in prospects)
+    seek = f"seek offers{f' for {names}' if len(policies) > 1 else ''} from several licensed buyers"
+    if not steps:
+        keep = "Keep the policy" if len(policies) == 1 else "Keep all your policies"
+        keep += " for now." if story.steps or prospects else " as it is." if len(policies) == 1 else " as they are."
+        if_none = "follow this plan" if story.steps else "keep the cover"
+        return f"{keep} Meanwhile, {seek}; if none is better, {if_none}." if prospects else keep
+    actions = "; and ".join(action(story, step) for step in steps)
+    if prospects:
+        text = f"First {', and '.join([*asks, seek])}. If {'none of that' if asks else 'none'} is better, {actions}."
+    else:
+        text = f"First {', and '.join(asks)}. If not, {actions}." if asks else f"Today, {actions}."
+    heirs_keep, last = steps[-1].figures["heirs_keep"], steps[-1].move.way
+    if story.client.advice.bequest_weight and heirs_keep >= 1 and last not in ("borrow", "keep-until"):
+        text += f" Your heirs then keep {money(heirs_keep)} of cover."
+    return text
 
 
-def keep_instead(move: Move, best: AdviceOption) -> str:
-    """Return the action where the best option is trifling."""
+def _with_slower(risk: float) -> str:
+    """A small chance must never stand alone, since no outlook is that sure."""
     return (
-        f"You may as well keep the policy: the best option ({in_a_sentence(move, best)}) brings only "
-        f"{money(best['proceeds'])}, and is hardly worth arranging"
+        f"{chance(risk)} ({chance(slower(risk))} if your illness is slower)" if 0 < risk < 2 * REMOTE else chance(risk)
     )
 
 
-def cover_left(move: Move, option: AdviceOption, may_lapse: bool) -> str:
-    """Return the end of that sentence."""
-    if option["heirs_keep"] < 0.5:
-        return ""
-    limit = ", but only while the premium is paid" if may_lapse or move.way == "keep-until" else ""
-    return f"; your heirs keep {money(option['heirs_keep'])} of cover{limit}"
-
-
-def lasts(option: AdviceOption) -> str:
-    """Return how long the money lasts, for a table."""
-    months = option["money_lasts_months"]
-    if months is None or option["run_out_probability"] < FOR_LIFE:
-        return "For life"
-    return duration(months).capitalize() if months else "Already short"
-
-
-def drawbacks(option: AdviceOption, alive: Array) -> str:
-    """Return what the main figures of a choice would hide. `alive` is the chance to reach each month."""
-    month, found = option["lapses_in_months"], []
-    if month is not None and alive[month] >= REMOTE and option["heirs_keep"]:
-        when = f"after about {duration(month)}" if month else "even now"
-        found.append(f"The premium could not be paid {when}, and the cover would then be lost.")
-    if not option["meets_needs"]:
-        found.append("This does not meet the limits that you set.")
-    return " ".join(found)
-
-
-def _is_safe(option: AdviceOption) -> bool:
-    return option["run_out_probability"] < REMOTE
-
-
-def how_safe(best: AdviceOption, keep: AdviceOption, lapses_if_kept: bool) -> str:
-    """Return what the choice does for the client's own money."""
-    months, risk = best["money_lasts_months"], chance(best["run_out_probability"])
-    if months is None or _is_safe(best):
-        with_it = "Your money should last for the rest of your life"
+def how_safe(story: Story, unchanged: Story) -> str:
+    """Return what the plan does for the client's own money."""
+    months, risk = story.figures["money_lasts_months"], story.risk
+    if months is None or slower(risk) < 2 * REMOTE:
+        text = "Your money should last for the rest of your life."
     elif months == 0:
-        with_it = "Even so, your money does not cover this month's spending"
+        text = "Your money does not cover this month's spending."
     else:
-        with_it = f"Your money should last about {duration(months)}, and the chance that you outlive it is {risk}"
-    if best["option"] == "keep":
-        return f"{with_it.replace('Even so, your', 'Your')}."
-    if lapses_if_kept:
-        when = keep["lapses_in_months"] or 0
-        without = (
-            f"the premium could no longer be paid {f'after about {duration(when)}' if when else 'even now'}, "
-            "and the cover would be lost"
+        if_slower = (
+            "" if chance(risk) == chance(slower(risk)) else f", or {chance(slower(risk))} if your illness is slower"
         )
-    elif _is_safe(keep):
-        return f"{with_it}, as it would if you kept the policy."
-    elif not (kept_months := keep["money_lasts_months"]):
-        without = "you would be short from this month on"
-    else:
-        without = (
-            f"it would last {duration(kept_months)}, "
-            f"with a chance of {chance(keep['run_out_probability'])} that you outlive it"
+        text = (
+            f"{'Your' if months == unchanged.figures['money_lasts_months'] else 'With this plan, your'} money should "
+            f"last about {duration(months)}. "
+            f"The chance that you outlive it is {chance(risk)}{if_slower}."
         )
-    return f"{with_it}; if you changed nothing, {without}."
+    if (helped := story.medicaid_from) is not None and risk >= REMOTE:
+        since = "then" if helped - (months or 0) < 2 else f"about {duration(helped)} from now"
+        text += f" From {since}, Medicaid should pay for your care."
+    return f"{text} {_if_unchanged(story, unchanged)}".strip() if story.steps else text
 
 
-def why(entries: Sequence[Entry], keep: AdviceOption, has_heirs: bool) -> str:
-    """Return what the choice costs the heirs, or why nothing else is better."""
-    (move, best), others = entries[0], entries[1:]
-    if move.way == "keep" and not others:
+def _if_unchanged(story: Story, unchanged: Story) -> str:
+    months = unchanged.figures["money_lasts_months"]
+    if story.client.advice.medicaid and unchanged.medicaid_from is None and story.medicaid_from is not None:
+        return "If you changed nothing, the cash value would bar you from Medicaid."
+    if chance(unchanged.risk) == chance(story.risk) or max(unchanged.risk, story.risk) < REMOTE:
+        return ""
+    if months is None:
+        return "If you changed nothing, it would last for life."
+    if not months:
+        return "If you changed nothing, you would be short from this month on."
+    return (
+        f"If you changed nothing, it would last {duration(months)}, "
+        f"with a chance of {_with_slower(unchanged.risk)} that you outlive it."
+    )
+
+
+def for_the_heirs(story: Story, unchanged: Story, alternative: Story | None) -> str:
+    """Return what the plan costs the heirs, or why nothing else is better."""
+    estate = story.figures["expected_estate"]
+    if not story.steps and alternative is None:
         return "No offer and no option from the insurer was entered, so there is nothing to weigh against this."
-    if not has_heirs:
-        return "You have said that what you leave behind does not count, so this choice looks only to your own money."
-    if move.way != "keep":
-        cost = keep["expected_estate"] - best["expected_estate"]
-        if cost <= 0:
-            return f"Your heirs gain too: on average they can expect {money(-cost)} more than if you changed nothing."
-        return f"The cost is that your heirs can expect {money(cost)} less, on average, than if you changed nothing."
-    other_route, other = others[0]
-    cost, name = best["expected_estate"] - other["expected_estate"], in_a_sentence(other_route, other)
-    if not other["meets_needs"]:
-        return "No other option meets the limits that you set."
-    safer = other["run_out_probability"] < best["run_out_probability"] - REMOTE
+    if not story.client.advice.bequest_weight:
+        return "You have said that what you leave behind does not count, so this plan looks only to your own money."
+    opening = f"Your heirs can expect {money(estate)} on average, in today's money"
+    if story.steps or alternative is None:
+        if not unchanged.figures["meets_needs"] and story.client.limits.cash_needed:
+            return f"{opening}."
+        cost = unchanged.figures["expected_estate"] - estate
+        return f"{opening}: {money(abs(cost))} {'less' if cost > 0 else 'more'} than if you changed nothing."
+    if not alternative.figures["meets_needs"]:
+        return f"{opening}. Nothing else meets the limits that you set."
+    name, cost = today_in_words(alternative.plan, alternative.figures), estate - alternative.figures["expected_estate"]
+    is_safer = alternative.risk < story.risk - REMOTE and chance(alternative.risk) != chance(story.risk)
     gain = (
-        f"would lower that chance to {chance(other['run_out_probability'])}, but"
-        if safer
-        else "would make you no safer, and"
+        f"would lower your chance of running out to {_with_slower(alternative.risk)}"
+        if is_safer
+        else "would make you no safer"
     )
     if cost <= 0:
-        return f"The nearest alternative ({name}) would not serve you as well in the cases that matter most to you."
-    return f"The nearest alternative ({name}) {gain} your heirs could expect {money(cost)} less."
-
-
-def waiting(move: Move, wait: AdviceOption, best: Move) -> str:
-    """Return what a later sale might bring."""
-    opening = "You can still sell later." if best.way == "keep" else "Waiting may be better still."
+        return f"{opening}. The nearest alternative ({name}) would not serve you enough better to be worth arranging."
     return (
-        f"{opening} If in {duration(move.start)} {wait['option']} would still buy at the same "
-        f"return, you could sell {_part(wait['share'])} then, for about {money(wait['proceeds'])}, and until then "
-        "your heirs would keep all of the cover. No one has made that offer, and a change in your health would move it."
+        f"{opening}. The nearest alternative ({name}) {gain}, "
+        f"{'but' if is_safer else 'and'} leave them {money(cost)} less."
     )
 
 
-def at_a_fair_price(sale: AdviceOption) -> str:
-    """Return what a sale at the price that a usual buyer could pay would do."""
-    outlook = "for life" if _is_safe(sale) else f"about {duration(sale['money_lasts_months'] or 0)}"
-    return (
-        f"If a buyer did pay {money(sale['price'])}, the advice would be to sell {_part(sale['share'])} for "
-        f"{money(sale['proceeds'])}, and your money would last {outlook}."
-    )
+def if_it_runs_low(story: Story) -> list[str]:
+    """Return what is still in hand if the money does run out."""
+    month = story.figures["money_lasts_months"]
+    if month is None or slower(story.risk) < NOTABLE or story.medicaid_from is not None:
+        return []
+    if (cover := story.cover_in(month)) < LEAST_BID * story.client.all_benefits:
+        return []
+    return [f"If your money does run low, you will still hold {money(cover)} of cover. Take advice again before then."]
 
 
-def buyers_limit(rate: float, price: float) -> str:
-    """Return what a usual buyer could pay."""
-    if price <= 0:
-        return f"A buyer who wants {percent(rate)} a year could pay nothing for this policy, so a sale is unlikely."
-    return f"A buyer who wants {percent(rate)} a year could pay about {money(price)} for the whole policy."
+def buyers_limit(story: Story, prospects: Sequence[Prospect]) -> list[str]:
+    """Return what a usual buyer could pay for each policy, where no warning says it."""
+    client = story.client
+    opening = f"A buyer who wants {percent(client.advice.investor_rate)} a year could pay"
+    return [
+        f"{opening} about {money(price)} for {whole_of(policy)}."
+        if (price := client.market.could_pay(policy)) > 0
+        else f"{opening} nothing for {name_of(policy)}, so a sale is unlikely."
+        for policy in client.budget.policies
+        if not any(each.policy is policy for each in prospects)
+    ]

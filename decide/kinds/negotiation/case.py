@@ -7,7 +7,7 @@ from pydantic import Field
 from decide.cases.context import Context
 from decide.cases.fields import Amount, Count, Fraction, Section, Word
 from decide.cases.preferences import build_preference
-from decide.cases.sales import HouseholdSection, SaleCase, Terms, sale_of
+from decide.cases.sales import HouseholdSection, OnePolicyCase, Terms, sale_of
 from decide.cases.sections import Investor, ModelSection
 from problems import Negotiation
 
@@ -34,7 +34,7 @@ class Bargaining(Section):
     fallback: Word[Literal["no-deal", "posted-price"]] = "no-deal"
 
 
-class NegotiationCase(SaleCase):
+class NegotiationCase(OnePolicyCase):
     """The efficient and the fair deals over share and price."""
 
     problem: Word[Literal["negotiation"]]

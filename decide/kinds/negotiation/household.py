@@ -10,17 +10,20 @@ from numpy.typing import ArrayLike
 
 from decide.kinds.negotiation.sides import Side
 from decide.kinds.selling.client import Client, beats
-from decide.kinds.selling.figures import in_a_sentence
+from decide.kinds.selling.labels import label, plan_in_words
+from decide.kinds.selling.planning import Planner, figures_of
 from decide.kinds.selling.ranking import Ranking
 from decide.solvers import pruning
 from decide.solvers.solution import NotApplicableError
 from preferences.arrays import Array
 from preferences.tolerances import PRECISION, ROUNDING
+from problems import Offer
 from problems.households.ledger import Positions
 from problems.households.welfare import Welfare
 from problems.moves import Move, insurers_moves
 from problems.negotiation import Parties
 from problems.objective import ends_of
+from problems.thresholds import WORTH_A_STEP
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +97,25 @@ class HouseholdSeller(Side):
         lapsed = self.client.value_of_cash(np.zeros(1)).item()
         if figures["value"] is None or beats(lapsed, figures["value"]):
             return lapsed, "let the policy lapse"
-        return figures["value"], in_a_sentence(best.move, figures)
+        return figures["value"], label(*best)
+
+    @cached_property
+    def own_plan(self) -> tuple[str, float] | None:
+        """The household's plan in words, and the equivalent price that it clearly beats.
+
+        It may sell later on the terms of the offer in hand. With no later step it is a deal or no deal: None.
+        """
+        deal, client = self.parties.deal, self.client
+        if deal.offer_price and not deal.buyer_pays_all_premiums:
+            least, fee = float(deal.minimum_share), float(deal.commission)
+            client = client.with_offer(
+                Offer(name="this buyer", price=deal.offer_price, minimum_share=least, commission=fee)
+            )
+        plan = Planner(Ranking(client)).listed[0]
+        (figures,) = figures_of(client, [plan])
+        if not (any(step.when_needed for step in plan) and figures["meets_needs"] and figures["equivalent_price"]):
+            return None
+        return plan_in_words(plan, figures), figures["equivalent_price"] - WORTH_A_STEP * client.all_benefits
 
     def in_money(self, values: ArrayLike) -> Array:
         worth = self.client.equivalent_prices(np.ravel(values)).reshape(np.shape(values))

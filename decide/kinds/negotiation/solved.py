@@ -17,7 +17,7 @@ from decide.kinds.variations import by_model, by_prognosis, by_rate
 from decide.result import plain
 from decide.views.canvas import Chart
 from decide.views.document import Columns, Document, Fact, Table, money, percent
-from decide.views.facts import household_facts, policy_facts, preference_facts
+from decide.views.facts import household_facts, outlook_facts, policy_facts, preference_facts
 from preferences.tolerances import HAIR, ROUNDING
 from problems import Negotiation
 from problems.negotiation import Parties
@@ -138,6 +138,7 @@ class SolvedNegotiation(Solved[Negotiation]):
             )
         if self.problem.household and self.problem.policy.accelerated_benefit and self.problem.buyer_pays_all_premiums:
             found.append("These deals leave out an acceleration before the buyer takes over the policy.")
+        found += self._own_plan
         if self.problem.fallback == "posted-price":
             found += self._knife_edge()
         if self._offer:
@@ -155,6 +156,22 @@ class SolvedNegotiation(Solved[Negotiation]):
             found += [f"The offer {fault}." for fault, holds in faults.items() if holds]
         shared = contracts.of_the_papers_seller(self.parties.seller, self.problem.offer_price, self.problem.household)
         return [*found, *shared]
+
+    @cached_property
+    def _own_plan(self) -> list[str]:
+        side, deals = self.bargain.side, {}
+        if not isinstance(side, HouseholdSeller):
+            return []
+        if len(self.bargain.front):
+            deals["the fair deal"] = side.values(*self.bargain.nash.decisions[0]).item()
+        if self._offer and self._offer["deal"]["share"]:
+            deals["the offer"] = side.values(self._offer["deal"]["share"], self._offer["deal"]["price"]).item()
+        if not (deals and side.own_plan):
+            return []
+        plan, worth = side.own_plan
+        beaten = " or ".join(name for name, value in deals.items() if side.in_money(value) < worth)
+        text = f"The seller's own plan ({plan}) is better for the seller than {beaten} today."
+        return [f"{text} Solve the case as advice to see that plan."] if beaten else []
 
     def _knife_edge(self) -> list[str]:
         if self._no_deal or not rests_on_indifference(self.bargain.side, *self.bargain.posted_price.decisions[0]):
@@ -191,6 +208,7 @@ class SolvedNegotiation(Solved[Negotiation]):
         deal, side = self.problem, self.bargain.side
         return [
             *policy_facts(deal.policy, deal.prognosis),
+            *outlook_facts(deal.prognosis),
             *(household_facts(side.client.budget) if isinstance(side, HouseholdSeller) else []),
             *preference_facts(deal.preference, float(deal.discount_rate), float(deal.bequest_weight)),
             ("The investor's rate", percent(deal.investor_rate)),

@@ -4,7 +4,7 @@ from typing import Literal
 
 from decide.cases.context import Context
 from decide.cases.fields import Amount, Word
-from decide.cases.sales import SaleCase, Terms, sale_of
+from decide.cases.sales import OnePolicyCase, Terms, sale_of
 from decide.cases.sections import Investor
 from problems import Resale
 
@@ -15,7 +15,7 @@ class Offer(Terms):
     price: Amount
 
 
-class ResaleCase(SaleCase):
+class ResaleCase(OnePolicyCase):
     """What share of a policy to sell at a given price."""
 
     problem: Word[Literal["resale"]]

@@ -17,7 +17,7 @@ from decide.kinds.variations import by_model, by_prognosis, varied_table
 from decide.solvers.solution import SOLVER_NAMES, Solution
 from decide.views.canvas import Chart
 from decide.views.document import Columns, Document, Fact, Table, figure, money, percent
-from decide.views.facts import policy_facts, preference_facts
+from decide.views.facts import outlook_facts, policy_facts, preference_facts
 from problems import Resale
 from problems.actuarial.policies import as_bought, premium_this_year
 from problems.resale import Seller
@@ -104,6 +104,7 @@ class SolvedResale(SolvedDecision[Resale]):
         sale = self.problem
         return [
             *policy_facts(sale.policy, sale.prognosis),
+            *outlook_facts(sale.prognosis),
             *preference_facts(sale.preference, float(sale.discount_rate), float(sale.bequest_weight)),
         ]
 

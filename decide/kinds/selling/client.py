@@ -1,40 +1,28 @@
-"""What each option means for a household, and its best share."""
+"""What options and plans mean for a household, and each option's best share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from decide.kinds.selling.figures import AdviceOption
+from decide.kinds.selling.market import Market
 from decide.result import plain
 from decide.solvers import pruning
-from decide.solvers.search import first_reaching, last_nonnegative
+from decide.solvers.search import first_reaching, zoom
 from preferences.arrays import Array
 from preferences.tolerances import PRECISION, ROUNDING, TIE_OF_OPTIONS
-from problems import Advice
-from problems.actuarial.policies import as_bought, premium_this_year
-from problems.cover import Cover
+from problems import Advice, Offer
 from problems.households.budget import Budget
-from problems.households.ledger import Positions
+from problems.households.limits import Limits
 from problems.households.options import Moves, Option
-from problems.households.welfare import Welfare
+from problems.households.plans import Plan, Plans, Runs
+from problems.households.terms import Terms
+from problems.households.welfare import Outcomes, Welfare
 from problems.moves import Effect, Move
 from problems.objective import RuggedObjective
-from problems.offers import quoted
-
-# The forces of interest within which a buyer's yield is sought: from −50% a year to that of a derisory price.
-_FORCES = np.array([-0.7, -0.2, -0.05, 0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 1, 2, 4, 8, 16, 32, 64, 128, 256])
-
-
-@dataclass(frozen=True)
-class Limits:
-    """What the client asks of any choice."""
-
-    keep_at_least: float = 0.0
-    cash_needed: float = 0.0
-    risk: float = 1.0
 
 
 def beats(value: float, other: float) -> bool:
@@ -44,15 +32,14 @@ def beats(value: float, other: float) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Client:
-    """A household and its preference, to which any choice can be put."""
+    """A household and its preference, to which any option or plan can be put."""
 
     advice: Advice
 
     @cached_property
     def budget(self) -> Budget:
         """The household's flows."""
-        advice = self.advice
-        return Budget(advice.household, Cover.of(advice.policy, advice.prognosis), advice.discount_rate)
+        return Budget(self.advice)
 
     @cached_property
     def welfare(self) -> Welfare:
@@ -62,134 +49,137 @@ class Client:
     @cached_property
     def limits(self) -> Limits:
         """The limits as the client stated them."""
-        advice, risk = self.advice, self.advice.household.max_run_out_probability
-        return Limits(advice.keep_at_least, advice.cash_needed, 1.0 if risk is None else risk)
+        return Limits.of(self.budget)
 
     @cached_property
-    def buyers_cover(self) -> Cover:
-        """The policy as a buyer would keep it."""
-        return Cover.of(as_bought(self.advice.policy), self.advice.prognosis)
+    def market(self) -> Market:
+        """The buyers."""
+        return Market(self.advice)
 
     @cached_property
-    def buyer_could_pay(self) -> float:
-        """The price for the whole policy that gives a buyer the investor's rate."""
-        return float(self.buyers_cover.buyers_value(np.log1p(self.advice.investor_rate)))
+    def terms(self) -> Terms:
+        """What each move brings, today or later."""
+        return Terms(self.budget, self.market.yield_of)
 
-    def positions(self, choices: Sequence[Option]) -> Positions:
-        """Return the position of each choice."""
-        moves = Moves([choice.move for choice in choices], self.budget.months)
-        return moves.positions(np.arange(len(choices)), np.array([choice.share for choice in choices]))
+    @property
+    def all_benefits(self) -> float:
+        """The sum over the policies."""
+        return sum(float(policy.benefit) for policy in self.budget.policies)
 
-    def heirs_keep(self, positions: Positions) -> Array:
-        """Return the benefit that each position leaves, as it stands today."""
-        cover = positions.kept, positions.retained_share, positions.retained_sum, positions.paid_up
-        return np.asarray(Effect(0.0, 0.0, *cover).heirs_keep(self.advice.policy))
+    def with_offer(self, offer: Offer) -> "Client":
+        """Return the same client with this offer in place of all others."""
+        return Client(replace(self.advice, offers=[offer]))
 
-    def cash_today(self, positions: Positions) -> Array:
-        """Return what each position brings today, after today's premium."""
-        return np.where(positions.start == 0, positions.cash - positions.premium * self.budget.cover.premiums[0], 0.0)
+    def follow(self, plans: Sequence[Plan], figures: int = 2) -> Runs:
+        """Return the runs of some plans."""
+        made, rows = Plans.just(self.terms, plans)
+        return made.follow(rows, figures)
 
-    def permitted(self, moves: Moves, limits: Limits) -> Array:
-        """Return the ends of each move's shares that leave enough benefit and bring enough cash; they may cross."""
-        low, high = moves.ends
-        at_ends = [moves.positions(np.arange(len(low)), end) for end in moves.ends]
+    def outcomes_of_runs(self, runs: Runs) -> Outcomes:
+        """Return what runs come to. One that breaks a rule is worth -inf."""
+        shortfalls, estates = runs.history[:2] if runs.allowed.all() else runs.history[:2, runs.allowed]
+        values, means = np.full(len(runs.allowed), -np.inf), np.zeros(len(runs.allowed))
+        if runs.allowed.any():
+            values[runs.allowed] = self.welfare.of_months(shortfalls, estates)
+            means[runs.allowed] = estates @ self.budget.estate_weights
+        return Outcomes(values, runs.standing.lasts, runs.standing.lapses, means)
 
-        def reaching(wanted: float, at_low: Array, at_high: Array) -> Array:
-            """The ends of the shares at which a figure that is linear in them is enough; NaN if there are none."""
-            with np.errstate(all="ignore"):
-                boundary = np.clip(low + (high - low) * (wanted - at_low) / (at_high - at_low), low, high)
-            is_enough = np.array([at_low, at_high]) >= wanted * (1 - ROUNDING)
-            return np.where(is_enough, moves.ends, np.where(is_enough.any(axis=0), boundary, np.nan))
+    def outcomes_at(self, moves: Moves, which: Array, shares: Array) -> Outcomes:
+        """Return what options come to."""
+        if self.budget.has_fast_path:
+            return self.welfare.outcomes(moves.positions(which, shares))
+        plans = [Option(moves.each[at], share).as_plan() for at, share in zip(which, shares.tolist(), strict=True)]
+        return self.outcomes_of_runs(self.follow(plans))
 
-        least, most = moves.ends
-        if limits.keep_at_least:
-            kept_for_good = (self.heirs_keep(each) * (each.end == moves.months) for each in at_ends)
-            most = reaching(limits.keep_at_least, *kept_for_good)[1]
-        if limits.cash_needed:
-            least = reaching(limits.cash_needed, *map(self.cash_today, at_ends))[0]
-        # Limits that meet at one share must not be parted by rounding.
-        return np.where(least <= most + ROUNDING, [np.minimum(least, most), most], [[1.0], [0.0]])
+    def outcomes(self, options: Sequence[Option]) -> Outcomes:
+        """The same for a list of them."""
+        return self.outcomes_at(*self._as_arrays(options))
 
-    def objective(self, moves: Sequence[Move], limits: Limits) -> RuggedObjective:
-        """Return the value of each move's shares, within the limits."""
-        together = Moves(moves, self.budget.months)
-        return replace(self.welfare, risk_limit=limits.risk).objective(
-            together.positions, self.permitted(together, limits)
-        )
+    def _as_arrays(self, options: Sequence[Option]) -> tuple[Moves, Array, Array]:
+        moves, shares = zip(*options, strict=True)
+        return Moves(moves, self.budget), np.arange(len(moves)), np.array(shares, dtype=float)
 
-    def best_shares(
-        self, moves: Sequence[Move], limits: Limits, only_above: float | None = None
-    ) -> tuple[Array, Array]:
+    def values_within(self, limits: Limits, moves: Moves, which: Array, shares: Array) -> Array:
+        """Return the value of options; -inf where the chance of running out is too high."""
+        values, lasts, *_ = self.outcomes_at(moves, which, shares)
+        return np.where(self.budget.cover.alive[lasts] > limits.risk * (1 + ROUNDING), -np.inf, values)
+
+    def objective(self, moves: Moves, limits: Limits) -> RuggedObjective:
+        """Return the value of each move's shares, within the limits. It needs the budget's fast path."""
+        return replace(self.welfare, risk_limit=limits.risk).objective(moves.positions, moves.permitted(limits))
+
+    def best_shares(self, each: Sequence[Move], limits: Limits, only_above: float | None = None) -> tuple[Array, Array]:
         """Return each move's best share and its value, which is -inf where no share meets the limits.
 
         With `only_above`, the moves are many alike, and only the best of them is sought.
         """
-        largest = self.advice.bequest_weight == 0
-        return pruning.maximise(
-            self.objective(moves, limits), largest=largest, only_above=only_above, quick=only_above is not None
-        )
+        moves, largest = Moves(each, self.budget), self.advice.bequest_weight == 0
+        if not self.budget.has_fast_path:
+            return zoom(partial(self.values_within, limits, moves), moves.permitted(limits), largest=largest)
+        objective, quick = self.objective(moves, limits), only_above is not None
+        return pruning.maximise(objective, largest=largest, only_above=only_above, quick=quick)
 
     def value_of_cash(self, cash: Array) -> Array:
-        """Return the value of giving up the whole policy for each net sum."""
+        """Return the value of giving up every policy for each net sum."""
+        if self.advice.medicaid or self.advice.household.spend_now:
+            return self.outcomes_of_runs(Plans(self.terms, ()).after_selling_all(cash)).value
         return self.welfare.values(self.budget.today(Effect(cash, kept=0.0)))
 
     @cached_property
     def _cash_ladder(self) -> tuple[Array, Array]:
-        cash = self.advice.policy.benefit * np.append(np.linspace(0, 1, 17), [1.25, 1.6, 2, 4, 10, 100, 1e4])
+        cash = self.all_benefits * np.append(np.linspace(0, 1, 17), [1.25, 1.6, 2, 4, 10, 100, 1e4])
         return cash, self.value_of_cash(cash)
 
     def equivalent_prices(self, values: Array) -> Array:
-        """Return the least net cash for the whole policy that has each value; NaN if even 0 is better."""
+        """Return the least net cash for all the policies that has each value; NaN if even 0 is better."""
         cash, ladder = self._cash_ladder
         # A value that rounding alone parts from that of no cash, or from the most that cash can do, is that value.
         for end in ladder[[0, -1]]:
             values = np.where(np.isclose(values, end, rtol=TIE_OF_OPTIONS, atol=0), end, values)
         return np.where(values > -np.inf, first_reaching(self.value_of_cash, values, cash, ladder, 1e-10), np.nan)
 
-    @cached_property
-    def yields(self) -> dict[str, float]:
-        """The yearly rate that each offer gives its buyer; NaN where there is none."""
-        found = {}
-        for offer in self.advice.offers:
-            paid = quoted(offer)
-
-            def surplus(force: Array, paid: float = paid, retained: float = offer.retained_benefit) -> Array:
-                return self.buyers_cover.buyers_value(force, retained) - paid
-
-            at_nodes = surplus(_FORCES)
-            has_root = at_nodes.max() >= 0 > at_nodes[-1] and paid + offer.retained_benefit > 0
-            found[offer.name] = float(np.expm1(last_nonnegative(surplus, _FORCES, at_nodes))) if has_root else np.nan
-        return found
-
-    def figures(self, choices: Sequence[Option], *, priced: bool = True) -> list[AdviceOption]:
-        """Return all that a client would ask of each choice. Equivalent prices take most of the time."""
-        budget, positions, limits = self.budget, self.positions(choices), self.limits
-        values, (lasts, cover_ends, estates) = self.welfare.values(positions), budget.outlook(positions)
-        risks, heirs_keep = budget.cover.alive[lasts.astype(int)], self.heirs_keep(positions)
-        meets_needs = (
-            (heirs_keep * (positions.end == budget.months) >= limits.keep_at_least * (1 - PRECISION))
-            & ((self.cash_today(positions) >= limits.cash_needed * (1 - PRECISION)) | (limits.cash_needed == 0))
-            & (risks <= limits.risk * (1 + ROUNDING))
-        )
-        columns: dict[str, Any] = {
-            "option": [move.name for move, _ in choices],
-            "share": [share for _, share in choices],
-            "months": [move.end or move.start or None for move, _ in choices],
-            "price": [move.offer.price if move.offer else None for move, _ in choices],
-            "proceeds": positions.cash,
-            "tax": [move.effect(share).tax for move, share in choices],
-            "heirs_keep": heirs_keep,
-            "premium_due": positions.premium * premium_this_year(self.advice.policy),
-            "money_lasts_months": [int(month) if month < budget.months else None for month in lasts],
-            "lapses_in_months": [
-                int(at) if at < end else None for at, end in zip(cover_ends, positions.end, strict=True)
-            ],
+    def figures_of(self, outcomes: Outcomes, meets_limits: Array, *, priced: bool = True) -> dict[str, Any]:
+        """Return the columns that options and plans share. Equivalent prices take most of the time."""
+        months, risks = self.budget.months, self.budget.cover.alive[outcomes.lasts]
+        return {
+            "money_lasts_months": [month if month < months else None for month in outcomes.lasts.tolist()],
+            "lapses_in_months": [month if month < months else None for month in outcomes.lapses.tolist()],
             "run_out_probability": risks,
-            "expected_estate": estates,
-            "value": values,
-            "equivalent_price": self.equivalent_prices(values) if priced else [None] * len(choices),
-            "buyer_yield": [self.yields.get(move.offer.name) if move.offer else None for move, _ in choices],
-            "meets_needs": meets_needs,
+            "expected_estate": outcomes.expected_estate,
+            "value": outcomes.value,
+            "equivalent_price": self.equivalent_prices(outcomes.value) if priced else [None] * len(risks),
+            "meets_needs": meets_limits & (risks <= self.limits.risk * (1 + ROUNDING)),
         }
-        rows: list[Any] = [dict(zip(columns, row, strict=True)) for row in zip(*plain(columns).values(), strict=True)]
-        return rows
+
+    def figures(self, options: Sequence[Option], *, priced: bool = True) -> list[AdviceOption]:
+        """Return all that a client would ask of each option."""
+        (moves, *at), limits = self._as_arrays(options), self.limits
+        (which, shares), effects = at, moves.effects(*at)
+        meets_limits = (moves.heirs_keep(which, shares, for_good=True) >= limits.keep_at_least * (1 - PRECISION)) & (
+            (moves.cash_today(*at) >= limits.cash_needed * (1 - PRECISION)) | (limits.cash_needed == 0)
+        )
+        columns = {
+            "option": [move.name for move in moves.each],
+            "policy": [None if move.way == "keep" else move.policy.name for move in moves.each],
+            "share": shares,
+            "months": [move.end or move.start or None for move in moves.each],
+            "price": [move.offer.price if move.offer else None for move in moves.each],
+            "proceeds": effects.proceeds,
+            "tax": effects.tax + np.array([self.tax_on_planned_lapse(move) for move in moves.each]),
+            "heirs_keep": moves.heirs_keep(which, shares),
+            "premium_due": moves.premiums(which, shares, 12),
+            **self.figures_of(self.outcomes_at(moves, which, shares), meets_limits, priced=priced),
+            "buyer_yield": [self.market.yield_of(move.offer) if move.offer else None for move in moves.each],
+        }
+        return as_records(columns)
+
+    def tax_on_planned_lapse(self, move: Move) -> float:
+        """Return what is due when "keep-until" lets a whole policy lapse."""
+        if not move.end:
+            return 0.0
+        return float(self.budget.by_form[self.budget.place_of(move.policy)][0].lapse_taxes[move.end])
+
+
+def as_records(columns: Mapping[str, Any]) -> list[Any]:
+    """Return columns as a row of plain data for each entry."""
+    return [dict(zip(columns, row, strict=True)) for row in zip(*plain(dict(columns)).values(), strict=True)]

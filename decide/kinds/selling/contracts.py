@@ -1,7 +1,7 @@
 """What resale, negotiation and advice say alike of tax, legal floors, a term and an account."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from typing_extensions import TypedDict
@@ -11,14 +11,15 @@ from decide.views.document import chance, duration, in_money, money, percent
 from decide.views.facts import yearly_totals
 from preferences.tolerances import ROUNDING
 from preferences.utilities import wealth_of
-from problems import Advice, Household
+from problems import Household, Tax
+from problems.actuarial import Policy, Prognosis
 from problems.actuarial.policies import account_ledger, as_bought, net_benefit, steps_in_force
 from problems.cover import Cover
 from problems.legal_floors import legal_floor
 from problems.resale import Sale, Seller
+from problems.tax import basis_of
 from problems.thresholds import CHARTED, SSI_LIMIT
 
-Selling: TypeAlias = Sale | Advice
 EQUIVALENT_PRICE = (
     "The equivalent price is what a buyer would have to pay for the whole policy to leave the seller as well off. "
     "It can exceed the benefit, because cash now and a bequest are valued apart."
@@ -29,10 +30,23 @@ PAPERS_METHOD = (
     "A surrender value or paid-up benefit that is not given is the net reserve's; an insurer may offer less.",
 )
 HOUSEHOLDS_METHOD = (
-    "Each month, income and savings pay the premium first and then the spending. Nothing is borrowed.",
+    "Each month, income and savings pay the premium first and then the spending. Nothing is borrowed but on a policy.",
     "If a premium cannot be paid, the cover is lost. Otherwise the heirs get the savings and the cover that is left.",
     "Selling a share of the policy passes on that share of the benefit and of the premiums.",
 )
+
+
+class Holding(NamedTuple):
+    """One of a household's policies, with what else a sale of it would know."""
+
+    policy: Policy
+    prognosis: Prognosis
+    discount_rate: float
+    tax: Tax | None
+    state: str | None
+
+
+Selling: TypeAlias = Sale | Holding
 
 
 class AccountFigures(TypedDict):
@@ -88,7 +102,8 @@ def warnings_of(
             f"{f'after {duration(month)}' if month else 'at once'}, and the "
             f"cover then lapses; the chance of living that long is {chance(alive)}. "
             "Keeping the policy is valued so here. "
-            "The least premiums would keep it in force: leave the premium out of the case to see that."
+            "The least premiums would keep it in force: ask the insurer for them, "
+            "and enter no planned premium to see that."
         )
 
 
@@ -128,7 +143,8 @@ def _tax_assumed(sale: Selling) -> str:
         "and a licensed buyer (26 U.S.C. §101(g))."
     )
     return (
-        f"US federal tax is estimated on a basis of {money(tax.basis)}, at {percent(tax.income_rate)} on income and "
+        f"US federal tax is estimated on a basis of {money(basis_of(tax, sale.policy))}, "
+        f"at {percent(tax.income_rate)} on income and "
         f"{percent(tax.gains_rate)} on capital gains.{exemption if tax.exempt else ''} This is not tax or legal advice."
     )
 
@@ -140,7 +156,8 @@ def notes(sale: Selling) -> Iterator[str]:
         cover, months = Cover.of(policy, sale.prognosis), int(12 * policy.term_years_left)
         outlives = chance(cover.alive[min(months, len(cover.deaths))])
         yield (
-            f"The cover ends in {duration(months)}. The chance of living beyond that, when it pays nothing, "
+            f"{'Unless it is converted, the' if policy.conversion_premium is not None else 'The'} cover ends in "
+            f"{duration(months)}. The chance of living beyond that, when it pays nothing, "
             f"is {outlives}."
         )
     if account := account_figures(sale):

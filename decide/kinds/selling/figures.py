@@ -1,15 +1,15 @@
-"""The figures of a household's option, and its name."""
+"""The figures of a household's options and plans."""
+
+from typing import Literal
 
 from typing_extensions import TypedDict
-
-from decide.views.document import ROUNDS_AWAY, duration, percent
-from problems.moves import Move
 
 
 class AdviceOption(TypedDict):
     """One thing that the household could do; docs/advice.md describes each key."""
 
     option: str
+    policy: str | None
     share: float
     months: int | None
     price: float | None
@@ -27,23 +27,29 @@ class AdviceOption(TypedDict):
     meets_needs: bool
 
 
-def label(move: Move, option: AdviceOption) -> str:
-    """Return a few words that name an option."""
-    share = "all" if option["share"] > 1 - ROUNDS_AWAY else percent(option["share"])
-    buyer = move.offer.name if move.offer else ""
-    return {
-        "keep": "Keep the policy",
-        "keep-until": f"Keep it for {duration(move.end or 0)}",
-        "sale": f"Sell {share} to {buyer}",
-        "deal": f"Take {buyer}'s offer",
-        "surrender": f"Surrender {share}" if move.price else f"Let {share} lapse",
-        "paid-up": "Make it paid-up",
-        "accelerated": f"Accelerate {share}",
-        "both": f"Accelerate + sell to {buyer} ({share})",
-    }[move.way]
+class PlanStep(TypedDict):
+    """One step of a plan; docs/advice.md describes each key."""
+
+    when: Literal["today", "needed"]
+    months: int
+    policy: str | None
+    option: str
+    share: float
+    price: float | None
+    proceeds: float
+    tax: float
+    heirs_keep: float
+    alive_probability: float
 
 
-def in_a_sentence(move: Move, option: AdviceOption) -> str:
-    """Return the `label` without its capital."""
-    name = label(move, option)
-    return name[0].lower() + name[1:]
+class AdvicePlan(TypedDict):
+    """Steps in order, with the same figures as an option."""
+
+    steps: list[PlanStep]
+    money_lasts_months: int | None
+    lapses_in_months: int | None
+    run_out_probability: float
+    expected_estate: float
+    value: float | None
+    equivalent_price: float | None
+    meets_needs: bool

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from decide.kinds.selling.client import Client, Limits
+from decide.kinds.selling.client import Client
 from decide.solvers.pareto import Points, efficient
 from preferences.arrays import Array
 from preferences.tolerances import ROUNDING, TIE_OF_OPTIONS
 from problems.households.budget import Budget
+from problems.households.limits import Limits
 from problems.households.options import Moves, Option
 from problems.moves import Move
 from problems.thresholds import UNSEEN
@@ -23,17 +24,13 @@ def front(client: Client, moves: Sequence[Move], limits: Limits = Limits()) -> l
 
     Between two edges the estate is convex in the share, so only the edges need be tried.
     """
-    budget = client.budget
-    together = Moves(moves, budget.months)
-    tried = [
-        _edges(budget, move, low, high)
-        for move, (low, high) in zip(moves, client.permitted(together, limits).T, strict=True)
-    ]
+    budget, together = client.budget, Moves(moves, client.budget)
+    tried = [_edges(budget, move, *ends) for move, ends in zip(moves, together.permitted(limits).T, strict=True)]
     which, shares = np.repeat(np.arange(len(moves)), list(map(len, tried))), np.concatenate(tried)
-    lasts, _, estates = budget.outlook(together.positions(which, shares))
+    _, lasts, _, estates = client.outcomes_at(together, which, shares)
     # Of two that rounding alone parts, the earlier stays, which puts keeping first.
     estates = estates * (1 - TIE_OF_OPTIONS * which)
-    points = efficient(Points(np.column_stack([which, shares]), estates, -budget.cover.alive[lasts.astype(int)]))
+    points = efficient(Points(np.column_stack([which, shares]), estates, -budget.cover.alive[lasts]))
     shown = np.unique(np.linspace(0, len(points) - 1, MOST_POINTS).round().astype(int))
     return [Option(moves[int(move)], share) for move, share in points.decisions[shown].tolist()]
 
@@ -42,6 +39,8 @@ def _edges(budget: Budget, move: Move, low: float, high: float) -> Array:
     """The shares at which the money lasts just to a month's end, or a lapse moves by a month."""
     if low >= high:
         return np.array([low] if low == high else [])
+    if not budget.has_fast_path:  # the formulas below know one policy, so every hundredth stands in for its edges
+        return np.linspace(low, high, 101)
     cover, discounts = budget.cover, 1 / budget.growth[:-1]
     # In today's money, the savings after each month are own + share × price − (1 − share) × premiums.
     price = (move.effect(high).proceeds - move.effect(low).proceeds) / (high - low)

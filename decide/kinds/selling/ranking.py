@@ -1,4 +1,4 @@
-"""Which options are listed, which is best, and whether waiting would be better."""
+"""Which options are listed, and which is best."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,16 +6,14 @@ from itertools import starmap
 
 import numpy as np
 
-from decide.kinds.selling.client import Client, Limits, beats
+from decide.kinds.selling.client import Client, beats
 from decide.kinds.selling.front import front
 from preferences.errors import InputError
-from problems import Offer
+from problems.advice import offers_for
+from problems.households.limits import Limits
 from problems.households.options import Moves, Option
-from problems.moves import Move, keeping, moves_of, selling, surrendering
-from problems.thresholds import CLEAR_GAIN, HIGH_YIELD, LEAST_BID, UNSEEN, WELL_ABOVE
-
-#: Up to so many months are each tried for a later sale; more are narrowed down in steps.
-_MONTHS_AT_ONCE = 24
+from problems.moves import Move, keeping, moves_of, surrendering
+from problems.thresholds import UNSEEN
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,45 +24,47 @@ class Ranking:
 
     @cached_property
     def moves(self) -> list[Move]:
-        """Every option."""
-        advice, cover = self.client.advice, self.client.budget.cover
-        years = range(12, len(cover.deaths), 12)
-        return [
-            *(move for move in moves_of(advice.policy, advice.tax, list(advice.offers)) if move.brings_cash),
-            *(keeping(advice.policy, end) for end in years if cover.alive[end] > UNSEEN and cover.premiums[end:].any()),
-        ]
+        """Every option's move, beginning with keeping. A surrender that costs tax goes as far as the savings do."""
+        advice, budget = self.client.advice, self.client.budget
+        found, spare = [keeping(budget.policies[0])], max(advice.household.savings - advice.household.spend_now, 0)
+        for policy, (schedule, *_) in zip(budget.policies, budget.by_form, strict=True):
+            for move in moves_of(policy, advice.tax, offers_for(advice, policy)):
+                if move.brings_cash:
+                    found.append(move)
+                elif move.way == "surrender" and spare:
+                    found.append(replace(move, high=min(spare / -float(move.effect(1.0).proceeds), 1.0)))
+            years = [end for end in range(12, budget.months, 12) if budget.cover.alive[end] > UNSEEN]
+            found += [keeping(policy, end) for end in years if schedule.dues[end:].any()]
+        return found
 
     @cached_property
     def limits(self) -> Limits:
-        """The client's limits; or, where nothing meets them, the nearest that something does.
+        """The client's limits; or, where no option meets them, the nearest that one does.
 
         The benefit that the heirs must keep goes first, then the cash, then the chance of running out.
         """
         client, limits = self.client, self.client.limits
         if limits.cash_needed:
-            together = Moves(self.moves, client.budget.months)
-            low, high = client.permitted(together, Limits(limits.keep_at_least))
-            most = client.cash_today(together.positions(np.arange(len(high)), high))[low <= high].max()
+            together = Moves(self.moves, client.budget)
+            low, high = together.permitted(Limits(limits.keep_at_least))
+            most = together.cash_today(np.arange(len(high)), high)[low <= high].max()
             limits = replace(limits, cash_needed=float(np.clip(most, 0, limits.cash_needed)))
         if limits.risk < 1:
-            lasts = client.budget.outlook(client.positions(front(client, self.moves, limits)[-1:]))[0]
-            limits = replace(limits, risk=max(limits.risk, float(client.budget.cover.alive[int(lasts[0])])))
+            (lasts,) = client.outcomes(front(client, self.moves, limits)[-1:]).lasts
+            limits = replace(limits, risk=max(limits.risk, float(client.budget.cover.alive[lasts])))
         return limits
-
-    def _selling(self, offer: Offer, start: int = 0) -> Move:
-        return selling(self.client.advice.policy, self.client.advice.tax, offer, start)
 
     def is_needless_lapse(self, move: Move) -> bool:
         """Return whether a move gives away what a buyer would pay for."""
-        return move.way == "surrender" and not move.price and self.client.buyer_could_pay > 0
+        return move.way == "surrender" and not move.price and self.client.market.could_pay(move.policy) > 0
 
     @cached_property
     def searched(self) -> list[tuple[Option, float]]:
         """Each move at its best share within the limits, with its value; whole, and -inf, if it has no such share."""
         # With no surrender value and no buyer, a policy can still be dropped.
-        policy = self.client.advice.policy
-        may_drop = policy.surrender_value is None and self.client.buyer_could_pay <= 0
-        moves = [*self.moves, *([surrendering(policy, None)] if may_drop else [])]
+        unwanted = [policy for policy in self.client.budget.policies if self.client.market.could_pay(policy) <= 0]
+        lapses = [surrendering(policy, self.client.advice.tax) for policy in unwanted if policy.surrender_value is None]
+        moves = [*self.moves, *(move for move in lapses if move.brings_cash)]
         shares, values = self.client.best_shares(moves, self.limits)
         if values.max() == -np.inf:
             raise InputError(
@@ -83,9 +83,19 @@ class Ranking:
         shown = [keep, *([self._first(timed)] if timed else []), *filter(None, starmap(self._as_listed, others))]
         eligible = [each for each in shown if each[1] > -np.inf and not self.is_needless_lapse(each[0].move)]
         best = self._first(eligible or shown)[0]
+        shown += [] if timed else self._spoilt_by_tax()
         rest = [option for option, _ in shown if option is not best]
-        values = self.client.welfare.values(self.client.positions(rest)) if rest else np.empty(0)
+        values = self.client.outcomes(rest).value if rest else np.empty(0)
         return [best, *(rest[index] for index in np.argsort(-values, kind="stable"))]
+
+    def _spoilt_by_tax(self) -> list[tuple[Option, float]]:
+        """A planned lapse that would beat keeping but for its tax is listed, since the client may well think of it."""
+        client = self.client
+        taxed = [Option(move, 0.0) for move in self.moves if client.tax_on_planned_lapse(move)]
+        if not taxed:
+            return []
+        kept, *untaxed = Client(replace(client.advice, tax=None)).outcomes([Option(self.moves[0], 0.0), *taxed]).value
+        return [(taxed[int(np.argmax(untaxed))], -np.inf)] if beats(max(untaxed), kept) else []
 
     def _as_listed(self, option: Option, value: float) -> tuple[Option, float] | None:
         """An option that is no gain is listed whole, and cannot be best; or left out, if no one has offered it."""
@@ -101,61 +111,6 @@ class Ranking:
         """Of those that tie for the highest value: the one that changes least, or with no heirs brings most cash."""
         top = max(value for _, value in found)
         tied = [each for each in found if not beats(top, each[1])]
-        cash = self.client.positions([choice for choice, _ in tied]).cash * (self.client.advice.bequest_weight == 0)
+        cash = [move.effect(share).proceeds * (self.client.advice.bequest_weight == 0) for (move, share), _ in tied]
         change = [(choice.move.way != "keep", choice.share) for choice, _ in tied]
         return tied[min(range(len(tied)), key=lambda index: (-cash[index], change[index]))]
-
-    @cached_property
-    def should_seek_offers(self) -> bool:
-        """Whether a buyer at the investor's rate could pay well above every option."""
-        client = self.client
-        could_pay, rate = client.buyer_could_pay, client.advice.investor_rate
-        # A deal with a retained benefit has no price for the whole policy, but its buyer's yield tells as much.
-        if any(move.way == "deal" and not client.yields[move.name] > rate + HIGH_YIELD for move in self.moves):
-            return False
-        prices = [float(move.received(1.0)) for move in self.moves]
-        return bool(could_pay > max(WELL_ABOVE * max(prices), LEAST_BID * client.advice.policy.benefit))
-
-    @cached_property
-    def fair_sale(self) -> Option | None:
-        """The best sale to such a buyer, where offers should be sought and that sale would beat the best option."""
-        client, price = self.client, self.client.buyer_could_pay
-        move = self._selling(Offer(name="a buyer", price=price))
-        if not (self.should_seek_offers and move.brings_cash):
-            return None
-        (share,), (value,) = client.best_shares([move], self.limits)
-        worth = client.equivalent_prices(np.append(client.welfare.values(client.positions(self.listed[:1])), value))
-        gain = worth[1] - np.nan_to_num(worth[0])
-        is_wanted = gain > CLEAR_GAIN * price or (client.advice.bequest_weight == 0 and value > -np.inf)
-        return Option(move, float(share)) if is_wanted else None
-
-    @cached_property
-    def wait(self) -> Option | None:
-        """The best sale in a later month to the buyer of the lowest yield, if it beats the best option."""
-        client, budget = self.client, self.client.budget
-        offers = [
-            offer
-            for offer in client.advice.offers
-            if offer.price and np.isfinite(client.yields[offer.name]) and self._selling(offer).brings_cash
-        ]
-        lasts, in_force, _ = budget.outlook(client.positions([Option(self.moves[0], 0.0)]))[:, 0]
-        last = int(min(lasts, in_force, np.count_nonzero(budget.cover.benefits) - 1))
-        if not offers or lasts == budget.months or last < 1:
-            return None
-        offer = min(offers, key=lambda offer: client.yields[offer.name])
-        prices = client.buyers_cover.later_values(np.log1p(client.yields[offer.name]), last + 1).tolist()
-        best, to_beat = None, client.welfare.values(client.positions(self.listed[:1])).item()
-        first, floor = 1, -np.inf
-        while True:
-            months = np.unique(np.linspace(first, last, _MONTHS_AT_ONCE).round().astype(int)).tolist()
-            moves = [self._selling(replace(offer, price=prices[at]), at) for at in months]
-            moves = [move if move.brings_cash else self.moves[0] for move in moves]
-            shares, values = client.best_shares(moves, self.limits, only_above=floor)
-            at = int(values.argmax())
-            if values[at] > floor:
-                best, floor = Option(moves[at], shares[at].item()), values[at]
-            if len(months) == last - first + 1 or best is None:
-                break
-            at = int(np.abs(np.array(months) - best.move.start).argmin())
-            first, last = months[max(at - 1, 0)], months[min(at + 1, len(months) - 1)]
-        return best if best and best.share > 0 and prices[best.move.start] > 0 and beats(floor, to_beat) else None

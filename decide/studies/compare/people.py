@@ -35,6 +35,8 @@ class PeopleComparison(Answer):
     problem: str
     #: The commonest advice first.
     groups: list[AdviceGroup]
+    #: For advice, `groups` are of single steps, and these are of what each person's plan does today. Otherwise None.
+    plan_groups: list[AdviceGroup] | None
     #: The `person` and the headline figures of each.
     people: list[dict[str, Any]]
 
@@ -48,18 +50,19 @@ def across(
 ) -> "Across":
     """Solve the case for each preference, at the case's own wealth."""
     wealth = getattr(getattr(built.problem.preference, "utility", None), "wealth", built.stated_wealth)
-    rows, phrases, failures, counts = [], [], [], Counter[str]()
+    rows, phrases, of_plans, failures, counts = [], [], list[Phrase](), [], Counter[str]()
     for done, (person, preference) in enumerate(preferences.items(), 1):
         try:
             own = preference if wealth is None else with_default_wealth(preference, wealth)
             with plugin_refusals():
                 answer = kind.solve(built.varied(preference=own), How())
-                row, phrase, texts = answer.row(), answer.phrase(), answer.own_warnings()
+                row, phrase, texts = answer.study_row(), answer.phrase(), answer.own_warnings()
         except InputError as error:
             failures.append(f"for person {person}: {error}")
         else:
             rows.append({"person": person, **row})
             phrases.append(phrase)
+            of_plans += filter(None, [answer.plan_phrase()])
             counts.update(texts)
         if progress:
             progress(done, len(preferences))
@@ -68,7 +71,7 @@ def across(
     left_out = [f"{len(failures):,} of the people have no answer and are left out; {text}." for text in failures[:1]]
     # A warning that few people get would mislead about the rest.
     usual = [text for text, count in counts.items() if count >= len(rows) / 2]
-    return Across(built, rows, phrases, [*built.warnings, *warnings, *left_out, *usual])
+    return Across(built, rows, phrases, of_plans, [*built.warnings, *warnings, *left_out, *usual])
 
 
 def _words(phrase: Phrase, low: float | None = None, high: float | None = None) -> str:
@@ -80,35 +83,50 @@ def _share(share: float) -> str:
     return "under 1%" if 0 < share < 0.005 else f"{share:.0%}"
 
 
+def _alike(phrases: Sequence[Phrase]) -> list[list[Phrase]]:
+    """The phrases that differ in their number alone, the commonest first."""
+    alike: dict[tuple[str, str], list[Phrase]] = {}
+    for phrase in phrases:
+        alike.setdefault((phrase.before, phrase.after), []).append(phrase)
+    return sorted(alike.values(), key=len, reverse=True)
+
+
+def _groups(everyones: Sequence[Phrase]) -> list[AdviceGroup]:
+    groups = []
+    for phrases in _alike(everyones):
+        numbers = [phrase.number for phrase in phrases if phrase.number is not None]
+        low, median, high = np.quantile(numbers, [0.1, 0.5, 0.9]).tolist() if numbers else [None] * 3
+        advice, fraction = _words(phrases[0], low, high), len(phrases) / len(everyones)
+        groups.append(AdviceGroup(advice=advice, fraction=fraction, low=low, median=median, high=high))
+    return groups
+
+
 @dataclass(frozen=True, eq=False)
 class Across(OfCase):
     """Each person's figures and advice."""
 
     rows: list[dict[str, Any]]
-    phrases: list[Phrase]
+    of_options: list[Phrase]
+    of_plans: list[Phrase]
     usual_warnings: list[str]
+
+    @property
+    def phrases(self) -> list[Phrase]:
+        """What the words and the chart follow."""
+        return self.of_plans or self.of_options
 
     @cached_property
     def _alike(self) -> list[list[Phrase]]:
-        """The phrases that differ in their number alone, the commonest first."""
-        alike: dict[tuple[str, str], list[Phrase]] = {}
-        for phrase in self.phrases:
-            alike.setdefault((phrase.before, phrase.after), []).append(phrase)
-        return sorted(alike.values(), key=len, reverse=True)
+        return _alike(self.phrases)
 
     @cached_property
     def result(self) -> PeopleComparison:
         """The typed figures."""
-        groups = []
-        for phrases in self._alike:
-            numbers = [phrase.number for phrase in phrases if phrase.number is not None]
-            low, median, high = np.quantile(numbers, [0.1, 0.5, 0.9]).tolist() if numbers else [None] * 3
-            advice, fraction = _words(phrases[0], low, high), len(phrases) / len(self.phrases)
-            groups.append(AdviceGroup(advice=advice, fraction=fraction, low=low, median=median, high=high))
-        return PeopleComparison(self, self.built.name, groups, plain(self.rows))
+        groups = _groups(self.of_options), _groups(self.of_plans) or None
+        return PeopleComparison(self, self.built.name, *groups, plain(self.rows))
 
     def row(self) -> dict[str, Any]:
-        return dict(self.result.groups[0])
+        return dict(_groups(self.phrases)[0])
 
     def warnings(self) -> list[str]:
         return self.usual_warnings
@@ -117,7 +135,7 @@ class Across(OfCase):
         return self.result.people
 
     def document(self) -> Document:
-        groups, count = self.result.groups, len(self.phrases)
+        groups, count = _groups(self.phrases), len(self.phrases)
         whom = f"{len(self._alike[0]):,} of these {count:,} people" if len(groups) > 1 else f"all {count:,} people"
         answer = f"For {whom if count > 1 else 'this person'}, the advice is to {groups[0]['advice']}."
         rows = [
@@ -138,7 +156,7 @@ class Across(OfCase):
 
         def lined_up(axes: Any) -> None:
             start = 0
-            for index, (group, phrases) in enumerate(zip(self.result.groups, self._alike, strict=True)):
+            for index, (group, phrases) in enumerate(zip(_groups(self.phrases), self._alike, strict=True)):
                 places, label = start + np.arange(len(phrases) + 1) + 0.5, literal(group["advice"], 60)
                 colour = line_style(index)["color"]
                 if group["median"] is None:

@@ -34,6 +34,9 @@ class Comparison(Answer):
     regret: dict[str, dict[str, float | None]]
     #: The choice whose worst regret is least, with its `worst_regret`.
     minimax: dict[str, Any] | None
+    #: For advice, `regret` and `minimax` are of single steps, and these are the same of plans. Otherwise None.
+    plan_regret: dict[str, dict[str, float | None]] | None
+    plan_minimax: dict[str, Any] | None
     _answers: Mapping[str, Solved[Any]]
 
     @property
@@ -139,18 +142,23 @@ class Compared(OfCase):
 
     @cached_property
     def result(self) -> Comparison:
-        rows = {name: answer.row() for name, answer in self.answers.items()}
-        return Comparison(
-            self, self.built.name, plain(rows), plain(self._costs), plain(self.row()) or None, self.answers
-        )
+        rows, of_plans = {name: answer.study_row() for name, answer in self.answers.items()}, self.regrets.of_plans
+        for name, plan in self.regrets.plans.items():
+            rows[name]["plan"] = plan
+        figures = {"models": rows, "regret": self._costs(self.regrets), "minimax": self.regrets.minimax}
+        of_plan = {"plan_regret": of_plans and self._costs(of_plans), "plan_minimax": of_plans and of_plans.minimax}
+        return Comparison(self, self.built.name, **plain(figures), **plain(of_plan), _answers=self.answers)
 
-    @cached_property
-    def _costs(self) -> dict[str, dict[str, float]]:
+    def _costs(self, regrets: Regrets) -> dict[str, dict[str, float]]:
         """A model's own advice costs nothing, whatever rounding says."""
         return {
             name: {other: cost * (other != name) for other, cost in zip(self.answers, row.tolist(), strict=True)}
-            for name, row in self.regrets.costs.items()
+            for name, row in regrets.costs.items()
         }
+
+    @property
+    def _shown(self) -> Regrets:
+        return self.regrets.of_plans or self.regrets
 
     def row(self) -> dict[str, Any]:
         return self.regrets.minimax or {}
@@ -160,7 +168,7 @@ class Compared(OfCase):
         shared = [text for text in next(iter(by_model.values())) if all(text in texts for texts in by_model.values())]
         own = [f"Under {name}: {text}" for name, texts in by_model.items() for text in texts if text not in shared]
         found = [*self.built.warnings, *self.left_out, *shared, *own]
-        if not all(np.isfinite(list(row.values())).all() for row in self._costs.values()):
+        if not all(np.isfinite(list(row.values())).all() for row in self._costs(self._shown).values()):
             found.append(
                 "Some costs have no value in money under that person's utility, or no deal to compare, "
                 "and are left empty."
@@ -168,16 +176,18 @@ class Compared(OfCase):
         return found
 
     def main_table(self) -> Any:
-        worst = {name: np.fmax.reduce([costs[name] for costs in self._costs.values()]) for name in self.answers}
+        worst = {
+            name: np.fmax.reduce([costs[name] for costs in self._costs(self.regrets).values()]) for name in self.answers
+        }
         return [{"model": name, **row, "worst_regret": worst[name]} for name, row in self.result.models.items()]
 
     def document(self) -> Document:
-        return comparison.describe(
-            self.result.to_dict(), self.regrets.columns, self.regrets.measure, self.regrets.choice
-        )
+        shown = self._shown
+        data = self.result.to_dict() | plain({"regret": self._costs(shown), "minimax": shown.minimax})
+        return comparison.describe(data, shown.columns, shown.measure, shown.choice)
 
     def chart(self) -> Chart:
-        return self.regrets.chart()
+        return self._shown.chart()
 
     def facts(self) -> list[Fact]:
         return [fact for fact in self._first.facts() if fact[0] != ATTITUDE]

@@ -1,12 +1,10 @@
 """Behaviour models side by side."""
 
-from collections.abc import Callable
-
 from decide.views.document import Columns, Data, Document, Table, money
 from decide.views.facts import model_in_words
 
 
-def describe(data: Data, columns: Columns, measure: str, in_words: Callable[[], str] | None) -> Document:
+def describe(data: Data, columns: Columns, measure: str, in_words: str | None) -> Document:
     """Return each model's advice, what it costs the others, and the safest choice."""
     models, safest = data["models"], data["minimax"]
     keys = [key for key in columns if any(key in row for row in models.values())]
@@ -14,12 +12,8 @@ def describe(data: Data, columns: Columns, measure: str, in_words: Callable[[], 
     costs = [[name, *map(money, row.values())] for name, row in data["regret"].items()]
     answer = ["No decision can be ranked by its regret in money."]
     if safest:
-        choice = (
-            in_words()
-            if in_words
-            else " and ".join(
-                f"{columns[key][0].lower()} {columns[key][1](safest[key])}" for key in columns if key in safest
-            )
+        choice = in_words or " and ".join(
+            f"{columns[key][0].lower()} {columns[key][1](safest[key])}" for key in columns if key in safest
         )
         answer = [
             (

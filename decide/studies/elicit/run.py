@@ -79,7 +79,7 @@ def conclusions(
         name: dict(zip(("value", "low", "high"), quantiles(each, weights).tolist(), strict=True))
         for name, each in values.items()
     }
-    warnings, advice = [], None
+    warnings, advice, plans = [], None, None
     if len(set(talk.answered.answers)) == 1:
         warnings.append("Every answer was the same letter, which looks like a habit; go over the questions again.")
     elif _hit_rate(talk, estimates) < 0.65:
@@ -94,11 +94,12 @@ def conclusions(
             for number, at in enumerate(adaptive.representatives(weights, _POSSIBLE_SELVES), 1)
         }
         spread = across(kind, built, selves, progress=progress).result
-        advice, warnings = spread.groups, warnings + spread.warnings
+        advice, plans, warnings = spread.groups, spread.plan_groups, warnings + spread.warnings
     return {
         "preference": {"model": "prospect", **{name: round(each["value"], 3) for name, each in estimates.items()}},
         "estimates": estimates,
         "advice": advice,
+        "plan_advice": plans,
         "answers": as_rows(talk.answered, talk.stake),
         "warnings": warnings,
     }

@@ -48,7 +48,7 @@ def describe_interview(data: Data) -> Document:
     ]
     answer = ["Your answers give this attitude to risk, under prospect theory."]
     if data["advice"]:
-        first, *others = data["advice"]
+        first, *others = data["plan_advice"] or data["advice"]
         answer = [f"On these answers, the advice is to {first['advice']}."]
         if others:
             rest = "; ".join(f"to {each['advice']}, {chance(each['fraction'])}" for each in others)

@@ -90,7 +90,7 @@ def sweep(
         rows = evaluate(points)
         outcome = next((next(iter(row)) for row in rows if not row["error"]), None)
         if numeric and outcome and kind_named_in(loaded.data).has_jumps:
-            mark_jumps(points, rows, numeric[0], outcome, evaluate)
+            mark_jumps(points, rows, numeric[0], outcome, partial(evaluate, is_brief=True))
     last = ("warnings", "error")
     figures = dict.fromkeys(key for row in rows for key in row if key not in (*JUMP_COLUMNS, *last))
     columns = [*grid, *figures, *(key for key in JUMP_COLUMNS if any(key in row for row in rows)), *last]
@@ -151,10 +151,12 @@ class _Evaluator:
         self._size = 250 if kind_named_in(case.data).solve_together else 10
         self._done = 0
 
-    def __call__(self, points: list[Point]) -> list[Row]:
+    def __call__(self, points: list[Point], is_brief: bool = False) -> list[Row]:
         chunks = [points[start : start + self._size] for start in range(0, len(points), self._size)]
-        keys, done = [fingerprint(self._inputs, chunk) for chunk in chunks], self._journal.done
-        fresh = self._run(self._work, (chunk for key, chunk in zip(keys, chunks, strict=True) if key not in done))
+        keys, done = [fingerprint(self._inputs, chunk, is_brief) for chunk in chunks], self._journal.done
+        fresh = self._run(
+            partial(self._work, is_brief), (chunk for key, chunk in zip(keys, chunks, strict=True) if key not in done)
+        )
         rows: list[Row] = []
         for key in keys:
             if key in done:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from decide.views.canvas import canvas, legend_below, line_style, literal
+from decide.views.canvas import GREY, canvas, legend_below, line_style, literal
 from preferences.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,7 +30,11 @@ def draw(frame: Any, keys: list[str], numeric: list[str], outcome: str) -> "Figu
     groups = (
         [(", ".join(names), rows) for names, rows in frame.groupby(others, sort=False)] if others else [("", frame)]
     )
-    title = f"{outcome} by {' and '.join(numeric[:2] or keys)}"
+    by = " and ".join(numeric[:2] or keys)
+    if "today" in frame and "today_share" in frame and numeric:
+        return _todays_steps(f"Today's step by {by}", groups, numeric[:2], list(frame["today"].dropna().unique()))
+    outcome = "today_share" if "today_share" in frame else outcome
+    title = f"{outcome} by {by}"
     if len(numeric) > 1:
         return _heat_maps(title, groups, numeric[0], numeric[1], outcome, frame[outcome].astype(float))
     plot, axes = canvas(title)
@@ -74,13 +78,36 @@ def _line(axes: Any, rows: Any, key: str, outcome: str, name: str, style: dict[s
     axes.plot(*np.array(points, dtype=float).T, marker="." if len(rows) < 30 else None, label=name, **style)
 
 
+def _todays_steps(title: str, groups: list[tuple[str, Any]], keys: list[str], steps: list[str]) -> "Figure":
+    """A mark for each point, by what its plan does today: against the share given up, or against the second key."""
+    plot, panels = _panels(title, len(groups) if len(keys) > 1 else 1)
+    for index, (name, rows) in enumerate(groups):
+        axes, rows = panels[index % len(panels)], rows.sort_values(keys[0])
+        heights = rows[keys[1]] if len(keys) > 1 else 100 * rows["today_share"].astype(float)
+        if len(keys) == 1:
+            style = line_style(index) | {"color": GREY, "linewidth": 1}
+            axes.plot(rows[keys[0]], heights, drawstyle="steps-mid", label=literal(name), **style)
+            axes.set(xlabel=literal(keys[0]), ylabel="Cover given up today (%)", ylim=(-5, 105))
+        else:
+            axes.set(xlabel=literal(keys[0]), ylabel=literal(keys[1]), title=literal(name))
+        for at, step in enumerate(steps):
+            if (is_it := rows["today"] == step).any():
+                mark = {"marker": "osD^vP*X"[at % 8], "color": line_style(at)["color"], "linestyle": "none"}
+                axes.plot(rows[keys[0]][is_it], heights[is_it], label=literal(step, 45), **mark)
+    legend_below(plot)
+    return plot
+
+
+def _panels(title: str, count: int) -> tuple["Figure", list[Any]]:
+    letters = "abcdef"[:count]
+    layout = letters if count < 3 else ";".join(letters[at : at + 2].ljust(2, ".") for at in range(0, count, 2))
+    plot, axes = canvas(title, layout, (7.5 if count == 1 else 10, 1 + 3.8 * (layout.count(";") + 1)))
+    return plot, list(axes.values())
+
+
 def _heat_maps(title: str, groups: list[tuple[str, Any]], x: str, y: str, outcome: str, values: Any) -> "Figure":
-    letters = "abcdef"[: len(groups)]
-    layout = (
-        letters if len(groups) < 3 else ";".join(letters[at : at + 2].ljust(2, ".") for at in range(0, len(letters), 2))
-    )
-    plot, axes = canvas(title, layout, (7.5 if len(groups) == 1 else 10, 1 + 3.8 * (layout.count(";") + 1)))
-    for (name, rows), each in zip(groups, axes.values(), strict=True):
+    plot, panels = _panels(title, len(groups))
+    for (name, rows), each in zip(groups, panels, strict=True):
         grid = rows.drop_duplicates([x, y]).pivot(index=y, columns=x, values=outcome).astype(float)
         each.grid(False)
         mesh = each.pcolormesh(
@@ -89,6 +116,6 @@ def _heat_maps(title: str, groups: list[tuple[str, Any]], x: str, y: str, outcom
         if "jump_at" in rows and rows["jump_at"].notna().any():
             each.plot(rows["jump_at"], rows[y], "o", color="white", markeredgecolor="black", markersize=4, label="Jump")
         each.set(xlabel=literal(x), ylabel=literal(y), title=literal(name))
-    plot.colorbar(mesh, ax=list(axes.values()), label=outcome)
+    plot.colorbar(mesh, ax=panels, label=outcome)
     legend_below(plot)
     return plot

@@ -113,14 +113,19 @@ def test_the_years_of_premiums_left_count_in_the_reserve(left, surrender):
 
 def test_ties_are_judged_in_money_and_a_level_utility_is_pointed_out():
     def solved(aversion):
-        taste = {"model": "expected-utility", "utility": "crra", "risk_aversion": aversion, "basis": "present-value"}
+        preference = {
+            "model": "expected-utility",
+            "utility": "crra",
+            "risk_aversion": aversion,
+            "basis": "present-value",
+        }
         return decide.solve(
             example(
                 "resale",
                 policy={"benefit": 1e6, "premium": 5000},
                 offer={"price": 9e5},
                 insured={"discount_rate": 0.15},
-                preference=taste,
+                preference=preference,
             )
         )
 

@@ -67,7 +67,7 @@ def reopen(page, path, state="ready"):
 
 
 def test_one_whole_case(page, run, tmp_path):
-    expect(page.locator("#answer")).to_contain_text("sell 18.3% of the policy to A, which brings you $62,400")
+    expect(page.locator("#answer")).to_contain_text("Keep the policy for now")
     field(page, "Age").fill("71")
     field(page, "Sex").select_option("female")
     field(page, "The outlook comes from").select_option(label="A doctor's life expectancy")
@@ -90,7 +90,7 @@ def test_one_whole_case(page, run, tmp_path):
     expect(field(page, "Price").nth(1)).to_have_attribute("aria-invalid", "true")
     page.keyboard.press("Tab")
     page.keyboard.type("360,000")
-    expect(page.locator("#answer")).to_contain_text("of the policy to <b>A</b>")
+    expect(page.locator("#options")).to_contain_text("to <b>A</b>")
     for part, words in (("Four attitudes", "Minds losses most"), ("Room to negotiate", "offer from <b>A</b>")):
         page.get_by_text(part).click()
         expect(page.locator("#results")).to_contain_text(words)
@@ -100,7 +100,7 @@ def test_one_whole_case(page, run, tmp_path):
     entered = advice(
         insured={"age": 71, "sex": "female", "discount_rate": "3%"},
         policy={"benefit": 450_000},
-        household={"savings": 45_000},
+        household={"savings": 45_000, "essential_share": "80%"},
         offers=[{"name": "A", "price": 340_000}, {"name": "<b>A</b>", "price": 360_000}],
     ) | {"prognosis": {"life_expectancy_months": 30, "table": "soa:3266"}}
     assert saved(page, tmp_path) == entered
@@ -120,7 +120,7 @@ def test_the_slider_by_keyboard(page):
     slider.press("End")
     assert page.locator("dd").all_inner_texts()[:2] == ["$340,000", "$0"]
     slider.press("Home")
-    assert page.locator("dd").all_inner_texts() == ["$0", "$500,000", "8 months", "54%"]
+    assert page.locator("dd").all_inner_texts() == ["$0", "$500,000", "8 months", "54% (74%)"]
     for _ in range(10):
         slider.press("ArrowRight")
     # 94,000 at 7,180 a month, with 3% interest, covers 13 months.
@@ -141,7 +141,7 @@ def test_a_late_reply_never_replaces_a_newer_one(page):
     field(page, "Buyer").fill("Earlier")
     page.wait_for_function("() => window.release !== undefined")
     field(page, "Buyer").fill("Later")
-    expect(page.locator("#answer")).to_contain_text("to Later")
+    expect(page.locator("#options")).to_contain_text("to Later")
     page.evaluate("async () => { release(); await new Promise((resolve) => setTimeout(resolve, 300)); }")
     assert "Earlier" not in page.inner_text("#results")
 
@@ -212,7 +212,7 @@ def test_the_page_asks_for_a_token(browser, tmp_path):
         page = browser.new_page()
         page.goto(server.url)
         field(page, "Token").fill("made-up-token")
-        expect(page.locator("#answer")).to_contain_text("$62,400")
+        expect(page.locator("#answer")).to_contain_text("Keep the policy for now")
         page.close()
 
 

@@ -30,7 +30,7 @@ def test_the_head_of_a_report_and_its_money(run, tmp_path):
     )
     assert run("compare", "-", "--report", "models.html", stdin=text).code == 0
     page = text_of((tmp_path / "models.html").read_text("utf-8"))
-    assert [words for words in ("For Ann", "1 March 2026", "62,400 EUR", "340,000 EUR") if words not in page] == []
+    assert [words for words in ("For Ann", "1 March 2026", "340,000 EUR") if words not in page] == []
 
 
 def test_a_rising_premium_is_shown_as_it_is_paid_today():

@@ -1,0 +1,80 @@
+"""A few words that name a step or a plan. No one arranges a share to a decimal, so shares are in whole per cent."""
+
+from decide.kinds.selling.figures import AdvicePlan
+from decide.views.document import duration
+from problems.actuarial import Policy
+from problems.households.plans import Plan
+from problems.moves import Move
+from problems.thresholds import NEARLY_ALL
+
+
+def share_in_words(share: float) -> str:
+    """Return a share of a policy."""
+    return "all" if share > NEARLY_ALL else "a sliver" if share < 0.005 else f"{min(share, 0.99):.0%}"
+
+
+def name_of(policy: Policy) -> str:
+    """Return what a sentence calls a policy."""
+    if policy.name is None:
+        return "the policy"
+    return f"the {policy.name}" + ("" if "policy" in policy.name.lower() else " policy")
+
+
+def whole_of(policy: Policy) -> str:
+    """The same, where it must be clear that all of it is meant."""
+    return "the whole policy" if policy.name is None else f"all of {name_of(policy)}"
+
+
+def label(move: Move, share: float | None) -> str:
+    """Return a step, to stand in a sentence. With no share, it is the move alone."""
+    name, buyer = name_of(move.policy), move.offer.name if move.offer else ""
+    part = name if share is None else share_in_words(share) + (f" of {name}" if move.policy.name else "")
+    return {
+        "keep": "keep the policy" if move.policy.name is None else "keep every policy",
+        "keep-until": f"keep {name} for {'a time' if share is None else duration(move.end or 0)}",
+        "sale": f"sell {part} to {buyer}",
+        "deal": f"take {buyer}'s offer" + (f" for {name}" if move.policy.name else ""),
+        "surrender": f"surrender {part}" if move.price or move.policy.cash_values else f"let {part} lapse",
+        "paid-up": f"make {name} paid-up",
+        "accelerated": f"accelerate {part}",
+        "both": f"accelerate, and sell to {buyer}" + ("" if share is None else f" ({part})"),
+        "convert": f"convert {name}",
+        "borrow": f"borrow on {name}",
+        "pay-interest": f"pay the interest on {name}'s loan",
+        "repay": f"repay {name}'s loan",
+    }[move.way]
+
+
+def capitalised(text: str) -> str:
+    """Return text with a capital first, and the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def today_in_words(plan: Plan, figures: AdvicePlan, *, with_shares: bool = True) -> str:
+    """Return what a plan does at once. That includes a step that is needed in the first month."""
+    labels = [
+        label(step.move, taken["share"] if with_shares else None)
+        for step, taken in zip(plan, figures["steps"], strict=True)
+        if is_at_once(taken["when"], taken["months"])
+    ]
+    return " and ".join(labels) or ("wait" if plan else "change nothing")
+
+
+def later_in_words(plan: Plan, figures: AdvicePlan) -> str:
+    """Return what it does after that; nothing, if it is done."""
+    return ", then ".join(
+        label(step.move, taken["share"]) if step.move.way != "deal" else f"sell {name_of(step.move.policy)}"
+        for step, taken in zip(plan, figures["steps"], strict=True)
+        if not is_at_once(taken["when"], taken["months"])
+    )
+
+
+def plan_in_words(plan: Plan, figures: AdvicePlan) -> str:
+    """Return a whole plan, to stand in a sentence."""
+    later = later_in_words(plan, figures)
+    return today_in_words(plan, figures) + (f"; when needed, {later}" if later else "")
+
+
+def is_at_once(when: str, months: int) -> bool:
+    """Return whether a step must be acted on today."""
+    return when == "today" or months == 0

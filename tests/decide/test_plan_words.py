@@ -1,0 +1,156 @@
+"""What a client is told and asked, and what a researcher gets of plans."""
+
+import re
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import decide
+from households import household
+from plan_reference import Client as Reference
+from plan_reference import steps_of
+from support import MODELS, advice, fault, merged
+
+ESSENTIAL = {"essential_share": 0.8}
+
+
+def said(case):
+    """The client's part of the summary, on one line."""
+    return " ".join(decide.solve(case).summary().partition("\nAppendix")[0].split())
+
+
+def asked(case):
+    return [question["field"] for question in decide.solve(case).questions]
+
+
+def test_the_words_lead_with_the_plan():
+    text = said(advice(household=ESSENTIAL))
+    parts = [
+        "Keep the policy for now",
+        "if none is better, follow this plan",
+        "When your savings are down to about two months' spending ($17,000), which we expect in about 6 months",
+        "sell 30% of the policy, for about $90,000",
+        "Later prices are estimates",
+        "The chance that you outlive it is 4%, or 20% if your illness is slower",
+    ]
+    places = [text.index(part) for part in parts]
+    assert places == sorted(places)
+
+
+@pytest.mark.parametrize("seed", range(33))
+def test_no_sentence_that_a_planner_would_not_sign(seed):
+    case = merged(household(seed), household={"savings": [20e3, 300e3, 900e3][seed // 11]}, prognosis={"step": "year"})
+    text = said(case)
+    assert not re.search(r"(?i)(sell|surrender|accelerate) (about |a further )?(\d+\.\d+|\d)%", text)
+    assert not re.search(r"under 1%[^.]*lower[^.]*under 1%|well above every option|[Ee]quivalent price|\bValue\b", text)
+    assert not re.search(r"[a-z]\.[a-z]+_|[a-z]_[a-z]|prognosis\.", text)
+    assert len(re.findall("(?i)seek offers", text)) <= len(re.findall("(?i)if none (of that )?is better", text))
+    for sentence in re.findall(r"[^.]*outlive it is under 1%[^.]*", text):
+        assert "slower" in sentence
+
+
+def test_a_loan_that_eats_the_policy():
+    text = said(fault("client_loan"))
+    # 90,000 at 8% reaches 250,000 in 13.3 years, and a lapse today is taxed on 90,000 − 38,000 at 24%.
+    assert "eaten the whole benefit in about 13 years" in text
+    assert "12,480 of tax" in text
+    assert asked(fault("client_loan")) == ["policy.cash_values"]
+
+
+def test_a_term_that_could_be_converted():
+    assert asked(fault("client_term")) == ["policy.conversion_premium", "offers[0].price"]
+    text = said(fault("client_term"))
+    assert text.index("can be converted") < text.index("sell the whole policy") < text.index("would lose money")
+    assert "within 14 months" in said(fault("plan_convert"))
+
+
+def test_a_premium_beside_a_larger_gap():
+    assert asked(fault("client_premium"))[:2] == ["medicaid", "tax.exempt"]
+    text = said(fault("client_premium"))
+    assert "180 a month and rises by 12% a year" in text
+    assert "your own budget would also lack 6,980 a month" in text
+
+
+def test_medicaid_sends_the_client_to_a_lawyer():
+    text = said(fault("plan_medicaid", medicaid={"funeral_allowance": 12_000}))
+    assert ("See a lawyer" in text, "assign it for good to your funeral" in text) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("field", "case", "answer"),
+    [
+        ("policy.conversion_premium", advice(policy={"term_years_left": 2}), {"policy": {"conversion_premium": 9e3}}),
+        ("medicaid", advice(offers=[]), {"medicaid": {}}),
+        ("household.essential_share", advice(), {"household": ESSENTIAL}),
+        ("policy.accelerated_benefit", advice(), {"policy": {"accelerated_benefit": 0}}),
+        ("tax.exempt", fault("client_premium"), {"tax": {"exempt": False}}),
+        ("policy.cash_values", fault("client_loan"), {"policy": {"cash_values": [104_000, 110_000]}}),
+        ("offers[0].minimum_share", advice(), {"offers": [{"name": "A", "price": 340_000, "minimum_share": 0}]}),
+        ("offers[0].price", advice(offers=[{"price": 495_000}]), {"offers": [{"price": 400_000}]}),
+        ("policy.premium", advice(insured={"age": 55}), {"insured": {"age": 70}}),
+        (
+            "policies[2].conversion_premium",
+            fault("plan_three_policies"),
+            {"plan": {"answered": ["policy.conversion_premium"]}},
+        ),
+    ],
+)
+def test_a_question_goes_once_it_is_answered_or_dismissed(field, case, answer):
+    assert field in asked(case)
+    assert field not in asked(merged(case, **answer))
+    assert field not in asked(merged(case, plan={"answered": [field]}))
+
+
+def test_someone_safe_is_asked_nothing_and_a_long_outlook_is_asked_about_its_rider():
+    assert asked(advice(household={"savings": 3e6})) == []
+    long = advice(prognosis={"yearly_survival": [0.8] * 14}, policy={"accelerated_benefit": 250_000}, offers=[])
+    assert "policy.accelerated_benefit" in asked(merged(long, household=ESSENTIAL))
+
+
+def test_a_list_of_years_that_stops_early_is_pointed_out():
+    short = advice(prognosis={"yearly_survival": [0.6, 0.6]})
+    assert "makes the later prices too high" in said(short)
+    assert "too high" not in said(advice())
+
+
+def test_each_models_plan_and_its_cost_under_the_others():
+    case = advice(household=ESSENTIAL, plan={"steps": 2})
+    compared, cash = decide.compare(case), np.linspace(250_000, 450_000, 81)
+    plans = [steps_of(row["plan"]) for row in compared.models.values()]
+    regrets, on_the_grid = [], []
+    for place, model in enumerate(MODELS):
+        reference = Reference(merged(case, preference={"model": model}))
+        table = [reference.value_of_cash(each) for each in cash]
+        worth = np.interp(
+            [reference.follow(plan).value for plan in [*plans, steps_of(compared.plan_minimax)]], table, cash
+        )
+        regrets.append(np.maximum(worth[place] - worth, 0))
+        on_the_grid.append(worth[place] - np.interp([each.value for _, each in reference.grid(2)], table, cash))
+    assert np.array([list(row.values()) for row in compared.plan_regret.values()]) == approx(
+        np.array(regrets)[:, :-1], abs=80
+    )
+    assert compared.plan_minimax["worst_regret"] == approx(np.max(regrets, axis=0)[-1], abs=80)
+    assert compared.plan_minimax["worst_regret"] <= np.max(on_the_grid, axis=0).min() + 1000
+
+
+def test_models_are_compared_where_the_budget_has_no_fast_path():
+    compared = decide.compare(fault("plan_convert"), MODELS[:2])
+    assert (compared.minimax["option"], compared.plan_minimax["steps"][0]["option"]) == ("convert", "convert")
+
+
+def test_a_sweep_gives_and_charts_todays_step(tmp_path):
+    case = advice(MODELS[3], household=ESSENTIAL)
+    frame = decide.sweep(case, {"offers.0.price": [5000, 340_000]}, plot=tmp_path / "steps.svg")
+    assert (frame["today"].tolist(), frame["today_share"].tolist()) == (
+        ["Change nothing", "Sell the policy to A"],
+        [0, 0.5],
+    )
+    assert "Today's step" in (tmp_path / "steps.svg").read_text().replace("&apos;", "'")
+
+
+def test_a_negotiation_warns_where_the_sellers_own_plan_beats_a_deal():
+    case = advice(problem="negotiation", household=ESSENTIAL, offers=None, offer={"price": 340_000})
+    case |= {"investor": {"discount_rate": 0.4}, "negotiation": {"points": 5}}
+    assert "The seller's own plan (wait; when needed, sell 30% to this buyer" in decide.solve(case).warnings[0]
+    assert not any("own plan" in text for text in decide.solve(merged(case, offer={"price": None})).warnings)

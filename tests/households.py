@@ -1,0 +1,74 @@
+"""Seeded households, each with one feature of a contract."""
+
+import numpy as np
+
+from support import MODELS, advice
+
+FEATURES = (
+    "plain",
+    "rider",
+    "term",
+    "borrow",
+    "loan",
+    "illustration",
+    "convert",
+    "medicaid",
+    "spend",
+    "two",
+    "several",
+)
+
+
+def household(seed, unit=1.0, steps=3, years=None):
+    random, feature = np.random.default_rng(seed), FEATURES[seed % len(FEATURES)]
+
+    def amount(low, high, years=1):
+        sums = (unit * random.uniform(low, high, years)).tolist()
+        return sums if years > 1 else sums[0]
+
+    cash = {"surrender_value": amount(20e3, 120e3), "loan_rate": random.uniform(0.04, 0.12)}
+    loan = cash | {"loan": amount(30e3, 90e3), "paid_up_benefit": amount(100e3, 200e3)}
+    gross = cash["surrender_value"] / 5 + loan["loan"]
+    terms = {
+        "rider": {"accelerated_benefit": amount(90e3, 130e3), "accelerated_share": 0.35},
+        "term": {"term_years_left": 2.5},
+        "loan": loan,
+        "illustration": loan
+        | {"surrender_value": gross - loan["loan"], "cash_values": [gross, 1.05 * gross, 1.3 * gross]},
+        "convert": {"term_years_left": 2, "conversion_premium": amount(9e3, 30e3), "convert_by_months": 15},
+        "medicaid": cash | {"surrender_value": amount(1e3, 20e3), "paid_up_benefit": amount(20e3, 60e3)},
+    }
+    policy = {"benefit": 4e5 * unit, "premium": amount(0, 30e3, 1 + seed % 2)}
+    policy |= terms.get(feature, cash if feature in ("borrow", "spend", "several") else {})
+    offer = {"name": "A", "price": amount(120e3, 260e3), "commission": random.choice([0, 0.05])}
+    offer["minimum_share"] = random.choice([0, 0, 0.25])
+    if seed % 7 == 3:
+        offer = {"name": "A", "cash": amount(90e3, 150e3), "retained_benefit": amount(0, 90e3)}
+    case = advice(
+        MODELS[seed % 4],
+        policy=policy,
+        insured={"discount_rate": random.uniform(0, 0.06), "bequest_weight": random.choice([0.3, 1, 1])},
+        prognosis={"yearly_survival": random.uniform(0.35, 0.8, years or random.integers(2, 6)).tolist()},
+        household={
+            "savings": amount(0, 90e3),
+            "income": amount(8e3, 50e3, 1 + seed % 3),
+            "spending": amount(35e3, 110e3, 1 + seed % 2),
+            "savings_rate": random.uniform(0, 0.05),
+            "family_pays_premiums": seed % 5 == 0,
+            **({"essential_share": 0.8} if seed % 3 else {}),
+            **({"spend_now": amount(20e3, 110e3)} if feature == "spend" else {}),
+        },
+        offers=[offer],
+        plan={"steps": steps},
+    )
+    if seed % 2 or feature == "loan":
+        case["tax"] = {"basis": amount(0, 60e3), "income_rate": 0.24, "gains_rate": 0.15}
+    if feature == "medicaid":
+        case["medicaid"] = {"asset_limit": amount(2e3, 30e3), "funeral_allowance": amount(0, 12e3)}
+    if feature == "two":
+        case["partner"] = {"prognosis": {"yearly_survival": random.uniform(0.3, 0.8, 3).tolist()}}
+    if feature == "several":
+        other = {"name": "Q", "benefit": 2e5 * unit, "premium": amount(0, 30e3), "tax_basis": amount(0, 9e3)}
+        other |= {"surrender_value": amount(5e3, 60e3), "loan_rate": 0.08}
+        case["policies"], offer["policy"] = [case.pop("policy") | {"name": "P"}, other], "P"
+    return case
