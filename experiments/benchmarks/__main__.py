@@ -4,11 +4,23 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
-from experiments.benchmarks import answers, decisions, front, households, lee_carter, people, pool, start, tape
+from experiments.benchmarks import (
+    answers,
+    decisions,
+    front,
+    households,
+    lee_carter,
+    people,
+    policies,
+    pool,
+    start,
+    tape,
+)
 from experiments.benchmarks.timing import footprint
 
 BENCHMARKS = {
     "answers": (answers.compare, answers.our_negotiation),
+    "policies": (policies.compare, None),
     "options": (households.compare, households.ours),
     "people": (people.compare, people.ours),
     "pool": (pool.compare, pool.ours),

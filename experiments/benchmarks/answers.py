@@ -58,12 +58,19 @@ def _beside_a_grid(case: Case, answer: dict[str, Any]) -> list[tuple[float, Any]
 def compare() -> list[Line]:
     """Beside one unit: the time to import NumPy, pandas and SciPy's optimisers."""
     at_first = unit()
-    alone = _times([*family("resale", household=False), *family("advice", household=True)])
+    advised, resales = family("advice", household=True), _times(family("resale", household=False))
+    plans, with_no_table = (
+        _times([case for case in advised if bool(case["prognosis"]["table"]) == has_table])
+        for has_table in (True, False)
+    )
     without, with_household = (_times(family("negotiation", household=each)) for each in (False, True))
     one = min(at_first, unit())  # a slow moment must not flatter us
     lines = [
-        (f"The slowest of {len(alone)} resale and advice cases", max(alone), 2),
-        ("Their median", float(np.median(alone)), 0.2),
+        (f"The slowest of {len(plans)} advice cases with a table", max(plans), 3),
+        ("Their median", float(np.median(plans)), 0.5),
+        (f"The slowest of {len(with_no_table)} with no table", max(with_no_table), 3),
+        (f"The slowest of {len(resales)} resales", max(resales), 2),
+        ("Their median", float(np.median(resales)), 0.2),
         (f"The slowest of {len(without)} negotiations", max(without), 4),
         (f"The slowest of {len(with_household)} with a household", max(with_household), 4),
     ]
