@@ -8,6 +8,7 @@ import numpy as np
 
 from preferences.arrays import Array
 from problems.actuarial.market import Block, Hazards, Life, MonthlyBlock, internal_rates
+from problems.actuarial.multipliers import EVENLY, is_certain
 
 LONGER = 1.25
 
@@ -43,7 +44,8 @@ class Lives:
         if not len(self.kinds):
             return np.zeros((len(rows), months + 1))
         grid = self.hazards.yearly.T[self.which[rows]]
-        hazards = grid[:, np.minimum(np.arange(months) // 12, grid.shape[1] - 1)] * (multipliers[rows, None] / 12)
+        yearly = grid[:, np.minimum(np.arange(months) // 12, grid.shape[1] - 1)] * multipliers[rows, None]
+        hazards = np.where(is_certain(yearly), EVENLY[np.arange(months) % 12], yearly / 12)
         alive = np.exp(-np.cumsum(np.pad(hazards, ((0, 0), (1, 0))), axis=1))
         return np.where(self.which[rows, None] < 0, 0.0, alive)
 

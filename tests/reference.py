@@ -68,8 +68,11 @@ def resale_value(
 
 
 def monthly_survival(q, multiplier):
-    """S at months 0, 1, 2, … under a constant force within each year."""
-    return np.append(1, np.cumprod(np.repeat((1 - np.asarray(q)) ** (multiplier / 12), 12)))
+    """S at months 0, 1, 2, … under a constant force within each year. A last year of certain death is spread evenly."""
+    staying = np.repeat((1 - np.asarray(q)) ** (multiplier / 12), 12)
+    if q[-1] == 1:
+        staying[-12:] = np.arange(11, -1, -1) / np.arange(12, 0, -1)
+    return np.append(1, np.cumprod(staying))
 
 
 def market_value(alive, benefit, premium, rate):

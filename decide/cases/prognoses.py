@@ -7,10 +7,13 @@ from decide.files.tables.curves import CurveChoice, read_curve
 from preferences.errors import invalid
 from problems.actuarial import LifeTable, Prognosis
 from problems.actuarial.diagnoses import after_diagnosis, cancer_named
+from problems.actuarial.market import VBT_2015
 from problems.actuarial.prognosis import ILLNESSES
 
 # Each way to give a prognosis, and the keys that go with it. A table alone is the last resort.
 _WAYS = {
+    "doctor_months": {"course"},
+    "six_month_survival": {"course"},
     "yearly_survival": {"months_since_diagnosis"},
     "death_probabilities": {"months_since_diagnosis"},
     "illness": {"stage", "months_since_diagnosis"},
@@ -23,7 +26,7 @@ _WAYS = {
 def build_prognosis(
     section: PrognosisSection, context: Context, step: str | None = None, key: str = "prognosis"
 ) -> Prognosis:
-    """Return the prognosis on its `step`: by default months for a life expectancy, else years."""
+    """Return the prognosis on its `step`: by default months for a life expectancy or a doctor's outlook, else years."""
     given = section.model_fields_set - {"step"}
     way = next((way for way in _WAYS if way in given), None)
     if way is None:
@@ -35,7 +38,9 @@ def build_prognosis(
         age = context.age(f"{key}.table needs it")
         table = context.life_table(f"{key}.table", section.table, age)
     monthly = (
-        section.step or step or ("month" if way == "life_expectancy_months" or section.stage else "year")
+        section.step
+        or step
+        or ("month" if way == "life_expectancy_months" or section.stage or section.course else "year")
     ) == "month"
     with context.at(f"{key}.{way}", years=f"{key}.survival_years", age=f"{context.who}.age", sex=f"{context.who}.sex"):
         prognosis = _from_way(section, context, table, age, monthly)
@@ -52,13 +57,15 @@ def _from_way(
     section: PrognosisSection, context: Context, table: LifeTable | None, age: int | None, monthly: bool
 ) -> Prognosis:
     scaling = section.scaling or "force"
+    if section.doctor_months is not None or section.six_month_survival is not None:
+        return _from_doctor(section, context)
     if section.survival is not None:
         return _from_curve(section, context, table, age)
     if section.life_expectancy_months is not None:
         if table is None:
             context.warnings.append(
                 "With no life table (prognosis.table), the risk of death is taken to be the same in every month: "
-                "a constant force of mortality."
+                "a constant force of mortality." + _table_to_add(context)
             )
         return Prognosis.from_life_expectancy(
             section.life_expectancy_months, table, age, statistic=section.statistic or "mean", scaling=scaling
@@ -83,6 +90,35 @@ def _from_way(
     else:
         prognosis = Prognosis.from_yearly_survival(section.yearly_survival or [])
     return prognosis.after(section.months_since_diagnosis) if section.months_since_diagnosis else prognosis
+
+
+def _table_to_add(context: Context) -> str:
+    person, key = context.person, "prognosis" if context.who == "insured" else f"{context.who}.prognosis"
+    if person.age is None:
+        return ""
+    tables = " or ".join(
+        f'"soa:{VBT_2015[sex, False]}" for a {sex} non-smoker ("soa:{VBT_2015[sex, True]}" for a smoker)'
+        for sex in ([person.sex] if person.sex else ["male", "female"])
+    )
+    return (
+        f" To let it rise with age, add the 2015 VBT as {key}.table: {tables}. "
+        "If the figure is a doctor's, give it as doctor_months with a course."
+    )
+
+
+def _from_doctor(section: PrognosisSection, context: Context) -> Prognosis:
+    if section.course is None:
+        raise invalid("course", 'is missing; give "cancer", "organ-failure" or "als"')
+    age = context.age("a doctor's outlook needs it, for the mortality of the population")
+    sex = required(context.person.sex, f"{context.who}.sex", "a doctor's outlook needs it, like the age")
+    if section.six_month_survival is not None:
+        context.warnings.append(
+            "This outlook follows hospital patients of 1989 to 1994 whose doctors gave the same chance (SUPPORT). They "
+            "were followed for under six years, and treatment has improved since. Doctors tend to be too sure, "
+            "so it lies nearer to even odds than the doctor's figure."
+        )
+    figures = section.model_dump(include={"doctor_months", "six_month_survival"})
+    return Prognosis.from_doctor(course=section.course, age=age, sex=sex, **figures)
 
 
 def _from_diagnosis(section: PrognosisSection, context: Context) -> Prognosis:

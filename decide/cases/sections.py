@@ -155,6 +155,9 @@ class Person(Section):
 class PrognosisSection(Section):
     """When the insured is likely to die."""
 
+    doctor_months: Positive | Series[Positive] | None = None
+    six_month_survival: Fraction | None = None
+    course: Word[Literal["cancer", "organ-failure", "als"]] | None = None
     yearly_survival: Series[Fraction] | None = None
     death_probabilities: Series[Fraction] | None = None
     illness: Word[str] | None = None

@@ -49,6 +49,11 @@ class Built:
         return (self.case or {}).get("report") or {}
 
     @property
+    def has_two_lives(self) -> bool:
+        """Whether the case's outlook is for a second death."""
+        return "partner" in (self.case or {})
+
+    @property
     def stated_wealth(self) -> float | None:
         """The case's wealth, which other models take even where its own has no use for one."""
         case = self.case or {}

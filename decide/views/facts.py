@@ -64,6 +64,20 @@ def policy_facts(policy: Policy, prognosis: Prognosis) -> list[Fact]:
     return [(f"{policy.name}: {name[0].lower()}{name[1:]}" if policy.name else name, text) for name, text in facts]
 
 
+def outlook_in_words(prognosis: Prognosis, *, two_lives: bool = False) -> str:
+    """Return the three figures that doctors use: the typical range, the worst case and the best."""
+    dead = np.append(0, np.cumsum(prognosis.monthly().death_probabilities))
+    worst, low, high, best = map(duration, np.interp([0.1, 0.25, 0.75, 0.9], dead, np.arange(len(dead))))
+    unit = high.rpartition(" ")[2]
+    typical = f"about {low}" if low == high else f"{low.removesuffix(f' {unit}')} to {high}"
+    who = "For two people with your outlooks, until both have died," if two_lives else "For people with this outlook,"
+    return (
+        f"No one can know how long one person will live. {who} the typical time is {typical}. In the worst case, which "
+        f"is one in ten, it is {worst if worst[0].isalpha() else f'{worst} or less'}; in the best case, also one in "
+        f"ten, it is {best} or more."
+    )
+
+
 def outlook_facts(prognosis: Prognosis) -> list[Fact]:
     """Return the life expectancy, and some chances of being alive."""
     cover = Cover.of(Policy(1), prognosis)

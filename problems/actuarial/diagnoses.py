@@ -1,16 +1,14 @@
 """A prognosis from a diagnosis of cancer, by a fit to SEER's observed survival; see docs/data.md."""
 
 from difflib import get_close_matches
-from functools import cache
 
 import numpy as np
 
 from preferences.arrays import Array
 from preferences.errors import InputError, invalid
 from problems.actuarial.diagnosis_parameters import PARAMETERS
-from problems.actuarial.multipliers import hazards_of
+from problems.actuarial.population import population_hazards
 from problems.actuarial.prognosis import Prognosis, from_hazards
-from problems.actuarial.soa import soa_table
 
 #: The ages at diagnosis, and the years after it, that the data cover.
 YOUNGEST, OLDEST, YEARS = 40, 84, 10
@@ -27,8 +25,6 @@ _OTHER_NAMES = {
     "bowel": "colorectal",
     "colon": "colorectal",
 }
-# The US Social Security Administration's period tables, whose last year is 2007.
-_POPULATION = {"male": 1501, "female": 1502}
 
 
 def cancer_named(illness: str) -> str:
@@ -51,18 +47,13 @@ def terms(years: Array, age: Array | float, is_male: Array | bool) -> Array:
     )
 
 
-@cache
-def _population_hazards(sex: str) -> Array:
-    return np.repeat(hazards_of(soa_table(_POPULATION[sex], year=2007).rates(0)) / 12, 12)
-
-
 def monthly_hazards(parameters: Array, age: float, sex: str) -> Array:
     """Return the hazard of each month from a diagnosis at the exact `age`, until all have died."""
     fitted = np.exp(terms(np.arange(12, 12 * YEARS + 1) / 12, age, sex == "male") @ parameters)
     # The data begin at one year. Before that a quadratic would bend far too much, so the curve goes on as a Weibull's.
     slope = np.log(fitted[1] / fitted[0]) / np.log(13 / 12)
     own = np.diff(np.concatenate([[0], fitted[0] * (np.arange(1, 12) / 12) ** max(slope, 0.5), fitted]))
-    population = _population_hazards(sex)[round(12 * age) :]
+    population = population_hazards(sex, age)
     # After the data end, what the illness adds to the population's mortality stays as it then is.
     excess = max(own[-1] - population[len(own) - 1], 0)
     return np.asarray(np.maximum(np.append(own, population[len(own) :] + excess), population))

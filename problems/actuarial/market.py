@@ -1,8 +1,8 @@
 """Valuing many policies as the settlement market does.
 
 Premiums are monthly in advance, the benefit falls at the end of the month of death, and the force
-of mortality is constant within a year. A year's twelve months then form a geometric sum, so the
-arrays need a column for each year only.
+of mortality is constant within a year, but for the table's last, whose deaths are spread evenly. A year's twelve
+months then form a geometric sum, so the arrays need a column for each year only.
 """
 
 from collections.abc import Sequence
@@ -13,7 +13,16 @@ from typing import Any
 import numpy as np
 
 from preferences.arrays import Array, PerCase
-from problems.actuarial.multipliers import CERTAIN, LARGEST, SMALLEST, Statistic, earlier, hazards_of, life_expectancy
+from problems.actuarial.multipliers import (
+    CERTAIN,
+    LARGEST,
+    SMALLEST,
+    Statistic,
+    earlier,
+    hazards_of,
+    is_certain,
+    life_expectancy,
+)
 from problems.actuarial.soa import soa_table
 from problems.actuarial.tables import LifeTable
 
@@ -41,7 +50,7 @@ class Life:
 
     @property
     def _limit(self) -> float:
-        return 12 * (len(self.hazards) - 1) + 0.5
+        return 12 * (len(self.hazards) - 1) + 6
 
     def _stretched(self, months: Array) -> Array:
         return np.asarray(np.log(np.log1p(1 / (months - 0.5)) - np.log1p(1 / (self._limit - 0.5))) * -1)
@@ -58,14 +67,17 @@ class Life:
         multipliers = np.full(months.shape, np.nan)
         if self.statistic == "median":
             hazard = np.interp(months[reachable] / 12, np.arange(len(self.hazards)), earlier(self.hazards))
-            multipliers[reachable] = np.log(2) / hazard
+            into_last_year = np.maximum(months[reachable] / 12 - (len(self.hazards) - 1), 0)
+            multipliers[reachable] = np.log(2 * (1 - into_last_year)) / hazard
         elif reachable.any():
             multipliers[reachable] = np.exp(self._curve(self._stretched(months[reachable])))
         return multipliers
 
     def months_of_death(self, multipliers: Array, luck: Array) -> Array:
         """Return the month, from 1, in which each standard exponential draw `luck` runs out."""
-        years = np.interp(luck / multipliers, earlier(self.hazards), np.arange(len(self.hazards)))
+        before = earlier(self.hazards)
+        years = np.interp(luck / multipliers, before, np.arange(len(before)))
+        years -= np.expm1(-np.maximum(luck - multipliers * before[-1], 0))  # what luck is left spreads the last year
         return np.asarray(np.floor(12 * years) + 1)
 
 
@@ -89,6 +101,9 @@ class Block:
         self._before, self._years = before, np.arange(float(len(before)))[:, None]
         self._yearly, self._monthly = -np.expm1(falls), -np.expm1(falls / 12)
         self._benefit, self._instalment = benefit, premium / 12
+        # The policies whose table's last year is among the rows, and that year.
+        self._closed = np.flatnonzero(is_certain(hazards[-1]))
+        self._last_year = is_certain(hazards[:, self._closed]).argmax(axis=0)
 
     def present_values(self, force: PerCase) -> tuple[Array, Array]:
         """Return the values of the benefit and of the premiums, at a force of interest for all or for each."""
@@ -97,7 +112,13 @@ class Block:
         weights *= self._yearly * (1 + year) - year
         weights /= self._monthly * (1 + month) - month
         claims = np.einsum("ij,ij->j", weights, self._monthly) * (1 + month)
-        return claims * self._benefit, weights.sum(axis=0) * self._instalment
+        premiums = weights.sum(axis=0)
+        if len(self._closed):  # the sums have put all of the last year's deaths in its first month
+            reaching, factors = weights[self._last_year, self._closed], (1 + month + 0 * claims)[self._closed]
+            factors = factors ** np.arange(13)[:, None]
+            claims[self._closed] += reaching * (factors[1:].mean(axis=0) - factors[1])
+            premiums[self._closed] += reaching * (np.linspace(1, 0, 13)[1:] @ factors[1:])
+        return claims * self._benefit, premiums * self._instalment
 
 
 @dataclass(frozen=True)

@@ -17,12 +17,19 @@ Scaling = Literal["force", "q"]
 #: Stands for the infinite hazard of a year of certain death, under any multiplier.
 CERTAIN = 1e12
 SMALLEST, LARGEST = 1e-4, 1e6
+#: The monthly hazards that spread such a year's deaths evenly over it.
+EVENLY = np.append(np.log1p(1 / np.arange(11, 0, -1)), CERTAIN)
 
 
 def check_statistic(statistic: str) -> None:
     """Refuse anything but a mean or a median."""
     if statistic not in get_args(Statistic):
         raise invalid("statistic", f'is {statistic!r}; give "mean" or "median"')
+
+
+def is_certain(hazards: Array) -> Array:
+    """Return which yearly hazards stand for certain death, whatever they were multiplied by."""
+    return hazards >= 0.5 * CERTAIN * SMALLEST
 
 
 def hazards_of(rates: Array) -> Array:
@@ -58,21 +65,22 @@ def months_to_death(hazards: Array, reached: PerCase) -> Array:
 
 
 def life_expectancy(hazards: Array, statistic: Statistic = "mean") -> Array:
-    """Return each row's life expectancy in months. The mean is Σ S(month) + 0.5."""
+    """Return each row's life expectancy in months. The mean is Σ S(month) + 0.5.
+
+    Those who reach the table's last year die evenly through it, which its hazard cannot say.
+    """
+    before = earlier(hazards)
+    reaching = np.exp(-before[..., -1])
     if statistic == "median":
-        return months_to_death(hazards, np.log(2))
-    return np.asarray((np.exp(-earlier(hazards)) * months_in_year(hazards)).sum(axis=-1) - 0.5)
+        return np.asarray(months_to_death(hazards, np.log(2)) + 12 * (1 - 0.5 / np.maximum(reaching, 0.5)))
+    return np.asarray((np.exp(-before) * months_in_year(hazards)).sum(axis=-1) - 0.5 + 5.5 * reaching)
 
 
 def fit_multiplier(rates: Array, months: float, statistic: Statistic, scaling: Scaling) -> float:
     """Return the multiplier under which one life's rates give the life expectancy."""
 
     def expectancy(log_multiplier: PerCase) -> Array:
-        hazards = hazards_of(scaled_rates(rates, np.exp(log_multiplier), scaling))
-        # Those who reach the table's last year die evenly through it, not in its first month.
-        reaching = np.exp(-hazards[:-1].sum())
-        later = 5.5 * reaching if statistic == "mean" else 12 * (1 - 0.5 / max(reaching, 0.5))
-        return np.asarray(life_expectancy(hazards, statistic) + later)
+        return life_expectancy(hazards_of(scaled_rates(rates, np.exp(log_multiplier), scaling)), statistic)
 
     low, high = np.log(SMALLEST), np.log(LARGEST)
     if not expectancy(high) < months <= expectancy(low):

@@ -1,5 +1,6 @@
 """When the insured is likely to die, in yearly or monthly steps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,16 @@ from numpy.typing import ArrayLike
 from preferences.arrays import Array, checked, distribution, whole
 from preferences.batch import Batched
 from preferences.errors import InputError, invalid
-from problems.actuarial.multipliers import Scaling, Statistic, check_statistic, fit_multiplier, hazards_of, scaled_rates
+from problems.actuarial.multipliers import (
+    EVENLY,
+    Scaling,
+    Statistic,
+    check_statistic,
+    fit_multiplier,
+    hazards_of,
+    scaled_rates,
+)
+from problems.actuarial.outlooks import hazards_from_chance, hazards_from_median
 from problems.actuarial.tables import OLDEST_AGE, LifeTable, survival_from
 
 MOST_STEPS = 3000
@@ -83,7 +93,7 @@ class Prognosis(Batched):
         rates = scaled_rates(table.rates(age, age), checked("multiplier", multiplier, above=0), scaling)
         hazards = np.repeat(hazards_of(rates) / steps_per_year, steps_per_year)
         # Death is certain in the table's last year, and is spread evenly over it.
-        hazards[-steps_per_year:-1] = np.log1p(1 / np.arange(steps_per_year - 1, 0, -1))
+        hazards[-steps_per_year:] = EVENLY[-steps_per_year:]
         return from_hazards(hazards, steps_per_year)
 
     @classmethod
@@ -106,6 +116,26 @@ class Prognosis(Batched):
         checked("life_expectancy_months", months, most=180, hint="A longer one needs a table and an age")
         force = np.log(2) / months if statistic == "median" else np.log1p(1 / (months - 0.5))
         return from_hazards(np.full(min(int(-np.log(_NEGLIGIBLE) / force) + 1, MOST_STEPS), force), 12)
+
+    @classmethod
+    def from_doctor(
+        cls,
+        *,
+        course: str,
+        age: int,
+        sex: str,
+        doctor_months: float | Sequence[float] | None = None,
+        six_month_survival: float | None = None,
+    ) -> "Prognosis":
+        """Monthly steps from a doctor's median or range of months, or else from their chance of living six months.
+
+        The `course` is "cancer", "organ-failure" or, for `doctor_months`, "als". No hazard is below the population's.
+        """
+        if doctor_months is not None and six_month_survival is None:
+            return from_hazards(hazards_from_median(doctor_months, course, age, sex), 12)
+        if six_month_survival is not None and doctor_months is None:
+            return from_hazards(hazards_from_chance(six_month_survival, course, age, sex), 12)
+        raise InputError("give either doctor_months or six_month_survival")
 
     @classmethod
     def from_survival_curve(

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import decide
+from clients import CLIENTS
 from households import household
 from plan_reference import Client as Reference
 from plan_reference import steps_of
@@ -116,7 +117,7 @@ def test_a_list_of_years_that_stops_early_is_pointed_out():
 
 def test_each_models_plan_and_its_cost_under_the_others():
     case = advice(household=ESSENTIAL, plan={"steps": 2})
-    compared, cash = decide.compare(case), np.linspace(250_000, 450_000, 81)
+    compared, cash = decide.compare(case), np.linspace(250_000, 450_000, 801)
     plans = [steps_of(row["plan"]) for row in compared.models.values()]
     regrets, on_the_grid = [], []
     for place, model in enumerate(MODELS):
@@ -154,3 +155,25 @@ def test_a_negotiation_warns_where_the_sellers_own_plan_beats_a_deal():
     case |= {"investor": {"discount_rate": 0.4}, "negotiation": {"points": 5}}
     assert "The seller's own plan (wait; when needed, sell 30% to this buyer" in decide.solve(case).warnings[0]
     assert not any("own plan" in text for text in decide.solve(merged(case, offer={"price": None})).warnings)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("nursing home", "apply for it in good time. Your family must then pay the premium of $258 a month"),
+        ("emptying account", "First ask the insurer whether a premium that you can afford would keep the policy"),
+        ("mortgage", "to Summit"),
+        ("comfortable", "nearer the deadline"),
+        ("growing loan", "When your savings are nearly gone"),
+    ],
+)
+def test_what_a_planner_would_add(name, words):
+    text = said(CLIENTS[name])
+    assert words in text
+    assert "Surrender 10%" not in text
+
+
+def test_what_holds_of_several_policies_is_said_once():
+    result = decide.solve(merged(CLIENTS["five policies"], plan={"steps": 1}))
+    assert [sum(words in text for text in result.warnings) for words in ("federal tax", "A buyer who")] == [1, 1]
+    assert len({question["field"].partition(".")[2] for question in result.questions[:3]}) == 3

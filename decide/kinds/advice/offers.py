@@ -24,7 +24,7 @@ class Prospect(NamedTuple):
 def prospects(ranking: Ranking, story: Story) -> list[Prospect]:
     """Return those that matter. A better offer is no use to someone who keeps the policy and is safe."""
     found = []
-    is_at_risk = story.risk >= NOTABLE or story.alive(story.lapse) >= NOTABLE
+    is_at_risk = (story.risk >= NOTABLE and story.medicaid_from is None) or story.alive(story.lapse) >= NOTABLE
     for policy in ranking.client.budget.policies:
         price, steps = ranking.client.market.could_pay(policy), story.gives_up(policy)
         if _is_well_above(ranking, policy, price):

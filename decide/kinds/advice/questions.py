@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -48,12 +49,16 @@ def questions(story: Story, unchanged: Story, case: Mapping[str, Any]) -> list[Q
         asking.parts,
         asking.waiver,
     )
-    return [
-        Question(field=field, text=text)
+    by_topic = [
+        [
+            Question(field=field, text=text)
+            for field, text in ask()
+            if field not in answered and re.sub(r"^policies\[\d+]", "policy", field) not in answered
+        ]
         for ask in in_order
-        for field, text in ask()
-        if field not in answered and re.sub(r"^policies\[\d+]", "policy", field) not in answered
     ]
+    # The same question of a further policy must not crowd out the other topics.
+    return [question for turn in zip_longest(*by_topic) for question in turn if question]
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from decide.kinds.advice import charts, page, view, words
+from decide.kinds.advice.alternatives import alternatives
 from decide.kinds.advice.offers import Prospect, prospects
 from decide.kinds.advice.questions import Question, questions
 from decide.kinds.advice.result import AdviceResult
@@ -26,9 +27,17 @@ from decide.kinds.selling.ranking import Ranking
 from decide.kinds.variations import by_model, by_prognosis, varied_table
 from decide.views.canvas import Chart
 from decide.views.document import Columns, Document, Fact, Table, money, spoken
-from decide.views.facts import household_facts, outlook_facts, policy_facts, preference_facts, yearly_totals
+from decide.views.facts import (
+    household_facts,
+    outlook_facts,
+    outlook_in_words,
+    policy_facts,
+    preference_facts,
+    yearly_totals,
+)
 from preferences.preference import with_wealth
 from problems import Advice
+from problems.households.options import Option
 from problems.moves import Move
 
 COLUMNS: Columns = {
@@ -38,7 +47,6 @@ COLUMNS: Columns = {
 }
 _ROW = ("share", "option", "value", "equivalent_price", "proceeds", "tax", "heirs_keep", "premium_due")
 _OUTLOOK = ("money_lasts_months", "run_out_probability", "expected_estate", "meets_needs")
-_MOST_ALTERNATIVES = 3
 _A_KEY = re.compile(
     r"\b(?:policy|policies|prognosis|preference|household|tax|insured|partner|offers|plan)[.\[][a-z0-9]"
 )
@@ -74,7 +82,8 @@ class SolvedAdvice(Solved[Advice]):
     def stories(self) -> list[Story]:
         """Each listed plan, and last that of changing nothing."""
         plans = [*self.planner.listed, ()]
-        return [Story(self.client, *each) for each in zip(plans, figures_of(self.client, plans), strict=True)]
+        sources: list[int | Option] = [*range(len(plans) - 1), Option(self.ranking.moves[0], 0.0)]
+        return [Story(self.client, *each) for each in zip(plans, figures_of(self.client, plans), sources, strict=True)]
 
     @property
     def story(self) -> Story:
@@ -87,18 +96,7 @@ class SolvedAdvice(Solved[Advice]):
 
     @cached_property
     def _alternatives(self) -> list[Story]:
-        """The next plans that begin with one move at most.
-
-        A sale that is needed at once is today's at a worse price.
-        """
-
-        def is_distinct(story: Story) -> bool:
-            at_once = [step for step in story.steps if step.is_at_once]
-            is_quoted = all(step.figures["when"] == "today" or step.move.way == "borrow" for step in at_once)
-            return story.figures["value"] is not None and is_quoted and len(at_once) <= 1
-
-        others = sorted(filter(is_distinct, self.stories[1:-1]), key=lambda story: not story.figures["meets_needs"])
-        return others[:_MOST_ALTERNATIVES]
+        return alternatives(self.ranking, self.stories[:-1])
 
     @cached_property
     def _prospects(self) -> list[Prospect]:
@@ -204,7 +202,11 @@ class SolvedAdvice(Solved[Advice]):
                 self.sentences(),
                 [view.plans_table(shown)],
                 [text for text in warnings if text not in for_adviser],
-                [*words.buyers_limit(self.story, self._prospects), *notes],
+                [
+                    outlook_in_words(self.problem.prognosis, two_lives=self.built.has_two_lives),
+                    *words.buyers_limit(self.story, self._prospects),
+                    *notes,
+                ],
                 questions=[question["text"] for question in self.result.questions],
                 appendix=[view.options_table(self.ranking.listed, self.options)],
                 for_adviser=for_adviser,

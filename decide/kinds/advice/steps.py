@@ -19,12 +19,16 @@ def _part(step: ToldStep) -> str:
     return f"{'a further ' if step.held < 1 else about}{share_in_words(share)} of {name}"
 
 
+def _about(amount: float, digits: int) -> str:
+    return f"about {money(float(f'{amount:.{digits}g}'))}"
+
+
 def action(story: Story, step: ToldStep) -> str:
     """Return what to do and what it brings, to follow "you should"."""
     move, figures = step.move, step.figures
     policy, name, part, buyer = move.policy, name_of(move.policy), _part(step), move.offer.name if move.offer else ""
     net = after_deductions(commission=bool(move.offer and move.offer.commission), tax=bool(figures["tax"]))
-    cash = f"{'' if figures['when'] == 'today' else 'about '}{money(figures['proceeds'])}{net}"
+    cash = (money(figures["proceeds"]) if figures["when"] == "today" else _about(figures["proceeds"], 3)) + net
     if step.is_later_sale:
         return f"sell {part}, for {cash}"
     if move.way == "surrender":
@@ -74,29 +78,28 @@ def _surrender(step: ToldStep, cash: str) -> str:
 def when_needed(story: Story, place: int) -> str:
     """Return a later step: what to watch for, early enough to arrange it, and what to do then."""
     step, earlier = story.steps[place], story.steps[:place]
-    month, odds = (
-        step.figures["months"],
-        f"The chance that it comes to that is {chance(step.figures['alive_probability'])}.",
-    )
-    start = month - NOTICE
+    month, act = step.figures["months"], action(story, step)
+    odds = f"The chance that it comes to that is {chance(step.figures['alive_probability'])}."
+    start, arrange = month - NOTICE, act if act.startswith("ask") else f"arrange to {act}"
     if earlier and not earlier[-1].is_at_once and earlier[-1].figures["months"] >= start:
-        return f"At about the same time, {action(story, step)}."
+        return f"At about the same time, {act}."
     if start <= 0:
-        return (
-            f"Your money will not cover your needs in {duration(month)}, "
-            f"so begin now to arrange to {action(story, step)}."
-        )
+        return f"Your money will not cover your needs in {duration(month)}, so begin now to {arrange}."
     expected = f"which we expect in about {duration(start)}"
     if any(each.move.way == "borrow" for each in earlier) and story.savings[start] < story.client.budget.negligible:
-        return f"When the loan nears its limit, {expected}, arrange to {action(story, step)}. {odds}"
+        return f"When the loan nears its limit, {expected}, {arrange}. {odds}"
     if not all(each.is_at_once for each in earlier):
-        return f"If your savings run low again, in about {duration(start)}, {action(story, step)}. {odds}"
+        return f"If your savings run low again, in about {duration(start)}, {act}. {odds}"
     if not 0 < (level := float(story.savings[start])) < story.savings[:start].max():
-        return (
-            f"Your needs will outrun your money in about {duration(month)}. Shortly before, "
-            f"{action(story, step)}. {odds}"
-        )
-    sign = money(float(f"{level:.2g}"))
-    if 0 < (months := round(level / story.client.budget.spending[start])) < len(_NUMBERS):
-        sign = f"{_NUMBERS[months]} month{'s' * (months > 1)}'{'s' * (months == 1)} spending ({sign})"
-    return f"When your savings are down to about {sign}, {expected}, arrange to {action(story, step)}. {odds}"
+        return f"Your needs will outrun your money in about {duration(month)}. Shortly before, {act}. {odds}"
+    return (
+        f"When your savings are {_down_to(level, story.client.budget.spending[start])}, {expected}, {arrange}. {odds}"
+    )
+
+
+def _down_to(savings: float, spending: float) -> str:
+    """What is left, in months of spending if they are few."""
+    if (months := round(savings / spending)) >= len(_NUMBERS):
+        return f"down to {_about(savings, 2)}"
+    span = "one month's" if months == 1 else f"{_NUMBERS[months]} months'"
+    return f"down to about {span} spending ({money(float(f'{savings:.2g}'))})" if months else "nearly gone"

@@ -1,5 +1,6 @@
 """One plan with all that its words and its picture need."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,8 +10,10 @@ import numpy as np
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.figures import AdvicePlan, PlanStep
 from decide.kinds.selling.labels import is_at_once
+from decide.kinds.selling.planning import figures_of
 from preferences.arrays import Array
 from problems.actuarial import Policy
+from problems.households.options import Option
 from problems.households.plans import Plan, Runs
 from problems.moves import Move
 from problems.thresholds import REMOTE
@@ -43,6 +46,8 @@ class Story:
     client: Client
     plan: Plan
     figures: AdvicePlan
+    #: Its place among the listed plans, or the option that it is.
+    source: int | Option
 
     @cached_property
     def runs(self) -> Runs:
@@ -101,3 +106,11 @@ class Story:
     def gives_up(self, policy: Policy) -> list[ToldStep]:
         """Return the steps that give up some of a policy."""
         return [step for step in self.steps if step.move.policy.name == policy.name and step.move.way in _GIVING_UP]
+
+
+def stories_of(client: Client, options: Sequence[Option]) -> list[Story]:
+    """Return some options, as plans with nothing done later."""
+    plans = [option.as_plan() for option in options]
+    return [
+        Story(client, *each) for each in zip(plans, figures_of(client, plans) if plans else [], options, strict=True)
+    ]

@@ -108,7 +108,7 @@ def _growing_loans(story: Story) -> Iterator[str]:
         tax = float(schedule.lapse_taxes[0])
         is_due = schedule.dues > schedule.premiums
         opening = f"Left as it is, {name_of(policy)}'s loan of {money(float(policy.loan))}"
-        if is_eaten.any() and story.alive(month := int(is_eaten.argmax())) >= REMOTE:
+        if is_eaten.any() and story.alive(month := int(is_eaten.argmax())) >= 2 * REMOTE:
             yield (
                 f"{opening} will have eaten the whole benefit in about {duration(month)}; "
                 f"the chance of living that long is {chance(story.alive(month))}."
@@ -130,14 +130,15 @@ def _new_loans(story: Story) -> Iterator[str]:
 
 
 def _better_offers(story: Story, prospects: Sequence[Prospect]) -> Iterator[str]:
-    advice = story.client.advice
+    advice, could_pay = story.client.advice, []
     for policy, price, _ in prospects:
         prices = [offer.price for offer in offers_for(advice, policy) if offer.price is not None]
         against = f", against your best offer of {money(max(prices))}" if prices else ""
+        could_pay.append(f"{money(price)} for {whole_of(policy)}{against}")
+    if could_pay:
         yield (
-            f"A buyer who wants {percent(advice.investor_rate)} a year could pay about {money(price)} for "
-            f"{whole_of(policy)}{against}. Seek offers before you give up any of it; if none is better, "
-            "follow this advice."
+            f"A buyer who wants {percent(advice.investor_rate)} a year could pay about {'; '.join(could_pay)}. "
+            "Seek offers before you give up any cover; if none is better, follow this advice."
         )
     for step in story.steps:
         is_lapse = step.move.way == "surrender" and not step.figures["price"]

@@ -10,7 +10,9 @@ from decide.kinds.selling.figures import AdviceOption, AdvicePlan
 from decide.kinds.selling.labels import name_of, today_in_words, whole_of
 from decide.views.document import chance, duration, money, percent
 from problems import Offer
-from problems.thresholds import FOR_LIFE, LEAST_BID, NOTABLE, REMOTE
+from problems.actuarial import Policy
+from problems.actuarial.policies import account_ledger, as_bought, steps_in_force
+from problems.thresholds import FOR_LIFE, LEAST_BID, LIKELY, NOTABLE, NOTICE, REMOTE
 
 
 def slower(risk: float) -> float:
@@ -71,10 +73,19 @@ def _to_ask_first(story: Story, questions: Sequence[Question]) -> Iterator[str]:
         steps = [step for step in story.gives_up(policy) if step.is_at_once and step.move.way != "accelerated"]
         if steps and {"policy.conversion_premium", f"policies[{place}].conversion_premium"} & set(fields):
             yield f"ask the insurer whether {name_of(policy)} can be converted to cover for life"
+        if steps and policy.account and _runs_dry(story, policy):
+            yield f"ask the insurer whether a premium that you can afford would keep {name_of(policy)} in force"
         is_wanted = story.client.advice.bequest_weight and story.client.market.could_pay(policy) > 0
         if is_wanted and any(step.move.way == "surrender" and not step.figures["price"] for step in steps):
             premium = money(float(budget.schedules("premiums")[place, 0, 0]))
             yield f"ask whether your family would pay the premium, which is now {premium} a month"
+
+
+def _runs_dry(story: Story, policy: Policy) -> bool:
+    """Whether the planned premium lets an account run out while the client may well be alive."""
+    budget = story.client.budget
+    months = len(account_ledger(policy, budget.months).values)
+    return months < steps_in_force(as_bought(policy), budget.months, 12) and story.alive(months) >= LIKELY
 
 
 def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> str:
@@ -91,6 +102,8 @@ def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> 
         text = f"First {', and '.join([*asks, seek])}. If {'none of that' if asks else 'none'} is better, {actions}."
     else:
         text = f"First {', and '.join(asks)}. If not, {actions}." if asks else f"Today, {actions}."
+    if any(step.move.way == "convert" and (step.move.policy.convert_by_months or 0) > 2 * NOTICE for step in steps):
+        text += " To convert nearer the deadline would save some of that premium, but do not miss it."
     heirs_keep, last = steps[-1].figures["heirs_keep"], steps[-1].move.way
     if story.client.advice.bequest_weight and heirs_keep >= 1 and last not in ("borrow", "keep-until"):
         text += f" Your heirs then keep {money(heirs_keep)} of cover."
@@ -122,8 +135,17 @@ def how_safe(story: Story, unchanged: Story) -> str:
         )
     if (helped := story.medicaid_from) is not None and risk >= REMOTE:
         since = "then" if helped - (months or 0) < 2 else f"about {duration(helped)} from now"
-        text += f" From {since}, Medicaid should pay for your care."
+        text += f" From {since}, Medicaid should pay for your care; apply for it in good time."
+    if months is not None and risk >= NOTABLE:
+        text += _familys_part(story, months)
     return f"{text} {_if_unchanged(story, unchanged)}".strip() if story.steps else text
+
+
+def _familys_part(story: Story, month: int) -> str:
+    premium = float(story.client.budget.cover.premiums[month])
+    if not (story.client.advice.household.family_pays_premiums and premium and story.cover_in(month)):
+        return ""
+    return f" Your family must then pay the premium{'' if story.steps else f' of {money(premium)} a month'}."
 
 
 def _if_unchanged(story: Story, unchanged: Story) -> str:

@@ -17,7 +17,7 @@ from decide.kinds.variations import by_model, by_prognosis, varied_table
 from decide.solvers.solution import SOLVER_NAMES, Solution
 from decide.views.canvas import Chart
 from decide.views.document import Columns, Document, Fact, Table, figure, money, percent
-from decide.views.facts import outlook_facts, policy_facts, preference_facts
+from decide.views.facts import outlook_facts, outlook_in_words, policy_facts, preference_facts
 from problems import Resale
 from problems.actuarial.policies import as_bought, premium_this_year
 from problems.resale import Seller
@@ -93,7 +93,10 @@ class SolvedResale(SolvedDecision[Resale]):
             problem.cash_needed > 0 and self.decision == problem.bounds()[0] > self.varied(cash_needed=0.0).decision
         )
         is_level = len(set(problem.policy.premium_pattern)) == 1 and problem.policy.account is None
-        return view.describe(self.result.to_dict(), is_level, bool(is_forced)).noting(contracts.notes(problem))
+        outlook = outlook_in_words(self.problem.prognosis, two_lives=self.built.has_two_lives)
+        return view.describe(self.result.to_dict(), is_level, bool(is_forced)).noting(
+            [outlook, *contracts.notes(problem)]
+        )
 
     def chart(self) -> Chart:
         low, high = self.objective.ends[:, 0]

@@ -139,14 +139,16 @@ def _tax_assumed(sale: Selling) -> str:
     tax = sale.tax
     assert tax is not None
     exemption = (
-        " A sale or an acceleration is taken to be exempt, which needs a physician's certificate of 24 months or less, "
-        "and a licensed buyer (26 U.S.C. §101(g))."
+        "A sale or an acceleration is taken to be exempt from US federal tax, which needs a physician's certificate of "
+        "24 months or less, and a licensed buyer (26 U.S.C. §101(g))."
     )
-    return (
-        f"US federal tax is estimated on a basis of {money(basis_of(tax, sale.policy))}, "
-        f"at {percent(tax.income_rate)} on income and "
-        f"{percent(tax.gains_rate)} on capital gains.{exemption if tax.exempt else ''} This is not tax or legal advice."
+    basis = "each policy's own basis" if sale.policy.name else f"a basis of {money(basis_of(tax, sale.policy))}"
+    rates = (
+        f"US federal tax is estimated on {basis}, at {percent(tax.income_rate)} on income and "
+        f"{percent(tax.gains_rate)} on capital gains."
     )
+    has_rates = bool(tax.income_rate or tax.gains_rate or not tax.exempt)
+    return " ".join([*[rates] * has_rates, *[exemption] * tax.exempt, "This is not tax or legal advice."])
 
 
 def notes(sale: Selling) -> Iterator[str]:
