@@ -14,6 +14,7 @@ NAMES = (
     "studies",
     "planning",
     "diagnoses",
+    "outlooks",
     "people",
 )
 
@@ -21,5 +22,7 @@ if __name__ == "__main__":
     OUT.mkdir(parents=True, exist_ok=True)
     for name in sys.argv[1:] or NAMES:
         module = import_module(f"experiments.{name}")
-        (OUT / f"{name}.md").write_text("\n".join([f"# {module.__doc__}\n", *module.run()]), encoding="utf-8")
+        (OUT / f"{name}.md").write_text(
+            "\n".join([f"# {(module.__doc__ or name).splitlines()[0]}\n", *module.run()]), encoding="utf-8"
+        )
         print(f"Wrote {OUT / name}.md")
