@@ -1,9 +1,6 @@
 """The least that some US states let a buyer pay a terminally ill seller. The texts date from 2024–25."""
 
-from difflib import get_close_matches
 from typing import NamedTuple
-
-from preferences.errors import invalid
 
 _USUAL = {6: 0.80, 12: 0.70, 18: 0.65}
 # By state: its name, the fraction of the benefit for a life expectancy under so many months, and the source.
@@ -13,7 +10,6 @@ _FLOORS = {
     "AK": ("Alaska", _USUAL | {24: 0.60}, "3 AAC 31.365, a presumption"),
     "MS": ("Mississippi", _USUAL | {24: 0.60, 30: 0.55, 42: 0.50}, "19 Miss. Code R. 2-15.05"),
 }
-_CODES = {name.upper(): code for code, (name, _, _) in _FLOORS.items()}
 
 
 class Floor(NamedTuple):
@@ -22,16 +18,6 @@ class Floor(NamedTuple):
     fraction: float
     state: str
     citation: str
-
-
-def state_code(state: object) -> str:
-    """Return a state as we know it: by its code, if it has a floor."""
-    name = " ".join(state.replace(".", "").split()) if isinstance(state, str) else ""
-    if not name:
-        raise invalid("state", f'is {state!r}; give its two letters, such as "VA"')
-    if near := get_close_matches(name.upper(), set(_CODES) - {name.upper()}, 1, 0.85):
-        raise invalid("state", f'is "{name}"; did you mean "{near[0].title()}"? Or give its two letters')
-    return _CODES.get(name.upper(), name.upper() if len(name) == 2 else name)
 
 
 def legal_floor(state: str | None, life_expectancy_months: float) -> Floor | None:

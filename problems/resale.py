@@ -28,10 +28,10 @@ from problems.actuarial.policies import (
 )
 from problems.actuarial.prognosis import Prognosis, deaths_by_step
 from problems.base import Flows, Problem, Scenarios, isolated_of, preference_of
-from problems.legal_floors import state_code
 from problems.moves import Effect, Move, Way, insurers_moves
 from problems.objective import AffineFlows, Objective, ends_of
 from problems.sale_flows import Layout, by_present_value, by_yearly_total, present_values
+from problems.states import state_code
 from problems.tax import Tax
 
 

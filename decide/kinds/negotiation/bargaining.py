@@ -14,6 +14,7 @@ from decide.solvers.evolution import evolve
 from decide.solvers.pareto import Points, efficient, trace
 from decide.solvers.search import climb, last_nonnegative
 from decide.solvers.solution import NotApplicableError, Solution
+from decide.views.document import money
 from preferences.arrays import Array
 from preferences.tolerances import HAIR, NOISE, TINY
 from problems import MultiObjectiveProblem, Negotiation
@@ -74,14 +75,16 @@ class Bargain:
         """Why there is no deal, if there is none."""
         deal, parties, (low, high) = self.deal, self.parties, self.parties.share_range
         if parties.ceiling < parties.floor or parties.ceiling <= 0:
-            return f"the investor's ceiling of {parties.ceiling:,.2f} is below the floor of {parties.floor:,.2f}"
+            return f"the investor's ceiling of {money(parties.ceiling)} is below the floor of {money(parties.floor)}"
         if low > high or high == 0:
             most = (
                 max(float(parties.seller.cash_now(parties.seller.selling(high, parties.ceiling))), 0.0)
                 if deal.minimum_share <= high
                 else 0.0
             )
-            return f"no sale meets the seller's needs and the minimum share; the most that can be raised is {most:,.2f}"
+            return (
+                f"no sale meets the seller's needs and the minimum share; the most that can be raised is {money(most)}"
+            )
         if self._richest.value.item() < 0:
             return "the investor would lose on every sale that the seller could make"
         if self._sample[1][0] == -np.inf and deal.household:
@@ -92,8 +95,8 @@ class Bargain:
             alone = "advice" if deal.household else "resale"
             need = f" that raises the cash needed (solve the {alone} problem for the least costly one)"
             return (
-                "there is nothing to gain: even at the investor's highest price, the seller does as well to "
-                f"{self.side.no_deal[1]} as by any sale{need if deal.cash_needed else ''}"
+                f"the seller has nothing to gain from any sale{need if deal.cash_needed else ''}. Even at the "
+                f"investor's highest price, it is at least as good to {self.side.no_deal[1]}"
             )
         return None
 

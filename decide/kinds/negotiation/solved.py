@@ -46,7 +46,7 @@ class SolvedNegotiation(Solved[Negotiation]):
         if len(self.bargain.front):
             return None
         reason = self.bargain.no_deal or "NSGA-II found none that both would accept, though the exact solver does"
-        return f"There is no deal: {reason}."
+        return f"There is no deal, because {reason}."
 
     @cached_property
     def _offer(self) -> dict[str, Any] | None:

@@ -17,6 +17,7 @@ from problems.actuarial.policies import account_ledger, as_bought, net_benefit, 
 from problems.cover import Cover
 from problems.legal_floors import legal_floor
 from problems.resale import Sale, Seller
+from problems.states import is_a_state
 from problems.tax import basis_of
 from problems.thresholds import CHARTED, SSI_LIMIT
 
@@ -86,8 +87,18 @@ def warnings_of(
     sale: Selling, received: Mapping[str, tuple[float, float]], household: Household | None = None
 ) -> Iterator[str]:
     """Yield the warnings. `received` holds, for each offer, the cash after commission and the retained benefit."""
-    if sale.state is not None:
+    policy = sale.policy
+    if policy.accelerated_benefit is not None and policy.accelerated_share is not None:
+        given_up = float(policy.accelerated_share * net_benefit(policy))
+        if policy.accelerated_benefit > given_up * (1 + ROUNDING):
+            yield (
+                f"The accelerated benefit of {money(float(policy.accelerated_benefit))} is more than the"
+                f" {money(given_up)} of cover that it would take. No insurer pays that; check both figures."
+            )
+    if is_a_state(sale.state):
         yield from _floors(sale, received)
+    elif sale.state is not None:
+        yield f'"{sale.state}" is no US state, so no legal floor was checked. Give its two letters, such as VA.'
     if sale.tax is not None:
         yield _tax_assumed(sale)
     if household is not None and household.savings < SSI_LIMIT:
