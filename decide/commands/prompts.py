@@ -11,6 +11,7 @@ from preferences.errors import InputError
 
 T = TypeVar("T")
 _MULTIPLES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "million": 1e6}
+_THOUSANDS_OR_NOT = re.compile(r"[^\d.,]*[1-9]\d{0,2}\.\d{3}(?! ?(?:k|m|thousand))[^\d.,]*", re.I)
 
 
 def ask(question: str, understand: Callable[[str], T], hint: str, if_ended: str) -> T:
@@ -29,7 +30,11 @@ def ask(question: str, understand: Callable[[str], T], hint: str, if_ended: str)
 
 
 def typed_amount(text: str, numbers: Numbers) -> float:
-    """Return an amount such as 2,500, $150k or 1.2 million."""
+    """Return an amount such as 2,500, $150k or 1.2 million. The page reads amounts alike."""
+    # A program that writes 12.345 into a pipe means its decimals, but a person may mean thousands.
+    is_from_a_program = re.fullmatch(r"[\d.]+", text) and not sys.stdin.isatty()
+    if numbers.decimal == "point" and _THOUSANDS_OR_NOT.fullmatch(text.strip()) and not is_from_a_program:
+        raise InputError("has a point that could be for thousands; use a comma, or no mark")
     short = re.fullmatch(rf"(.*\d) ?({'|'.join(_MULTIPLES)})", text.strip(), re.I)
     if isinstance(amount := numbers(short[1] if short else text), Proportion):
         raise InputError("is a percentage")

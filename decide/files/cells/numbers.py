@@ -24,8 +24,8 @@ _DRESSED = re.compile(
 )
 _PLAIN = re.compile(r"-?\d+(?:\.\d+)?")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-# Groups of three, or of two before the last three as in India.
-_GROUPED = r"(?:\d*|[1-9]\d{{0,2}}(?:[{0}\s'’]\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}})(?:{1}\d*)?"
+# Groups of three with one kind of mark, or of two before the last three as in India.
+_GROUPED = r"(?:\d*|[1-9]\d{{0,2}}([{0}\s'’])\d{{3}}(?:\1\d{{3}})*|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}})(?:{1}\d*)?"
 _FORMS: dict[Decimal, re.Pattern[str]] = {
     "point": re.compile(_GROUPED.format(",", r"\.")),
     "comma": re.compile(_GROUPED.format(r"\.", ",")),
