@@ -71,3 +71,9 @@ def test_advice_as_written_and_as_the_page_saves_it(name):
 def test_a_valued_workbook_can_be_valued_again(tmp_path):
     summary = decide.value_tape(STORED / "valued.xlsx", tmp_path / "again.xlsx", 0.12)
     assert (summary.failed, summary.total_value) == (0, approx(445_616.98, abs=0.005))
+
+
+def test_a_meeting_keeps_its_note_and_what_was_agreed():
+    report = decide.solve(STORED / "meeting.json").report()
+    assert "She wants cash in hand." in report
+    assert "sell 50% of the term policy to A, which brings you 90,000" in report

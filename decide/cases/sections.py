@@ -3,7 +3,7 @@
 import datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from decide.cases.fields import (
     Age,
@@ -21,12 +21,15 @@ from decide.cases.fields import (
     Word,
     Years,
 )
+from decide.views.document import day
 from preferences.errors import InputError
+
+MOST_OF_A_NOTE, MOST_LINES_OF_A_NOTE = 2000, 20
 
 
 def date_as_text(value: Any) -> Any:
     """Return a date as a report shows it, and anything else as it is."""
-    return f"{value.day} {value:%B %Y}" if isinstance(value, datetime.date) else value
+    return day(value) if isinstance(value, datetime.date) else value
 
 
 def _plural(value: Any) -> Any:
@@ -42,12 +45,20 @@ def _stage(value: Any) -> Any:
     return stage
 
 
+def _few_lines(note: str) -> str:
+    if len(note.strip().splitlines()) > MOST_LINES_OF_A_NOTE:
+        raise InputError(f"give at most {MOST_LINES_OF_A_NOTE} lines, so that it fits on the page")
+    return note
+
+
 class ReportSection(Section):
-    """What a report shows at its head, and the sign or code that it puts with money."""
+    """What a report shows at its head, the sign or code that it puts with money, and the adviser's own words."""
 
     title: Annotated[str, Field(max_length=200)] | None = None
     currency: Annotated[str, Field(max_length=8)] | None = None
     date: Annotated[str, Field(max_length=60), BeforeValidator(date_as_text)] | None = None
+    adviser: Annotated[str, Field(max_length=120)] | None = None
+    note: Annotated[str, Field(max_length=MOST_OF_A_NOTE), AfterValidator(_few_lines)] | None = None
 
 
 class AnyCase(Section):

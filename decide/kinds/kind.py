@@ -19,6 +19,7 @@ from decide.views.document import Columns, Document, Table
 from decide.views.presentation import Presentation
 from preferences.arrays import Array
 from preferences.errors import UsageError, plugin_refusals
+from problems.states import is_a_state
 
 P = TypeVar("P")
 
@@ -45,8 +46,10 @@ class Built:
 
     @property
     def cover_page(self) -> Mapping[str, Any]:
-        """The case's [report]."""
-        return (self.case or {}).get("report") or {}
+        """The case's [report]. US tax, Medicaid or a state imply dollars."""
+        case = self.case or {}
+        is_in_the_us = "tax" in case or "medicaid" in case or is_a_state(case.get("insured", {}).get("state"))
+        return {**({"currency": "$"} if is_in_the_us else {}), **case.get("report", {})}
 
     @property
     def has_two_lives(self) -> bool:
@@ -60,8 +63,8 @@ class Built:
         return None if "household" in case else case.get("preference", {}).get("wealth")
 
     def varied(self, **changes: Any) -> "Built":
-        """Return the problem with some fields changed, and of its case the [report] alone."""
-        case = {"report": self.cover_page} if self.cover_page else None
+        """Return the problem with some fields changed, and of its case the currency alone."""
+        case = {"report": {"currency": self.cover_page["currency"]}} if "currency" in self.cover_page else None
         return Built(self.name, changed(self.problem, **changes), case)
 
 
@@ -87,7 +90,10 @@ class Phrase:
 class PageParts(NamedTuple):
     """What the adviser's page asks of an answer, beside its document and its chart."""
 
+    questions: Sequence[Mapping[str, Any]]
     sliders: Callable[[], list[dict[str, Any]]]
+    #: The plans that can be agreed on, each in words and as a `report.chosen`.
+    choices: Callable[[], list[dict[str, Any]]]
     #: Changes to the case that make it a negotiation, and what to say of them.
     negotiation: Callable[[], tuple[dict[str, Any], list[str]]]
 

@@ -79,6 +79,16 @@ class Chart:
         legend_below(figure, columns)
         return figure
 
+    @staticmethod
+    def wide(draw: Callable[[Any], None]) -> "Figure":
+        """Return one panel with no title, as a strip across a printed page."""
+        figure, axes = canvas("", "a", (8.6, 2.3))
+        draw(axes["a"])
+        _group_thousands(axes["a"])
+        entries = _legend_entries(figure.axes)
+        figure.legend(entries.values(), entries, loc="outside right center", frameon=False)
+        return figure
+
     def drawn_on(self, axes: Any) -> "Figure":
         """Draw the one panel on the user's axes, and return their figure."""
         if len(self.panels) > 1:

@@ -1,5 +1,6 @@
 """What a result says, before it is laid out for a terminal or a page."""
 
+import datetime
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -58,6 +59,8 @@ class Document:
     #: Tables for the adviser, and warnings that speak of the case's keys.
     appendix: Sequence[Table] = ()
     for_adviser: Sequence[str] = ()
+    #: What the adviser and the client chose, if that was recorded.
+    agreed: Sequence[str] = ()
 
     def noting(self, notes: Iterable[str]) -> "Document":
         """Return the document with more notes."""
@@ -136,6 +139,11 @@ def duration(months: float) -> str:
         return f"{months:.0f} month" + ("s" if round(months) != 1 else "")
     half_years = round(months / 6) if months < 120 else 2 * round(months / 12)
     return f"{half_years // 2}{'½' if half_years % 2 else ''} years"
+
+
+def day(date: datetime.date) -> str:
+    """Return a date as a report shows it."""
+    return f"{date.day} {date:%B %Y}"
 
 
 def figure(value: float | None) -> str:

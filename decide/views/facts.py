@@ -44,8 +44,8 @@ def yearly_totals(monthly: np.ndarray) -> np.ndarray:
     return np.asarray(np.add.reduceat(monthly, starts) * 12 / np.diff(starts, append=len(monthly)))
 
 
-def policy_facts(policy: Policy, prognosis: Prognosis) -> list[Fact]:
-    """Return a policy's figures, each under its name if it has one."""
+def policy_facts(policy: Policy, prognosis: Prognosis, *, named: bool = True) -> list[Fact]:
+    """Return a policy's figures, each under its name if it has one and is `named`."""
     cover = Cover.of(policy, prognosis)
     given = {
         "Surrender value": policy.surrender_value,
@@ -61,7 +61,7 @@ def policy_facts(policy: Policy, prognosis: Prognosis) -> list[Fact]:
         facts.append(("The policy's account", money(policy.account.value)))
     facts.append(("Premiums", by_year(yearly_totals(cover.premiums))))
     facts += [(name, money(float(amount))) for name, amount in given.items() if amount is not None]
-    return [(f"{policy.name}: {name[0].lower()}{name[1:]}" if policy.name else name, text) for name, text in facts]
+    return [(f"{policy.name}: {name.lower()}", text) for name, text in facts] if named and policy.name else facts
 
 
 def outlook_in_words(prognosis: Prognosis, *, two_lives: bool = False) -> str:
@@ -120,6 +120,6 @@ def preference_facts(
     if discount_rate is not None:
         facts.append(("Later money is discounted by", f"{percent(discount_rate)} a year"))
     if bequest_weight != 1:
-        heirs = "Do not count" if bequest_weight == 0 else f"Count {bequest_weight:g} times as much as usual"
-        facts.append(("The heirs' interests", heirs))
+        heirs = "None" if bequest_weight == 0 else f"{bequest_weight:g} times the usual"
+        facts.append(("The weight given to the heirs", heirs))
     return facts

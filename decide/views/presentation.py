@@ -6,6 +6,7 @@ from typing import Any
 
 from decide.views.canvas import Chart
 from decide.views.document import Document, Fact, Table
+from decide.views.handout import Handout
 
 
 class Presentation(ABC):
@@ -52,5 +53,9 @@ class Presentation(ABC):
         return {}
 
     def cover_page(self) -> Mapping[str, Any]:
-        """Return the report's `title`, `currency` and `date`, as far as they were given."""
+        """Return the keys of the case's [report]."""
         return {}
+
+    def handout(self) -> Handout | None:
+        """Return the two pages for a client, if the report opens with such."""
+        return None

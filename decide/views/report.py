@@ -1,17 +1,20 @@
 """An answer as HTML: one self-contained page, or the output of a notebook's cell. Every value is escaped."""
 
 import base64
+import datetime
 import re
 from functools import cache
 from math import isfinite
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from decide.views.canvas import Chart
-from decide.views.document import Document, Table, figure, spoken
+from decide.views.document import Document, Table, day, figure, spoken
+from decide.views.handout import MOST_QUESTIONS, laid_out
 from decide.views.presentation import Presentation
 
 if TYPE_CHECKING:
     from jinja2 import Environment
+    from matplotlib.figure import Figure
 
 
 @cache
@@ -28,11 +31,16 @@ def as_cell(document: Document) -> str:
 
 
 def as_pictures(chart: Chart, most: int | None = None) -> list[tuple[str, str]]:
-    """Return each panel's caption, and its SVG in base 64: as an image, nothing in it can run."""
+    """Return each panel's caption and image."""
+    panels = [*zip(chart.captions or [chart.title], chart.panels, strict=True), *chart.for_report.items()][:most]
+    return [(caption, _image(chart.narrow(draw))) for caption, draw in panels]
+
+
+def _image(figure: "Figure") -> str:
+    """SVG in base 64: as an image, nothing in it can run."""
     from decide.views.figure import rendered
 
-    panels = [*zip(chart.captions or [chart.title], chart.panels, strict=True), *chart.for_report.items()][:most]
-    return [(caption, base64.b64encode(rendered(chart.narrow(draw), "svg")).decode()) for caption, draw in panels]
+    return base64.b64encode(rendered(figure, "svg")).decode()
 
 
 def as_page(shown: Presentation) -> str:
@@ -40,29 +48,39 @@ def as_page(shown: Presentation) -> str:
     cover, inputs = shown.cover_page(), shown.inputs()
     exact = [[key, figure(value)] for key, value in shown.row().items() if isinstance(value, float) and isfinite(value)]
     with spoken(cover.get("currency")):
-        document, chart = shown.document(), shown.chart()
+        document, chart, handout = shown.document(), shown.chart(), shown.handout()
         pictures = as_pictures(chart)
-        tables = [table.for_client() for table in document.tables]
-        return (
-            _templates()
-            .get_template("report.html")
-            .render(
-                title=cover.get("title") or document.title,
-                date=cover.get("date"),
-                document=document,
-                tables=tables,
-                pictures=[picture for at, picture in enumerate(pictures) if at not in chart.technical],
-                sensitivity=shown.sensitivity(),
-                facts=[
-                    *shown.facts(),
-                    *((f"Read for the {re.sub(r'[._]', ' ', key)}", how) for key, how in shown.readings().items()),
-                ],
-                method=shown.method(),
-                technical_pictures=[pictures[at] for at in chart.technical],
-                technical_tables=[
-                    *(table.for_expert() for table in document.tables if table.technical),
-                    *document.appendix,
-                ],
-                inputs=[Table("The answer, unrounded", ["Figure", "Value"], exact), *inputs] if exact else inputs,
-            )
-        )
+        title, note = cover.get("title") or document.title, cover.get("note", "").strip()
+        parts: dict[str, Any] = {
+            "title": title,
+            "date": cover.get("date") or day(datetime.date.today()),
+            "adviser": cover.get("adviser"),
+            "note": note,
+            "document": document,
+            "tables": [table.for_client() for table in document.tables],
+            "pictures": [picture for at, picture in enumerate(pictures) if at not in chart.technical],
+            "sensitivity": shown.sensitivity(),
+            "facts": [
+                *shown.facts(),
+                *((f"Read for the {re.sub(r'[._]', ' ', key)}", how) for key, how in shown.readings().items()),
+            ],
+            "method": shown.method(),
+            "technical_pictures": [pictures[at] for at in chart.technical],
+            "technical_tables": [
+                *(table.for_expert() for table in document.tables if table.technical),
+                *document.appendix,
+            ],
+            "inputs": [Table("The answer, unrounded", ["Figure", "Value"], exact), *inputs] if exact else inputs,
+        }
+        if handout is None:
+            return _templates().get_template("report.html").render(parts)
+        # The time line is the first picture, and stands on page one.
+        parts |= {
+            "handout": handout,
+            "layout": laid_out(handout, document, title, note),
+            "most_questions": MOST_QUESTIONS,
+            "time_line": {"caption": pictures[0][0], "narrow": pictures[0][1]}
+            | {"wide": _image(chart.wide(chart.panels[0]))},
+            "pictures": pictures[1:],
+        }
+        return _templates().get_template("handout.html").render(parts)

@@ -44,11 +44,12 @@ def as_text(document: Document) -> str:
         for part in (document.warnings, document.for_adviser)
     )
     questions = "\n".join(_wrapped(f"Question: {question}", "  ") for question in document.questions)
-    answer, notes = (
-        "\n".join(map(_wrapped, part)) for part in (document.answer, [*document.notes, *document.technical])
+    answer, agreed, notes = (
+        "\n".join(map(_wrapped, part))
+        for part in (document.answer, document.agreed, [*document.notes, *document.technical])
     )
     appendix = [*filter(None, [for_adviser]), *_tables(document.appendix)]
-    blocks = [document.title, answer, questions, warnings, notes, *_tables(document.tables)]
+    blocks = [document.title, answer, agreed, questions, warnings, notes, *_tables(document.tables)]
     return printable("\n\n".join(filter(None, [*blocks, *(["Appendix", *appendix] if appendix else [])])))
 
 

@@ -70,7 +70,7 @@ def test_a_premium_beside_a_larger_gap():
     assert asked(fault("client_premium"))[:2] == ["medicaid", "tax.exempt"]
     text = said(fault("client_premium"))
     assert "180 a month and rises by 12% a year" in text
-    assert "your own budget would also lack 6,980 a month" in text
+    assert "your own budget would also lack $6,980 a month" in text
 
 
 def test_medicaid_sends_the_client_to_a_lawyer():

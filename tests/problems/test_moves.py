@@ -56,7 +56,7 @@ def offer_on_the_page(case):
 
 def test_the_whole_basis_counts_where_the_buyer_takes_over():
     assert by_name(decide.solve(fault("wrong_tax")))["B"]["tax"] == approx(7500)
-    assert offer_on_the_page(fault("wrong_tax"))["Tax"] == "7,500"
+    assert offer_on_the_page(fault("wrong_tax"))["Tax"] == "$7,500"
 
 
 def test_no_deal_is_the_sellers_best_move():
@@ -106,7 +106,7 @@ def test_one_deal_is_the_same_in_every_kind(seed):
     assert placed.offer["deal"]["insured"] == approx(option[placed.payoff])
 
     if tax and placed.deals:
-        with spoken():
+        with spoken("$"):
             assert offer_on_the_page(merged(case, investor={"discount_rate": 0.1}))["Tax"] == money(tax)
 
 

@@ -9,7 +9,7 @@ from decide.cases.context import Context
 from decide.cases.errors import fault
 from decide.cases.fields import Amount, Count, Fraction, Margin, Name, Rate, Section, Word
 from decide.cases.sales import HouseholdSection, SaleCase, seller_of
-from decide.cases.sections import PolicySection, PreferenceSection
+from decide.cases.sections import PolicySection, PreferenceSection, ReportSection
 from decide.cases.validation import is_known
 from problems import Advice, Medicaid, Offer, Planning
 from problems.advice import MOST_OFFERS, MOST_POLICIES
@@ -58,10 +58,25 @@ class UsualBuyer(Section):
     discount_rate: Rate = 0.15
 
 
+class ChosenOption(Section):
+    """A single step by its name in `options`, at its listed share unless another is given."""
+
+    option: Name
+    share: Fraction | None = None
+    policy: _Label | None = None
+
+
+class AdviceReport(ReportSection):
+    """A report that can also record what was agreed: a place in `plans`, from 0, or an option."""
+
+    chosen: Count | ChosenOption | None = None
+
+
 class AdviceCase(SaleCase):
     """What a household should do with a life policy."""
 
     problem: Word[Literal["advice"]]
+    report: AdviceReport | None = None
     policy: PolicySection | None = None
     policies: Annotated[list[NamedPolicy], Field(max_length=MOST_POLICIES)] | None = None
     household: HouseholdSection

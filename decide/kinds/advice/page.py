@@ -1,12 +1,15 @@
 """The parts of the adviser's page that only advice has. Call these where figures are `spoken`."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from decide.kinds.advice import words
+from decide.kinds.advice.agreed import as_chosen
+from decide.kinds.advice.story import Story
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.figures import AdviceOption
-from decide.kinds.selling.labels import capitalised, label
+from decide.kinds.selling.labels import capitalised, label, plan_in_words
 from decide.kinds.selling.ranking import Ranking
 from decide.views.document import duration, money
 from preferences.arrays import Array
@@ -22,6 +25,18 @@ def sliders(ranking: Ranking) -> list[dict[str, Any]]:
     return [_slider(ranking.client, move, share) for move, share in ranking.listed if move.low < move.high]
 
 
+def choices(stories: Sequence[Story], agreed: Story | None) -> list[dict[str, Any]]:
+    """Return the plans that stand side by side, for the adviser to pick from."""
+    return [
+        {
+            "label": capitalised(plan_in_words(story.plan, story.figures)),
+            "chosen": as_chosen(story.source),
+            "is_agreed": story is agreed,
+        }
+        for story in stories
+    ]
+
+
 def _slider(client: Client, move: Move, listed: float) -> dict[str, Any]:
     """Every whole percentage is worked out beforehand, so that the figures move with the hand."""
     whole = [each / 100 for each in range(math.ceil(100 * move.low), math.floor(100 * move.high) + 1)]
@@ -29,6 +44,7 @@ def _slider(client: Client, move: Move, listed: float) -> dict[str, Any]:
     stops = [
         {
             "label": capitalised(label(move, option["share"])) if option["share"] else "Change nothing",
+            "chosen": as_chosen(Option(move, option["share"])),
             "cash": money(option["proceeds"]),
             "heirs": money(option["heirs_keep"]),
             "lasts": words.lasts(option),
@@ -63,7 +79,13 @@ def negotiation(advice: Advice, move: Move | None) -> tuple[dict[str, Any], list
         raise InputError(
             "A negotiation is for one policy, with no conversion, no Medicaid and no sum to be paid today."
         )
-    changes = {"problem": "negotiation", "offers": None, "plan": None, "investor.discount_rate": advice.investor_rate}
+    changes = {
+        "problem": "negotiation",
+        "offers": None,
+        "plan": None,
+        "report.chosen": None,
+        "investor.discount_rate": advice.investor_rate,
+    }
     if move is None or (offer := move.offer) is None:
         return changes, []
     terms = {"price": move.price, "commission": offer.commission, "minimum_share": offer.minimum_share}

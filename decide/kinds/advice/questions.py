@@ -110,7 +110,8 @@ class _Asking:
             step.is_at_once and step.move.way in ("sale", "deal", "surrender") for step in self.story.steps
         )
         spends_the_policy = sells_today and self.unchanged.risk > 1 - LIKELY and not self._advice.household.spend_now
-        if self._advice.medicaid is None and (self.story.risk >= LIKELY or spends_the_policy):
+        can_be_entered = self._advice.medicaid is None and "partner" not in self.case
+        if can_be_entered and (self.story.risk >= LIKELY or spends_the_policy):
             yield (
                 "medicaid",
                 "Is any of your spending for long-term care that Medicaid could pay for? If so, cash from a policy may "

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from decide.kinds.advice import charts, page, view, words
+from decide.kinds.advice import agreed, charts, handout, page, view, words
 from decide.kinds.advice.alternatives import alternatives
 from decide.kinds.advice.offers import Prospect, prospects
 from decide.kinds.advice.questions import Question, questions
@@ -35,8 +35,10 @@ from decide.views.facts import (
     preference_facts,
     yearly_totals,
 )
+from decide.views.handout import Handout
 from preferences.preference import with_wealth
 from problems import Advice
+from problems.actuarial.prognosis import with_force_times
 from problems.households.options import Option
 from problems.moves import Move
 
@@ -99,6 +101,20 @@ class SolvedAdvice(Solved[Advice]):
         return alternatives(self.ranking, self.stories[:-1])
 
     @cached_property
+    def _agreed(self) -> Story | None:
+        chosen = self.cover_page().get("chosen")
+        return None if chosen is None else agreed.chosen_story(chosen, self.stories[:-1], self.ranking)
+
+    @cached_property
+    def _side_by_side(self) -> list[Story]:
+        shown = [self.story, *self._alternatives]
+        shown += [self._unchanged] * all(story.steps for story in shown)
+        if self._agreed is None:
+            return shown
+        shown = [self._agreed if agreed.is_same(story, self._agreed) else story for story in shown]
+        return shown + [self._agreed] * (self._agreed not in shown)
+
+    @cached_property
     def _prospects(self) -> list[Prospect]:
         return prospects(self.ranking, self.story)
 
@@ -120,6 +136,7 @@ class SolvedAdvice(Solved[Advice]):
 
     @cached_property
     def result(self) -> AdviceResult:
+        _ = self._agreed  # a choice that does not exist is a fault of the case, so it must show now
         cover, policies = self.client.budget.cover, self.client.budget.policies
         surrenders = [float(policy.surrender_value) for policy in policies if policy.surrender_value is not None]
         return AdviceResult(
@@ -191,8 +208,7 @@ class SolvedAdvice(Solved[Advice]):
         return self.result.options
 
     def document(self) -> Document:
-        shown, warnings = [self.story, *self._alternatives], self.warnings()
-        shown += [self._unchanged] * all(story.steps for story in shown)
+        warnings = self.warnings()
         for_adviser = [text for text in warnings if _A_KEY.search(text) or text == _CUT_DOWN]
         with spoken(self.cover_page().get("currency")):
             holdings = holdings_of(self.client)
@@ -200,17 +216,47 @@ class SolvedAdvice(Solved[Advice]):
             return Document(
                 "What to do with your life " + ("policy" if len(holdings) == 1 else "policies"),
                 self.sentences(),
-                [view.plans_table(shown)],
+                [view.plans_table(self._side_by_side, self._agreed)],
                 [text for text in warnings if text not in for_adviser],
                 [
-                    outlook_in_words(self.problem.prognosis, two_lives=self.built.has_two_lives),
+                    self._outlook(),
                     *words.buyers_limit(self.story, self._prospects),
                     *notes,
                 ],
                 questions=[question["text"] for question in self.result.questions],
                 appendix=[view.options_table(self.ranking.listed, self.options)],
                 for_adviser=for_adviser,
+                agreed=self._agreed_in_words(),
             )
+
+    def _outlook(self) -> str:
+        return outlook_in_words(self.problem.prognosis, two_lives=self.built.has_two_lives)
+
+    def _agreed_in_words(self) -> list[str]:
+        return agreed.in_words(self._agreed, self.story, self._unchanged) if self._agreed else []
+
+    def handout(self) -> Handout:
+        case, chosen = self.built.case or {}, self._agreed or self.story
+        changes = {
+            "As things stand": {},
+            "If you live longer": {"prognosis": with_force_times(self.problem.prognosis.monthly(), 0.5)},
+            "If you spend a fifth more": self._spending(1.2),
+        }
+        moves = varied_table(self, "If you live longer, or spend more", changes, COLUMNS)
+        sells = any(step.move.offer for story in (*self.stories, chosen) for step in story.steps)
+        return Handout(
+            who=handout.who(case.get("insured", {}), case.get("partner")),
+            outlook=self._outlook(),
+            rests_on=handout.rests_on(self.client.budget),
+            moves=replace(moves, note=f"{_LONGER} {moves.note}".strip()),
+            agreed=self._agreed_in_words() or ["No other course than the plan on the first page has been recorded."],
+            differs=not agreed.is_same(chosen, self.story),
+            before_a_sale=handout.BEFORE_A_SALE * sells,
+        )
+
+    def _spending(self, factor: float) -> dict[str, Any]:
+        household = self.problem.household
+        return {"household": replace(household, spending=(factor * np.array(household.spending)).tolist())}
 
     def chart(self) -> Chart:
         with spoken(self.cover_page().get("currency")):
@@ -219,7 +265,12 @@ class SolvedAdvice(Solved[Advice]):
 
     def for_the_page(self) -> PageParts:
         best_offer = next((move for move, _ in self.ranking.listed if move.offer), None)
-        return PageParts(partial(page.sliders, self.ranking), partial(page.negotiation, self.problem, best_offer))
+        return PageParts(
+            self.result.questions,
+            partial(page.sliders, self.ranking),
+            partial(page.choices, self._side_by_side, self._agreed),
+            partial(page.negotiation, self.problem, best_offer),
+        )
 
     def facts(self) -> list[Fact]:
         advice = self.problem
@@ -227,10 +278,7 @@ class SolvedAdvice(Solved[Advice]):
             *(fact for policy in self.client.budget.policies for fact in policy_facts(policy, advice.prognosis)),
             *outlook_facts(advice.prognosis),
             *household_facts(self.client.budget),
-            *(
-                (f"Offer from {offer.name}" + (f" for {offer.policy}" if offer.policy else ""), words.terms_of(offer))
-                for offer in advice.offers
-            ),
+            *((f"Offer from {words.buyer_of(offer)}", words.terms_of(offer)) for offer in advice.offers),
             *preference_facts(advice.preference, advice.discount_rate, advice.bequest_weight),
         ]
 
@@ -239,12 +287,8 @@ class SolvedAdvice(Solved[Advice]):
         return policies | {"preference": with_wealth(self.problem.preference, self.client.budget.yearly_needs)}
 
     def sensitivity(self) -> list[Table]:
-        household, weight = self.problem.household, self.problem.bequest_weight
-
-        def spending(factor: float) -> dict[str, Any]:
-            return {"household": replace(household, spending=(factor * np.array(household.spending)).tolist())}
-
-        budgets = {"A fifth less": spending(0.8), "As given": {}, "A fifth more": spending(1.2)}
+        weight = self.problem.bequest_weight
+        budgets = {"A fifth less": self._spending(0.8), "As given": {}, "A fifth more": self._spending(1.2)}
         weights: dict[str, dict[str, Any]] = {"As given": {}, "As much as is usual": {"bequest_weight": 1.0}}
         if weight:
             weights = {
@@ -260,6 +304,9 @@ class SolvedAdvice(Solved[Advice]):
         ]
 
 
+_LONGER = (
+    "Each row has the plan that we would then advise. A longer life is one with half the risk of death in each year."
+)
 _CUT_DOWN = (
     "There were too many plans to try them all. The search followed the most promising, and then tried those near "
     "the best. A slightly better plan may exist."

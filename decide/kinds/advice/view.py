@@ -28,13 +28,15 @@ def _table(title: str, columns: dict[str, list[str]], notes: Sequence[str], tech
     return Table(title, list(columns), rows, " ".join([*unmet, *notes]), technical)
 
 
-def plans_table(stories: Sequence[Story]) -> Table:
-    """Return some plans side by side."""
+def plans_table(stories: Sequence[Story], agreed: Story | None) -> Table:
+    """Return some plans side by side, with a mark on the one that was `agreed`."""
     figures = [story.figures for story in stories]
     cash = [story.cash_now for story in stories]
     columns = {
         "Today": [
-            capitalised(today_in_words(story.plan, each)) + " *" * (not each["meets_needs"])
+            capitalised(today_in_words(story.plan, each))
+            + " (agreed)" * (story is agreed)
+            + " *" * (not each["meets_needs"])
             for story, each in zip(stories, figures, strict=True)
         ],
         "When needed": [capitalised(later_in_words(story.plan, story.figures)) for story in stories],

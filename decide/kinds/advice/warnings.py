@@ -23,8 +23,8 @@ def warnings_of(story: Story, unchanged: Story, others: Sequence[Story], prospec
     """Return every warning, the most pressing first."""
     found = [
         *_unmet_limits(story),
-        *_lapse(unchanged),
-        *(_lapse(story) if story.steps and story.alive(story.lapse) >= NOTABLE else ()),
+        *lapse_of(unchanged),
+        *(lapse_of(story) if story.steps and story.alive(story.lapse) >= NOTABLE else ()),
         *_growing_loans(story),
         *_new_loans(story),
         *_better_offers(story, prospects),
@@ -72,7 +72,8 @@ def _unmet_limits(story: Story) -> Iterator[str]:
         yield "The cash that you need stays in the savings in these figures. If it is to be spent today, say so."
 
 
-def _lapse(story: Story) -> Iterator[str]:
+def lapse_of(story: Story) -> Iterator[str]:
+    """Yield a warning if a premium cannot be paid."""
     if (month := story.lapse) is None:
         return
     budget, standing = story.client.budget, story.runs.standing

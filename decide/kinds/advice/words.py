@@ -38,10 +38,17 @@ def lasts(figures: AdviceOption | AdvicePlan) -> str:
     return duration(months).capitalize() if months else "Already short"
 
 
+def buyer_of(offer: Offer) -> str:
+    """Return who makes an offer, and for which of several policies."""
+    return offer.name + (f", for {offer.policy}" if offer.policy else "")
+
+
 def terms_of(offer: Offer) -> str:
     """Return an offer as its buyer quoted it."""
     terms = [f"{money(offer.price)} for the whole policy" if offer.cash is None else f"{money(offer.cash)} in cash"]
-    if offer.minimum_share:
+    if offer.minimum_share == 1:
+        terms.append("and no part of it alone")
+    elif offer.minimum_share:
         terms.append(f"for a share of at least {percent(offer.minimum_share)}")
     if offer.retained_benefit:
         terms.append(f"and the heirs keep {money(offer.retained_benefit)}")

@@ -42,11 +42,10 @@ def test_a_rising_premium_is_shown_as_it_is_paid_today():
 
 
 def test_each_report_is_complete_and_self_contained(reports):
-    for page in reports.values():
+    for name, page in reports.items():
         parts = [
             'class="answer"',
-            "The alternatives",
-            "<img",
+            *(["<img", "The alternatives"] if name == "advice" else ["The alternatives", "<img"]),
             "How the answer moves",
             "With the prognosis",
             "Assumptions",
