@@ -32,12 +32,7 @@ def _advice(case: Case) -> Solved[Any]:
 def _for_client(document: Document) -> dict[str, Any]:
     tables = [asdict(table.for_client()) for table in document.tables]
     warnings = [*document.warnings, *document.for_adviser]
-    return {
-        "answer": document.answer,
-        "warnings": warnings,
-        "notes": [*document.questions, *document.notes],
-        "tables": tables,
-    }
+    return {"answer": document.answer, "warnings": warnings, "notes": document.notes, "tables": tables}
 
 
 def opened(case: Case) -> dict[str, Any]:
@@ -48,10 +43,16 @@ def opened(case: Case) -> dict[str, Any]:
 
 
 def answer(case: Case) -> dict[str, Any]:
-    """Return the advice, and the stops of a slider for each option that has a share to choose."""
+    """Return the advice and its questions, the plans that can be agreed on, and a slider for each share."""
     solved = _advice(case)
     with spoken(solved.cover_page().get("currency")):
-        return _for_client(solved.document()) | {"sliders": solved.for_the_page().sliders()}
+        document, parts = solved.document(), solved.for_the_page()
+        return _for_client(document) | {
+            "questions": parts.questions,
+            "agreed": document.agreed,
+            "choices": parts.choices(),
+            "sliders": parts.sliders(),
+        }
 
 
 def charts(case: Case) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from decide.kinds import examples
 from decide.views.facts import MODEL_WORDS, model_in_words
@@ -13,7 +13,7 @@ from problems.actuarial.diagnoses import CANCERS
 from problems.actuarial.market import VBT_2015
 
 POLICY = "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
-_MEDIA_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
+_MEDIA_TYPES = {"css": "text/css", "js": "text/javascript"}
 
 
 class File(NamedTuple):
@@ -31,8 +31,11 @@ def contents() -> dict[str, File]:
         for file in files(__name__).iterdir()
         if (media_type := _MEDIA_TYPES.get(file.name.rpartition(".")[2]))
     }
-    templates = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    index = templates.from_string(found["index.html"].text).render(
+    loader = PackageLoader(__name__, ".")
+    templates = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    index = templates.get_template("index.html").render(
         example=tomllib.loads(examples()["advice"]),
         cancers={name: name.capitalize() for name in CANCERS},
         models={name: model_in_words(name) for name in MODEL_WORDS},
@@ -40,5 +43,6 @@ def contents() -> dict[str, File]:
             f"soa:{number}": f"{sex.capitalize()} {'smoker' if smokes else 'non-smoker'}, 2015 VBT"
             for (sex, smokes), number in VBT_2015.items()
         },
+        tables_by_sex={sex: [f"soa:{VBT_2015[sex, smokes]}" for smokes in (False, True)] for sex, _ in VBT_2015},
     )
     return found | {"index.html": File(index, "text/html")}

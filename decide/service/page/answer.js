@@ -1,9 +1,8 @@
 // Showing what the service has put into words. All of it is set as text, never as HTML.
 
-const byId = (id) => document.getElementById(id);
-let sliders = [];
+import { byId } from "./fields.js";
 
-function element(tag, properties, ...children) {
+export function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children);
   return made;
@@ -42,24 +41,4 @@ export function showAdvice(reply) {
   show("answer", { answer: reply.answer, warnings: reply.warnings });
   show("options", { tables: reply.tables });
   show("notes", { notes: reply.notes });
-  sliders = reply.sliders;
-  byId("shares").hidden = !sliders.length;
-  byId("option").replaceChildren(...sliders.map(({ option }) => new Option(option)));
-  if (sliders.length) showSlider();
 }
-
-function showSlider() {
-  const { start, stops } = sliders[byId("option").selectedIndex];
-  Object.assign(byId("share"), { max: stops.length - 1, value: start });
-  showStop();
-}
-
-function showStop() {
-  const stop = sliders[byId("option").selectedIndex].stops[byId("share").value];
-  for (const place of document.querySelectorAll("[data-stop]")) place.textContent = stop[place.dataset.stop];
-  const spoken = `${stop.label}. You get ${stop.cash}, your heirs keep ${stop.heirs}. Money lasts: ${stop.lasts}.`;
-  byId("share").setAttribute("aria-valuetext", spoken);
-}
-
-byId("option").addEventListener("input", showSlider);
-byId("share").addEventListener("input", showStop);

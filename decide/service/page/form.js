@@ -1,155 +1,121 @@
 // The form as a case, a case as the form, and each fault at its field.
 
-import { read, write } from "./values.js";
+import { Missing, asSlip, byId, connect, copyOf, errorOf, forget, labelOf, setValue, textOf, unfold, valueOf } from "./fields.js";
+import { addCard, arrange, cardsOf, form, named } from "./layout.js";
 
-export const form = document.getElementById("case");
-const offers = document.getElementById("offers");
-const others = document.getElementById("others");
-const way = document.getElementById("way");
-// A field that has not been edited gives back exactly the value that it was given.
-const given = new WeakMap();
-let lastId = 0;
+// The keys of the fields that an opened file has added. A key may itself hold a dot.
+const paths = new WeakMap();
+// These have a value for every client, so theirs is no reason to unfold a part of the form.
+const USUAL = /^(report\.(currency|date)|preference\.model|insured\.discount_rate|household\.essential_share)$/;
 
 const isSection = (value) => value !== null && typeof value === "object" && !Array.isArray(value);
-const fieldsIn = (parent) => [...parent.querySelectorAll("[name]:enabled")];
-const labelOf = (input) => input.parentElement.querySelector("label");
-const errorOf = (input) => input.parentElement.querySelector(".error");
-const textOf = (input) => (input.type === "checkbox" ? (input.checked ? "true" : "") : input.value.trim());
-const copyOf = (template) => document.getElementById(template).content.firstElementChild.cloneNode(true);
-
-function connect(parent) {
-  for (const input of parent.querySelectorAll("[name]")) {
-    const notes = [...input.parentElement.querySelectorAll("small")];
-    for (const element of [input, ...notes]) element.id = `field-${++lastId}`;
-    labelOf(input).htmlFor = input.id;
-    input.setAttribute("aria-describedby", notes.map((note) => note.id).join(" "));
-  }
-}
-
-function valueOf(input) {
-  const text = textOf(input);
-  if (given.get(input)?.text === text) return given.get(input).value;
-  if (!text && input.required) throw new Error("Please fill this in.");
-  if (!text) return undefined;
-  return input.type === "checkbox" ? true : read(input.dataset.kind, text);
-}
-
-function setValue(input, value) {
-  const text = write(input.dataset.kind, value);
-  if (input.options && ![...input.options].some((option) => option.value === text)) {
-    input.add(Object.assign(new Option(text, text), { className: "from-file" }));
-  }
-  if (input.type === "checkbox") input.checked = ["true", "yes", "on", "y", "t", "1"].includes(text.toLowerCase());
-  else input.value = text;
-  given.set(input, { text: textOf(input), value });
-}
-
-function showWay() {
-  for (const group of form.querySelectorAll("[data-ways]")) {
-    group.hidden = group.disabled = !group.dataset.ways.split(" ").includes(way.value);
-  }
-}
-
-function numberOffers() {
-  [...offers.children].forEach((card, index) => {
-    card.querySelector("legend").textContent = `Offer ${index + 1}`;
-    card.querySelector("button").textContent = `Remove offer ${index + 1}`;
-  });
-}
-
-export function addOffer() {
-  const card = offers.appendChild(copyOf("offer"));
-  card.querySelector("button").addEventListener("click", () => {
-    card.remove();
-    numberOffers();
-    document.getElementById("add").focus();
-    form.dispatchEvent(new Event("input"));
-  });
-  connect(card);
-  numberOffers();
-  return card;
-}
+const section = () => Object.create(null);
+const pathOf = (input) => paths.get(input) ?? input.name.split(".");
+const ownerOf = (input) => input.closest(".card") ?? form;
+const fieldsOf = (owner) => [...owner.querySelectorAll("[name]:enabled")].filter((input) => ownerOf(input) === owner);
 
 /** Put a value in its field. A key that the form does not know gets a field of its own, so nothing is lost. */
-function place(name, value, fields, spare) {
+function place(owner, path, value) {
+  const name = path.join(".");
+  const fields = path.some((key) => key.includes(".")) ? [] : fieldsOf(owner);
   let input = fields.find((each) => each.name === name);
-  if (!input) {
-    const field = spare.appendChild(copyOf("other"));
+  if (input?.dataset.kind === "section" && isSection(value)) {
+    input.checked = true;
+    unfold(input);
+    arrange();
+    return placeAll(owner, path, value);
+  }
+  const hasParts = isSection(value) && Object.keys(value).length && fields.some((each) => each.name.startsWith(`${name}.`));
+  if (!input && hasParts) return placeAll(owner, path, value);
+  if (!input || input.dataset.kind === "section") {
+    const field = (owner === form ? byId("others") : owner).querySelector(".spare").appendChild(copyOf("other"));
     input = field.querySelector("input");
     input.name = labelOf(input).textContent = name;
+    paths.set(input, path);
     connect(field);
   }
   setValue(input, value);
-  if (!input.required && !/^(report|preference)\./.test(name)) input.closest("details")?.setAttribute("open", "");
+  if (!USUAL.test(name)) unfold(input);
+}
+
+function placeAll(owner, path, keys) {
+  for (const [key, value] of Object.entries(keys)) place(owner, [...path, key], value);
+}
+
+function clear() {
+  for (const each of form.querySelectorAll(".card, .spare > *, .from-file")) each.remove();
+  const token = byId("token").value;
+  form.reset();
+  byId("token").value = token;
+  for (const input of form.querySelectorAll("[name]")) forget(input);
+  for (const each of form.querySelectorAll("details")) each.open = false;
 }
 
 export function fill({ problem, ...sections }) {
-  const spare = others.querySelector("div");
-  for (const each of [...offers.children, ...spare.children, ...form.querySelectorAll(".from-file")]) each.remove();
-  const token = form.elements.token.value;
-  form.reset();
-  form.elements.token.value = token;
-  for (const input of form.querySelectorAll("[name]")) given.delete(input);
-  way.value = [...way.options].find(({ value }) => sections.prognosis?.[value] !== undefined)?.value ?? "other";
-  showWay();
-  const fields = fieldsIn(form);
-  for (const [section, keys] of Object.entries(sections)) {
-    if (section === "offers" && Array.isArray(keys) && keys.every(isSection)) {
-      for (const offer of keys) {
-        const card = addOffer();
-        for (const [key, value] of Object.entries(offer)) place(key, value, fieldsIn(card), card.querySelector(".fields"));
-      }
-    } else if (isSection(keys)) {
-      for (const [key, value] of Object.entries(keys)) place(`${section}.${key}`, value, fields, spare);
+  clear();
+  for (const life of form.querySelectorAll(".life")) {
+    const outlook = life.dataset.key.split(".").reduce((keys, key) => keys?.[key], sections);
+    const way = life.querySelector(".way");
+    const found = [...way.options].find(({ value }) => outlook?.[value] !== undefined);
+    way.value = found?.value ?? (outlook && !outlook.course ? "other" : "doctor_months");
+    // A file that does not say has always meant a mean.
+    if (found?.value === "life_expectancy_months") setValue(named(`${life.dataset.key}.statistic`), undefined);
+  }
+  arrange();
+  if (isSection(sections.policy) && !sections.policies) [sections.policies, sections.policy] = [[sections.policy], undefined];
+  for (const [name, value] of Object.entries(sections).filter(([, each]) => each !== undefined)) {
+    if (["policies", "offers"].includes(name) && Array.isArray(value) && value.every(isSection)) {
+      for (const keys of value) placeAll(addCard(name), [], keys);
     } else {
-      place(section, keys, fields, spare);
+      place(form, [name], value);
     }
   }
-  others.hidden = !spare.children.length;
+  if (!cardsOf("policies").length) addCard("policies");
+  byId("others").hidden = !byId("others").querySelector("input");
+  arrange();
 }
 
 /** Return the case, each field by its dotted key, and the faults that are plain without the service. */
 export function current() {
-  const section = () => Object.create(null);
-  const data = Object.assign(section(), { problem: "advice" });
   const fields = new Map();
   const errors = [];
 
-  function take(input, key, store) {
-    fields.set(key, input);
-    let value;
-    try {
-      value = valueOf(input);
-    } catch (error) {
-      errors.push({ field: key, message: error.message });
-      value = textOf(input) || undefined; // so that a saved case keeps the slip
+  function keysOf(owner, prefix) {
+    const keys = section();
+    for (const input of fieldsOf(owner)) {
+      fields.set(prefix + input.name, input);
+      let value;
+      try {
+        value = valueOf(input);
+      } catch (error) {
+        errors.push({ field: prefix + input.name, message: error.message, isMissing: error instanceof Missing });
+        value = asSlip(input);
+      }
+      if (value === undefined) continue;
+      const path = pathOf(input);
+      const inner = path.slice(0, -1).reduce((outer, key) => (isSection(outer[key]) ? outer[key] : (outer[key] = section())), keys);
+      inner[path.at(-1)] = structuredClone(value);
     }
-    if (value !== undefined) store(value);
+    return keys;
   }
 
-  for (const input of fieldsIn(form).filter((each) => !offers.contains(each))) {
-    const [name, key] = input.name.split(/\.(.*)/s);
-    take(input, input.name, (value) => {
-      if (key === undefined) data[name] = value;
-      else (data[name] ??= section())[key] = value;
-    });
-  }
-  if (!data.prognosis && !errors.length) errors.push({ field: "prognosis.table", message: "Please choose one." });
+  const data = Object.assign(section(), { problem: "advice" }, keysOf(form, ""));
+  const policies = cardsOf("policies");
+  const isOnlyOne = policies.length === 1 && !["name", "tax_basis"].some((name) => textOf(named(name, policies[0])));
+  if (isOnlyOne) data.policy = keysOf(policies[0], "policy.");
+  else data.policies = policies.map((card, index) => keysOf(card, `policies[${index}].`));
+  const offers = cardsOf("offers").filter((card) => fieldsOf(card).some((input) => input.name !== "policy" && textOf(input)));
+  if (offers.length) data.offers = offers.map((card, index) => keysOf(card, `offers[${index}].`));
+  if (!data.prognosis && !errors.length) errors.push({ field: "prognosis.table", isMissing: true });
   if (isSection(data.preference)) data.preference.model ??= "expected-utility";
-  const filled = [...offers.children].filter((card) => fieldsIn(card).some(textOf));
-  const quoted = filled.map((card, index) => {
-    const offer = section();
-    for (const input of fieldsIn(card)) take(input, `offers[${index}].${input.name}`, (value) => (offer[input.name] = value));
-    return offer;
-  });
-  if (quoted.length) data.offers = quoted;
   return { data, fields, errors };
 }
 
-/** The field of a key; or else the one that holds it, or the first that lies under it. */
-function fieldFor(key, fields) {
+/** The field of a key; or else the innermost that holds it, or the first that lies under it. */
+export function fieldFor(key, fields) {
   const lies = (inner, outer) => inner.startsWith(`${outer}.`) || inner.startsWith(`${outer}[`);
-  return fields.get(key) ?? fields.get([...fields.keys()].find((name) => lies(key, name) || lies(name, key)));
+  const names = [...fields.keys()];
+  return fields.get(key) ?? fields.get(names.find((name) => lies(name, key)) ?? names.findLast((name) => lies(key, name)));
 }
 
 /** Show each fault at its field, in the form's own words. Return what is to be done. */
@@ -158,30 +124,34 @@ export function showErrors(errors, fields) {
     input.removeAttribute("aria-invalid");
     errorOf(input).textContent = "";
   }
-  const unplaced = [];
-  const marked = new Set();
-  for (const { field, message } of errors) {
+  const quoted = (input) => `“${labelOf(input).textContent}”`;
+  const [unplaced, empty, marked] = [[], new Set(), new Set()];
+  for (const { field, message, isMissing } of errors) {
     const input = field && fieldFor(field, fields);
+    if (input) unfold(input);
+    if (isMissing) {
+      empty.add(quoted(input));
+      continue;
+    }
     const text = message
       .replace(`${field}: `, "")
-      .replace(/[a-z]+(\[\d+])?\.[a-z_]+/g, (key) => (fields.has(key) ? `“${labelOf(fields.get(key)).textContent}”` : key))
+      .replace(/[a-z]+(\[\d+])?(\.[a-z_]+)+/g, (key) => (fields.has(key) ? quoted(fields.get(key)) : key))
       .replace(/”\[(\d+)]/g, (_, index) => `”, entry ${Number(index) + 1},`)
       .replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase());
-    if (!input) {
+    if (!input || input.closest("[hidden]")) {
       unplaced.push(text);
       continue;
     }
-    marked.add(`“${labelOf(input).textContent}”`);
+    marked.add(quoted(input));
     input.setAttribute("aria-invalid", "true");
     errorOf(input).textContent = `${errorOf(input).textContent} ${text}`.trim();
-    input.closest("details")?.setAttribute("open", "");
   }
-  if (marked.size) unplaced.push(`Mend ${[...marked].join(" and ")}, and the advice will follow.`);
+  const listed = (names) => new Intl.ListFormat("en-GB").format(names);
+  const [first, ...rest] = [marked.size && `mend ${listed(marked)}`, empty.size && `fill in ${listed(empty)}`].filter(Boolean);
+  if (first) unplaced.push(`${[first[0].toUpperCase() + first.slice(1), ...rest].join(", ")}, and the advice will follow.`);
   return unplaced.join(" ");
 }
 
-connect(form);
-way.addEventListener("input", showWay);
 // On leaving a field, show how it was understood.
 form.addEventListener("change", ({ target }) => {
   if (target.type !== "text" || !textOf(target)) return;

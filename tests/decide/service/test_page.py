@@ -1,5 +1,7 @@
+import datetime
 import json
 import os
+import re
 import tomllib
 
 import pytest
@@ -7,8 +9,11 @@ from playwright.sync_api import expect, sync_playwright
 from pytest import approx
 
 import decide
+from clients import CLIENTS
 from decide.kinds import examples
+from printing import printed
 from serving import served
+from spellings import AMOUNTS, OTHERS
 from support import BROWSER, QUIET_BROWSER, advice, base
 
 pytestmark = pytest.mark.skipif(BROWSER is None and not os.environ.get("CI"), reason="needs Chromium")
@@ -60,6 +65,10 @@ def saved(page, folder):
     return json.loads(downloaded(page, "Save the case", folder / "saved.json").read_text("utf-8"))
 
 
+def without_images(report):
+    return re.sub(r'base64,[^"]*', "", report)
+
+
 def reopen(page, path, state="ready"):
     with page.expect_response("**/page/answer"):
         page.set_input_files("#file", path)
@@ -69,10 +78,12 @@ def reopen(page, path, state="ready"):
 def test_one_whole_case(page, run, tmp_path):
     expect(page.locator("#answer")).to_contain_text("Keep the policy for now")
     field(page, "Age").fill("71")
-    field(page, "Sex").select_option("female")
-    field(page, "The outlook comes from").select_option(label="A doctor's life expectancy")
+    field(page, "Outlook").select_option(label="An underwriter's life expectancy")
     field(page, "Life expectancy in months").fill("30")
-    field(page, "Life table").select_option("soa:3266")
+    expect(page.get_by_role("status")).to_have_text("Fill in “Mean or median”, and the advice will follow.")
+    field(page, "Mean or median").select_option("median")
+    expect(field(page, "Life table")).to_have_value("soa:3265")
+    field(page, "Sex").select_option("female")
     field(page, "Savings").fill("$45,000")
 
     field(page, "Death benefit").fill("-5")
@@ -102,20 +113,22 @@ def test_one_whole_case(page, run, tmp_path):
         policy={"benefit": 450_000},
         household={"savings": 45_000, "essential_share": "80%"},
         offers=[{"name": "A", "price": 340_000}, {"name": "<b>A</b>", "price": 360_000}],
-    ) | {"prognosis": {"life_expectancy_months": 30, "table": "soa:3266"}}
+    ) | {"prognosis": {"life_expectancy_months": 30, "statistic": "median", "table": "soa:3266"}}
     assert saved(page, tmp_path) == entered
     shown = page.locator("#answer .answer").inner_text().split()
     assert " ".join(shown) in " ".join(run("solve", "saved.json").out.split())
 
-    page.reload()
-    settled(page)
+    page.get_by_role("button", name="New client").click()
+    settled(page, "failed")
     reopen(page, tmp_path / "saved.json")
     assert page.locator("#answer .answer").inner_text().split() == shown
     report = downloaded(page, "Download the report", tmp_path / "report.html").read_text("utf-8")
     assert ("to &lt;b&gt;A&lt;/b&gt;" in report, "<b>A" in report) == (True, False)
 
 
-def test_the_slider_by_keyboard(page):
+def test_the_slider_by_keyboard(page, tmp_path):
+    (tmp_path / "case").write_text(json.dumps(advice()))
+    reopen(page, tmp_path / "case")
     slider = page.get_by_role("slider")
     slider.press("End")
     assert page.locator("dd").all_inner_texts()[:2] == ["$340,000", "$0"]
@@ -125,6 +138,94 @@ def test_the_slider_by_keyboard(page):
         slider.press("ArrowRight")
     # 94,000 at 7,180 a month, with 3% interest, covers 13 months.
     assert page.locator("dd").all_inner_texts()[:3] == ["$34,000", "$450,000", "13 months"]
+    page.get_by_role("button", name="Agree on this share").click()
+    expect(page.locator("#agreed")).to_contain_text("sell 10% of the policy to A, which brings you $34,000")
+    assert saved(page, tmp_path)["report"]["chosen"] == {"option": "A", "share": 0.1}
+    field(page, "Savings").fill("61,000")
+    expect(page.get_by_role("alert")).to_contain_text("what was agreed has been cleared")
+    assert "chosen" not in saved(page, tmp_path)["report"]
+
+
+def test_a_meeting_from_a_blank_form_to_the_printed_report(page, browser, tmp_path):
+    assert 10 <= page.locator("form :is(input, select):visible").count() <= 13
+    page.get_by_role("button", name="New client").click()
+    expect(page.get_by_role("status")).to_contain_text("Fill in “Months to live”")
+    typed = {"Name": "Ann <i>Lee</i>", "Age": "70", "Months to live": "1 to 2 years", "Death benefit": "300k"}
+    typed |= {"Premium a year": "4,000", "Savings": "20,000", "Income a year": "30k", "Spending a year": "60000 80000"}
+    for label, text in typed.items():
+        field(page, label).fill(text)
+    field(page, "Sex").select_option("female")
+    field(page, "Illness").select_option("cancer")
+    page.get_by_role("button", name="Add an offer").click()
+    field(page, "Price").fill("190,000")
+    page.get_by_role("button", name="Add a policy").click()
+    field(page, "Name of the policy").first.fill("old")
+    field(page, "Death benefit").last.fill("100,000")
+    field(page, "Premium a year").last.fill("900")
+    settled(page)
+
+    asked = page.locator("#questions li")
+    asked.filter(has_text="second policy have an accelerated").get_by_role("button", name="Answer").click()
+    page.keyboard.type("45,000")
+    expect(asked.filter(has_text="second policy have an accelerated")).to_have_count(0)
+    asked.filter(has_text="old policy have an accelerated").get_by_role("button", name="Dismiss").click()
+    expect(asked.filter(has_text="have an accelerated")).to_have_count(0)
+    before = saved(page, tmp_path)
+    assert before["policies"][1] == {"name": "second", "benefit": 1e5, "premium": 900, "accelerated_benefit": 45_000}
+    assert (before["offers"], before["prognosis"]["doctor_months"]) == ([{"price": 190_000, "policy": "old"}], [12, 24])
+
+    page.reload()
+    settled(page)
+    assert saved(page, tmp_path) == before
+    assert page.evaluate("() => [localStorage.length, document.cookie, location.hash]") == [0, "", ""]
+    field(page, "What was agreed").select_option(index=2)
+    expect(page.locator("#agreed")).to_contain_text("in place of the plan")
+    page.get_by_role("button", name="Write a note").click()
+    page.keyboard.type("We meet again in <u>May</u>.")
+    agreed = page.inner_text("#agreed")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save the case").click()
+    assert download.value.suggested_filename == f"Ann-i-Lee-i-{datetime.date.today()}.json"
+    download.value.save_as(tmp_path / "ann.json")
+
+    page.get_by_role("button", name="New client").click()
+    page.reload()
+    settled(page, "failed")
+    assert "Ann" not in page.evaluate("() => JSON.stringify(sessionStorage)")
+    reopen(page, tmp_path / "ann.json")
+    assert page.inner_text("#agreed") == agreed
+    report = downloaded(page, "Download the report", tmp_path / "report.html").read_text("utf-8")
+    first, second, appendix, *_ = printed(browser, report, "Letter")
+    assert "Ann <i>Lee</i>" in first
+    assert ("We meet again in <u>May</u>." in second, appendix.startswith("Appendix")) == (True, True)
+    assert without_images(report) == without_images(decide.solve(tmp_path / "ann.json").report())
+
+
+def test_a_slip_is_still_a_question_after_a_reload_and_no_number_to_the_command(page, run, tmp_path):
+    field(page, "Savings").fill("60.000")
+    page.reload()
+    expect(field(page, "Savings")).to_have_accessible_description(
+        "Is that point for thousands? Use a comma, or no mark."
+    )
+    saved(page, tmp_path)
+    assert "household.savings" in run("solve", "saved.json").err
+
+
+def test_an_offer_does_not_pass_to_another_policy_when_its_own_is_removed(page):
+    page.get_by_role("button", name="Add a policy").click()
+    field(page, "Death benefit").last.fill("400,000")
+    field(page, "Premium a year").last.fill("900")
+    page.get_by_role("button", name="Remove policy 1").click()
+    expect(field(page, "For the policy")).to_have_attribute("aria-invalid", "true")
+
+
+def test_every_client_has_fields_for_all_that_they_need(page, tmp_path):
+    for case in CLIENTS.values():
+        (tmp_path / "case").write_text(json.dumps(case))
+        with page.expect_response("**/page/opened"):
+            page.set_input_files("#file", tmp_path / "case")
+        expect(field(page, "Name")).to_have_value(case["report"]["title"])
+        assert (saved(page, tmp_path), page.locator(".spare input").count()) == (case, 0)
 
 
 def test_a_late_reply_never_replaces_a_newer_one(page):
@@ -173,22 +274,11 @@ def test_a_file_that_is_no_advice_case_leaves_the_form_alone(page, tmp_path):
 def test_a_fault_of_an_opened_case_shows_at_its_field(page, tmp_path):
     (tmp_path / "case").write_text(json.dumps(advice(policy={"lone": 1}, prognosis={"yearly_survival": [0.4, 7]})))
     reopen(page, tmp_path / "case", "failed")
-    expect(field(page, "policy.lone")).to_have_attribute("aria-invalid", "true")
+    expect(field(page, "lone")).to_have_attribute("aria-invalid", "true")
     expect(field(page, "Chance to survive each year")).to_have_attribute("aria-invalid", "true")
 
 
-@pytest.mark.parametrize(
-    ("kind", "readings"),
-    [
-        ("money", {"1,250,000.50": 1_250_000.5, "€ 12 000": 12_000, "1.1M": 1.1e6, "250.000": None, "2,5": None}),
-        ("sums", {"60,000; 90,000": [6e4, 9e4], "60,000, 90k": [6e4, 9e4], "60,000": 6e4, "60000,90000": None}),
-        ("percent", {"3": "3%", "2,5 %": "2,5 %", "0": "0%", "0.5%": "0.5%", "0.15": None}),
-        (
-            "percents",
-            {"40, 1": ["40%", "1%"], "0.4,0.5": [0.4, 0.5], "40 % 50 %": ["40%", "50%"], "7,5; 9": ["7,5%", "9%"]},
-        ),
-    ],
-)
+@pytest.mark.parametrize(("kind", "readings"), {"money": AMOUNTS, **OTHERS}.items())
 def test_what_is_typed_is_read_as_meant_or_refused(page, kind, readings):
     reading = """async ([kind, text]) => {
         const { read } = await import("/assets/values.js");
