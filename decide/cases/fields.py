@@ -83,7 +83,7 @@ Sex = Annotated[Literal["male", "female"], BeforeValidator(_sex)]
 Word = Annotated[T, BeforeValidator(_word)]
 #: The name of a column or a group, which may look like a number.
 Name = Annotated[str, Field(max_length=300, coerce_numbers_to_str=True)]
-#: Columns with a value for each, as a section or as texts of the form NAME=VALUE.
+#: Columns with a value for each, as a section or as texts such as NAME=VALUE or NAME!=VALUE.
 Pairs = dict[str, Name] | Annotated[list[Name], Field(max_length=50)] | Name
 Series = Annotated[list[T], Field(max_length=MOST_STEPS)]
 

@@ -2,7 +2,7 @@
 
 from decide.cases.context import Context, required
 from decide.cases.sections import CurveFile, PrognosisSection
-from decide.files.tables.choices import pairs_of
+from decide.files.tables.conditions import conditions_of
 from decide.files.tables.curves import CurveChoice, read_curve
 from preferences.errors import invalid
 from problems.actuarial import LifeTable, Prognosis
@@ -145,7 +145,7 @@ def _from_curve(section: PrognosisSection, context: Context, table: LifeTable | 
         choices = file.model_dump(exclude={"source", "sheet", "where"})
         with context.reading(key):
             choice = CurveChoice(
-                sheet=None if file.sheet is None else str(file.sheet), where=pairs_of("where", file.where), **choices
+                sheet=None if file.sheet is None else str(file.sheet), where=conditions_of(file.where), **choices
             )
             curve = read_curve(context.folder.read(file.source), file.source, choice)
         context.read(key, f"{file.source}: {curve.reading}", curve.warnings)

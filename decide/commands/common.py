@@ -21,7 +21,9 @@ Plot = Annotated[Path | None, Option(help="Write a plot: PNG, SVG or PDF.")]
 Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
 Sex = Annotated[str | None, Option(help="male or female, where the file has both.")]
 Decimal = Annotated[str | None, Option(help="point or comma: the decimal mark, where the file does not show it.")]
-Where = Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only these rows. Repeats.")]
+Where = Annotated[
+    list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only these rows; also !=, <, <=, > or >=. Repeats.")
+]
 AgeColumn = Annotated[str | None, Option(help="The table's column of ages: its header, or its letter.")]
 RateColumn = Annotated[str | None, Option(help="The table's column of values: its header, or its letter.")]
 RateKind = Annotated[str | None, Option(help="q, l or m: probabilities of death, survivors or central rates.")]

@@ -9,7 +9,7 @@ from typer import Argument, Option
 from decide.cases.fields import parse_rate
 from decide.cases.loading import parse_value
 from decide.commands.common import AgeColumn, Decimal, Json, Per, Plot, Sex, Sheet, Where, print_json, whole_numbers
-from decide.files.tables.choices import pairs_of
+from decide.files.tables.conditions import conditions_of
 from decide.files.tables.mortality import Choice, read_experience
 from decide.files.writing import TABLE_FORMATS, check_target, write_rows
 from decide.result import plain
@@ -70,7 +70,7 @@ def forecast(
     }
     columns = [*(deaths or ()), *filter(None, [column])]
     choice = Choice(
-        sex, columns, exposure, year_column, age_column, pairs_of("--where", where), kind, per, sheet, decimal, **spans
+        sex, columns, exposure, year_column, age_column, conditions_of(where), kind, per, sheet, decimal, **spans
     )
     data = read_experience(paths, choice)
     changes = whole_numbers("--coding-changes", coding_changes, "1968,1979,…") if coding_changes else []

@@ -55,7 +55,7 @@ def unit_in(text: str) -> tuple[float | None, str]:
 
 
 def pairs_of(key: str, given: Mapping[str, Any] | Iterable[str] | str | None) -> dict[str, str]:
-    """Return the pairs of an option such as `where`: a mapping, or texts of the form NAME=VALUE."""
+    """Return the pairs of an option such as --fix: a mapping, or texts of the form NAME=VALUE."""
     if isinstance(given, Mapping):
         return {str(name): year_label(value) for name, value in given.items()}
     pairs: dict[str, str] = {}

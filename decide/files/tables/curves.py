@@ -2,9 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
 
@@ -27,6 +26,7 @@ from decide.files.cells.sheets import (
     sheets_named,
 )
 from decide.files.tables.choices import choose, sex_label, unit_in, year_label
+from decide.files.tables.conditions import Conditions, Sieve, of_idle
 from preferences.errors import InputError
 
 PER_YEAR = {"days": 365.25, "weeks": 365.25 / 7, "months": 12.0, "years": 1.0}
@@ -42,7 +42,7 @@ class CurveChoice:
     group: str | None = None
     sheet: str | None = None
     decimal: Decimal | None = None
-    where: Mapping[str, str] = field(default_factory=dict)
+    where: Conditions = ()
     time_column: str | None = None
     column: str | None = None
     time_unit: str | None = None
@@ -68,8 +68,10 @@ def read_curve(data: bytes, name: str, choice: CurveChoice) -> Curve:
     alive = _column(headed, choice.column, _SURVIVAL, "column", rising=False)
     rows = headed.data_rows(time.index, lambda cell: re.match(r"\s*'?[\d.,]", str(cell)), "give a number")
     numbers = headed.sheet.numbers((cell for _, row in rows for cell in row), choice.decimal)
-    for column, value in choice.where.items():
-        rows = _rows_with(headed, rows, column_named(headed.columns, column, "where", name), "where", value, warnings)
+    sieve = Sieve(choice.where, headed.columns, name, choice.decimal, repeats_above=True)
+    if not (rows := [(line, row) for line, row in rows if sieve.keeps(row)]):
+        raise sieve.refusal()
+    warnings += of_idle(sieve.idle())
     if (groups := headed.column("stage|group", "group", "choose the rows with `where` (--where)")) is not None:
         rows = _rows_with(headed, rows, headed.columns[groups], "group", choice.group, warnings)
     elif choice.group is not None:

@@ -1,7 +1,7 @@
 """A table with a row for each age, found by its numbers where its header does not help."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -22,7 +22,8 @@ from decide.files.cells.sheets import (
 )
 from decide.files.cells.workbooks import MOST_COLUMNS
 from decide.files.tables.ages import Band, ages_in, run_length
-from decide.files.tables.choices import AGE, choose, sex_label, year_label
+from decide.files.tables.choices import AGE, choose, year_label
+from decide.files.tables.conditions import Conditions, Sieve, of_idle
 from preferences.errors import InputError
 
 MOST_ROWS, MOST_CELLS = 1_000_000, 4_000_000
@@ -86,12 +87,12 @@ class Grid:
         """Return a reader of numbers that suits these rows."""
         return self.sheet.numbers((cell for entry in entries[:_SAMPLE_ROWS] for cell in entry.cells), decimal)
 
-    def rows(self, where: Mapping[str, str]) -> list[tuple[int, Row]]:
-        """Return the numbered rows that hold the values of `where`. No more than the limits is read or kept."""
-        wanted = [_Wanted(self.column(name, "where"), value) for name, value in where.items()]
+    def rows(self, where: Conditions, decimal: Decimal | None, warnings: list[str]) -> list[tuple[int, Row]]:
+        """Return the numbered rows that meet the conditions. No more than the limits is read or kept."""
+        sieve = Sieve(where, self.columns, self.sheet.file, decimal, repeats_above=True)
         kept, cells = [], 0
         for line, row in enumerate(islice(self.sheet.rows(), self.start, None), self.start + 1):
-            if row and all([each.holds_in(row) for each in wanted]):  # noqa: C419 - each must see every row
+            if row and sieve.keeps(row):
                 kept.append((line, row))
                 cells += len(row) + 16
             if line > MOST_ROWS or cells > MOST_CELLS:
@@ -99,13 +100,9 @@ class Grid:
                     f"{self.sheet.file} is past the limit of {MOST_ROWS:,} rows, or has too many to hold at once; "
                     "keep fewer with `where` (--where), or save the part that you need"
                 )
-        for each in wanted:
-            if not (kept or each.was_found):
-                seen = ", ".join(f"'{text}'" for text in islice(each.seen, 8))
-                raise InputError(
-                    f"{self.sheet.file} has no '{each.value}' in {each.column.name}; "
-                    f"give `where` (--where) one of {seen}"
-                )
+        if where and not kept:
+            raise sieve.refusal()
+        warnings += of_idle(sieve.idle())
         return kept
 
     def entries(self, rows: Sequence[tuple[int, Row]], age: int, warnings: list[str]) -> list[Entry]:
@@ -171,27 +168,6 @@ class Grid:
         return InputError(
             f'{start}; choose one of the tables that follow each other with `where` (--where): "block=1", "block=2"'
         )
-
-
-class _Wanted:
-    """One condition on the rows. A value that is left out repeats the one above."""
-
-    def __init__(self, column: Column, value: str) -> None:
-        self.column, self.value, self.was_found = column, value, False
-        self.seen: dict[Any, bool] = {}
-        self._holds = False
-
-    def holds_in(self, row: Row) -> bool:
-        if (cell := cell_at(row, self.column.index)) not in (None, ""):
-            if cell not in self.seen:
-                holds = sex_label(year_label(cell)) == sex_label(year_label(self.value))
-                if len(self.seen) > 5000:
-                    raise InputError(
-                        f"{self.column.name} has thousands of values; give `where` (--where) another column"
-                    )
-                self.seen[cell], self.was_found = holds, self.was_found or holds
-            self._holds = self.seen[cell]
-        return self._holds
 
 
 def block_of(entries: Sequence[Entry], number: str) -> list[Entry]:

@@ -11,7 +11,8 @@ from typing import Any
 
 from decide.files.cells.sheets import candidate_sheets, is_xml
 from decide.files.cells.text import MEGABYTE, check_size, decode, read_bytes
-from decide.files.tables.choices import pairs_of, sex_label, year_label
+from decide.files.tables.choices import sex_label, year_label
+from decide.files.tables.conditions import conditions_of
 from decide.files.tables.rate_columns import table_in_columns
 from decide.files.tables.selection import Selection
 from decide.files.tables.soa_csv import parse_soa_csv
@@ -67,7 +68,7 @@ def read_table(
     sex, year, sheet
         Choose one table where the source holds several.
     where
-        Keeps the rows that hold these values, such as {"smoker": "no"}.
+        Keeps the rows that meet these conditions, such as {"smoker": "no"} or ["smoker!=yes", "age>=60"].
     age_column, column
         The columns of ages and of rates: by header, by the words of a header of several rows, or by letter.
     kind : "q", "l" or "m"
@@ -103,7 +104,7 @@ def selection_of(**choices: Any) -> Selection:
         for key in ("year", "sheet", "column", "age_column")
         if choices.get(key) is not None
     }
-    where = tuple(pairs_of("where", choices.pop("where", None)).items())
+    where = conditions_of(choices.pop("where", None))
     return Selection(where=where, **choices | as_text)
 
 

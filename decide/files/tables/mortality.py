@@ -1,8 +1,8 @@
 """Deaths and exposures by age and year: one long file, or a pair, each long or a matrix of ages by years."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from decide.files.cells.sheets import Column, candidate_sheets, cell_at, choices
 from decide.files.cells.text import read_bytes
 from decide.files.tables.ages import Band
 from decide.files.tables.choices import SEX, YEAR, choose, sex_label, year_label
+from decide.files.tables.conditions import Conditions
 from decide.files.tables.grids import Entry, Grid, find_grid
 from decide.files.tables.life_tables import LARGEST_TABLE
 from preferences.arrays import Array
@@ -35,7 +36,7 @@ class Choice:
     exposure: str | None = None
     year_column: str | None = None
     age_column: str | None = None
-    where: Mapping[str, str] = field(default_factory=dict)
+    where: Conditions = ()
     kind: str | None = None
     per: float | None = None
     sheet: str | None = None
@@ -160,7 +161,8 @@ class _File:
             if choice.sheet and self.grid.sheet.delimiter
             else []
         )
-        self.entries = self.grid.entries(self.grid.rows(choice.where), self.grid.ages[0], self.warnings)
+        rows = self.grid.rows(choice.where, choice.decimal, self.warnings)
+        self.entries = self.grid.entries(rows, self.grid.ages[0], self.warnings)
         self.found_sex = sex_named_in(f"{self.grid.title} {path.stem.replace('_', ' ')}")
         if sexes := self.grid.labelled(SEX):
             self.entries = self.grid.with_value(self.entries, sexes[0], "sex", choice.sex, sex_label)

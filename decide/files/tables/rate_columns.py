@@ -12,6 +12,7 @@ from decide.files.cells.numbers import in_unit, is_blank, looks_numeric
 from decide.files.cells.sheets import Column, Sheet, cell_at, choices_of, label
 from decide.files.tables import select_grids
 from decide.files.tables.choices import SEX, YEAR, choose, sex_label, year_label
+from decide.files.tables.conditions import Sieve
 from decide.files.tables.grids import Entry, Grid, block_of, find_grid
 from decide.files.tables.headings import Heading, headings, kind_in_words, unit_in_title
 from decide.files.tables.rate_checks import implied_rates, kind_by_numbers
@@ -54,11 +55,16 @@ class _Reading:
         self.found_year = (
             selection.year is not None and label(selection.year) in f"{label(grid.title)} {label(grid.sheet.title)}"
         )
-        where = dict(selection.where)
-        self.block = None if grid.labelled("block") else where.pop("block", None)
-        self.rows = grid.rows(where)
-        self.said += [f"rows where {name} is {value}" for name, value in selection.where]
-        filters = {grid.column(name, "where") for name in where} | set(grid.labelled(f"{YEAR}|{SEX}"))
+        blocks = [
+            each
+            for each in selection.where
+            if (each.name, each.comparison) == ("block", "=") and not grid.labelled("block")
+        ]
+        self.block, where = blocks[0].value if blocks else None, tuple(c for c in selection.where if c not in blocks)
+        self.rows = grid.rows(where, selection.decimal, self.warnings)
+        self.said += [f"rows where {each.in_words()}" for each in selection.where]
+        equal = tuple(each for each in where if each.comparison == "=")
+        filters = Sieve(equal, grid.columns, self.file).columns | set(grid.labelled(f"{YEAR}|{SEX}"))
         # A header that is a sex spans only its own columns, so each is read beside all the others.
         values = [column for column in grid.columns if column.index not in grid.ages and column not in filters]
         self.headings = [

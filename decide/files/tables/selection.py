@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from decide.files.cells.numbers import Decimal
 from decide.files.tables import select_grids
+from decide.files.tables.conditions import Conditions
 from preferences.errors import InputError
 
 KINDS = {"q": "probabilities of death (q)", "l": "survivors (l)", "m": "central rates (m), with q = 1 − exp(−m)"}
@@ -19,7 +20,7 @@ class Selection:
     sheet: str | None = None
     column: str | None = None
     decimal: Decimal | None = None
-    where: tuple[tuple[str, str], ...] = ()
+    where: Conditions = ()
     age_column: str | None = None
     kind: str | None = None
     per: float | None = None
