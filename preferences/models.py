@@ -14,14 +14,15 @@ GAMMA, GAMMA_LOSS = 0.61, 0.69
 WEIGHTINGS: dict[str, Any] = {"none": NoWeighting, "tk": TverskyKahneman, "prelec": Prelec, "log-odds": LinearInLogOdds}
 
 
-def named_weighting(name: str, gamma: PerCase, delta: PerCase = 1.0, *, key: str = "gamma") -> Weighting:
-    """Return a weighting by its name in case files; `key` is what the user called `gamma`."""
+def named_weighting(name: str, gamma: PerCase, delta: PerCase = 1.0, *, side: str = "") -> Weighting:
+    """Return a weighting by its name in case files; `side` ends the names that the user gave its parameters."""
     if name not in WEIGHTINGS:
         raise invalid("weighting", f"is {name!r}; give one of {', '.join(WEIGHTINGS)}")
     try:
         weighting: Weighting = WEIGHTINGS[name](*(gamma, delta)[: len(fields(WEIGHTINGS[name]))])
     except InputError as error:
-        raise InputError(laid_at(error, key), key) if error.field == "gamma" else error from None
+        key = f"{error.field}{side}"
+        raise InputError(laid_at(error, key), key) from None
     return weighting
 
 
@@ -59,12 +60,14 @@ def prospect(
     weighting: str = "tk",
     delta: PerCase = 1.0,
     basis: Basis = "cash-flows",
+    curvature_loss: PerCase | None = None,
+    delta_loss: PerCase | None = None,
 ) -> Preference:
     """Cumulative prospect theory, by default with Tversky and Kahneman's estimates of 1992."""
     return Preference(
-        Prospect(curvature, loss_aversion),
+        Prospect(curvature, loss_aversion, curvature_loss),
         named_weighting(weighting, gamma, delta),
-        named_weighting(weighting, gamma_loss, delta, key="gamma_loss"),
+        named_weighting(weighting, gamma_loss, delta if delta_loss is None else delta_loss, side="_loss"),
         basis,
     )
 

@@ -129,24 +129,41 @@ class Exponential(Utility, Batched):
 
 @dataclass(frozen=True)
 class Prospect(Utility, Batched):
-    """u(x) = x^curvature, or −loss_aversion·(−x)^curvature below 0."""
+    """u(x) = x^curvature, or −loss_aversion·(−x)^curvature_loss below 0.
+
+    With two curvatures, `loss_aversion` is the ratio at one unit of money, and so depends on the currency.
+    """
 
     curvature: PerCase = 0.88
     loss_aversion: PerCase = 2.25
+    curvature_loss: PerCase | None = None
 
     def __post_init__(self) -> None:
         check_field(self, "curvature", above=0, most=10)
         check_field(self, "loss_aversion", above=0)
+        check_optional(self, "curvature_loss", above=0, most=10)
 
     def __call__(self, amount: ArrayLike) -> Array:
         amount = np.asarray(amount, dtype=float)
-        return np.asarray(np.abs(amount) ** self.curvature * np.where(amount < 0, -self.loss_aversion, 1.0))
+        return np.asarray(np.abs(amount) ** self._power(amount) * np.where(amount < 0, -self.loss_aversion, 1.0))
 
     def inverse(self, value: ArrayLike) -> Array:
         value = np.asarray(value, dtype=float)
         size = np.where(value < 0, -value / self.loss_aversion, value)
         with np.errstate(over="ignore"):
-            return np.asarray(np.copysign(size ** (1 / self.curvature), value))
+            return np.asarray(np.copysign(size ** (1 / self._power(value)), value))
+
+    def _power(self, signed: Array) -> PerCase:
+        if self.curvature_loss is None:
+            return self.curvature
+        return np.where(signed < 0, self.curvature_loss, self.curvature)
+
+
+def has_two_curvatures(utility: Utility) -> Array:
+    """Return, for each case, whether losses bend otherwise than gains."""
+    if not isinstance(utility, Prospect) or utility.curvature_loss is None:
+        return np.array(False)
+    return np.asarray(utility.curvature_loss != utility.curvature)
 
 
 def wealth_of(utility: Utility) -> PerCase:

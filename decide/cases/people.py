@@ -17,12 +17,15 @@ from decide.files.tables.records import Records, as_written, read_records
 from preferences import Exponential, Preference
 from preferences.errors import InputError
 from preferences.estimation.families import OF_ANSWERS
+from preferences.utilities import has_two_curvatures
 
 MOST_PEOPLE = 5000
 #: The model that a parameter implies, where a table names none. The first that is there counts.
 _IMPLIED = {
     "loss_aversion": "prospect",
     "gamma_loss": "prospect",
+    "curvature_loss": "prospect",
+    "delta_loss": "prospect",
     "gamma": "rank-dependent",
     "curvature": "expected-utility",
 }
@@ -65,6 +68,12 @@ def read_people(source: Any, basis: str) -> People:
         warnings.append(
             "An exponential utility's risk_aversion is per unit of money; check that it suits this case's sums."
         )
+    if any(has_two_curvatures(each.utility) for each in preferences.values()):
+        warnings.append(
+            "With two curvatures, loss_aversion holds at one unit of money, and the weight of a loss changes with "
+            "its size. "
+            "Check that it suits this case's sums."
+        )
     return People(preferences, warnings)
 
 
@@ -92,7 +101,7 @@ def _of_other_columns(records: Records, used: set[int]) -> list[str]:
         elif (
             text
             and at not in {*used, records.person_column}
-            and text not in OF_ANSWERS
+            and text not in (*OF_ANSWERS, "log loss", "hit rate")
             and not text.endswith((" low", " high"))
         ):
             unused.append(records.headed.columns[at].name)

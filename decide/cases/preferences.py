@@ -59,7 +59,10 @@ def build_preference(key: str, chosen: ModelSection, context: Context) -> Prefer
             of_losses["gamma"] = given.get(
                 "gamma_loss", GAMMA_LOSS if weighting in WEIGHTINGS.values() else gains.gamma
             )
-        with context.at(key, gamma=f"{key}.gamma_loss"):
+        if hasattr(gains, "delta") and "delta_loss" in given:
+            used.add("delta_loss")
+            of_losses["delta"] = given["delta_loss"]
+        with context.at(key, gamma=f"{key}.gamma_loss", delta=f"{key}.delta_loss"):
             losses = weighting(**of_losses)
     context.warnings += [
         f"{key}.{name} has no effect under this {chosen.model} model." for name in given if name not in used

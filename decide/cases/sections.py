@@ -198,6 +198,8 @@ class ModelSection(Section):
     gamma: Positive | None = None
     gamma_loss: Positive | None = None
     delta: Positive | None = None
+    curvature_loss: Positive | None = None
+    delta_loss: Positive | None = None
 
 
 class PreferenceSection(ModelSection):

@@ -11,7 +11,7 @@ from decide.solvers.solution import NotApplicableError, Solution
 from preferences import CRRA, Exponential, Linear, Power, Prospect, Utility
 from preferences.arrays import Array
 from preferences.errors import InputError
-from preferences.utilities import wealth_of
+from preferences.utilities import has_two_curvatures, wealth_of
 from problems.objective import AffineFlows, Objective
 
 #: cvxpy numbers its objects from a global counter, and warning filters are global too.
@@ -24,7 +24,12 @@ def obstacle(flows: AffineFlows) -> str | None:
     if type(utility) not in (Linear, Power, CRRA, Exponential, Prospect):
         return "it knows the built-in utilities only"
     curvature, aversion = (np.asarray(getattr(utility, name, 1.0)) for name in ("curvature", "loss_aversion"))
-    if curvature > 1 or aversion < 1 or (isinstance(utility, Prospect) and curvature != 1):
+    if (
+        curvature > 1
+        or aversion < 1
+        or (isinstance(utility, Prospect) and curvature != 1)
+        or has_two_curvatures(utility)
+    ):
         return "the utility is not concave"
     if valuation.losses_differ:
         return "gains and losses are weighted apart, so the value is not concave"

@@ -12,6 +12,7 @@ from preferences import Linear, Power, Prospect
 from preferences.arrays import Array, PerCase
 from preferences.ranking import weights_in_order
 from preferences.tolerances import NOISE, TINY
+from preferences.utilities import has_two_curvatures
 from problems import Resale
 from problems.actuarial.policies import is_plain, premium_this_year
 from problems.actuarial.prognosis import deaths_by_step
@@ -84,6 +85,7 @@ class Theorems:
         problem, preference = self.problem, self.problem.preference
         failures = {
             "the theorems need a curvature of at most 1": np.asarray(self._shape[0]) > 1,
+            "the theorems need one curvature for gains and losses": has_two_curvatures(preference.utility),
             "the theorems need a discount rate of at least 0": np.asarray(problem.discount_rate) < 0,
         }
         if isinstance(preference.utility, Power) and preference.utility.wealth is not None:
