@@ -20,7 +20,8 @@ from decide.cases.people import read_people
 from decide.files.tables.answers import read_answers
 from decide.files.tables.curves import CurveChoice, read_curve
 from decide.files.tables.mortality import Choice, read_experience
-from decide.files.tables.trials import read_trials
+from decide.files.tables.studies import read_study
+from decide.files.tables.trials import Reading
 from decide.kinds import build, examples
 from support import FAULTS, ROOT, example
 
@@ -104,7 +105,7 @@ def attempt(seed, folder):
             * 4,
             (STORED / "valued.csv", lambda: decide.value_tape(path, folder / "out.csv", 0.1)),
             (STORED / "answers.csv", lambda: read_answers(path, None)),
-            (STORED / "choices.csv", lambda: read_trials(path, {})),
+            (STORED / "choices.csv", lambda: read_study(path, Reading())),
             (STORED / rng.choice(["people.csv", "people.xlsx"]), lambda: read_people(path, "cash-flows")),
             (STORED / "deaths.csv", lambda: read_experience([path], Choice())),
             (FAULTS / "wide_deaths.csv", lambda: read_experience([path, FAULTS / "wide_exposures.csv"], Choice())),

@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from decide.files.cells.numbers import Decimal
+from decide.files.tables.outcomes import CHOICES
 from decide.files.tables.records import read_records
-from decide.files.tables.trials import CHOICES, trials_in
+from decide.files.tables.trials import Reading, answered_rows, trials_in
 from decide.files.writing import write_rows
 from preferences.errors import InputError
 from preferences.estimation.trials import Trials
@@ -33,7 +34,9 @@ def write_interview(path: Path, trials: Trials, stake: float) -> None:
 def read_interview(path: Path, decimal: Decimal | None, sheet: str | None) -> tuple[Trials, float, bool]:
     """Return the answers and their stake, and whether the file holds nothing else, which writing it would lose."""
     records = read_records(path, [{**CHOICES, "stake": "stake"}], _MOST_ANSWERS, decimal, sheet)
-    trials, stakes = trials_in(records).trials, records.numbers(records.column("stake") or 0)
+    if not (answered := answered_rows(records, Reading())[0]).rows:
+        raise InputError(f"{path.name} has no answers; fill in the column chose_a")
+    trials, stakes = trials_in(answered, Reading()).trials, records.numbers(records.column("stake") or 0)
     records.refuse(~(stakes > 0) | (stakes != stakes[0]), "the stake must be above 0, and the same in every row")
     if len(trials.amounts) != 2:
         raise InputError(f"{path.name} was not written by this command; fit other choices with `decide fit`")

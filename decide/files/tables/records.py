@@ -1,5 +1,6 @@
 """A plain table with a record in each row, from a file or a DataFrame."""
 
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from decide.files.cells.numbers import Decimal, Numbers, in_unit, is_blank, looks_numeric
+from decide.files.cells.numbers import Decimal, Numbers, in_unit, is_blank
 from decide.files.cells.sheets import (
     Headed,
     MissingColumnError,
@@ -18,9 +19,7 @@ from decide.files.cells.sheets import (
     Sheet,
     candidate_sheets,
     cell_at,
-    column_named,
     find_header,
-    label,
 )
 from decide.files.cells.text import MEGABYTE, read_bytes
 from decide.files.tables.choices import year_label
@@ -30,7 +29,12 @@ from preferences.errors import InputError
 LARGEST_FILE = 50 * MEGABYTE
 #: For each column that a table must have, its name and a pattern for its label.
 Layout = Mapping[str, str]
-_PERSON = ("person(?: ?id)?", "(?:subject|participant|respondent|client)(?: ?(?:id|nr|no|number))?")
+_OF_A_PERSON = "(?: ?(?:id|idx|nr|no|num|number|code))?"
+_PERSON = (
+    f"person{_OF_A_PERSON}",
+    f"(?:subject|participant|respondent|client){_OF_A_PERSON}",
+    f"(?:subj|sub|sbj|ppt|ppn|pp|vp|worker|user|patient){_OF_A_PERSON}|(?:prolific )?pid|sid|uid",
+)
 
 
 @dataclass(frozen=True)
@@ -76,32 +80,28 @@ class Records:
 
     def people(self) -> list[str]:
         """Return whose each row is; "1" for all, where no column says."""
-        if self.person_column is None:
-            return ["1"] * len(self.rows)
-        cells = self.cells(self.person_column)
+        return ["1"] * len(self.rows) if self.person_column is None else self.names(self.person_column, "person")
+
+    def names(self, column: int, what: str) -> list[str]:
+        """Return a column as text, in which no cell may be empty."""
+        cells = self.cells(column)
         self.refuse(
-            [cell is None or not str(cell).strip() for cell in cells], "the person is empty; name one in each row"
+            [cell is None or not str(cell).strip() for cell in cells], f"the {what} is empty; name one in each row"
         )
         return list(map(year_label, cells))
+
+    def with_constants(self, constants: Mapping[str, str]) -> Self:
+        """Return the table with a further column for each name that it lacks."""
+        new = {name: value for name, value in constants.items() if name not in self.headed.labels}
+        header, width = self.headed.header, len(self.headed.header)
+        rows = [
+            (line, [*row[:width], *[None] * (width - len(row)), *new.values(), *row[width:]]) for line, row in self.rows
+        ]
+        return replace(self, headed=replace(self.headed, header=[*header, *new]), rows=rows)
 
     def only(self, kept: Iterable[Any]) -> Self:
         """Return the rows for which `kept` is true."""
         return replace(self, rows=list(compress(self.rows, kept)))
-
-    def where(self, wanted: Mapping[str, str]) -> Self:
-        """Return the rows that have each value in its column."""
-        records = self
-        for name, value in wanted.items():
-            column = column_named(self.headed.columns, name, "where", self.name).index
-            texts = ["" if cell is None else year_label(cell) for cell in records.cells(column)]
-            if value in texts or looks_numeric(value):
-                records = records.only(text == year_label(value) for text in texts)
-            else:
-                records = records.only(label(text) == label(value) for text in texts)
-            if not records.rows:
-                found = ", ".join(islice(dict.fromkeys(text[:30] for text in texts), 10))
-                raise InputError(f"{self.name} has no row with {name}={value}; that column holds {found or 'nothing'}")
-        return records
 
     def refuse(self, faulty: Sequence[bool] | Array, fault: str | Callable[[int], str]) -> None:
         """Raise an error that names the first faulty row, if there is one."""
@@ -145,3 +145,12 @@ def as_written(people: Sequence[str]) -> list[int] | list[str]:
     """Return the names as whole numbers, if all of them are."""
     are_whole = all(name.isdecimal() and len(name) < 16 and name == str(int(name)) for name in people)
     return [int(name) for name in people] if are_whole else list(people)
+
+
+def one_spelling(names: Sequence[str]) -> tuple[list[str], list[list[str]]]:
+    """Join names that differ only in letter case, spaces or Unicode form. Also return the spellings of each."""
+    spellings: dict[str, list[str]] = {}
+    for name in dict.fromkeys(names):
+        spellings.setdefault("".join(unicodedata.normalize("NFKC", name).casefold().split()), []).append(name)
+    first = {name: each[0] for each in spellings.values() for name in each}
+    return [first[name] for name in names], [each for each in spellings.values() if len(each) > 1]

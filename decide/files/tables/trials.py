@@ -1,129 +1,147 @@
 """Answers about gambles, a row each: choices between two options, or sure amounts."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from decide.files.cells.numbers import Decimal, is_blank
-from decide.files.cells.sheets import label
-from decide.files.tables import answers
-from decide.files.tables.choices import unit_in, year_label
-from decide.files.tables.records import Records, read_records
+from decide.files.cells.numbers import Decimal
+from decide.files.cells.sheets import column_named
+from decide.files.tables import responses
+from decide.files.tables.conditions import Conditions
+from decide.files.tables.outcomes import Outcomes
+from decide.files.tables.records import Records
 from preferences.arrays import Array
 from preferences.errors import InputError
 from preferences.estimation.trials import Trials
 
-MOST_ROWS = 200_000
-MOST_OUTCOMES = 50
-CHOICES = {"a1": "a ?1", "b1": "b ?1", "chose_a": "chose ?a"}
-_LOTTERIES = {"x1": "x ?1", "p1": "p ?1(?: .*)?", "answer": "answer|sure amount|(?:median )?ce|certainty equivalent"}
-_CHOSE = {"1": 1, "true": 1, "yes": 1, "a": 1, "0": 0, "false": 0, "no": 0, "b": 0}
+
+@dataclass(frozen=True)
+class Reading:
+    """What a user can say about a file of answers."""
+
+    where: Conditions = ()
+    mapping: Mapping[str, str] = field(default_factory=dict)
+    chose_a: Sequence[str] = ()
+    by: str | None = None
+    decimal: Decimal | None = None
+    sheet: str | None = None
+    #: Whether questions that nobody has answered yet will do. Their answers are NaN.
+    takes_a_design: bool = False
 
 
 @dataclass(frozen=True)
 class Answered:
-    """Trials, with the person and the row of each."""
+    """Trials, with the person, the level of `by` and the place of each; and how they were read."""
 
     trials: Trials
     people: list[str]
-    lines: Array
+    levels: list[str]
+    #: The file and the row.
+    places: list[tuple[str, int]]
+    reading: list[str]
+    #: For each answer, whether it meant A.
+    meanings: Mapping[str, float]
     warnings: list[str]
 
     def only(self, kept: Array) -> "Answered":
         """Return the trials where a mask is true."""
         at = np.flatnonzero(kept)
-        return replace(self, trials=self.trials.take(at), people=[self.people[i] for i in at], lines=self.lines[at])
+        return replace(
+            self,
+            trials=self.trials.take(at),
+            people=[self.people[i] for i in at],
+            levels=[self.levels[i] for i in at],
+            places=[self.places[i] for i in at],
+        )
 
 
-def read_trials(
-    source: Any, where: Mapping[str, str], decimal: Decimal | None = None, sheet: str | None = None
-) -> Answered:
-    """Read a file or a DataFrame in any of the three layouts."""
-    records = read_records(source, [CHOICES, answers.COLUMNS, _LOTTERIES], MOST_ROWS, decimal, sheet)
-    return trials_in(records.where(where))
+def answered_rows(records: Records, how: Reading) -> tuple[Records, Reading]:
+    """Return the rows that have an answer, and the reading with the column of answers known."""
+    outcomes = Outcomes(records, how.mapping)
+    name = "chose_a" if "a1" in outcomes.sources else "answer"
+    column = outcomes.column(name)
+    if column is None and how.chose_a and (column := responses.column_holding(records, how.chose_a)) is not None:
+        how = replace(how, mapping={**how.mapping, name: f"#{column + 1}"})
+    if column is None:
+        if how.takes_a_design and name == "chose_a":
+            return records, how
+        raise InputError(
+            f"{records.name} has no column for {name if outcomes.sources.keys() & {'a1', 'x1', 'better'} else 'a1'}; "
+            "name one with `columns` (--map), as chose_a=response or a1=gain"
+        )
+    header, cells = records.headed.labels[column], records.cells(column)
+    missed = {cell for cell in set(cells) if responses.is_missed(cell, header)}
+    answered = records.only(cell not in missed for cell in cells)
+    if not answered.rows and how.takes_a_design and name == "chose_a":
+        return records, how
+    return answered, how
 
 
-def trials_in(records: Records) -> Answered:
-    """Return the trials of the rows that were answered."""
-    answer = records.column(records.layout.get("chose_a") or records.layout["answer"]) or 0
-    answered = records.only([not is_blank(cell) for cell in records.cells(answer)])
-    if not answered.rows:
-        raise InputError(f"{records.name} has no answers; fill in the column {records.headed.header[answer]}")
-    warnings = []
-    if skipped := len(records.rows) - len(answered.rows):
-        warnings.append(f"{records.name} has no answer in {skipped:,} of its rows, which were left out.")
-    if "chose_a" in records.layout:
-        options = [_option(answered, side, f"p ?{side}", warnings) for side in "ab"]
+def trials_in(records: Records, how: Reading, person: str | None = None) -> Answered:
+    """Return the trials of rows that were all answered. `person` is whose they are, if no column says."""
+    outcomes, warnings, meanings = Outcomes(records, how.mapping), list[str](), dict[str, float]()
+    column = outcomes.column("person") if "person" in outcomes.sources else records.person_column
+    if "a1" in outcomes.sources:
+        outcomes.refuse_a_third_option()
+        options = [outcomes.option(side, f"p{side}", warnings) for side in "ab"]
         most = max(each.shape[1] for each in options)
         amounts, chances = np.stack([np.pad(each, ((0, 0), (0, most - each.shape[1]), (0, 0))) for each in options], 2)
-        trials = Trials.of(amounts, chances, _choices(answered, answer))
+        trials = Trials.of(amounts, chances, np.full(len(records.rows), np.nan))
+        reading = [f"{side.upper()} pays {outcomes.described(side, f'p{side}')}" for side in "ab"]
     else:
-        trials = _sure_amounts(answered, answer, warnings)
-    if not 1e-9 < trials.scale < 1e15:
-        raise InputError(f"{records.name}: the largest amount is {trials.scale:g}; give one between 1e-9 and 1e15")
-    return Answered(trials, answered.people(), np.array([line for line, _ in answered.rows]), warnings)
+        trials = _sure_amounts(outcomes, warnings)
+        reading = [f"sure amounts from {outcomes.said('answer')}"]
+    if column is None and person is None:
+        column = _ids_of_people(records, trials)
+    people = [person or "1"] * len(trials) if column is None else records.names(column, "person")
+    answer = outcomes.column("chose_a")
+    if trials.are_choices and answer is not None and not responses.is_missed(records.cells(answer)[0], ""):
+        shares, counts, meanings = responses.choices_in(outcomes, answer, how.chose_a, people)
+        trials = replace(trials, answers=shares, counts=counts)
+        reading.append(f"answers from {outcomes.said('chose_a')}")
+        reading += [f"each row stands for {outcomes.said('n')} people"] if counts is not None else []
+    if column is not None:
+        reading.append(f"people from {records.headed.columns[column].name}")
+    elif person is None and trials.counts is None:
+        warnings += _of_repeats(records, trials)
+    levels = [""] * len(trials)
+    if how.by is not None:
+        levels = records.names(column_named(records.headed.columns, how.by, "by", records.name).index, how.by)
+    places = [(records.name, line) for line, _ in records.rows]
+    return Answered(trials, people, levels, places, reading, meanings, warnings)
 
 
-def _choices(records: Records, column: int) -> Array:
-    cells = records.cells(column)
-    meanings = {cell: _CHOSE.get(re.sub(r"[.,]0+$", "", year_label(cell).lower())) for cell in set(cells)}
-    chosen = np.array([meanings[cell] for cell in cells], dtype=float)
-    records.refuse(np.isnan(chosen), lambda at: f"chose_a is '{str(cells[at])[:40]}'; give 1 for A and 0 for B")
-    return chosen
+def _questions(trials: Trials) -> list[tuple[tuple[float, ...], ...]]:
+    return list(zip(*map(trials.gambles, range(trials.amounts.shape[1])), strict=True))
 
 
-def _option(records: Records, amount: str, chance: str, warnings: list[str]) -> Array:
-    """Its amounts and chances, (2, outcomes, N). An outcome is left out of a row by leaving both cells empty."""
-    numbered = (re.fullmatch(rf"(?:{amount}|{chance}) ?(\d+)(?: percent)?", text) for text in records.headed.labels)
-    numbers = sorted({int(match[1]) for match in numbered if match})
-    if len(numbers) > MOST_OUTCOMES:
-        raise InputError(f"{records.name} has options with more than the limit of {MOST_OUTCOMES} outcomes")
-    outcomes, prefix = [], chance.replace(" ?", "")
-    for number in numbers:
-        of_amount, of_chance = records.column(f"{amount} ?{number}"), records.column(f"{chance} ?{number}(?: percent)?")
-        if of_amount is None or (of_chance is None and len(numbers) > 1):
-            raise InputError(f"{records.name} has only one of the columns {amount}{number} and {prefix}{number}")
-        amounts = records.numbers(of_amount)
-        chances = np.ones(len(amounts)) if of_chance is None else _chances(records, of_chance)
-        lacks_chance = np.isnan(chances) & (np.nan_to_num(amounts) != 0)
-        records.refuse(np.isnan(amounts) & (chances > 0), f"{amount}{number} is empty, though it has a probability")
-        records.refuse(lacks_chance, f"{prefix}{number} is empty, though {amount}{number} is not")
-        records.refuse(chances < 0, f"{prefix}{number} is below 0; give a probability")
-        outcomes.append(np.nan_to_num([amounts, chances]))
-    option = np.stack(outcomes, axis=1)
-    totals = option[1].sum(axis=0)
-    if np.allclose(totals, 100, rtol=0.011):
-        totals = totals / 100
-    # Thirds written as 0.33 miss by rounding alone.
-    leeway = np.where(np.count_nonzero(option[1], axis=0) > 2, 0.0101, 0.0011)
-    names = ", ".join(f"{prefix}{number}" for number in numbers)
-    records.refuse(
-        np.abs(totals - 1) > leeway, lambda at: f"the probabilities ({names}) sum to {totals[at]:.4g}, not 1"
-    )
-    if rounded := np.count_nonzero(np.abs(totals - 1) > 0.0011):
-        warnings.append(
-            f"In {rounded:,} of the rows {names} sum to a little more or less than 1, and were scaled to it."
-        )
-    return option
+def _ids_of_people(records: Records, trials: Trials) -> int | None:
+    """A column named id holds people if each id has several questions; else it numbers the rows or the questions."""
+    if (column := records.column("id")) is None:
+        return None
+    ids = records.cells(column)
+    return column if len(set(zip(ids, _questions(trials), strict=True))) >= 3 * len(set(ids)) else None
 
 
-def _chances(records: Records, column: int) -> Array:
-    return records.numbers(column, unit_in(label(records.headed.header[column]))[0] or 1.0)
+def _of_repeats(records: Records, trials: Trials) -> list[str]:
+    if len(set(_questions(trials))) > 0.9 * len(trials):
+        return []
+    return [
+        f"No column of {records.name} names a person, so all rows are taken as one person's, though questions repeat. "
+        "If they are several people's, name the column with `columns` (--map), as person=COLUMN."
+    ]
 
 
-def _sure_amounts(records: Records, answer: int, warnings: list[str]) -> Trials:
-    sure = records.numbers(answer)
-    if records.layout is _LOTTERIES:
-        amounts, chances = _option(records, "x", "p", warnings)
-    else:
-        better, worse, of_chance = (records.column(answers.COLUMNS[key]) or 0 for key in ("better", "worse", "chance"))
-        amounts, chance = np.array([records.numbers(better), records.numbers(worse)]), _chances(records, of_chance)
+def _sure_amounts(outcomes: Outcomes, warnings: list[str]) -> Trials:
+    records, sure = outcomes.records, outcomes.numbers("answer")
+    if outcomes.sources.keys() >= {"better", "worse", "chance"}:
+        amounts, chance = np.array([outcomes.numbers("better"), outcomes.numbers("worse")]), outcomes.numbers("chance")
         records.refuse(~(amounts[0] > amounts[1]), "better must be an amount above worse")
         records.refuse(~((chance > 0) & (chance < 1)), "chance must be above 0 and below 1")
         chances, sure = np.array([chance, 1 - chance]), np.where(amounts[0] <= 0, -np.abs(sure), sure)
+    else:
+        amounts, chances = outcomes.option("x", "p", warnings)
     trials = Trials.of(amounts[:, None], chances[:, None], sure)
     best, worst = trials.amounts[[0, -1], 0]
     records.refuse(best == worst, "the gamble pays one amount for certain, so its sure amount tells nothing; remove it")

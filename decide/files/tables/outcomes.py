@@ -1,0 +1,198 @@
+"""Which columns hold a gamble's amounts and chances: by our names, by a layout that we know, or by `--map`."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from decide.files.cells.numbers import Numbers, looks_numeric
+from decide.files.cells.sheets import column_named, label
+from decide.files.tables import answers
+from decide.files.tables.choices import unit_in
+from decide.files.tables.records import Layout, Records
+from preferences.arrays import Array
+from preferences.errors import InputError, invalid
+
+MOST_OUTCOMES = 50
+CHOICES = {"a1": "a ?1", "b1": "b ?1", "chose_a": "chose ?a"}
+LOTTERIES = {"x1": "x ?1", "p1": "p ?1(?: .*)?", "answer": "answer|sure amount|(?:median )?ce|certainty equivalent"}
+#: As hBayesDM and BIDS keep them: even odds of a gain and a loss, against a sure amount or nothing.
+GAIN_OR_LOSS = {"gain": "gain(?: amount)?", "loss": "loss(?: amount)?"}
+_ACCEPTED = ("gamble", "participant response", "respcat", "accept(?:ed)?", "response|resp", "choice|decision")
+_OUTCOME = r"(p?[a-e]|[xp]) ?(\d+)(?: percent)?"
+_OTHERS = {"chose_a": CHOICES["chose_a"], "n": "n", **answers.COLUMNS, "answer": LOTTERIES["answer"]}
+
+
+def mapping_of(given: Mapping[str, str]) -> dict[str, str]:
+    """Return a map with our names checked."""
+    mapping = {name.strip().lower().replace("-", "_"): target.strip() for name, target in given.items()}
+    for name, target in mapping.items():
+        if not (re.fullmatch(r"(?:p?[ab]|[xp])[1-9]\d?", name) or name in ("person", *_OTHERS)) or not label(target):
+            raise invalid(
+                "map",
+                f"has '{name}={target}'; write one of a1, pa1, b1, pb1, …, chose_a, n and person, then = and a "
+                "column, its negative or a number",
+            )
+        if name in ("person", "chose_a") and (looks_numeric(target) or target.startswith("-")):
+            raise invalid("map", f"has '{name}={target}'; give a column as it is, and use --chose-a for what means A")
+    return mapping
+
+
+def layouts_for(mapping: Mapping[str, str], needs_answers: bool) -> list[Layout]:
+    """Return the headers to look for, in order."""
+    if named := [target.removeprefix("-") for target in mapping.values() if not looks_numeric(target)]:
+        return [{name: re.escape(label(name)) for name in {label(name): name for name in named}.values()}]
+    choices = {key: form for key, form in CHOICES.items() if key not in mapping and (needs_answers or key != "chose_a")}
+    return [choices, answers.COLUMNS, LOTTERIES, GAIN_OR_LOSS]
+
+
+class Source(NamedTuple):
+    """A column times a factor; or, with no column, the factor itself."""
+
+    column: int | None
+    factor: float = 1.0
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """The figures of some records by our names."""
+
+    records: Records
+    mapping: Mapping[str, str]
+
+    @cached_property
+    def sources(self) -> dict[str, Source]:
+        """Where each of our names comes from. A column that is mapped stands for nothing else."""
+        records, mapped = self.records, {name: self._mapped(target) for name, target in self.mapping.items()}
+        patterns = {
+            f"{match[1]}{int(match[2])}": f"{match[1]} ?{match[2]}(?: percent)?"
+            for text in records.headed.labels
+            if (match := re.fullmatch(_OUTCOME, text))
+        }
+        taken = {source.column for source in mapped.values()}
+        own = {
+            name: Source(column)
+            for name, pattern in (patterns | _OTHERS).items()
+            if name not in mapped and (column := records.column(pattern)) is not None and column not in taken
+        }
+        is_known = "a1" not in own and all(records.column(form) is not None for form in GAIN_OR_LOSS.values())
+        return (self._gain_or_loss(mapped) if is_known and not own.keys() & {"x1", "better"} else {}) | own | mapped
+
+    def _mapped(self, target: str) -> Source:
+        if looks_numeric(target):
+            return Source(None, Numbers(self.records.decimal)(target))
+        headed = self.records.headed
+        column = column_named(headed.columns, target.removeprefix("-"), "map", self.records.name)
+        return Source(column.index, -1.0 if target.startswith("-") else 1.0)
+
+    def _gain_or_loss(self, mapped: Mapping[str, Source]) -> dict[str, Source]:
+        records = self.records
+        found = {}
+        if (answer := next((at for form in _ACCEPTED if (at := records.column(form)) is not None), None)) is not None:
+            found["chose_a"] = Source(answer)
+        if (sure := records.column("cert|(?:certain|sure|safe)(?: amount)?")) is not None:
+            found["b1"] = Source(sure)
+        if "a1" in mapped:
+            return found
+        odds = [
+            text for text in records.headed.labels if re.search(r"\bprob|chance|\bp(?: ?(?:gain|win|loss))?$", text)
+        ]
+        if odds and not mapped.keys() & {"pa1", "pa2"}:
+            raise InputError(
+                f"{records.name} has a column '{odds[0]}'; say whose chance it is, as with --map pa1=COLUMN"
+            )
+        gain, loss = (records.column(form) or 0 for form in GAIN_OR_LOSS.values())
+        losses = records.numbers(loss)
+        if (losses > 0).any() and "a2" not in mapped:
+            records.refuse(losses < 0, "some losses have a minus sign and others none; write them alike, or use --map")
+        found |= {"a1": Source(gain), "a2": Source(loss, -1.0 if (losses > 0).any() else 1.0)}
+        return found if "pa2" in mapped else found | {"pa1": Source(None, 0.5)}
+
+    def column(self, name: str) -> int | None:
+        """Return the column that a name stands for, if any."""
+        return self.sources[name].column if name in self.sources else None
+
+    def numbers(self, name: str) -> Array:
+        """Return a name's figure in each row, with NaN for an empty cell."""
+        column, factor = self.sources[name]
+        if column is None:
+            return np.full(len(self.records.rows), factor)
+        unit = unit_in(self.records.headed.labels[column])[0] if name.startswith(("p", "chance", "chose")) else None
+        return factor * self.records.numbers(column, unit or 1.0) + 0.0
+
+    def _numbered(self, *prefixes: str) -> list[int]:
+        matches = (re.fullmatch(_OUTCOME, name) for name in self.sources)
+        return sorted({int(match[2]) for match in matches if match and match[1] in prefixes})
+
+    def option(self, amount: str, chance: str, warnings: list[str]) -> Array:
+        """Return its amounts and chances, (2, outcomes, N). An option with no column pays nothing."""
+        records, numbers = self.records, self._numbered(amount, chance)
+        if not numbers:
+            return np.array([0.0, 1.0])[:, None, None].repeat(len(records.rows), axis=2)
+        if len(numbers) > MOST_OUTCOMES:
+            raise InputError(f"{records.name} has options with more than the limit of {MOST_OUTCOMES} outcomes")
+        unstated = [number for number in numbers if f"{chance}{number}" not in self.sources]
+        if lone := [number for number in numbers if f"{amount}{number}" not in self.sources] + unstated[1:]:
+            raise InputError(f"{records.name} has only one of the columns {amount}{lone[0]} and {chance}{lone[0]}")
+        stated = [self._outcome(f"{amount}{n}", f"{chance}{n}") for n in numbers if n not in unstated]
+        totals = sum((each[1] for each in stated), np.zeros(len(records.rows)))
+        whole = 100 if (totals.max() > 1.5 if unstated else np.allclose(totals, 100, rtol=0.011)) else 1
+        for number in unstated:
+            amounts, rest = self.numbers(f"{amount}{number}"), np.maximum(whole - totals, 0).round(12)
+            records.refuse(np.isnan(amounts) & (rest > 0), f"{amount}{number} is empty, though it has a probability")
+            stated.append(np.nan_to_num([amounts, rest]))
+        option = np.stack(stated, axis=1)
+        self._check_totals(option[1] / whole, ", ".join(f"{chance}{number}" for number in numbers), warnings)
+        return option
+
+    def _outcome(self, amount: str, chance: str) -> Array:
+        """An outcome is left out of a row by leaving both of its cells empty."""
+        amounts, chances, refuse = self.numbers(amount), self.numbers(chance), self.records.refuse
+        refuse(np.isnan(amounts) & (chances > 0), f"{amount} is empty, though it has a probability")
+        refuse(np.isnan(chances) & (np.nan_to_num(amounts) != 0), f"{chance} is empty, though {amount} is not")
+        refuse(chances < 0, f"{chance} is below 0; give a probability")
+        return np.nan_to_num([amounts, chances])
+
+    def _check_totals(self, chances: Array, names: str, warnings: list[str]) -> None:
+        totals = chances.sum(axis=0)
+        # Thirds written as 0.33 miss by rounding alone.
+        leeway = np.where(np.count_nonzero(chances, axis=0) > 2, 0.0101, 0.0011)
+        self.records.refuse(
+            np.abs(totals - 1) > leeway, lambda at: f"the probabilities ({names}) sum to {totals[at]:.4g}, not 1"
+        )
+        if rounded := np.count_nonzero(np.abs(totals - 1) > 0.0011):
+            warnings.append(
+                f"In {rounded:,} of the rows {names} sum to a little more or less than 1, and were scaled to it."
+            )
+
+    def refuse_a_third_option(self) -> None:
+        """A choice among three is no choice between two of them."""
+        for side in "cde":
+            if f"{side}1" in self.sources and all(map(_is_an_amount, self.records.cells(self.column(f"{side}1") or 0))):
+                self.records.refuse(
+                    ~np.isnan(self.numbers(f"{side}1")),
+                    f"{side}1 is a further option, but the models choose between two. Keep the rows without it, or "
+                    "rename the column if it is something else",
+                )
+
+    def described(self, *prefixes: str) -> str:
+        """Return how an option was read."""
+        amount, chance = prefixes
+        parts = []
+        for number in (numbers := self._numbered(*prefixes)):
+            odds = self.said(f"{chance}{number}") if f"{chance}{number}" in self.sources else None
+            how = f"with the chance {odds}" if odds else "otherwise" if len(numbers) > 1 else "for certain"
+            parts.append(f"{self.said(f'{amount}{number}')} {how}")
+        return ", ".join(parts[:4]) + ", …" * (len(parts) > 4) if parts else "0 for certain"
+
+    def said(self, name: str) -> str:
+        """Return where a name comes from."""
+        column, factor = self.sources[name]
+        return f"{factor:g}" if column is None else "minus " * (factor < 0) + self.records.headed.columns[column].name
+
+
+def _is_an_amount(cell: Any) -> bool:
+    return cell in (None, "") or looks_numeric(cell)
