@@ -1,6 +1,6 @@
 """A behaviour model whose parameters are still to be found."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import MISSING, Field, dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
@@ -12,12 +12,16 @@ from preferences.errors import InputError
 from preferences.estimation.fitting import RANGES
 from preferences.estimation.trials import Trials
 from preferences.preference import Preference
-from preferences.utilities import CRRA, Exponential, OverWealth
+from preferences.utilities import CRRA, Exponential, OverWealth, Prospect
 from preferences.weightings import NoWeighting
 
 #: The parameters of how a person answers, which are no part of a preference.
 OF_ANSWERS = ("sensitivity", "intercept", "error")
 UTILITY, GAINS, LOSSES = "utility", "gains", "losses"
+#: Losses share these with gains, unless a model asks for them.
+OPTIONAL = ("curvature_loss", "delta_loss")
+#: With two curvatures, loss aversion is searched at a typical loss, so that no other result depends on the currency.
+_AVERSION_AT_A_TYPICAL_LOSS = (0.05, 40.0)
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,7 @@ _ERROR = Parameter("error", 0.002, 1, 0.1)
 class Family:
     """A utility and a weighting, as dataclasses, with the parameters that are `free` and those that are `fixed`.
 
-    With `losses_apart`, losses are weighted from the worst, and take `gamma_loss` in place of `gamma`.
+    With `losses_apart`, losses are weighted from the worst, and take `gamma_loss` and any `delta_loss`.
     """
 
     utility: Any
@@ -57,6 +61,7 @@ class Family:
     losses_apart: bool
     free: tuple[Parameter, ...]
     fixed: Mapping[str, float]
+    typical_loss: float = 1.0
 
     @classmethod
     def of(
@@ -67,6 +72,7 @@ class Family:
         trials: Trials,
         fixed: Mapping[str, float],
         intercept: bool,
+        optional: Collection[str] = (),
     ) -> Self:
         """Free every numeric field that is not `fixed`. Of `fixed`, keep what this model has."""
         losses_apart = losses_apart and weighting is not NoWeighting
@@ -76,19 +82,38 @@ class Family:
             if trials.are_choices
             else [_ERROR]
         )
-        names = [parameter.name for parameter in free]
+        names, unwanted = [parameter.name for parameter in free], set(OPTIONAL) - {*optional, *held}
         for part in (utility, weighting):
-            for field in filter(lambda field: field.init, fields(part)):
+            for field in filter(
+                lambda field: field.init and not (part is Prospect and field.name in unwanted), fields(part)
+            ):
                 names.append(field.name)
                 if parameter := _parameter(part, field, trials.scale, held):
                     free.append(parameter)
-        if losses_apart and "gamma" in {field.name for field in fields(weighting)}:
-            names.append("gamma_loss")
-            free += [replace(each, name="gamma_loss") for each in free if each.name == "gamma"]
-        free = [each for each in free if each.name not in held]
-        family = cls(utility, weighting, losses_apart, tuple(free), {n: held[n] for n in names if n in held})
+        for name in ("gamma", "delta") if losses_apart else ():
+            if name in {field.name for field in fields(weighting)} and f"{name}_loss" not in unwanted:
+                names.append(f"{name}_loss")
+                free += [replace(each, name=f"{name}_loss") for each in free if each.name == name]
+        if utility is Prospect and "curvature_loss" in names:
+            at_typical = Parameter("loss_aversion", *_AVERSION_AT_A_TYPICAL_LOSS, 1.0)
+            free = [at_typical if each.name == at_typical.name else each for each in free]
+        free, losses = [each for each in free if each.name not in held], -trials.amounts[trials.amounts < 0]
+        typical_loss = float(np.exp(np.log(losses).mean())) if len(losses) else 1.0
+        kept = {name: held[name] for name in names if name in held}
+        family = cls(utility, weighting, losses_apart, tuple(free), kept, typical_loss)
         family.preference({})
         return replace(family, free=tuple(map(family.permitted, free)))
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Every parameter, free or fixed."""
+        return [*(each.name for each in self.free), *self.fixed]
+
+    @cached_property
+    def per_unit_of_money(self) -> list[str]:
+        """The free parameters that are searched in other units than their own, in which they have no range."""
+        names = ["sensitivity", *["loss_aversion"] * (self.utility is Prospect and "curvature_loss" in self.names)]
+        return [each.name for each in self.free if each.name in names]
 
     @cached_property
     def box(self) -> Array:
@@ -103,12 +128,15 @@ class Family:
         )
         keys = {UTILITY: of_utility, GAINS: of_gains}
         if self.losses_apart:
-            keys[LOSSES] = {name: "gamma_loss" if name == "gamma" else name for name in of_gains}
+            keys[LOSSES] = {name: f"{name}_loss" if f"{name}_loss" in self.names else name for name in of_gains}
         return keys
 
     def values(self, codes: Array) -> dict[str, Any]:
         """Return every parameter by its name, from codes (..., parameters)."""
-        return {**self.fixed, **{each.name: each.decoded(codes[..., at]) for at, each in enumerate(self.free)}}
+        values = {**self.fixed, **{each.name: each.decoded(codes[..., at]) for at, each in enumerate(self.free)}}
+        if "loss_aversion" in self.per_unit_of_money:
+            values["loss_aversion"] *= self.typical_loss ** (values["curvature"] - values["curvature_loss"])
+        return values
 
     def part(self, role: str, values: Mapping[str, Any]) -> Any:
         """Return the utility, or the weighting of gains or of losses."""

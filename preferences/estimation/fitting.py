@@ -13,6 +13,7 @@ from preferences.tolerances import ROUNDING
 
 RANGES = {
     "curvature": (0.1, 2.0),
+    "curvature_loss": (0.1, 2.0),
     "gamma": (0.28, 2.0),
     "gamma_loss": (0.28, 2.0),
     "delta": (0.2, 5.0),
@@ -132,8 +133,8 @@ def _fit(model: str, fixed: dict[str, float], gambles: Sequence[Gamble], answers
     chances = np.array([[gamble.chance, 1 - gamble.chance] for gamble in gambles])
 
     def misses(logs: Array) -> Array:
-        taste: Preference = MODELS[model](**dict(zip(names, np.exp(logs), strict=True)), **fixed)
-        return np.asarray((taste.certainty_equivalent(outcomes, chances) - answers) / np.ptp(outcomes, axis=1))
+        preference: Preference = MODELS[model](**dict(zip(names, np.exp(logs), strict=True)), **fixed)
+        return np.asarray((preference.certainty_equivalent(outcomes, chances) - answers) / np.ptp(outcomes, axis=1))
 
     estimates, best = {}, np.empty(0)
     if names:

@@ -56,10 +56,10 @@ def best_of(function: Function, starts: Array, box: Array, steps: int = 300, gai
     return codes[best], Local(*(each[best] for each in local))
 
 
-def most_likely(likelihood: Likelihood, groups: Groups, starts: Array) -> tuple[Array, Local]:
+def most_likely(likelihood: Likelihood, groups: Groups, starts: Array, gain: float = 1e-7) -> tuple[Array, Local]:
     """The same for the likelihood of each group; starts (count, 1, k) serve all groups."""
     starts = np.broadcast_to(starts, (len(starts), len(groups), starts.shape[-1]))
-    return best_of(partial(likelihood.local, groups), starts, likelihood.family.box)
+    return best_of(partial(likelihood.local, groups), starts, likelihood.family.box, gain=gain)
 
 
 def even_points(count: int, size: int) -> Array:

@@ -19,12 +19,15 @@ class Trials:
     amounts, chances : (outcomes, options, N)
         From the best outcome to the worst.
     answers : (N,)
-        1 where the first option was chosen and 0 where the second was; or the sure amount.
+        1 where the first option was chosen and 0 where the second was, or the share who chose it; or the sure amount.
+    counts : (N,)
+        How many choices each stands for, if not one.
     """
 
     amounts: Array
     chances: Array
     answers: Array
+    counts: Array | None = None
 
     @classmethod
     def of(cls, amounts: Array, chances: Array, answers: Array) -> Self:
@@ -44,6 +47,9 @@ class Trials:
             np.concatenate([np.pad(part.amounts, more, "edge") for part, more in zip(parts, extra, strict=True)], -1),
             np.concatenate([np.pad(part.chances, more) for part, more in zip(parts, extra, strict=True)], -1),
             np.concatenate([part.answers for part in parts]),
+            np.concatenate([part.weights for part in parts])
+            if any(part.counts is not None for part in parts)
+            else None,
         )
 
     def __len__(self) -> int:
@@ -53,6 +59,11 @@ class Trials:
     def are_choices(self) -> bool:
         """Whether the answers are choices, and not sure amounts."""
         return bool(self.amounts.shape[1] == 2)
+
+    @cached_property
+    def weights(self) -> Array:
+        """How many answers each trial stands for."""
+        return np.ones(len(self)) if self.counts is None else self.counts
 
     @cached_property
     def scale(self) -> float:
@@ -65,7 +76,8 @@ class Trials:
 
     def take(self, rows: Array) -> "Trials":
         """Return the trials at these places."""
-        return Trials(self.amounts.take(rows, axis=-1), self.chances.take(rows, axis=-1), self.answers[rows])
+        counts = None if self.counts is None else self.counts[rows]
+        return Trials(self.amounts.take(rows, axis=-1), self.chances.take(rows, axis=-1), self.answers[rows], counts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,9 +111,14 @@ class Groups:
         for part in map(slice, ends, ends[1:]):
             yield part, self.picked(which[part])
 
+    @cached_property
+    def owners(self) -> Array:
+        """The number of the group of each of `rows`."""
+        return np.repeat(np.arange(len(self)), self.sizes)
+
     def totals(self, values: Array) -> Array:
-        """Sum values (..., rows) over each group."""
-        totals, filled = np.zeros((*values.shape[:-1], len(self))), self.sizes > 0
+        """Sum values (rows, ...) over each group."""
+        totals, filled = np.zeros((len(self), *values.shape[1:])), self.sizes > 0
         if filled.any():
-            totals[..., filled] = np.add.reduceat(values, (np.cumsum(self.sizes) - self.sizes)[filled], axis=-1)
+            totals[filled] = np.add.reduceat(values, (np.cumsum(self.sizes) - self.sizes)[filled])
         return totals
