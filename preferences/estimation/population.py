@@ -10,11 +10,15 @@ from preferences.estimation.scoring import best_of, even_points
 from preferences.estimation.trials import Groups
 
 _ROUNDS = 30
+#: In so many rounds the likelihood is looked at again, and in between it is taken to be normal; and from each start.
+_AFRESH, _FROM_EACH_START = 3, 15
 #: People are taken to differ by this much in each code, with the weight of one person, so that a few never seem alike.
 _USUAL_SPREAD = 0.4
 #: Weights that leave fewer effective draws than this are flattened, which errs towards wide intervals.
 _FEWEST_EFFECTIVE = 40
 _FREEDOM = 6
+#: As a part of the prior's.
+_LEAST_PRECISION = 0.02
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,45 @@ class Normals:
         """Return the squared Mahalanobis distances (D, ...) of points (D, ..., k)."""
         gaps = points - self.mean
         return np.asarray((np.einsum("...ij,d...j->d...i", np.linalg.inv(self.covariance), gaps) * gaps).sum(axis=-1))
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What people's answers say of their codes, as normal likelihoods: exp(pull·x − x·precision·x / 2)."""
+
+    pull: Array
+    precision: Array
+
+    def __getitem__(self, people: Array) -> "Evidence":
+        return Evidence(self.pull[people], self.precision[people])
+
+    @classmethod
+    def of(cls, prior: Normals, posterior: Normals) -> "Evidence":
+        """Return what turns a prior (...) into the posteriors (..., P)."""
+        before, after = np.linalg.inv(prior.covariance)[..., None, :, :], np.linalg.inv(posterior.covariance)
+        return cls(times(after, posterior.mean) - times(before, prior.mean[..., None, :]), after - before)
+
+    def bounded(self, prior: Normals) -> "Evidence":
+        """Return it with a little precision in every direction, and the same posterior means under this prior.
+
+        A skewed posterior can be wider than its prior, and such evidence would pull a population apart without end.
+        """
+        root = np.linalg.cholesky(prior.covariance)
+        sizes, axes = np.linalg.eigh(root.T @ self.precision @ root)
+        axes = np.linalg.inv(root).T @ axes
+        added = (axes * np.maximum(_LEAST_PRECISION - sizes, 0)[:, None]) @ axes.swapaxes(1, 2)
+        return Evidence(self.pull + times(added, self.posterior(prior).mean), self.precision + added)
+
+    def posterior(self, prior: Normals) -> Normals:
+        """Return the posteriors (..., P) under another prior (...)."""
+        before = np.linalg.inv(prior.covariance)[..., None, :, :]
+        covariance = np.linalg.inv(self.precision + before)
+        return Normals(times(covariance, self.pull + times(before, prior.mean[..., None, :])), covariance)
+
+
+def times(matrices: Array, vectors: Array) -> Array:
+    """Multiply matrices (..., k, k) by vectors (..., k)."""
+    return np.asarray((matrices @ vectors[..., None])[..., 0])
 
 
 def standard_draws(count: int, size: int) -> Array:
@@ -60,12 +103,16 @@ def fit_populations(likelihood: Likelihood, groups: Groups, alone: Array) -> tup
     prior, modes = Normals(np.median(alone, axis=1), np.tile(0.25 * identity, (count, 1, 1))), alone
 
     def from_each_start(prior: Normals) -> Normals:
-        starts = np.array([modes, alone, np.broadcast_to(prior.mean[:, None], alone.shape)])
-        return _posteriors(likelihood, groups, prior, starts, steps=50)
+        starts = [*[modes] * (modes is not alone), alone, np.broadcast_to(prior.mean[:, None], alone.shape)]
+        return _posteriors(likelihood, groups, prior, np.array(starts), steps=50)
 
     for done in range(_ROUNDS):
-        posterior = _posteriors(likelihood, groups, prior, modes[None], 2) if done % 12 else from_each_start(prior)
-        modes = posterior.mean
+        if done % _AFRESH == 0:
+            is_quick = done % _FROM_EACH_START
+            found = _posteriors(likelihood, groups, prior, modes[None], 2) if is_quick else from_each_start(prior)
+            evidence = Evidence.of(prior, found)
+        posterior = evidence.posterior(prior)
+        modes = posterior.mean.clip(low, high)
         # The mean takes Newton's step: EM's own would crawl where each person tells little.
         precision = np.linalg.inv(prior.covariance)
         told = people * precision - precision @ posterior.covariance.sum(axis=1) @ precision
@@ -91,7 +138,7 @@ def _posteriors(likelihood: Likelihood, groups: Groups, prior: Normals, starts: 
         return Local(own.value - (pull * gaps).sum(axis=1) / 2, own.gradient - pull, own.information + precision)
 
     starts = starts.reshape(len(starts), -1, size)
-    modes, local = best_of(function, starts, likelihood.family.box, steps, gain=1e-3)
+    modes, local = best_of(function, starts, likelihood.family.box, steps, gain=1e-2)
     return Normals(
         modes.reshape(count, people, size), np.linalg.inv(local.information).reshape(count, people, size, -1)
     )
@@ -108,17 +155,23 @@ def weighted_draws(
 
     size = guess.mean.shape[-1]
     for number in (count // 2, count):
-        standard = standard_draws(number, size + 1)
+        standard = standard_draws(number // 2 + 1, size + 1)[1:]
         standard = standard[:, 1:] * np.sqrt(_FREEDOM / chdtri(_FREEDOM, ndtr(standard[:, :1])))
+        standard = np.vstack([standard, -standard])  # all people share them, so a lopsided set would shift every mean
         draws = guess.at(standard)
-        which = np.tile(np.arange(len(groups)), number)
-        logs = likelihood.totals(groups, which, draws.reshape(-1, size)).reshape(number, -1)
+        logs = likelihood.totals(groups, draws)
         proposed = -(_FREEDOM + size) / 2 * np.log1p((standard**2).sum(axis=1) / _FREEDOM)
         weights = _normalised(logs - prior.distances(draws) / 2 - proposed[:, None])
-        mean = np.einsum("dp,dpi->pi", weights, draws)
-        covariance = np.einsum("dp,dpi,dpj->pij", weights, draws - mean, draws - mean)
-        guess = Normals(mean, 0.9 * covariance + 0.1 * guess.covariance)
+        found = moments(draws, weights)
+        guess = Normals(found.mean, 0.9 * found.covariance + 0.1 * guess.covariance)
     return draws, weights
+
+
+def moments(draws: Array, weights: Array) -> Normals:
+    """Return the mean and the covariance of each person's weighted draws (D, P, k)."""
+    mean = np.einsum("dp,dpi->pi", weights, draws)
+    gaps = (draws - mean).swapaxes(0, 1)
+    return Normals(mean, (weights.T[..., None] * gaps).swapaxes(1, 2) @ gaps)
 
 
 def _normalised(logs: Array) -> Array:

@@ -6,10 +6,19 @@ from functools import cached_property
 import numpy as np
 
 from preferences.arrays import Array
+from preferences.estimation.hierarchy import population_draws, vague_mean
 from preferences.estimation.likelihood import Likelihood, Local
-from preferences.estimation.population import Normals, fit_populations, quantiles, standard_draws, weighted_draws
+from preferences.estimation.population import (
+    Evidence,
+    Normals,
+    fit_populations,
+    moments,
+    quantiles,
+    standard_draws,
+    weighted_draws,
+)
 from preferences.estimation.scoring import most_likely, spread_starts
-from preferences.estimation.trials import Groups
+from preferences.estimation.trials import Groups, Trials
 from preferences.tolerances import ROUNDING, TINY
 
 FOLDS = 5
@@ -56,6 +65,11 @@ class Design:
         judged = np.arange(len(owners))[None] >= learned
         return cls(owners, ~judged, judged)
 
+    @classmethod
+    def untested(cls, owners: Array) -> "Design":
+        """All trials are learned from."""
+        return cls.with_test(owners, len(owners))
+
     @property
     def people(self) -> int:
         """How many there are, with those who are only judged."""
@@ -74,14 +88,14 @@ class Design:
         """Return a group for each mask."""
         return Groups.of(np.zeros_like(self.owners), 1, *masks)
 
-    def standard_error(self, values: Array) -> float:
-        """Return that of the mean of a figure for each judged trial. One person's trials are not independent."""
-        owners, gaps = self.owners[self.judged.any(axis=0)], values - values.mean()
+    def standard_error(self, values: Array, counts: Array) -> float:
+        """Return that of a mean over answers, from each judged trial's total. A person's trials are not independent."""
+        owners, gaps = self.owners[self.judged.any(axis=0)], values - counts * values.sum() / counts.sum()
         people = len(np.unique(owners))
         variance = (gaps**2).sum() * len(gaps) / max(len(gaps) - 1, 1)
         if people > 1:
             variance = max(variance, (np.bincount(owners, gaps) ** 2).sum() * people / (people - 1))
-        return float(np.sqrt(variance) / len(gaps))
+        return float(np.sqrt(variance) / counts.sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +118,7 @@ class Study:
     def pooled(self) -> tuple[Array, Local]:
         """The codes (fits, k) that suit all people best, and the likelihood there."""
         learned = self.design.learned
-        first, _ = most_likely(self.likelihood, self.design.together(learned[:1]), self._starts[:8])
+        first, _ = most_likely(self.likelihood, self.design.together(learned[:1]), self._starts[:8], gain=1e-3)
         return most_likely(self.likelihood, self.design.together(learned), first[None])
 
     @cached_property
@@ -120,7 +134,7 @@ class Study:
         # The first fit's estimates are no start, since they have seen the trials that are judged.
         pooled = np.repeat(self.pooled[0][1:], design.people, axis=0)
         starts = np.array([pooled, *(np.broadcast_to(start, pooled.shape) for start in self._starts[1:4])])
-        folds, _ = most_likely(self.likelihood, design.by_person(design.learned[1:]), starts)
+        folds, _ = most_likely(self.likelihood, design.by_person(design.learned[1:]), starts, gain=1e-3)
         return np.vstack([first, folds.reshape(-1, *first.shape[1:])])
 
     @cached_property
@@ -135,9 +149,23 @@ class Study:
         return weighted_draws(self.likelihood, learned, prior[fit], posterior[fit], count)
 
     @cached_property
+    def _draws(self) -> tuple[Array, Array]:
+        return self._posterior_draws(0, 4e6)
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        """What each person's answers say: the normal likelihood that gives their posterior's mean and covariance."""
+        return Evidence.of(self.population[0][0], moments(*self._draws)).bounded(self.population[0][0])
+
+    @cached_property
+    def populations(self) -> Normals:
+        """Draws of the mean and the covariance of the people who were fitted."""
+        return population_draws(self.evidence[self._people.sizes > 0], vague_mean(self.likelihood.family.box))
+
+    @cached_property
     def of_people(self) -> Intervals:
         """Each person's posterior median and interval (3, P)."""
-        draws, weights = self._posterior_draws(0, 4e6)
+        draws, weights = self._draws
         return {name: quantiles(each, weights) for name, each in self.likelihood.in_own_units(draws).items()}
 
     @cached_property
@@ -154,12 +182,16 @@ class Study:
         codes, covariance = self.pooled[0][:1], _inverse(self.pooled[1].information[:1])
         answered = np.flatnonzero(self._people.sizes)
         found, people = self._wald(codes, covariance, 1.96), len(answered)
-        if people < FEW_PEOPLE:
+        clusters = self._people.picked(answered)
+        if people < FEW_PEOPLE and self.likelihood.trials.counts is not None:  # rows of shares stand in for people
+            clusters = Groups(clusters.rows, np.ones(len(clusters.rows), int))
+        if len(clusters) < FEW_PEOPLE:
             wider = {name: each[:, answered] for name, each in self.of_people.items()}
         else:
-            scores = self.likelihood.local(self._people, answered, np.repeat(codes, people, axis=0)).gradient
-            sandwich = covariance @ (np.atleast_2d(np.cov(scores.T)) * people) @ covariance
-            wider = self._wald(codes, sandwich, stdtrit(people - 1, 0.975))
+            count = len(clusters)
+            scores = self.likelihood.local(clusters, np.arange(count), np.repeat(codes, count, axis=0)).gradient
+            sandwich = covariance @ (np.atleast_2d(np.cov(scores.T)) * count) @ covariance
+            wider = self._wald(codes, sandwich, stdtrit(count - 1, 0.975))
         return {
             name: np.array([value[0], min(low[0], wider[name][1].min()), max(high[0], wider[name][2].max())])
             for name, (value, low, high) in found.items()
@@ -175,7 +207,7 @@ class Study:
             code = parameter.coded(centre[parameter.name])
             slopes = (parameter.coded(nearby[parameter.name]) - code[:, None]) / steps
             reach = multiple * np.sqrt(np.einsum("mi,mij,mj->m", slopes, covariance, slopes).clip(min=0))
-            if parameter.name == "sensitivity":  # in its own units it has no range
+            if parameter.name in likelihood.family.per_unit_of_money:
                 ends = np.exp(code + np.outer([-1, 1], reach.clip(max=high[at] - low[at])))
             else:
                 ends = parameter.decoded(np.clip(code + np.outer([-1, 1], reach), low[at], high[at]))
@@ -187,14 +219,32 @@ class Study:
     def losses(self) -> dict[str, Array]:
         """For each way of fitting, minus the log-likelihood of each judged trial, in the order of the trials."""
         design, likelihood = self.design, self.likelihood
-        losses = {way: np.zeros(len(design.owners)) for way in ("pooled", "alone", "population")}
+        losses = {way: np.zeros(len(design.owners)) for way in ("pooled", "alone")}
         for fit in design.judged_fits:
             judged, everyone = design.by_person(design.judged[[fit]]), np.arange(design.people)
             pooled = np.tile(self.pooled[0][fit], (design.people, 1))
             losses["pooled"][judged.rows] = -likelihood.of_each(judged, everyone, pooled)
             losses["alone"][judged.rows] = -likelihood.of_each(judged, everyone, self._alone_in_each_fit[fit])
-            losses["population"][judged.rows] = -self._predicted(fit, judged)
-        return {way: each[design.judged.any(axis=0)] for way, each in losses.items()}
+        losses = {way: each[design.judged.any(axis=0)] for way, each in losses.items()}
+        trials, predicted = self.judged_trials, self.predictions
+        if not trials.are_choices:
+            return losses | {"population": -np.log(predicted + TINY)}
+        logs = trials.answers * np.log(predicted + TINY) + (1 - trials.answers) * np.log(1 - predicted + ROUNDING)
+        return losses | {"population": -trials.weights * logs}
+
+    @cached_property
+    def judged_trials(self) -> Trials:
+        """Those that were held out."""
+        return self.likelihood.trials.take(np.flatnonzero(self.design.judged.any(axis=0)))
+
+    @cached_property
+    def predictions(self) -> Array:
+        """For each judged trial, the population fit's chance of A, or its density of the sure amount."""
+        design, found = self.design, np.zeros(len(self.design.owners))
+        for fit in design.judged_fits:
+            judged = design.by_person(design.judged[[fit]])
+            found[judged.rows] = self._predicted(fit, judged)
+        return np.asarray(found[design.judged.any(axis=0)])
 
     def predicted_amounts(self) -> Array:
         """Return the sure amount that its person's likeliest parameters give each judged trial."""
@@ -209,15 +259,13 @@ class Study:
         return np.asarray(trials.answers + misses * np.ptp(trials.amounts[:, 0], axis=0))[design.judged.any(axis=0)]
 
     def _predicted(self, fit: int, judged: Groups) -> Array:
-        """The log-likelihood of each trial, averaged over its person's posterior and a little over a stranger's."""
+        """Averaged over its person's posterior and a little over a stranger's."""
         people = self.design.people
-        own, weights = self._posterior_draws(fit, 2e6 if len(self.design.learned) == 1 else 1e6)
+        own, weights = self._posterior_draws(fit, 1e6) if fit else self._draws
         strangers = self.population[0][fit].at(standard_draws(_STRANGERS, own.shape[-1]))
         draws = np.vstack([own, np.repeat(strangers[:, None], people, axis=1)])
         weights = np.vstack([(1 - _DRIFT) * weights, np.full((_STRANGERS, people), _DRIFT / _STRANGERS)])
-        logs = self.likelihood.of_each(judged, np.tile(np.arange(people), len(draws)), np.vstack(list(draws)))
-        logs = logs.reshape(len(draws), -1) + np.repeat(np.log(weights + TINY), judged.sizes, axis=1)
-        return np.asarray(np.logaddexp.reduce(logs, axis=0))
+        return self.likelihood.averaged(judged, draws, weights)
 
 
 def _inverse(information: Array) -> Array:

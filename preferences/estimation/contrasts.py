@@ -1,0 +1,56 @@
+"""Whether two groups or conditions differ: the ratio of their populations' medians."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from preferences.arrays import Array
+from preferences.estimation.families import Family
+from preferences.estimation.hierarchy import interval, paired_means, vague_mean
+from preferences.estimation.population import Evidence
+from preferences.estimation.study import Intervals, Study
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """The study of one group or condition, and its people in the study's order."""
+
+    name: int | str
+    study: Study
+    people: Sequence[int | str]
+
+    def places_in(self, family: Family) -> list[int]:
+        """Return where this level's parameters stand among the family's. Its questions may tell fewer."""
+        return [[each.name for each in family.free].index(name) for name in self.study.likelihood.names]
+
+    def evidence_of(self, people: Sequence[int | str], family: Family) -> Evidence:
+        """Return the evidence for these people in all the family's codes, with none where there were no answers."""
+        size, number = len(family.free), {person: at for at, person in enumerate(people)}
+        rows, columns = [number[person] for person in self.people], self.places_in(family)
+        whole = Evidence(np.zeros((len(people), size)), np.zeros((len(people), size, size)))
+        whole.pull[np.ix_(rows, columns)] = self.study.evidence.pull
+        whole.precision[np.ix_(rows, columns, columns)] = self.study.evidence.precision
+        return whole
+
+
+def are_paired(first: Level, second: Level) -> bool:
+    """Return whether the same people took part: two of them at least, or the only one."""
+    return len(set(first.people) & set(second.people)) >= min(2, len({*first.people, *second.people}))
+
+
+def ratios(first: Level, second: Level, family: Family) -> Intervals:
+    """Return the second's median over the first's, for each positive parameter that both can tell."""
+    means: Sequence[Array]
+    if are_paired(first, second):
+        people = list(dict.fromkeys([*first.people, *second.people]))
+        both = paired_means(
+            first.evidence_of(people, family), second.evidence_of(people, family), vague_mean(family.box)
+        )
+        means = [draws[:, level.places_in(family)] for draws, level in zip(both, (first, second), strict=True)]
+    else:  # both chains had the same seed, so their draws are paired at random
+        random = np.random.default_rng(0)
+        means = [random.choice(level.study.populations.mean, 8000) for level in (first, second)]
+    before, after = first.study.likelihood.in_own_units(means[0]), second.study.likelihood.in_own_units(means[1])
+    names = [each.name for each in family.free if each.low > 0 and each.name in before and each.name in after]
+    return {name: interval(after[name] / before[name]) for name in names}

@@ -1,0 +1,99 @@
+"""How sure we can be of a population: its posterior given each person's `Evidence`, by Gibbs sampling.
+
+The covariance has the prior of Huang and Wand (2013): each spread is half-t, and each correlation uniform.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from preferences.arrays import Array
+from preferences.estimation.likelihood import Likelihood
+from preferences.estimation.population import Evidence, Normals, standard_draws, times
+
+_FREEDOM = 2
+#: The scale of the prior of a spread. People in the published studies differ by 0.25 to 0.45 in each logarithm.
+_SPREAD = 0.5
+_DISCARDED, _KEPT = 40, 160
+#: Chains run side by side, as many as make up about so many people.
+_PEOPLE_AT_ONCE = 600
+
+
+class Spread(NamedTuple):
+    """Draws of a parameter's median, and of the standard deviation of its logarithm."""
+
+    median: Array
+    spread: Array
+
+
+def population_draws(evidence: Evidence, vague: Normals, seed: int = 0) -> Normals:
+    """Return draws (S) of the population's mean and covariance. `vague` is the prior of the mean."""
+    people, size = evidence.pull.shape
+    random, chains = np.random.default_rng(seed), int(np.clip(_PEOPLE_AT_ONCE // people, 2, 12))
+    firm, identity = np.linalg.inv(vague.covariance), np.eye(size)
+    precision, kept = np.tile(identity / 0.3**2, (chains, 1, 1)), []
+    for _ in range(_DISCARDED + _KEPT):
+        # The mean is drawn with the people summed out, which keeps it moving where each tells little.
+        own = np.linalg.inv(evidence.precision + precision[:, None])
+        doubt = np.linalg.inv(people * precision - precision @ own.sum(axis=1) @ precision + firm)
+        pull = times(precision, times(own, evidence.pull).sum(axis=1)) + firm @ vague.mean
+        mean = _drawn(random, times(doubt, pull), doubt)
+        gaps = _drawn(random, times(own, evidence.pull + times(precision, mean)[:, None]), own) - mean[:, None]
+
+        rates = _FREEDOM * np.diagonal(precision, axis1=1, axis2=2) + 1 / _SPREAD**2
+        scales = random.gamma((_FREEDOM + size) / 2, 1 / rates)
+        scatter = gaps.swapaxes(1, 2) @ gaps + 2 * _FREEDOM * scales[..., None] * identity
+        standard = random.standard_normal((chains, size, _FREEDOM + size - 1 + people))
+        wishart = np.linalg.cholesky(np.linalg.inv(scatter)) @ standard
+        precision = wishart @ wishart.swapaxes(1, 2)
+        kept.append((mean, np.linalg.inv(precision)))
+    return Normals(*map(np.concatenate, zip(*kept[_DISCARDED:], strict=True)))
+
+
+def _drawn(random: np.random.Generator, mean: Array, covariance: Array) -> Array:
+    return np.asarray(mean + times(np.linalg.cholesky(covariance), random.standard_normal(mean.shape)))
+
+
+def vague_mean(box: Array) -> Normals:
+    """Return the prior of a population's mean, which spans the ranges."""
+    low, neutral, high = box
+    return Normals(neutral, np.diag(((high - low) / 3) ** 2))
+
+
+def spreads_of(likelihood: Likelihood, populations: Normals) -> dict[str, Spread]:
+    """Return each parameter's draws in its own units. For one that is per unit of money, people are simulated."""
+    family, found = likelihood.family, {}
+    medians, deviations = (
+        likelihood.in_own_units(populations.mean),
+        np.sqrt(np.diagonal(populations.covariance, 0, 1, 2)),
+    )
+    standard = standard_draws(48, deviations.shape[1])
+    standard = (standard - standard.mean(axis=0)) / standard.std(axis=0)
+    fewer = populations[:: 4 if likelihood.takes_arrays else 100]
+    people = likelihood.in_own_units(fewer.at(standard))
+    for at, name in enumerate(likelihood.names):
+        spread = np.log(people[name]).std(axis=0) if name in family.per_unit_of_money else deviations[:, at]
+        found[name] = Spread(medians[name], spread)
+    return found
+
+
+def paired_means(first: Evidence, second: Evidence, vague: Normals) -> tuple[Array, Array]:
+    """Return draws (S, k) of two conditions' means, from the evidence of the same people under each.
+
+    A person has an average and a change. The change has a spread of its own, which may be next to none.
+    """
+    size = len(vague.mean)
+    to_levels = [np.hstack([np.eye(size), half * np.eye(size)]) for half in (-0.5, 0.5)]
+    pairs = list(zip((first, second), to_levels, strict=True))
+    joint = Evidence(
+        np.sum([each.pull @ to_level for each, to_level in pairs], axis=0),
+        np.sum([to_level.T @ each.precision @ to_level for each, to_level in pairs], axis=0),
+    )
+    prior = Normals(np.append(vague.mean, np.zeros(size)), np.kron(np.diag([0.5, 2]), vague.covariance))
+    means = population_draws(joint, prior).mean
+    return means @ to_levels[0].T, means @ to_levels[1].T
+
+
+def interval(draws: Array) -> Array:
+    """Return the median of draws, and the ends of their 95% interval."""
+    return np.asarray(np.nanquantile(draws, [0.5, 0.025, 0.975]))
