@@ -16,6 +16,7 @@ NAMES = (
     "diagnoses",
     "outlooks",
     "people",
+    "populations",
 )
 
 if __name__ == "__main__":

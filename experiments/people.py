@@ -6,7 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 import decide
-from decide.files.tables.trials import Answered, read_trials
+from decide.files.tables.conditions import conditions_of
+from decide.files.tables.studies import read_study
+from decide.files.tables.trials import Answered, Reading
 from decide.kinds import examples
 from experiments.common import DATA, MODELS, OUT, image, panels, section
 from preferences.arrays import Array
@@ -70,11 +72,11 @@ def population(sets: list[Answered]) -> Normals:
         [f"{at} {person}" for at, each in enumerate(sets) for person in each.people], return_inverse=True
     )
     likelihood = Likelihood(adaptive.family_of(trials), trials, 1.0)
-    return Study(likelihood, Design.with_test(owners, len(owners))).population[0][0]
+    return Study(likelihood, Design.untested(owners)).population[0][0]
 
 
 def _prior() -> str:
-    fitted = population([read_trials(RIESKAMP, {}), read_trials(GLOECKNER, {})])
+    fitted = population([read_study(RIESKAMP, Reading()), read_study(GLOECKNER, Reading())])
     spreads = np.sqrt(np.diag(fitted.covariance))
     names = ["sensitivity", "curvature", "loss_aversion", "gamma", "gamma_loss"]
     correlations = dict(zip(names, (fitted.covariance / np.outer(spreads, spreads)).round(2), strict=True))
@@ -102,7 +104,7 @@ def _replayed(codes: Array, stake: float, first: Trials, second: Trials, random:
 
 
 def _replay() -> str:
-    first, second = (read_trials(GLOECKNER, {"session": session}) for session in "12")
+    first, second = (read_study(GLOECKNER, Reading(conditions_of({"session": session}))) for session in "12")
     people = np.unique(first.people)
     losses = np.empty((_SEEDS, len(people), 2, len(_ASKED) + 1))
     for seed in range(_SEEDS):

@@ -11,13 +11,14 @@ from decide.files.tables.choices import pairs_of
 
 
 def fit(
-    file: Annotated[Path, Argument(help="CSV or xlsx: a row for each choice, or for each sure amount.")],
+    file: Annotated[list[Path], Argument(help="One file or several, with a row for each choice or sure amount.")],
     models: Annotated[
         str | None, Option(help="With commas between, as expected-value,prospect,prospect+prelec. By default the four.")
     ] = None,
     where: Where = None,
     test: Annotated[
-        Path | None, Option(help="Judge on these answers. FILE itself means the rows that --where left out.")
+        list[Path] | None,
+        Option(help="Judge on these answers. FILE itself means the rows that --where left out. Repeats."),
     ] = None,
     fix: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="Hold a parameter, as curvature=1. Repeats.")
@@ -30,16 +31,26 @@ def fit(
     as_json: Json = False,
     decimal: Decimal = None,
     sheet: Sheet = None,
+    mapped: Annotated[
+        list[str] | None,
+        Option("--map", metavar="NAME=TARGET", help="A column, its negative or a number, as a2=-loss. Repeats."),
+    ] = None,
+    chose_a: Annotated[list[str] | None, Option(metavar="ANSWER", help="An answer that means A. Repeats.")] = None,
+    by: Annotated[str | None, Option(metavar="COLUMN", help="Contrast these groups or conditions.")] = None,
+    recover: Annotated[
+        bool, Option("--recover", help="Fit made-up people on the same questions; --plot shows them.")
+    ] = False,
 ) -> None:
     """Fit behaviour models to people's answers, and rank them."""
     from decide.studies.fit.models import numbers_in
 
-    check_outputs(file, plot, None)
+    for each in file:
+        check_outputs(each, plot, None)
     with progress_bar("Steps") as progress:
         result = decide.fit(
             file,
             None if models is None else models.split(","),
-            test=test,
+            test=test or None,
             where=where,
             fixed=numbers_in(pairs_of("--fix", fix)),
             intercept=intercept,
@@ -47,5 +58,9 @@ def fit(
             decimal=decimal,
             sheet=sheet,
             progress=progress,
+            columns=mapped,
+            chose_a=chose_a,
+            by=by,
+            recover=recover,
         )
     show(result, as_json, plot, None)

@@ -12,7 +12,8 @@ from pytest import approx
 import decide
 from choosers import options_of, simulated, worth
 from decide.files.tables.interview import as_rows
-from decide.files.tables.trials import read_trials
+from decide.files.tables.studies import read_study
+from decide.files.tables.trials import Reading
 from decide.studies.elicit.run import Interview, conclusions
 from experiments.people import population
 from preferences.estimation.adaptive import PRIOR
@@ -71,7 +72,7 @@ def test_bad_people_are_refused(people, message):
 
 def test_the_prior_is_the_fit_to_the_real_files():
     names = ("rieskamp2008", "gloeckner_pachur2012")
-    fitted = population([read_trials(shared(f"data/choices/{name}.csv"), {}) for name in names])
+    fitted = population([read_study(shared(f"data/choices/{name}.csv"), Reading()) for name in names])
     assert PRIOR.mean == approx(fitted.mean, abs=0.01)
     assert PRIOR.covariance == approx(fitted.covariance, abs=0.005)
 

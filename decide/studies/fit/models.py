@@ -9,7 +9,7 @@ from decide.cases.fields import keyword
 from decide.cases.preferences import USUAL_PARTS, parts
 from preferences import Utility, Weighting
 from preferences.errors import InputError, plugin_refusals
-from preferences.estimation.families import Family
+from preferences.estimation.families import OPTIONAL, Family
 from preferences.estimation.trials import Trials
 
 
@@ -22,28 +22,34 @@ class Model:
     utility: str
     weighting: str
     fixed: Mapping[str, float]
+    #: What losses have of their own, beside gamma_loss.
+    optional: tuple[str, ...] = ()
 
     @classmethod
     def named(cls, name: str) -> Self:
         """Without one of the four models, a weighting implies rank dependence, and a utility alone none."""
         known: dict[str, Any] = {"model": USUAL_PARTS, "utility": parts(Utility), "weighting": parts(Weighting)}
         chosen: dict[str, str] = {}
-        fixed = {}
+        fixed, optional = {}, []
         for word in name.split("+"):
             key, equals, value = word.partition("=")
             if equals:
                 fixed[key.strip()] = value
+            elif (parameter := keyword(word).replace("-", "_")) in OPTIONAL:
+                optional.append(parameter)
             elif role := next((role for role in known if keyword(word) in known[role] and role not in chosen), None):
                 chosen[role] = keyword(word)
             else:
                 raise InputError(
                     f"there is no model '{name}'; give one of {', '.join(USUAL_PARTS)}, or join with + one utility "
                     f"({', '.join(known['utility'])}) and one weighting ({', '.join(known['weighting'])}), "
-                    "as in prospect+prelec"
+                    "as in prospect+prelec; and curvature_loss or delta_loss to give losses their own"
                 )
-        model = chosen.get("model") or ("rank-dependent" if "weighting" in chosen else "expected-utility")
+        implied = "prospect" if optional else "rank-dependent" if "weighting" in chosen else "expected-utility"
+        model = chosen.get("model", implied)
         utility, weighting = USUAL_PARTS[model]
-        return cls(name, model, chosen.get("utility", utility), chosen.get("weighting", weighting), numbers_in(fixed))
+        utility, weighting = chosen.get("utility", utility), chosen.get("weighting", weighting)
+        return cls(name, model, utility, weighting, numbers_in(fixed), tuple(optional))
 
     def family(self, trials: Trials, fixed: Mapping[str, float], intercept: bool) -> Family:
         """Return the parameters to find, given those that are `fixed` in every model that has them."""
@@ -51,11 +57,17 @@ class Model:
         try:
             with plugin_refusals():
                 family = Family.of(
-                    utility, weighting, self.model == "prospect", trials, {**fixed, **self.fixed}, intercept
+                    utility,
+                    weighting,
+                    self.model == "prospect",
+                    trials,
+                    {**fixed, **self.fixed},
+                    intercept,
+                    self.optional,
                 )
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
-        if unknown := self.fixed.keys() - family.fixed.keys():
+        if unknown := {*self.fixed, *self.optional} - set(family.names):
             raise InputError(
                 f"{self.name} has no parameter {min(unknown)}; it has {', '.join(each.name for each in family.free)}"
             )

@@ -14,10 +14,29 @@ class Estimate(TypedDict):
 
 
 class PersonFit(TypedDict):
-    """One person's parameters."""
+    """One person's parameters, and how well they predict that person's held-out answers."""
 
     person: int | str
     estimates: dict[str, Estimate]
+    answers: int
+    log_loss: float | None
+    #: The share of choices that fell on the likelier option.
+    hit_rate: float | None
+
+
+class OwnFit(TypedDict):
+    """The parameters that suit one person's answers best."""
+
+    person: int | str
+    estimates: dict[str, Estimate]
+    log_likelihood: float
+
+
+class AcrossPeople(TypedDict):
+    """A parameter's median, and the standard deviation of its logarithm."""
+
+    median: Estimate
+    spread: Estimate
 
 
 class PooledFit(TypedDict):
@@ -25,6 +44,8 @@ class PooledFit(TypedDict):
 
     log_likelihood: float
     log_loss: float
+    aic: float
+    bic: float
     estimates: dict[str, Estimate]
 
 
@@ -33,7 +54,38 @@ class SeparateFits(TypedDict):
 
     log_likelihood: float
     log_loss: float
-    people: list[PersonFit]
+    aic: float
+    bic: float
+    people: list[OwnFit]
+
+
+class LevelFit(TypedDict):
+    """One group or condition of `by`, fitted by itself."""
+
+    level: int | str
+    people: int
+    pooled: dict[str, Estimate]
+    population: dict[str, AcrossPeople]
+
+
+class Contrast(TypedDict):
+    """The second level's median over the first's."""
+
+    parameter: str
+    levels: list[int | str]
+    paired: bool
+    ratio: Estimate
+
+
+class Recovered(TypedDict):
+    """Made-up people's values of a parameter, and what came back."""
+
+    true: list[float]
+    fitted: list[float]
+    #: Of their ranks.
+    correlation: float | None
+    #: The share of the 95% intervals that held the truth.
+    coverage: float
 
 
 class ModelFit(TypedDict):
@@ -47,6 +99,10 @@ class ModelFit(TypedDict):
     alone: SeparateFits
     fixed: dict[str, float]
     untold: list[str]
+    population: dict[str, AcrossPeople]
+    levels: list[LevelFit]
+    contrasts: list[Contrast]
+    recovery: dict[str, Recovered] | None
 
 
 class FitResult(Answer):
@@ -56,3 +112,5 @@ class FitResult(Answer):
     best: str
     #: The best first.
     models: dict[str, ModelFit]
+    #: How the answers were read.
+    reading: str

@@ -1,106 +1,186 @@
-"""A fit as a document and a chart."""
+"""A fit as a document."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from decide.files.tables.trials import Answered
-from decide.studies.fit.result import ModelFit
-from decide.views.canvas import BLUE, GREY, RED, Chart
-from decide.views.document import Document, Table
-from preferences import Preference
-from preferences.arrays import Array
-from preferences.estimation.trials import Trials
+from decide.studies.fit.result import AcrossPeople, Contrast, Estimate, FitResult, ModelFit
+from decide.views.document import UNKNOWN, Document, Table
+from preferences.estimation.families import Family, Parameter
 
 
-def describe(models: Mapping[str, ModelFit], sets: Sequence[Answered], warnings: Sequence[str]) -> Document:
-    """Return the ranking, and each model's parameters."""
-    best, trials = next(iter(models)), sets[0].trials
-    noun, people = "choices" if trials.are_choices else "sure amounts", len(models[best]["people"])
+def describe(result: FitResult, sets: Sequence[Answered], families: Mapping[str, Family]) -> Document:
+    """Return the ranking, each model's parameters, and what else was asked for."""
+    models, best, trials = result.models, result.models[result.best], sets[0].trials
+    noun, people = "choices" if trials.are_choices else "sure amounts", len(best["people"])
+    who = (
+        "a crowd"
+        if trials.counts is not None and people == 1
+        else "one person"
+        if people == 1
+        else f"{people:,} people"
+    )
     how = (
         "each fifth of them was predicted from the rest"
         if len(sets) == 1
-        else f"{len(sets[1].trials):,} others were predicted"
+        else f"{sets[1].trials.weights.sum():,.0f} others were predicted"
     )
     answer = [
-        f"The {best} model predicts these answers best." if len(models) > 1 else f"The {best} model was fitted.",
-        f"There were {len(trials):,} {noun} by {'one person' if people == 1 else f'{people:,} people'}; {how}.",
+        f"The {result.best} model " + ("predicts these answers best." if len(models) > 1 else "was fitted."),
+        f"There were {trials.weights.sum():,.0f} {noun} by {who}; {how}.",
+        *_differences(best["contrasts"]),
     ]
-    ranking = Table(
+    tables = [_ranking(models, trials.are_choices), _parameters(models, families, people)]
+    tables += [_levels(models), _contrasts(models)] if best["levels"] else []
+    tables += [_recovery(models)] if best["recovery"] else []
+    notes = [f"Read {result.reading}.", *_how_well(best)]
+    return Document("Behaviour models fitted", answer, tables, result.warnings, notes)
+
+
+def _span(estimate: Estimate) -> str:
+    return f"{estimate['low']:.3g} to {estimate['high']:.3g}"
+
+
+def _with_span(estimate: Estimate) -> str:
+    return f"{estimate['value']:.3g} ({_span(estimate)})"
+
+
+def _by_model(rows: Mapping[str, Sequence[Sequence[str]]]) -> list[list[str]]:
+    return [["" if at else model, *row] for model, own in rows.items() for at, row in enumerate(own)]
+
+
+def _differences(contrasts: Sequence[Contrast]) -> list[str]:
+    found = [
+        f"The median {each['parameter']} at {each['levels'][1]} is {_with_span(each['ratio'])} times that at "
+        f"{each['levels'][0]}."
+        for each in contrasts
+        if not each["ratio"]["low"] <= 1 <= each["ratio"]["high"]
+    ]
+    return found or ["No parameter is clearly different between the levels."] * bool(contrasts)
+
+
+def _how_well(fit: ModelFit) -> list[str]:
+    rates = {each["person"]: each["hit_rate"] for each in fit["people"] if each["hit_rate"] is not None}
+    if len(rates) < 2:
+        return [f"It predicted {rate:.0%} of the held-out choices." for rate in rates.values()]
+    worst = min(rates, key=rates.__getitem__)
+    return [
+        f"For the median person it predicted {np.median(list(rates.values())):.0%} of the held-out choices. "
+        f"The fewest were person {str(worst)[:40]}'s, {rates[worst]:.0%}."
+    ]
+
+
+def _ranking(models: Mapping[str, ModelFit], are_choices: bool) -> Table:
+    return Table(
         "Held-out log-loss",
-        ["Model", "Population", "Gap", "Its standard error", "Each alone", "Pooled", "Pooled log-likelihood"],
+        ["Model", "Population", "Gap", "Its error", "Each alone", "Pooled", "Log-likelihood", "AIC", "BIC"],
         [
             [
                 name,
                 f"{fit['log_loss']:.4f}",
-                *((f"{gap:.4f}" if name != best else "") for gap in (fit["gap"], fit["gap_standard_error"])),
+                *((f"{gap:.4f}" if at else "") for gap in (fit["gap"], fit["gap_standard_error"])),
                 f"{fit['alone']['log_loss']:.4f}",
                 f"{fit['pooled']['log_loss']:.4f}",
                 f"{fit['pooled']['log_likelihood']:,.2f}",
+                f"{fit['pooled']['aic']:,.1f}",
+                f"{fit['pooled']['bic']:,.1f}",
             ]
-            for name, fit in models.items()
+            for at, (name, fit) in enumerate(models.items())
         ],
-        "In nats for each answer; lower is better" + (", and a coin scores 0.6931." if trials.are_choices else "."),
+        f"In nats for each answer; lower is better{', and a coin scores 0.6931' * are_choices}. The log-likelihood, "
+        "AIC "
+        "and BIC are the pooled fit's, on all that was fitted.",
     )
-    return Document("Behaviour models fitted", answer, [ranking, _parameters(models, people)], warnings)
 
 
-def _parameters(models: Mapping[str, ModelFit], people: int) -> Table:
-    rows = []
+def four_in_five(across: AcrossPeople, parameter: Parameter, people: int, is_bounded: bool) -> tuple[float, float]:
+    """Return the range that holds four in five of the population, allowing for the doubt about it."""
+    from scipy.special import stdtrit
+
+    median = across["median"]
+    doubt = (parameter.coded(median["high"]) - parameter.coded(median["low"])) / (2 * 1.96)
+    reach = stdtrit(max(people - 1, 2), 0.9) * np.hypot(across["spread"]["value"], doubt)
+    ends = parameter.coded(median["value"]) + np.array([-reach, reach])
+    low, high = parameter.decoded(ends) if is_bounded else np.exp(ends)
+    return float(low), float(high)
+
+
+def _parameters(models: Mapping[str, ModelFit], families: Mapping[str, Family], people: int) -> Table:
+    rows: dict[str, list[list[str]]] = {model: [] for model in models}
     for model, fit in models.items():
-        own = []
-        for name, pooled in fit["pooled"]["estimates"].items():
-            low, middle, high = np.quantile(
-                [each["estimates"][name]["value"] for each in fit["people"]], [0.1, 0.5, 0.9]
+        for parameter in families[model].free:
+            name = parameter.name
+            pooled, across = fit["pooled"]["estimates"][name], fit["population"][name]
+            low, high = four_in_five(across, parameter, people, name not in families[model].per_unit_of_money)
+            told = [
+                _span(pooled),
+                _with_span(across["median"]),
+                f"{across['spread']['value']:.2f}",
+                f"{low:.3g} to {high:.3g}",
+            ]
+            rows[model].append(
+                [name, f"{pooled['value']:.4g}", *(["cannot tell", "", "", ""] if name in fit["untold"] else told)]
             )
-            interval = f"{pooled['low']:.3g} to {pooled['high']:.3g}"
-            told = [name, f"{pooled['value']:.4g}", interval, f"{middle:.3g}", f"{low:.3g} to {high:.3g}"]
-            own.append([*told[:2], "cannot tell", "", ""] if name in fit["untold"] else told)
-        own += [[name, f"{value:.6g}", "fixed", "", ""] for name, value in fit["fixed"].items()]
-        rows += [["" if at else model, *row] for at, row in enumerate(own)]
-    header = ["Model", "Parameter", "Pooled", "95% interval", "Median person", "Four in five people"]
+        rows[model] += [[name, f"{value:.6g}", "fixed", "", "", ""] for name, value in fit["fixed"].items()]
+    header = ["Model", "Parameter", "Pooled", "95% interval", "Median person", "Spread", "Four in five people"]
     shown = slice(None if people > 1 else 4)
-    return Table("Parameters", header[shown], [row[shown] for row in rows])
+    note = "The median and its 95% interval are the population's. The spread is that of the logarithm." * (people > 1)
+    return Table("Parameters", header[shown], [row[shown] for row in _by_model(rows)], note)
 
 
-def draw(name: str, people: Sequence[Preference], trials: Trials, predicted: Array, observed: Array) -> Chart:
-    """Return each person's curves, and the held-out predictions against the answers."""
-    amounts = np.linspace(min(trials.amounts.min(), 0), max(trials.amounts.max(), 0), 201)
-    chances = np.linspace(0, 1, 201)
+def _levels(models: Mapping[str, ModelFit]) -> Table:
+    rows = {
+        model: [
+            [
+                name,
+                str(level["level"]),
+                f"{level['people']:,}",
+                f"{level['pooled'][name]['value']:.4g}",
+                _with_span(level["population"][name]["median"]),
+            ]
+            for name in fit["population"]
+            if name not in fit["untold"]
+            for level in fit["levels"]
+        ]
+        for model, fit in models.items()
+    }
+    return Table("Each level", ["Model", "Parameter", "Level", "People", "Pooled", "Median person"], _by_model(rows))
 
-    def curves(x: Array, ys: list[Array], across: str, up: str) -> Callable[[Any], None]:
-        def panel(axes: Any) -> None:
-            faint = max(0.12, 1 / len(ys))
-            axes.plot(x, np.transpose(ys), color=BLUE, alpha=faint, linewidth=1)
-            axes.plot([], [], color=BLUE, alpha=0.5, linewidth=1, label="Each person")
-            axes.plot(x, np.median(ys, axis=0), color=RED, linewidth=2.2, label="Median")
-            axes.axline((0, 0), (np.abs(x).max(), 1), color=GREY, linestyle=":", label="Face value")
-            axes.set(xlabel=across, ylabel=up)
 
-        return panel
+def _contrasts(models: Mapping[str, ModelFit]) -> Table:
+    rows = {
+        model: [
+            [
+                each["parameter"],
+                "{1} over {0}".format(*each["levels"]),
+                _with_span(each["ratio"]),
+                "yes" if each["paired"] else "no",
+            ]
+            for each in fit["contrasts"]
+        ]
+        for model, fit in models.items()
+    }
+    note = "Each interval is at 95% by itself, so one in twenty will leave out 1 by chance."
+    return Table("Contrasts", ["Model", "Parameter", "Levels", "Ratio of medians", "Paired"], _by_model(rows), note)
 
-    utilities = [each.utility(amounts) / each.utility(np.array(trials.scale)) for each in people]
-    panels = {"The value of money": curves(amounts, utilities, "Amount", "Utility (the largest sum is 1)")}
-    weights = {"": [each.weighting(chances) for each in people]}
-    if of_losses := [each.loss_weighting(chances) for each in people if each.loss_weighting]:
-        weights = {" of a gain": weights[""], " of a loss": of_losses}
-    for side, ys in weights.items():
-        panels[f"The weight of a chance{side}"] = curves(chances, ys, f"Probability{side}", "Weight")
 
-    def calibration(axes: Any) -> None:
-        axes.axline((0, 0), slope=1, color=GREY, linestyle=":")
-        if trials.are_choices:
-            groups = np.array_split(np.argsort(predicted), int(np.clip(len(predicted) // 10, 1, 15)))
-            x, y, counts = np.transpose([[predicted[at].mean(), observed[at].mean(), len(at)] for at in groups])
-            axes.errorbar(x, y, 1.96 * np.sqrt(x * (1 - x) / counts), fmt="o", color="black", markersize=4)
-            axes.set(
-                xlabel="Predicted chance of choosing A", ylabel="Share that chose A", xlim=(0, 1), ylim=(-0.02, 1.02)
-            )
-        else:
-            axes.plot(predicted, observed, "o", color="black", alpha=0.5, markersize=4)
-            axes.set(xlabel="Predicted sure amount", ylabel="Answer")
-
-    panels["Held-out predictions against the answers"] = calibration
-    layout, size = ("ab;cd", (9, 7.5)) if len(panels) == 4 else ("", (12, 4.2))
-    return Chart(f"The {name} model across people", list(panels.values()), layout, size, captions=list(panels))
+def _recovery(models: Mapping[str, ModelFit]) -> Table:
+    rows = {
+        model: [
+            [
+                name,
+                f"{len(each['true']):,}",
+                UNKNOWN if each["correlation"] is None else f"{each['correlation']:.2f}",
+                *(f"{np.median(values):.3g}" for values in (each["true"], each["fitted"])),
+                f"{each['coverage']:.0%}",
+            ]
+            for name, each in (fit["recovery"] or {}).items()
+        ]
+        for model, fit in models.items()
+    }
+    header = ["Model", "Parameter", "People", "Rank correlation", "True median", "Fitted median", "Intervals that held"]
+    note = (
+        "Made-up people answered the same questions. Below a correlation of about 0.7, these tell people apart poorly."
+    )
+    return Table("Recovery", header, _by_model(rows), note)

@@ -7,24 +7,54 @@ import numpy as np
 from decide.files.tables.trials import Answered
 from decide.studies.fit.result import Estimate, ModelFit
 from preferences.estimation.families import OF_ANSWERS, Family, Parameter
+from preferences.estimation.study import FEW_PEOPLE
 
 _REASONS = {
     "loss_aversion": "that needs gambles with both a gain and a loss",
     "gamma": "that needs risky gains at several probabilities",
     "gamma_loss": "that needs risky losses at several probabilities",
     "delta": "that needs several probabilities",
+    "delta_loss": "that needs risky losses at several probabilities",
+    "curvature_loss": "that needs losses of several sizes",
 }
 
 
-def warnings_of(models: Mapping[str, ModelFit], sets: Sequence[Answered], families: Mapping[str, Family]) -> list[str]:
+def warnings_of(
+    models: Mapping[str, ModelFit],
+    sets: Sequence[Answered],
+    families: Mapping[str, Family],
+    reversed_people: Sequence[int | str],
+) -> list[str]:
     """Return the warnings. The best model comes first."""
     return [
         *dict.fromkeys(warning for each in sets for warning in each.warnings),
         *_of_the_answers(sets),
+        *_of_reversed_answers(reversed_people, len(set(sets[0].people))),
+        *_of_the_levels(next(iter(models.values()))),
         *_of_the_ranking(models, sets[0]),
         *_of_the_questions(models, sets[0]),
         *(warning for name, fit in models.items() for warning in _of_the_estimates(name, fit, families[name])),
     ]
+
+
+def _who(people: Sequence[int | str]) -> str:
+    listed = ", ".join(str(person)[:40] for person in people[:20]) + ", …" * (len(people) > 20)
+    return f"Person {listed}" if len(people) == 1 else f"{len(people):,} people ({listed})"
+
+
+def _of_reversed_answers(people: Sequence[int | str], of_all: int) -> Iterator[str]:
+    if people:
+        mend = (
+            "Check what means A, with `chose_a` (--chose-a), and the signs of the losses"
+            if len(people) > of_all / 2
+            else "Their keys may have been swapped: recode them, or leave them out with `where` (--where)"
+        )
+        yield f"{_who(people)} would fit far better with the answers reversed; do not rely on those estimates. {mend}."
+
+
+def _of_the_levels(fit: ModelFit) -> Iterator[str]:
+    if few := [str(level["level"]) for level in fit["levels"] if level["people"] < FEW_PEOPLE]:
+        yield f"Fewer than {FEW_PEOPLE} people are at {' or '.join(few)}, which tells little of a population's median."
 
 
 def _of_the_answers(sets: Sequence[Answered]) -> Iterator[str]:
@@ -34,11 +64,10 @@ def _of_the_answers(sets: Sequence[Answered]) -> Iterator[str]:
         for person, answer in zip(learned.people, learned.trials.answers.tolist(), strict=True):
             given.setdefault(person, set()).add(answer)
         for answer, letter in ((1, "A"), (0, "B")):
-            if names := [person[:40] for person, answers in given.items() if answers == {answer}]:
-                listed = ", ".join(names[:5]) + (", …" if len(names) > 5 else "")
-                who = f"Person {listed}" if len(names) == 1 else f"{len(names):,} people ({listed})"
+            if names := [person for person, answers in given.items() if answers == {answer}]:
                 yield (
-                    f"{who} always chose {letter}, which may be a habit and no preference; do not rely on their "
+                    f"{_who(names)} always chose {letter}, which may be a habit and no preference; do not rely on "
+                    "their "
                     "parameters."
                 )
     if strangers := set(sets[-1].people) - set(learned.people):
@@ -60,7 +89,7 @@ def _of_the_questions(models: Mapping[str, ModelFit], learned: Answered) -> Iter
     fitted = {name for fit in models.values() for name in fit["pooled"]["estimates"] if name not in fit["untold"]}
     amounts, chances = learned.trials.amounts, learned.trials.chances
     is_risky = amounts[0] != amounts[-1]
-    weighting = sorted(fitted & {"gamma", "gamma_loss", "delta"})
+    weighting = sorted(fitted & {"gamma", "gamma_loss", "delta", "delta_loss"})
     if weighting and len(np.unique(chances[0][is_risky].round(6))) < 2:
         yield (
             "Every gamble has the same odds, so the data cannot tell the shape of the weighting: do not rely on "
@@ -83,7 +112,7 @@ def _of_the_ranking(models: Mapping[str, ModelFit], learned: Answered) -> Iterat
 def _of_the_estimates(model: str, fit: ModelFit, family: Family) -> Iterator[str]:
     for parameter in family.free:
         name = parameter.name
-        if name in OF_ANSWERS or name in fit["untold"]:
+        if name in (*OF_ANSWERS, *fit["untold"]):
             continue
         pooled, people = fit["pooled"]["estimates"][name], [each["estimates"][name] for each in fit["people"]]
         if _is_loose(pooled, parameter):

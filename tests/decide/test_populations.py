@@ -1,0 +1,89 @@
+"""Populations, contrasts and recovery. `python -m experiments populations` measures their coverage."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy import stats
+
+import decide
+from choosers import USUAL, simulated
+from preferences.estimation.hierarchy import interval, paired_means, population_draws
+from preferences.estimation.population import Evidence, Normals
+from support import FAULTS
+
+VAGUE = Normals(np.zeros(1), np.array([[100.0]]))
+
+
+def exactly(values):
+    return Evidence(1e6 * values[:, None], np.full((len(values), 1, 1), 1e6))
+
+
+def test_with_people_known_exactly_the_intervals_are_students():
+    random = np.random.default_rng(0)
+    before = random.normal(0.2, 0.3, 25)
+    after = before + random.normal(0.1, 0.1, 25)
+    expected = stats.ttest_1samp(before, 0).confidence_interval()
+    assert interval(population_draws(exactly(before), VAGUE).mean)[1:] == approx(expected, abs=0.012)
+    first, second = paired_means(exactly(before), exactly(after), VAGUE)
+    assert interval(second - first)[1:] == approx(stats.ttest_rel(after, before).confidence_interval(), abs=0.004)
+
+
+def test_two_conditions_of_the_same_people():
+    result = decide.fit(FAULTS / "fit_two_conditions.csv", ["prospect+none"], by="cond")
+    fit = result.models["prospect+none"]
+    assert [level["pooled"]["loss_aversion"]["value"] for level in fit["levels"]] == approx([1.8335, 1.3231], abs=1e-3)
+    contrast = next(each for each in fit["contrasts"] if each["parameter"] == "loss_aversion")
+    assert (contrast["levels"], contrast["paired"]) == (["calm", "rushed"], True)
+    assert contrast["ratio"]["low"] < 1.3231 / 1.8335 < contrast["ratio"]["high"] < 1
+    assert "The median loss_aversion at rushed is" in result.summary()
+
+
+def test_two_groups_of_which_one_cannot_tell_a_parameter():
+    gains = simulated(1, people=8, each=50, lowest=0)[0].assign(arm=2, person=lambda data: data.person + 8)
+    data = pd.concat([gains, simulated(2, people=8, each=50)[0].assign(arm=1)])
+    contrasts = decide.fit(data, ["prospect+none"], by="arm").models["prospect+none"]["contrasts"]
+    assert [(each["parameter"], each["levels"], each["paired"]) for each in contrasts] == [
+        ("sensitivity", [1, 2], False),
+        ("curvature", [1, 2], False),
+    ]
+
+
+def test_the_population_and_the_criteria():
+    choices = simulated(3, people=24, each=90, spread=0.25)[0]
+    fit = decide.fit(choices, ["prospect"], test=choices.head(5)).models["prospect"]
+    for name in ("curvature", "loss_aversion"):
+        median, spread = fit["population"][name].values()
+        assert median["low"] < USUAL[name] < median["high"] < 1.5 * median["low"]
+        assert spread["low"] < 0.25 < spread["high"]
+    pooled, alone = fit["pooled"], fit["alone"]
+    assert pooled["aic"] == approx(10 - 2 * pooled["log_likelihood"])
+    assert alone["bic"] == approx(24 * 5 * np.log(90) - 2 * alone["log_likelihood"])
+    assert (fit["people"][1]["answers"], fit["people"][1]["log_loss"]) == (90, None)
+
+
+def test_a_person_who_guesses_is_predicted_worst():
+    choices = simulated(4, people=5, each=60)[0]
+    choices.loc[choices.person == 2, "chose_a"] = np.random.default_rng(0).integers(0, 2, 60)
+    fit = decide.fit(choices, ["prospect+none"]).models["prospect+none"]
+    assert max(fit["people"], key=lambda each: each["log_loss"])["person"] == 2
+    assert np.mean([each["log_loss"] for each in fit["people"]]) == approx(fit["log_loss"])
+
+
+def test_a_design_is_judged_before_anyone_answers(run):
+    def recovery(count):
+        simulated(5, people=1, each=count)[0].drop(columns=["person", "chose_a"]).to_csv("design.csv", index=False)
+        result = run("fit", "design.csv", "--models", "prospect+none", "--recover", "--json", "--plot", "a.png").json()
+        assert "all answers here are made up" in result["warnings"][0]
+        return result["models"]["prospect+none"]["recovery"]["loss_aversion"]
+
+    short, long = recovery(8), recovery(120)
+    assert short["correlation"] + 0.2 < long["correlation"]
+    assert long["coverage"] > 0.85
+    assert "no column for chose_a" in run("fit", "design.csv").err
+
+
+@pytest.mark.parametrize("source", ["../stored/1/answers.csv", "fit_rates.csv"])
+def test_sure_amounts_and_shares_are_recovered_too(source):
+    recovery = decide.fit(FAULTS / source, ["prospect+none"], recover=True).models["prospect+none"]["recovery"]
+    assert recovery["curvature"]["correlation"] > 0.7
