@@ -118,6 +118,10 @@ class Numbers:
         return np.asarray(values, float) if is_whole_column else None
 
     def _parse(self, text: str) -> float:
+        if text.startswith("="):
+            raise InputError(
+                f"is the formula '{text[:40]}', which was never calculated; open the file in a spreadsheet and save it"
+            )
         if not (match := _undressed(text)) or not any(map(str.isdigit, digits := match["digits"].strip())):
             raise InputError(f"is '{text[:40]}', which is not a number" if text.strip() else "is empty")
         readings = _readings(digits)
@@ -148,7 +152,7 @@ def age_band(cell: Any) -> tuple[int, float] | None:
         rf"{number}\s*(?:years?\s*)?(?:\+|(?:and|&|or) (?:over|older|above|more))|(?:>=|≥)\s*{number}", text
     ):
         return int(match[1] or match[2]), math.inf
-    if match := re.fullmatch(rf"{number}\s*(?:-|–|to)\s*{number}", text):
+    if match := re.fullmatch(rf"{number}\s*(?:-|–|to)\s*{number}(?: years)?", text):
         return int(match[1]), int(match[2])
     if match := re.fullmatch(rf"(?:<|under)\s*{number}", text):
         return 0, int(match[1]) - 1

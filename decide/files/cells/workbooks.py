@@ -1,4 +1,4 @@
-"""The cells of an xlsx workbook, within limits that stop a crafted file."""
+"""The cells of an xlsx, xls or ods workbook, within limits that stop a crafted file."""
 
 import datetime
 import io
@@ -6,12 +6,15 @@ import re
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext, suppress
 from functools import cached_property
 from itertools import repeat
 from typing import Any
 
-from decide.files.cells.large_sheets import LargeSheets, are_large_and_plain
+from decide.files.cells import calamine
+from decide.files.cells.calamine import CalamineSheets, UnreadableError
+from decide.files.cells.mending import Mending, Merge
 from decide.files.cells.numbers import Proportion
 from decide.files.cells.text import MEGABYTE
 from preferences.errors import InputError
@@ -20,22 +23,61 @@ MOST_UNPACKED = 800 * MEGABYTE
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 2000
 _MOST_PARTS, _MOST_ELEMENTS, _BLOCK = 2000, 300_000, 1 << 18
 _PADDED = re.compile("00+")
+ZIPPED, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 class Workbook:
     """Opens a workbook for reading, one sheet at a time."""
 
     def __init__(self, data: bytes, name: str, limit: int = MOST_UNPACKED) -> None:
-        self._data, self._name = data, name
+        self._data, self._name, self._is_xlsx = data, name, False
+        self._calamine: CalamineSheets | None = None
+        self._merges: dict[str, list[Merge]] = {}
+        #: What a reader should know of any sheet.
+        self.remarks: list[str] = []
         try:
+            if data.startswith(XLS):
+                self._calamine = CalamineSheets(data)
+                return
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 self._has_formulas = self._inspect(archive, limit)
-                self._large = LargeSheets.of(data) if are_large_and_plain(archive, _changes_a_value) else None
-        except (zipfile.BadZipFile, NotImplementedError, RuntimeError, EOFError, SyntaxError, zlib.error):
+                if "content.xml" in archive.namelist():
+                    self._calamine = CalamineSheets(data, calamine.survey_of_ods(archive.open("content.xml")))
+                else:
+                    self._open_xlsx(archive)
+        except InputError:
+            raise
+        except (
+            UnreadableError,
+            zipfile.BadZipFile,
+            RuntimeError,
+            EOFError,
+            SyntaxError,
+            LookupError,
+            ValueError,
+            zlib.error,
+        ):
             raise self._damaged() from None
 
+    def _open_xlsx(self, archive: zipfile.ZipFile) -> None:
+        mending, self._is_xlsx = Mending(archive), True
+        self._data, self._merges = mending.mended() or self._data, mending.merges
+        if mending.has_doubtful_zeros:
+            self.remarks.append(
+                f"A formula in {self._name} is saved as 0, and may never have been calculated. To be sure, open the "
+                "workbook in a spreadsheet and save it."
+            )
+        is_large = max(part.file_size for part in archive.infolist()) >= calamine.LARGE
+        if is_large and mending.parts and not any(map(_changes_a_value, mending.formats())):
+            with zipfile.ZipFile(io.BytesIO(self._data)) as mended, suppress(UnreadableError):
+                if all(calamine.is_plain(mended, part) for part in mending.parts.values()):
+                    self._calamine = CalamineSheets(self._data)
+
     def _damaged(self) -> InputError:
-        return InputError(f"{self._name} is not a readable xlsx workbook; save it again as xlsx or CSV")
+        return InputError(
+            f"{self._name} is not a readable workbook: it is damaged, has a password, or has stray cells far from its "
+            "table. Save it again as xlsx or CSV"
+        )
 
     def _inspect(self, archive: zipfile.ZipFile, limit: int) -> bool:
         size = sum(member.file_size for member in archive.infolist())
@@ -59,7 +101,7 @@ class Workbook:
                     raise InputError(f"{self._name} declares XML entities, which are refused; save it again")
                 block, tail = tail + block, block[-8:]
                 has_formulas = has_formulas or ("worksheets/" in member and bool(re.search(rb"<(?:\w+:)?f[ >]", block)))
-                elements = block.count(b"<") + elements * (not re.search(rb"</(?:\w+:)?(?:row|si)>", block))
+                elements = block.count(b"<") + elements * (not re.search(rb"</(?:\w+:)?(?:row|si|table-row)>", block))
                 if elements > _MOST_ELEMENTS and not re.search("calcChain|pivot|drawing|chart|comments", member):
                     raise InputError(
                         f"{self._name} has a row or a list of over {_MOST_ELEMENTS:,} parts; save the sheet as CSV"
@@ -87,19 +129,33 @@ class Workbook:
     @property
     def sheets(self) -> list[tuple[str, bool]]:
         """The name of each sheet, and whether it is hidden."""
-        if self._large:
-            return self._large.sheets
+        if self._calamine:
+            return self._calamine.sheets
         if not self._values.worksheets:
             raise self._damaged()
         return [(sheet.title, sheet.sheet_state != "visible") for sheet in self._values.worksheets]
 
     def rows(self, title: str) -> Iterator[list[Any]]:
         """Yield a sheet's rows. A formula gives its saved value, or its own text if it has none."""
-        large = self._large and self._large.rows(title)
-        for row in large or self._rows_with_formats(title):
-            while row and row[-1] is None:
-                row.pop()
-            yield row
+        try:
+            for row in self._reader(title)(title):
+                while row and row[-1] is None:
+                    row.pop()
+                yield row
+        except UnreadableError:
+            raise self._damaged() from None
+
+    def _reader(self, title: str) -> Callable[[str], Iterator[list[Any]]]:
+        """Whatever calamine cannot read of an xlsx is left to openpyxl."""
+        with suppress(UnreadableError) if self._is_xlsx else nullcontext():
+            if self._calamine:
+                self._calamine.load(title)
+                return self._calamine.rows
+        return self._rows_with_formats
+
+    def merges(self, title: str) -> list[Merge]:
+        """Return the merged cells of a sheet that has been read."""
+        return self._calamine.merges(title) if self._calamine and not self._is_xlsx else self._merges.get(title, [])
 
     def _rows_with_formats(self, title: str) -> Iterator[list[Any]]:
         sheets = [self._values[title], *([self._formulas[title]] if self._has_formulas else [])]
@@ -140,6 +196,10 @@ def _value(cell: Any) -> Any:
             return Proportion(value)
         if _PADDED.fullmatch(style) and value == int(value) >= 0:
             return str(int(value)).zfill(len(style))
+    if type(value) is float and value.is_integer() and abs(value) < 1e16:
+        return int(value)
+    if type(value) is str:  # openpyxl leaves control characters as the file spells them
+        return re.sub("_x(00[0-9A-Fa-f]{2})_", lambda code: chr(int(code[1], 16)), value) or None
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date()
     return value
