@@ -53,7 +53,7 @@ def value_tape(
     progress: Callable[[int, int], None] | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> TapeSummary:
-    """Value each policy of a CSV or xlsx tape at the yearly `rate`, and write the tape with its values.
+    """Value each policy of a tape at the yearly `rate`, and write the tape with its values.
 
     Parameters
     ----------
@@ -83,7 +83,7 @@ def value_tape(
         statistic=statistic,
         names=columns,
     )
-    summary, lines = TapeSummary(), data.count(b"\n") if tape.headed.sheet.delimiter else 0
+    summary, lines = TapeSummary(warnings=tape.warnings()), data.count(b"\n") if tape.headed.sheet.delimiter else 0
     if guess := tape.headed.sheet.guessed_encoding:
         summary.warnings.append(
             f"The file is not UTF-8 and was read as {guess}. If names look wrong, give `encoding` (--encoding)."

@@ -1,18 +1,18 @@
-"""Any table-like file as sheets of cells, and the header row within them."""
+"""Any table-like file as sheets of cells, and their columns by name."""
 
 import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
-from itertools import islice
 from typing import Any, TypeAlias
 
+from decide.files.cells.mending import Merge
 from decide.files.cells.numbers import Decimal, Numbers
 from decide.files.cells.text import encoding_of
-from decide.files.cells.workbooks import MOST_COLUMNS, MOST_UNPACKED, Workbook
+from decide.files.cells.workbooks import MOST_COLUMNS, MOST_UNPACKED, XLS, ZIPPED, Workbook
 from preferences.errors import InputError
 
 Row: TypeAlias = list[Any]
@@ -33,6 +33,9 @@ class Sheet:
     delimiter: str | None = None
     guessed_encoding: str | None = None
     hidden: bool = False
+    merges: Callable[[], Sequence[Merge]] = list
+    #: What a reader should know, whichever table is read.
+    remarks: Sequence[str] = ()
 
     def numbers(self, cells: Iterable[Any], decimal: Decimal | None) -> Numbers:
         """Return a reader of numbers that suits these cells of the sheet."""
@@ -41,11 +44,12 @@ class Sheet:
 
 def candidate_sheets(data: bytes, name: str, encoding: str | None = None, limit: int = MOST_UNPACKED) -> list[Sheet]:
     """Return a workbook's sheets, or a text file as split by each delimiter that it may use."""
-    if data.startswith(b"PK\x03\x04"):
-        workbook = Workbook(data, name, limit)
-        return [Sheet(name, title, partial(workbook.rows, title), hidden=hidden) for title, hidden in workbook.sheets]
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name} is an old xls workbook, or has a password; save it as xlsx or CSV")
+    if data.startswith((ZIPPED, XLS)):
+        book = Workbook(data, name, limit)
+        return [
+            Sheet(name, title, partial(book.rows, title), None, None, hidden, partial(book.merges, title), book.remarks)
+            for title, hidden in book.sheets
+        ]
     starts = range(0, len(data) - _LONGEST_LINE, _LONGEST_LINE // 2)
     if any(max(data.find(end, at, at + _LONGEST_LINE) for end in (b"\n", b"\r")) < 0 for at in starts) and not is_xml(
         data
@@ -112,6 +116,12 @@ def label(cell: Any) -> str:
         re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).lower().replace("%", " percent ").replace("‰", " per mille ")
     )
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=\d)[,. ](?=000)", "", text)))
+
+
+def cell_text(cell: Any) -> str:
+    """Return a cell as plain text, in which 2020.0 is 2020."""
+    text = "" if cell is None else str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+    return text.strip().removeprefix("'").replace("–", "-").removesuffix(".0").removesuffix(",0")
 
 
 def is_empty(row: Row) -> bool:
@@ -208,127 +218,3 @@ def sheets_named(sheets: list[Sheet], sheet: str | None) -> list[Sheet]:
         titles = ", ".join(each.title for each in sheets)
         raise InputError(f"{sheets[0].file} has no sheet '{sheet}'; choose one with `sheet` (--sheet): {titles}")
     return found
-
-
-@dataclass(frozen=True)
-class Headed:
-    """A sheet with its header found. `above` holds the rows before the header."""
-
-    sheet: Sheet
-    above: list[Row]
-    header: Row
-
-    @cached_property
-    def labels(self) -> list[str]:
-        """The header's cells as `label` gives them."""
-        return [label(cell) for cell in self.header]
-
-    @cached_property
-    def columns(self) -> list[Column]:
-        """The columns, for a user to name."""
-        return [
-            Column(index, () if cell in (None, "") else (str(cell).strip(),)) for index, cell in enumerate(self.header)
-        ]
-
-    @property
-    def title(self) -> str:
-        """The text above the header."""
-        return " ".join(str(cell) for row in self.above for cell in row if cell)
-
-    def body(self) -> Iterator[tuple[int, Row]]:
-        """Yield the rows below the header that are not empty, numbered as a spreadsheet would."""
-        skipped = len(self.above) + 1
-        for number, row in enumerate(islice(self.sheet.rows(), skipped, None), skipped + 1):
-            if row and ((type(row[0]) is str and row[0].strip()) or not is_empty(row)):
-                yield number, row
-
-    def data_rows(self, key: int, is_key: Callable[[Any], Any], mend: str) -> Rows:
-        """Return the rows with a valid cell in the `key` column.
-
-        Other rows are footnotes or totals, unless they hold a number: skipping those would be a silent loss.
-        """
-        rows = []
-        for line, row in self.body():
-            cell, others = cell_at(row, key), row[:key] + row[key + 1 :]
-            if is_key(cell) and not (is_empty(others) and isinstance(cell, str) and " " in cell.strip()):
-                rows.append((line, row))
-            elif self._holds_numbers(others, row) and not re.match(r"(?:grand )?total|sum|all\b|average", label(cell)):
-                raise InputError(f"{self.sheet.file}, row {line}: the {self.header[key]} is '{cell or ''}'; {mend}")
-        if not rows:
-            raise InputError(f"{self.sheet.file} has no rows of data under its header")
-        return rows
-
-    def _holds_numbers(self, cells: Row, row: Row) -> bool:
-        # A footnote that was split at its commas or spaces has words in it; a damaged row has few.
-        numbers = sum(bool(re.fullmatch(r"\s*-?[\d.,]*\d(?:[eE][-+]?\d+)?\s*[%‰]?", str(cell))) for cell in cells)
-        is_citation = numbers == 1 and any(re.fullmatch(r"\s*(?:19|20)\d\d", str(cell)) for cell in cells)
-        return numbers > 0 and not is_citation and len(row) <= len(self.header) <= 3 * numbers + 2
-
-    def column(self, pattern: str, what: str, mend: str = "rename one") -> int | None:
-        """Return the one column whose label matches, if any does."""
-        found = [index for index, text in enumerate(self.labels) if re.fullmatch(pattern, text)]
-        if len(found) > 1:
-            names = " and ".join(f"'{self.header[index]}'" for index in found)
-            raise InputError(f"{self.sheet.file}: the columns {names} could both be the {what}; {mend}")
-        return found[0] if found else None
-
-    def overflows(self, row: Row) -> bool:
-        """Return whether a text row has more cells than the header, as after an unquoted 1,234."""
-        return (
-            len(row) > len(self.header) and self.sheet.delimiter is not None and not is_empty(row[len(self.header) :])
-        )
-
-    def number(self, numbers: Numbers, line: int, row: Row, column: int) -> float:
-        """Return a cell's number, or an error that names its row and column."""
-        try:
-            if self.overflows(row):
-                raise InputError("is in a row with more cells than the header; put quotes around numbers with commas")
-            return numbers(cell_at(row, column))
-        except InputError as error:
-            raise InputError(f"{self.sheet.file}, row {line}: {self.header[column]} {error}") from None
-
-
-class MissingColumnError(InputError):
-    """No row names all the columns that are needed."""
-
-
-def find_header(sheets: list[Sheet], required: Mapping[str, str], sheet: str | None = None, mend: str = "") -> Headed:
-    """Return the sheet and row in which each of the `required` patterns labels a column of its own."""
-    name, is_text = sheets[0].file, sheets[0].delimiter is not None
-    found, nearest = [], list(required)
-    for each in sheets_named(sheets, sheet):
-        above: list[Row] = []
-        for row in islice(each.rows(), HEADER_WITHIN):
-            labels = {label(cell) for cell in row[:MOST_COLUMNS]}
-            matches = {key: {text for text in labels if re.fullmatch(form, text)} for key, form in required.items()}
-            missing = [key for key, texts in matches.items() if not texts]
-            # Split at spaces, a title such as "Mortality by age" would pass for a header.
-            if (
-                not missing
-                and len(set().union(*matches.values())) >= len(required)
-                and not _is_prose(each, len(above), row)
-            ):
-                found.append(Headed(each, above, row))
-                break
-            nearest = min(nearest, missing or nearest, key=len)
-            above.append(row)
-        if found and is_text:
-            break
-    if not found:
-        raise MissingColumnError(
-            f"{name} has no column for {' or '.join(nearest)}; "
-            f"give it a header row, within the first {HEADER_WITHIN}, that names {', '.join(required)}{mend}"
-        )
-    if len(found) > 1:
-        titles = ", ".join(each.sheet.title for each in found)
-        raise InputError(f"{name} has several sheets of data; choose one with `sheet` (--sheet): {titles}")
-    if len(found[0].header) > MOST_COLUMNS:
-        raise InputError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns; remove those that are unused")
-    return found[0]
-
-
-def _is_prose(sheet: Sheet, index: int, row: Row) -> bool:
-    if sheet.delimiter != SPACES:
-        return False
-    following = next(filter(None, islice(sheet.rows(), index + 1, index + 10)), [])
-    return len(following) != len(row) or not any(map(str.isdigit, "".join(following)))

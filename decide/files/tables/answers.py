@@ -3,8 +3,9 @@
 from itertools import islice
 from pathlib import Path
 
+from decide.files.cells.headers import find_header
 from decide.files.cells.numbers import Decimal, in_unit, is_blank
-from decide.files.cells.sheets import candidate_sheets, cell_at, find_header
+from decide.files.cells.sheets import candidate_sheets, cell_at
 from decide.files.cells.text import MEGABYTE, read_bytes
 from decide.files.tables.choices import unit_in
 from preferences.errors import InputError

@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from decide.files.cells.sheets import label
+from decide.files.cells.sheets import cell_text, label
 from preferences.errors import InputError, invalid
 from problems.actuarial.tables import parse_sex
 
 AGE = (
-    r"(?:(?:exact|attained|current|insured) )?ages?(?: (?:x|years|in years|from|group|band|last birthday))*|x|"
+    r"(?:(?:exact|attained|current|insured|(?:single|five|ten) year) )?ages?"
+    r"(?: (?:x|years|in years|from|groups?|band|last birthday))*|x|"
     r"alter|wiek|edad|idade|âge"
 )
 SEX = r"(?:insured )?(?:sex|gender)(?: m f)?"
@@ -19,12 +20,6 @@ YEAR = r"(?:calendar )?year|period"
 def sex_label(cell: Any) -> str:
     """Return "male" or "female" however they are written, and any other word as it is."""
     return parse_sex(label(cell)) or label(cell)
-
-
-def year_label(cell: Any) -> str:
-    """Return a year or a period as plain text."""
-    text = str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
-    return text.strip().removeprefix("'").replace("–", "-").removesuffix(".0").removesuffix(",0")
 
 
 def choose(name: str, key: str, found: list[str], wanted: str | None) -> str:
@@ -57,7 +52,7 @@ def unit_in(text: str) -> tuple[float | None, str]:
 def pairs_of(key: str, given: Mapping[str, Any] | Iterable[str] | str | None) -> dict[str, str]:
     """Return the pairs of an option such as --fix: a mapping, or texts of the form NAME=VALUE."""
     if isinstance(given, Mapping):
-        return {str(name): year_label(value) for name, value in given.items()}
+        return {str(name): cell_text(value) for name, value in given.items()}
     pairs: dict[str, str] = {}
     for text in [given] if isinstance(given, str) else given or ():
         name, equals, value = (part.strip() for part in text.partition("="))

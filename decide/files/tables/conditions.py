@@ -8,8 +8,8 @@ from itertools import islice
 from typing import Any, TypeAlias
 
 from decide.files.cells.numbers import Decimal, Numbers, age_band, is_blank, looks_numeric
-from decide.files.cells.sheets import Column, Row, cell_at, column_named
-from decide.files.tables.choices import sex_label, year_label
+from decide.files.cells.sheets import Column, Row, cell_at, cell_text, column_named
+from decide.files.tables.choices import sex_label
 from preferences.errors import InputError, invalid
 
 _ORDERS: dict[str, Callable[[Any, Any], bool]] = {
@@ -49,7 +49,7 @@ def conditions_of(given: Mapping[str, Any] | Iterable[str] | str | None) -> Cond
     """Read texts such as "person!=3". In a mapping, a comparison other than = ends the key."""
     if isinstance(given, Mapping):
         given = [
-            f"{name}{'' if re.search('[=<>≠≤≥] *$', str(name)) else '='}{year_label(value)}"
+            f"{name}{'' if re.search('[=<>≠≤≥] *$', str(name)) else '='}{cell_text(value)}"
             for name, value in given.items()
         ]
     found = tuple(map(_parsed, [given] if isinstance(given, str) else given or ()))
@@ -106,7 +106,7 @@ class _Test:
 
 def _plainly(cell: Any) -> tuple[str, list[str]]:
     """A value apart from its letter case, spaces and leading zeros, but with its signs."""
-    text = "" if cell is None else year_label(cell)
+    text = "" if cell is None else cell_text(cell)
     if number := re.fullmatch(r"([-+]?\d+)(?:[.,](\d+))?", text):
         return repr(float(f"{number[1]}.{number[2] or 0}")) if len(text) < 16 else text, []
     return sex_label(text), re.findall(r"[!=<>≤≥+]|^-|-$", text)
@@ -145,7 +145,7 @@ class Sieve:
         """Return the error for a table of which no row was kept."""
         for test in self._tests:
             if not any(test.verdicts.values()):
-                seen = ", ".join(islice((year_label(cell)[:30] for cell in test.verdicts if not is_blank(cell)), 10))
+                seen = ", ".join(islice((cell_text(cell)[:30] for cell in test.verdicts if not is_blank(cell)), 10))
                 hint = f". To compare, {_HOW}" if re.match("[!=<>]", test.condition.value) else ""
                 return InputError(
                     f"{self._file} has no row with {test.condition}; that column holds {seen or 'nothing'}{hint}"

@@ -1,33 +1,31 @@
-"""A table with a row for each age, found by its numbers where its header does not help."""
+"""The rows and columns of a table by age."""
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
 from decide.files.cells.numbers import Decimal, Numbers, is_blank, looks_numeric
+from decide.files.cells.rectangles import is_shifted
 from decide.files.cells.sheets import (
-    HEADER_WITHIN,
     SPACES,
     Column,
     Row,
     Sheet,
     cell_at,
+    cell_text,
     column_named,
-    is_empty,
     label,
-    sheets_named,
 )
-from decide.files.cells.workbooks import MOST_COLUMNS
-from decide.files.tables.ages import Band, ages_in, run_length
-from decide.files.tables.choices import AGE, choose, year_label
+from decide.files.tables.ages import Band, ages_in
+from decide.files.tables.choices import choose
 from decide.files.tables.conditions import Conditions, Sieve, of_idle
 from preferences.errors import InputError
 
 MOST_ROWS, MOST_CELLS = 1_000_000, 4_000_000
-_SAMPLE_ROWS, _SAMPLE_CELLS, _HEADER_ROWS = 2000, 100_000, 4
+SAMPLE_ROWS = 2000
 _TOTAL = r"(?:grand )?total|sum|all\b|average"
 
 
@@ -52,14 +50,30 @@ class Grid:
     start: int
     #: Whether a header or the user named the ages.
     named: bool
+    #: The columns that an empty one parts from the ages, which choose no rows; and those that are not the table's.
+    apart: set[int]
+    foreign: set[int]
 
     def column(self, name: str, key: str) -> Column:
         """Return the column that the user names with the option `key`."""
         return column_named(self.columns, name, key, self.sheet.file)
 
     def labelled(self, pattern: str) -> list[Column]:
-        """Return the columns with a header cell that matches."""
-        return [column for column in self.columns if any(re.fullmatch(pattern, text) for text in column.labels)]
+        """Return the table's columns with a header cell that matches."""
+        own = [column for column in self.columns if column.index not in self.foreign]
+        return [column for column in own if any(re.fullmatch(pattern, text) for text in column.labels)]
+
+    def choosing(self, pattern: str) -> list[Column]:
+        """Return those of them that can choose among the rows."""
+        return [column for column in self.labelled(pattern) if column.index not in (*self.apart, *self.ages)]
+
+    def block_at(self, age: int) -> list[int]:
+        """Return the other columns of the block that these ages belong to."""
+        return [
+            column.index
+            for column in self.columns
+            if self.ages_beside(column) == age and column.index not in (*self.ages, *self.foreign)
+        ]
 
     def ages_beside(self, column: Column) -> int:
         """Return the column of ages that belongs to a column of values."""
@@ -71,13 +85,25 @@ class Grid:
         return [
             column
             for column in self.columns
-            if column.index not in self.ages and any(looks_numeric(cell_at(row, column.index)) for row in self.sample)
+            if column.index not in (*self.ages, *self.foreign)
+            and any(looks_numeric(cell_at(row, column.index)) for row in self.sample)
         ]
+
+    @cached_property
+    def _ends_in_numbers(self) -> bool:
+        return sum(looks_numeric(cell_at(row, len(self.columns) - 1)) for row in self.sample) > len(self.sample) / 2
+
+    @cached_property
+    def _marks_totals(self) -> list[int]:
+        """The columns that say nothing of a row of data but that it is a total, as CDC WONDER's notes do."""
+        rows = [row for row in self.sample if any(map(looks_numeric, row))]
+        texts = [{label(cell_at(row, column.index)) for row in rows} for column in self.columns[:10]]
+        return [index for index, found in enumerate(texts) if found == {"", "total"}]
 
     def number(self, numbers: Numbers, entry: Entry, column: Column) -> float:
         """Return a cell's number, or an error that names its row and column."""
         try:
-            if self.sheet.delimiter and not is_empty(entry.cells[len(self.columns) :]):
+            if self.sheet.delimiter and is_shifted(entry.cells[len(self.columns) :], self._ends_in_numbers):
                 raise InputError("is in a row with more cells than the header; put quotes around numbers with commas")
             return numbers(cell_at(entry.cells, column.index))
         except InputError as error:
@@ -85,14 +111,14 @@ class Grid:
 
     def numbers(self, entries: Sequence[Entry], decimal: Decimal | None) -> Numbers:
         """Return a reader of numbers that suits these rows."""
-        return self.sheet.numbers((cell for entry in entries[:_SAMPLE_ROWS] for cell in entry.cells), decimal)
+        return self.sheet.numbers((cell for entry in entries[:SAMPLE_ROWS] for cell in entry.cells), decimal)
 
     def rows(self, where: Conditions, decimal: Decimal | None, warnings: list[str]) -> list[tuple[int, Row]]:
         """Return the numbered rows that meet the conditions. No more than the limits is read or kept."""
         sieve = Sieve(where, self.columns, self.sheet.file, decimal, repeats_above=True)
         kept, cells = [], 0
         for line, row in enumerate(islice(self.sheet.rows(), self.start, None), self.start + 1):
-            if row and sieve.keeps(row):
+            if row and not any(cell_at(row, at) for at in self._marks_totals) and sieve.keeps(row):
                 kept.append((line, row))
                 cells += len(row) + 16
             if line > MOST_ROWS or cells > MOST_CELLS:
@@ -102,19 +128,19 @@ class Grid:
                 )
         if where and not kept:
             raise sieve.refusal()
-        warnings += of_idle(sieve.idle())
+        warnings += [*self.sheet.remarks, *of_idle(sieve.idle())]
         return kept
 
     def entries(self, rows: Sequence[tuple[int, Row]], age: int, warnings: list[str]) -> list[Entry]:
         """Return the rows that have an age. One that has numbers but a damaged age is not passed over."""
-        found, skipped = [], []
+        found, skipped, block = [], [], self.block_at(age)
         for (line, row), band in zip(rows, ages_in(cell_at(row, age) for _, row in rows), strict=True):
-            cell, others = cell_at(row, age), row[:age] + row[age + 1 :]
+            cell, others = cell_at(row, age), [cell_at(row, index) for index in block]
             is_prose = isinstance(cell, str) and " " in cell.strip() and not any(map(looks_numeric, others))
             if band and not is_prose and not (self.sheet.delimiter == SPACES and not any(map(looks_numeric, others))):
                 found.append(Entry(line, band, row))
             elif (
-                self._holds_numbers(others, row)
+                self._holds_numbers(others, row, block)
                 and not re.match(_TOTAL, label(cell))
                 and not (is_blank(cell) and age != self.ages[0])
             ):
@@ -132,12 +158,15 @@ class Grid:
             )
         return found
 
-    def _holds_numbers(self, cells: Row, row: Row) -> bool:
+    def _holds_numbers(self, cells: Row, row: Row, block: list[int]) -> bool:
         # A footnote that was split at its commas or spaces has words in it; a damaged row has few.
         numbers = sum(map(looks_numeric, cells))
         is_citation = numbers == 1 and any(re.fullmatch(r"\s*(?:19|20)\d\d", str(cell)) for cell in cells)
         return (
-            numbers > 0 and not is_citation and len(row) <= len(self.columns) and len(self.numeric) <= 3 * numbers + 1
+            numbers > 0
+            and not is_citation
+            and len(row) <= len(self.columns)
+            and sum(each.index in block for each in self.numeric) <= 3 * numbers + 1
         )
 
     def with_value(
@@ -159,7 +188,7 @@ class Grid:
             one, other = (cell_at(entry.cells, column.index) for entry in (first, again))
             if column in values or column.index in self.ages or is_blank(one) or label(one) == label(other):
                 continue
-            seen = list(dict.fromkeys(year_label(cell_at(entry.cells, column.index)) for entry in entries))
+            seen = list(dict.fromkeys(cell_text(cell_at(entry.cells, column.index)) for entry in entries))
             if len(seen) <= len(entries) / 2 or not looks_numeric(one):
                 choices = ", ".join(
                     f'"{column.handle(self.columns)}={text}"' for text in seen[:8] if text not in ("", "None")
@@ -180,135 +209,3 @@ def block_of(entries: Sequence[Entry], number: str) -> list[Entry]:
     if number not in map(str, range(1, len(blocks) + 1)):
         raise InputError(f"there is no block {number}; give `where` (--where) a block from 1 to {len(blocks)}")
     return list(blocks[int(number) - 1].values())
-
-
-def find_grid(sheets: list[Sheet], sheet: str | None, age_column: str | None, suits: Callable[[Grid], Any]) -> Grid:
-    """Return the one table by age in a file. Of several sheets, those that `suits` accepts go first."""
-    name, is_text = sheets[0].file, sheets[0].delimiter is not None
-    grids = []
-    for each in sheets_named(sheets, sheet):
-        if grid := _grid_in(each, age_column):
-            grids.append(grid)
-            if is_text and grid.named:
-                break
-    if not grids:
-        which = (
-            f"no column '{age_column}' with ages in it" if age_column else "no column of ages that can be recognised"
-        )
-        raise InputError(
-            f"{name} has {which}; give its header or its letter with `age_column` (--age-column). "
-            f"The ages must begin within the first {HEADER_WITHIN} rows"
-        )
-    grids = [grid for grid in grids if grid.named] or grids
-    if is_text:  # a comma may be a decimal mark, and a space part of a header
-        return min(grids, key=lambda grid: (grid.sheet.delimiter == SPACES, grid.sheet.delimiter == ","))
-    grids = [grid for grid in grids if suits(grid)] or grids
-    if len(grids) > 1:
-        titles = ", ".join(grid.sheet.title for grid in grids)
-        raise InputError(f"{name} has several sheets of data; choose one with `sheet` (--sheet): {titles}")
-    return grids[0]
-
-
-def _grid_in(sheet: Sheet, age_column: str | None) -> Grid | None:
-    rows, cells = [], 0
-    for row in islice(sheet.rows(), _SAMPLE_ROWS):
-        rows.append(row[: MOST_COLUMNS + 1])
-        if (cells := cells + len(rows[-1])) > _SAMPLE_CELLS:
-            break
-    width = max(map(len, rows), default=0)
-    bands = [ages_in(cell_at(row, index) for row in rows) for index in range(width)]
-    if age_column is not None:
-        return _grid_by_choice(sheet, rows, bands, age_column)
-    for at, row in enumerate(rows[:HEADER_WITHIN]):
-        named = [
-            index
-            for index, cell in enumerate(row)
-            if re.fullmatch(AGE, label(cell)) and any(bands[index][at + 1 : at + 12])
-        ]
-        if named and (grid := _grid_at(sheet, rows, named, bands[named[0]], at)):
-            return grid
-    runs = [index for index in range(width) if run_length(bands[index])]
-    # A column that merely numbers the rows gives way to another run.
-    ages = [index for index in runs if not _counts_rows(bands[index])] or runs
-    return _grid_at(sheet, rows, ages, bands[ages[0]], None) if ages else None
-
-
-def _counts_rows(bands: list[Band | None]) -> bool:
-    ages = [band[0] for band in bands if band]
-    return ages[0] == 1 and ages == list(range(1, len(ages) + 1))
-
-
-def _grid_by_choice(sheet: Sheet, rows: list[Row], bands: list[list[Band | None]], name: str) -> Grid | None:
-    for index in (index for index, column in enumerate(bands[:200]) if any(column)):
-        if grid := _grid_at(sheet, rows, [index], bands[index], None):
-            try:
-                if grid.column(name, "age_column").index == index:
-                    return replace(grid, named=True)
-            except InputError:
-                continue
-    return None
-
-
-def _grid_at(
-    sheet: Sheet, rows: list[Row], ages: list[int], bands: list[Band | None], label_row: int | None
-) -> Grid | None:
-    """The grid whose ages are in those columns, if it has data; `label_row` is where a header names them."""
-
-    def is_data(at: int) -> bool:
-        others = rows[at][: ages[0]] + rows[at][ages[0] + 1 :]
-        if label_row is not None and rows[at] and any(re.fullmatch(r"0[.,]\d+", str(cell)) for cell in others):
-            return True  # even with a damaged age, which is then reported
-        has_values = any(map(looks_numeric, others)) or (label_row is not None and not is_empty(others))
-        return bool(bands[at]) and has_values and not _numbers_the_columns(rows[at])
-
-    first = 0 if label_row is None else label_row + 1
-    start = next((at for at in range(first, min(len(rows), HEADER_WITHIN + 12)) if is_data(at)), None)
-    if start is None:
-        return None
-    above = [(at, row) for at, row in enumerate(rows[:start]) if not is_empty(row)]
-    if sheet.delimiter == SPACES:  # a title falls into words, so only a row as long as the data is a header
-        header = [(at, row) for at, row in above[-1:] if len(row) == len(rows[start])]
-        if label_row is not None and [at for at, _ in header] != [label_row]:
-            return None
-    else:
-        header = [(at, row) for at, row in above if at == label_row or not is_empty(row[ages[0] + 1 :])]
-        header = [
-            (at, row) for at, row in header if len(header) == 1 or not _numbers_the_columns(row) or at == label_row
-        ]
-        header = header[-_HEADER_ROWS:]
-    width = max(len(row) for row in [row for _, row in header] or rows[start:])
-    if width > MOST_COLUMNS:
-        raise InputError(
-            f"{sheet.file} has more than the limit of {MOST_COLUMNS:,} columns; remove those that are unused"
-        )
-    own_from = header[-1][0] if label_row is None and header else label_row or 0
-    title = " ".join(
-        str(cell)
-        for at, row in above
-        if at < own_from or not header or is_empty(row[ages[0] + 1 :])
-        for cell in row
-        if cell
-    )
-    columns = _columns(
-        [row for _, row in header], width if sheet.delimiter else max(width, *map(len, rows[start:])), ages
-    )
-    return Grid(sheet, title, columns, ages, rows[start:], start, label_row is not None)
-
-
-def _numbers_the_columns(row: Row) -> bool:
-    filled = [year_label(cell).strip("()") for cell in row if not is_blank(cell)]
-    return len(filled) > 2 and any(filled == [str(first + at) for at in range(len(filled))] for first in (0, 1))
-
-
-def _columns(header: list[Row], width: int, ages: list[int]) -> list[Column]:
-    """Above the last row of a header, a cell also spans the empty ones to its right, as a merged cell does."""
-    cells: list[list[str]] = [[] for _ in range(width)]
-    for depth, row in enumerate(header, 1):
-        spanning = ""
-        for index in range(width):
-            own = "" if cell_at(row, index) is None else year_label(row[index])
-            text = own or (spanning if depth < len(header) else "")
-            spanning = "" if index in ages else text
-            if text:
-                cells[index].append(text)
-    return [Column(index, tuple(each)) for index, each in enumerate(cells)]

@@ -16,10 +16,12 @@ _EXACTLY = {
 }
 _AMONG_WORDS = {
     "other": r"\b(?:se|sd|ci|error|margin|variance|lower|upper|interval|person years|expect\w+)\b",
-    "q": r"\b[1n]?q ?[xy](?![a-z])|prob\w* ?(?:of )?(?:death|dying)|death prob",
+    "q": r"\b[15n]?q ?[xy](?![a-z])|prob\w* ?(?:of )?(?:death|dying)|death prob",
     "l": r"\bl ?[xy](?![a-z])|survivors|number surviving",
-    "m": r"\b[1n]?m ?[xy](?![a-z])|central|death ?rates?",
+    "m": r"\b[15n]?m ?[xy](?![a-z])|central|death ?rates?|crude rate",
 }
+#: A header that could as well be a central rate's, and gives way to anything that says so.
+_VAGUE = r"(?:mortality )?rate|mortality"
 _OTHER_RATES = r"w ?x?|q ?c|(?:incidence|diagnosis|cause)(?: rate)?"
 
 
@@ -32,6 +34,14 @@ class Heading:
     exact: bool
     sex: str
     unit: float | None
+
+    @property
+    def is_vague(self) -> bool:
+        """Whether the header says no more of the kind than "rate"."""
+        texts = [_without_sex(unit_in(text)[1])[1] for text in self.column.labels]
+        return not any(kind_in_words(text) == "q" or "probab" in text for text in texts) and (
+            self.kind is None or (self.kind == "q" and any(re.fullmatch(_VAGUE, text) for text in texts))
+        )
 
     @property
     def names_only_a_sex(self) -> bool:

@@ -9,9 +9,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from decide.files.cells.sheets import candidate_sheets, is_xml
+from decide.files.cells.sheets import candidate_sheets, cell_text, is_xml
 from decide.files.cells.text import MEGABYTE, check_size, decode, read_bytes
-from decide.files.tables.choices import sex_label, year_label
+from decide.files.tables.choices import sex_label
 from decide.files.tables.conditions import conditions_of
 from decide.files.tables.rate_columns import table_in_columns
 from decide.files.tables.selection import Selection
@@ -100,7 +100,7 @@ def read_table(
 def selection_of(**choices: Any) -> Selection:
     """Return a selection from choices as users give them."""
     as_text: dict[str, Any] = {
-        key: year_label(choices[key])
+        key: cell_text(choices[key])
         for key in ("year", "sheet", "column", "age_column")
         if choices.get(key) is not None
     }

@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from decide.files.cells.numbers import Decimal, is_blank
-from decide.files.cells.sheets import Column, candidate_sheets, cell_at, choices_of, label
+from decide.files.cells.sheets import Column, candidate_sheets, cell_at, cell_text, choices_of, label
 from decide.files.cells.text import read_bytes
 from decide.files.tables.ages import Band
-from decide.files.tables.choices import SEX, YEAR, choose, sex_label, year_label
+from decide.files.tables.choices import SEX, YEAR, choose, sex_label
 from decide.files.tables.conditions import Conditions
-from decide.files.tables.grids import Entry, Grid, find_grid
+from decide.files.tables.finding import find_grid
+from decide.files.tables.grids import Entry, Grid
 from decide.files.tables.life_tables import LARGEST_TABLE
 from preferences.arrays import Array
 from preferences.errors import InputError
@@ -164,7 +165,7 @@ class _File:
         rows = self.grid.rows(choice.where, choice.decimal, self.warnings)
         self.entries = self.grid.entries(rows, self.grid.ages[0], self.warnings)
         self.found_sex = sex_named_in(f"{self.grid.title} {path.stem.replace('_', ' ')}")
-        if sexes := self.grid.labelled(SEX):
+        if sexes := self.grid.choosing(SEX):
             self.entries = self.grid.with_value(self.entries, sexes[0], "sex", choice.sex, sex_label)
             self.found_sex = choice.sex
         self.by_year = {
@@ -181,10 +182,10 @@ class _File:
         if self.choice.year_column:
             return self.grid.column(self.choice.year_column, "year_column")
         cells = self.entries[0].cells
-        found = self.grid.labelled(YEAR) or [
+        found = self.grid.choosing(YEAR) or [
             column
             for column in self.grid.numeric
-            if re.fullmatch(r"(?:1[6-9]|20)\d\d", year_label(cell_at(cells, column.index)))
+            if re.fullmatch(r"(?:1[6-9]|20)\d\d", cell_text(cell_at(cells, column.index)))
         ]
         if len(found) != 1:
             raise InputError(
@@ -271,7 +272,7 @@ class _File:
         return cells
 
     def _year_of(self, entry: Entry, year_column: Column, columns: list[Column]) -> dict[int, list[Column]]:
-        year = year_label(cell_at(entry.cells, year_column.index))
+        year = cell_text(cell_at(entry.cells, year_column.index))
         # In a year of new borders the HMD gives both; 1920+ is the territory that goes on.
         if re.fullmatch(r"\d{4}-", year):
             return {}

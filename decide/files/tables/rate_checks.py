@@ -27,3 +27,13 @@ def implied_rates(values: Array, kind: str) -> tuple[Array, Array]:
         are_survivors = not (values < 100).all() or values[0] in (1, 100)
         fewest_deaths = 5 if np.nanmax([*values, 0]) > 1 else 1e-9
         return 1 - values[1:] / values[:-1], are_survivors & (values[:-1] - values[1:] >= fewest_deaths)
+
+
+def unit_of_ratio(rates: Array, deaths: Array, exposures: Array) -> float | None:
+    """Return the power of ten for which the rates are the deaths over the exposures, if there is one."""
+    with np.errstate(all="ignore"):
+        ratios = (rates * exposures / deaths)[deaths >= 10]
+    if not len(ratios := ratios[np.isfinite(ratios) & (ratios > 0)]):
+        return None
+    unit = 10.0 ** round(math.log10(np.median(ratios)))
+    return unit if unit >= 1 and np.median(np.abs(ratios / unit - 1)) < 0.005 else None

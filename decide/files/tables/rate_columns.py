@@ -4,18 +4,20 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
 from decide.files.cells.numbers import in_unit, is_blank, looks_numeric
-from decide.files.cells.sheets import Column, Sheet, cell_at, choices_of, label
+from decide.files.cells.sheets import Column, Sheet, cell_at, cell_text, choices_of, label
 from decide.files.tables import select_grids
-from decide.files.tables.choices import SEX, YEAR, choose, sex_label, year_label
+from decide.files.tables.bands import are_evenly_spaced, spans_of, yearly_rates
+from decide.files.tables.choices import SEX, YEAR, choose, sex_label
 from decide.files.tables.conditions import Sieve
-from decide.files.tables.grids import Entry, Grid, block_of, find_grid
+from decide.files.tables.finding import find_grid
+from decide.files.tables.grids import Entry, Grid, block_of
 from decide.files.tables.headings import Heading, headings, kind_in_words, unit_in_title
-from decide.files.tables.rate_checks import implied_rates, kind_by_numbers
+from decide.files.tables.rate_checks import implied_rates, kind_by_numbers, unit_of_ratio
 from decide.files.tables.selection import KINDS, Selection
 from preferences.arrays import Array
 from preferences.errors import InputError
@@ -23,6 +25,7 @@ from problems.actuarial import LifeTable
 from problems.actuarial.tables import OLDEST_AGE, sex_named_in
 
 _A_YEAR = r"(?:x ?)?(?:1[6-9]|2[0-2])\d\d(?: (?:\d\d){1,2})?"
+_EXPOSURE = r".*\b(?:expos\w+|population|person years|years lived|at risk)\b.*"
 
 
 def table_in_columns(sheets: list[Sheet], selection: Selection) -> LifeTable:
@@ -66,11 +69,15 @@ class _Reading:
         equal = tuple(each for each in where if each.comparison == "=")
         filters = Sieve(equal, grid.columns, self.file).columns | set(grid.labelled(f"{YEAR}|{SEX}"))
         # A header that is a sex spans only its own columns, so each is read beside all the others.
-        values = [column for column in grid.columns if column.index not in grid.ages and column not in filters]
+        values = [
+            column
+            for column in grid.columns
+            if column.index not in (*grid.ages, *grid.foreign) and column not in filters
+        ]
         self.headings = [
             each
             for each in headings(values, selection.any_rates)
-            if each.column in grid.numeric or each.kind in ("q", "l")
+            if each.column in grid.numeric or (each.kind in ("q", "l") and each.column.index not in grid.apart)
         ]
 
     def table(self) -> LifeTable:
@@ -127,12 +134,12 @@ class _Reading:
         """The rows of one year and sex, by age, each age once."""
         grid, selection = self.grid, self.selection
         entries = grid.entries(self.rows, grid.ages_beside(column), self.warnings)
-        years = grid.labelled(YEAR) or (
+        years = grid.choosing(YEAR) or (
             self._holding(entries, _A_YEAR) if selection.year and not self.found_year else []
         )
         if years:
-            entries, self.found_year = grid.with_value(entries, years[0], "year", selection.year, year_label), True
-        if sexes := grid.labelled(SEX) or self._holding(entries, "male|female|total|t|both.*", both_sexes=True):
+            entries, self.found_year = grid.with_value(entries, years[0], "year", selection.year, cell_text), True
+        if sexes := grid.choosing(SEX) or self._holding(entries, "male|female|total|t|both.*", both_sexes=True):
             entries = grid.with_value(entries, sexes[0], "sex", selection.sex, sex_label)
             self.sex = sex_label(cell_at(entries[0].cells, sexes[0].index))
         entries = sorted(
@@ -146,9 +153,9 @@ class _Reading:
     def _holding(self, entries: Sequence[Entry], pattern: str, both_sexes: bool = False) -> list[Column]:
         """The columns whose every cell matches."""
         found = []
-        for column in self.grid.columns:
+        for column in (each for each in self.grid.columns if each.index not in self.grid.apart):
             texts = {
-                sex_label(year_label(cell)) for cell in {cell_at(entry.cells, column.index) for entry in entries[:3000]}
+                sex_label(cell_text(cell)) for cell in {cell_at(entry.cells, column.index) for entry in entries[:3000]}
             }
             if all(re.fullmatch(pattern, text) for text in texts) and (not both_sexes or {"male", "female"} <= texts):
                 found.append(column)
@@ -172,9 +179,9 @@ class _Reading:
 
     def _choose(self, candidates: list[Heading]) -> list[Heading]:
         """The column of rates; several if a table goes on in a second block of columns."""
-        by_year = [each for each in candidates if each.column.cells and re.fullmatch(_A_YEAR, each.column.labels[-1])]
-        if len(by_year) > 1 or (by_year and self.selection.year):
-            years = [each.column.cells[-1].lstrip("Xx") for each in by_year]
+        by_year = [each for each in candidates if _year_of(each.column)]
+        if len({_year_of(each.column) for each in by_year}) > 1 or (by_year and self.selection.year):
+            years = [_year_of(each.column) for each in by_year]
             year = choose(self.file, "year", years, self.selection.year)
             candidates, self.found_year = [each for each, its in zip(by_year, years, strict=True) if its == year], True
         wanted = self.selection.kind
@@ -191,6 +198,8 @@ class _Reading:
             [each for each in candidates if each.kind],
         ]
         found = next(filter(None, ranks), candidates)
+        if not any(each.sex for each in found):  # a table beside this one may have a "rate" of its own
+            found = [each for each in found if not (each.is_vague and each.column.index in self.grid.apart)] or found
         if len(found) > 1 and not any(ranks):
             entries = self._entries(found[0].column)
             kinds = [kind_by_numbers(self._glance(entries, each.column)) for each in found]
@@ -217,7 +226,7 @@ class _Reading:
         self.sex = heading.sex or self.sex
         entries = [entry for part in parts for entry in part]
         kind = self._kind(heading, parts[0])
-        unit = self._unit(heading, kind)
+        unit = self._unit(heading, kind, parts[0])
         values = np.concatenate(
             [self._values(part, each.column, unit) for part, each in zip(parts, chosen, strict=True)]
         )
@@ -228,7 +237,10 @@ class _Reading:
             [entry for entry, value in zip(entries, values, strict=True) if not np.isnan(value)],
             values[~np.isnan(values)],
         )
-        values, first_age = np.repeat(values, self._spans(entries, heading.column)), entries[0].ages[0]
+        spans, first_age = self._spans(entries, heading, kind), entries[0].ages[0]
+        if max(spans) > 1 and not self.selection.any_rates:
+            return self._abridged(heading, kind, entries, values, spans)
+        values = np.repeat(values, spans)
         if kind == "l":
             if entries[-1].ages[1] == math.inf:  # all of an open band die in it
                 values = np.append(values, 0)
@@ -238,6 +250,38 @@ class _Reading:
         if len(chosen) == 1 and len(values) == len(entries):
             values = self._checked_against_the_others(heading, entries, values)
         return self._rates(values, first_age, {})
+
+    def _abridged(
+        self, heading: Heading, kind: str, entries: list[Entry], values: Array, spans: list[int]
+    ) -> LifeTable:
+        if kind == "l":
+            closed = np.append(values, 0) if entries[-1].ages[1] == math.inf else values
+            chances, what = LifeTable.from_survivors(closed, 0, self.file).q, "survivors"
+        elif kind == "m":
+            chances, what = -np.expm1(-values * spans), "central rate"
+        elif (
+            heading.is_vague
+            and not self.selection.kind
+            and values[-1] < 1
+            and not self._fall_as_survivors(entries, values)
+        ):
+            chances, what = 1 - (1 - np.minimum(values, 1)) ** np.array(spans), "yearly chance of dying"
+        else:
+            chances, what = values, "chance of dying within it"
+        self._rates(values if kind == "q" else chances, 0, {})  # which refuses what is no probability
+        self.warnings.append(
+            f"The table is abridged, so the yearly rates are interpolated. {heading.column.name} is taken as each "
+            "band's "
+            f"{what}, and that is kept; if it is something else, give `kind` (--kind)."
+        )
+        return self._rates(yearly_rates(chances, spans), entries[0].ages[0], {})
+
+    def _fall_as_survivors(self, entries: Sequence[Entry], chances: Array) -> bool:
+        """Whether a column of survivors shows these to be the chances of dying from one row to the next."""
+        implied = (
+            implied_rates(self._glance(entries, each.column), "l")[0] for each in self.headings if each.kind == "l"
+        )
+        return any(np.allclose(each, chances[:-1], rtol=0.05, atol=1e-4) for each in implied)
 
     def _rates(self, values: Array, first_age: int, select: dict[int, Array]) -> LifeTable:
         try:
@@ -252,6 +296,8 @@ class _Reading:
 
     def _kind(self, heading: Heading, entries: Sequence[Entry]) -> str:
         """As the user says; else the header, the words in the chosen rows, the title, or the numbers."""
+        if not self.selection.kind and heading.is_vague and self._is_central(heading, entries):
+            return "m"
         if self.selection.kind or heading.kind in KINDS:
             return self.selection.kind or heading.kind or ""
         values = self._values(entries, heading.column)
@@ -281,9 +327,34 @@ class _Reading:
             )
         return kind or "q"
 
-    def _unit(self, heading: Heading, kind: str) -> float:
+    def _is_central(self, heading: Heading, entries: Sequence[Entry]) -> bool:
+        """Whether a mere "rate" is shown to be central: by the words above it, or by the columns beside it."""
+        above = " ".join([*heading.column.labels, label(self.grid.title)])
+        if self.selection.any_rates or re.search(r"probab|\bq ?x\b", above):
+            return False
+        if re.search(r"\bcentral (?:death|mortality|rate)|\b[n1]?m ?x\b|\bper (?:\d+ )?person years?", above):
+            return True
+        exposure = self._ratio(heading, entries)[0]
+        if exposure and not re.search("person|population|central|years", label(exposure.name)):
+            self.warnings.append(
+                f"{heading.column.name} is the deaths over {exposure.name}. If that counts years lived, it is a "
+                "central "
+                "rate: give `kind` (--kind) m."
+            )
+            return False
+        return exposure is not None
+
+    def _ratio(self, heading: Heading, entries: Sequence[Entry]) -> tuple[Column | None, float | None]:
+        """The column of exposure and the unit, if the rates are the deaths over it."""
+        for deaths, exposure in product(self.grid.labelled(r".*\bdeaths\b.*"), self.grid.labelled(_EXPOSURE)):
+            if unit := unit_of_ratio(*(self._glance(entries, each) for each in (heading.column, deaths, exposure))):
+                return exposure, unit
+        return None, None
+
+    def _unit(self, heading: Heading, kind: str, entries: Sequence[Entry]) -> float:
         if kind != "l":
-            return self.selection.per or heading.unit or unit_in_title(self.grid.title) or 1.0
+            stated = self.selection.per or heading.unit or unit_in_title(self.grid.title)
+            return stated or (self._ratio(heading, entries)[1] if entries else None) or 1.0
         if self.selection.per:
             self.warnings.append("Survivors have no unit, so `per` (--per) had no effect.")
         return 1.0
@@ -328,9 +399,10 @@ class _Reading:
         return rates
 
     def _select_table(self, durations: list[Column], heading: Heading) -> LifeTable:
-        entries, unit = self._entries(durations[0]), self._unit(heading, "q")
+        entries, unit = self._entries(durations[0]), self._unit(heading, "q", [])
         self.sex = heading.sex or self.sex
-        self._spans(entries, durations[0])
+        if max(spans_of(entries, self.file, starts_will_do=False)) > 1:
+            raise InputError(f"{self.file} is a select table in bands of ages; give a row for every age")
         rates = np.column_stack([self._values(entries, column, unit) for column in durations])
         if self.selection.kind not in (None, "q"):
             raise InputError(
@@ -355,17 +427,21 @@ class _Reading:
         first_age, ultimate, select = select_grids.select_and_ultimate(entries[0].ages[0], rates, layout)
         return self._rates(ultimate, first_age, select)
 
-    def _spans(self, entries: Sequence[Entry], column: Column) -> list[int]:
-        """How many ages each row stands for. Only rates other than a life table's may come in bands."""
-        any_rates, spans = self.selection.any_rates, []
-        ages = self.grid.columns[min(self.grid.ages_beside(column), len(self.grid.columns) - 1)]
-        starts_only = any_rates and label(ages.name).endswith("from")
-        for (_, (first, last), _), (line, (following, _), _) in pairwise(entries):
-            # American tables write the year of age from 0 to 1 as 0-1.
-            in_one_year = following == first + 1 and last <= following
-            if not (in_one_year or starts_only or (any_rates and following == last + 1)):
-                raise InputError(f"{self.file}, row {line}: age {following} follows {first}; give a row for every age")
-            spans.append(following - first)
+    def _spans(self, entries: Sequence[Entry], heading: Heading, kind: str) -> list[int]:
+        """How many ages each row stands for. A q at every fifth age may be one year's, unless shown not to be."""
+        ages = self.grid.columns[min(self.grid.ages_beside(heading.column), len(self.grid.columns) - 1)]
+        if not self.selection.any_rates:
+            is_a_bands = kind != "q" or re.search(r"\b[n5] ?q", label(heading.column.name))
+            is_abridged = are_evenly_spaced(entries) and bool(
+                is_a_bands or self._fall_as_survivors(entries, self._glance(entries, heading.column))
+            )
+            return spans_of(entries, self.file, starts_will_do=is_abridged)
+        starts_only = label(ages.name).endswith("from")
         first, last = entries[-1].ages
-        last = math.inf if starts_only else last
-        return [*spans, max(int(min(last, OLDEST_AGE)) - first + 1, 1) if any_rates else 1]
+        spans = spans_of(entries, self.file, starts_will_do=starts_only)[:-1]
+        return [*spans, max(int(min(math.inf if starts_only else last, OLDEST_AGE)) - first + 1, 1)]
+
+
+def _year_of(column: Column) -> str:
+    """The year in a column's header, if there is one."""
+    return next((cell.lstrip("Xx") for cell in column.cells[::-1] if re.fullmatch(_A_YEAR, label(cell))), "")

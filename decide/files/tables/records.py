@@ -11,18 +11,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from decide.files.cells.headers import Headed, MissingColumnError, find_header
 from decide.files.cells.numbers import Decimal, Numbers, in_unit, is_blank
-from decide.files.cells.sheets import (
-    Headed,
-    MissingColumnError,
-    Rows,
-    Sheet,
-    candidate_sheets,
-    cell_at,
-    find_header,
-)
+from decide.files.cells.sheets import Rows, Sheet, candidate_sheets, cell_at, cell_text
 from decide.files.cells.text import MEGABYTE, read_bytes
-from decide.files.tables.choices import year_label
 from preferences.arrays import Array
 from preferences.errors import InputError
 
@@ -88,7 +80,7 @@ class Records:
         self.refuse(
             [cell is None or not str(cell).strip() for cell in cells], f"the {what} is empty; name one in each row"
         )
-        return list(map(year_label, cells))
+        return list(map(cell_text, cells))
 
     def with_constants(self, constants: Mapping[str, str]) -> Self:
         """Return the table with a further column for each name that it lacks."""
@@ -122,7 +114,7 @@ def read_records(
         except MissingColumnError as error:
             errors.append(error)
             continue
-        rows = list(islice(headed.body(), most_rows + 1))
+        rows = list(islice(headed.body(range(len(headed.header))), most_rows + 1))
         if len(rows) > most_rows:
             raise InputError(f"{sheets[0].file} has more than the limit of {most_rows:,} rows; split it")
         # Files that were joined end to end repeat their header.

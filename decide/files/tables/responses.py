@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from decide.files.cells.numbers import is_blank, looks_numeric
-from decide.files.cells.sheets import label
-from decide.files.tables.choices import year_label
+from decide.files.cells.sheets import cell_text, label
 from decide.files.tables.outcomes import Outcomes
 from decide.files.tables.records import Records
 from preferences.arrays import Array
@@ -21,7 +20,7 @@ _MISSED = "no ?(?:resp|response|answer)|miss|missed|missing|time ?out|timed out|
 
 def text_of(cell: Any) -> str:
     """Return an answer so that 1.0 is 1, and Strongly_Accept is "strongly accept"."""
-    return re.sub(r"[.,]0+$", "", year_label(cell)) if looks_numeric(cell) else label(cell) or str(cell).strip()
+    return re.sub(r"[.,]0+$", "", cell_text(cell)) if looks_numeric(cell) else label(cell) or str(cell).strip()
 
 
 def is_missed(cell: Any, header: str) -> bool:

@@ -3,23 +3,16 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import islice
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from decide.files.cells.headers import Headed, find_header
 from decide.files.cells.numbers import Decimal, Numbers, Proportion, in_unit, is_blank
-from decide.files.cells.sheets import (
-    Headed,
-    Row,
-    Rows,
-    candidate_sheets,
-    cell_at,
-    column_named,
-    find_header,
-    is_empty,
-    label,
-)
+from decide.files.cells.rectangles import in_letters, is_shifted
+from decide.files.cells.sheets import Row, Rows, candidate_sheets, cell_at, column_named, is_empty, label
 from decide.files.cells.text import MEGABYTE
 from decide.files.tables.choices import AGE, SEX
 from preferences.arrays import Array
@@ -134,7 +127,8 @@ class _Reading:
     def __init__(self, columns: Columns, chunk: Chunk) -> None:
         self.columns, self.chunk = columns, chunk
         shifted = "the row has more cells than the header; put quotes around numbers and names with commas"
-        self.errors = dict.fromkeys(chunk.spilt if columns.can_shift else (), shifted)
+        pushed = [at for at, cells in chunk.spilt.items() if is_shifted(cells) or is_empty(cells)]
+        self.errors = dict.fromkeys(pushed if columns.can_shift else (), shifted)
         self.reworded: dict[int, Array] = {}
 
     def parsed(self) -> Parsed:
@@ -269,6 +263,32 @@ class Tape:
     #: The lines of prose below the last policy, once all rows have been read.
     footnotes: list[str] = field(default_factory=list)
 
+    @cached_property
+    def _repeated(self) -> set[int]:
+        """A life or a term that is merged over several policies is each one's. A sum may be their total."""
+        sums = ("id", "benefit", "premium", "price", "loan")
+        return {column for key, column in self.columns.at.items() if re.sub(r"_\d+$", "", key) not in sums}
+
+    def warnings(self) -> list[str]:
+        """Return what is doubtful about its cells."""
+        headed, found = self.headed, list(self.headed.sheet.remarks)
+        used = set(self.columns.at.values())
+        merges = [each for each in headed.merges if used & set(range(each[1], each[3] + 1))]
+        for is_repeated, what in {True: "each of their rows", False: "their first cell alone"}.items():
+            if named := [in_letters(each) for each in merges if (each[1] in self._repeated) == is_repeated]:
+                found.append(
+                    f"The merged cells {', '.join(named[:10])}{', …' * (len(named) > 10)} are taken for {what}."
+                )
+        if apart := [
+            headed.columns[at].described() for at in sorted(used) if at not in range(headed.span.stop)[headed.span]
+        ]:
+            found.append(f"{' and '.join(apart)} stands apart from the table, but is read as part of it.")
+        if self.columns.rate_unit != 1 and headed.sheet.file.lower().endswith(".xls"):
+            found.append(
+                "An xls does not show its percent formats, so a loan rate that is shown as 6% is read as 0.06%."
+            )
+        return found
+
     def chunks(self, size: int) -> Iterator[Chunk]:
         """Yield the rows, so many at a time."""
         rows, width = self._rows(), len(self.headed.header)
@@ -281,7 +301,7 @@ class Tape:
     def _rows(self) -> Iterator[tuple[int, Row]]:
         """Prose is held back: it is a bad row if a policy follows, and a footnote if none does."""
         held: Rows = []
-        for numbered in self.headed.body():
+        for numbered in self.headed.body(self._repeated):
             row = numbered[1]
             if (len(row) < 4 or not row[3]) and _is_prose(row):
                 held.append(numbered)

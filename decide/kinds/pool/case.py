@@ -74,6 +74,7 @@ def build(case: PoolCase, context: Context) -> Pool:
         if (chunk := next(tape.chunks(MOST_POLICIES + 1), None)) is None:
             raise InputError("there are no policies; give at least one")
         parsed = tape.columns.parse(chunk)
+        context.warnings += tape.warnings()
         unpriced = parsed.good[np.isnan(parsed.policies.price)].tolist()
         errors = sorted(
             {**dict.fromkeys(unpriced, "price is missing; a pool needs each asking price"), **parsed.errors}.items()

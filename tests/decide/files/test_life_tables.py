@@ -75,7 +75,7 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(tmp_path, name, encodin
         ("age,q\n60,0.1\n60,0.2\n", {}, "comes twice"),
         ("age,q\n60,0.1\n61,\n62,0.2\n", {}, "row 3: q is empty"),
         ("age,q\n60,0.1\n61,0.2\n6z,0.3\n", {}, "row 4: the age"),
-        ("age,q\n60-64,0.1\n65-69,0.2\n", {}, "every age"),
+        ("age,q\n60-64,0.1\n70-74,0.2\n", {}, "every age"),
         ("age,ex\n60,0.1\n", {}, "no column of q, l or m"),
         ("age,Men,Women\n,ex,ex\n60,0.1,0.1\n", {"sex": "M"}, "no column of q, l or m"),
         ("age,q\nn/a,0.1\n61,0.2\n", {}, "row 2: the age is 'n/a'"),
