@@ -110,7 +110,7 @@ def attempt(seed, folder):
             (STORED / "deaths.csv", lambda: read_experience([path], Choice())),
             (FAULTS / "wide_deaths.csv", lambda: read_experience([path, FAULTS / "wide_exposures.csv"], Choice())),
             (
-                FAULTS / rng.choice(["km_flat_end.csv", "km_lifelines.csv"]),
+                FAULTS / rng.choice(sorted(path.name for path in FAULTS.glob("*km_*.csv"))),
                 lambda: read_curve(path.read_bytes(), "c", CurveChoice(time_unit="days")),
             ),
             (rng.choice(list(examples().values())), lambda: build(path)),

@@ -148,8 +148,9 @@ def _from_curve(section: PrognosisSection, context: Context, table: LifeTable | 
                 sheet=None if file.sheet is None else str(file.sheet), where=conditions_of(file.where), **choices
             )
             curve = read_curve(context.folder.read(file.source), file.source, choice)
+            years = curve.years()
         context.read(key, f"{file.source}: {curve.reading}", curve.warnings)
-        years, survival, relative = curve.years, curve.survival, curve.relative if relative is None else relative
+        survival, relative = curve.survival, curve.relative if relative is None else relative
     if not relative and len(set(survival)) > 1 and survival[-1] == survival[-2] > 0:
         context.warnings.append(
             "The survival curve is level at its end. "

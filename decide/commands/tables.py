@@ -1,5 +1,6 @@
 """The commands that work on users' tables and tapes."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -27,6 +28,8 @@ from decide.commands.common import (
     tell,
 )
 from decide.files.tables.choices import pairs_of, reworded
+from decide.files.tables.conditions import conditions_of
+from decide.files.tables.curves import PER_YEAR, Curve, CurveChoice, holds_a_curve, read_curve
 from decide.files.tables.life_tables import Folder, load_table, selection_of, table_for_the_sex
 from decide.views.document import Document, Table, money
 from decide.views.terminal import as_text
@@ -48,8 +51,20 @@ def table(
     kind: RateKind = None,
     per: Per = None,
     select_by: SelectBy = None,
+    time_column: Annotated[str | None, Option(help="A curve's column of time.")] = None,
+    time_unit: Annotated[str | None, Option(help="days, weeks, months or years: what a curve's time is in.")] = None,
+    group: Annotated[str | None, Option(help="One of several curves.")] = None,
 ) -> None:
-    """Show a life table as it was read."""
+    """Show a life table or a survival curve as it was read."""
+    unit = time_unit and f"{time_unit.lower().rstrip('s')}s"
+    if unit not in (None, *PER_YEAR):
+        raise InputError(f"--time-unit is '{time_unit}'; give one of {', '.join(PER_YEAR)}")
+    choice = CurveChoice(group, sheet, decimal, conditions_of(where), time_column, column, unit)
+    asks_for_a_table = any(each is not None for each in (sex, year, issue_age, age_column, kind, per, select_by))
+    if time_column or time_unit or group or (not asks_for_a_table and _is_a_curve(source, choice)):
+        if asks_for_a_table:
+            raise InputError("some options are for a life table and others for a curve; give those of one")
+        return _show_curve(source, read_curve(Folder(Path()).read(source), Path(source).name, choice), as_json)
     columns = {"column": column, "age_column": age_column, "kind": kind, "per": per, "select_by": select_by}
     read = table_for_the_sex(
         source, selection_of(sex=sex, year=year, sheet=sheet, decimal=decimal, where=where, **columns)
@@ -73,6 +88,22 @@ def table(
     else:
         rows = [[str(age), f"{rate:.8f}"] for age, rate in zip(ages, q, strict=True)]
         print(as_text(Document(read.name, [f"Read as: {read.reading}."], [Table("", ["Age", "q"], rows)], warnings)))
+    return None
+
+
+def _is_a_curve(source: str, choice: CurveChoice) -> bool:
+    return (folder := Folder(Path())).has(source) and holds_a_curve(folder.read(source), source, choice)
+
+
+def _show_curve(source: str, curve: Curve, as_json: bool) -> None:
+    name = Path(source).name
+    if as_json:
+        years = curve.years() if curve.unit else None
+        print_json({"name": name, "years": years, **asdict(curve)})
+    else:
+        rows = [[f"{time:g}", f"{share:.4f}"] for time, share in zip(curve.times, curve.survival, strict=True)]
+        shown = Table("", [(curve.unit or "time").capitalize(), "Share alive"], rows)
+        print(as_text(Document(name, [f"Read as a survival curve: {curve.reading}."], [shown], curve.warnings)))
 
 
 def _by_sex(source: str, choices: dict[str, Any]) -> LifeTable | dict[str, LifeTable]:

@@ -1,38 +1,41 @@
-"""Survival curves, as registries publish them and as Kaplan–Meier programs write them."""
+"""Survival curves, as registries publish them, as Kaplan–Meier programs write them, and as digitisers save them."""
 
 import re
 from collections import Counter
-from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
-from itertools import islice
 
 import numpy as np
 
 from decide.files.cells.numbers import Decimal, in_unit, is_blank, looks_numeric
 from decide.files.cells.sheets import (
-    HEADER_WITHIN,
     Column,
-    Headed,
-    MissingColumnError,
+    Row,
     Rows,
-    Sheet,
     candidate_sheets,
     cell_at,
+    cell_text,
     choices_of,
     column_named,
-    find_header,
+    is_xml,
     label,
-    sheets_named,
 )
-from decide.files.tables.choices import choose, sex_label, unit_in, year_label
+from decide.files.tables.ages import ages_in, run_length
+from decide.files.tables.choices import AGE, choose, sex_label, unit_in
 from decide.files.tables.conditions import Conditions, Sieve, of_idle
+from decide.files.tables.digitised import cleaned
+from decide.files.tables.finding import find_grid
+from decide.files.tables.points import Points, candidates_in
+from preferences.arrays import Array
 from preferences.errors import InputError
 
 PER_YEAR = {"days": 365.25, "weeks": 365.25 / 7, "months": 12.0, "years": 1.0}
-MOST_ROWS = 100_000
-_TIME = r"(?:time )?(?:in )?(?:days?|weeks?|months?|years?)(?: (?:since|after) diagnosis)?"
-_SURVIVAL = r".*\bsurvival\b.*"
+_UNIT = r"(?:days?|weeks?|months?|years?)"
+_TIME = rf"(?:(?:survival |follow up )?time(?:line)? ?)?(?:in )?{_UNIT}?(?: (?:since|after|from) .*)?|t"
+_SURVIVAL = r".*\bsurvival\b.*|surv|(?:km )?estimate|s t|km|os"
+_NEITHER = r"\b(?:ci|conf|se|std|error|lower|upper|low|high|lcl|ucl|risk|events?|censor\w*|deaths)\b"
+_ROW_NUMBERS = r"x|unnamed \d+|index|rows?(?: names?)?|no|nr|id|obs|\d+|"
+_GROUP = "stage|group|strata|stratum|arm|treatment|curve"
 
 
 @dataclass(frozen=True)
@@ -50,118 +53,239 @@ class CurveChoice:
 
 @dataclass(frozen=True)
 class Curve:
-    """The share alive by years since diagnosis, how that was read, and what was doubtful."""
+    """The share alive by the time since diagnosis, how that was read, and what was doubtful."""
 
-    years: list[float]
+    times: list[float]
+    #: None where nothing says it.
+    unit: str | None
     survival: list[float]
     relative: bool
     reading: str
     warnings: list[str]
 
+    def years(self) -> list[float]:
+        """Return the times in years."""
+        if self.unit is None:
+            raise InputError(
+                "the file does not say what its time is counted in; give `time_unit` (--time-unit): "
+                f"{', '.join(PER_YEAR)}"
+            )
+        return [time / PER_YEAR[self.unit] for time in self.times]
+
+
+def holds_a_curve(data: bytes, name: str, choice: CurveChoice) -> bool:
+    """Return whether a file is a curve and no life table: by its header, or since it has a curve and no run of ages."""
+    if is_xml(data):
+        return False
+    sheets = candidate_sheets(data, name)
+    try:
+        grid = find_grid(sheets, choice.sheet, None, lambda _: True)
+        has_ages = bool(run_length(ages_in(cell_at(row, grid.ages[0]) for row in grid.sample)))
+        if grid.named and (grid.labelled(AGE) != grid.labelled("x") or has_ages):
+            return False
+    except InputError:
+        has_ages = False
+    try:
+        found = candidates_in(sheets, choice.sheet, choice.decimal)
+        has_arms = any(len(column.cells) > 1 and column.labels[-1] == "y" for each in found for column in each.columns)
+        return has_arms or any(map(_names_both, found)) or (not has_ages and bool(read_curve(data, name, choice)))
+    except InputError:
+        return False
+
+
+def _names_both(points: Points) -> bool:
+    return all(_named(points.columns, pattern) for pattern in (_TIME, _SURVIVAL))
+
 
 def read_curve(data: bytes, name: str, choice: CurveChoice) -> Curve:
     """Return the chosen curve."""
-    headed, warnings = _headed(candidate_sheets(data, name), choice.sheet), list[str]()
-    if next(islice(headed.body(), MOST_ROWS, None), None):
-        raise InputError(f"{name} has more than the limit of {MOST_ROWS:,} rows; save the curve that you need")
-    time = _column(headed, choice.time_column, _TIME, "time_column", rising=True)
-    alive = _column(headed, choice.column, _SURVIVAL, "column", rising=False)
-    rows = headed.data_rows(time.index, lambda cell: re.match(r"\s*'?[\d.,]", str(cell)), "give a number")
-    numbers = headed.sheet.numbers((cell for _, row in rows for cell in row), choice.decimal)
-    sieve = Sieve(choice.where, headed.columns, name, choice.decimal, repeats_above=True)
-    if not (rows := [(line, row) for line, row in rows if sieve.keeps(row)]):
+    points, warnings = _sheet_of(data, name, choice), list[str]()
+    numbering = [column for column in points.columns if _counts_rows(points.glance(column))]
+    points, columns = _chosen_group(_where(points, choice, warnings), choice, warnings)
+    time = _time_column(points, columns, numbering, choice)
+    alive = _survival_column(points, [column for column in columns if column != time], choice.column)
+    rows = [(line, row) for line, row in points.rows if _is_a_point(row, time, alive)]
+    if not rows:
+        raise InputError(f"{name} has no rows with both a time and a survival")
+    times, shares = ([points.number(line, row, column) for line, row in rows] for column in (time, alive))
+    per = 1.0 if max(shares) <= 1.5 else unit_in(label(alive.name))[0] or 100.0
+    curve = cleaned(np.array(times), np.array([in_unit(share, per) for share in shares]), name)
+    warnings += [f"The curve was mended, with {'; '.join(curve.changes)}."] * bool(curve.changes)
+
+    stated = _unit_of(time)
+    if choice.time_unit and stated not in (None, choice.time_unit):
+        warnings.append(
+            f"The header of {time.described()} says {stated}, but it is read in {choice.time_unit}, as asked."
+        )
+    unit, own = choice.time_unit or stated, label(alive.name)
+    said = own if re.search(r"\b(?:observed|overall|crude)\b", own) else f"{own} {label(points.title)}"
+    relative = bool(re.search(r"\b(?:relative|net)\b", said))
+    reading = [
+        *[f"sheet {points.sheet.title}"] * bool(points.sheet.title),
+        f"{unit or 'time'} from {time.described()}",
+        f"{'relative ' * relative}survival from {alive.described()}{', per cent' * (per == 100)}",
+    ]
+    warnings += points.sheet.remarks
+    return Curve(curve.times.tolist(), unit, curve.survival.tolist(), relative, "; ".join(reading), warnings)
+
+
+def _sheet_of(data: bytes, name: str, choice: CurveChoice) -> Points:
+    found = candidates_in(candidate_sheets(data, name), choice.sheet, choice.decimal)
+    found = list(filter(_names_both, found)) or found
+    if not found:
+        raise InputError(f"{name} has no columns of time and of survival; give a row for each point of the curve")
+    if len(found) > 1:
+        titles = ", ".join(each.sheet.title for each in found)
+        raise InputError(f"{name} has several sheets of data; choose one with `sheet` (--sheet): {titles}")
+    return found[0]
+
+
+def _is_a_point(row: Row, time: Column, alive: Column) -> bool:
+    """A row that is half a point is kept, to be refused. Footnotes go, and so do the rows past a shorter arm's end."""
+    when, share = cell_at(row, time.index), cell_at(row, alive.index)
+    if re.match(r"(?:grand )?total|sum|all\b|average", label(when)) or (
+        looks_numeric(when) and is_blank(share) and share
+    ):
+        return False
+    return looks_numeric(when) or (looks_numeric(share) and not re.fullmatch(r"\s*(?:19|20)\d\d", str(share)))
+
+
+def _where(points: Points, choice: CurveChoice, warnings: list[str]) -> Points:
+    sieve = Sieve(choice.where, points.columns, points.sheet.file, choice.decimal, repeats_above=True)
+    if not (rows := [(line, row) for line, row in points.rows if sieve.keeps(row)]):
         raise sieve.refusal()
     warnings += of_idle(sieve.idle())
-    if (groups := headed.column("stage|group", "group", "choose the rows with `where` (--where)")) is not None:
-        rows = _rows_with(headed, rows, headed.columns[groups], "group", choice.group, warnings)
-    elif choice.group is not None:
-        raise InputError(f"{name} has no column named stage or group; choose the rows with `where` (--where)")
-    unit = choice.time_unit or next((unit for unit in PER_YEAR if unit[:-1] in label(time.name)), None)
-    if unit is None:
-        raise InputError(
-            f"{name} does not say what '{time.name}' is counted in; give `time_unit` (--time-unit): "
-            f"{', '.join(PER_YEAR)}"
-        )
-    times, shares = (
-        [headed.number(numbers, line, row, column.index) for line, row in rows] for column in (time, alive)
-    )
-    per = unit_in(label(alive.name))[0] or (100.0 if max(shares) > 1.5 else 1.0)
-    points = [(when / PER_YEAR[unit], in_unit(share, per)) for when, share in zip(times, shares, strict=True)]
-    # A curve that is drawn in steps has two points at each death, of which the lower counts.
-    lowest = dict(sorted(points, key=lambda point: (point[0], -point[1])))
-    years, survival = np.array(list(lowest.items())).T
-    if len(years) < len(points) and (times != sorted(times) or (np.diff(survival) > 0).any()):
-        raise InputError(f"{name} holds more than one curve; choose the rows with `where` (--where), as COLUMN=VALUE")
-    said = (
-        label(alive.name)
-        if re.search(r"\b(?:observed|overall|crude)\b", label(alive.name))
-        else label(f"{alive.name} {headed.title}")
-    )
-    relative = bool(re.search(r"\b(?:relative|net)\b", said))
-    reading = (
-        f"{unit} from {time.described()}; "
-        f"{'relative ' if relative else ''}survival from {alive.described()}{', per cent' if per == 100 else ''}"
-    )
-    return Curve(
-        years.tolist(),
-        survival.tolist(),
-        relative,
-        (f"sheet {headed.sheet.title}; " if headed.sheet.title else "") + reading,
-        warnings,
-    )
+    return points.only(rows)
 
 
-def _headed(sheets: list[Sheet], sheet: str | None) -> Headed:
-    """By the usual names; or else the row above the first that holds two numbers."""
-    with suppress(MissingColumnError):
-        return find_header(sheets, {"years": _TIME, "survival": _SURVIVAL}, sheet)
-    found = []
-    for each in sheets_named(sheets, sheet):
-        rows = list(islice(each.rows(), HEADER_WITHIN))
-        first = next((at for at, row in enumerate(rows) if sum(map(looks_numeric, row[:200])) > 1), 0)
-        if first and len(rows[first - 1]) >= len(rows[first]) - (each.delimiter is None):
-            found.append(Headed(each, rows[: first - 1], rows[first - 1][:200]))
-    if not found:
-        raise InputError(f"{sheets[0].file} has no header over columns of time and of survival")
-    if len(found) > 1 and found[0].sheet.delimiter is None:
-        titles = ", ".join(each.sheet.title for each in found)
-        raise InputError(f"{sheets[0].file} has several sheets of data; choose one with `sheet` (--sheet): {titles}")
-    return found[0]
+def _chosen_group(points: Points, choice: CurveChoice, warnings: list[str]) -> tuple[Points, list[Column]]:
+    """A group is some rows, by a column that names it; or some columns, by the header."""
+    file, columns = points.sheet.file, points.columns
+    arms = {column: sex_label(column.cells[0]) for column in columns if len(column.cells) > 1}
+    if len(set(arms.values())) > 1:
+        wanted, name = choice.group and sex_label(choice.group), choice.column or choice.time_column
+        if name and not wanted:
+            wanted = arms.get(column_named(columns, name, "column", file))
+        chosen = choose(file, "group", list(arms.values()), wanted)
+        return points, [column for column in arms if arms[column] == chosen]
+    if groups := [column for column in columns if re.fullmatch(_GROUP, label(column.name))]:
+        rows = [(line, row) for line, row in points.rows if any(map(looks_numeric, row))]
+        return points.only(_rows_with(file, rows, groups[0], choice.group, warnings)), [
+            c for c in columns if c not in groups
+        ]
+    if choice.group is None:
+        return points, columns
+    own = [column for column in columns if re.search(rf"\b{re.escape(label(choice.group))}\b", label(column.name))]
+    if not own:
+        raise InputError(f"{file} has no column named stage, group or arm; choose the rows with `where` (--where)")
+    return points, own if len(own) > 1 else [*(c for c in columns[: own[0].index] if _rises(points.glance(c)))][
+        -1:
+    ] + own
 
 
-def _column(headed: Headed, name: str | None, pattern: str, key: str, *, rising: bool) -> Column:
-    """As the user names it; else by its header; else the one column that rises, or that falls from 1 or 100."""
+def _named(columns: list[Column], pattern: str) -> list[Column]:
+    return [
+        column
+        for column in columns
+        if column.cells
+        and column.labels[-1]
+        and re.fullmatch(pattern, column.labels[-1])
+        and not re.search(_NEITHER, column.labels[-1])
+    ]
+
+
+def _unit_of(column: Column) -> str | None:
+    return next((unit for unit in PER_YEAR if unit[:-1] in label(column.name)), None)
+
+
+def _counts_rows(values: Array) -> bool:
+    return len(values) > 2 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def _rises(values: Array) -> bool:
+    """Whether most steps are upwards, as they are even where a second curve follows the first."""
+    steps = np.diff(values)
+    return bool((steps > 0).sum() > 2 * (steps < 0).sum())
+
+
+def _rising_columns(points: Points, columns: list[Column], numbering: list[Column]) -> list[Column]:
+    """Those that could be the time. One that counts the rows could only if nothing else rises, and it has a name."""
+    if [column.labels[-1:] for column in columns] == [["x"], ["y"]]:
+        return columns[:1]
+    rising = [
+        column
+        for column in columns
+        if _rises(values := points.glance(column))
+        and values.max() > 1.05
+        and not re.search(_NEITHER, label(column.name))
+    ]
+    has_header = any(column.cells for column in columns)
+    return [column for column in rising if column not in numbering] or [
+        column for column in rising if not (has_header and re.fullmatch(_ROW_NUMBERS, " ".join(column.labels)))
+    ]
+
+
+def _time_column(points: Points, columns: list[Column], numbering: list[Column], choice: CurveChoice) -> Column:
+    """As the user names it; else by its header; else the one that rises. A column of row numbers is never the time."""
+    if choice.time_column is not None:
+        return _by_the_user(points, columns, choice.time_column, "time_column")
+    found = _named(columns, _TIME) or _rising_columns(points, columns, numbering)
+    if len(found) > 1 and _named(columns, _TIME):
+        # The year of follow-up is the same for several times, and a calendar year is no time at all.
+        distinct = {
+            each: len(set(points.glance(each))) * bool(points.glance(each).min(initial=np.inf) < 1800) for each in found
+        }
+        found = [each for each in found if distinct[each] == max(distinct.values())]
+        found = [each for each in found if choice.time_unit and _unit_of(each) == choice.time_unit] or found
+    return _the_one(points, found, "time", "time_column")
+
+
+def _survival_column(points: Points, columns: list[Column], name: str | None) -> Column:
+    """As the user names it; else by its header; else the one that falls from near 1 or 100."""
     if name is not None:
-        return column_named(headed.columns, name, key, headed.sheet.file)
-    found = [column for column in headed.columns if re.fullmatch(pattern, label(column.name))]
-    rows = [row for _, row in islice(headed.body(), 200)]
-    for column in [] if found else headed.columns:
-        cells = [cell_at(row, column.index) for row in rows if looks_numeric(cell_at(row, column.index))]
-        try:
-            values = np.array(list(map(headed.sheet.numbers(cells, None), cells)))
-        except InputError:
-            continue
-        if len(values) > 1 and column.cells:
-            steps = np.diff(values)
-            falls = (steps <= 0).all() and (values[0] == 100 or 0.8 < values[0] <= 1)
-            if (steps >= 0).all() and values[-1] > 1 if rising else falls:
-                found.append(column)
+        return _by_the_user(points, columns, name, "column")
+
+    def falls(column: Column) -> bool:
+        values = points.glance(column)
+        starts_high = len(values) > 1 and (0.8 < values.max() < 1.05 or 80 < values.max() < 105)
+        return starts_high and not _rises(values) and not re.search(_NEITHER, label(column.name))
+
+    numeric = [column for column in columns if len(points.glance(column))]
+    named = [column for column in _named(numeric, _SURVIVAL) if column not in _named(numeric, _TIME)]
+    is_alone = len(numeric) == 1 and numeric[0].cells and not re.search(_NEITHER, label(numeric[0].name))
+    return _the_one(points, named or (numeric if is_alone else list(filter(falls, numeric))), "survival", "column")
+
+
+def _by_the_user(points: Points, columns: list[Column], name: str, key: str) -> Column:
+    """Each arm may have a column of that name, so the chosen one's goes first."""
+    own = [column for column in columns if name in column.cells[-1:]]
+    return own[0] if len(own) == 1 else column_named(points.columns, name, key, points.sheet.file)
+
+
+def _the_one(points: Points, found: list[Column], what: str, key: str) -> Column:
     if len(found) != 1:
-        what = "time" if rising else "survival"
-        raise InputError(
-            f"{headed.sheet.file} does not show which column is the {what}; "
-            f"{choices_of(found or headed.columns, headed.columns, key)}"
-        )
+        hint = choices_of(found or points.columns, points.columns, key)
+        raise InputError(f"{points.sheet.file} does not show which column is the {what}; {hint}")
     return found[0]
 
 
-def _rows_with(headed: Headed, rows: Rows, column: Column, key: str, wanted: str | None, warnings: list[str]) -> Rows:
+def _rows_with(file: str, rows: Rows, column: Column, wanted: str | None, warnings: list[str]) -> Rows:
     """Keep one group's rows, and point out a row that may be meant for it."""
     found, last = [], ""
     for _, row in rows:
-        last = last if is_blank(cell_at(row, column.index)) else sex_label(year_label(row[column.index]))
+        last = last if is_blank(cell_at(row, column.index)) else sex_label(cell_text(row[column.index]))
         found.append(last)
-    chosen = choose(headed.sheet.file, key, found, None if wanted is None else sex_label(wanted))
+    wanted = wanted and sex_label(wanted)
+    if wanted and wanted not in found:  # R writes the stratum B as arm=B
+        wanted = next(
+            (
+                group
+                for group in found
+                if group.endswith(f" {wanted}") and "=" in str(cell_at(rows[0][1], column.index))
+            ),
+            wanted,
+        )
+    chosen = choose(file, "group", found, wanted)
     counts = Counter(found)
     for at in [at for at, group in enumerate(found) if counts[group] == 1 < counts[chosen]][:5]:
         if chosen in found[max(at - 1, 0) : at + 2] or get_close_matches(found[at], [chosen], 1, 0.75):
