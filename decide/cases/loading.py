@@ -24,6 +24,7 @@ _STRING_OR_COMMENT = re.compile(
     r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?|#[^\n]*+' r"|'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?",
     re.S,
 )
+_WITH_THOUSANDS = r"[1-9]\d{0,2}(?:,\d{3}){1,3}(?:\.\d+)?"
 _TOO_DEEP = f"the case is nested more deeply than the limit of {DEEPEST} levels"
 
 
@@ -33,6 +34,8 @@ class Case:
 
     data: dict[str, Any]
     folder: Folder
+    #: What was doubtful in its text.
+    warnings: tuple[str, ...] = ()
 
     @located()
     def changed(self, changes: Mapping[str, Any]) -> "Case":
@@ -106,7 +109,25 @@ def parse_case(content: bytes, name: str, folder: Path) -> Case:
         ) from None
     if not isinstance(data, dict):
         raise InputError(f'{name} must hold one case, as an object with a key "problem"')
-    return Case(plain_data(data), Folder(folder))
+    return Case(plain_data(data), Folder(folder), of_separators(text, is_json))
+
+
+def of_separators(text: str, is_json: bool = False) -> tuple[str, ...]:
+    """Return a warning for each list in which a comma seems to separate thousands, as in [96,500, 110,250]."""
+    bare, warnings = _STRING_OR_COMMENT.sub(lambda match: match[0][:40] * is_json, text), []
+    if is_json and not re.search(r"[,:]\s", _STRING_OR_COMMENT.sub("", text)):  # a program wrote it with no spaces
+        return ()
+    for match in re.finditer(r"\[([\d\s,._]*+)]", bare):
+        groups = re.split(r",\s+", match[1].strip().rstrip(","))
+        joined = [group for group in groups if "," in group]
+        if joined and all(re.fullmatch(_WITH_THOUSANDS, group) for group in joined):
+            key = "".join(re.findall(r"(\w+)\W*$", bare[max(match.start() - 60, 0) : match.start()]))
+            warnings.append(
+                f"In the list {key}, {joined[0][:40]} is read as {joined[0].count(',') + 1} numbers. If its commas are "
+                "thousands separators, the answer is wrong: write "
+                f"{joined[0][:40].replace(',', '' if is_json else '_')}."
+            )
+    return tuple(warnings[:5])
 
 
 def _check_keys(toml: str) -> None:
@@ -125,7 +146,7 @@ def _quoted(text: str, error: Exception) -> str:
     hints = {
         r"[“”‘’]": "Use straight quotes",  # noqa: RUF001
         r"=\s*[\d.]+\s*%": 'Put a percentage in quotes, as "2%"',
-        r"=\s*\d+,\d": "Write numbers with a decimal point and no thousands separators",
+        r"=\s*\d+,\d|\d,0\d\d": "Write numbers with a decimal point and no thousands separators",
         r"\\": "Write paths with forward slashes",
         r"=\s*[A-Za-z]": "Put text in quotes, and write true and false in lower case",
     }

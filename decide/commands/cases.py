@@ -3,6 +3,7 @@
 import math
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from typer import Argument, Exit, Option
 
 import decide
-from decide.cases.loading import LARGEST_CASE, Case, load_case, parse_case, parse_value
+from decide.cases.loading import LARGEST_CASE, Case, load_case, of_separators, parse_case, parse_value
 from decide.commands.common import Json, Plot, Scheduler, Workers, check_outputs, print_json, progress_bar, show, tell
 from decide.files.writing import block_of, write_csv
 from decide.kinds import examples, json_schema
@@ -40,7 +41,7 @@ def _case(source: str, settings: list[str] | None) -> Case:
         else load_case(source)
     )
     for key, text in _pairs("--set", settings or [], "offer.price=85"):
-        case = case.changed({key: parse_value(text)})
+        case = replace(case.changed({key: parse_value(text)}), warnings=case.warnings + of_separators(f"{key}={text}"))
     return case
 
 

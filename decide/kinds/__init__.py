@@ -90,7 +90,7 @@ def build(source: Any) -> tuple[Kind, Built]:
         kind.name,
         problem,
         sections.model_dump(exclude_none=True),
-        tuple(dict.fromkeys(context.warnings)),
+        tuple(dict.fromkeys([*case.warnings, *context.warnings])),
         context.readings,
     )
 
