@@ -124,15 +124,15 @@ class Parties:
     @cached_property
     def floor(self) -> float:
         """The least price."""
-        deal, by_law = self.deal, self.legal_floor.fraction if self.legal_floor else 0.0
-        least_received = by_law * net_benefit(deal.policy) / (1 - deal.commission)
+        deal, by_law = self.deal, self.legal_floor.least() if self.legal_floor else 0.0
+        least_received = by_law / (1 - deal.commission)
         return float(max(deal.policy.surrender_value or 0.0, deal.minimum_price or 0.0, least_received))
 
     @cached_property
     def legal_floor(self) -> Floor | None:
         """What the seller's state lays down, if that is known."""
         deal = self.deal
-        return legal_floor(deal.state, Cover.of(deal.policy, deal.prognosis).life_expectancy) if deal.state else None
+        return legal_floor(deal.state, deal.policy, Cover.of(deal.policy, deal.prognosis)) if deal.state else None
 
     @cached_property
     def share_range(self) -> tuple[float, float]:

@@ -239,3 +239,20 @@ def test_nonsense_names_its_key(field, change):
     with pytest.raises(decide.CaseError) as raised:
         decide.solve(advice(**change))
     assert raised.value.errors[0]["field"] == field
+
+
+@pytest.mark.parametrize(
+    ("state", "months", "price", "said"),
+    [
+        ("VA", 30, 50_000, ["floor of $100,000", "14VAC5-71-60", "greater of the surrender value"]),
+        ("ME", 14, 340_000, ["floor of $367,200", "ch. 931"]),
+        ("ME", 30, 200_000, ["floor of $275,000"]),
+        ("MT", 14, 300_000, ["floor of $325,000", "second-hand"]),
+        ("MT", 24, 290_000, ["floor of $300,000"]),
+        ("Narnia", 14, 1, ["no US state"]),
+    ],
+)
+def test_the_floors_of_virginia_maine_and_montana(state, months, price, said):
+    case = advice(insured={"state": state}, policy={"surrender_value": 100_000}, offers=[{"name": "A", "price": price}])
+    warnings = " ".join(decide.solve(case | {"prognosis": {"life_expectancy_months": months}}).warnings)
+    assert [text for text in said if text not in warnings] == []

@@ -15,7 +15,7 @@ from problems import Household, Tax
 from problems.actuarial import Policy, Prognosis
 from problems.actuarial.policies import account_ledger, as_bought, net_benefit, steps_in_force
 from problems.cover import Cover
-from problems.legal_floors import legal_floor
+from problems.legal_floors import Floor, legal_floor
 from problems.resale import Sale, Seller
 from problems.states import is_a_state
 from problems.tax import basis_of
@@ -131,19 +131,29 @@ def of_the_papers_seller(seller: Seller, price: float | None, household: Househo
 
 
 def _floors(sale: Selling, received: Mapping[str, tuple[float, float]]) -> Iterator[str]:
-    months = Cover.of(sale.policy, sale.prognosis).life_expectancy
-    if (floor := legal_floor(sale.state, months)) is None:
+    cover = Cover.of(sale.policy, sale.prognosis)
+    if (floor := legal_floor(sale.state, sale.policy, cover)) is None:
         yield (
-            f"For {sale.state} and a life expectancy of {duration(months)}, no floor is known to us on what a buyer "
+            f"For {sale.state} and a life expectancy of {duration(cover.life_expectancy)}, no floor is known to us on "
+            "what a buyer "
             "must pay. There may be one: ask the state's insurance department. This is not legal advice."
         )
         return
     for name, (cash, retained) in received.items():
-        if cash < (least := floor.fraction * (float(net_benefit(sale.policy)) - retained)) * (1 - ROUNDING):
+        if cash < (least := floor.least(retained)) * (1 - ROUNDING):
             yield (
                 f"{name} leaves {money(cash)}, below the floor of {money(least)} that {floor.state} sets for a "
-                f"terminally ill seller ({floor.citation}). This is not legal advice."
+                f"terminally ill seller ({floor.citation}): {_rule(floor)}. This is not legal advice."
             )
+    if floor.is_second_hand:
+        yield floor.caveat
+
+
+def _rule(floor: Floor) -> str:
+    if not floor.fraction:
+        return "the greater of the surrender value and any accelerated benefit"
+    premiums = f" and {money(floor.premiums_off)} of premiums" if floor.premiums_off else ""
+    return f"{percent(floor.fraction)} of the benefit that is sold, less loans{premiums}"
 
 
 def _tax_assumed(sale: Selling) -> str:
@@ -176,10 +186,10 @@ def notes(sale: Selling) -> Iterator[str]:
     if account := account_figures(sale):
         yield from _least_premiums(account)
         yield "Increasing benefits, the tax corridor and no-lapse guarantees of universal life are not modelled."
-    if sale.state and (floor := legal_floor(sale.state, Cover.of(policy, sale.prognosis).life_expectancy)):
+    if sale.state and (floor := legal_floor(sale.state, policy, Cover.of(policy, sale.prognosis))):
         yield (
-            f"At this life expectancy, {floor.state} gives a terminally ill seller at least {percent(floor.fraction)} "
-            f"of the benefit that is sold, less loans ({floor.citation}, as of 2024–25). This is not legal advice."
+            f"At this life expectancy, {floor.state} gives a terminally ill seller at least {_rule(floor)} "
+            f"({floor.citation}, as of 2024–25). {floor.caveat + ' ' if floor.caveat else ''}This is not legal advice."
         )
     if sale.tax is None:
         yield "No tax is taken off these figures, though some may be due."
