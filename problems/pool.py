@@ -12,6 +12,8 @@ from problems.tape import Lives, Policies
 
 MOST_POLICIES = 2000
 MOST_CELLS = 4_000_000
+#: Half of what one core gets through, in policies times scenarios, for 400 policies or more and eight portfolios.
+_CELLS_A_SECOND = 60_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,6 +53,16 @@ class Pool:
         if self.scenarios * (1 - self.confidence) < 10 - PRECISION:
             needed = round(10 / (1 - self.confidence))
             raise invalid("scenarios", f"is {self.scenarios}, too few for this confidence; give {needed} or more")
+
+    def check_time(self, seconds: float) -> None:
+        """Refuse at once a pool that would not be solved in time."""
+        count = len(self.ids)
+        most = _CELLS_A_SECOND * seconds / (count * min(count / 400, 1) * self.points / 8)
+        if self.scenarios > most:
+            raise InputError(
+                f"a pool of {count:,} policies would take more than the limit of {seconds:g} seconds. Give at most "
+                f"{int(most):,} scenarios, or fewer policies or points; or use the command, which has no such limit"
+            )
 
     def largest_shares(self) -> Array:
         """Return the most of each policy that may be bought."""

@@ -1,6 +1,7 @@
 """From a path, text or dict to the plain data of a case, and changes to that data."""
 
 import json
+import math
 import os
 import re
 import tomllib
@@ -36,6 +37,8 @@ class Case:
     folder: Folder
     #: What was doubtful in its text.
     warnings: tuple[str, ...] = ()
+    #: The seconds that a service allows for it.
+    time_limit: float = math.inf
 
     @located()
     def changed(self, changes: Mapping[str, Any]) -> "Case":

@@ -21,6 +21,7 @@ from decide.cases.sections import Person
 from decide.cases.validation import known_keys, shown, validated
 from decide.kinds.kind import Built, Kind
 from problems import MultiObjectiveProblem, Problem
+from problems.pool import Pool
 
 BUILT_IN = ("advice", "resale", "negotiation", "combined", "death-bond", "insured-loan", "pool")
 
@@ -86,6 +87,8 @@ def build(source: Any) -> tuple[Kind, Built]:
     context = Context(case.folder, insured if isinstance(insured, Person) else Person(), known_keys(kind.case))
     with context.at(None):
         problem = kind.build(sections, context)
+        if isinstance(problem, Pool):
+            problem.check_time(case.time_limit)
     return kind, Built(
         kind.name,
         problem,

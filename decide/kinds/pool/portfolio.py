@@ -9,6 +9,8 @@ from preferences.errors import InputError
 from preferences.tolerances import PRECISION
 from problems.pool import Pool, conditional_value_at_risk
 
+_POLICIES_AT_ONCE = 100
+
 
 def efficient_shares(pool: Pool, profits: Array) -> Array:
     """Return shares (points, policies), from the least CVaR on `profits` to the most expected profit."""
@@ -38,7 +40,8 @@ class _Programs:
 
     Near a portfolio, most scenarios are surely outside its worst tail and many surely inside. The
     first need no row, and the second share one. So a program is solved on the doubtful scenarios
-    alone, and any scenario that turns out to be misplaced joins them, until none is.
+    alone, and any scenario that turns out to be misplaced joins them, until none is. Of many policies,
+    likewise, only those are tried that could lower the risk.
     """
 
     def __init__(self, returns: Array, limits: Array, confidence: float) -> None:
@@ -55,16 +58,22 @@ class _Programs:
 
     def safest(self, wanted: float, start: Array) -> Array:
         """Return the portfolio of least CVaR whose mean is at least `wanted`."""
-        losses, band = -(self.returns @ self._near(wanted, start)), 100 + 2 * len(start)
+        near = self._near(wanted, start)
+        tried = (start > 0) | (near > 0) | (np.argsort(np.argsort(-self.mean)) < _POLICIES_AT_ONCE)
+        losses, band = -(self.returns @ near), 100 + min(int(np.count_nonzero(near)), _POLICIES_AT_ONCE)
         rank = np.argsort(np.argsort(-losses, kind="stable"))
         inside, doubtful = rank < self.tail - band, np.abs(rank - self.tail) <= band
         while True:
-            spent, threshold = self._solved(wanted, inside, doubtful)
+            spent, threshold, gains = self._solved(wanted, inside, doubtful, tried)
+            if promising := np.count_nonzero(gains > PRECISION):  # with the next best, which may follow
+                tried[
+                    np.argsort(-gains, kind="stable")[: min(promising + 30, max(_POLICIES_AT_ONCE, tried.sum() // 2))]
+                ] = True
             excess = -(self.returns @ spent) - threshold
-            if not spent.any():  # nothing is safer than nothing, even in a relaxed program
+            if not (spent.any() or promising):  # nothing is safer than nothing, even in a relaxed program
                 return spent
             wrong = np.where(doubtful, 0, np.where(inside, -excess, excess))
-            if wrong.max() < 1e-10:
+            if wrong.max() < 1e-10 and not promising:
                 return spent
             worst = np.argsort(-wrong, kind="stable")[: max(2 * band, np.count_nonzero(doubtful) // 2)]
             doubtful[worst[wrong[worst] > 0]] = True
@@ -79,17 +88,24 @@ class _Programs:
         near = fewer.safest(wanted, start)
         return near if near.any() else start
 
-    def _solved(self, wanted: float, inside: Array, doubtful: Array) -> tuple[Array, float]:
-        """The dual has a row for each policy, where the primal would have one for each scenario."""
+    def _solved(self, wanted: float, inside: Array, doubtful: Array, tried: Array) -> tuple[Array, float, Array]:
+        """The portfolio, its value at risk, and what each untried policy would gain.
+
+        The dual has a row for each policy, where the primal would have one for each scenario.
+        """
         from scipy.optimize import linprog
 
-        count, rows = len(self.mean), self.returns[doubtful]
+        count, rows, in_the_tail = (
+            int(tried.sum()),
+            self.returns[doubtful],
+            self.returns[inside].sum(axis=0) / self.tail,
+        )
         # Its variables: the doubtful scenarios' weights, and the prices of the mean, the budget and each limit.
-        costs = np.concatenate([np.zeros(len(rows)), [-wanted, 1], self.limits])
+        costs = np.concatenate([np.zeros(len(rows)), [-wanted, 1], self.limits[tried]])
         found: Any = linprog(
             costs,
-            A_ub=np.hstack([rows.T, self.mean[:, None], -np.ones((count, 1)), -np.eye(count)]),
-            b_ub=-self.returns[inside].sum(axis=0) / self.tail,
+            A_ub=np.hstack([rows.T[tried], self.mean[tried, None], -np.ones((count, 1)), -np.eye(count)]),
+            b_ub=-in_the_tail[tried],
             A_eq=(np.arange(len(costs)) < len(rows))[None] * 1.0,
             b_eq=[1 - np.count_nonzero(inside) / self.tail],
             bounds=[(0, 1 / self.tail)] * len(rows) + [(0, None)] * (count + 2),
@@ -101,4 +117,7 @@ class _Programs:
         )
         if found.status:
             raise InputError(f"the pool's linear program has no optimum: {found.message}")
-        return np.maximum(-found.ineqlin.marginals, 0), -float(found.eqlin.marginals[0])
+        weights, (of_mean, of_budget) = found.x[: len(rows)], found.x[len(rows) : len(rows) + 2]
+        spent, gains = np.zeros(len(tried)), weights @ rows + in_the_tail + of_mean * self.mean - of_budget
+        spent[tried] = np.maximum(-found.ineqlin.marginals, 0)
+        return spent, -float(found.eqlin.marginals[0]), np.where(tried, -np.inf, gains)
