@@ -17,10 +17,14 @@ from decide.cases import registry
 from decide.cases.fields import Section, keyword
 from decide.cases.preferences import BUILT_IN_PARTS, CHOOSING
 from decide.cases.registry import Plugin
+from decide.files.journal import fingerprint
 from decide.kinds import BUILT_IN
 from preferences import Utility, Weighting
 from preferences.errors import InputError
 from problems import Problem
+
+#: So that no module of the same name is displaced.
+_PREFIX = "decide_plugin_"
 
 
 def register(name: str, cls: type[Utility] | type[Weighting] | type[Problem]) -> None:
@@ -78,7 +82,7 @@ def load_file(path: Path) -> None:
     """Run a file of Python that registers something. It can import the modules beside it."""
     if not path.is_file():
         raise InputError(f"there is no file {path}; check the name and the folder")
-    name = f"decide_plugin_{path.stem}"  # so that no module of that name is displaced
+    name = _PREFIX + path.stem
     loader = SourceFileLoader(name, str(path.resolve()))
     spec = spec_from_loader(name, loader)
     assert spec is not None
@@ -92,15 +96,25 @@ def load_file(path: Path) -> None:
         raise InputError(f"the plug-in {where} failed: {type(error).__name__}: {error}") from None
 
 
-def sources() -> list[str]:
-    """Return text that changes whenever the code of a plug-in does."""
-    found = []
+def code_in_use(*, with_neighbours: bool = False) -> dict[str, str]:
+    """Return a digest of each file of the plug-ins' code: theirs, and what has been imported from their folders.
+
+    Their neighbours are the other modules there, which they may import later.
+    """
+    modules = {
+        name: Path(file) for name, each in list(sys.modules.items()) if (file := getattr(each, "__file__", None))
+    }
+    found, files = {}, {file for name, file in modules.items() if name.startswith(_PREFIX)}
     for plugin in registry.registered():
-        try:
-            found.append(plugin.name + Path(inspect.getfile(plugin.cls)).read_text(encoding="utf-8"))
-        except (OSError, TypeError, UnicodeError):  # a notebook's class, which may have changed unseen
-            found.append(secrets.token_hex())
-    return found
+        if plugin.cls.__module__ in modules:
+            files.add(modules[plugin.cls.__module__])
+        else:  # a notebook's class, which may have changed unseen
+            found[plugin.name] = secrets.token_hex()
+    for folder in {file.parent for file in files if file.parent.name != "site-packages"}:
+        inside = (file for file in modules.values() if file.is_relative_to(folder))
+        files |= {file for file in inside if "site-packages" not in file.relative_to(folder).parts}
+        files |= set(folder.glob("*.py")) if with_neighbours else set()
+    return found | {str(file): fingerprint(file.read_bytes() if file.is_file() else None) for file in files}
 
 
 def packed() -> bytes:

@@ -3,7 +3,11 @@
 import atexit
 import gc
 import io
+import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -60,6 +64,19 @@ for command in (
     app.command()(command)
 
 
+@contextmanager
+def _unwinding_on_sigterm() -> Iterator[None]:
+    """So that a cluster is closed, and a half-written file removed, as after Ctrl+C."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Bad input exits 2 with its reason and no traceback."""
     for stream in (sys.stdout, sys.stderr):
@@ -67,7 +84,7 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="replace")  # a narrow code page must not cost the answer
     atexit.register(gc.freeze)  # or the interpreter spends a tenth of a short run collecting as it ends
     try:
-        with plugin_refusals():
+        with _unwinding_on_sigterm(), plugin_refusals():
             app(arguments, prog_name="decide")
     except (InputError, OSError) as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)

@@ -16,7 +16,7 @@ from decide.files.journal import Journal, fingerprint
 from decide.files.writing import TABLE_FORMATS, check_target, write_rows
 from decide.kinds import kind_named_in, kind_of
 from decide.parallel import Mapper, mapper
-from decide.plugins import sources
+from decide.plugins import code_in_use
 from decide.solvers.dispatch import check_solver
 from decide.studies.sweep import view
 from decide.studies.sweep.jumps import JUMP_COLUMNS, mark_jumps
@@ -147,7 +147,9 @@ class _Evaluator:
     ) -> None:
         self._work = partial(solve_points, case, solver)
         self._run, self._journal, self._progress = run, journal, progress
-        self._inputs = fingerprint(version("viatical-decide"), case.data, case.folder.files, solver, sources())
+        self._inputs = fingerprint(
+            version("viatical-decide"), case.data, case.folder.files, solver, code_in_use(with_neighbours=True)
+        )
         self._size = 250 if kind_named_in(case.data).solve_together else 10
         self._done = 0
 
