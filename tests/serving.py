@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager
+from pathlib import Path
 from types import SimpleNamespace
 
 import httpx
@@ -50,10 +51,18 @@ def wait_for(condition):
 
 
 @contextmanager
-def served(folder, *options, **environment):
+def served(folder, *options, plugin=PLUGIN, **environment):
     """Start `decide serve` in a folder. After the block, `log` holds all that it printed."""
-    (folder / "plugin.py").write_text(PLUGIN)
-    command = [sys.executable, "-m", "decide", "--plugin", "plugin.py", "serve", "--port", "0", *map(str, options)]
+    (folder / "plugin.py").write_text(plugin)
+    command = [
+        Path(sys.executable).with_name("decide"),
+        "--plugin",
+        "plugin.py",
+        "serve",
+        "--port",
+        "0",
+        *map(str, options),
+    ]
     with (
         tempfile.TemporaryFile("w+") as errors,
         subprocess.Popen(
@@ -65,7 +74,13 @@ def served(folder, *options, **environment):
             port = int(re.search(r":(\d+)/", greeting)[1])
             with httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=120, trust_env=False) as client:
                 server = SimpleNamespace(
-                    port=port, url=f"http://127.0.0.1:{port}/", get=client.get, post=client.post, folder=folder
+                    port=port,
+                    url=f"http://127.0.0.1:{port}/",
+                    get=client.get,
+                    post=client.post,
+                    folder=folder,
+                    process=process,
+                    client=client,
                 )
                 server.get("/health")
                 yield server
@@ -74,3 +89,10 @@ def served(folder, *options, **environment):
             printed = process.communicate(timeout=30)[0]
         errors.seek(0)
         server.log, server.code = greeting + printed + errors.read(), process.returncode
+
+
+def held(server, pool, name):
+    """Start a case that runs for as long as a file exists; return its reply to come, the file, and its worker."""
+    (file := server.folder / name).touch()
+    reply = pool.submit(server.post, "/solve", json=awkward(hold_while=name))
+    return reply, file, int(wait_for(file.read_text))

@@ -1,5 +1,6 @@
 """The command that starts the service and the page."""
 
+import signal
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -18,7 +19,7 @@ def serve(
     ] = None,
     workers: Annotated[int, Option(min=1, max=256, help="The cases that are solved at once.")] = 4,
     queue: Annotated[int, Option(min=0, help="The cases that may wait; more are refused.")] = 16,
-    time_limit: Annotated[float, Option(min=1, help="The seconds that one case may take.")] = 30,
+    time_limit: Annotated[float, Option(min=1, max=1e6, help="The seconds that one case may take.")] = 30,
 ) -> None:
     """Serve the adviser's page, and the solvers over HTTP."""
     try:
@@ -31,5 +32,6 @@ def serve(
         print(f"Open {address} in a browser. Ctrl+C stops the service.", flush=True)
 
     plugins = tuple(Path(path).resolve() for path in context.find_root().params["plugin"] or ())
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # for a service, that is the usual way to end
     with suppress(KeyboardInterrupt):
         listening.serve(host, port, token, Workers(workers, queue, time_limit, plugins), announce)

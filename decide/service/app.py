@@ -1,14 +1,17 @@
 """The routes."""
 
+import logging
 import tomllib
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
 from typing import Annotated, Any
 
+import anyio
 from fastapi import APIRouter, Depends, FastAPI, HTTPException, Query, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 from starlette.exceptions import HTTPException as AnyHTTPException
 from starlette.requests import ClientDisconnect
 
@@ -17,9 +20,11 @@ from decide.kinds import examples
 from decide.service import guards, jobs, page, page_data
 from decide.service.description import json_of, schemas
 from decide.service.jobs import Job, Reply
+from decide.service.metrics import Measured
 from decide.service.workers import Workers
 from decide.solvers.dispatch import SOLVERS
 
+_log = logging.getLogger("decide.service")
 HEADERS = [("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff"), ("Referrer-Policy", "same-origin")]
 _TAKES_A_CASE = {"requestBody": {"required": True, **json_of("Case")}}
 _REFUSALS = {
@@ -28,7 +33,7 @@ _REFUSALS = {
     413: "The body is too large",
     422: "Bad input",
     500: "The worker failed",
-    503: "The service is full",
+    503: "The service is full, or is stopping",
     504: "The time limit has passed",
 }
 
@@ -60,24 +65,57 @@ def _how(
 _How = Annotated[dict[str, Any], Depends(_how)]
 
 
+def _only(*names: str) -> list[Any]:
+    """A parameter that is misspelt must not be ignored."""
+
+    def check(request: Request) -> None:
+        if unknown := [name for name in request.query_params if name not in names]:
+            raise HTTPException(422, f"There is no parameter '{unknown[0][:40]}'; give some of {', '.join(names)}.")
+
+    return [Depends(check)]
+
+
 async def _reply(job: Job, request: Request) -> Reply:
-    content = await guards.limited_body(request.headers, request.stream())
-    name = "case.json" if "json" in request.headers.get("content-type", "") else "the case"
+    """The work stops if the caller leaves."""
     workers: Workers = request.app.state.workers
-    return await workers.run(job, content, name, request.is_disconnected)
+    if refusal := workers.refusal:
+        return refusal
+    content = await request.app.state.intake.body(request.headers, request.stream())
+    name = "case.json" if "json" in request.headers.get("content-type", "") else "the case"
+    reply = Reply.refusal(499, "The caller left before the answer.")
+    async with anyio.create_task_group() as tasks:
+
+        async def until_the_caller_leaves() -> None:
+            while (await request.receive())["type"] != "http.disconnect":
+                continue
+            tasks.cancel_scope.cancel()
+
+        tasks.start_soon(until_the_caller_leaves)
+        reply = await workers.run(job, content, name)
+        tasks.cancel_scope.cancel()
+    if reply.for_log:
+        _log.error("Request %s failed: %s", request.scope["request_id"], reply.for_log)
+    return reply
 
 
 def _response(reply: Reply) -> Response:
     return Response(reply.content, reply.status, {"Retry-After": "1"} if reply.status == 503 else {}, reply.media_type)
 
 
-@_guarded.post("/solve", responses={200: json_of("Result")}, openapi_extra=_TAKES_A_CASE)
+@_guarded.post(
+    "/solve",
+    responses={200: json_of("Result")},
+    dependencies=_only("solver", "prove", "seed"),
+    openapi_extra=_TAKES_A_CASE,
+)
 async def solve(request: Request, how: _How) -> Response:
     """Solve a case."""
     return _response(await _reply(partial(jobs.solve, **how), request))
 
 
-@_guarded.post("/compare", responses={200: json_of("Comparison")}, openapi_extra=_TAKES_A_CASE)
+@_guarded.post(
+    "/compare", responses={200: json_of("Comparison")}, dependencies=_only("models"), openapi_extra=_TAKES_A_CASE
+)
 async def compare(
     request: Request, models: Annotated[list[str] | None, Query(description="By default, all four.")] = None
 ) -> Response:
@@ -86,7 +124,9 @@ async def compare(
     return _response(await _reply(partial(jobs.compare, models=names), request))
 
 
-@_guarded.post("/report", response_class=HTMLResponse, openapi_extra=_TAKES_A_CASE)
+@_guarded.post(
+    "/report", response_class=HTMLResponse, dependencies=_only("solver", "prove", "seed"), openapi_extra=_TAKES_A_CASE
+)
 async def report(request: Request, how: _How) -> Response:
     """Return the report of a case, as one page that needs no network."""
     return _response(await _reply(partial(jobs.report, **how), request))
@@ -100,10 +140,17 @@ async def example(name: str) -> Response:
     return _response(Reply.of(tomllib.loads(texts[name])))
 
 
+@_open.head("/health", include_in_schema=False)
 @_open.get("/health")
 async def health(request: Request) -> dict[str, str | int]:
     """Return the version, and how many cases are being solved or are waiting."""
     return {"status": "ok", "version": __version__, "busy": request.app.state.workers.busy}
+
+
+@_guarded.get("/metrics", include_in_schema=False)
+async def metrics(request: Request) -> Response:
+    """Return counts and times, for Prometheus."""
+    return Response(generate_latest(request.app.state.registry), media_type=CONTENT_TYPE_LATEST)
 
 
 @_open.get("/openapi.json", include_in_schema=False)
@@ -123,6 +170,7 @@ async def for_the_page(part: str, request: Request) -> Response:
     return _response(reply._replace(status=200) if reply.status == 422 else reply)
 
 
+@_open.head("/", include_in_schema=False)
 @_open.get("/", include_in_schema=False)
 @_open.get("/assets/{name}", include_in_schema=False)
 async def page_file(name: str = "index.html") -> Response:
@@ -164,6 +212,8 @@ def service(workers: Workers, *, on_loopback: bool, token: str | None) -> FastAP
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
     app.state.workers, app.state.on_loopback, app.state.token = workers, on_loopback, token
+    app.state.intake, app.state.registry = guards.Intake(), CollectorRegistry()
+    app.add_middleware(Measured, registry=app.state.registry, workers=workers)
     app.include_router(_open)
     app.include_router(_guarded)
     return app

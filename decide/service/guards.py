@@ -12,6 +12,8 @@ from decide.cases.loading import LARGEST_CASE
 from decide.files.cells.text import MEGABYTE
 
 _SECONDS_TO_SEND = 30
+#: Large bodies that stall must not shut out a case of the usual size.
+_MOST_ARRIVING, _ALWAYS_ROOM_FOR = 30 * MEGABYTE, 100_000
 _AUTHORITY = re.compile(r"(?:\[(?P<v6>[0-9a-f:]+)]|(?P<name>[a-z0-9.]+))(?::(?P<port>[0-9]{1,5}))?", re.I)
 
 
@@ -45,16 +47,37 @@ def check_token(headers: Mapping[str, str], token: str) -> None:
         raise HTTPException(401, message, {"WWW-Authenticate": "Bearer"})
 
 
-async def limited_body(headers: Mapping[str, str], chunks: AsyncIterator[bytes]) -> bytes:
-    """Return a body, or refuse it as soon as it is known to be too large."""
-    too_large = HTTPException(413, f"The body is larger than the limit of {LARGEST_CASE // MEGABYTE} MB.")
-    if int(headers.get("content-length", 0)) > LARGEST_CASE:
-        raise too_large
-    body = bytearray()
-    with anyio.move_on_after(_SECONDS_TO_SEND):
-        async for chunk in chunks:
-            body += chunk
-            if len(body) > LARGEST_CASE:
-                raise too_large
-        return bytes(body)
-    raise HTTPException(408, f"The body took more than {_SECONDS_TO_SEND} seconds to arrive.")
+class Intake:
+    """Reads bodies, within a limit on each and on all that are arriving at once."""
+
+    def __init__(self) -> None:
+        self._arriving: dict[anyio.CancelScope, int] = {}
+
+    async def body(self, headers: Mapping[str, str], chunks: AsyncIterator[bytes]) -> bytes:
+        """Return a body, or refuse it as soon as it is known to be too large."""
+        _check_length(int(headers.get("content-length", 0)))
+        body = bytearray()
+        with anyio.move_on_after(_SECONDS_TO_SEND) as scope:
+            try:
+                self._arriving[scope] = 0
+                async for chunk in chunks:
+                    body += chunk
+                    self._arriving[scope] = _check_length(len(body))
+                    if len(body) > _ALWAYS_ROOM_FOR and sum(self._arriving.values()) > _MOST_ARRIVING:
+                        raise HTTPException(503, "Too many large cases are arriving; try again.", {"Retry-After": "1"})
+                return bytes(body)
+            finally:
+                del self._arriving[scope]
+                body.clear()  # an error's traceback would keep it
+        raise HTTPException(408, f"The body did not arrive in time; the limit is {_SECONDS_TO_SEND} seconds.")
+
+    def close(self) -> None:
+        """Give the bodies that are still arriving one more second."""
+        for scope in self._arriving:
+            scope.deadline = anyio.current_time() + 1
+
+
+def _check_length(length: int) -> int:
+    if length > LARGEST_CASE:
+        raise HTTPException(413, f"The body is larger than the limit of {LARGEST_CASE // MEGABYTE} MB.")
+    return length

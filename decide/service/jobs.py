@@ -4,7 +4,6 @@ import json
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeAlias
 
@@ -12,7 +11,6 @@ import decide
 from decide.cases.errors import CaseError, Fault
 from decide.cases.loading import Case, parse_case
 from decide.files.tables.life_tables import Folder
-from decide.plugins import load_file
 from preferences.errors import InputError, plugin_refusals
 
 #: Gives JSON data, or a page of HTML.
@@ -50,12 +48,12 @@ class _NoFolder(Folder):
         return False
 
 
-def run(job: Job, content: bytes, name: str, plugins: tuple[Path, ...]) -> Reply:
+def run(job: Job, content: bytes, name: str, time_limit: float) -> Reply:
     """Return the reply to the case in `content`."""
     try:
-        prepare(plugins)
         with plugin_refusals():
-            answer = job(replace(parse_case(content, name, Path()), folder=_NoFolder(Path())))
+            answer = job(replace(parse_case(content, name, Path()), folder=_NoFolder(Path()), time_limit=time_limit))
+        return Reply(200, answer.encode(errors="replace"), "text/html") if isinstance(answer, str) else Reply.of(answer)
     except CaseError as error:
         return Reply.of({"errors": error.errors}, 422)
     except InputError as error:
@@ -64,14 +62,6 @@ def run(job: Job, content: bytes, name: str, plugins: tuple[Path, ...]) -> Reply
         place = traceback.extract_tb(error.__traceback__)[-1]
         failure = Reply.refusal(500, "The case could not be solved, through a fault of the service.")
         return failure._replace(for_log=f"{type(error).__name__} at {place.filename}:{place.lineno}")
-    return Reply(200, answer.encode(errors="replace"), "text/html") if isinstance(answer, str) else Reply.of(answer)
-
-
-@cache
-def prepare(plugins: tuple[Path, ...]) -> None:
-    """Register what the command was given with --plugin."""
-    for path in plugins:
-        load_file(path)
 
 
 def solve(case: Case, **how: Any) -> dict[str, Any]:

@@ -1,9 +1,14 @@
 """Binding the address, and running the service on it."""
 
+import asyncio
+import math
 import socket
 from collections.abc import Callable
+from typing import cast
 
 import uvicorn
+from fastapi import FastAPI
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from decide.service.app import HEADERS, service
 from decide.service.guards import is_loopback
@@ -11,6 +16,36 @@ from decide.service.workers import Workers
 from preferences.errors import InputError
 
 _MOST_CONNECTIONS = 500
+_SECONDS_OF_SILENCE, _SECONDS_TO_READ = 5, 60
+
+
+class _Impatient(H11Protocol):
+    """Closes a connection that has no request under way at two looks in a row.
+
+    Uvicorn times only the silence after a response, and not a first request or one that trickles in.
+    """
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self._look(None)
+
+    def _look(self, before: object) -> None:
+        now = (self.cycle, self.cycle is None or self.cycle.response_complete)
+        if now == before and now[1]:
+            self.transport.close()
+            self.loop.call_later(_SECONDS_TO_READ, self.transport.abort)
+        elif not self.transport.is_closing():
+            self.loop.call_later(_SECONDS_OF_SILENCE, self._look, now)
+
+
+class _Server(uvicorn.Server):
+    """Stops taking cases before it waits for those that run."""
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        state = cast(FastAPI, self.config.app).state
+        state.workers.is_closing = True
+        state.intake.close()
+        await super().shutdown(sockets)
 
 
 def serve(host: str, port: int, token: str | None, workers: Workers, announce: Callable[[str], None]) -> None:
@@ -34,7 +69,11 @@ def serve(host: str, port: int, token: str | None, workers: Workers, announce: C
         access_log=False,
         headers=HEADERS,
         limit_concurrency=_MOST_CONNECTIONS,
-        timeout_graceful_shutdown=3,
+        timeout_graceful_shutdown=math.ceil(workers.time_limit) + 10,
+        http=_Impatient,
     )
     announce(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
-    uvicorn.Server(config).run([listener])
+    try:
+        _Server(config).run([listener])
+    finally:
+        workers.stop()

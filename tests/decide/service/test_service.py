@@ -12,7 +12,7 @@ from pytest import approx
 
 import decide
 from decide.kinds import examples
-from serving import awkward, served, wait_for
+from serving import awkward, held, served, wait_for
 from support import CASES, FAULTS, MODELS, advice, base, example, negotiation
 
 
@@ -169,13 +169,6 @@ def test_a_port_in_use_is_named(run):
     assert (refused.code, "--port" in refused.err) == (2, True)
 
 
-def held(server, pool, name):
-    """Start a case that runs for as long as a file exists; return its reply to come, the file, and its worker."""
-    (file := server.folder / name).touch()
-    reply = pool.submit(server.post, "/solve", json=awkward(hold_while=name))
-    return reply, file, int(wait_for(file.read_text))
-
-
 def test_slow_dying_and_failing_cases_leave_the_others_alone_and_no_trace(tmp_path):
     with served(tmp_path, "--workers", 2, "--queue", 1) as server, ThreadPoolExecutor() as pool:
         slow, slow_file, _ = held(server, pool, "slow")
@@ -195,7 +188,8 @@ def test_slow_dying_and_failing_cases_leave_the_others_alone_and_no_trace(tmp_pa
         assert slow.result().json()["decision"] == 1
 
         assert server.post("/solve", json=awkward(fail_with="Ann's secret")).status_code == 500
-        assert server.post("/solve?secret=1", json=advice(policy={"benefit": "secret"})).status_code == 422
+        assert server.post("/solve?secret=1", json=advice()).status_code == 422
+        assert server.post("/solve", json=advice(policy={"benefit": "secret"})).status_code == 422
         assert server.get("/health").json()["busy"] == 0
     assert ("secret" in server.log, "ValueError" in server.log, server.code) == (False, True, 0)
     assert {path.name for path in tmp_path.iterdir()} <= {"plugin.py", "__pycache__"}

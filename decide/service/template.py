@@ -1,0 +1,5 @@
+"""Imported only by the process from which the workers are forked."""
+
+from decide.service.worker import prepare
+
+prepare()
