@@ -16,6 +16,7 @@ from experiments.benchmarks import (
     start,
     tape,
 )
+from experiments.benchmarks.soak import soak
 from experiments.benchmarks.timing import footprint
 
 BENCHMARKS = {
@@ -54,4 +55,7 @@ def main(names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or list(BENCHMARKS))
+    asked = sys.argv[1:] or [*BENCHMARKS, "soak"]
+    main([name for name in asked if name != "soak"])
+    if "soak" in asked:
+        print(f"\n{soak()}")

@@ -98,9 +98,13 @@ def four_in_five(across: AcrossPeople, parameter: Parameter, people: int, is_bou
     """Return the range that holds four in five of the population, allowing for the doubt about it."""
     from scipy.special import stdtrit
 
-    median = across["median"]
+    median, spread = across["median"], across["spread"]
     doubt = (parameter.coded(median["high"]) - parameter.coded(median["low"])) / (2 * 1.96)
-    reach = stdtrit(max(people - 1, 2), 0.9) * np.hypot(across["spread"]["value"], doubt)
+    # The spread is known as well as that of a sample with so many degrees of freedom, each measured exactly.
+    freedom = np.clip(
+        2 / np.log(spread["high"] / spread["value"]) ** 2 if spread["value"] else 0, 2, max(people - 1, 2)
+    )
+    reach = stdtrit(freedom, 0.9) * np.hypot(spread["value"], doubt)
     ends = parameter.coded(median["value"]) + np.array([-reach, reach])
     low, high = parameter.decoded(ends) if is_bounded else np.exp(ends)
     return float(low), float(high)
