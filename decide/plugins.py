@@ -32,6 +32,31 @@ def register(name: str, cls: type[Utility] | type[Weighting] | type[Problem]) ->
 
     The fields of a `Utility` or a `Weighting` become keys of [preference]. Those of a `Problem`
     become top-level keys, and its `preference` is built from [preference].
+
+    Parameters
+    ----------
+    name
+        The word that cases will use.
+    cls
+        A dataclass that subclasses `Utility`, `Weighting` or `Problem`.
+
+    Returns
+    -------
+    None
+        The name is known from then on, in this process.
+
+    Raises
+    ------
+    ValueError
+        For a name that is taken, or a field that a case cannot hold.
+
+    Examples
+    --------
+    >>> @dataclass(frozen=True)
+    ... class Squared(preferences.Weighting):
+    ...     def __call__(self, probability):
+    ...         return probability**2
+    >>> decide.register("squared", Squared)
     """
     role = next(
         (role for role in (Utility, Weighting, Problem) if inspect.isclass(cls) and issubclass(cls, role)), None

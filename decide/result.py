@@ -103,6 +103,14 @@ def keys_of(answer: type[Answer]) -> list[str]:
 
 
 class Result(Answer):
-    """A solved problem, as `decide.solve` returns it. Each key of `to_dict()` is also an attribute."""
+    """A solved problem, as `decide.solve` returns it. Each key of `to_dict()` is also an attribute.
+
+    Some figures are worked out when they are first asked for, so they too may raise what `solve` raises.
+
+    Attributes
+    ----------
+    problem
+        The kind of case, such as "advice".
+    """
 
     problem: str

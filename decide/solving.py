@@ -52,11 +52,17 @@ def solve(case: object, solver: str = "auto", *, prove: bool = False, seed: int 
     ----------
     case
         The path of a TOML or JSON case, a dict of the same shape, or a problem object.
-    solver : "auto", "closed-form", "piecewise", "convex" or "nsga2"
+    solver
+        "auto", "closed-form", "piecewise", "convex" or "nsga2". The first takes the quickest that applies.
     prove
         Also find `upper_bound`, a value that no decision exceeds.
     seed
         For NSGA-II and for a pool's scenarios. Without one, the answer is still the same each time.
+
+    Returns
+    -------
+    Result
+        Of the class for that kind of case, such as `AdviceResult`.
 
     Raises
     ------
@@ -64,6 +70,21 @@ def solve(case: object, solver: str = "auto", *, prove: bool = False, seed: int 
         For a fault of the case; its `errors` give each dotted key and what to change.
     ValueError
         For a fault of a problem object, or a solver that does not apply.
+
+    Examples
+    --------
+    The base case of Dębicka and Heilpern (2020):
+
+    >>> case = {
+    ...     "problem": "resale",
+    ...     "policy": {"benefit": 100, "premium": 1.4817},
+    ...     "insured": {"discount_rate": "2%"},
+    ...     "prognosis": {"illness": "lung-cancer"},
+    ...     "offer": {"price": 80},
+    ...     "preference": {"model": "prospect"},
+    ... }
+    >>> round(decide.solve(case).share, 3)
+    0.302
     """
     check_solver(solver)
     how = How(solver, prove, None if seed is None else whole("seed", seed, most=2**32 - 1))

@@ -57,16 +57,37 @@ def value_tape(
 
     Parameters
     ----------
+    path, out
+        The tape, with a row for each policy; and the CSV or xlsx file to write.
+    rate
+        The yearly return that the buyer wants, such as 0.12.
     statistic : "mean" or "median"
         What the life expectancies are.
     table
         One table for all lives, or one each for "male" and "female", in place of the 2015 VBT.
-    columns
-        Names the columns that we would not know, such as {"benefit": "Face Amount"}.
     sheet, decimal, encoding
         Needed only where the file is ambiguous.
     workers, scheduler, progress
         As for `sweep`. The total given to `progress` is 0 where it is not known.
+    columns
+        Names the columns that we would not know, such as {"benefit": "Face Amount"}.
+
+    Returns
+    -------
+    TapeSummary
+        Its `valued` and `failed` count the rows, and it has the `total_value`, the first `errors`, and `warnings`.
+
+    Raises
+    ------
+    ValueError
+        For a file that cannot be read, or lacks a column. A bad row is reported in the output instead.
+
+    Examples
+    --------
+    >>> header = "id,benefit,premium,age,sex,smoker,life_expectancy_months"
+    >>> _ = Path("tape.csv").write_text(f"{header}\\nA1,1000000,40000,75,M,no,60")
+    >>> round(decide.value_tape("tape.csv", "valued.csv", 0.12).total_value)
+    445617
     """
     rate = checked("rate", rate, above=-0.5, below=2, hint=RATE_HINT)
     check_statistic(statistic)

@@ -27,14 +27,60 @@ def named_weighting(name: str, gamma: PerCase, delta: PerCase = 1.0, *, side: st
 
 
 def expected_value(*, basis: Basis = "cash-flows") -> Preference:
-    """Money counts at face value, and so do probabilities."""
+    """Money counts at face value, and so do probabilities.
+
+    Parameters
+    ----------
+    basis
+        "cash-flows" or "present-value", as in `Preference`.
+
+    Returns
+    -------
+    Preference
+        The model, to give to a problem or to `decide.compare`.
+
+    Raises
+    ------
+    ValueError
+        For an unknown basis.
+
+    Examples
+    --------
+    >>> float(expected_value().certainty_equivalent([100, 0], [0.5, 0.5]))
+    50.0
+    """
     return Preference(Linear(), basis=basis)
 
 
 def expected_utility(
     curvature: PerCase = 0.6, *, wealth: PerCase | None = None, basis: Basis = "cash-flows"
 ) -> Preference:
-    """Shifted power utility, with probabilities at face value."""
+    """Shifted power utility, with probabilities at face value.
+
+    Parameters
+    ----------
+    curvature
+        Below 1, each further sum counts for less.
+    wealth
+        What the person has already. By default the problem supplies it.
+    basis
+        "cash-flows" or "present-value", as in `Preference`.
+
+    Returns
+    -------
+    Preference
+        The model, to give to a problem or to `decide.compare`.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
+
+    Examples
+    --------
+    >>> float(expected_utility(0.5).certainty_equivalent([100, 0], [0.5, 0.5]))
+    25.0
+    """
     return Preference(Power(curvature, wealth), basis=basis)
 
 
@@ -47,7 +93,38 @@ def rank_dependent(
     wealth: PerCase | None = None,
     basis: Basis = "cash-flows",
 ) -> Preference:
-    """Shifted power utility, weighted from the best outcome by "tk", "prelec", "log-odds" or "none"."""
+    """Shifted power utility, with probabilities weighted from the best outcome on.
+
+    Parameters
+    ----------
+    curvature
+        Below 1, each further sum counts for less.
+    gamma
+        The bend. Below 1, small chances count for more than their size, and large ones for less.
+    weighting
+        "tk", "prelec", "log-odds" or "none".
+    delta
+        The second parameter of "prelec" and "log-odds".
+    wealth
+        What the person has already. By default the problem supplies it.
+    basis
+        "cash-flows" or "present-value", as in `Preference`.
+
+    Returns
+    -------
+    Preference
+        The model, to give to a problem or to `decide.compare`.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
+
+    Examples
+    --------
+    >>> round(float(rank_dependent(1).certainty_equivalent([100, 0], [0.1, 0.9])), 1)
+    18.6
+    """
     return Preference(Power(curvature, wealth), named_weighting(weighting, gamma, delta), basis=basis)
 
 
@@ -63,7 +140,42 @@ def prospect(
     curvature_loss: PerCase | None = None,
     delta_loss: PerCase | None = None,
 ) -> Preference:
-    """Cumulative prospect theory, by default with Tversky and Kahneman's estimates of 1992."""
+    """Cumulative prospect theory, by default with Tversky and Kahneman's estimates of 1992.
+
+    Parameters
+    ----------
+    curvature
+        Below 1, each further sum counts for less.
+    loss_aversion
+        How many times as much a loss counts as a gain of the same size.
+    gamma, gamma_loss
+        The bend of the weighting, for gains and for losses.
+    weighting
+        "tk", "prelec", "log-odds" or "none".
+    delta
+        The second parameter of "prelec" and "log-odds".
+    basis
+        "cash-flows" or "present-value", as in `Preference`.
+    curvature_loss, delta_loss
+        Their own for losses; by default those for gains.
+
+    Returns
+    -------
+    Preference
+        The model, to give to a problem or to `decide.compare`.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
+
+    Examples
+    --------
+    A fair coin for 100 either way is worse than nothing:
+
+    >>> bool(prospect().value([100, -100], [0.5, 0.5]) < 0)
+    True
+    """
     return Preference(
         Prospect(curvature, loss_aversion, curvature_loss),
         named_weighting(weighting, gamma, delta),

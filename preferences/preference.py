@@ -32,6 +32,16 @@ class Preference(Batched):
     basis
         "cash-flows" discounts the utility of each flow; "present-value" takes the utility of the
         discounted flows.
+
+    Raises
+    ------
+    ValueError
+        For a utility that falls or is not 0 at 0, or a weighting that does not rise from 0 to 1.
+
+    Examples
+    --------
+    >>> float(Preference(Power(0.5)).certainty_equivalent([100, 0], [0.5, 0.5]))
+    25.0
     """
 
     utility: Utility

@@ -13,7 +13,23 @@ from preferences.tolerances import PRECISION, ROUNDING
 
 
 class Utility(ABC):
-    """Subclass this and define `__call__`; `inverse` is then found numerically."""
+    """The base of all utilities. Subclass it and define `__call__`; `inverse` is then found numerically.
+
+    A utility takes an array of amounts and gives the utility of each. It must rise, and be 0 at 0.
+
+    Raises
+    ------
+    TypeError
+        If `__call__` is not defined.
+
+    Examples
+    --------
+    >>> class Cube(Utility):
+    ...     def __call__(self, amount):
+    ...         return amount**3
+    >>> float(Cube().inverse(8).round(6))
+    2.0
+    """
 
     @abstractmethod
     def __call__(self, amount: Array) -> Array:
@@ -32,7 +48,13 @@ class Utility(ABC):
 
 @dataclass(frozen=True)
 class Linear(Utility, Batched):
-    """u(x) = x."""
+    """u(x) = x: money counts at face value. It takes no parameters, and raises nothing.
+
+    Examples
+    --------
+    >>> float(Linear()(25))
+    25.0
+    """
 
     def __call__(self, amount: ArrayLike) -> Array:
         return np.asarray(amount, dtype=float)
@@ -49,7 +71,25 @@ class OverWealth(Utility, Batched):
 
 @dataclass(frozen=True)
 class Power(OverWealth):
-    """u(x) = (x + wealth)^curvature − wealth^curvature. The papers call the curvature β."""
+    """u(x) = (x + wealth)^curvature − wealth^curvature. The papers call the curvature β.
+
+    Parameters
+    ----------
+    curvature
+        Below 1, each further sum counts for less.
+    wealth
+        What the person has already. By default the problem supplies it.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
+
+    Examples
+    --------
+    >>> float(Power(curvature=0.5, wealth=9)(16))  # √25 − √9
+    2.0
+    """
 
     curvature: PerCase = 0.6
     wealth: PerCase | None = None
@@ -71,7 +111,25 @@ class Power(OverWealth):
 
 @dataclass(frozen=True)
 class CRRA(OverWealth):
-    """u(x) = ((x + wealth)^(1−ρ) − wealth^(1−ρ)) / (1−ρ), which is log(1 + x/wealth) at ρ = 1."""
+    """u(x) = ((x + wealth)^(1−ρ) − wealth^(1−ρ)) / (1−ρ), which is log(1 + x/wealth) at ρ = 1.
+
+    Parameters
+    ----------
+    risk_aversion
+        ρ, from 0 to 20.
+    wealth
+        What the person has already. By default the problem supplies it.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
+
+    Examples
+    --------
+    >>> round(float(CRRA(risk_aversion=1, wealth=100)(100)), 4)  # ln 2
+    0.6931
+    """
 
     risk_aversion: PerCase = 1.0
     wealth: PerCase | None = None
@@ -106,7 +164,25 @@ class CRRA(OverWealth):
 
 @dataclass(frozen=True)
 class Exponential(Utility, Batched):
-    """u(x) = 1 − exp(−risk_aversion·x), times `loss_aversion` below 0. Its range ends at 1."""
+    """u(x) = 1 − exp(−risk_aversion·x), times `loss_aversion` below 0. Its range ends at 1.
+
+    Parameters
+    ----------
+    risk_aversion
+        Per unit of money. About 1 over the sum at stake is usual.
+    loss_aversion
+        How many times as much a loss counts.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
+
+    Examples
+    --------
+    >>> round(float(Exponential(0.01)(100)), 4)  # 1 − 1/e
+    0.6321
+    """
 
     risk_aversion: PerCase
     loss_aversion: PerCase = 1.0
@@ -132,6 +208,25 @@ class Prospect(Utility, Batched):
     """u(x) = x^curvature, or −loss_aversion·(−x)^curvature_loss below 0.
 
     With two curvatures, `loss_aversion` is the ratio at one unit of money, and so depends on the currency.
+
+    Parameters
+    ----------
+    curvature
+        Below 1, each further sum counts for less.
+    loss_aversion
+        How many times as much a loss counts as a gain of the same size.
+    curvature_loss
+        The curvature for losses; by default that for gains.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
+
+    Examples
+    --------
+    >>> Prospect(curvature=0.5, loss_aversion=2)([100, -100]).tolist()
+    [10.0, -20.0]
     """
 
     curvature: PerCase = 0.88

@@ -13,7 +13,23 @@ from preferences.tolerances import PRECISION, ROUNDING
 
 
 class Weighting(ABC):
-    """Subclass this and define `__call__`."""
+    """The base of all weightings. Subclass it and define `__call__`.
+
+    A weighting takes an array of probabilities and gives the weight of each. It must rise from 0 to 1.
+
+    Raises
+    ------
+    TypeError
+        If `__call__` is not defined.
+
+    Examples
+    --------
+    >>> class Squared(Weighting):
+    ...     def __call__(self, probability):
+    ...         return probability**2
+    >>> float(Preference(Linear(), Squared()).value([100, 0], [0.5, 0.5]))
+    25.0
+    """
 
     @abstractmethod
     def __call__(self, probability: Array) -> Array:
@@ -34,7 +50,18 @@ class _BuiltIn(Weighting, Batched):
 
 @dataclass(frozen=True)
 class NoWeighting(_BuiltIn):
-    """w(p) = p."""
+    """w(p) = p: chances count at face value. It takes no parameters.
+
+    Raises
+    ------
+    ValueError
+        When it is called with a probability outside 0 to 1.
+
+    Examples
+    --------
+    >>> float(NoWeighting()(0.1))
+    0.1
+    """
 
     def _weigh(self, probability: Array, complement: Array) -> Array:
         return probability
@@ -42,7 +69,24 @@ class NoWeighting(_BuiltIn):
 
 @dataclass(frozen=True)
 class TverskyKahneman(_BuiltIn):
-    """w(p) = p^γ / (p^γ + (1−p)^γ)^(1/γ)."""
+    """w(p) = p^γ / (p^γ + (1−p)^γ)^(1/γ).
+
+    Parameters
+    ----------
+    gamma
+        The bend. Below 1, small chances count for more than their size, and large ones for less. It must be at
+        least 0.2792.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
+
+    Examples
+    --------
+    >>> round(float(TverskyKahneman(0.61)(0.1)), 3)
+    0.186
+    """
 
     gamma: PerCase = 0.61
 
@@ -66,7 +110,25 @@ class _TwoParameters(_BuiltIn):
 
 
 class Prelec(_TwoParameters):
-    """w(p) = exp(−δ(−ln p)^γ)."""
+    """w(p) = exp(−δ(−ln p)^γ).
+
+    Parameters
+    ----------
+    gamma
+        The bend. Below 1, small chances count for more than their size, and large ones for less.
+    delta
+        The depth. Above 1, every chance counts for less.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
+
+    Examples
+    --------
+    >>> float(Prelec(gamma=1, delta=2)(0.5).round(6))
+    0.25
+    """
 
     def _weigh(self, probability: Array, complement: Array) -> Array:
         with np.errstate(divide="ignore", over="ignore"):
@@ -74,7 +136,25 @@ class Prelec(_TwoParameters):
 
 
 class LinearInLogOdds(_TwoParameters):
-    """w(p) = δp^γ / (δp^γ + (1−p)^γ)."""
+    """w(p) = δp^γ / (δp^γ + (1−p)^γ).
+
+    Parameters
+    ----------
+    gamma
+        The bend. Below 1, small chances count for more than their size, and large ones for less.
+    delta
+        The height. Above 1, every chance counts for more.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
+
+    Examples
+    --------
+    >>> float(LinearInLogOdds(gamma=0.5, delta=3)(0.5).round(6))
+    0.75
+    """
 
     def _weigh(self, probability: Array, complement: Array) -> Array:
         raised = self.delta * probability**self.gamma

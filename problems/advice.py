@@ -30,6 +30,11 @@ class Planning:
         A later price raises the chance to live on to this power. Below 1, that pays for news of health.
     answered
         The fields of questions that need not be asked.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
     """
 
     steps: int = 3
@@ -46,17 +51,43 @@ class Planning:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Advice:
-    """Plan what to do with life policies, on the household's own budget.
+    """Plan what to do with life policies, on the household's own budget. `decide.solve` gives an `AdviceResult`.
 
-    The other parameters are as in `Resale`. The prognosis is split into months, and the
-    utility's wealth is a year's needs.
+    The prognosis is split into months, and the utility's wealth is a year's needs.
 
     Parameters
     ----------
     policy, policies
         One policy, or up to five on the same life, each with a name.
+    prognosis, household
+        The `Prognosis` of the insured, and the `Household` that pays the bills.
+    offers
+        Up to twenty, each an `Offer`.
+    preference, discount_rate, cash_needed, keep_at_least, bequest_weight, tax, state
+        As in `Resale`.
     investor_rate
         The yield that a buyer is taken to want, to show what a buyer could pay.
+    plan, medicaid
+        A `Planning`; and, for long-term care, the rules of `Medicaid`.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range, or parts that do not go together, such as an offer for no policy.
+
+    Examples
+    --------
+    Someone whose income covers everything has no reason to sell cheaply:
+
+    >>> advice = Advice(
+    ...     policy=Policy(benefit=200_000, premium=1200),
+    ...     prognosis=Prognosis.from_doctor(doctor_months=9, course="cancer", age=70, sex="female"),
+    ...     household=Household(savings=50_000, income=60_000, spending=40_000),
+    ...     offers=[Offer(name="A", price=90_000)],
+    ...     discount_rate=0.03,
+    ... )
+    >>> decide.solve(advice).plan["steps"]
+    []
     """
 
     policy: Policy | None = None

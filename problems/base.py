@@ -19,7 +19,25 @@ from problems.objective import AffineFlows, Objective, ends_of, noise_of
 
 
 class Scenarios:
-    """Scenarios with probabilities and dated cash flows; make them with `Scenarios.dated`."""
+    """Scenarios with probabilities and dated cash flows. Make them with `Scenarios.dated`, in a `Problem`.
+
+    Raises
+    ------
+    ValueError
+        If the probabilities do not sum to 1, or the flows do not match them.
+
+    Examples
+    --------
+    Someone who dislikes risk buys all the cover that is sold at a fair premium:
+
+    >>> @dataclass(frozen=True)
+    ... class Insurance(Problem):
+    ...     preference: Preference
+    ...     def scenarios(self, cover):
+    ...         return Scenarios.dated([0.9, 0.1], [[-8 * cover], [-8 * cover - 80 * (1 - cover)]])
+    >>> round(decide.solve(Insurance(expected_utility(wealth=100))).decision, 3)
+    1.0
+    """
 
     @classmethod
     def dated(
@@ -77,7 +95,9 @@ def rows_of(entries: Sequence[ArrayLike]) -> Array:
 
 
 class Problem(ABC):
-    """One decision between two bounds. Subclass this, with a `preference` and `scenarios`.
+    """One decision between two bounds. `decide.solve` gives a `DecisionResult`.
+
+    Subclass it, with a `preference` and `scenarios`. It takes what your class takes; `Scenarios` has an example.
 
     Attributes
     ----------
@@ -86,6 +106,11 @@ class Problem(ABC):
     affine
         Set it if every flow is affine in the decision and no probability depends on it.
         That permits the convex solver and proofs, and finds the kinks by itself.
+
+    Raises
+    ------
+    TypeError
+        If `scenarios` is not defined.
     """
 
     preference: Preference
@@ -182,7 +207,25 @@ def _affine_flows(problem: Problem) -> AffineFlows:
 
 
 class MultiObjectiveProblem(ABC):
-    """Any number of decisions and of objectives, all maximised; solved by NSGA-II."""
+    """Any number of decisions and of objectives, all maximised. `decide.solve` gives a `FrontResult`.
+
+    Subclass it, and define `bounds` and `objectives`. It takes what your class takes.
+
+    Raises
+    ------
+    TypeError
+        If one of those is not defined.
+
+    Examples
+    --------
+    >>> class Split(MultiObjectiveProblem):
+    ...     def bounds(self):
+    ...         return [0], [1]
+    ...     def objectives(self, decisions):
+    ...         return np.hstack([decisions, 1 - decisions])
+    >>> np.allclose(decide.solve(Split()).objectives.sum(axis=1), 1)
+    True
+    """
 
     @abstractmethod
     def bounds(self) -> tuple[ArrayLike, ArrayLike]:

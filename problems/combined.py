@@ -20,14 +20,22 @@ from problems.base import Flows, Problem, Scenarios, preference_of
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Combined(Problem):
-    """Choose the `annuity_share` (the paper's β): the part of the capital that buys the annuity.
+    """Split a home's capital between a reverse annuity and illness cover. `decide.solve` gives a `CombinedResult`.
+
+    The decision is the `annuity_share`, the paper's β: the part of the capital that buys the annuity.
 
     Parameters
     ----------
-    years
-        The term; None is whole life.
+    home_value, home_share
+        Their product is the capital.
+    age, health
+        The customer's age, and the `CancerModel` of their health.
     rate, discount_rate
         The provider's yearly rate, and the customer's.
+    preference
+        How the customer treats risk.
+    years
+        The term; None is whole life.
     illness_benefit
         "annuity" pays in each year with metastases, "lump-sum" in the first.
     indexation
@@ -36,8 +44,17 @@ class Combined(Problem):
         Each benefit costs its expected present value times 1 + the loading.
     income
         The default wealth, and the most that the customer can put toward `illness_cost`.
+    illness_cost
+        What the illness costs in a year.
     annuity_share
         Fixes the split. Only then may `preference` be None, to price the benefits alone.
+    min_annuity, max_illness_benefit
+        Limits on the split.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
     """
 
     home_value: float

@@ -14,9 +14,31 @@ from problems.actuarial.tables import survival_from
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DeathBond:
-    """The buyer pays the reserve at `age`, and gets the paid-up benefit when the insured dies.
+    """A policy that is bought at its reserve, and made paid-up. `decide.solve` gives a `DeathBondResult`.
 
-    Without a `prognosis`, death follows the contract's table.
+    Parameters
+    ----------
+    contract
+        The `WholeLife` contract.
+    age
+        The insured's age at the sale.
+    investor_rate
+        The yearly rate at which the buyer discounts.
+    prognosis
+        By default, death follows the contract's table.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
+
+    Examples
+    --------
+    At the contract's own rate and table, the buyer expects no gain:
+
+    >>> contract = WholeLife(soa_table(885), issue_age=40, rate=0.03, benefit=100_000)
+    >>> abs(decide.solve(DeathBond(contract=contract, age=60, investor_rate=0.03)).expected_return) < 1e-9
+    True
     """
 
     contract: WholeLife

@@ -29,18 +29,38 @@ class LoanCover:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class InsuredLoan:
-    """On a claim, the insurer pays what is owed at the end of that year.
+    """A loan whose insurer pays what is owed at the end of the year of a claim. `decide.solve` gives an
+    `InsuredLoanResult`.
 
     Parameters
     ----------
+    amount, years
+        What is lent, and for how long.
     loan_rate
         One yearly rate, or one for each year.
+    age
+        The borrower's age today.
     technical_rate
         The insurer's rate.
     table, cause_table, diagnosis_table
         The yearly rates of any death, of the insured cause, and of diagnosis: by age, or one number.
+    kind
+        What is insured: "death", "cause", "illness" or "accelerated".
     premium_years
         1 is a single premium; by default, the whole term.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range, or a table that the cover needs and does not have.
+
+    Examples
+    --------
+    For one year at no interest, the premium is the chance of death times the loan:
+
+    >>> loan = InsuredLoan(amount=1000, years=1, loan_rate=0, age=50, technical_rate=0, table=0.01)
+    >>> round(decide.solve(loan).premium, 6)
+    10.0
     """
 
     amount: float

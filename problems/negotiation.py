@@ -28,10 +28,16 @@ MOST_POINTS = 2000
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Negotiation(Sale):
-    """One policy's efficient deals. The seller's side is described as in `Resale`.
+    """One policy's efficient deals between a seller and an investor. `decide.solve` gives a `NegotiationResult`.
 
     Parameters
     ----------
+    policy, prognosis, commission, minimum_share, buyer_pays_all_premiums
+        As in `Resale`.
+    preference, discount_rate, cash_needed, keep_at_least, bequest_weight, tax, state
+        As in `Resale`.
+    investor_rate
+        The yearly rate at which the investor discounts. It must be given.
     investor_preference
         Applied to the net present value of the purchase; the payoff is its certainty equivalent.
         Its wealth defaults to the benefit plus all premiums. By default the investor is risk-neutral.
@@ -39,12 +45,31 @@ class Negotiation(Sale):
         A legal floor, beside the surrender value.
     bargaining_power
         The seller's weight in the Nash product.
+    points
+        How many the front has.
     offer_price, offer_share
         An offer to place against the front. Without a share, the seller picks the best one.
     household
         With one, the seller's side is as in `Advice`, and no deal is the best option that needs no buyer.
     fallback
         Where the fair deals start from: "no-deal", or the deal at the investor's "posted-price".
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
+
+    Examples
+    --------
+    >>> deal = Negotiation(
+    ...     policy=Policy(benefit=100, premium=1.4817, surrender_value=59.2),
+    ...     prognosis=Prognosis.from_yearly_survival([0.1717, 0.4850, 0.0572]),
+    ...     preference=prospect(),
+    ...     discount_rate=0.02,
+    ...     investor_rate=0.01,
+    ... )
+    >>> round(decide.solve(deal).price_range["ceiling"], 1)
+    96.9
     """
 
     investor_rate: float

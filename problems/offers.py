@@ -14,14 +14,30 @@ class Offer:
 
     Parameters
     ----------
+    name
+        What the answer calls the buyer.
     price
         For the whole policy, of which any share from `minimum_share` on may be sold.
+    minimum_share
+        The least share that the buyer takes at that `price`.
     cash
         A deal to take or leave: the buyer pays every premium, and the heirs keep `retained_benefit`.
+    retained_benefit
+        What the heirs keep in a deal for `cash`.
     commission
         The broker's fraction of what the buyer pays.
     policy
         The name of the policy that it is for, where there are several.
+
+    Raises
+    ------
+    ValueError
+        For both a price and cash or neither, or a number outside its range.
+
+    Examples
+    --------
+    >>> Offer(name="B", cash=200_000, retained_benefit=150_000).price is None
+    True
     """
 
     name: str

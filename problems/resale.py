@@ -90,12 +90,17 @@ class Sale(Batched):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Resale(Sale, Problem):
-    """Choose the `share` (the paper's α) to sell at the `price` (its VSP) for the whole policy.
+    """Choose the share of a policy to sell today. `decide.solve` gives a `ResaleResult`.
 
-    Any number, here or in the policy and the preference, may be an array with one for each case.
+    The paper calls the share α. Any number, here or in the policy and the preference, may be an array with one for each
+    case; the result is then a `ResaleBatchResult`.
 
     Parameters
     ----------
+    policy, prognosis
+        The `Policy`, and the `Prognosis` of the insured.
+    preference
+        How the seller treats risk.
     discount_rate, investor_rate
         The seller's yearly rate, and the buyer's, which gives the ceiling of the price.
     cash_needed
@@ -108,8 +113,31 @@ class Resale(Sale, Problem):
         The broker's fraction of the price.
     minimum_share
         The least that the buyer takes. Selling nothing stays possible.
+    buyer_pays_all_premiums
+        The buyer takes over the policy, and the heirs retain the share that is not sold.
+    tax
+        A `Tax`; by default none is taken.
     state
         The seller's US state, for its legal floor on the price.
+    price
+        For the whole policy; the paper's VSP.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
+
+    Examples
+    --------
+    >>> resale = Resale(
+    ...     policy=Policy(benefit=100, premium=1.4817),
+    ...     prognosis=Prognosis.from_yearly_survival([0.1717, 0.4850, 0.0572]),
+    ...     preference=prospect(),
+    ...     discount_rate=0.02,
+    ...     price=80,
+    ... )
+    >>> round(decide.solve(resale).share, 3)
+    0.302
     """
 
     price: PerCase

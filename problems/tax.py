@@ -10,10 +10,23 @@ from problems.actuarial import Policy
 
 @dataclass(frozen=True, kw_only=True)
 class Tax:
-    """The gain is the cash plus the loan, less the `basis`: the premiums that have been paid.
+    """An estimate of US federal tax. The gain is the cash plus the loan, less the basis.
 
-    As far as a surrender would have brought it, it is income; the rest is a capital gain. `exempt`
-    frees sales and accelerations, but not a surrender (26 U.S.C. §101(g)).
+    As far as a surrender would have brought it, the gain is income. The rest is a capital gain.
+
+    Parameters
+    ----------
+    basis
+        The premiums that have been paid.
+    income_rate, gains_rate
+        The seller's own rates.
+    exempt
+        Frees sales and accelerations, but not a surrender (26 U.S.C. §101(g)).
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
     """
 
     basis: float = 0.0

@@ -17,7 +17,21 @@ class Fault(TypedDict):
 
 
 class CaseError(InputError):
-    """A case that cannot be solved as it stands. Its text has a line for each of `errors`."""
+    """A case that cannot be solved as it stands. It is a `ValueError`, and its text has a line for each fault.
+
+    Parameters
+    ----------
+    errors
+        The faults. Each has a `message`, and a `field`: the dotted key to change, or None.
+
+    Examples
+    --------
+    >>> try:
+    ...     decide.solve({"problem": "lottery"})
+    ... except decide.CaseError as error:
+    ...     print(error.errors[0]["field"])
+    problem
+    """
 
     def __init__(self, errors: Sequence[Fault]) -> None:
         super().__init__("")

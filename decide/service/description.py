@@ -61,4 +61,4 @@ def _as_model(answer: type[Answer], problem: str | None = None) -> type:
     if problem:
         hints["problem"], name = Literal[problem], problem.title().replace("-", "") + "Result"
     keys: dict[str, Any] = {key: (hints[key], ...) for key in keys_of(answer)}
-    return create_model(name, __doc__=answer.__doc__, **keys)
+    return create_model(name, __doc__=(answer.__doc__ or "").partition("\n\n")[0], **keys)

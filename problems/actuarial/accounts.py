@@ -13,16 +13,25 @@ from preferences.tolerances import PRECISION
 
 @dataclass(frozen=True, kw_only=True)
 class Account:
-    """The account behind a level benefit.
+    """The account behind a universal life policy with a level benefit. Give it to a `Policy`.
 
     Parameters
     ----------
+    value
+        What it holds today.
     cost_of_insurance
         A month's rate per 1,000 at risk, for each year from this on. The last one continues.
     credited_rate, guaranteed_rate
         Yearly. The guaranteed one discounts the benefit by a month in the amount at risk.
     premium_load
         The fraction of each premium that does not reach the account.
+    monthly_charge
+        A fixed sum that is taken each month.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
     """
 
     value: float

@@ -32,7 +32,28 @@ def _metastatic_moves(survival: Sequence[Array | float], death: str) -> dict[str
 
 
 def viatical_chain(yearly_survival: Sequence[float] = ILLNESSES["lung-cancer"]) -> Multistate:
-    """Return the six-state model of 2017: four years with metastases, "died" and "dead"."""
+    """Return the six-state model of 2017: four years with metastases, "died" and "dead".
+
+    Parameters
+    ----------
+    yearly_survival
+        The chance to go on from the first, second and third year with metastases.
+
+    Returns
+    -------
+    Multistate
+        The chain, from the first year with metastases.
+
+    Raises
+    ------
+    ValueError
+        For a chance outside 0 to 1.
+
+    Examples
+    --------
+    >>> round(float(viatical_chain().probabilities()[1, 1]), 4)
+    0.1717
+    """
     return Multistate({**_metastatic_moves(yearly_survival, "died"), "died": {"dead": 1.0}, "dead": {}}, 0, 4)
 
 
@@ -48,12 +69,21 @@ class CancerModel:
         The mortality of people without metastases, unless `ill_mortality` gives that of the ill.
     sex
         "male" or "female"; chooses the built-in `incidence`.
+    incidence
+        The yearly chance of falling ill.
     metastatic_share
         The share of new cases that already have metastases.
     progression
         The yearly chance that an illness without metastases develops them.
     yearly_survival
         The chance to go on from the first, second and third year with metastases.
+    ill_mortality
+        The mortality of those who are ill but have no metastases.
+
+    Raises
+    ------
+    ValueError
+        For a rate outside 0 to 1, or neither a sex nor an incidence.
     """
 
     table: LifeTable

@@ -26,8 +26,17 @@ class LeeCarter:
         The years that have data.
     delta : (ages, changes + 1)
         How far each period's coding put the log rate above the latest; the last column is 0.
+    coding_changes
+        The years in which the coding of causes changed.
+    converged, warnings
+        Whether the fit ended at an optimum, and what was doubtful.
     last_ages, deaths, exposure
         The data that it was fitted to.
+
+    Raises
+    ------
+    ValueError
+        From `fit`, for data of the wrong shape, or too few to fit.
     """
 
     ages: Array

@@ -20,6 +20,19 @@ class Multistate:
     transitions
         For each state, its probabilities of going to each state: a number, or one for each year.
         They must sum to 1. A state whose mapping is empty is never left.
+    age, years
+        The age at the start, and how many moves are made.
+
+    Raises
+    ------
+    ValueError
+        If a state's probabilities do not sum to 1, or lead to no state.
+
+    Examples
+    --------
+    >>> life = Multistate({"well": {"well": 0.9, "dead": 0.1}, "dead": {}}, age=60, years=2)
+    >>> life.probabilities()[-1].round(6).tolist()
+    [0.81, 0.19]
     """
 
     def __init__(self, transitions: Mapping[str, Mapping[str, ArrayLike]], age: int, years: int) -> None:

@@ -29,6 +29,8 @@ class Policy(Batched):
     premium_pattern
         Multiples of `premium` for this year, the next, and so on. The last one continues,
         so (1, 1, 0) means two more premiums.
+    surrender_value, paid_up_benefit
+        What the insurer would give for it: in cash, or as cover with no more premiums.
     accelerated_benefit, accelerated_share
         The cash that the insurer itself would advance, and the share of the policy that it would
         take for it (by default, as much as the cash).
@@ -47,6 +49,18 @@ class Policy(Batched):
     conversion_premium, convert_by_months
         A year's premium for cover for life in place of a term, and the month from which it is due: by
         default the term's end.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range, or terms that do not go together.
+
+    Examples
+    --------
+    Two more premiums are due on this one:
+
+    >>> Policy(benefit=100_000, premium=1500, premium_pattern=(1, 1, 0)).benefit
+    100000.0
     """
 
     benefit: PerCase
@@ -220,7 +234,29 @@ def _pattern(policy: Policy, years: int) -> Array:
 
 @dataclass(frozen=True)
 class WholeLife:
-    """A whole-life contract at net premiums, paid in advance for life or for `premium_years`."""
+    """A whole-life contract at net premiums, paid in advance.
+
+    Parameters
+    ----------
+    table, issue_age, rate
+        The `LifeTable`, the age and the yearly rate on which it was issued.
+    benefit
+        Paid at the end of the year of death.
+    premium_years
+        For how long premiums are paid; by default for life.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
+
+    Examples
+    --------
+    Two years at most, with even odds in the first, and no interest: 1.5 premiums pay for the benefit.
+
+    >>> round(float(WholeLife(LifeTable([0.5, 1], 90), issue_age=90, rate=0, benefit=150).premium), 6)
+    100.0
+    """
 
     table: LifeTable
     issue_age: int

@@ -36,7 +36,18 @@ class Prognosis(Batched):
     ----------
     death_probabilities : array_like, shape (steps,) or (cases, steps)
         They sum to 1; a rounding error of up to 0.001 is spread over them.
-    steps_per_year : 1 or 12
+    steps_per_year
+        1 or 12.
+
+    Raises
+    ------
+    ValueError
+        For probabilities that do not sum to 1, or an outlook that cannot be met.
+
+    Examples
+    --------
+    >>> Prognosis.from_yearly_survival([0.5, 0.5]).death_probabilities.tolist()
+    [0.5, 0.25, 0.25]
     """
 
     _death_probabilities: Array

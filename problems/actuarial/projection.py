@@ -21,7 +21,20 @@ _ENOUGH_DEATHS = 100
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """k after the last year: a random walk with drift, or the ARIMA of order `arima` = (p, d, q)."""
+    """A Lee–Carter model carried into the future, from which life tables can be had.
+
+    Parameters
+    ----------
+    model
+        The fitted `LeeCarter`.
+    arima
+        The order (p, d, q) of an ARIMA for its k. By default k is a random walk with drift.
+
+    Raises
+    ------
+    ValueError
+        For too few years, or an ARIMA that cannot be fitted.
+    """
 
     model: LeeCarter
     arima: tuple[int, int, int] | None = None

@@ -80,7 +80,30 @@ def published(table_id: int) -> Export:
 
 
 def soa_table(table_id: int, *, sheet: int | str | None = None, year: int | str | None = None) -> LifeTable:
-    """Return the SOA's life table with this id. `sheet` numbers a part, and `year` a column, where it has several."""
+    """Return one of the Society of Actuaries' life tables.
+
+    Parameters
+    ----------
+    table_id
+        Its number.
+    sheet, year
+        The number of a part, and the year of a column, where it has several.
+
+    Returns
+    -------
+    LifeTable
+        With its select rates, if it has any.
+
+    Raises
+    ------
+    ValueError
+        For an unknown number, or a table that is no life table.
+
+    Examples
+    --------
+    >>> soa_table(885).first_age
+    5
+    """
     part, column = (None if choice is None else str(choice) for choice in (sheet, year))
     return interpret(published(table_id), part=part, year=column)
 

@@ -51,10 +51,22 @@ class LifeTable:
     ----------
     q : array_like, shape (ages,)
         The ultimate rates, from `first_age` on.
+    first_age, name
+        The age of the first rate, and what messages call the table.
     select
         For each age at selection, the rates of the years that follow it.
     reading, warnings
         For a table from a file: how it was read, and what was doubtful.
+
+    Raises
+    ------
+    ValueError
+        For a rate outside 0 to 1.
+
+    Examples
+    --------
+    >>> LifeTable.from_survivors([1000, 900, 450], first_age=80).q.round(6).tolist()
+    [0.1, 0.5]
     """
 
     q: Array

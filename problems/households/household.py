@@ -15,9 +15,13 @@ class Household:
 
     Parameters
     ----------
+    savings
+        What there is today.
     income, spending
         A year's, or one for each year from this on, whose last entry continues and then grows by
         `income_growth` or `spending_growth`. Spending includes care, but not the premium.
+    income_growth, spending_growth
+        The yearly rise after the last entry.
     savings_rate
         By default, the seller's discount rate.
     max_run_out_probability
@@ -28,6 +32,19 @@ class Household:
         The part of the spending that cannot be cut, and how many times as much going without it counts.
     spend_now
         A sum that must be paid today, such as a mortgage.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
+
+    Examples
+    --------
+    Spending that rises in the second year, and a limit on the risk:
+
+    >>> home = Household(savings=60_000, income=24_000, spending=[70_000, 95_000], max_run_out_probability=0.1)
+    >>> home.savings
+    60000.0
     """
 
     savings: float
@@ -64,6 +81,11 @@ class Medicaid:
         Cash value that is not counted once it is assigned for good to a funeral.
     worth
         What its care is worth to the client, as a fraction of care of their own choice.
+
+    Raises
+    ------
+    ValueError
+        For a number outside its range. The message names the parameter.
     """
 
     asset_limit: float = 2000.0

@@ -65,8 +65,12 @@ def read_table(
 
     Parameters
     ----------
+    source
+        The path of a file, or "soa:" and the number of one of the Society of Actuaries' tables.
     sex, year, sheet
         Choose one table where the source holds several.
+    decimal : "point" or "comma"
+        Needed only where the file does not show what 1,234 means.
     where
         Keeps the rows that meet these conditions, such as {"smoker": "no"} or ["smoker!=yes", "age>=60"].
     age_column, column
@@ -76,8 +80,21 @@ def read_table(
         The number of people that a rate is for, such as 1000.
     select_by : "issue-age" or "attained-age"
         What the age of a row is, in a select table.
-    decimal : "point" or "comma"
-        Needed only where the file does not show what 1,234 means.
+
+    Returns
+    -------
+    LifeTable
+        The yearly probabilities of death.
+
+    Raises
+    ------
+    ValueError
+        For a file that cannot be read or is ambiguous. The message says which option would settle it.
+
+    Examples
+    --------
+    >>> decide.read_table("soa:885").first_age
+    5
     """
     selection = selection_of(
         sex=sex,

@@ -10,16 +10,32 @@ from decide.result import PriceRange, Result
 
 
 class AdviceResult(Result):
-    """What to do, beside everything else that could be done."""
+    """What `solve` gives for advice: the plan, beside everything else that could be done.
 
-    #: The best single step.
+    Attributes
+    ----------
+    best
+        The best single step.
+    options
+        Each move at its best share, the best first.
+    options
+        The best first.
+    life_expectancy_months
+        The mean of the prognosis.
+    survival
+        The chance to be alive after 1, 2, … years.
+    premiums
+        The whole policy's, by year from today.
+    price_range
+        The surrender value as `floor`, and what a buyer could pay as `ceiling`.
+    account
+        For universal life, how the account runs.
+    """
+
     best: AdviceOption
-    #: The best first.
     options: list[AdviceOption]
     life_expectancy_months: float
-    #: The chance to be alive after 1, 2, … years.
     survival: list[float]
-    #: The whole policy's, by year from today.
     premiums: list[float]
     price_range: PriceRange
     account: AccountFigures | None

@@ -8,11 +8,26 @@ from preferences.arrays import Array
 
 
 class DecisionResult(OptimumResult):
-    """The best decision. It is also an attribute under the name that the problem gives it."""
+    """What `solve` gives for a `Problem` of your own.
+
+    Attributes
+    ----------
+    optima
+        Every best decision, as [low, high] intervals.
+    solver
+        The route that found it.
+    upper_bound
+        With `prove`, a value that no decision exceeds.
+    decision
+        The smallest best decision. It is also an attribute under the name that the problem gives it.
+    value
+        The preference's value there.
+    equivalent_price
+        The sum today that has the same value; None outside the utility's range.
+    """
 
     decision: float
     value: float
-    #: The sum today that has the same value; None outside the utility's range.
     equivalent_price: float | None
     _decision_name: str
 
@@ -25,7 +40,15 @@ class DecisionResult(OptimumResult):
 
 
 class FrontResult(Result):
-    """The `decisions` (points, d) and `objectives` (points, m) of the front that NSGA-II found."""
+    """What `solve` gives for a `MultiObjectiveProblem`: the front that NSGA-II found.
+
+    Attributes
+    ----------
+    solver
+        The route that found it.
+    decisions, objectives
+        Arrays with a row for each point of the front.
+    """
 
     solver: str
     decisions: Array

@@ -8,7 +8,17 @@ Return = TypedDict("Return", {"year": float, "probability": float, "return": flo
 
 
 class DeathBondResult(Result):
-    """The price, and the distribution of the return. Returns are totals beyond the investor's own rate."""
+    """What `solve` gives for a death bond. Returns are totals beyond the investor's own rate.
+
+    Attributes
+    ----------
+    expected_return, return_sd, loss_probability
+        The mean of the return, its standard deviation, and the chance that it is below 0.
+    price, paid_up_benefit
+        What the buyer pays, and gets at death.
+    returns
+        The return for each year of death, with its probability.
+    """
 
     expected_return: float
     return_sd: float

@@ -28,7 +28,19 @@ class LoanYear(TypedDict):
 
 
 class InsuredLoanResult(Result):
-    """The premium of each cover, and the schedule of the chosen one."""
+    """What `solve` gives for an insured loan.
+
+    Attributes
+    ----------
+    premium, instalment, total
+        The first year's premium, the loan's instalment, and their sum.
+    kind, premium_years
+        The chosen cover, and for how long its premium is paid.
+    covers
+        The premium and the risks of each kind of cover that the tables permit.
+    schedule
+        The loan and the payout, year by year.
+    """
 
     premium: float
     instalment: float

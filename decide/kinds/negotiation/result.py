@@ -60,20 +60,40 @@ class InvestorFigures(TypedDict):
 
 
 class NegotiationResult(Result):
-    """The front, the named deals, and where an offer stands."""
+    """What `solve` gives for a negotiation: the front, the named deals, and where an offer stands.
+
+    Attributes
+    ----------
+    solver
+        The route that found the front.
+    price_range
+        The least that the seller may take, and the most that the investor could pay.
+    payoff
+        What a deal's `insured` measures: "equivalent_price" or "value".
+    outside_option
+        The seller's payoff at the `fallback`.
+    fallback
+        Where the fair deals start from.
+    investor
+        What the investor's payoff measures, and what the investor expects of the policy.
+    no_deal
+        Why there is no deal, if there is none.
+    offer
+        Where a given offer stands against the front.
+    front
+        The efficient deals, by rising profit.
+    account
+        For universal life, how the account runs.
+    """
 
     solver: str
     price_range: PriceRange
-    #: What a deal's `insured` measures: "equivalent_price" or "value".
     payoff: str
-    #: The seller's payoff at the `fallback`.
     outside_option: float
     fallback: FallbackFigures
     investor: InvestorFigures
-    #: Why there is no deal, if there is none.
     no_deal: str | None
     offer: PlacedOffer | None
-    #: The efficient deals, by rising profit.
     front: list[Deal]
     account: AccountFigures | None
     _find_deals: Callable[[], dict[str, Deal]]

@@ -22,7 +22,19 @@ class Portfolio(PoolRisk):
 
 
 class PoolResult(Result):
-    """Efficient portfolios, from the safest to the most profitable."""
+    """What `solve` gives for a pool of policies.
+
+    Attributes
+    ----------
+    budget, confidence, scenarios
+        As the case gave them.
+    fresh_scenarios
+        On how many further scenarios the risk was measured.
+    ids
+        The policies, in the order of each portfolio's `shares`.
+    front
+        The efficient portfolios, from the safest to the most profitable.
+    """
 
     budget: float
     confidence: float

@@ -37,16 +37,48 @@ class AdviceChange(TypedDict):
 
 
 class ResaleResult(OptimumResult):
-    """The share to sell, beside the other options."""
+    """What `solve` gives for a resale: the share to sell, beside the other options.
 
-    #: The smallest optimum.
+    Attributes
+    ----------
+    optima
+        Every best decision, as [low, high] intervals.
+    solver
+        The route that found it.
+    upper_bound
+        With `prove`, a value that no decision exceeds.
+    share
+        The smallest optimum.
+    value
+        The preference's value at that share.
+    equivalent_price
+        The price for the whole policy that would leave the seller as well off; None outside the utility's range.
+    proceeds
+        After the commission and the tax.
+    cash_now
+        After today's premium too.
+    heirs_keep, premium_due
+        The benefit that is left, and this year's premium on it.
+    expected_money_given_up
+        What the advice costs in expected money, beside keeping the policy.
+    need_met
+        Whether the share raises the cash that is needed.
+    price, commission, premium
+        As the case gave or implied them.
+    price_range
+        The surrender value as `floor`, and what a buyer could pay as `ceiling`.
+    alternatives
+        Each thing that the seller could do, with its figures.
+    best_option
+        Which of the `alternatives` is best: "advised", unless an option of the insurer's beats that share.
+    account
+        For universal life, how the account runs.
+    """
+
     share: float
     value: float
-    #: The price for the whole policy that would leave the seller as well off; None outside the utility's range.
     equivalent_price: float | None
-    #: After the commission and the tax.
     proceeds: float
-    #: After today's premium too.
     cash_now: float
     heirs_keep: float
     premium_due: float
@@ -57,7 +89,6 @@ class ResaleResult(OptimumResult):
     premium: float
     price_range: PriceRange
     alternatives: list[Alternative]
-    #: Which of the `alternatives` is best: "advised", unless an option of the insurer's beats that share.
     best_option: str
     account: AccountFigures | None
     _find_changes: Callable[[], list[AdviceChange]]
@@ -69,7 +100,13 @@ class ResaleResult(OptimumResult):
 
 
 class ResaleBatchResult(Result):
-    """The same for a `Resale` that was given arrays. Each attribute has an entry for each case."""
+    """What `solve` gives for a `Resale` that was given arrays. Each attribute has an entry for each case.
+
+    Attributes
+    ----------
+    share, value
+        The smallest best share to sell, and the preference's value there.
+    """
 
     share: Array
     value: Array

@@ -30,14 +30,24 @@ class AdviceGroup(TypedDict):
 
 
 class PeopleComparison(Answer):
-    """What `decide.compare` returns for `people`."""
+    """What `compare` gives for `people`: each person's advice, and how many get each.
+
+    Attributes
+    ----------
+    problem
+        The kind of case.
+    groups
+        The commonest advice first.
+    plan_groups
+        For advice, `groups` are of single steps, and these are of what each person's plan does today. Otherwise
+        None.
+    people
+        The `person` and the headline figures of each.
+    """
 
     problem: str
-    #: The commonest advice first.
     groups: list[AdviceGroup]
-    #: For advice, `groups` are of single steps, and these are of what each person's plan does today. Otherwise None.
     plan_groups: list[AdviceGroup] | None
-    #: The `person` and the headline figures of each.
     people: list[dict[str, Any]]
 
 

@@ -25,16 +25,26 @@ from preferences.errors import InputError, plugin_refusals
 
 
 class Comparison(Answer):
-    """What `decide.compare` returns."""
+    """What `compare` gives for models: each one's advice, and what it costs under the others.
+
+    Attributes
+    ----------
+    problem
+        The kind of case.
+    models
+        The headline figures under each model.
+    regret
+        For a person who follows each model, the cost of each model's advice.
+    minimax
+        The choice whose worst regret is least, with its `worst_regret`.
+    plan_regret, plan_minimax
+        For advice, `regret` and `minimax` are of single steps, and these are the same of plans. Otherwise None.
+    """
 
     problem: str
-    #: The headline figures under each model.
     models: dict[str, dict[str, Any]]
-    #: For a person who follows each model, the cost of each model's advice.
     regret: dict[str, dict[str, float | None]]
-    #: The choice whose worst regret is least, with its `worst_regret`.
     minimax: dict[str, Any] | None
-    #: For advice, `regret` and `minimax` are of single steps, and these are the same of plans. Otherwise None.
     plan_regret: dict[str, dict[str, float | None]] | None
     plan_minimax: dict[str, Any] | None
     _answers: Mapping[str, Solved[Any]]
@@ -69,6 +79,32 @@ def compare(
         In place of models: a file that `fit` wrote, or a DataFrame, with each person's parameters.
     progress
         Called with the people done, and their number.
+
+    Returns
+    -------
+    Comparison or PeopleComparison
+        The second is for `people`.
+
+    Raises
+    ------
+    CaseError
+        For a fault of the case.
+    ValueError
+        For an unknown model, a bad table of people, or a kind of case that has no preference.
+
+    Examples
+    --------
+    >>> case = {
+    ...     "problem": "resale",
+    ...     "policy": {"benefit": 100, "premium": 1.4817},
+    ...     "insured": {"discount_rate": "2%"},
+    ...     "prognosis": {"illness": "lung-cancer"},
+    ...     "offer": {"price": 80},
+    ...     "preference": {"model": "prospect"},
+    ... }
+    >>> comparison = decide.compare(case, ["expected-value", "prospect"])
+    >>> {name: round(result.share, 2) for name, result in comparison.results.items()}
+    {'expected-value': 0.0, 'prospect': 0.3}
     """
     if people is None:
         return compared(case, models).result

@@ -106,11 +106,18 @@ class ModelFit(TypedDict):
 
 
 class FitResult(Answer):
-    """What `decide.fit` returns."""
+    """What `fit` gives: the models in order, with their parameters.
 
-    #: The model of the lowest held-out log-loss.
+    Attributes
+    ----------
+    best
+        The model of the lowest held-out log-loss.
+    models
+        The best first.
+    reading
+        How the answers were read.
+    """
+
     best: str
-    #: The best first.
     models: dict[str, ModelFit]
-    #: How the answers were read.
     reading: str

@@ -75,6 +75,8 @@ def fit(
         Allow a leaning towards option A, whatever it pays.
     out
         Write each person's parameters under the best model to this CSV or xlsx file.
+    decimal, sheet
+        The decimal mark, "point" or "comma", and the sheet. Needed only where a file is ambiguous.
     progress
         Called with the steps done, and their number.
     columns
@@ -85,6 +87,26 @@ def fit(
         A column of groups or conditions to contrast.
     recover
         Simulate people from each fit on the same questions, and fit them again. The questions need no answers.
+
+    Returns
+    -------
+    FitResult
+        The models, ranked on answers that they have not seen.
+
+    Raises
+    ------
+    ValueError
+        For a file or an option that cannot be used. The message names the row or the option.
+
+    Examples
+    --------
+    Twelve offers of a sure 50 against even odds of a prize, from a person who wants a prize of about 140:
+
+    >>> choices = pd.DataFrame({"prize": range(90, 210, 10), "took": [0, 0, 0, 0, 1, 0, 1, 1, 1, 1, 1, 1]})
+    >>> columns = {"a1": "prize", "pa1": 0.5, "a2": 0, "b1": 50, "chose_a": "took"}
+    >>> fit = decide.fit(choices, ["expected-utility"], columns=columns).models["expected-utility"]
+    >>> round(fit["pooled"]["estimates"]["curvature"]["value"], 1)  # ln 2 / ln(135 / 50)
+    0.7
     """
     sources, tests = sources_in(source), [] if test is None else sources_in(test)
     if out is not None:

@@ -49,6 +49,8 @@ def sweep(
         The path of a case, or a dict of the same shape.
     vary
         The values for each dotted key, such as {"offer.price": [60, 70, 80]}.
+    solver
+        As for `solve`.
     out
         A CSV or xlsx file to write. An interrupted sweep resumes when it is run again.
     plot
@@ -62,6 +64,24 @@ def sweep(
     -------
     DataFrame
         A row for each point: the varied keys, the headline figures, `warnings` and `error`.
+
+    Raises
+    ------
+    ValueError
+        For an unknown key, or too many points. A point that fails is a row with its `error`.
+
+    Examples
+    --------
+    >>> case = {
+    ...     "problem": "resale",
+    ...     "policy": {"benefit": 100, "premium": 1.4817},
+    ...     "insured": {"discount_rate": "2%"},
+    ...     "prognosis": {"illness": "lung-cancer"},
+    ...     "offer": {"price": 80},
+    ...     "preference": {"model": "prospect"},
+    ... }
+    >>> decide.sweep(case, {"offer.price": [0, 80]})["share"].round(1).tolist()
+    [0.0, 0.3]
     """
     import pandas as pd
 
