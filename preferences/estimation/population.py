@@ -12,6 +12,8 @@ from preferences.estimation.trials import Groups
 _ROUNDS = 30
 #: In so many rounds the likelihood is looked at again, and in between it is taken to be normal; and from each start.
 _AFRESH, _FROM_EACH_START = 3, 15
+#: With fewer trials over all fits, each peak is climbed to its top: where a climb was cut short would show.
+_FEW_TRIALS = 2000
 #: People are taken to differ by this much in each code, with the weight of one person, so that a few never seem alike.
 _USUAL_SPREAD = 0.4
 #: Weights that leave fewer effective draws than this are flattened, which errs towards wide intervals.
@@ -138,7 +140,8 @@ def _posteriors(likelihood: Likelihood, groups: Groups, prior: Normals, starts: 
         return Local(own.value - (pull * gaps).sum(axis=1) / 2, own.gradient - pull, own.information + precision)
 
     starts = starts.reshape(len(starts), -1, size)
-    modes, local = best_of(function, starts, likelihood.family.box, steps, gain=1e-2)
+    steps, gain = (50, 1e-7) if len(groups.rows) < _FEW_TRIALS else (steps, 1e-2)
+    modes, local = best_of(function, starts, likelihood.family.box, steps, gain)
     return Normals(
         modes.reshape(count, people, size), np.linalg.inv(local.information).reshape(count, people, size, -1)
     )

@@ -149,7 +149,7 @@ def test_a_person_who_always_chose_a_gets_a_warning_and_wide_intervals(small):
         (lambda d: d.assign(b2="much"), "b2 is 'much'"),
         (lambda d: d.assign(a2=None), "a2 is empty"),
         (lambda d: d.assign(person=None), "person is empty"),
-        (lambda d: d.drop(columns="pb2"), "only one of the columns b2 and pb2"),
+        (lambda d: d.drop(columns="b2"), "only one of the columns b2 and pb2"),
         (lambda d: d.drop(columns="chose_a"), "no column for chose_a"),
         (lambda d: d.assign(a1=0, a2=0, b1=0, b2=0), "largest amount is 0"),
     ],

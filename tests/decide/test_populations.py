@@ -50,12 +50,14 @@ def test_two_groups_of_which_one_cannot_tell_a_parameter():
 
 
 def test_the_population_and_the_criteria():
-    choices = simulated(3, people=24, each=90, spread=0.25)[0]
+    choices, truths = simulated(3, people=24, each=90, spread=0.25)
     fit = decide.fit(choices, ["prospect"], test=choices.head(5)).models["prospect"]
+    if_known_exactly = 2 * stats.t.ppf(0.975, 23) * 0.25 / np.sqrt(24)
     for name in ("curvature", "loss_aversion"):
         median, spread = fit["population"][name].values()
-        assert median["low"] < USUAL[name] < median["high"] < 1.5 * median["low"]
-        assert spread["low"] < 0.25 < spread["high"]
+        assert median["low"] < USUAL[name] < median["high"]
+        assert np.log(median["high"] / median["low"]) < 2 * if_known_exactly
+        assert spread["low"] < np.log([each[name] for each in truths]).std(ddof=1) < spread["high"]
     pooled, alone = fit["pooled"], fit["alone"]
     assert pooled["aic"] == approx(10 - 2 * pooled["log_likelihood"])
     assert alone["bic"] == approx(24 * 5 * np.log(90) - 2 * alone["log_likelihood"])

@@ -66,6 +66,7 @@ def draw_recovery(name: str, recovery: Mapping[str, Recovered]) -> Chart:
         axes.plot(each["true"], each["fitted"], "o", color=BLUE, alpha=0.5, markersize=4, label="A made-up person")
         axes.set(xlabel=f"True {parameter}", ylabel="Fitted")
         axes.set_title(f"Rank correlation {each['correlation'] or 0:.2f}", fontsize="medium")
+        axes.locator_params(nbins=5)
         if 0 < 20 * ends[0] < ends[1]:
             axes.set(xscale="log", yscale="log")
 
