@@ -152,9 +152,13 @@ class Solved(OfCase, Generic[P]):
         """Return the same of a plan's first step, for a kind that has plans."""
         return None
 
-    def study_row(self) -> dict[str, Any]:
-        """Return `row`, and after it any figures that take longer to find."""
+    def headline_row(self) -> dict[str, Any]:
+        """Return the figures that the answer leads with: those of a plan, for a kind that has plans."""
         return self.row()
+
+    def study_row(self) -> dict[str, Any]:
+        """Return `row`, and after it those figures."""
+        return self.row() | self.headline_row()
 
     def for_the_page(self) -> PageParts:
         """Return the page's own parts, for a kind that has a page."""

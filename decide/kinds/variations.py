@@ -46,7 +46,7 @@ def varied_table(solved: Solved[Any], title: str, changes: Mapping[str, dict[str
     for name, change in changes.items():
         try:
             with plugin_refusals():
-                row = plain((solved.varied(**change) if change else solved).study_row())
+                row = plain((solved.varied(**change) if change else solved).headline_row())
             rows.append([name, *(show(row.get(key)) for key, (_, show) in columns.items())])
         except InputError as error:
             rows.append([name, *[UNKNOWN] * len(columns)])
@@ -57,7 +57,7 @@ def varied_table(solved: Solved[Any], title: str, changes: Mapping[str, dict[str
 def by_model(solved: Solved[Any], columns: Columns) -> Table:
     """Return the answer under each named model."""
     changes = {
-        model_in_words(name): {"preference": model}
+        model_in_words(name): {} if model == solved.problem.preference else {"preference": model}
         for name, model in named_models(solved.problem.preference, solved.built.stated_wealth).items()
     }
     return varied_table(solved, "With the attitude to risk", {"As given": {}, **changes}, columns)

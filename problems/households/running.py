@@ -84,7 +84,9 @@ class _Stretch:
         """Return a schedule summed over the policies, for the part that each plan has of each."""
         schedules = self._budget.schedules(name)[..., self.first :]
         by_form = parts[:, None] * (self._standing.form[:, None] == np.arange(schedules.shape[1])[:, None])
-        return np.asarray(by_form.reshape(-1, parts.shape[1]).T @ schedules.reshape(-1, schedules.shape[2]))
+        held = by_form.any(axis=2)
+        # A matrix product would start threads, which wait on each other a hundredfold when the cores are busy.
+        return np.asarray(np.einsum("sp,sm->pm", by_form[held], schedules[held]))
 
     def of_policy(self, name: str, policy: int) -> Array:
         """Return one policy's schedule."""

@@ -18,8 +18,6 @@ class AdviceResult(Result):
         The best single step.
     options
         Each move at its best share, the best first.
-    options
-        The best first.
     life_expectancy_months
         The mean of the prognosis.
     survival

@@ -38,7 +38,6 @@ from decide.views.facts import (
 from decide.views.handout import Handout
 from preferences.preference import with_wealth
 from problems import Advice
-from problems.actuarial.prognosis import with_force_times
 from problems.households.options import Option
 from problems.moves import Move
 
@@ -163,10 +162,9 @@ class SolvedAdvice(Solved[Advice]):
         best: dict[str, Any] = dict(self.options[0])
         return {key: best[key] for key in (*_ROW, *_OUTLOOK)} | {"advice": capitalised(label(*self.ranking.listed[0]))}
 
-    def study_row(self) -> dict[str, Any]:
+    def headline_row(self) -> dict[str, Any]:
         plan, figures = self.story.plan, dict[str, Any](self.story.figures)
         return {
-            **self.row(),
             "today": capitalised(today_in_words(plan, self.story.figures, with_shares=False)),
             "today_share": self._share_today,
             "plan_in_words": capitalised(plan_in_words(plan, self.story.figures)),
@@ -237,26 +235,40 @@ class SolvedAdvice(Solved[Advice]):
 
     def handout(self) -> Handout:
         case, chosen = self.built.case or {}, self._agreed or self.story
-        changes = {
-            "As things stand": {},
-            "If you live longer": {"prognosis": with_force_times(self.problem.prognosis.monthly(), 0.5)},
-            "If you spend a fifth more": self._spending(1.2),
-        }
-        moves = varied_table(self, "If you live longer, or spend more", changes, COLUMNS)
         sells = any(step.move.offer for story in (*self.stories, chosen) for step in story.steps)
         return Handout(
             who=handout.who(case.get("insured", {}), case.get("partner")),
             outlook=self._outlook(),
             rests_on=handout.rests_on(self.client.budget),
-            moves=replace(moves, note=f"{_LONGER} {moves.note}".strip()),
+            moves=self._if_it_costs_more(),
             agreed=self._agreed_in_words() or ["No other course than the plan on the first page has been recorded."],
             differs=not agreed.is_same(chosen, self.story),
             before_a_sale=handout.BEFORE_A_SALE * sells,
         )
 
-    def _spending(self, factor: float) -> dict[str, Any]:
-        household = self.problem.household
-        return {"household": replace(household, spending=(factor * np.array(household.spending)).tolist())}
+    def _if_it_costs_more(self) -> Table:
+        """Three rows of the appendix's tables, since each takes a search."""
+        (longer, as_given, _), (*_, dearer) = self._by_prognosis.rows, self._by_spending.rows
+        rows = {"As things stand": as_given, "If you live longer": longer, "If you spend a fifth more": dearer}
+        return replace(
+            self._by_prognosis,
+            title="If you live longer, or spend more",
+            rows=[[name, *row[1:]] for name, row in rows.items()],
+            note=" ".join(filter(None, [_LONGER, self._by_prognosis.note, self._by_spending.note])),
+        )
+
+    @cached_property
+    def _by_prognosis(self) -> Table:
+        return by_prognosis(self, self.problem.prognosis.monthly(), COLUMNS)
+
+    @cached_property
+    def _by_spending(self) -> Table:
+        def times(factor: float) -> dict[str, Any]:
+            household = self.problem.household
+            return {"household": replace(household, spending=(factor * np.array(household.spending)).tolist())}
+
+        budgets = {"A fifth less": times(0.8), "As given": {}, "A fifth more": times(1.2)}
+        return varied_table(self, "With the spending", budgets, COLUMNS)
 
     def chart(self) -> Chart:
         with spoken(self.cover_page().get("currency")):
@@ -288,7 +300,6 @@ class SolvedAdvice(Solved[Advice]):
 
     def sensitivity(self) -> list[Table]:
         weight = self.problem.bequest_weight
-        budgets = {"A fifth less": self._spending(0.8), "As given": {}, "A fifth more": self._spending(1.2)}
         weights: dict[str, dict[str, Any]] = {"As given": {}, "As much as is usual": {"bequest_weight": 1.0}}
         if weight:
             weights = {
@@ -298,8 +309,8 @@ class SolvedAdvice(Solved[Advice]):
             }
         return [
             by_model(self, COLUMNS),
-            by_prognosis(self, self.problem.prognosis.monthly(), COLUMNS),
-            varied_table(self, "With the spending", budgets, COLUMNS),
+            self._by_prognosis,
+            self._by_spending,
             varied_table(self, "With how much the bequest to your heirs counts", weights, COLUMNS),
         ]
 
