@@ -107,6 +107,10 @@ def read_curve(data: bytes, name: str, choice: CurveChoice) -> Curve:
     rows = [(line, row) for line, row in points.rows if _is_a_point(row, time, alive)]
     if not rows:
         raise InputError(f"{name} has no rows with both a time and a survival")
+    kept = {line for line, _ in rows}
+    skipped = [line for line, row in points.rows if line not in kept and looks_numeric(cell_at(row, time.index))]
+    if gaps := [str(line) for line in skipped if line < rows[-1][0]]:
+        warnings.append(f"Rows with a time and no survival were left out: {', '.join(gaps[:10])}.")
     times, shares = ([points.number(line, row, column) for line, row in rows] for column in (time, alive))
     per = 1.0 if max(shares) <= 1.5 else unit_in(label(alive.name))[0] or 100.0
     curve = cleaned(np.array(times), np.array([in_unit(share, per) for share in shares]), name)

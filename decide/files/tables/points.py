@@ -1,8 +1,9 @@
 """Where the points of curves lie in a file: under a header of any depth or none, or along two rows."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice, pairwise, takewhile
+from itertools import islice, pairwise, takewhile, zip_longest
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from preferences.arrays import Array
 from preferences.errors import InputError
 
 MOST_ROWS, _WIDEST = 100_000, 200
+_UNIT = r"(?:day|week|month|year)s?|%|per ?cent"
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,7 @@ def _points_in(sheet: Sheet, decimal: Decimal | None) -> Points | None:
         return None
     if len(data) < 8 and len(top) < HEADER_WITHIN and _runs_across(top[start], top[data[-1]], len(data)):
         return _points_in(on_its_side(sheet, top, start), decimal)
-    above = [row for row in top[:start] if not is_empty(row)]
+    above = _with_units([row for row in top[:start] if not is_empty(row)])
     header = _header(above, top[start], sheet.delimiter)
     rows = [
         (line, row)
@@ -113,6 +115,17 @@ def _runs_across(first: Row, last: Row, count: int) -> bool:
     """Whether a few long rows each begin with their name."""
     is_named = bool(label(first[0])) and not looks_numeric(first[0]) and label(first[0]) != label(last[0])
     return is_named and sum(map(looks_numeric, first)) > max(count, 2)
+
+
+def _with_units(above: list[Row]) -> list[Row]:
+    """A row of units joins the names over it."""
+    if len(above) < 2:
+        return above
+    *title, names, units = above
+    pairs = [(name, "" if is_blank(unit) else str(unit).strip(" ()[]")) for name, unit in zip_longest(names, units)]
+    if all(not unit or (label(name) and re.fullmatch(_UNIT, unit.lower())) for name, unit in pairs):
+        return [*title, [f"{name} ({unit})" if unit else name for name, unit in pairs]]
+    return above
 
 
 def _header(above: list[Row], first: Row, delimiter: str | None) -> list[Row]:

@@ -104,3 +104,12 @@ def test_a_rise_is_shared_out_by_least_squares(run, tmp_path):
 def test_the_command_shows_a_curve(run, name):
     assert "Read as a survival curve" in run("table", FAULTS / f"file_km_{name}.csv").out
     assert "`group`" in run("table", FAULTS / "file_km_arms.csv").err
+
+
+@pytest.mark.parametrize("units", ["months,%,", "(months),-,-"])
+def test_a_row_of_units_and_a_missing_point(run, tmp_path, units):
+    points = "0,100,A\n6,n/a,A\n12,60,A\n24,30,A\n0,100,B\n12,80,B\n"
+    (tmp_path / "curve.csv").write_text(f"time,survival,arm\n{units}\n{points}")
+    curve = run("table", "curve.csv", "--group", "A", "--json").json()
+    assert (curve["years"], curve["survival"]) == (approx([0, 1, 2]), approx([1, 0.6, 0.3]))
+    assert curve["warnings"] == ["Rows with a time and no survival were left out: 4."]
