@@ -11,6 +11,7 @@ from experiments.benchmarks import (
     households,
     lee_carter,
     people,
+    plans,
     policies,
     pool,
     start,
@@ -22,6 +23,7 @@ from experiments.benchmarks.timing import footprint
 BENCHMARKS = {
     "answers": (answers.compare, answers.our_negotiation),
     "policies": (policies.compare, None),
+    "plans": (plans.compare, None),
     "options": (households.compare, households.ours),
     "people": (people.compare, people.ours),
     "pool": (pool.compare, pool.ours),

@@ -1,6 +1,7 @@
 """The best share of each option of an advice case."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,37 @@ from decide.kinds.selling.ranking import Ranking
 from experiments.benchmarks.family import Case, family
 from experiments.benchmarks.timing import Array, Line, require, timed, tk
 from problems import Advice
-from problems.advice import policies_of
+
+
+def utility_under(model: str, wealth: float, x: Array) -> Any:
+    """Return a model's utility at its defaults."""
+    if model == "prospect":
+        return np.abs(x) ** 0.88 * np.where(x < 0, -2.25, 1)
+    return x if model == "expected-value" else np.maximum(x + wealth, 0) ** 0.6 - wealth**0.6
+
+
+def _weights(chances: Array, gamma: float) -> Any:
+    beyond = np.zeros(chances.shape)
+    beyond[..., :-1] = np.cumsum(chances[..., :0:-1], axis=-1)[..., ::-1]
+    return np.diff(tk(np.minimum(np.cumsum(chances, axis=-1), 1), gamma, beyond), prepend=0)
+
+
+def weighted_sum(model: str, outcomes: Array, deaths: Array) -> Array:
+    """Return a model's value of the utilities (..., months) of a death in each month."""
+    if model.startswith("expected"):
+        return np.asarray(outcomes @ deaths)
+    order = np.argsort(-outcomes, kind="stable")
+    outcomes, chances = np.take_along_axis(outcomes, order, -1), deaths[order]
+    weights = _weights(chances, 0.61)
+    if model == "prospect":
+        weights = np.where(outcomes < 0, _weights(chances[..., ::-1], 0.69)[..., ::-1], weights)
+    return np.asarray((outcomes * weights).sum(axis=-1))
 
 
 def budget_value(advice: Advice, model: str) -> Callable[[float, float], float]:
     """Return the value of some cash and the share that is kept, in lean NumPy, for a case of the family."""
-    (policy,) = policies_of(advice)
+    policy = advice.policy
+    assert policy is not None
     deaths, home = advice.prognosis.death_probabilities, advice.household
     month, pattern = np.arange(len(deaths)), np.array(policy.premium_pattern)
     premiums = policy.premium * pattern[np.minimum(month // 12, len(pattern) - 1)] / 12
@@ -24,10 +50,7 @@ def budget_value(advice: Advice, model: str) -> Callable[[float, float], float]:
     needs, discounts = spending + premiums, 1.03 ** (month / -12)
     wealth, a_month = 12 * needs[0], 1.03 ** (1 / 12)
 
-    def utility(x: Array) -> Any:
-        if model == "prospect":
-            return np.abs(x) ** 0.88 * np.where(x < 0, -2.25, 1)
-        return x if model == "expected-value" else np.maximum(x + wealth, 0) ** 0.6 - wealth**0.6
+    utility = partial(utility_under, model, wealth)
 
     def pay(cash: float, due: Array) -> tuple[Array, Array]:
         flows = income - spending - due
@@ -37,10 +60,6 @@ def budget_value(advice: Advice, model: str) -> Callable[[float, float], float]:
         flows[1:] += balance[:-1]
         return flows, balance
 
-    def weights(chances: Array, gamma: float) -> Any:
-        beyond = np.append(np.cumsum(chances[::-1])[::-1][1:], 0)
-        return np.diff(tk(np.minimum(np.cumsum(chances), 1), gamma, beyond), prepend=0)
-
     def value(cash: float, kept: float) -> float:
         left, balance = pay(cash, kept * premiums)
         in_force = np.logical_and.accumulate(left + spending >= -1e-14 * needs)
@@ -48,14 +67,7 @@ def budget_value(advice: Advice, model: str) -> Callable[[float, float], float]:
             left, balance = pay(cash, kept * premiums * in_force)
         outcomes = np.cumsum(discounts * needs / wealth * utility(wealth * np.minimum(left, 0) / needs))
         outcomes += discounts / a_month * utility(balance + kept * policy.benefit * in_force)
-        if model.startswith("expected"):
-            return float(outcomes @ deaths)
-        order = np.argsort(-outcomes, kind="stable")
-        outcomes, chances = outcomes[order], deaths[order]
-        weighted = weights(chances, 0.61)
-        if model == "prospect":
-            weighted = np.where(outcomes < 0, weights(chances[::-1], 0.69)[::-1], weighted)
-        return float(outcomes @ weighted)
+        return float(weighted_sum(model, outcomes, deaths))
 
     return value
 

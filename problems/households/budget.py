@@ -200,7 +200,7 @@ class Budget:
         # The month after that still spends the last of them. Whole years let many calls share a ledger.
         years = int(savings_end + 1) // 12 + 1
         if years not in self._ledgers:
-            needs_a_column = self._changes | (np.arange(self.months) <= 12 * years)
+            needs_a_column = self.changes | (np.arange(self.months) <= 12 * years)
             self._ledgers[years] = self.whole_ledger.only(np.flatnonzero(needs_a_column))
         return self._ledgers[years]
 
@@ -209,8 +209,8 @@ class Budget:
         return {}
 
     @cached_property
-    def _changes(self) -> Array:
-        """The months that begin a year, or differ from the one before."""
+    def changes(self) -> Array:
+        """Whether each month begins a year, or differs from the one before."""
         cover = self.cover
         differs = np.diff([cover.premiums, cover.benefits, cover.bought, cover.in_term], prepend=0).any(axis=0)
         return np.asarray(differs | (np.arange(self.months) % 12 == 0))

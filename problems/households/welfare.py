@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -69,9 +69,17 @@ class Welfare:
 
     def of_months(self, shortfalls: Array, estates: Array) -> Array:
         """Return the value of each row of monthly shortfalls and estates."""
-        return by_rows(
-            partial(self._of_columns, self.budget.whole_ledger), self.budget.plans_at_once, shortfalls, estates
-        )
+
+        def of_some(shortfalls: Array, estates: Array) -> Array:
+            # Once the savings are gone, most months are as the one before, and the utility is dear.
+            differs = self.budget.changes.copy()
+            for figures in (shortfalls, estates):
+                differs[1:] |= (figures[:, 1:] != figures[:, :-1]).any(axis=0)
+            months = np.flatnonzero(differs)
+            ledger = self.budget.whole_ledger.only(months)
+            return self._of_columns(ledger, shortfalls.take(months, axis=1), estates.take(months, axis=1))
+
+        return by_rows(of_some, self.budget.plans_at_once, shortfalls, estates)
 
     def objective(self, positions: Callable[[Array, Array], Positions], ends: Array) -> RuggedObjective:
         """Return the value of each share in each case. Cash and the share given up must rise together."""

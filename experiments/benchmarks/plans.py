@@ -1,0 +1,136 @@
+"""The search for a plan, beside a plain enumeration of the same plans, and beside a genetic algorithm."""
+
+from collections import Counter
+from functools import partial
+from itertools import combinations, product
+from typing import Any
+
+import numpy as np
+
+from decide.kinds import build
+from decide.kinds.selling.client import Client
+from decide.kinds.selling.planning import Planner
+from decide.kinds.selling.ranking import Ranking
+from experiments.benchmarks.family import family
+from experiments.benchmarks.households import utility_under, weighted_sum
+from experiments.benchmarks.timing import Array, Line, require, timed
+from preferences.arrays import by_rows
+from problems.thresholds import WORTH_A_STEP
+
+_PLANS_AT_ONCE = 4000
+
+
+def _planners(has_choices: bool) -> list[tuple[Planner, str]]:
+    """The family's households with a table and one buyer; with choices, also a surrender value and a rider."""
+    cases = [case for case in family("advice", household=True) if case["prognosis"]["table"]]
+    for case in cases:
+        rider = {"accelerated_benefit": 0.55 * case["offers"][0]["price"], "accelerated_share": 0.5}
+        case["policy"] |= rider if has_choices else {"surrender_value": None}
+    return [(Planner(Ranking(Client(build(case)[1].problem))), case["preference"]["model"]) for case in cases]
+
+
+def _enumerated(planner: Planner, model: str, plans: Array) -> Array:
+    """Each plan through every month, many at once. It is handed the later prices."""
+    budget, terms, steps = planner.client.budget, planner.client.terms, planner.plans.steps
+    proceeds = np.nan_to_num(
+        [*(terms.figures[1, terms.place_of(step.move), 0] for step in steps), np.zeros(budget.months + 1)]
+    )
+    shares = np.array([*(min(step.share, float(step.move.high)) for step in steps), 0])
+    is_later = np.array([*(step.when_needed for step in steps), False])
+    plans, place = np.pad(plans, ((0, 0), (0, 1)), constant_values=-1), np.zeros(len(plans), int)
+    step, kept, savings = plans[:, 0].copy(), np.ones(len(plans)), np.full(len(plans), budget.household.savings)
+
+    def take_a_step(rows: Array, month: int) -> None:
+        sold = np.minimum(shares[step[rows]], kept[rows])
+        savings[rows] += sold * proceeds[step[rows], month]
+        kept[rows] -= sold
+        place[rows] += 1
+        step[rows] = plans[rows, place[rows]]
+
+    while len(rows := np.flatnonzero((step >= 0) & ~is_later[step])):
+        take_a_step(rows, -1)
+    needs = budget.spending + budget.cover.premiums
+    shortfalls, estates = np.empty((2, budget.months, len(plans)))
+    for month, premium in enumerate(budget.cover.premiums):
+        savings += budget.income[month]
+        while len(rows := np.flatnonzero((savings < budget.spending[month] + kept * premium) & (step >= 0))):
+            take_a_step(rows, month)
+        kept *= savings >= kept * premium
+        left = savings - kept * premium - budget.spending[month]
+        savings[:] = np.maximum(left, 0) * 1.03 ** (1 / 12)
+        shortfalls[month], estates[month] = np.maximum(-left, 0), savings + kept * budget.policies[0].benefit
+    wealth, discounts = 12 * needs[0], 1.03 ** (np.arange(budget.months + 1) / -12)
+    utility = partial(utility_under, model, wealth)
+    outcomes = np.cumsum(discounts[:-1] * needs / wealth * utility(-wealth * shortfalls.T / needs), axis=1)
+    return weighted_sum(model, outcomes + discounts[1:] * utility(estates.T), budget.cover.deaths)
+
+
+def _whole_grid(planner: Planner) -> Array:
+    """Up to three steps: today's in their order and each move once, and then any that are taken when needed."""
+    plans, terms = planner.plans, planner.client.terms
+    rank = [terms.rank[terms.place_of(step.move)] for step in plans.steps]
+    today = sorted(np.flatnonzero(~plans.is_when_needed[:-1]), key=rank.__getitem__)
+    later = np.flatnonzero(plans.is_when_needed)
+    return np.array(
+        [
+            [*first, *then, *[-1] * (3 - length)]
+            for length in range(4)
+            for count in range(length + 1)
+            for first in combinations(today, count)
+            if len({rank[step] for step in first}) == count
+            for then in product(later, repeat=length - count)
+        ]
+    )
+
+
+def _evolved(planner: Planner, seconds: float) -> float:
+    """The best value that pymoo's genetic algorithm finds in that time, with our own way of valuing a plan."""
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+    from pymoo.core.problem import Problem
+    from pymoo.operators.crossover.ux import UniformCrossover
+    from pymoo.operators.mutation.pm import PM
+    from pymoo.operators.repair.rounding import RoundingRepair
+    from pymoo.operators.sampling.rnd import IntegerRandomSampling
+    from pymoo.optimize import minimize
+    from pymoo.termination.max_time import TimeBasedTermination
+
+    class Steps(Problem):  # type: ignore[misc]
+        def _evaluate(self, genes: Array, out: dict[str, Any], *_: Any, **__: Any) -> None:
+            # Half of each gene's range is no step, so that short plans are as easy to come by as long ones.
+            plans = np.maximum(genes.astype(int), -1)
+            plans = np.take_along_axis(plans, np.argsort(plans < 0, axis=1, kind="stable"), axis=1)
+            out["F"] = np.minimum(-planner.client.outcomes_of_runs(planner.plans.follow(plans)).value, 1e300)
+
+    count = len(planner.plans.steps)
+    mutation = PM(vtype=float, repair=RoundingRepair())
+    algorithm = GA(sampling=IntegerRandomSampling(), crossover=UniformCrossover(), mutation=mutation)
+    problem = Steps(n_var=3, n_obj=1, xl=-count, xu=count - 1, vtype=int)
+    return float(-minimize(problem, algorithm, TimeBasedTermination(seconds), seed=0).F.min())
+
+
+def compare() -> list[Line]:
+    """The time is that of the search alone, for twenty households."""
+    return [*_lines(has_choices=True), *_lines(has_choices=False)]
+
+
+def _lines(has_choices: bool) -> list[Line]:
+    totals = Counter[str]()
+    for planner, model in (planners := _planners(has_choices)):
+        enumerated = partial(by_rows, partial(_enumerated, planner, model), _PLANS_AT_ONCE)
+        (ours, tried), grid = timed(planner.search), _whole_grid(planner)
+        whole, _ = timed(partial(enumerated, grid), 1)
+        handed, values = timed(partial(enumerated, tried.sequences), 2)
+        require(np.allclose(values, tried.figures[:, 0], rtol=1e-7), "the values of the plans")
+        best, evolved = tried.figures[:, 0].max(), _evolved(planner, ours)
+        require(evolved <= best + 1e-9 * abs(best), "the genetic algorithm found a better plan")
+        prices = planner.client.equivalent_prices(np.array([best, evolved]))
+        totals.update(ours=ours, whole=whole, handed=handed, grid=len(grid), allowed=len(values))
+        totals["worse"] += evolved < best - 1e-9 * abs(best)
+        totals["clearly"] += prices[0] - prices[1] > WORTH_A_STEP * planner.client.all_benefits
+    ours, (rows, allowed) = totals["ours"], (totals[key] / len(planners) for key in ("grid", "allowed"))
+    misses = f"it is worse in {totals['worse']}, and in {totals['clearly']} by over 0.2% of the benefit"
+    return [
+        Line(f"The search on a grid of {rows:,.0f} plans", "NumPy, on all of them", ours, totals["whole"], 10, ""),
+        Line("The same", f"NumPy, on the {allowed:,.0f} that we keep", ours, totals["handed"], 10, "the same values"),
+        Line("The same", "pymoo's GA, given our time", ours, ours, 1, misses),
+    ]
