@@ -63,8 +63,13 @@ def carried(flows: Array, growth_before: Array, growth_after: Array) -> tuple[Ar
     It reuses `flows`.
     """
     # Nothing is borrowed, so the savings are the running total less its lowest point so far.
-    totals = np.cumsum(flows / growth_before, axis=1)
-    balance = (totals - np.minimum(np.minimum.accumulate(totals, axis=1), 0)) * growth_after
+    balance = flows / growth_before
+    np.cumsum(balance, axis=1, out=balance)
+    if ((balance[:, :-1] < 0) & (flows[:, 1:] > 0)).any():
+        balance -= np.minimum(np.minimum.accumulate(balance, axis=1), 0)
+    else:  # savings that are gone stay gone
+        np.maximum(balance, 0, out=balance)
+    balance *= growth_after
     flows[:, 1:] += balance[:, :-1]
     return flows, balance
 

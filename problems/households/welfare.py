@@ -183,15 +183,42 @@ class Welfare:
             return np.asarray(values)
         # Mostly the value falls with each month lived, and nothing need be sorted.
         may_rise = (bequests[:, 1:] > bequests[:, :-1]).any() or self.budget.advice.discount_rate < 0
-        if losses is None and not may_rise:
-            return np.asarray(values)
+        if not may_rise:
+            return np.asarray(values if losses is None else values + self._for_losses(ledger, bequests, hardships))
         by_death = self._by_death(ledger.by_month(bequests), ledger.by_month(hardships))
         if losses is not None:
-            as_gains, as_losses = self._weights_if_sooner_is_better
-            values += np.minimum(by_death, 0) @ (as_losses - as_gains)
-        if may_rise and (mixed := (by_death[:, 1:] > by_death[:, :-1]).any(axis=1)).any():
+            values += np.minimum(by_death, 0) @ self._extra_weight_as_a_loss
+        if (mixed := (by_death[:, 1:] > by_death[:, :-1]).any(axis=1)).any():
             values[mixed] = rank_dependent_value(by_death[mixed].T, self.budget.cover.deaths[:, None], gains, losses)
         return np.asarray(values)
+
+    @cached_property
+    def _extra_weight_as_a_loss(self) -> Array:
+        as_gains, as_losses = self._weights_if_sooner_is_better
+        return np.asarray(as_losses - as_gains)
+
+    def _for_losses(self, ledger: Ledger, bequests: Array, hardships: Array) -> Array:
+        """What the weights of losses add, where the value falls with each month.
+
+        Only the column in which the value turns to a loss is taken month by month. All deaths after it are losses.
+        """
+        (of_bequest, of_hardship), extra = self._monthly_factors, self._extra_weight_as_a_loss
+        starts, ends, rows = ledger.edges[:-1], ledger.edges[1:], np.arange(len(bequests))
+        extra_from = np.append(np.cumsum(extra[::-1])[::-1], 0)
+        suffered = np.cumsum(hardships * np.add.reduceat(of_hardship, starts), axis=1)
+        turn = np.minimum((bequests * of_bequest[ends - 1] + suffered >= 0).sum(axis=1), len(starts) - 1)
+
+        months = starts[turn, None] + np.arange(ledger.lengths.max())
+        is_inside, months = months < ends[turn, None], np.minimum(months, ends[turn, None] - 1)
+        before = np.where(turn > 0, suffered[rows, turn - 1], 0)[:, None]
+        by_death = bequests[rows, turn, None] * of_bequest[months]
+        by_death += before + hardships[rows, turn, None] * np.cumsum(of_hardship[months], axis=1)
+        within = (np.minimum(by_death, 0) * extra[months] * is_inside).sum(axis=1)
+
+        is_later = np.arange(len(starts)) > turn[:, None]
+        later = (bequests * is_later) @ np.add.reduceat(of_bequest * extra, starts)
+        later += (hardships * is_later) @ np.add.reduceat(of_hardship * extra_from[:-1], starts)
+        return np.asarray(within + later + suffered[rows, turn] * extra_from[ends[turn]])
 
     def _by_death(self, bequests: Array, hardships: Array) -> Array:
         """The utility of a death in each month. It overwrites its arguments, since new arrays are dear."""
