@@ -114,7 +114,7 @@ def compare() -> list[Line]:
 
 
 def _lines(has_choices: bool) -> list[Line]:
-    totals = Counter[str]()
+    totals: Any = Counter()
     for planner, model in (planners := _planners(has_choices)):
         enumerated = partial(by_rows, partial(_enumerated, planner, model), _PLANS_AT_ONCE)
         (ours, tried), grid = timed(planner.search), _whole_grid(planner)

@@ -18,6 +18,7 @@ _FOLDER = tempfile.TemporaryDirectory()
 _TAPE, _OUT = Path(_FOLDER.name) / "tape.csv", Path(_FOLDER.name) / "out.csv"
 _WORKBOOK = _TAPE.with_suffix(".xlsx")
 _SAMPLE = 3000
+_LAST_YEAR = np.arange(11, -1, -1) / 12
 
 
 def ours(scale: int) -> Callable[[], Any]:
@@ -44,8 +45,8 @@ def ours(scale: int) -> Callable[[], Any]:
 @cache
 def _cumulated_hazard(sex: str, smoker: str, age: int) -> tuple[Array, Array]:
     q = soa_table(3265 + (sex == "F") + 2 * (smoker == "Y")).rates(age, age)
-    hazard = np.append(0, np.cumsum(np.append(np.repeat(-np.log1p(-q[:-1]) / 12, 12), 1e9)))
-    return hazard, np.arange(len(hazard)) / 12
+    hazard = np.append(0, np.cumsum(np.repeat(-np.log1p(-q[:-1]) / 12, 12)))
+    return hazard, np.arange(len(hazard) + 12) / 12
 
 
 def _one(row: dict[str, str]) -> list[float]:
@@ -56,9 +57,14 @@ def _one(row: dict[str, str]) -> list[float]:
         float(row[key]) for key in ("life_expectancy_months", "benefit", "premium", "price")
     )
 
+    def mean_life(log_multiplier: float) -> float:
+        alive = np.exp(-np.exp(log_multiplier) * hazard)
+        return float(alive.sum() + 5.5 * alive[-1] - 0.5)  # the last year's deaths are spread evenly over it
+
     def flows(expectancy: float) -> tuple[float, Array]:
-        multiplier = np.exp(brentq(lambda m: np.exp(-np.exp(m) * hazard).sum() - 0.5 - expectancy, -5, 9, xtol=1e-8))
+        multiplier = np.exp(brentq(lambda m: mean_life(m) - expectancy, -5, 9, xtol=1e-8))
         alive = np.exp(-multiplier * hazard)
+        alive = np.append(alive, alive[-1] * _LAST_YEAR)
         net = -premium / 12 * alive
         net[1:] += benefit * (alive[:-1] - alive[1:])
         return multiplier, net
