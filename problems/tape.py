@@ -101,7 +101,7 @@ class Policies:
 
     def _by_year(self, rows: Array, multipliers: Array, rate: float, *, trim: bool) -> list[Array]:
         scaled = (self.insured.hazards.scaled(self.insured.which[rows], each[rows], trim=trim) for each in multipliers)
-        expected, late = (Block(*hazards, self.benefit[rows], self.premiums[rows, 0]) for hazards in scaled)
+        expected, late = (Block(hazards, self.benefit[rows], self.premiums[rows, 0]) for hazards in scaled)
         return self._figures(rows, expected, late, rate)
 
     def _by_month(self, rows: Array, multipliers: Array, partners: Array) -> MonthlyBlock:

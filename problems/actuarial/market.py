@@ -93,13 +93,25 @@ def life_of(table: LifeTable, age: int, statistic: Statistic = "mean") -> Life:
     return Life(hazards_of(table.rates(age, age)), statistic)
 
 
+def _products_before(rows: Array) -> Array:
+    """For each row, the product of those above it. On long rows a loop is quicker than `cumprod`."""
+    products = np.ones(rows.shape)
+    for at in range(1, len(rows)):
+        np.multiply(products[at - 1], rows[at - 1], out=products[at])
+    return products
+
+
 class Block:
     """Policies with a level premium. Arrays are (years, policies), since NumPy is quickest along long rows."""
 
-    def __init__(self, hazards: Array, before: Array, benefit: Array, premium: Array) -> None:
-        falls = -np.maximum(hazards, 1e-100)
-        self._before, self._years = before, np.arange(float(len(before)))[:, None]
-        self._yearly, self._monthly = -np.expm1(falls), -np.expm1(falls / 12)
+    def __init__(self, hazards: Array, benefit: Array, premium: Array) -> None:
+        #: The chances of death in a month and in a year. Products are many times as quick as exponentials.
+        self._monthly = -np.expm1(np.maximum(hazards, 1e-100) / -12)
+        one = 1 - self._monthly
+        two = one * one
+        four = two * two
+        self._yearly = self._monthly * (1 + one) * (1 + two) * (1 + four * (1 + four))
+        self._alive = _products_before(four * four * four)
         self._benefit, self._instalment = benefit, premium / 12
         # The policies whose table's last year is among the rows, and that year.
         self._closed = np.flatnonzero(is_certain(hazards[-1]))
@@ -108,14 +120,15 @@ class Block:
     def present_values(self, force: PerCase) -> tuple[Array, Array]:
         """Return the values of the benefit and of the premiums, at a force of interest for all or for each."""
         year, month = np.expm1(-force), np.expm1(force * (-1 / 12))
-        weights = np.exp(-force * self._years - self._before)
+        weights = _products_before(np.broadcast_to(np.exp(-force), self._alive.shape))
+        weights *= self._alive
         weights *= self._yearly * (1 + year) - year
         weights /= self._monthly * (1 + month) - month
         claims = np.einsum("ij,ij->j", weights, self._monthly) * (1 + month)
         premiums = weights.sum(axis=0)
         if len(self._closed):  # the sums have put all of the last year's deaths in its first month
             reaching, factors = weights[self._last_year, self._closed], (1 + month + 0 * claims)[self._closed]
-            factors = factors ** np.arange(13)[:, None]
+            factors = _products_before(np.broadcast_to(factors, (13, len(factors))))
             claims[self._closed] += reaching * (factors[1:].mean(axis=0) - factors[1])
             premiums[self._closed] += reaching * (np.linspace(1, 0, 13)[1:] @ factors[1:])
         return claims * self._benefit, premiums * self._instalment
@@ -179,11 +192,11 @@ class Hazards:
             row[: len(life.hazards)] = life.hazards
         return cls(grid.T.copy(), earlier(grid).T.copy())
 
-    def scaled(self, which: Array, multipliers: Array, *, trim: bool) -> tuple[Array, Array]:
-        """Return both for policies, by the number of each one's life and its multiplier.
+    def scaled(self, which: Array, multipliers: Array, *, trim: bool) -> Array:
+        """Return the yearly hazards of policies, by the number of each one's life and its multiplier.
 
         Years that under 1e-15 of any life reach add nothing and can be trimmed, unless a negative rate magnifies them.
         """
         before = self.before.take(which, axis=1) * multipliers
         years = np.count_nonzero(np.fmin.reduce(before, axis=1) < (35 if trim else 1e6)) or 1
-        return self.yearly[:years].take(which, axis=1) * multipliers, before[:years]
+        return self.yearly[:years].take(which, axis=1) * multipliers
