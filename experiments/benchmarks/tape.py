@@ -18,7 +18,6 @@ _FOLDER = tempfile.TemporaryDirectory()
 _TAPE, _OUT = Path(_FOLDER.name) / "tape.csv", Path(_FOLDER.name) / "out.csv"
 _WORKBOOK = _TAPE.with_suffix(".xlsx")
 _SAMPLE = 3000
-_LAST_YEAR = np.arange(11, -1, -1) / 12
 
 
 def ours(scale: int) -> Callable[[], Any]:
@@ -43,28 +42,25 @@ def ours(scale: int) -> Callable[[], Any]:
 
 
 @cache
-def _cumulated_hazard(sex: str, smoker: str, age: int) -> tuple[Array, Array]:
+def _cumulated_hazard(sex: str, smoker: str, age: int) -> tuple[Array, Array, Array]:
+    """By month: that hazard, the part that is left as the last year's deaths come evenly, and the time in years."""
     q = soa_table(3265 + (sex == "F") + 2 * (smoker == "Y")).rates(age, age)
     hazard = np.append(0, np.cumsum(np.repeat(-np.log1p(-q[:-1]) / 12, 12)))
-    return hazard, np.arange(len(hazard) + 12) / 12
+    left = np.append(np.ones(len(hazard)), np.arange(11, -1, -1) / 12)
+    return np.pad(hazard, (0, 12), "edge"), left, np.arange(len(left)) / 12
 
 
 def _one(row: dict[str, str]) -> list[float]:
     from scipy.optimize import brentq
 
-    hazard, years = _cumulated_hazard(row["sex"], row["smoker"], int(row["age"]))
+    hazard, left, years = _cumulated_hazard(row["sex"], row["smoker"], int(row["age"]))
     months, benefit, premium, price = (
         float(row[key]) for key in ("life_expectancy_months", "benefit", "premium", "price")
     )
 
-    def mean_life(log_multiplier: float) -> float:
-        alive = np.exp(-np.exp(log_multiplier) * hazard)
-        return float(alive.sum() + 5.5 * alive[-1] - 0.5)  # the last year's deaths are spread evenly over it
-
     def flows(expectancy: float) -> tuple[float, Array]:
-        multiplier = np.exp(brentq(lambda m: mean_life(m) - expectancy, -5, 9, xtol=1e-8))
-        alive = np.exp(-multiplier * hazard)
-        alive = np.append(alive, alive[-1] * _LAST_YEAR)
+        multiplier = np.exp(brentq(lambda m: np.exp(-np.exp(m) * hazard) @ left - 0.5 - expectancy, -5, 9, xtol=1e-8))
+        alive = np.exp(-multiplier * hazard) * left
         net = -premium / 12 * alive
         net[1:] += benefit * (alive[:-1] - alive[1:])
         return multiplier, net
@@ -84,8 +80,9 @@ def compare() -> list[Line]:
             csv.writer(target).writerows([*row.values(), *each] for row, each in zip(rows, figures, strict=True))
         return figures
 
-    time, _ = timed(ours(1))
-    theirs, expected = timed(peer)
+    work = ours(1)
+    turns = [(timed(work, 1)[0], timed(peer, 1)[0]) for _ in range(10)]  # in turn, so that a slow spell hits both
+    (time, theirs), expected = np.min(turns, axis=0), peer()
     found = np.loadtxt(_OUT, delimiter=",", skiprows=1, usecols=range(8, 12), max_rows=_SAMPLE)
     gaps = np.abs(found - expected).max(axis=0)
     require(
