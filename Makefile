@@ -3,7 +3,7 @@ PORT ?= 8000
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo serve test lint experiments bench
+.PHONY: demo serve test test-slow lint docs experiments bench
 
 $(VENV)/installed: pyproject.toml
 	@echo "Installing into $(VENV), which takes a few minutes the first time"
@@ -21,13 +21,20 @@ serve: $(VENV)/installed
 	$(BIN)/decide serve --port $(PORT)
 
 test: $(VENV)/installed
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow"
+
+test-slow: $(VENV)/installed
+	$(BIN)/pytest -q -n 2 -m slow
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/installed
+	$(BIN)/sphinx-build -q -W --keep-going -E -c docs -d out/doctrees . out/docs
+	@echo "Open out/docs/index.html"
 
 experiments: $(VENV)/installed
 	$(BIN)/python -m experiments

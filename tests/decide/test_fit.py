@@ -41,6 +41,7 @@ def small():
         ),
     ],
 )
+@pytest.mark.slow
 def test_real_choices(name, where, references, estimates):
     result = decide.fit(shared(f"data/choices/{name}.csv"), TWO, where=where)
     assert result.best == "prospect"
@@ -53,6 +54,7 @@ def test_real_choices(name, where, references, estimates):
     assert list(values(fit["pooled"]["estimates"]).values()) == approx(estimates, rel=2e-3)
 
 
+@pytest.mark.slow
 def test_the_first_occasion_predicts_the_second():
     path = shared("data/choices/gloeckner_pachur2012.csv")
     fit = decide.fit(path, ["prospect"], where=["session=1"], test=path).models["prospect"]
@@ -72,6 +74,7 @@ def test_tversky_and_kahnemans_sure_amounts_give_about_their_estimates():
     assert [found[name] for name in ("curvature", "gamma", "gamma_loss")] == approx([0.88, 0.61, 0.69], abs=0.035)
 
 
+@pytest.mark.slow
 def test_intervals_cover_simulated_people():
     covered = []
     for seed in range(3):

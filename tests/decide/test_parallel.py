@@ -22,6 +22,7 @@ def cluster():
         yield started
 
 
+@pytest.mark.slow
 def test_a_sweep_is_identical_though_a_worker_is_lost(cluster, tmp_path):
     (table := tmp_path / "table.csv").write_text(
         "age,q\n" + "".join(f"{age},{0.0002 * 1.09 ** (age - 20)}\n" for age in range(20, 110))

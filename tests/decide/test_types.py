@@ -43,6 +43,7 @@ def test_each_key_is_an_attribute_of_its_declared_type(case):
         result.problem = "other"
 
 
+@pytest.mark.slow
 def test_a_type_checker_knows_the_attributes(tmp_path):
     (program := tmp_path / "program.py").write_text(PROGRAM)
     command = [sys.executable, "-m", "mypy", "--follow-imports=silent", f"--cache-dir={ROOT / '.mypy_cache'}", program]

@@ -56,6 +56,7 @@ def test_it_ends_soon_with_a_reason(tmp_path, command, content, reason):
     assert (done.returncode, reason in done.stderr) == (2, True), done.stderr[-500:]
 
 
+@pytest.mark.slow
 def test_a_short_run_of_the_fuzzer():
     done = subprocess.run(
         [sys.executable, "fuzzing.py", "0", "1200"], capture_output=True, text=True, cwd=ROOT / "tests"
@@ -76,6 +77,7 @@ def test_a_sweep_of_a_pool_with_an_id_like_a_path():
     assert decide.sweep(case, {"pool.budget": [5e5]})["error"].isna().all()
 
 
+@pytest.mark.slow
 def test_a_pool_of_very_many_scenarios_ends():
     front = decide.solve(example("pool", risk={"scenarios": 200_000, "points": 3})).front
     assert front[1]["in_sample"]["cvar"] == pytest.approx(front[1]["cvar"], rel=0.03)

@@ -130,6 +130,7 @@ def test_a_silent_connection_is_closed(server):
         assert server.silent.recv(1) == b""
 
 
+@pytest.mark.slow
 def test_a_slow_start_is_not_counted_and_sigterm_lets_a_case_finish(tmp_path):
     options = "--workers", 1, "--time-limit", 4
     with served(tmp_path, *options, plugin=PLUGIN + "time.sleep(4)") as server, ThreadPoolExecutor() as pool:
@@ -172,6 +173,7 @@ def sweep(folder, *options):
     return subprocess.Popen([*command, *options], cwd=folder, stderr=subprocess.PIPE, text=True)
 
 
+@pytest.mark.slow
 def test_a_sweep_does_not_resume_from_other_code(tmp_path):
     (tmp_path / "late.py").write_text("POWER = 1")
     with sweep(tmp_path, "--vary", "offer.price=50:99:1500") as first:
@@ -184,6 +186,7 @@ def test_a_sweep_does_not_resume_from_other_code(tmp_path):
     assert pd.read_csv(tmp_path / "a.csv")["value"][0] == pytest.approx(decide.solve(squared).value)
 
 
+@pytest.mark.slow
 def test_sigterm_closes_a_sweeps_cluster(tmp_path):
     (tmp_path / "late.py").write_text("POWER = 1")
     with sweep(tmp_path, "--vary", "offer.price=50:99:200000", "--workers", "1") as running:

@@ -146,6 +146,7 @@ def test_the_slider_by_keyboard(page, tmp_path):
     assert "chosen" not in saved(page, tmp_path)["report"]
 
 
+@pytest.mark.slow
 def test_a_meeting_from_a_blank_form_to_the_printed_report(page, browser, tmp_path):
     assert 10 <= page.locator("form :is(input, select):visible").count() <= 13
     page.get_by_role("button", name="New client").click()

@@ -195,6 +195,7 @@ def test_slow_dying_and_failing_cases_leave_the_others_alone_and_no_trace(tmp_pa
     assert {path.name for path in tmp_path.iterdir()} <= {"plugin.py", "__pycache__"}
 
 
+@pytest.mark.slow
 def test_a_case_past_the_time_limit_is_stopped(tmp_path):
     with served(tmp_path, "--workers", 1, "--time-limit", 5) as server, ThreadPoolExecutor() as pool:
         reply, _, worker = held(server, pool, "endless")
@@ -204,6 +205,7 @@ def test_a_case_past_the_time_limit_is_stopped(tmp_path):
         assert server.post("/solve", json=awkward()).status_code == 200
 
 
+@pytest.mark.slow
 def test_300_mixed_requests_from_eight_clients_are_all_answered_rightly(server):
     def expected(path, case):
         try:

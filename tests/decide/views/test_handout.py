@@ -23,6 +23,7 @@ def clients_part(case):
 
 
 @pytest.mark.skipif(BROWSER is None and not os.environ.get("CI"), reason="needs Chromium")
+@pytest.mark.slow
 def test_the_longest_client_fits_on_two_pages_with_the_longest_note():
     own = {"title": "W" * 200, "adviser": "A. Planner " * 10, "chosen": 1, "note": ("We talked. " * 9 + "\n") * 20}
     report = decide.solve(merged(CLIENTS["five policies"], report=own, plan={"steps": 2})).report()

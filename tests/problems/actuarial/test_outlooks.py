@@ -44,6 +44,7 @@ def test_a_chance_of_six_months_is_drawn_towards_even_odds(chance, held):
     assert survival[[6, 36]] == approx(odds / (1 + odds))
 
 
+@pytest.mark.slow
 def test_the_parameters_reproduce_and_hold_on_other_patients(monkeypatch):
     monkeypatch.setattr(outlooks, "FILE", shared("data/support_half.csv"))
     frame = outlooks.patients()

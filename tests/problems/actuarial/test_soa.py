@@ -13,6 +13,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:::pymort", "ignore:::importlib")
 IDS = sorted(int(path.stem[1:]) for path in (Path(pymort.__file__).parent / "table_xml").glob("t*.xml"))
 
 
+@pytest.mark.slow
 def test_every_table_loads_right_or_is_refused_with_a_reason():
     loaded, reasons = 0, []
     for table_id in IDS:
