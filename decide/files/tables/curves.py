@@ -31,9 +31,11 @@ from preferences.errors import InputError
 
 PER_YEAR = {"days": 365.25, "weeks": 365.25 / 7, "months": 12.0, "years": 1.0}
 _UNIT = r"(?:days?|weeks?|months?|years?)"
-_TIME = rf"(?:(?:survival |follow up )?time(?:line)? ?)?(?:in )?{_UNIT}?(?: (?:since|after|from) .*)?|t"
+_OF_SURVIVAL = r"(?:os |(?:overall )?survival (?=\w)|follow up )"
+_TIME = rf"{_OF_SURVIVAL}?(?:time(?:line)? ?)?(?:in )?{_UNIT}?(?: (?:since|after|from) .*)?|t"
 _SURVIVAL = r".*\bsurvival\b.*|surv|(?:km )?estimate|s t|km|os"
 _NEITHER = r"\b(?:ci|conf|se|std|error|lower|upper|low|high|lcl|ucl|risk|events?|censor\w*|deaths)\b"
+_NOT_ALL_DEATHS = r"\b(?:\w+ (?:free|specific) survival|pfs|dfs|efs|rfs)\b"
 _ROW_NUMBERS = r"x|unnamed \d+|index|rows?(?: names?)?|no|nr|id|obs|\d+|"
 _GROUP = "stage|group|strata|stratum|arm|treatment|curve"
 
@@ -122,8 +124,12 @@ def read_curve(data: bytes, name: str, choice: CurveChoice) -> Curve:
             f"The header of {time.described()} says {stated}, but it is read in {choice.time_unit}, as asked."
         )
     unit, own = choice.time_unit or stated, label(alive.name)
-    said = own if re.search(r"\b(?:observed|overall|crude)\b", own) else f"{own} {label(points.title)}"
+    said = own if re.search(r"\b(?:observed|overall|os|crude)\b", own) else f"{own} {label(points.title)}"
     relative = bool(re.search(r"\b(?:relative|net)\b", said))
+    if endpoint := re.search(_NOT_ALL_DEATHS, said):
+        warnings.append(
+            f"The file says '{endpoint[0]}', which is not the share who are alive. A prognosis needs overall survival."
+        )
     reading = [
         *[f"sheet {points.sheet.title}"] * bool(points.sheet.title),
         f"{unit or 'time'} from {time.described()}",

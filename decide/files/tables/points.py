@@ -136,8 +136,9 @@ def _header(above: list[Row], first: Row, delimiter: str | None) -> list[Row]:
 
     if not above or not names_columns(above[-1]):
         return []
-    if delimiter == SPACES:  # R leaves out the header of its row numbers
-        return {len(first): above[-1:], len(first) - 1: [["", *above[-1]]]}.get(len(above[-1]), [])
+    if delimiter == SPACES:  # R leaves out the header of its row numbers, and has spaces in those of an interval
+        words = re.findall(r"(?:lower|upper) \d+% CI|\S+", " ".join(map(str, above[-1])))
+        return {len(first): [words], len(first) - 1: [["", *words]]}.get(len(words), [])
     names = [label(cell) for cell in above[-1] if label(cell)]
     groups = list(takewhile(names_columns, above[-2:-1])) if len(set(names)) < len(names) else []
     return [*groups, above[-1]] if len(above[-1]) >= sum(map(looks_numeric, first)) else []

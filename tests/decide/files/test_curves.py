@@ -113,3 +113,21 @@ def test_a_row_of_units_and_a_missing_point(run, tmp_path, units):
     curve = run("table", "curve.csv", "--group", "A", "--json").json()
     assert (curve["years"], curve["survival"]) == (approx([0, 1, 2]), approx([1, 0.6, 0.3]))
     assert curve["warnings"] == ["Rows with a time and no survival were left out: 4."]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (rows("time n.risk survival lower 95% CI", MONTHS, 99 - MONTHS, ALIVE, 0.9 * ALIVE, separator=" "), ""),
+        (rows("Obs,OS_MONTHS,SURVIVAL,SDF_LCL", range(1, 22), MONTHS, ALIVE, 0.9 * ALIVE), ""),
+        (rows("Overall survival (months),Probability", MONTHS, ALIVE), ""),
+        (rows("months,PFS,OS", MONTHS, ALIVE**2, ALIVE), ""),
+        (rows("months,Progression-free survival", MONTHS, ALIVE), "needs overall survival"),
+    ],
+    ids=range(5),
+)
+def test_the_headers_of_statistical_programs_and_of_figures(run, tmp_path, text, warning):
+    (tmp_path / "curve.txt").write_text(text)
+    curve = run("table", "curve.txt", "--json").json()
+    assert (curve["times"], curve["survival"]) == (approx(MONTHS), approx(ALIVE))
+    assert [warning in each for each in curve["warnings"]] == [True] * bool(warning)
