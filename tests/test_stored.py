@@ -1,6 +1,7 @@
 """Files stored with format version 1 keep opening. The samples are frozen: never edit or regenerate them."""
 
 import io
+import tomllib
 
 import numpy as np
 import pandas as pd
@@ -55,6 +56,14 @@ def test_an_answer_form(run):
 def test_fitted_people(name):
     spread = decide.compare(STORED / "resale.toml", people=STORED / name)
     assert ([row["person"] for row in spread.people], spread.warnings) == ([1, 2, 3], [])
+
+
+def test_a_fitted_person_keeps_the_curvature_for_losses():
+    (person,) = pd.read_csv(STORED / "people_two_curvatures.csv").to_dict("records")
+    keys = ("model", "curvature", "curvature_loss", "loss_aversion", "gamma", "gamma_loss")
+    case = tomllib.loads((STORED / "resale.toml").read_text()) | {"preference": {key: person[key] for key in keys}}
+    (row,) = decide.compare(STORED / "resale.toml", people=STORED / "people_two_curvatures.csv").people
+    assert row["value"] == approx(decide.solve(case).value)
 
 
 def test_adaptive_answers(run):

@@ -85,6 +85,7 @@ def test_intervals_cover_simulated_people():
     assert 0.90 <= np.mean(covered) <= 0.99
 
 
+@pytest.mark.slow
 def test_the_true_model_wins():
     result = decide.fit(simulated(4, people=8, each=100)[0])
     assert result.best == next(iter(result.models)) == "prospect"

@@ -140,6 +140,7 @@ def test_models_are_compared_where_the_budget_has_no_fast_path():
     assert (compared.minimax["option"], compared.plan_minimax["steps"][0]["option"]) == ("convert", "convert")
 
 
+@pytest.mark.slow
 def test_a_sweep_gives_and_charts_todays_step(tmp_path):
     case = advice(MODELS[3], household=ESSENTIAL)
     frame = decide.sweep(case, {"offers.0.price": [5000, 340_000]}, plot=tmp_path / "steps.svg")

@@ -72,6 +72,7 @@ def test_a_person_who_guesses_is_predicted_worst():
     assert np.mean([each["log_loss"] for each in fit["people"]]) == approx(fit["log_loss"])
 
 
+@pytest.mark.slow
 def test_a_design_is_judged_before_anyone_answers(run):
     def recovery(count):
         simulated(5, people=1, each=count)[0].drop(columns=["person", "chose_a"]).to_csv("design.csv", index=False)

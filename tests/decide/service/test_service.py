@@ -169,6 +169,7 @@ def test_a_port_in_use_is_named(run):
     assert (refused.code, "--port" in refused.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_slow_dying_and_failing_cases_leave_the_others_alone_and_no_trace(tmp_path):
     with served(tmp_path, "--workers", 2, "--queue", 1) as server, ThreadPoolExecutor() as pool:
         slow, slow_file, _ = held(server, pool, "slow")
