@@ -36,7 +36,7 @@ _UNITS = {
     r"(?:per|pro|x) ?(?:1000000|million)": 1e6,
     r"(?:per|pro|x) ?(?:100000|100k)": 1e5,
     r"(?:per|pro|x) ?10000": 1e4,
-    r"(?:per|pro|x) ?(?:mille?|mil|thousand|1000)|1000(?= ?q)|(?:(?<=qx )|(?<=q ))1000": 1e3,
+    r"(?:per|pro|por|pour|x) ?(?:mille?|mil|thousand|1000)|1000(?= ?q)|(?:(?<=qx )|(?<=q ))1000": 1e3,
     r"per ?cent(?:age)?|pct|per 100": 1e2,
 }
 

@@ -157,11 +157,22 @@ def _grid_at(
         if cell
     )
     header_rows, data = [row for _, row in header], rows[start:]
-    columns = columns_under(header_rows, width if sheet.delimiter else max(width, *map(len, data)), ages)
+    width = width if sheet.delimiter else max(width, *map(len, data))
+    are_rivals = len({cell_text(cell_at(data[0], index)) for index in ages}) == 1  # and not one table that goes on
+    columns = columns_under(header_rows, width, () if are_rivals and _names_each_block(header_rows, ages) else ages)
     ages = [index for index in ages if index < len(columns)] or ages
     apart, unfilled = _beside(header_rows, data, ages)
     columns = _as_first_written(columns, ages)
     return Grid(sheet, title, columns, ages, data, start, label_row is not None, apart, unfilled | repeats)
+
+
+def _names_each_block(header: list[Row], ages: list[int]) -> bool:
+    """Whether a row has a name such as "Males" over the ages of each of several blocks."""
+    over_ages = ([cell_at(row, index) for index in ages] for row in header[:-1])
+    return len(ages) > 1 and any(
+        len(set(cells)) == len(ages) and all(cell_text(cell) and not _names_ages(cell) for cell in cells)
+        for cells in over_ages
+    )
 
 
 def _numbers_the_columns(row: Row) -> bool:

@@ -25,6 +25,7 @@ from problems.actuarial import LifeTable
 from problems.actuarial.tables import OLDEST_AGE, sex_named_in
 
 _A_YEAR = r"(?:x ?)?(?:1[6-9]|2[0-2])\d\d(?: (?:\d\d){1,2})?"
+_OF_A_BAND = r"\b[n5] ?q|\bx and x (?:plus )?[n5]\b"
 _EXPOSURE = r".*\b(?:expos\w+|population|person years|years lived|at risk)\b.*"
 
 
@@ -263,6 +264,7 @@ class _Reading:
             heading.is_vague
             and not self.selection.kind
             and values[-1] < 1
+            and not re.search(_OF_A_BAND, " ".join([label(self.grid.title), *_words_in_each(entries)]))
             and not self._fall_as_survivors(entries, values)
         ):
             chances, what = 1 - (1 - np.minimum(values, 1)) ** np.array(spans), "yearly chance of dying"
@@ -301,12 +303,7 @@ class _Reading:
         if self.selection.kind or heading.kind in KINDS:
             return self.selection.kind or heading.kind or ""
         values = self._values(entries, heading.column)
-        words = [
-            label(cell)
-            for cell in entries[0].cells
-            if not looks_numeric(cell) and all(cell in entry.cells for entry in entries)
-        ]
-        stated = next((kind for kind in map(kind_in_words, words) if kind in KINDS), None)
+        stated = next((kind for kind in map(kind_in_words, _words_in_each(entries)) if kind in KINDS), None)
         if (
             stated is None
             and re.search(r"death rates|central|\bm ?x\b", title := label(self.grid.title))
@@ -431,7 +428,7 @@ class _Reading:
         """How many ages each row stands for. A q at every fifth age may be one year's, unless shown not to be."""
         ages = self.grid.columns[min(self.grid.ages_beside(heading.column), len(self.grid.columns) - 1)]
         if not self.selection.any_rates:
-            is_a_bands = kind != "q" or re.search(r"\b[n5] ?q", label(heading.column.name))
+            is_a_bands = kind != "q" or re.search(_OF_A_BAND, label(heading.column.name))
             is_abridged = are_evenly_spaced(entries) and bool(
                 is_a_bands or self._fall_as_survivors(entries, self._glance(entries, heading.column))
             )
@@ -440,6 +437,12 @@ class _Reading:
         first, last = entries[-1].ages
         spans = spans_of(entries, self.file, starts_will_do=starts_only)[:-1]
         return [*spans, max(int(min(math.inf if starts_only else last, OLDEST_AGE)) - first + 1, 1)]
+
+
+def _words_in_each(entries: Sequence[Entry]) -> list[str]:
+    """The texts that every row has, such as the name of an indicator."""
+    texts = (cell for cell in entries[0].cells if not looks_numeric(cell))
+    return [label(cell) for cell in texts if all(cell in entry.cells for entry in entries)]
 
 
 def _year_of(column: Column) -> str:

@@ -188,3 +188,26 @@ def test_thousands_separators_in_a_list_are_pointed_out(run, written):
     mended = case.read_text().replace("96,500, 110,250", "96_500, 110_250")
     assert "separators" not in run("solve", "-", stdin=mended).out
     assert "separators" in run("solve", "-", "--set", f"household.income={written}", stdin=mended).out
+
+
+@pytest.mark.parametrize(
+    ("names", "choice"), [("Males,,,Females,", {"sex": "female"}), ("2019,,,2020,", {"year": 2020})]
+)
+def test_blocks_that_are_named_over_their_ages(tmp_path, names, choice):
+    rows = [f"{60 + at},{2 * q},,{60 + at},{q}" for at, q in enumerate([0.01, 0.011, 0.012])]
+    (tmp_path / "table.csv").write_text("\n".join(["Life tables", names, "age,qx,,age,qx", *rows]))
+    assert decide.read_table(tmp_path / "table.csv", **choice).q[:3] == approx([0.01, 0.011, 0.012])
+
+
+def test_an_indicator_says_that_a_chance_is_a_whole_bands(tmp_path):
+    rows = [f"nqx - probability of dying,{age}-{age + 4} years,0.1,0.05" for age in range(60, 80, 5)]
+    (tmp_path / "table.csv").write_text("\n".join(["Indicator,Age Group,Male,Female", *rows]))
+    with pytest.warns(UserWarning, match="abridged"):
+        table = decide.read_table(tmp_path / "table.csv", sex="male")
+    assert table.q[:5] == approx([1 - 0.9**0.2] * 5)
+
+
+def test_a_name_over_the_first_block_holds_where_the_table_goes_on(tmp_path):
+    rows = [f"{60 + at},0.01,,{63 + at},0.02" for at in range(3)]
+    (tmp_path / "table.csv").write_text("\n".join(["Males,,,(continued),", "age,qx,,age,qx", *rows]))
+    assert decide.read_table(tmp_path / "table.csv", sex="male").q[:6] == approx([0.01] * 3 + [0.02] * 3)
