@@ -30,7 +30,7 @@ _FORMS: dict[Decimal, re.Pattern[str]] = {
     "point": re.compile(_GROUPED.format(",", r"\.")),
     "comma": re.compile(_GROUPED.format(r"\.", ",")),
 }
-_BLANKS = {"", ".", "..", "-", "–", "na", "n/a", "#n/a", "nan", "null", "none"}
+_BLANKS = {"", ".", "..", "-", "–", "na", "n/a", "#n/a", "not applicable", "nan", "null", "none"}
 
 
 class Proportion(float):
@@ -154,6 +154,8 @@ def age_band(cell: Any) -> tuple[int, float] | None:
         return int(match[1] or match[2]), math.inf
     if match := re.fullmatch(rf"{number}\s*(?:-|–|to)\s*{number}(?: years)?", text):
         return int(match[1]), int(match[2])
+    if match := re.fullmatch(r"\[(\d{1,3}), ?(\d{1,3})\)", text):  # as R and pandas cut them
+        return int(match[1]), int(match[2]) - 1
     if match := re.fullmatch(rf"(?:<|under)\s*{number}", text):
         return 0, int(match[1]) - 1
     return None

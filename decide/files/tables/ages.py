@@ -43,5 +43,5 @@ def ages_in(cells: Iterable[Any]) -> list[Band | None]:
 def run_length(bands: Iterable[Band | None]) -> int:
     """Return how many of the distinct ages follow on from another, if nearly all do; else 0."""
     distinct = sorted(set(filter(None, bands)))
-    following = sum(after[0] in (before[0] + 1, before[1] + 1) for before, after in pairwise(distinct))
+    following = sum(after[0] in (before[0] + 1, before[1], before[1] + 1) for before, after in pairwise(distinct))
     return following if following >= max(2, 0.8 * (len(distinct) - 1)) else 0

@@ -162,7 +162,7 @@ def _grid_at(
     columns = columns_under(header_rows, width, () if are_rivals and _names_each_block(header_rows, ages) else ages)
     ages = [index for index in ages if index < len(columns)] or ages
     apart, unfilled = _beside(header_rows, data, ages)
-    columns = _as_first_written(columns, ages)
+    columns = _as_first_written(columns, ages, are_rivals)
     return Grid(sheet, title, columns, ages, data, start, label_row is not None, apart, unfilled | repeats)
 
 
@@ -180,11 +180,15 @@ def _numbers_the_columns(row: Row) -> bool:
     return len(filled) > 2 and any(filled == [str(first + at) for at in range(len(filled))] for first in (0, 1))
 
 
-def _as_first_written(columns: list[Column], ages: list[int]) -> list[Column]:
-    """A later block of columns may be headed Age.1 and qx.1."""
-    if not any(re.search(_AGAIN, cell) for index in ages for cell in columns[index].cells):
+def _as_first_written(columns: list[Column], ages: list[int], are_rivals: bool) -> list[Column]:
+    """A later block of columns may be headed Age.1 and qx.1. One that goes on may add anything, as in Age_b."""
+    first, *later = (columns[index].cells[-1] if columns[index].cells else "" for index in ages)
+    endings = [_AGAIN] * any(re.search(_AGAIN, cell) for index in ages for cell in columns[index].cells)
+    if first and not are_rivals:
+        endings += [f"{re.escape(name[len(first) :])}$" for name in later if name.startswith(first) and name != first]
+    if not endings:
         return columns
-    return [Column(each.index, tuple(re.sub(_AGAIN, "", cell) for cell in each.cells)) for each in columns]
+    return [Column(each.index, tuple(re.sub("|".join(endings), "", cell) for cell in each.cells)) for each in columns]
 
 
 def _blocks(ages: list[int], bands: list[list[Band | None]], header: Row) -> tuple[list[int], set[int]]:

@@ -90,6 +90,12 @@ class Grid:
         ]
 
     @cached_property
+    def notes(self) -> list[str]:
+        """The words below and beside the numbers, row by row."""
+        words = ([label(cell) for cell in row if not looks_numeric(cell)] for row in self.sample)
+        return [" ".join(each) for each in words if any(each)]
+
+    @cached_property
     def _ends_in_numbers(self) -> bool:
         return sum(looks_numeric(cell_at(row, len(self.columns) - 1)) for row in self.sample) > len(self.sample) / 2
 

@@ -11,6 +11,7 @@ import numpy as np
 from decide.files.cells.numbers import in_unit, is_blank, looks_numeric
 from decide.files.cells.sheets import Column, Sheet, cell_at, cell_text, choices_of, label
 from decide.files.tables import select_grids
+from decide.files.tables.ages import ages_in
 from decide.files.tables.bands import are_evenly_spaced, spans_of, yearly_rates
 from decide.files.tables.choices import SEX, YEAR, choose, sex_label
 from decide.files.tables.conditions import Sieve
@@ -26,7 +27,10 @@ from problems.actuarial.tables import OLDEST_AGE, sex_named_in
 
 _A_YEAR = r"(?:x ?)?(?:1[6-9]|2[0-2])\d\d(?: (?:\d\d){1,2})?"
 _OF_A_BAND = r"\b[n5] ?q|\bx and x (?:plus )?[n5]\b"
-_EXPOSURE = r".*\b(?:expos\w+|population|person years|years lived|at risk)\b.*"
+_DEATHS = r".*\b(?:deaths|died|events)\b.*|d ?x?"
+_YEARS_LIVED = r".*\b(?:pop(?:ulation)?|person (?:years|time)|years lived|central expos\w+|py(?:rs?)?)\b.*"
+_EXPOSURE = rf"{_YEARS_LIVED}|.*\b(?:expos\w+|at risk)\b.*|e ?x?"
+_CENTRAL = r"\bcentral (?:death|mortality|rate)|\b[n1]?m ?x\b|\bper (?:\d+ )?person years?"
 
 
 def table_in_columns(sheets: list[Sheet], selection: Selection) -> LifeTable:
@@ -239,6 +243,7 @@ class _Reading:
             values[~np.isnan(values)],
         )
         spans, first_age = self._spans(entries, heading, kind), entries[0].ages[0]
+        self._point_out_later_blocks(first_age + sum(spans))
         if max(spans) > 1 and not self.selection.any_rates:
             return self._abridged(heading, kind, entries, values, spans)
         values = np.repeat(values, spans)
@@ -251,6 +256,14 @@ class _Reading:
         if len(chosen) == 1 and len(values) == len(entries):
             values = self._checked_against_the_others(heading, entries, values)
         return self._rates(values, first_age, {})
+
+    def _point_out_later_blocks(self, next_age: int) -> None:
+        for index in self.grid.ages[1:]:
+            if (first := ages_in([cell_at(self.grid.sample[0], index)])[0]) and first[0] == next_age:
+                self.warnings.append(
+                    f"The ages go on from {next_age} in {self.grid.columns[index].described()}, but that block was "
+                    "not read. If it is part of this table, give it the same headers."
+                )
 
     def _abridged(
         self, heading: Heading, kind: str, entries: list[Entry], values: Array, spans: list[int]
@@ -326,24 +339,26 @@ class _Reading:
 
     def _is_central(self, heading: Heading, entries: Sequence[Entry]) -> bool:
         """Whether a mere "rate" is shown to be central: by the words above it, or by the columns beside it."""
-        above = " ".join([*heading.column.labels, label(self.grid.title)])
+        above = " ".join([*heading.column.labels, label(self.grid.title), label(self.grid.sheet.title)])
         if self.selection.any_rates or re.search(r"probab|\bq ?x\b", above):
             return False
-        if re.search(r"\bcentral (?:death|mortality|rate)|\b[n1]?m ?x\b|\bper (?:\d+ )?person years?", above):
-            return True
         exposure = self._ratio(heading, entries)[0]
-        if exposure and not re.search("person|population|central|years", label(exposure.name)):
+        if re.search(_CENTRAL, above) or (exposure and re.search(f"{_YEARS_LIVED}|years", label(exposure.name))):
+            return True
+        if exposure:
             self.warnings.append(
                 f"{heading.column.name} is the deaths over {exposure.name}. If that counts years lived, it is a "
-                "central "
-                "rate: give `kind` (--kind) m."
+                "central rate: give `kind` (--kind) m."
             )
-            return False
-        return exposure is not None
+        elif any(re.search(_CENTRAL, note) for note in self.grid.notes):
+            self.warnings.append(
+                f"A note speaks of central rates. If {heading.column.name} is a central rate, give `kind` (--kind) m."
+            )
+        return False
 
     def _ratio(self, heading: Heading, entries: Sequence[Entry]) -> tuple[Column | None, float | None]:
         """The column of exposure and the unit, if the rates are the deaths over it."""
-        for deaths, exposure in product(self.grid.labelled(r".*\bdeaths\b.*"), self.grid.labelled(_EXPOSURE)):
+        for deaths, exposure in product(self.grid.labelled(_DEATHS), self.grid.labelled(_EXPOSURE)):
             if unit := unit_of_ratio(*(self._glance(entries, each) for each in (heading.column, deaths, exposure))):
                 return exposure, unit
         return None, None
@@ -427,13 +442,13 @@ class _Reading:
     def _spans(self, entries: Sequence[Entry], heading: Heading, kind: str) -> list[int]:
         """How many ages each row stands for. A q at every fifth age may be one year's, unless shown not to be."""
         ages = self.grid.columns[min(self.grid.ages_beside(heading.column), len(self.grid.columns) - 1)]
+        starts_only = label(ages.name).endswith(("from", "start"))
         if not self.selection.any_rates:
-            is_a_bands = kind != "q" or re.search(_OF_A_BAND, label(heading.column.name))
+            is_a_bands = starts_only or kind != "q" or re.search(_OF_A_BAND, label(heading.column.name))
             is_abridged = are_evenly_spaced(entries) and bool(
                 is_a_bands or self._fall_as_survivors(entries, self._glance(entries, heading.column))
             )
             return spans_of(entries, self.file, starts_will_do=is_abridged)
-        starts_only = label(ages.name).endswith("from")
         first, last = entries[-1].ages
         spans = spans_of(entries, self.file, starts_will_do=starts_only)[:-1]
         return [*spans, max(int(min(math.inf if starts_only else last, OLDEST_AGE)) - first + 1, 1)]

@@ -98,6 +98,42 @@ def test_a_rate_that_is_shown_to_be_central(run, name):
     assert shown(run, f"file_{name}.csv")["q"][0] == approx(0.108347, abs=3e-6)
 
 
+def two_blocks(header):
+    return "\n".join([header, *(f"{60 + at},{MEN[at]},{65 + at},{MEN[at + 5]}" for at in range(5))])
+
+
+@pytest.mark.parametrize("header", ["Age,qx,Age2,qx2", "age,q,age_b,q_b", "Age,qx,Age (cont.),qx (cont.)"])
+def test_a_second_block_may_add_anything_to_its_headers(run, header):
+    assert shown(run, two_blocks(header))["q"] == approx(MEN[:10])
+
+
+def test_a_second_block_that_is_not_read_is_pointed_out(run):
+    assert "go on from 65 in column C" in shown(run, two_blocks("Age,qx,Older,Theirs"))["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        lines("Age,Rate", "{age},{q}") + "\n\nNote: these are central death rates.",
+        lines("Age,Rate", "{age},{q}").replace("\n62", ",,Rates are Mx\n62"),
+        "Age,Dx,Ex,Rate\n85,114,1000,0.114\n86,127,1000,0.127\n87,141,1000,0.141",
+    ],
+    ids=["below", "beside", "ratio"],
+)
+def test_a_rate_that_may_be_central(run, text):
+    assert "central rate" in shown(run, text)["warnings"][0]
+
+
+def test_a_sheet_that_is_named_for_central_rates(tmp_path):
+    pd.DataFrame({"Age": range(60, 71), "Rate": MEN}).to_excel(tmp_path / "made.xlsx", sheet_name="Mx", index=False)
+    assert decide.read_table(tmp_path / "made.xlsx").q == approx(1 - np.exp(-MEN))
+
+
+def test_ages_for_which_wonder_has_no_population(run):
+    text = lines("Ages,Deaths,Population,Crude Rate", "{age},{q:.4f}e6,1000000,{q:.4f}e5")
+    assert shown(run, text + "\n71,5000,Not Applicable,Not Applicable")["ages"] == list(range(60, 71))
+
+
 def test_a_rate_over_those_exposed_to_risk_may_be_either(run):
     table = shown(run, (FAULTS / "file_rate_beside_exposure.csv").read_text().replace("Person-years", "Exposed"))
     assert table["q"][0] == 0.11468
@@ -112,6 +148,10 @@ BANDS = pd.read_csv(FAULTS / "file_abridged.csv")
     [
         BANDS,
         BANDS.drop(columns="nqx"),
+        BANDS.assign(Age=[f"{age}-{age + 5}" for age in range(60, 95, 5)]).rename(columns={"Age": "Period of life"}),
+        BANDS.assign(Age=[f"[{age}, {age + 5})" for age in range(60, 95, 5)]),
+        pd.DataFrame({"AgeGrpStart": range(60, 95, 5), "AgeGrpSpan": 5, "qx": BANDS.nqx, "px": 1 - BANDS.nqx}),
+        pd.DataFrame({"Age from": range(60, 95, 5), "Age to": range(64, 99, 5), "qx": BANDS.nqx}),
         BANDS.assign(Age=range(60, 95, 5)).rename(columns={"nqx": "qx"}),
         BANDS.head(6).assign(nmx=-np.log1p(-BANDS.nqx.head(6)) / 5)[["Age", "nmx"]],
     ],
