@@ -1,14 +1,13 @@
-"""From a table by age to its rates: which rows, which column, what kind of number, and in what unit."""
+"""From a table by age to its rates: which rows, which column, and for which ages."""
 
 import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise, product
+from itertools import pairwise
 
 import numpy as np
 
-from decide.files.cells.numbers import in_unit, is_blank, looks_numeric
 from decide.files.cells.sheets import Column, Sheet, cell_at, cell_text, choices_of, label
 from decide.files.tables import select_grids
 from decide.files.tables.ages import ages_in
@@ -17,8 +16,9 @@ from decide.files.tables.choices import SEX, YEAR, choose, sex_label
 from decide.files.tables.conditions import Sieve
 from decide.files.tables.finding import find_grid
 from decide.files.tables.grids import Entry, Grid, block_of
-from decide.files.tables.headings import Heading, headings, kind_in_words, unit_in_title
-from decide.files.tables.rate_checks import implied_rates, kind_by_numbers, unit_of_ratio
+from decide.files.tables.headings import Heading, headings
+from decide.files.tables.rate_checks import kind_by_numbers
+from decide.files.tables.rate_meanings import Meanings, words_in_each
 from decide.files.tables.selection import KINDS, Selection
 from preferences.arrays import Array
 from preferences.errors import InputError
@@ -27,10 +27,6 @@ from problems.actuarial.tables import OLDEST_AGE, sex_named_in
 
 _A_YEAR = r"(?:x ?)?(?:1[6-9]|2[0-2])\d\d(?: (?:\d\d){1,2})?"
 _OF_A_BAND = r"\b[n5] ?q|\bx and x (?:plus )?[n5]\b"
-_DEATHS = r".*\b(?:deaths|died|events)\b.*|d ?x?"
-_YEARS_LIVED = r".*\b(?:pop(?:ulation)?|person (?:years|time)|years lived|central expos\w+|py(?:rs?)?)\b.*"
-_EXPOSURE = rf"{_YEARS_LIVED}|.*\b(?:expos\w+|at risk)\b.*|e ?x?"
-_CENTRAL = r"\bcentral (?:death|mortality|rate)|\b[n1]?m ?x\b|\bper (?:\d+ )?person years?"
 
 
 def table_in_columns(sheets: list[Sheet], selection: Selection) -> LifeTable:
@@ -84,6 +80,7 @@ class _Reading:
             for each in headings(values, selection.any_rates)
             if each.column in grid.numeric or (each.kind in ("q", "l") and each.column.index not in grid.apart)
         ]
+        self.meanings = Meanings(grid, selection, self.headings, self.warnings, self.said)
 
     def table(self) -> LifeTable:
         selection = self.selection
@@ -166,22 +163,6 @@ class _Reading:
                 found.append(column)
         return found
 
-    def _values(self, entries: Sequence[Entry], column: Column, unit: float = 1.0) -> Array:
-        """NaN above a column's first value and below its last, since one column may start or end before another."""
-        numbers = self.grid.numbers(entries, self.selection.decimal)
-        filled = [at for at, entry in enumerate(entries) if not is_blank(cell_at(entry.cells, column.index))] or [0]
-        values = np.full(len(entries), np.nan)
-        for at in range(filled[0], filled[-1] + 1):
-            values[at] = in_unit(self.grid.number(numbers, entries[at], column), unit)
-        return values
-
-    def _glance(self, entries: Sequence[Entry], column: Column) -> Array:
-        """The same, but all NaN for a column that cannot be read."""
-        try:
-            return self._values(entries, column)
-        except InputError:
-            return np.full(len(entries), np.nan)
-
     def _choose(self, candidates: list[Heading]) -> list[Heading]:
         """The column of rates; several if a table goes on in a second block of columns."""
         by_year = [each for each in candidates if _year_of(each.column)]
@@ -207,7 +188,7 @@ class _Reading:
             found = [each for each in found if not (each.is_vague and each.column.index in self.grid.apart)] or found
         if len(found) > 1 and not any(ranks):
             entries = self._entries(found[0].column)
-            kinds = [kind_by_numbers(self._glance(entries, each.column)) for each in found]
+            kinds = [kind_by_numbers(self.meanings.glance(entries, each.column)) for each in found]
             found = (
                 [each for each, kind in zip(found, kinds, strict=True) if kind] if sum(map(bool, kinds)) == 1 else found
             )
@@ -230,10 +211,10 @@ class _Reading:
         heading, parts = chosen[0], [self._entries(each.column) for each in chosen]
         self.sex = heading.sex or self.sex
         entries = [entry for part in parts for entry in part]
-        kind = self._kind(heading, parts[0])
-        unit = self._unit(heading, kind, parts[0])
+        kind = self.meanings.kind(heading, parts[0])
+        unit = self.meanings.unit(heading, kind, parts[0])
         values = np.concatenate(
-            [self._values(part, each.column, unit) for part, each in zip(parts, chosen, strict=True)]
+            [self.meanings.values(part, each.column, unit) for part, each in zip(parts, chosen, strict=True)]
         )
         self._say(
             heading.column, f"{KINDS[kind]} from {' and '.join(each.column.described() for each in chosen)}", unit
@@ -254,7 +235,7 @@ class _Reading:
         if kind == "m":
             values = np.where(values < 0, values, -np.expm1(-np.abs(values)))
         if len(chosen) == 1 and len(values) == len(entries):
-            values = self._checked_against_the_others(heading, entries, values)
+            values = self.meanings.checked_against_the_others(heading, entries, values)
         return self._rates(values, first_age, {})
 
     def _point_out_later_blocks(self, next_age: int) -> None:
@@ -277,8 +258,8 @@ class _Reading:
             heading.is_vague
             and not self.selection.kind
             and values[-1] < 1
-            and not re.search(_OF_A_BAND, " ".join([label(self.grid.title), *_words_in_each(entries)]))
-            and not self._fall_as_survivors(entries, values)
+            and not re.search(_OF_A_BAND, " ".join([label(self.grid.title), *words_in_each(entries)]))
+            and not self.meanings.fall_as_survivors(entries, values)
         ):
             chances, what = 1 - (1 - np.minimum(values, 1)) ** np.array(spans), "yearly chance of dying"
         else:
@@ -291,13 +272,6 @@ class _Reading:
         )
         return self._rates(yearly_rates(chances, spans), entries[0].ages[0], {})
 
-    def _fall_as_survivors(self, entries: Sequence[Entry], chances: Array) -> bool:
-        """Whether a column of survivors shows these to be the chances of dying from one row to the next."""
-        implied = (
-            implied_rates(self._glance(entries, each.column), "l")[0] for each in self.headings if each.kind == "l"
-        )
-        return any(np.allclose(each, chances[:-1], rtol=0.05, atol=1e-4) for each in implied)
-
     def _rates(self, values: Array, first_age: int, select: dict[int, Array]) -> LifeTable:
         try:
             return LifeTable(values, first_age, self.file, select)
@@ -309,113 +283,12 @@ class _Reading:
         ages = self.grid.columns[min(self.grid.ages_beside(column), len(self.grid.columns) - 1)]
         self.said += [f"ages from {ages.described()}", what, f"per {unit:,.0f}" if unit != 1 else "as plain numbers"]
 
-    def _kind(self, heading: Heading, entries: Sequence[Entry]) -> str:
-        """As the user says; else the header, the words in the chosen rows, the title, or the numbers."""
-        if not self.selection.kind and heading.is_vague and self._is_central(heading, entries):
-            return "m"
-        if self.selection.kind or heading.kind in KINDS:
-            return self.selection.kind or heading.kind or ""
-        values = self._values(entries, heading.column)
-        stated = next((kind for kind in map(kind_in_words, _words_in_each(entries)) if kind in KINDS), None)
-        if (
-            stated is None
-            and re.search(r"death rates|central|\bm ?x\b", title := label(self.grid.title))
-            and "probab" not in title
-        ):
-            stated = "m"
-        is_scaled = heading.unit or self.selection.per or unit_in_title(self.grid.title)
-        kind = stated or kind_by_numbers(values, named=self.selection.column is not None and not is_scaled)
-        if heading.kind == "other":
-            self.warnings.append(
-                f"By its header, {heading.column.name} holds neither q, l nor m. "
-                "Check the choice of `column` (--column)."
-            )
-        elif not (stated or heading.names_only_a_sex or self.selection.column or self.selection.any_rates):
-            self.warnings.append(
-                f"No header says what {heading.column.name} holds, so it is taken as {KINDS[kind or 'q']}. "
-                "If that is wrong, give `kind` (--kind)."
-            )
-        return kind or "q"
-
-    def _is_central(self, heading: Heading, entries: Sequence[Entry]) -> bool:
-        """Whether a mere "rate" is shown to be central: by the words above it, or by the columns beside it."""
-        above = " ".join([*heading.column.labels, label(self.grid.title), label(self.grid.sheet.title)])
-        if self.selection.any_rates or re.search(r"probab|\bq ?x\b", above):
-            return False
-        exposure = self._ratio(heading, entries)[0]
-        if re.search(_CENTRAL, above) or (exposure and re.search(f"{_YEARS_LIVED}|years", label(exposure.name))):
-            return True
-        if exposure:
-            self.warnings.append(
-                f"{heading.column.name} is the deaths over {exposure.name}. If that counts years lived, it is a "
-                "central rate: give `kind` (--kind) m."
-            )
-        elif any(re.search(_CENTRAL, note) for note in self.grid.notes):
-            self.warnings.append(
-                f"A note speaks of central rates. If {heading.column.name} is a central rate, give `kind` (--kind) m."
-            )
-        return False
-
-    def _ratio(self, heading: Heading, entries: Sequence[Entry]) -> tuple[Column | None, float | None]:
-        """The column of exposure and the unit, if the rates are the deaths over it."""
-        for deaths, exposure in product(self.grid.labelled(_DEATHS), self.grid.labelled(_EXPOSURE)):
-            if unit := unit_of_ratio(*(self._glance(entries, each) for each in (heading.column, deaths, exposure))):
-                return exposure, unit
-        return None, None
-
-    def _unit(self, heading: Heading, kind: str, entries: Sequence[Entry]) -> float:
-        if kind != "l":
-            stated = self.selection.per or heading.unit or unit_in_title(self.grid.title)
-            return stated or (self._ratio(heading, entries)[1] if entries else None) or 1.0
-        if self.selection.per:
-            self.warnings.append("Survivors have no unit, so `per` (--per) had no effect.")
-        return 1.0
-
-    def _checked_against_the_others(self, heading: Heading, entries: Sequence[Entry], rates: Array) -> Array:
-        """q, l and m of one table must agree. Where q has been rounded away, it is taken from l."""
-        if not heading.kind or len(entries) < 3:
-            return rates
-        others = [
-            each
-            for each in self.headings
-            if each.kind in KINDS and each.kind != heading.kind and each.sex == heading.sex
-        ]
-        for kind in ("l", "m"):
-            siblings = [each for each in others if each.kind == kind]
-            if len(siblings) != 1:
-                continue
-            values = self._glance(entries, siblings[0].column) / (siblings[0].unit or 1)
-            implied, is_telling = implied_rates(values, kind)
-            off = is_telling & (np.abs(rates[:-1] - implied) > 0.25 * implied)
-            is_rounded = (
-                kind == "l"
-                and (rates[:-1][off] == 0).any()
-                and np.isfinite(implied).all()
-                and not self.selection.column
-            )
-            if is_rounded:
-                self.warnings.append(
-                    f"{heading.column.name} is rounded to 0 where the survivors fall, "
-                    f"so q is taken from {siblings[0].column.name}."
-                )
-                self.said.append(f"then from the survivors in {siblings[0].column.described()}")
-                return np.append(implied, rates[-1:][rates[-1:] == 1])
-            if np.count_nonzero(off) > 0.2 * max(int(is_telling.sum()), 1):
-                at = int(off.argmax())
-                self.warnings.append(
-                    f"The columns disagree: at age {entries[at].ages[0]}, "
-                    f"{heading.column.name} gives q = {rates[at]:.4g} and "
-                    f"{siblings[0].column.name} gives {implied[at]:.4g}. "
-                    "Check the `column` (--column) and its unit, `per` (--per)."
-                )
-        return rates
-
     def _select_table(self, durations: list[Column], heading: Heading) -> LifeTable:
-        entries, unit = self._entries(durations[0]), self._unit(heading, "q", [])
+        entries, unit = self._entries(durations[0]), self.meanings.unit(heading, "q", [])
         self.sex = heading.sex or self.sex
         if max(spans_of(entries, self.file, starts_will_do=False)) > 1:
             raise InputError(f"{self.file} is a select table in bands of ages; give a row for every age")
-        rates = np.column_stack([self._values(entries, column, unit) for column in durations])
+        rates = np.column_stack([self.meanings.values(entries, column, unit) for column in durations])
         if self.selection.kind not in (None, "q"):
             raise InputError(
                 f"{self.file} is a select table, which is read as q; leave `kind` (--kind) out, "
@@ -446,18 +319,12 @@ class _Reading:
         if not self.selection.any_rates:
             is_a_bands = starts_only or kind != "q" or re.search(_OF_A_BAND, label(heading.column.name))
             is_abridged = are_evenly_spaced(entries) and bool(
-                is_a_bands or self._fall_as_survivors(entries, self._glance(entries, heading.column))
+                is_a_bands or self.meanings.fall_as_survivors(entries, self.meanings.glance(entries, heading.column))
             )
             return spans_of(entries, self.file, starts_will_do=is_abridged)
         first, last = entries[-1].ages
         spans = spans_of(entries, self.file, starts_will_do=starts_only)[:-1]
         return [*spans, max(int(min(math.inf if starts_only else last, OLDEST_AGE)) - first + 1, 1)]
-
-
-def _words_in_each(entries: Sequence[Entry]) -> list[str]:
-    """The texts that every row has, such as the name of an indicator."""
-    texts = (cell for cell in entries[0].cells if not looks_numeric(cell))
-    return [label(cell) for cell in texts if all(cell in entry.cells for entry in entries)]
 
 
 def _year_of(column: Column) -> str:
