@@ -25,6 +25,7 @@ from decide.files.tables.choices import AGE, choose, sex_label, unit_in
 from decide.files.tables.conditions import Conditions, Sieve, of_idle
 from decide.files.tables.digitised import cleaned
 from decide.files.tables.finding import find_grid
+from decide.files.tables.grids import TOTAL
 from decide.files.tables.points import Points, candidates_in
 from preferences.arrays import Array
 from preferences.errors import InputError
@@ -153,9 +154,9 @@ def _sheet_of(data: bytes, name: str, choice: CurveChoice) -> Points:
 def _is_a_point(row: Row, time: Column, alive: Column) -> bool:
     """A row that is half a point is kept, to be refused. Footnotes go, and so do the rows past a shorter arm's end."""
     when, share = cell_at(row, time.index), cell_at(row, alive.index)
-    if re.match(r"(?:grand )?total|sum|all\b|average", label(when)) or (
-        looks_numeric(when) and is_blank(share) and share
-    ):
+    # Curves that share a column of times each leave out those of the others.
+    is_left_out = is_blank(share) and (share or sum(map(looks_numeric, row)) > 1)
+    if re.match(TOTAL, label(when)) or (looks_numeric(when) and is_left_out):
         return False
     return looks_numeric(when) or (looks_numeric(share) and not re.fullmatch(r"\s*(?:19|20)\d\d", str(share)))
 
@@ -185,12 +186,17 @@ def _chosen_group(points: Points, choice: CurveChoice, warnings: list[str]) -> t
         ]
     if choice.group is None:
         return points, columns
-    own = [column for column in columns if re.search(rf"\b{re.escape(label(choice.group))}\b", label(column.name))]
-    if not own:
-        raise InputError(f"{file} has no column named stage, group or arm; choose the rows with `where` (--where)")
-    return points, own if len(own) > 1 else [*(c for c in columns[: own[0].index] if _rises(points.glance(c)))][
-        -1:
-    ] + own
+    names_it = re.compile(rf"\b{re.escape(label(choice.group))}\b").search
+    if own := [column for column in columns if names_it(label(column.name))]:
+        return points, own if len(own) > 1 else [*_time_before(points, columns, own[0]), *own]
+    if len(named := [rows for name, rows in points.parts().items() if names_it(name)]) == 1:
+        return points.only(named[0]), columns
+    raise InputError(f"{file} has no column named stage, group or arm; choose the rows with `where` (--where)")
+
+
+def _time_before(points: Points, columns: list[Column], alive: Column) -> list[Column]:
+    """The nearest of these that rises, to the left of a survival; if there is one."""
+    return [column for column in columns if column.index < alive.index and _rises(points.glance(column))][-1:]
 
 
 def _named(columns: list[Column], pattern: str) -> list[Column]:
@@ -247,6 +253,10 @@ def _time_column(points: Points, columns: list[Column], numbering: list[Column],
         }
         found = [each for each in found if distinct[each] == max(distinct.values())]
         found = [each for each in found if choice.time_unit and _unit_of(each) == choice.time_unit] or found
+    if len(found) > 1 and choice.column is not None:
+        alive = _by_the_user(points, columns, choice.column, "column")
+        if any(each.index > alive.index for each in found) or found[-1].index > found[-2].index + 1:  # side by side
+            found = _time_before(points, found, alive) or found
     return _the_one(points, found, "time", "time_column")
 
 
@@ -258,7 +268,8 @@ def _survival_column(points: Points, columns: list[Column], name: str | None) ->
     def falls(column: Column) -> bool:
         values = points.glance(column)
         starts_high = len(values) > 1 and (0.8 < values.max() < 1.05 or 80 < values.max() < 105)
-        return starts_high and not _rises(values) and not re.search(_NEITHER, label(column.name))
+        is_a_flag = set(values) <= {0, 1}
+        return starts_high and not (is_a_flag or _rises(values)) and not re.search(_NEITHER, label(column.name))
 
     numeric = [column for column in columns if len(points.glance(column))]
     named = [column for column in _named(numeric, _SURVIVAL) if column not in _named(numeric, _TIME)]

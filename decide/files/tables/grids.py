@@ -26,7 +26,7 @@ from preferences.errors import InputError
 
 MOST_ROWS, MOST_CELLS = 1_000_000, 4_000_000
 SAMPLE_ROWS = 2000
-_TOTAL = r"(?:grand )?total|sum|all\b|average"
+TOTAL = r"(?:grand )?total|sum|all\b|average"
 
 
 class Entry(NamedTuple):
@@ -147,7 +147,7 @@ class Grid:
                 found.append(Entry(line, band, row))
             elif (
                 self._holds_numbers(others, row, block)
-                and not re.match(_TOTAL, label(cell))
+                and not re.match(TOTAL, label(cell))
                 and not (is_blank(cell) and age != self.ages[0])
             ):
                 if is_blank(cell) or re.search(r"\d", str(cell)):

@@ -1,8 +1,9 @@
 """Where the points of curves lie in a file: under a header of any depth or none, or along two rows."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice, pairwise, takewhile, zip_longest
 
 import numpy as np
@@ -26,6 +27,8 @@ from preferences.errors import InputError
 
 MOST_ROWS, _WIDEST = 100_000, 200
 _UNIT = r"(?:day|week|month|year)s?|%|per ?cent"
+#: What a printed table adds to a figure and to its header: 0.93 (0.88-0.97), under Survival (95% CI).
+_INTERVAL = re.compile(r"(?<=[\d%]) ?[(\[][\d.,%]+ ?(?:[-–,;]|to) ?[\d.,%]+[)\]]$| ?[(\[]\d\d ?% ?CI[)\]]$", re.I)
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,16 @@ class Points:
     def _ends_in_numbers(self) -> bool:
         return len(self.glance(self.columns[-1])) > len(self.rows) / 2
 
+    def parts(self) -> dict[str, Rows]:
+        """Return the rows under each line of words alone, as when curves follow each other under their names."""
+        found: dict[str, Rows] = {(name := label(self.title)): []}
+        for line, row in self.rows:
+            if is_empty(row[1:]) and not looks_numeric(row[0]):
+                name = label(row[0])
+            else:
+                found.setdefault(name, []).append((line, row))
+        return found
+
     def only(self, rows: Rows) -> "Points":
         """Return some of the rows, whose numbers are read as all were."""
         return replace(self, rows=rows, decimal=self._numbers.decimal)
@@ -70,11 +83,17 @@ class Points:
 
 def candidates_in(sheets: list[Sheet], sheet: str | None, decimal: Decimal | None) -> list[Points]:
     """Return the points of each sheet that has some; of a text file, those of the likeliest delimiter."""
-    found = [points for each in sheets_named(sheets, sheet) if (points := _points_in(each, decimal))]
+    bare = [replace(each, rows=partial(_without_intervals, each)) for each in sheets_named(sheets, sheet)]
+    found = [points for each in bare if (points := _points_in(each, decimal))]
     if not found or sheets[0].delimiter is None:
         return found
     # A comma may be a decimal mark, and a space part of a header.
     return [min(found, key=lambda each: (each.sheet.delimiter == SPACES, each.sheet.delimiter == ","))]
+
+
+def _without_intervals(sheet: Sheet) -> Iterator[Row]:
+    for row in sheet.rows():
+        yield [_INTERVAL.sub("", cell) if isinstance(cell, str) and cell.endswith((")", "]")) else cell for cell in row]
 
 
 def _is_data(row: Row) -> bool:
@@ -140,5 +159,7 @@ def _header(above: list[Row], first: Row, delimiter: str | None) -> list[Row]:
         words = re.findall(r"(?:lower|upper) \d+% CI|\S+", " ".join(map(str, above[-1])))
         return {len(first): [words], len(first) - 1: [["", *words]]}.get(len(words), [])
     names = [label(cell) for cell in above[-1] if label(cell)]
+    if len(first) == 2 * len(names) > 2 and is_empty(above[-1][1::2]):  # each name stands over a pair of columns
+        return [above[-1], ["x", "y"] * len(names)]
     groups = list(takewhile(names_columns, above[-2:-1])) if len(set(names)) < len(names) else []
     return [*groups, above[-1]] if len(above[-1]) >= sum(map(looks_numeric, first)) else []

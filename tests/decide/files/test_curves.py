@@ -61,8 +61,15 @@ def test_other_ways_to_name_an_arm(name, choices):
         (rows("Months,At risk,Survival,Survival lower CI", MONTHS, (100 * ALIVE).round(), ALIVE, 0.9 * ALIVE), {}),
         (rows("", ["Months", "Survival"], *zip(MONTHS, ALIVE, strict=True)), {}),
         (rows("x,y", MONTHS, ALIVE).replace("\n6,", ",,a note\n6,") + "\nSource: a trial, 2019", {}),
+        (rows("t_drug,s_drug,t_none,s_none", 2 * MONTHS, ALIVE, MONTHS, ALIVE), {"column": "s_none"}),
+        (rows("Drug,,Control,", 2 * MONTHS, ALIVE, MONTHS, ALIVE), {"group": "Control"}),
+        (rows("Drug\nx,y", 2 * MONTHS, ALIVE) + rows("\n\nControl\nx,y", MONTHS, ALIVE), {"group": "Control"}),
+        (rows("Control\nx,y", MONTHS, ALIVE) + rows("\nDrug", 2 * MONTHS, ALIVE), {"group": "Control"}),
+        (rows("Months,Drug,None", MONTHS, ALIVE**0.5, np.where(MONTHS % 2, "", ALIVE)), {"group": "None"}),
+        (rows("_t,_d,s", MONTHS, [1] * 21, ALIVE), {}),
+        (rows("Months,Survival (95% CI)", MONTHS, [f"{s:.4f} ({s / 2:.2f}-{s**0.5:.2f})" for s in ALIVE]), {}),
     ],
-    ids=range(9),
+    ids=range(16),
 )
 def test_saved_another_way(tmp_path, text, choices):
     (tmp_path / "curve.csv").write_text(text)
