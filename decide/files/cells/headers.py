@@ -127,6 +127,9 @@ def find_header(sheets: list[Sheet], required: Mapping[str, str], sheet: str | N
         raise InputError(f"{name} has several sheets of data; choose one with `sheet` (--sheet): {titles}")
     if len(found[0].header) > MOST_COLUMNS:
         raise InputError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns; remove those that are unused")
+    names, needed = found[0].labels, set(found[0].own)
+    if len(needed) > 2 and all(names.count(names[at]) > 1 for at in needed):
+        raise InputError(f"{name} has two such tables side by side; put the rows of one under the other, or remove one")
     return found[0]
 
 

@@ -20,7 +20,10 @@ _STRICT = {
     ),
 }
 _SAVED_VALUE = re.compile(rb"(</f>|<f [^<>]*/>)<v>([^<]*)</v>")
-_MERGE = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})"')
+_PLACE = rb"([A-Z]{1,3})(\d{1,7})"
+_MERGE = re.compile(rb'<(?:\w+:)?mergeCell ref="%b:%b"' % (_PLACE, _PLACE))
+_ARRAY = rb'<f t="array" ref="%b(?::%b)?"[^<>]*>([^<]*)</f>' % (_PLACE, _PLACE)
+_ARRAY_OR_ZERO = re.compile(_ARRAY + rb'|(<c r="%b"[^<>]*>)<v>0</v>' % _PLACE)
 #: Excel's dates end with the year 9999.
 _LAST_DAY = 2_958_465
 
@@ -39,6 +42,10 @@ def column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
 
+def _corners(left: bytes, top: bytes, right: bytes, bottom: bytes) -> Merge:
+    return int(top) - 1, column_number(left), int(bottom or top) - 1, column_number(right or left)
+
+
 @dataclass
 class Mending:
     """A survey of an xlsx, and the workbook without what the readers would trip over."""
@@ -55,10 +62,8 @@ class Mending:
         for title, part in self.parts.items():
             with self.archive.open(part) as file:
                 for rows in whole_rows(file):
-                    self.merges.setdefault(title, []).extend(
-                        (int(top) - 1, column_number(left), int(bottom) - 1, column_number(right))
-                        for left, top, right, bottom in (_MERGE.findall(rows) if b"mergeCell" in rows else ())
-                    )
+                    merged = _MERGE.findall(rows) if b"mergeCell" in rows else []
+                    self.merges.setdefault(title, []).extend(_corners(*each) for each in merged)
                     saved_values |= {value[:2] for _, value in _SAVED_VALUE.findall(rows)} if b"<f" in rows else set()
                     self._has_late_dates |= bool(self._past_the_dates and self._past_the_dates.search(rows))
         zeros = b"0" in saved_values and bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', self._book))
@@ -105,17 +110,37 @@ class Mending:
         with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
             for part in dict.fromkeys(self.archive.namelist()):
                 with self.archive.open(part) as old, target.open(part, "w") as new:
-                    for block in whole_rows(old) if part in self.parts.values() else [old.read()]:
+                    for block in self._cells(old) if part in self.parts.values() else [old.read()]:
                         for strict, usual in _STRICT.items():
                             block = block.replace(strict, usual)
-                        new.write(self._cells(block) if part in self.parts.values() else block)
+                        new.write(block)
         return packed.getvalue()
 
-    def _cells(self, rows: bytes) -> bytes:
+    def _cells(self, sheet: IO[bytes]) -> Iterator[bytes]:
         """A number that no date has loses its format, and a value that was never calculated goes."""
-        if self._past_the_dates:
-            rows = self._past_the_dates.sub(lambda cell: cell[0] if _is_a_date(cell[2]) else cell[1], rows)
-        return _SAVED_VALUE.sub(rb"\1", rows) if self._is_uncalculated else rows
+        arrays: dict[int, tuple[int, bytes]] = {}
+        for rows in whole_rows(sheet):
+            if self._past_the_dates:
+                rows = self._past_the_dates.sub(lambda cell: cell[0] if _is_a_date(cell[2]) else cell[1], rows)
+            yield _SAVED_VALUE.sub(rb"\1", _with_arrays_spread(rows, arrays)) if self._is_uncalculated else rows
+
+
+def _with_arrays_spread(rows: bytes, arrays: dict[int, tuple[int, bytes]]) -> bytes:
+    """An array formula stands in its first cell alone, and the others hold a plain 0. Here they point to it.
+
+    `arrays` holds the last row and the first cell of each column's latest one.
+    """
+
+    def spread(cell: re.Match[bytes]) -> bytes:
+        *corners, formula, start, column, row = cell.groups(b"")
+        if start:
+            last, first_cell = arrays.get(column_number(column), (-1, b""))
+            return start + b"<f>%b#</f>" % first_cell if int(row) - 1 <= last else cell[0]
+        _, left, bottom, right = _corners(*corners)
+        arrays.update(dict.fromkeys(range(left, right + 1), (bottom, b"".join(corners[:2]))))
+        return b"<f>%b</f>" % formula
+
+    return _ARRAY_OR_ZERO.sub(spread, rows)
 
 
 def _is_a_date(value: bytes) -> bool:

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
+from itertools import chain, islice
 from typing import Any, TypeAlias
 
 from decide.files.cells.mending import Merge
@@ -21,6 +22,8 @@ Rows: TypeAlias = list[tuple[int, Row]]
 HEADER_WITHIN = 100
 _LONGEST_LINE = 1_000_000
 SPACES = " "
+#: R's write.table begins each row with its number in quotes, and gives that column no header.
+_ROW_NAMES = re.compile(rb'"[^\n]+\n"\d+"[^\n]+\n"\d+"')
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,15 @@ def is_xml(data: bytes) -> bool:
 
 
 def _text_rows(data: bytes, name: str, encoding: str, delimiter: str) -> Iterator[Row]:
+    rows = _split_lines(data, name, encoding, delimiter)
+    if not _ROW_NAMES.match(data):
+        return rows
+    header, *first = islice(rows, 3)
+    lacks_a_name = all(len(row) == len(header) + 1 and row[-1] for row in first)
+    return chain([["", *header] if lacks_a_name else header], first, rows)
+
+
+def _split_lines(data: bytes, name: str, encoding: str, delimiter: str) -> Iterator[Row]:
     lines = io.TextIOWrapper(io.BytesIO(data), encoding=encoding, newline="")
     if delimiter == SPACES:
         yield from (line.split(maxsplit=10 * MOST_COLUMNS) for line in lines)

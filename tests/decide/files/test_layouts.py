@@ -205,6 +205,31 @@ def test_a_formula_that_was_never_calculated_is_no_0(tmp_path):
     assert "premium is the formula '=B2*0.04', which was never calculated" in said
 
 
+def test_nor_is_any_cell_of_an_array_formula(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "tape.xlsx") as book:
+        sheet = book.add_worksheet()
+        for at, row in enumerate([TAPE.strip().split(","), *[["A", 1e6, 0, 75, "M", "no", 60]] * 3]):
+            sheet.write_row(at, 0, row)
+        sheet.write_array_formula("C2:C3", "{=B2:B3*0.04}")
+    tape, said = valued(tmp_path / "tape.xlsx", tmp_path)
+    assert tape["value"].isna().tolist() == [True, True, False]
+    assert "row 2: premium is the formula '=B2:B3*0.04'" in said
+    assert "row 3: premium is the formula '=C2#'" in said
+
+
+def test_a_second_tape_beside_the_first_is_not_passed_over(tmp_path):
+    header, row = TAPE.strip(), "A,1000000,40000,75,M,no,60"
+    (tmp_path / "tape.csv").write_text(f"{header},,{header}\n{row},,{row}")
+    with pytest.raises(ValueError, match="two such tables side by side"):
+        valued(tmp_path / "tape.csv", tmp_path)
+
+
+@pytest.mark.parametrize("separator", [" ", "\t", ","])
+def test_rs_row_numbers_have_no_header(run, separator):
+    text = lines('"age" "qx"', '"{age}0" {age} {q}').replace(" ", separator)
+    assert shown(run, text)["q"] == approx(MEN)
+
+
 @pytest.mark.parametrize("size", ["small", "large"])
 def test_ids_and_notes_are_kept_as_written(tmp_path, size):
     first = valued(f"file_ids_{size}.xlsx", tmp_path)[0].iloc[0]
