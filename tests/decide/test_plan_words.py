@@ -66,6 +66,23 @@ def test_a_term_that_could_be_converted():
     assert "within 14 months" in said(fault("plan_convert"))
 
 
+def test_a_deadline_does_not_wait_for_offers():
+    text = said(merged(CLIENTS["group term"], policy={"accelerated_benefit": 0}))
+    assert text.index("Today, convert the policy") < text.index("Then seek offers") < text.index("If none is better")
+
+
+def test_a_loan_that_the_heirs_share_rules_out_is_still_mentioned():
+    policy = {"benefit": 200_000, "premium": 3000, "surrender_value": 120_000, "loan_rate": 0.05}
+    case = advice(policy=policy, offers=[], household=ESSENTIAL)
+    assert "A smaller one, of up to $50,000" in said(merged(case, insured={"keep_at_least": 150_000}))
+    assert "A smaller one" not in said(merged(case, insured={"keep_at_least": 50_000}))
+
+
+def test_someone_who_is_short_today_is_told_that_a_sale_takes_time():
+    assert "can take weeks or months to pay" in said(advice(household={"savings": 0}))
+    assert "can take weeks or months to pay" not in said(advice())
+
+
 def test_a_premium_beside_a_larger_gap():
     assert asked(fault("client_premium"))[:2] == ["medicaid", "tax.exempt"]
     text = said(fault("client_premium"))

@@ -14,9 +14,18 @@ from preferences.utilities import OverWealth
 from problems.actuarial import Policy
 from problems.advice import offers_for
 from problems.households.limits import cash_lacking
-from problems.moves import moves_of, selling
+from problems.moves import changes_of, moves_of, selling
 from problems.offers import quoted
-from problems.thresholds import CHEAP_RESCUE, DOUBTFUL_PREMIUM, NOTABLE, REMOTE, WORTH_A_STEP
+from problems.thresholds import (
+    CHEAP_RESCUE,
+    DOUBTFUL_PREMIUM,
+    LEAST_BID,
+    LOAN_TO_VALUE,
+    NOTABLE,
+    NOTICE,
+    REMOTE,
+    WORTH_A_STEP,
+)
 
 
 def warnings_of(story: Story, unchanged: Story, others: Sequence[Story], prospects: Sequence[Prospect]) -> list[str]:
@@ -27,6 +36,8 @@ def warnings_of(story: Story, unchanged: Story, others: Sequence[Story], prospec
         *(lapse_of(story) if story.steps and story.alive(story.lapse) >= NOTABLE else ()),
         *_growing_loans(story),
         *_new_loans(story),
+        *_smaller_loan(story),
+        *_sale_comes_late(story, unchanged),
         *_better_offers(story, prospects),
         *_medicaid(story),
         *_beaten_on_both_counts(story, others),
@@ -127,6 +138,34 @@ def _new_loans(story: Story) -> Iterator[str]:
             "What you borrow comes off the benefit, with its interest. If the debt reaches the cash value, "
             "the interest "
             "must be paid or the policy lapses, and a lapse with a loan may be taxed."
+        )
+
+
+def _smaller_loan(story: Story) -> Iterator[str]:
+    """A loan is drawn to its limit, so the search drops one that would take more than the heirs can spare."""
+    budget, must_keep = story.client.budget, story.client.advice.keep_at_least
+    spare = float(budget.schedules("cover")[:, 0, 0].sum()) - must_keep
+    is_needed = story.risk >= NOTABLE or any(map(story.gives_up, budget.policies))
+    if not (must_keep and is_needed) or spare < LEAST_BID * story.client.all_benefits:
+        return
+    borrowed_on = [step.move.policy.name for step in story.steps if step.move.way == "borrow"]
+    for policy, collateral in zip(budget.policies, budget.schedules("collateral")[:, 0, 0], strict=True):
+        if "borrow" in changes_of(policy) and policy.name not in borrowed_on and LOAN_TO_VALUE * collateral > spare:
+            yield (
+                f"A full loan on {name_of(policy)} would leave your heirs less than {money(must_keep)}. A smaller one, "
+                f"of up to {money(spare)} with its interest, was not weighed and may serve you better. "
+                "Ask the insurer about it before you give up any cover."
+            )
+
+
+def _sale_comes_late(story: Story, unchanged: Story) -> Iterator[str]:
+    """The budget has today's sale pay today."""
+    paying = [step for step in story.steps if step.is_at_once and step.figures["proceeds"] > 0]
+    months = unchanged.figures["money_lasts_months"]
+    if paying and all(step.move.offer for step in paying) and months is not None and months < NOTICE:
+        yield (
+            "A sale can take weeks or months to pay, and your money will not last that long. "
+            "Ask the buyer for a date, and plan for the time until then."
         )
 
 

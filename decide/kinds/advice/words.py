@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from decide.kinds.advice.offers import Prospect
 from decide.kinds.advice.questions import Question
 from decide.kinds.advice.steps import action, when_needed
-from decide.kinds.advice.story import Story
+from decide.kinds.advice.story import Story, ToldStep
 from decide.kinds.selling.figures import AdviceOption, AdvicePlan
 from decide.kinds.selling.labels import name_of, today_in_words, whole_of
 from decide.views.document import chance, duration, money, percent
@@ -104,17 +104,25 @@ def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> 
         keep += " for now." if story.steps or prospects else " as it is." if len(policies) == 1 else " as they are."
         if_none = "follow this plan" if story.steps else "keep the cover"
         return f"{keep} Meanwhile, {seek}; if none is better, {if_none}." if prospects else keep
-    actions = "; and ".join(action(story, step) for step in steps)
+    # A right that ends soon cannot wait for offers.
+    urgent = [step for step in steps if _ends_soon(step) and (prospects or asks)]
+    text = f"Today, {'; and '.join(action(story, step) for step in urgent)}. " if urgent else ""
+    first, actions = "Then" if urgent else "First", "; and ".join(action(story, s) for s in steps if s not in urgent)
     if prospects:
-        text = f"First {', and '.join([*asks, seek])}. If {'none of that' if asks else 'none'} is better, {actions}."
+        if_none = f"If {'none of that' if asks else 'none'} is better, {actions or 'keep the cover'}."
+        text += f"{first} {', and '.join([*asks, seek])}. {if_none}"
     else:
-        text = f"First {', and '.join(asks)}. If not, {actions}." if asks else f"Today, {actions}."
-    if any(step.move.way == "convert" and (step.move.policy.convert_by_months or 0) > 2 * NOTICE for step in steps):
+        text += f"{first} {', and '.join(asks)}. If not, {actions}." if asks else f"Today, {actions}."
+    if any(step.move.way == "convert" and not _ends_soon(step) for step in steps):
         text += " To convert nearer the deadline would save some of that premium, but do not miss it."
     heirs_keep, last = steps[-1].figures["heirs_keep"], steps[-1].move.way
     if story.client.advice.bequest_weight and heirs_keep >= 1 and last not in ("borrow", "keep-until"):
         text += f" Your heirs then keep {money(heirs_keep)} of cover."
     return text
+
+
+def _ends_soon(step: ToldStep) -> bool:
+    return step.move.way == "convert" and (step.move.policy.convert_by_months or 0) <= 2 * NOTICE
 
 
 def _with_slower(risk: float) -> str:
