@@ -90,14 +90,6 @@ class Budget:
         costs = self.schedules("premiums")[:, 0, 0] / [float(policy.benefit) for policy in self.policies]
         return [int(at) for at in np.argsort(costs, kind="stable")]
 
-    @cached_property
-    def next_change(self) -> Array:
-        """For each month, the next that begins a year or in which a policy's figures differ."""
-        names = ("dues", "benefits", "bought", "in_term", "surrender_values", "collateral", "debt_limits")
-        differs = np.diff([self.schedules(name) for name in names], prepend=0).any(axis=(0, 1, 2))
-        changes = np.append(np.flatnonzero(differs | (np.arange(self.months) % 12 == 0)), self.months)
-        return np.asarray(changes[np.searchsorted(changes, np.arange(self.months), side="right")])
-
     def room(self, cash_values: Array) -> Array:
         """Return the savings that Medicaid lets the household keep beside these cash values."""
         rules = self.advice.medicaid

@@ -94,7 +94,7 @@ class Month:
         repaid, interest = np.minimum(standing.owed, savings), budget.growth[1]
         standing.savings, standing.owed = (savings - repaid) * interest, (standing.owed - repaid) * interest
         standing.debt = np.maximum(standing.debt * budget.loan_growth - self._interest_due, 0)
-        standing.month = standing.month + 1
+        standing.month, standing.was_on_medicaid = standing.month + 1, helped
         estate = standing.savings - standing.owed + self._cover(self._of_policies("benefits"), "bought")
         return np.array([shortfall, np.maximum(estate, 0), standing.savings])
 

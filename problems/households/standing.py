@@ -32,6 +32,8 @@ class Standing(ByPlan):
     lapses: Array
     #: The same for the first month in which Medicaid paid.
     medicaid_from: Array
+    #: Whether Medicaid's rules applied in the last month that was lived.
+    was_on_medicaid: Array
     #: The month's premium and the cover of that first lapse, and the tax on all lapses.
     lapsed_premium: Array
     lapsed_cover: Array
@@ -62,6 +64,7 @@ class Standing(ByPlan):
             lasts=np.full(1, months),
             lapses=np.full(1, months),
             medicaid_from=np.full(1, months),
+            was_on_medicaid=np.zeros(1, bool),
             lapsed_premium=np.zeros(1),
             lapsed_cover=np.zeros(1),
             lapse_tax=np.zeros(1),

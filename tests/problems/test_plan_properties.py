@@ -11,6 +11,7 @@ from decide.kinds.selling.ranking import Ranking
 from households import household
 from plan_reference import Client as Reference
 from plan_reference import steps_of
+from problems.households import running
 from problems.households.options import Option
 from support import merged, problem_of
 
@@ -86,6 +87,25 @@ def test_the_fast_path_equals_the_general_one(seed, account):
     general = client.outcomes_of_runs(client.follow([option.as_plan() for option in options]))
     assert client.budget.has_fast_path
     assert np.array(client.outcomes(options)) == approx(np.array(general), rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(33))
+def test_the_closed_form_equals_living_every_month(seed, monkeypatch):
+    """With Medicaid, a sum that stays owed, or both, beside each feature of a contract."""
+    case, random = household(seed, steps=2), np.random.default_rng(seed)
+    case["household"]["income"] = random.uniform(8e3, 120e3, 4).tolist()
+    if seed % 3 and "partner" not in case:
+        case["medicaid"] = {"asset_limit": random.uniform(2e3, 150e3), "funeral_allowance": 12e3}
+    if seed % 3 != 1:
+        case["household"]["spend_now"] = random.uniform(50e3, 200e3)
+    planner = planning.Planner(Ranking(Client(problem_of(case))))
+    plans = planner.tried.sequences
+    quick = planner.plans.follow(plans, figures=3)
+    monkeypatch.setattr(running, "coast", lambda budget, standing, *_: standing)
+    slow = planner.plans.follow(plans, figures=3)
+    np.testing.assert_allclose(quick.history, slow.history, atol=1e-5)
+    for name in ("lasts", "lapses", "medicaid_from", "owed", "debt", "drawn"):
+        np.testing.assert_allclose(getattr(quick.standing, name), getattr(slow.standing, name), atol=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(10, 99, 11))
