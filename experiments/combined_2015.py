@@ -13,12 +13,10 @@ from problems.actuarial import CancerModel
 
 _BENEFITS = ("annuity", "illness annuity", "lump sum")
 _DIFFERENCES = (
-    "The home is worth 100,000; the paper prints 10,000. Its tables cannot come from its stated 5.817%: its five-year "
-    "annuity factors exceed the annuity-certain at that rate. "
-    "Its men's annuities are close to the national table at 0% "
-    "(last column). Its women's annuities and all its illness benefits rest on regional data that is not "
-    "public; ours use "
-    "the illustrative rates and were not tuned toward them."
+    "The home is worth 100,000; the paper prints 10,000. Its tables cannot come from its stated 5.817%: its "
+    "five-year annuity factors exceed the annuity-certain at that rate. Its men's annuities are close to the "
+    "national table at 0% (last column). Its women's annuities and all its illness benefits rest on regional data "
+    "that is not public; ours use the illustrative rates and were not tuned toward them."
 )
 
 

@@ -67,8 +67,7 @@ def run() -> Iterator[str]:
         )
     yield section("Table 2", "In per cent. The paper's tiny means are rounding; they are exactly 0.", healthy)
     text = (
-        "In per cent. The printed figures come out only if cumulative probabilities of death are used as "
-        "each year's weights, "
-        "which is a mistake. The corrected columns follow the paper's text. Table 3 is an input."
+        "In per cent. The printed figures come out only if cumulative probabilities of death are used as each year's "
+        "weights, which is a mistake. The corrected columns follow the paper's text. Table 3 is an input."
     )
     yield section("Table 4", text, ill)

@@ -56,8 +56,7 @@ def cleaned(times: Array, survival: Array, name: str) -> Cleaned:
     if rise > _SLIP_IN_SURVIVAL or (len(times) > 3 and len(distinct) == len(times) / 2 and _are_two(survival)):
         raise InputError(
             f"in {name}, survival rises by {100 * rise:.1f} points up to the time {times[at]:g}, which is no slip of "
-            "the "
-            "hand. If it holds more than one curve, choose the rows with `where` (--where)"
+            "the hand. If it holds more than one curve, choose the rows with `where` (--where)"
             if rise > _SLIP_IN_SURVIVAL
             else f"{name} holds more than one curve; choose the rows with `where` (--where), as COLUMN=VALUE"
         )

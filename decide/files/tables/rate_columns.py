@@ -267,8 +267,7 @@ class _Reading:
         self._rates(values if kind == "q" else chances, 0, {})  # which refuses what is no probability
         self.warnings.append(
             f"The table is abridged, so the yearly rates are interpolated. {heading.column.name} is taken as each "
-            "band's "
-            f"{what}, and that is kept; if it is something else, give `kind` (--kind)."
+            f"band's {what}, and that is kept; if it is something else, give `kind` (--kind)."
         )
         return self._rates(yearly_rates(chances, spans), entries[0].ages[0], {})
 

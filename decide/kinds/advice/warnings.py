@@ -135,9 +135,8 @@ def _growing_loans(story: Story) -> Iterator[str]:
 def _new_loans(story: Story) -> Iterator[str]:
     if any(step.move.way == "borrow" for step in story.steps):
         yield (
-            "What you borrow comes off the benefit, with its interest. If the debt reaches the cash value, "
-            "the interest "
-            "must be paid or the policy lapses, and a lapse with a loan may be taxed."
+            "What you borrow comes off the benefit, with its interest. If the debt reaches the cash value, the "
+            "interest must be paid or the policy lapses, and a lapse with a loan may be taxed."
         )
 
 

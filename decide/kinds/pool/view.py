@@ -20,9 +20,9 @@ def describe(data: Data) -> Document:
     """Return the front, and the holdings at three of its points."""
     front, tail = data["front"], percent(1 - data["confidence"])
     answer = [
-        f"{name} spends {money(point['cost'])} for an expected profit of {money(point['expected_profit'])}. "
-        f"In the worst {tail} "
-        f"of outcomes it {'loses' if point['cvar'] >= 0 else 'still gains'} {money(abs(point['cvar']))} on average."
+        f"{name} spends {money(point['cost'])} for an expected profit of {money(point['expected_profit'])}. In the "
+        f"worst {tail} of outcomes it {'loses' if point['cvar'] >= 0 else 'still gains'} {money(abs(point['cvar']))} "
+        "on average."
         if point["cost"]
         else f"{name} buys nothing."
         for name, point in {"The most profitable portfolio": front[-1], "The safest portfolio": front[0]}.items()

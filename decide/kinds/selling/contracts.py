@@ -135,8 +135,7 @@ def _floors(sale: Selling, received: Mapping[str, tuple[float, float]]) -> Itera
     if (floor := legal_floor(sale.state, sale.policy, cover)) is None:
         yield (
             f"For {sale.state} and a life expectancy of {duration(cover.life_expectancy)}, no floor is known to us on "
-            "what a buyer "
-            "must pay. There may be one: ask the state's insurance department. This is not legal advice."
+            "what a buyer must pay. There may be one: ask the state's insurance department. This is not legal advice."
         )
         return
     for name, (cash, retained) in received.items():

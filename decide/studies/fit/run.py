@@ -170,9 +170,8 @@ def _with_made_up_answers(design: Answered, needs_real_ones: bool) -> Answered:
     copies = len(questions) // len(design.trials)
     warning = (
         "These questions have no answers, so all answers here are made up: they are those of prospect theory, for "
-        "people "
-        "like those of two laboratory studies. Only the recovery and the widths of the intervals say something of "
-        "yours."
+        "people like those of two laboratory studies. Only the recovery and the widths of the intervals say "
+        "something of yours."
     )
     return replace(
         design,

@@ -89,8 +89,7 @@ def _ranking(models: Mapping[str, ModelFit], are_choices: bool) -> Table:
             for at, (name, fit) in enumerate(models.items())
         ],
         f"In nats for each answer; lower is better{', and a coin scores 0.6931' * are_choices}. The log-likelihood, "
-        "AIC "
-        "and BIC are the pooled fit's, on all that was fitted.",
+        "AIC and BIC are the pooled fit's, on all that was fitted.",
     )
 
 

@@ -67,8 +67,7 @@ def _of_the_answers(sets: Sequence[Answered]) -> Iterator[str]:
             if names := [person for person, answers in given.items() if answers == {answer}]:
                 yield (
                     f"{_who(names)} always chose {letter}, which may be a habit and no preference; do not rely on "
-                    "their "
-                    "parameters."
+                    "their parameters."
                 )
     if strangers := set(sets[-1].people) - set(learned.people):
         yield (
