@@ -9,6 +9,7 @@ from problems.actuarial import Policy
 from problems.actuarial.policies import net_benefit
 from problems.cover import Cover
 from problems.states import STATES
+from problems.thresholds import ILL_IN_LAW_MONTHS
 
 _USUAL: dict[float, float] = {6: 0.80, 12: 0.70, 18: 0.65}
 #: By state: the fraction of the benefit for a life expectancy under so many months, and the source.
@@ -42,6 +43,8 @@ class Floor(NamedTuple):
     from_the_insurer: float
     caveat: str
     is_second_hand: bool
+    #: Whether the outlook is so long that the seller may not be ill in the rule's sense.
+    may_not_apply: bool
 
     def least(self, retained: float = 0.0) -> float:
         """Return what the seller must receive."""
@@ -61,6 +64,7 @@ def legal_floor(state: str | None, policy: Policy, cover: Cover) -> Floor | None
     premiums_off = due if state == "ME" and months < _PREMIUMS_COME_OFF_IN_MAINE else 0.0
     instead = 0.0 if fraction else float(max(policy.surrender_value or 0, policy.accelerated_benefit or 0))
     caveat = _CAVEATS.get(state, "") if fraction else ""
+    benefit, may_not_apply = float(net_benefit(policy)), bool(fraction) and months >= ILL_IN_LAW_MONTHS
     return Floor(
-        STATES[state], citation, float(net_benefit(policy)), fraction, premiums_off, instead, caveat, state == "MT"
+        STATES[state], citation, benefit, fraction, premiums_off, instead, caveat, state == "MT", may_not_apply
     )

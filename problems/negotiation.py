@@ -149,8 +149,8 @@ class Parties:
     @cached_property
     def floor(self) -> float:
         """The least price."""
-        deal, by_law = self.deal, self.legal_floor.least() if self.legal_floor else 0.0
-        least_received = by_law / (1 - deal.commission)
+        deal, law = self.deal, self.legal_floor
+        least_received = law.least() / (1 - deal.commission) if law and not law.may_not_apply else 0.0
         return float(max(deal.policy.surrender_value or 0.0, deal.minimum_price or 0.0, least_received))
 
     @cached_property

@@ -59,6 +59,8 @@ NOTICE = 2
 LOAN_TO_VALUE = 0.9
 #: Riders, and the exemption from tax, ask for a doctor's word that the outlook is at most so many months.
 TERMINAL_MONTHS = 24
+#: No state's table of floors for the ill names a longer life, so beyond it we do not assume that one applies.
+ILL_IN_LAW_MONTHS = 42
 
 # Questions
 

@@ -256,3 +256,12 @@ def test_the_floors_of_virginia_maine_and_montana(state, months, price, said):
     case = advice(insured={"state": state}, policy={"surrender_value": 100_000}, offers=[{"name": "A", "price": price}])
     warnings = " ".join(decide.solve(case | {"prognosis": {"life_expectancy_months": months}}).warnings)
     assert [text for text in said if text not in warnings] == []
+
+
+@pytest.mark.parametrize(("state", "months", "floor"), [("ME", 36, 275_000), ("ME", 96, None), ("MT", 96, None)])
+def test_a_floor_for_the_ill_does_not_bar_a_life_settlement(state, months, floor):
+    case = advice(insured={"state": state, "age": 80}, investor={"discount_rate": 0.12})
+    case |= {"problem": "negotiation", "offers": None, "household": None}
+    result = decide.solve(case | {"prognosis": {"life_expectancy_months": months, "table": "soa:3265"}})
+    assert result.price_range["floor"] == approx(floor)
+    assert any("These deals leave out" in text for text in result.warnings) == (floor is None)

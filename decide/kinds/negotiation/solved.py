@@ -138,6 +138,11 @@ class SolvedNegotiation(Solved[Negotiation]):
             )
         if self.problem.household and self.problem.policy.accelerated_benefit and self.problem.buyer_pays_all_premiums:
             found.append("These deals leave out an acceleration before the buyer takes over the policy.")
+        if (law := self.parties.legal_floor) and law.may_not_apply and law.least() > self.parties.floor:
+            found.append(
+                f"These deals leave out {law.state}'s floor of {money(law.least())}, since the outlook is long. If the "
+                "seller is terminally or chronically ill, check that rule, and give it as offer.minimum_price."
+            )
         found += self._own_plan
         if self.problem.fallback == "posted-price":
             found += self._knife_edge()

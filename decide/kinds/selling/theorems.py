@@ -65,9 +65,8 @@ class Theorems:
         """For each year of death, the discounts of the later premiums and of the weighted bequest."""
         problem = self.problem
         premiums, benefit = present_values(problem.policy, problem.prognosis, problem.discount_rate)
-        return premiums / (problem.policy.premium_pattern[0] or 1.0) - (
-            premiums[0] > 0
-        ), benefit * problem.bequest_weight
+        after_today = premiums / (problem.policy.premium_pattern[0] or 1.0) - (premiums[0] > 0)
+        return after_today, benefit * problem.bequest_weight
 
     @cached_property
     def _a_p_and_a_c(self) -> tuple[Array, ...]:
