@@ -42,9 +42,8 @@ class RunningDiscounts:
     def per_amount(self, weights: Array) -> Array:
         """Return the weight (K, g, b) of each amount, from those (S, g, b) of the scenarios."""
         carried = np.array(weights)
-        carried[self.period - 1 : -1 : self.period] += np.cumsum(weights[::-1], axis=0)[::-1][
-            self.period :: self.period
-        ]
+        from_each_on = np.cumsum(weights[::-1], axis=0)[::-1]
+        carried[self.period - 1 : -1 : self.period] += from_each_on[self.period :: self.period]
         totals = np.zeros((self.shape[1], *np.broadcast_shapes(weights.shape[1:], self.shape[2:])))
         for at, (columns, factors) in enumerate(zip(self.columns, self.factors, strict=True)):
             np.add.at(totals, columns, (weights if at else carried) * factors[:, None])

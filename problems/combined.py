@@ -208,10 +208,8 @@ class Payments:
                 "no illness can be claimed within the term, so cover has no price; raise the incidence", "incidence"
             )
         capital = contract.home_value * contract.home_share
-        annuity_price, illness_price = (
-            annuity * (1 + contract.annuity_loading),
-            illness * (1 + contract.illness_loading),
-        )
+        annuity_price = annuity * (1 + contract.annuity_loading)
+        illness_price = illness * (1 + contract.illness_loading)
         return capital / annuity_price, capital / illness_price
 
     @cached_property

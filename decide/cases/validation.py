@@ -130,9 +130,8 @@ def _sentence(key: str, error: Mapping[str, Any], model: type[Section]) -> str:
     if error["type"] == "missing":
         section = next(_sections_in(model.model_fields[key].annotation), None) if key in model.model_fields else None
         needed = [name for name, field in section.model_fields.items() if field.is_required()] if section else []
-        return f"{key} is missing; add " + (
-            f"a section [{key}] with {', '.join(needed) or 'its keys'}" if section else "it"
-        )
+        what = f"a section [{key}] with {', '.join(needed) or 'its keys'}" if section else "it"
+        return f"{key} is missing; add {what}"
     mend = _MENDS[error["type"]].format(**error.get("ctx", {})) if error["type"] in _MENDS else error["msg"]
     if error["type"] == "less_than_equal" and error["ctx"]["le"] == 1:
         mend = 'give a number from 0 to 1, or a percentage such as "25%"'

@@ -53,12 +53,10 @@ def refine_peaks(
         top = trial[best, columns]
         at = np.where(top > value, best + 1 + (best >= per_side), per_side + 1)
         grid = np.concatenate([left[None], lower, centre[None], upper, right[None]])
-        left, centre, right, value = (
-            grid[at - 1, columns],
-            grid[at, columns],
-            grid[at + 1, columns],
-            np.maximum(top, value),
-        )
+        left = grid[at - 1, columns]
+        centre = grid[at, columns]
+        right = grid[at + 1, columns]
+        value = np.maximum(top, value)
     # An optimum at a bound or a kink stays exactly there, unless the gain is more than rounding.
     on_edge = (brackets[1] == brackets[0]) | (brackets[1] == brackets[2])
     stays = on_edge & (value.reshape(shape) <= values + noise)

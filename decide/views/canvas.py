@@ -190,9 +190,8 @@ def broken_line(front: Sequence[Mapping[str, Any]], x: str, y: str) -> tuple[Any
     """Return a front's coordinates, with a break wherever it has a gap or a jump."""
     points = np.array([[point[x], point[y]] for point in front]).reshape(-1, 2)
     if len(points) > 4:
-        steps = np.abs(np.diff(points, axis=0)) / np.maximum(
-            np.ptp(points, axis=0), 1e-4 * np.abs(points).max(axis=0) + TINY
-        )
+        extent = np.maximum(np.ptp(points, axis=0), 1e-4 * np.abs(points).max(axis=0) + TINY)
+        steps = np.abs(np.diff(points, axis=0)) / extent
         lengths = np.pad(np.hypot(*steps.T), 1)
         gaps = (lengths[1:-1] > 0.05) & (lengths[1:-1] > 5 * np.maximum(lengths[:-2], lengths[2:]))
         points = np.insert(points, np.flatnonzero(gaps) + 1, np.nan, axis=0)

@@ -33,9 +33,8 @@ def by_year(sums: np.ndarray) -> str:
     if np.allclose(sums[first:], sums[first]):
         return f"{opening}, then {f'{money(sums[first])} a year' if sums[first] else 'none'}"
     later = min(first + 8, len(sums) - 1)
-    return f"{opening}, {money(sums[first])} in year {first + 1}" + (
-        f", and {money(sums[later])} in year {later + 1}" if later > first else ""
-    )
+    ending = f", and {money(sums[later])} in year {later + 1}" if later > first else ""
+    return f"{opening}, {money(sums[first])} in year {first + 1}{ending}"
 
 
 def yearly_totals(monthly: np.ndarray) -> np.ndarray:

@@ -63,10 +63,8 @@ def vague_mean(box: Array) -> Normals:
 def spreads_of(likelihood: Likelihood, populations: Normals) -> dict[str, Spread]:
     """Return each parameter's draws in its own units. For one that is per unit of money, people are simulated."""
     family, found = likelihood.family, {}
-    medians, deviations = (
-        likelihood.in_own_units(populations.mean),
-        np.sqrt(np.diagonal(populations.covariance, 0, 1, 2)),
-    )
+    medians = likelihood.in_own_units(populations.mean)
+    deviations = np.sqrt(np.diagonal(populations.covariance, 0, 1, 2))
     standard = standard_draws(48, deviations.shape[1])
     standard = (standard - standard.mean(axis=0)) / standard.std(axis=0)
     fewer = populations[:: 4 if likelihood.takes_arrays else 100]

@@ -154,12 +154,10 @@ class Block:
             return {GAINS: gains[:-1] - gains[1:], LOSSES: losses[1:] - losses[:-1]}, gains[-1] + losses[0]
 
     def _index(self, parts: Mapping[str, Any], values: Mapping[str, Any]) -> Array:
-        (steps, worth), questions, trials, rows = (
-            parts[UTILITY],
-            self._questions,
-            self._questions.trials,
-            self.groups.rows,
-        )
+        steps, worth = parts[UTILITY]
+        questions = self._questions
+        trials = self._questions.trials
+        rows = self.groups.rows
         with np.errstate(all="ignore"):
             for role, sizes in steps.items():
                 for weights, size in zip(parts[role], sizes, strict=True):
@@ -187,10 +185,8 @@ class Block:
         """Return the slope of z in each code, (k, rows), where D is 1."""
         slopes = np.empty((len(self._family.free), len(self.groups.rows)))
         for at, parameter in enumerate(self._family.free):
-            step, codes = (
-                np.where(self._codes[..., at] + _STEP > self._family.box[2, at], -_STEP, _STEP),
-                self._codes.copy(),
-            )
+            step = np.where(self._codes[..., at] + _STEP > self._family.box[2, at], -_STEP, _STEP)
+            codes = self._codes.copy()
             codes[..., at] += step
             values = self._family.values(codes)
             roles = [role for role, keys in self._family.keys.items() if parameter.name in keys.values()]

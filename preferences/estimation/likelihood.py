@@ -73,10 +73,8 @@ class Likelihood(Questions):
     def without_idle_parameters(self, rows: Array) -> "Likelihood":
         """Hold each parameter that does nothing to these trials which those before it cannot do."""
         box, shapeless = self.family.box, self._shapeless(rows)
-        rows, somewhere = (
-            rows[:: len(rows) // 5000 + 1],
-            box[1] + (box[0] - box[1]) * np.linspace(0.1, 0.2, box.shape[1]),
-        )
+        rows = rows[:: len(rows) // 5000 + 1]
+        somewhere = box[1] + (box[0] - box[1]) * np.linspace(0.1, 0.2, box.shape[1])
         family, kept = self.family, np.empty((len(rows), 0))
         slopes = Block(self, Groups(rows, np.array([len(rows)])), somewhere[None, None]).slopes()
         for at, (parameter, slope) in enumerate(zip(self.family.free, slopes, strict=True)):
@@ -129,10 +127,8 @@ class Likelihood(Questions):
         index, counts = np.nan_to_num(block.index[:, 0], posinf=0, neginf=0), self.trials.weights[groups.rows]
         if self.trials.are_choices:
             chance = chance_of_first(index)
-            residuals, weighted = (
-                counts * (self.trials.answers[groups.rows] - chance),
-                slopes * (counts * chance * (1 - chance)),
-            )
+            residuals = counts * (self.trials.answers[groups.rows] - chance)
+            weighted = slopes * (counts * chance * (1 - chance))
         else:
             residuals, weighted = -index, slopes
         gradient, information = groups.totals((slopes * residuals).T), np.empty((len(groups), len(slopes), len(slopes)))

@@ -53,9 +53,8 @@ class Design:
         """A trial's fold is its number among its person's, modulo 5; or among all, if each person has few."""
         order, counts = np.argsort(owners, kind="stable"), np.bincount(owners)
         numbers = np.empty(len(owners), int)
-        numbers[order] = np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts) * (
-            counts.max() >= FOLDS
-        )
+        persons_first = np.repeat(np.cumsum(counts) - counts, counts) if counts.max() >= FOLDS else 0
+        numbers[order] = np.arange(len(owners)) - persons_first
         judged = numbers % FOLDS == np.arange(-1, FOLDS)[:, None]
         return cls(owners, ~judged, judged)
 
@@ -253,9 +252,8 @@ class Study:
         for fit in design.judged_fits:
             judged, codes = design.by_person(design.judged[[fit]]), self.population[1].mean[fit]
             errors = np.broadcast_to(likelihood.family.values(codes)["error"], len(codes))
-            misses[judged.rows] = likelihood.indices(judged, np.arange(len(codes)), codes) * np.repeat(
-                errors, judged.sizes
-            )
+            in_errors = likelihood.indices(judged, np.arange(len(codes)), codes)
+            misses[judged.rows] = in_errors * np.repeat(errors, judged.sizes)
         return np.asarray(trials.answers + misses * np.ptp(trials.amounts[:, 0], axis=0))[design.judged.any(axis=0)]
 
     def _predicted(self, fit: int, judged: Groups) -> Array:

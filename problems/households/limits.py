@@ -48,9 +48,8 @@ def cash_lacking(budget: Budget, runs: Runs) -> Array:
         (budget.lacking_today, is_step & (taken.month == 0)),
     ):
         if wanted:
-            after_last = (taken.drawn + taken.credit - taken.premiums_due)[
-                counts.sum(axis=0) - 1, np.arange(len(lacking))
-            ]
+            last_step = counts.sum(axis=0) - 1, np.arange(len(lacking))
+            after_last = (taken.drawn + taken.credit - taken.premiums_due)[last_step]
             raised = (taken.proceeds * counts).sum(axis=0) + np.where(counts[0], after_last, -budget.cover.premiums[0])
             lacking = np.maximum(lacking, np.where(raised >= wanted * (1 - PRECISION), 0, wanted - raised))
     return lacking

@@ -219,10 +219,8 @@ class _Reading:
         self._say(
             heading.column, f"{KINDS[kind]} from {' and '.join(each.column.described() for each in chosen)}", unit
         )
-        entries, values = (
-            [entry for entry, value in zip(entries, values, strict=True) if not np.isnan(value)],
-            values[~np.isnan(values)],
-        )
+        entries = [entry for entry, value in zip(entries, values, strict=True) if not np.isnan(value)]
+        values = values[~np.isnan(values)]
         spans, first_age = self._spans(entries, heading, kind), entries[0].ages[0]
         self._point_out_later_blocks(first_age + sum(spans))
         if max(spans) > 1 and not self.selection.any_rates:

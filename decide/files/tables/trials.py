@@ -80,11 +80,9 @@ def answered_rows(records: Records, how: Reading) -> tuple[Records, Reading]:
 
 def trials_in(records: Records, how: Reading, person: str | None = None) -> Answered:
     """Return the trials of rows that were all answered. `person` is whose they are, if no column says."""
-    outcomes, warnings, meanings = (
-        Outcomes(records, how.mapping),
-        list(records.headed.sheet.remarks),
-        dict[str, float](),
-    )
+    outcomes = Outcomes(records, how.mapping)
+    warnings = list(records.headed.sheet.remarks)
+    meanings = dict[str, float]()
     column = outcomes.column("person") if "person" in outcomes.sources else records.person_column
     if "a1" in outcomes.sources:
         outcomes.refuse_a_third_option()

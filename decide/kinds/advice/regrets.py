@@ -105,10 +105,8 @@ def _safest_plan(answers: Sequence[SolvedAdvice]) -> Plan:
 def _safest_option(answers: Sequence[SolvedAdvice]) -> Option:
     ranking, clients = answers[0].ranking, [answer.client for answer in answers]
     moves = Moves([move for move in ranking.moves if not ranking.is_needless_lapse(move)], ranking.client.budget)
-    least_gain, limits = (
-        _least_gain(answers, [answer.options[0]["equivalent_price"] for answer in answers]),
-        ranking.limits,
-    )
+    least_gain = _least_gain(answers, [answer.options[0]["equivalent_price"] for answer in answers])
+    limits = ranking.limits
     if ranking.client.budget.has_fast_path:
         objectives = [client.objective(moves, limits) for client in clients]
 

@@ -65,10 +65,8 @@ class SolvedNegotiation(Solved[Negotiation]):
         share, price = offer.decisions[0]
         profit, value = offer.second[0], bargain.side.values(share, price)[0]
         # A counter-offer must also be better than no deal, so it lies between these two profits.
-        least, most = (
-            np.clip(profit, bargain.fallback.investor, front.second[-1]),
-            bargain.most_profit(max(value, bargain.fallback.value)),
-        )
+        least = np.clip(profit, bargain.fallback.investor, front.second[-1])
+        most = bargain.most_profit(max(value, bargain.fallback.value))
         ends = bargain.respond(np.array([least, (least + most) / 2]))
         better = most - least > HAIR * deal.policy.benefit and ends.first[1] > offer.first[0]
         placed["left_on_table"] = {

@@ -66,9 +66,8 @@ class _Programs:
         while True:
             spent, threshold, gains = self._solved(wanted, inside, doubtful, tried)
             if promising := np.count_nonzero(gains > PRECISION):  # with the next best, which may follow
-                tried[
-                    np.argsort(-gains, kind="stable")[: min(promising + 30, max(_POLICIES_AT_ONCE, tried.sum() // 2))]
-                ] = True
+                added = min(promising + 30, max(_POLICIES_AT_ONCE, tried.sum() // 2))
+                tried[np.argsort(-gains, kind="stable")[:added]] = True
             excess = -(self.returns @ spent) - threshold
             if not (spent.any() or promising):  # nothing is safer than nothing, even in a relaxed program
                 return spent
@@ -95,11 +94,9 @@ class _Programs:
         """
         from scipy.optimize import linprog
 
-        count, rows, in_the_tail = (
-            int(tried.sum()),
-            self.returns[doubtful],
-            self.returns[inside].sum(axis=0) / self.tail,
-        )
+        count = int(tried.sum())
+        rows = self.returns[doubtful]
+        in_the_tail = self.returns[inside].sum(axis=0) / self.tail
         # Its variables: the doubtful scenarios' weights, and the prices of the mean, the budget and each limit.
         costs = np.concatenate([np.zeros(len(rows)), [-wanted, 1], self.limits[tried]])
         found: Any = linprog(

@@ -100,10 +100,8 @@ class Theorems:
     def solve(self) -> Solution:
         """Return the optima of a batch with nothing `unmet`."""
         problem, seller = self.problem, Seller(self.problem)
-        ends, slope = (
-            ends_of(seller.bounds(problem.price), seller.cases),
-            seller.selling(1.0, problem.price).proceeds + self._p,
-        )
+        ends = ends_of(seller.bounds(problem.price), seller.cases)
+        slope = seller.selling(1.0, problem.price).proceeds + self._p
         shifted = isinstance(problem.preference.utility, Power)
         function, peak, size = self._theorem_1(slope) if shifted else self._theorem_2(slope)
         objective = Objective(function, ends, ends[:0], seller.isolated(), NOISE * size)

@@ -107,9 +107,7 @@ def conclusions(
 
 def _hit_rate(talk: Interview, estimates: dict[str, dict[str, float]]) -> float:
     """The part of the answers that the estimates themselves would give."""
-    preference, trials = (
-        talk.family.preference({name: each["value"] for name, each in estimates.items()}),
-        talk.answered,
-    )
+    preference = talk.family.preference({name: each["value"] for name, each in estimates.items()})
+    trials = talk.answered
     first, second = preference.value(trials.amounts.T, trials.chances.T).T
     return float(np.mean((first > second) == trials.answers))
