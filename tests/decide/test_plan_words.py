@@ -71,6 +71,34 @@ def test_a_deadline_does_not_wait_for_offers():
     assert text.index("Today, convert the policy") < text.index("Then seek offers") < text.index("If none is better")
 
 
+def test_nor_does_a_loan_and_a_far_deadline_is_planned_for():
+    policy = {"surrender_value": 100_000, "loan_rate": 0.05}
+    text = said(advice(policy=policy, offers=[], household=ESSENTIAL | {"savings": 0}))
+    assert text.index("Today, borrow on the policy") < text.index("Then seek offers")
+    text = said(fault("plan_convert"))
+    assert text.index("plan to convert") < text.index("These figures have you convert at the deadline")
+
+
+def test_someone_who_is_short_already_hears_by_how_much():
+    text = said(advice(offers=[], household={"savings": 0, "income": 100_000, "spending": 108_000}))
+    # A month of 108,000 and the premium of 2,400, less a month of 100,000.
+    assert "about $867 is lacking. You still hold $500,000 of cover" in text
+    assert "does run low" not in text
+
+
+def test_a_sum_that_cannot_be_raised_is_said_beside_the_plan():
+    answer = said(advice(household={"spend_now": 900_000})).partition("Question:")[0].partition("Warning:")[0]
+    assert "No plan raises all that you need today" in answer
+    assert "No plan raises" not in said(advice(household={"spend_now": 90_000}))
+
+
+def test_a_retained_benefit_is_no_cover_to_fall_back_on():
+    offers = [{"name": "B", "cash": 250_000, "retained_benefit": 150_000}]
+    text = said(advice(offers=offers, household=ESSENTIAL | {"savings": 0}))
+    assert "take the offer from B" in text
+    assert "still hold" not in text
+
+
 def test_a_loan_that_the_heirs_share_rules_out_is_still_mentioned():
     policy = {"benefit": 200_000, "premium": 3000, "surrender_value": 120_000, "loan_rate": 0.05}
     case = advice(policy=policy, offers=[], household=ESSENTIAL)
@@ -178,10 +206,10 @@ def test_a_negotiation_warns_where_the_sellers_own_plan_beats_a_deal():
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("nursing home", "apply for it in good time. Your family must then pay the premium of $258 a month"),
+        ("nursing home", "apply for it now. Your family must then pay the premium of $258 a month"),
         ("emptying account", "First ask the insurer whether a premium that you can afford would keep the policy"),
         ("mortgage", "to Summit"),
-        ("comfortable", "nearer the deadline"),
+        ("comfortable", "convert at the deadline"),
         ("growing loan", "When your savings are nearly gone"),
     ],
 )

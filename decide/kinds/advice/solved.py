@@ -198,7 +198,9 @@ class SolvedAdvice(Solved[Advice]):
         with spoken(self.cover_page().get("currency")):
             return [
                 *words.what_to_do(story, self._prospects, self.result.questions),
-                " ".join([words.how_safe(story, self._unchanged), *words.if_it_runs_low(story)]),
+                " ".join(
+                    [*words.if_cash_lacks(story), words.how_safe(story, self._unchanged), *words.if_it_runs_low(story)]
+                ),
                 words.for_the_heirs(story, self._unchanged, nearest),
             ]
 

@@ -37,7 +37,8 @@ def action(story: Story, step: ToldStep) -> str:
         return _borrow(story, step)
     if move.way == "convert":
         premium, deadline = money(policy.conversion_premium), duration(policy.convert_by_months or 0)
-        return f"convert {name} to cover for life, which must be done within {deadline} and then costs {premium} a year"
+        verb = "plan to convert" if step.has_time_to_convert else "convert"
+        return f"{verb} {name} to cover for life, which must be done within {deadline} and then costs {premium} a year"
     lapse_tax = f", when {money(figures['tax'])} of tax on its loan will be due" if figures["tax"] else ""
     return {
         "sale": f"sell {part} to {buyer}, which brings you {cash}",

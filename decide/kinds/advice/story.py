@@ -13,10 +13,11 @@ from decide.kinds.selling.labels import is_at_once
 from decide.kinds.selling.planning import figures_of
 from preferences.arrays import Array
 from problems.actuarial import Policy
+from problems.households.limits import cash_lacking
 from problems.households.options import Option
 from problems.households.plans import Plan, Runs
 from problems.moves import Move
-from problems.thresholds import REMOTE
+from problems.thresholds import NOTICE, REMOTE
 
 _GIVING_UP = ("sale", "deal", "surrender", "paid-up", "accelerated", "keep-until")
 
@@ -32,6 +33,11 @@ class ToldStep(NamedTuple):
     def is_at_once(self) -> bool:
         """Whether it must be acted on today."""
         return is_at_once(self.figures["when"], self.figures["months"])
+
+    @property
+    def has_time_to_convert(self) -> bool:
+        """Whether it is a conversion whose deadline is still far off."""
+        return self.move.way == "convert" and (self.move.policy.convert_by_months or 0) > 2 * NOTICE
 
     @property
     def is_later_sale(self) -> bool:
@@ -76,6 +82,11 @@ class Story:
         raised = sum(step.figures["proceeds"] for step in at_once if step.move.way != "borrow")
         credit = sum(step.figures["proceeds"] for step in at_once if step.move.way == "borrow")
         return raised + min(credit, max(self.client.budget.lacking_today - raised, 0))
+
+    @property
+    def cash_lacking(self) -> float:
+        """How far it falls short of the sum that is needed today."""
+        return float(cash_lacking(self.client.budget, self.runs)[0])
 
     def cover_in(self, month: int) -> float:
         """Return the cover that a death in a month would pay."""

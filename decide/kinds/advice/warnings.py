@@ -13,7 +13,6 @@ from preferences.tolerances import ROUNDING
 from preferences.utilities import OverWealth
 from problems.actuarial import Policy
 from problems.advice import offers_for
-from problems.households.limits import cash_lacking
 from problems.moves import changes_of, moves_of, selling
 from problems.offers import quoted
 from problems.thresholds import (
@@ -66,7 +65,7 @@ def of_each(texts: Sequence[tuple[Policy, str]], policies: int) -> list[str]:
 def _unmet_limits(story: Story) -> Iterator[str]:
     client, advice = story.client, story.client.advice
     while_keeping = f" while the heirs keep {money(advice.keep_at_least)}" if advice.keep_at_least else ""
-    if lacking := float(cash_lacking(client.budget, story.runs)[0]):
+    if lacking := story.cash_lacking:
         is_to_spend = client.budget.lacking_today > advice.cash_needed
         needed = advice.household.spend_now if is_to_spend else advice.cash_needed
         yield (

@@ -1,6 +1,7 @@
 """A plan as a planner would say it. Call these where figures are `spoken`."""
 
 from collections.abc import Iterator, Sequence
+from typing import get_args
 
 from decide.kinds.advice.offers import Prospect
 from decide.kinds.advice.questions import Question
@@ -12,6 +13,7 @@ from decide.views.document import chance, duration, money, percent
 from problems import Offer
 from problems.actuarial import Policy
 from problems.actuarial.policies import account_ledger, as_bought, steps_in_force
+from problems.moves import Change
 from problems.thresholds import FOR_LIFE, LEAST_BID, LIKELY, NOTABLE, NOTICE, REMOTE
 
 
@@ -99,30 +101,33 @@ def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> 
     steps, policies = [step for step in story.steps if step.is_at_once], story.client.budget.policies
     names = " and ".join(name_of(each.policy) for each in prospects)
     seek = f"seek offers{f' for {names}' if len(policies) > 1 else ''} from several licensed buyers"
+    if_none = "follow this plan" if len(story.steps) > len(steps) else "keep the cover"
     if not steps:
         keep = "Keep the policy" if len(policies) == 1 else "Keep all your policies"
         keep += " for now." if story.steps or prospects else " as it is." if len(policies) == 1 else " as they are."
-        if_none = "follow this plan" if story.steps else "keep the cover"
         return f"{keep} Meanwhile, {seek}; if none is better, {if_none}." if prospects else keep
-    # A right that ends soon cannot wait for offers.
-    urgent = [step for step in steps if _ends_soon(step) and (prospects or asks)]
-    text = f"Today, {'; and '.join(action(story, step) for step in urgent)}. " if urgent else ""
-    first, actions = "Then" if urgent else "First", "; and ".join(action(story, s) for s in steps if s not in urgent)
+    at_once = [step for step in steps if _need_not_wait(step) or not (prospects or asks)]
+    waiting = _actions(story, [step for step in steps if step not in at_once]) or if_none
+    text, first = (f"Today, {_actions(story, at_once)}.", " Then") if at_once else ("", "First")
+    if any(step.has_time_to_convert for step in at_once):
+        text += " These figures have you convert at the deadline, so do not miss it."
     if prospects:
-        if_none = f"If {'none of that' if asks else 'none'} is better, {actions or 'keep the cover'}."
-        text += f"{first} {', and '.join([*asks, seek])}. {if_none}"
-    else:
-        text += f"{first} {', and '.join(asks)}. If not, {actions}." if asks else f"Today, {actions}."
-    if any(step.move.way == "convert" and not _ends_soon(step) for step in steps):
-        text += " To convert nearer the deadline would save some of that premium, but do not miss it."
+        text += f"{first} {', and '.join([*asks, seek])}. If {'none of that' if asks else 'none'} is better, {waiting}."
+    elif asks:
+        text += f"{first} {', and '.join(asks)}. If not, {waiting}."
     heirs_keep, last = steps[-1].figures["heirs_keep"], steps[-1].move.way
     if story.client.advice.bequest_weight and heirs_keep >= 1 and last not in ("borrow", "keep-until"):
         text += f" Your heirs then keep {money(heirs_keep)} of cover."
     return text
 
 
-def _ends_soon(step: ToldStep) -> bool:
-    return step.move.way == "convert" and (step.move.policy.convert_by_months or 0) <= 2 * NOTICE
+def _need_not_wait(step: ToldStep) -> bool:
+    """Whether it gives up no cover, and follows no step that does. A deadline or the bills may not wait for offers."""
+    return step.move.way in get_args(Change) and step.held == 1
+
+
+def _actions(story: Story, steps: Sequence[ToldStep]) -> str:
+    return "; and ".join(action(story, step) for step in steps)
 
 
 def _with_slower(risk: float) -> str:
@@ -132,13 +137,25 @@ def _with_slower(risk: float) -> str:
     )
 
 
+def if_cash_lacks(story: Story) -> list[str]:
+    """Return why a plan gives up so much, where none raises the sum that is needed."""
+    if not (story.cash_lacking and any(map(story.gives_up, story.client.budget.policies))):
+        return []
+    return [
+        "No plan raises all that you need today, and this one comes nearest. If that sum can wait or be smaller, "
+        "say so before you give up any cover."
+    ]
+
+
 def how_safe(story: Story, unchanged: Story) -> str:
     """Return what the plan does for the client's own money."""
     months, risk = story.figures["money_lasts_months"], story.risk
     if months is None or slower(risk) < 2 * REMOTE:
         text = "Your money should last for the rest of your life."
     elif months == 0:
-        text = "Your money does not cover this month's spending."
+        text = "Your money does not cover this month's spending"
+        is_own_loss = story.medicaid_from != 0 and not story.client.advice.household.spend_now
+        text += f": about {money(float(story.runs.history[0, 0, 0]))} is lacking." if is_own_loss else "."
     else:
         if_slower = (
             "" if chance(risk) == chance(slower(risk)) else f", or {chance(slower(risk))} if your illness is slower"
@@ -150,7 +167,9 @@ def how_safe(story: Story, unchanged: Story) -> str:
         )
     if (helped := story.medicaid_from) is not None and risk >= REMOTE:
         since = "then" if helped - (months or 0) < 2 else f"about {duration(helped)} from now"
-        text += f" From {since}, Medicaid should pay for your care; apply for it in good time."
+        is_soon = helped < NOTICE
+        text += " Medicaid should pay for your care" if is_soon else f" From {since}, Medicaid should pay for your care"
+        text += f"; apply for it {'now' if is_soon else 'in good time'}."
     if months is not None and risk >= NOTABLE:
         text += _familys_part(story, months)
     return f"{text} {_if_unchanged(story, unchanged)}".strip() if story.steps else text
@@ -202,7 +221,7 @@ def for_the_heirs(story: Story, unchanged: Story, alternative: Story | None) -> 
         else "would make you no safer"
     )
     if cost <= 0:
-        return f"{opening}. The nearest alternative ({name}) would not serve you enough better to be worth arranging."
+        return f"{opening}. The nearest alternative ({name}) would gain too little to be worth arranging."
     return (
         f"{opening}. The nearest alternative ({name}) {gain}, "
         f"{'but' if is_safer else 'and'} leave them {money(cost)} less."
@@ -214,8 +233,12 @@ def if_it_runs_low(story: Story) -> list[str]:
     month = story.figures["money_lasts_months"]
     if month is None or slower(story.risk) < NOTABLE or story.medicaid_from is not None:
         return []
-    if (cover := story.cover_in(month)) < LEAST_BID * story.client.all_benefits:
+    # A retained benefit is the heirs', and cannot be drawn on.
+    cover = story.cover_in(month) - float(story.runs.standing.retained_sum.sum())
+    if cover < LEAST_BID * story.client.all_benefits:
         return []
+    if not month:
+        return [f"You still hold {money(cover)} of cover. If you cannot do with less money, take advice again now."]
     return [f"If your money does run low, you will still hold {money(cover)} of cover. Take advice again before then."]
 
 
