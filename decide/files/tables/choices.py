@@ -10,7 +10,7 @@ from problems.actuarial.tables import parse_sex
 
 AGE = (
     r"(?:(?:exact|attained|current|insured|(?:single|five|ten) year) )?ages?"
-    r"(?: (?:x|years|in years|from|start|groups?|grp|band|interval|last birthday))*|x|"
+    r"(?: ?(?:x|years|in years|from|start|groups?|grp|band|interval|last birthday))*|x|"
     r"alter|wiek|edad|idade|âge"
 )
 SEX = r"(?:insured )?(?:sex|gender)(?: m f)?"

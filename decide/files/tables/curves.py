@@ -38,6 +38,7 @@ _SURVIVAL = r".*\bsurvival\b.*|surv|(?:km )?estimate|s t|km|os"
 _NEITHER = r"\b(?:ci|conf|se|std|error|lower|upper|low|high|lcl|ucl|risk|events?|censor\w*|deaths)\b"
 _NOT_ALL_DEATHS = r"\b(?:\w+ (?:free|specific) survival|pfs|dfs|efs|rfs)\b"
 _ROW_NUMBERS = r"x|unnamed \d+|index|rows?(?: names?)?|no|nr|id|obs|\d+|"
+_OF_A_LIFE_TABLE = r"[1n]?[qlm] ?x"
 _GROUP = "stage|group|strata|stratum|arm|treatment|curve"
 
 
@@ -91,7 +92,8 @@ def holds_a_curve(data: bytes, name: str, choice: CurveChoice) -> bool:
     try:
         found = candidates_in(sheets, choice.sheet, choice.decimal)
         has_arms = any(len(column.cells) > 1 and column.labels[-1] == "y" for each in found for column in each.columns)
-        return has_arms or any(map(_names_both, found)) or (not has_ages and bool(read_curve(data, name, choice)))
+        may_be_one = not (has_ages or any(_named(each.columns, _OF_A_LIFE_TABLE) for each in found))
+        return has_arms or any(map(_names_both, found)) or (may_be_one and bool(read_curve(data, name, choice)))
     except InputError:
         return False
 

@@ -151,6 +151,7 @@ BANDS = pd.read_csv(FAULTS / "file_abridged.csv")
         BANDS.assign(Age=[f"{age}-{age + 5}" for age in range(60, 95, 5)]).rename(columns={"Age": "Period of life"}),
         BANDS.assign(Age=[f"[{age}, {age + 5})" for age in range(60, 95, 5)]),
         pd.DataFrame({"AgeGrpStart": range(60, 95, 5), "AgeGrpSpan": 5, "qx": BANDS.nqx, "px": 1 - BANDS.nqx}),
+        pd.DataFrame({"AGEGRPSTART": range(60, 95, 5), "QX": BANDS.nqx, "PX": 1 - BANDS.nqx}),
         pd.DataFrame({"Age from": range(60, 95, 5), "Age to": range(64, 99, 5), "qx": BANDS.nqx}),
         BANDS.assign(Age=range(60, 95, 5)).rename(columns={"nqx": "qx"}),
         BANDS.head(6).assign(nmx=-np.log1p(-BANDS.nqx.head(6)) / 5)[["Age", "nmx"]],
@@ -162,6 +163,11 @@ def test_an_abridged_table_keeps_each_bands_chance(run, bands):
     assert 1 - (1 - q).reshape(6, 5).prod(axis=1) == approx(BANDS.nqx[:6], abs=2e-5)
     assert q == approx(0.01 * 1.1 ** np.arange(30), rel=0.01)
     assert "interpolated" in table["warnings"][0]
+
+
+def test_a_life_tables_px_is_not_taken_for_a_curve(run):
+    with pytest.raises(AssertionError, match="no column of ages"):
+        shown(run, pd.DataFrame({"From": range(60, 95, 5), "qx": BANDS.nqx, "px": 1 - BANDS.nqx}).to_csv(index=False))
 
 
 def test_a_q_at_every_fifth_age_is_not_taken_for_five_years(run):
