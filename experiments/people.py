@@ -53,7 +53,8 @@ def _advice() -> str:
             spread = decide.compare(tomllib.loads(examples()[name]), people=people)
             spread.plot(OUT / f"people-{name}-{session}.png")
             shares[name, session] = np.array([person["share"] for person in spread.people])
-            rows += [{"example": name, "occasion": session, **group} for group in spread.groups]
+            for what, groups in (("plan", spread.plan_groups or []), ("single step", spread.groups)):
+                rows += [{"example": name, "occasion": session, "of a": what, **group} for group in groups]
     moves = {name: 100 * np.median(np.abs(shares[name, 1] - shares[name, 2])) for name in ("advice", "resale")}
     text = (
         "Between the occasions, one person's share moves by a median of {advice:.1f} points, or {resale:.1f} for the "
