@@ -233,4 +233,8 @@ class Budget:
 
     def in_blocks(self, function: Callable[..., Array], *positions: Positions) -> Array:
         """Apply a function to a few positions at a time, and join its results along their last axis."""
-        return by_rows(function, self.plans_at_once, *positions)
+        rows = max(_BLOCK // max(len(self.ledger_for(each).lengths) for each in positions), 4)
+        if len(positions[0]) <= rows:
+            return function(*positions)
+        order = np.argsort(positions[-1].cash, kind="stable")  # less cash is gone sooner, and needs a shorter ledger
+        return by_rows(function, rows, *(each[order] for each in positions))[..., np.argsort(order)]

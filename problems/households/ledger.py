@@ -65,7 +65,7 @@ def carried(flows: Array, growth_before: Array, growth_after: Array) -> tuple[Ar
     # Nothing is borrowed, so the savings are the running total less its lowest point so far.
     balance = flows / growth_before
     np.cumsum(balance, axis=1, out=balance)
-    if ((balance[:, :-1] < 0) & (flows[:, 1:] > 0)).any():
+    if flows[:, 1:].max(initial=0) > 0 and ((balance[:, :-1] < 0) & (flows[:, 1:] > 0)).any():
         balance -= np.minimum(np.minimum.accumulate(balance, axis=1), 0)
     else:  # savings that are gone stay gone
         np.maximum(balance, 0, out=balance)

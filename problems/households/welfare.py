@@ -134,7 +134,7 @@ class Welfare:
     def _of_columns(self, ledger: Ledger, shortfalls: Array, estates: Array) -> Array:
         household = self.budget.household
         with np.errstate(all="ignore"):
-            bequests = self._utility(estates).copy() if self.bequest_weight else np.zeros(estates.shape)
+            bequests = self._bequests(estates) if self.bequest_weight else np.zeros(estates.shape)
             hardships = self._hardships(shortfalls / ledger.needs)
             if household.essential_share:
                 essentials = shortfalls - (1 - household.essential_share) * ledger.spending
@@ -142,6 +142,14 @@ class Welfare:
         ruled_out = ~np.isfinite(hardships.sum(axis=1) + bequests[:, -1])
         bequests[ruled_out] = hardships[ruled_out] = 0
         return np.where(ruled_out, -np.inf, self._weighted(ledger, bequests, hardships))
+
+    def _bequests(self, estates: Array) -> Array:
+        """Their utility, which is dear. Once the savings are gone, an estate mostly stays as it is."""
+        changes = np.flatnonzero((estates != estates[:, -1:]).any(axis=0))
+        needed, bequests = changes.max(initial=-1) + 2, np.empty(estates.shape)
+        bequests[:, :needed] = self._utility(estates[:, :needed])
+        bequests[:, needed:] = bequests[:, needed - 1 : needed]
+        return bequests
 
     def _hardships(self, unmet: Array) -> Array:
         """The utility of going without these fractions of a month's needs.
