@@ -81,8 +81,10 @@ class Meanings:
         above = " ".join([*heading.column.labels, label(self.grid.title), label(self.grid.sheet.title)])
         if self.selection.any_rates or re.search(r"probab|\bq ?x\b", above):
             return False
+        if re.search(_CENTRAL, above):
+            return True
         exposure = self._ratio(heading, entries)[0]
-        if re.search(_CENTRAL, above) or (exposure and re.search(f"{_YEARS_LIVED}|years", label(exposure.name))):
+        if exposure and re.search(f"{_YEARS_LIVED}|person|central|years", label(exposure.name)):
             return True
         if exposure:
             self.warnings.append(

@@ -134,6 +134,11 @@ def test_ages_for_which_wonder_has_no_population(run):
     assert shown(run, text + "\n71,5000,Not Applicable,Not Applicable")["ages"] == list(range(60, 71))
 
 
+def test_an_exposure_that_is_said_to_be_central(run):
+    text = (FAULTS / "file_rate_beside_exposure.csv").read_text().replace("Person-years", "Exposure (central)")
+    assert shown(run, text)["q"][0] == approx(0.108347, abs=3e-6)
+
+
 def test_a_rate_over_those_exposed_to_risk_may_be_either(run):
     table = shown(run, (FAULTS / "file_rate_beside_exposure.csv").read_text().replace("Person-years", "Exposed"))
     assert table["q"][0] == 0.11468
