@@ -64,7 +64,8 @@ def legal_floor(state: str | None, policy: Policy, cover: Cover) -> Floor | None
     premiums_off = due if state == "ME" and months < _PREMIUMS_COME_OFF_IN_MAINE else 0.0
     instead = 0.0 if fraction else float(max(policy.surrender_value or 0, policy.accelerated_benefit or 0))
     caveat = _CAVEATS.get(state, "") if fraction else ""
-    benefit, may_not_apply = float(net_benefit(policy)), bool(fraction) and months >= ILL_IN_LAW_MONTHS
+    benefit = float(net_benefit(policy))
+    may_not_apply = bool(fraction) and months >= ILL_IN_LAW_MONTHS
     return Floor(
         STATES[state], citation, benefit, fraction, premiums_off, instead, caveat, state == "MT", may_not_apply
     )

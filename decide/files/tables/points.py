@@ -29,7 +29,6 @@ MOST_ROWS, _WIDEST = 100_000, 200
 _UNIT = r"(?:day|week|month|year)s?|%|per ?cent"
 #: What a printed table adds to a figure and to its header: 0.93 (0.88-0.97), under Survival (95% CI).
 _INTERVAL = re.compile(r" ?[(\[](?:[\d.,%]{1,12} ?(?:[-–,;]|to) ?[\d.,%]{1,12}|\d\d ?% ?CI)[)\]] *$", re.I)
-_BRACKETS = set("([")
 
 
 @dataclass(frozen=True)
@@ -94,7 +93,11 @@ def candidates_in(sheets: list[Sheet], sheet: str | None, decimal: Decimal | Non
 
 def _without_intervals(sheet: Sheet) -> Iterator[Row]:
     for row in sheet.rows():
-        yield [_INTERVAL.sub("", cell) if isinstance(cell, str) and _BRACKETS & set(cell) else cell for cell in row]
+        yield [_INTERVAL.sub("", cell) if _has_a_bracket(cell) else cell for cell in row]
+
+
+def _has_a_bracket(cell: object) -> bool:
+    return isinstance(cell, str) and ("(" in cell or "[" in cell)
 
 
 def _is_data(row: Row) -> bool:

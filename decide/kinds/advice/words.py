@@ -106,10 +106,10 @@ def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> 
         keep = "Keep the policy" if len(policies) == 1 else "Keep all your policies"
         keep += " for now." if story.steps or prospects else " as it is." if len(policies) == 1 else " as they are."
         return f"{keep} Meanwhile, {seek}; if none is better, {if_none}." if prospects else keep
-    at_once = [step for step in steps if _need_not_wait(step) or not (prospects or asks)]
-    waiting = _actions(story, [step for step in steps if step not in at_once]) or if_none
-    text, first = (f"Today, {_actions(story, at_once)}.", " Then") if at_once else ("", "First")
-    if any(step.has_time_to_convert for step in at_once):
+    regardless = [step for step in steps if _need_not_wait(step) or not (prospects or asks)]
+    waiting = _actions(story, [step for step in steps if step not in regardless]) or if_none
+    text, first = (f"Today, {_actions(story, regardless)}.", " Then") if regardless else ("", "First")
+    if any(step.has_time_to_convert for step in regardless):
         text += " These figures have you convert at the deadline, so do not miss it."
     if prospects:
         text += f"{first} {', and '.join([*asks, seek])}. If {'none of that' if asks else 'none'} is better, {waiting}."
@@ -166,13 +166,17 @@ def how_safe(story: Story, unchanged: Story) -> str:
             f"The chance that you outlive it is {chance(risk)}{if_slower}."
         )
     if (helped := story.medicaid_from) is not None and risk >= REMOTE:
-        since = "then" if helped - (months or 0) < 2 else f"about {duration(helped)} from now"
-        is_soon = helped < NOTICE
-        text += " Medicaid should pay for your care" if is_soon else f" From {since}, Medicaid should pay for your care"
-        text += f"; apply for it {'now' if is_soon else 'in good time'}."
+        text += f" {_medicaid_pays(helped, months or 0)}"
     if months is not None and risk >= NOTABLE:
         text += _familys_part(story, months)
     return f"{text} {_if_unchanged(story, unchanged)}".strip() if story.steps else text
+
+
+def _medicaid_pays(month: int, money_lasts: int) -> str:
+    if month < NOTICE:
+        return "Medicaid should pay for your care; apply for it now."
+    since = "then" if month - money_lasts < 2 else f"about {duration(month)} from now"
+    return f"From {since}, Medicaid should pay for your care; apply for it in good time."
 
 
 def _familys_part(story: Story, month: int) -> str:
