@@ -80,6 +80,9 @@ class Sale(Batched):
         check_seller(self, [self.policy])
         if self.policy.conversion_premium is not None:
             raise invalid("conversion_premium", 'is for problem = "advice" only; solve the case as that, or remove it')
+        for name in ("dividend", "benefits", "accelerated_months"):
+            if getattr(self.policy, name) is not None and getattr(self, "household", None) is None:
+                raise invalid(name, 'needs a household; solve the case as problem = "advice", or remove it')
         if self.buyer_pays_all_premiums and np.any(np.asarray(self.minimum_share) == 0):
             raise invalid(
                 "buyer_pays_all_premiums",

@@ -1,10 +1,11 @@
 """US federal tax on cash from a policy, at rates that the user gives."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from preferences.arrays import Array, PerCase, check_field, check_optional
+from preferences.arrays import PerCase, check_field, check_optional
 from problems.actuarial import Policy
 
 
@@ -17,7 +18,7 @@ class Tax:
     Parameters
     ----------
     basis
-        The premiums that have been paid.
+        The premiums that have been paid. Several policies that have no `tax_basis` share it, by benefit.
     income_rate, gains_rate
         The seller's own rates.
     exempt
@@ -54,9 +55,26 @@ def tax_on(tax: Tax | None, policy: Policy, cash: PerCase, share: PerCase = 1.0,
     """Return the tax on the cash, after commission, for a share. A share bears its part of the basis and the loan."""
     if tax is None or (tax.exempt and not surrender):
         return 0.0
-    above_income, above_gain = (np.maximum(cash - share * start, 0) for start in brackets(tax, policy))
-    owed: Array = tax.income_rate * (above_income - above_gain) + tax.gains_rate * above_gain
-    return owed
+    income_starts, gain_starts = brackets(tax, policy)
+    return np.asarray(
+        tax_in_brackets(cash, share * income_starts, share * gain_starts, tax.income_rate, tax.gains_rate)
+    )
+
+
+def tax_in_brackets(cash: PerCase, income_starts: PerCase, gain_starts: PerCase, income: float, gains: float) -> Any:
+    """Return the tax on cash that is `income` from one amount on, and a capital gain from another."""
+    above_income, above_gain = np.maximum(cash - income_starts, 0.0), np.maximum(cash - gain_starts, 0.0)
+    return income * (above_income - above_gain) + gains * above_gain
+
+
+def tax_on_settling_loan(tax: Tax | None, policy: Policy) -> PerCase:
+    """Return the tax on going paid-up today, or on a lapse. The loan that this settles counts as cash."""
+    if tax is None:
+        return 0.0
+    gain = policy.loan - basis_of(tax, policy)
+    if policy.modified_endowment and policy.surrender_value is not None:
+        gain = np.minimum(policy.loan, gain + policy.surrender_value)
+    return np.asarray(tax.income_rate * np.maximum(gain, 0))
 
 
 def before_tax(tax: Tax | None, policy: Policy, net: PerCase, share: PerCase) -> PerCase:

@@ -12,6 +12,8 @@ FOR_LIFE = 1e-4
 UNSEEN = 1e-6
 #: A chart ends when this few are alive, or its tail would crowd out the years that matter.
 CHARTED = 0.02
+#: A plan's timeline ends when fewer are alive.
+IN_TIMELINE = 0.001
 
 # Shares
 
@@ -38,6 +40,8 @@ FAR_BELOW = 0.5
 CHEAP_RESCUE = 0.02
 #: A year's premium above this fraction of the benefit is more likely a slip than a contract.
 DOUBTFUL_PREMIUM = 0.5
+#: Two figures for one amount that differ by more than this fraction are worth a question.
+DOUBTFUL_GAP = 0.1
 #: Illness cover above this multiple of the cost is a bet on falling ill.
 EXCESSIVE_COVER = 3
 #: Providers of reverse annuities seldom take more of a home than this.
@@ -55,6 +59,10 @@ WORTH_A_STEP = 0.002
 MONTHS_BETWEEN = 6
 #: So many months before a step is needed, the client should begin to arrange it.
 NOTICE = 2
+#: The same for a sale, which takes three to six months to close.
+SALE_NOTICE = 4
+#: A premium up to this fraction of the month's spending is found somehow: nobody lets 500,000 lapse for 200 a month.
+SMALL_PREMIUM = 0.05
 #: Insurers lend this fraction of a surrender value, to leave room for interest.
 LOAN_TO_VALUE = 0.9
 #: Riders, and the exemption from tax, ask for a doctor's word that the outlook is at most so many months.

@@ -13,7 +13,7 @@ from preferences.tolerances import PRECISION
 
 @dataclass(frozen=True, kw_only=True)
 class Account:
-    """The account behind a universal life policy with a level benefit. Give it to a `Policy`.
+    """The account behind a universal life policy. Give it to a `Policy`.
 
     Parameters
     ----------
@@ -60,24 +60,32 @@ class Statement(NamedTuple):
     values: Array
 
 
+def least_premium(value: float, insured: float, cost: float, load: float) -> float:
+    """Return what an account needs, after the month's charge, to pay for the net amount at risk that it then leaves."""
+    return max(cost * insured / (1 + cost) - value, 0.0) / (1 - load)
+
+
+def value_after_a_month(value: float, insured: float, cost: float, growth: float) -> float:
+    """Return what is left of an account, after the premium and the charge, once the cost of insurance is taken."""
+    return max(value - cost * max(insured - value, 0.0), 0.0) * growth
+
+
 @lru_cache(maxsize=32)
-def ledger(account: Account, benefit: float, planned: tuple[float, ...], top_up: bool) -> Statement:
-    """Run the account on a `planned` premium for each month, until it runs out.
+def ledger(account: Account, benefits: tuple[float, ...], planned: tuple[float, ...], top_up: bool) -> Statement:
+    """Run the account on a benefit and a `planned` premium for each month, until it runs out.
 
     With `top_up` it never does: each premium is raised to the least that leaves the account at 0.
     """
-    costs, keeps = np.ravel(account.cost_of_insurance) / 1000, 1 - account.premium_load
-    covered, interest = benefit / (1 + account.guaranteed_rate) ** (1 / 12), (1 + account.credited_rate) ** (1 / 12)
+    costs, load = np.ravel(account.cost_of_insurance) / 1000, account.premium_load
+    guaranteed, credited = ((1 + rate) ** (1 / 12) for rate in (account.guaranteed_rate, account.credited_rate))
     value, rows = account.value, []
-    for month, premium in enumerate(planned):
-        cost = costs.item(min(month // 12, len(costs) - 1))
-        value += premium * keeps - account.monthly_charge
-        # What the account must hold to pay for the amount at risk that it then leaves.
-        lacking = cost * covered / (1 + cost) - value
-        if lacking > PRECISION * benefit and not top_up:
+    for month, (benefit, premium) in enumerate(zip(benefits, planned, strict=True)):
+        cost, insured = costs.item(min(month // 12, len(costs) - 1)), benefit / guaranteed
+        least = least_premium(value - account.monthly_charge, insured, cost, load)
+        if top_up:
+            premium = max(premium, least)
+        elif premium < least - PRECISION * benefit:
             break
-        if lacking > 0:
-            value, premium = value + lacking, premium + top_up * lacking / keeps
-        value = max(value - cost * max(covered - value, 0), 0) * interest
+        value = value_after_a_month(value + premium * (1 - load) - account.monthly_charge, insured, cost, credited)
         rows.append((premium, value))
     return Statement(*np.reshape(rows, (-1, 2)).T)

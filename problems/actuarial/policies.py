@@ -49,6 +49,14 @@ class Policy(Batched):
     conversion_premium, convert_by_months
         A year's premium for cover for life in place of a term, and the month from which it is due: by
         default the term's end.
+    dividend
+        A year's, or one for each year from today, whose last continues. It comes off the premium.
+    benefits
+        The benefit before any loan, for each year from today. The last one continues, and `benefit` is this year's.
+    accelerated_months
+        The longest outlook at which the insurer pays the accelerated benefit.
+    modified_endowment
+        Whether cash that is taken out, a loan included, is taxed on the gain first.
 
     Raises
     ------
@@ -80,6 +88,10 @@ class Policy(Batched):
     cash_values: Sequence[float] | None = None
     conversion_premium: float | None = None
     convert_by_months: int | None = None
+    dividend: float | Sequence[float] | None = None
+    benefits: Sequence[float] | None = None
+    accelerated_months: int | None = None
+    modified_endowment: bool = False
 
     def __post_init__(self) -> None:
         check_field(self, "benefit", above=0)
@@ -96,6 +108,7 @@ class Policy(Batched):
         check_optional(self, "tax_basis", least=0)
         if self.cash_values is not None:
             self._check_cash_values()
+        self._check_what_changes_with_time()
         if self.account is not None and has_arrays(self):
             raise invalid("account", "is for a single case; give numbers, not arrays")
 
@@ -136,6 +149,19 @@ class Policy(Batched):
             )
         object.__setattr__(self, "convert_by_months", deadline)
 
+    def _check_what_changes_with_time(self) -> None:
+        for name in ("dividend", "benefits"):
+            if (amounts := getattr(self, name)) is not None:
+                object.__setattr__(self, name, tuple(np.ravel(checked(name, amounts, least=0)).tolist()))
+        if self.dividend is not None and self.account is not None:
+            raise invalid("dividend", "does not go with an account, which is credited with interest; remove one")
+        if self.accelerated_months is not None:
+            object.__setattr__(
+                self, "accelerated_months", whole("accelerated_months", self.accelerated_months, least=1)
+            )
+            if self.accelerated_benefit is None:
+                raise invalid("accelerated_months", "needs accelerated_benefit, the cash that the insurer advances")
+
     def _check_cash_values(self) -> None:
         values = np.ravel(checked("cash_values", self.cash_values, least=0))
         if np.any(values[0] < self.loan):
@@ -161,8 +187,8 @@ def accelerated_share(policy: Policy) -> PerCase:
 
 
 def is_plain(policy: Policy) -> bool:
-    """Return whether the policy is whole life, with no loan and no account."""
-    return policy.term_years_left is None and policy.account is None and not np.any(policy.loan)
+    """Return whether the policy is whole life, with a level benefit, no loan and no account."""
+    return (policy.term_years_left, policy.account, policy.benefits) == (None, None, None) and not np.any(policy.loan)
 
 
 def needs_months(policy: Policy) -> bool:
@@ -184,8 +210,9 @@ def account_ledger(policy: Policy, months: int) -> Statement:
     """Return the account within the term, on the planned premiums or else the least."""
     assert policy.account is not None
     months = min(months, int(12 * (policy.term_years_left or months)))
-    planned = np.repeat(_pattern(policy, months // 12 + 1) * (policy.premium or 0.0) / 12, 12)[:months]
-    return ledger(policy.account, float(policy.benefit), tuple(planned.tolist()), policy.premium is None)
+    planned = of_each_year(policy.premium_pattern, months, 12) * (policy.premium or 0.0) / 12
+    benefits = benefit_by_step(policy, months, 12)
+    return ledger(policy.account, tuple(benefits.tolist()), tuple(planned.tolist()), policy.premium is None)
 
 
 def steps_in_force(policy: Policy, steps: int, per_year: int) -> int:
@@ -197,23 +224,24 @@ def steps_in_force(policy: Policy, steps: int, per_year: int) -> int:
 
 def premium_unit(policy: Policy) -> PerCase:
     """Return what `instalments` are multiples of."""
-    return 1.0 if policy.premium is None or policy.account is not None else policy.premium
+    return 1.0 if policy.premium is None or policy.account or policy.dividend else policy.premium
 
 
 def instalments(policy: Policy, steps: int, per_year: int) -> Array:
-    """Return the premium of each step, as a multiple of `premium_unit`, so that a batch can share them."""
+    """Return each step's premium less its dividend, as a multiple of `premium_unit`, so that a batch can share them."""
     if policy.account is not None:
         months = 12 * steps // per_year
         paid = account_ledger(policy, months).premiums
         return np.asarray(np.pad(paid, (0, months - len(paid))).reshape(steps, -1).sum(axis=1))
-    step = np.arange(steps)
-    yearly = _pattern(policy, steps // per_year + 1)[step // per_year]
-    return np.asarray(yearly / per_year * (step < steps_in_force(policy, steps, per_year)))
+    yearly = of_each_year(policy.premium_pattern, steps, per_year)
+    if policy.dividend:
+        yearly = yearly * policy.premium - of_each_year(policy.dividend, steps, per_year)
+    return np.asarray(yearly / per_year * (np.arange(steps) < steps_in_force(policy, steps, per_year)))
 
 
 def premium_this_year(policy: Policy) -> PerCase:
     """Return the premium of the year that starts today."""
-    if needs_months(policy) or policy.premium is None:
+    if needs_months(policy) or policy.premium is None or policy.dividend:
         return premium_unit(policy) * float(instalments(policy, 12, 12).sum())
     return policy.premium * policy.premium_pattern[0]
 
@@ -222,14 +250,23 @@ def benefit_multiples(policy: Policy, steps: int, per_year: int) -> Array:
     """Return what a death in each step pays, as a multiple (steps, cases) of `net_benefit`."""
     step = np.arange(1.0, steps + 1)[:, None]
     in_force = 1.0 * (step <= steps_in_force(policy, steps, per_year))
-    if not (np.any(policy.loan) and np.any(policy.loan_rate)):
+    if not (policy.benefits or (np.any(policy.loan) and np.any(policy.loan_rate))):
         return in_force
+    benefit = benefit_by_step(policy, steps, per_year)[:, None] if policy.benefits else policy.benefit
     owed = policy.loan * (1 + policy.loan_rate) ** (step / per_year)
-    return np.asarray(in_force * np.maximum(policy.benefit - owed, 0) / net_benefit(policy))
+    return np.asarray(in_force * np.maximum(benefit - owed, 0) / net_benefit(policy))
 
 
-def _pattern(policy: Policy, years: int) -> Array:
-    return np.array(policy.premium_pattern)[np.minimum(np.arange(years), len(policy.premium_pattern) - 1)]
+def benefit_by_step(policy: Policy, steps: int, per_year: int) -> Array:
+    """Return a single policy's benefit before any loan. This year's is `benefit`, whatever a list says."""
+    benefits = of_each_year(policy.benefits or float(policy.benefit), steps, per_year)
+    benefits[:per_year] = policy.benefit
+    return benefits
+
+
+def of_each_year(figures: float | Sequence[float], steps: int, per_year: int) -> Array:
+    """Return, for each step, the figure of its year. The last one continues."""
+    return np.asarray(np.take(np.atleast_1d(figures), np.arange(steps) // per_year, mode="clip"), float)
 
 
 @dataclass(frozen=True)

@@ -24,15 +24,19 @@ def test_a_carriers_exhibit():
     account = Account(
         value=7663.06, monthly_charge=6.48, guaranteed_rate=0.04, cost_of_insurance=0.21106, credited_rate=0.041
     )
-    (value,) = ledger(account, 148_000, (0.0,), False).values
+    (value,) = ledger(account, (148_000,), (0.0,), False).values
     assert value == approx(7652.64, abs=0.005)
     assert (7663.06 - 6.48 - value / 1.041 ** (1 / 12)) / 0.21106e-3 == approx(139_860.49, abs=0.005)
 
 
 def test_lifelibs_example_and_its_least_premiums():
     planned = (10_800.0, 0, 0, 0, 0)
-    assert ledger(Account(**LIFELIB), 500_000, planned, False).values == approx([7679.30, 4834.67, 1965.90], abs=0.05)
-    assert ledger(Account(**LIFELIB), 500_000, planned, True).premiums[3:] == approx([1225.88, 3847.09], abs=0.005)
+    assert ledger(Account(**LIFELIB), (500_000,) * 5, planned, False).values == approx(
+        [7679.30, 4834.67, 1965.90], abs=0.05
+    )
+    assert ledger(Account(**LIFELIB), (500_000,) * 5, planned, True).premiums[3:] == approx(
+        [1225.88, 3847.09], abs=0.005
+    )
 
 
 def with_account(premium):
