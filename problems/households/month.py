@@ -1,0 +1,321 @@
+"""The rules of a household's month, in the order of docs/mathematics.md.
+
+1. `open_month`: the income comes in. The steps that are due are then taken (run.py).
+2. `draw_what_is_lacking`: open loans give it, the cheapest first.
+3. `means_for_premiums`: essentials come before a large premium.
+4. `pay_premiums`: a policy that cannot be paid for is surrendered.
+5. `pay_spending` and `close_month`: what is left repays debts, and interest is added.
+"""
+
+from preferences.tolerances import NOISE
+from problems.compiling import Record, Rows
+from problems.households.holdings import (
+    NEVER,
+    Holding,
+    Schedule,
+    begin_month,
+    bill,
+    bill_for,
+    borrow,
+    coverage,
+    end_month,
+    go_paid_up,
+    income_in,
+    is_carried_by,
+    lapse,
+    loan_room,
+    net_benefit,
+    net_cash_value,
+    paid_up_benefit,
+    tax_on_loan,
+    tax_on_settling_debt,
+    withdrawn_by_surrender,
+)
+from problems.thresholds import SMALL_PREMIUM
+
+Holdings = Rows[Holding]
+
+
+class Month(Record):
+    """What is known in advance of one month."""
+
+    income: float
+    spending: float
+    #: `spend_now`, in the first month.
+    lump_sum: float
+    #: The chance to live through it; and the same as a later buyer takes it, who allows for news of health.
+    survival: float
+    later_survival: float
+    #: The next month that differs from this one, here or in a policy's schedule.
+    next_change: int
+
+
+class Purse(Record):
+    """A household's money, apart from its policies."""
+
+    # What does not change.
+    savings_growth: float
+    essential_share: float
+    family_pays_premiums: bool
+    keep_at_least: float
+    has_medicaid: bool
+    asset_limit: float
+    funeral_allowance: float
+    medicaid_worth: float
+    #: The largest sum that is a rounding error, and the largest shortfall that does not count as running out.
+    rounding: float
+    negligible: float
+
+    # This month.
+    month: int
+    income: float
+    spending: float
+    lump_sum: float
+    #: With any loan interest that is due. They are billed first, and in the end are those that were paid.
+    premiums: float
+    #: The savings that Medicaid lets the household keep beside its cash values.
+    room: float
+    is_on_medicaid: bool
+    shortfall: float
+    #: Whether a step was taken, or a policy ended.
+    has_changed: bool
+
+    # The state.
+    savings: float
+    #: What could not be paid of the lump sum, or of the tax on a loan that was settled.
+    owed: float
+
+    # What has happened so far. Each month is the first in which it did, or NEVER.
+    runs_out: int
+    medicaid_from: int
+    #: When a further step would be needed, after the plan's last.
+    needs_step: int
+    months_short: int
+    #: When a policy could not be paid for; its premium and its coverage then; and the cash that it brought.
+    lapses: int
+    lapsed_premium: float
+    lapsed_coverage: float
+    lapsed_cash: float
+    lapse_tax: float
+    #: What today's steps brought, after today's premiums; and what was left unpaid of the lump sum.
+    raised_today: float
+    lump_sum_unpaid: float
+
+
+def open_month(purse: Purse, holdings: Holdings, month: int, known: Month, schedules: Rows[Schedule]) -> None:
+    """The income comes in, and the bills."""
+    purse.month, purse.has_changed = month, False
+    purse.income, purse.spending, purse.lump_sum = known.income, known.spending, known.lump_sum
+    purse.savings += purse.income
+    for place in range(len(holdings)):
+        holding = holdings[place]
+        begin_month(holding, schedules[place], month)
+        if month == holding.kept_until and holding.kept:
+            holding.planned_lapse_tax = tax_on_settling_debt(holding)
+            settle(purse, 0.0, holding.planned_lapse_tax)
+            lapse(holding)
+    reckon(purse, holdings)
+
+
+def reckon(purse: Purse, holdings: Holdings) -> None:
+    """Work out the month's premiums, and whether Medicaid's rules apply."""
+    purse.premiums = 0.0
+    for holding in holdings:
+        purse.premiums += bill(holding)
+    if purse.has_medicaid:
+        purse.room = purse.asset_limit - max(all_cash_values(holdings) - purse.funeral_allowance, 0.0)
+        purse.is_on_medicaid = (
+            purse.room >= -purse.rounding
+            and purse.income < purse.spending + purse.premiums - purse.rounding
+            and -lacking(purse) < purse.room - purse.rounding
+        )
+
+
+def lacking(purse: Purse) -> float:
+    """What the savings, with the income in them, lack of the month's needs. Below 0, it is what they would leave."""
+    return purse.premiums + purse.spending + purse.lump_sum - purse.savings
+
+
+def needs_a_step(purse: Purse, holdings: Holdings) -> bool:
+    """Whether the savings, the income and the open loans would not cover the month, or Medicaid's rules apply."""
+    if purse.is_on_medicaid:
+        return True
+    return lacking(purse) > purse.rounding and lacking(purse) > open_credit(purse, holdings) + purse.rounding
+
+
+def live_month(purse: Purse, holdings: Holdings) -> None:
+    """Go through the rest of the month, after its steps."""
+    draw_what_is_lacking(purse, holdings)
+    pay_premiums(purse, holdings)
+    pay_lump_sum(purse)
+    pay_spending(purse)
+    close_month(purse, holdings)
+
+
+# 2. Loans
+
+
+def open_credit(purse: Purse, holdings: Holdings) -> float:
+    """The cash that the open loans could still give."""
+    cash, spare = 0.0, spare_coverage(purse, holdings)
+    for holding in holdings:
+        loan = min(loan_room(holding), spare)
+        cash, spare = cash + loan - tax_on_loan(holding, loan), spare - loan
+    return cash
+
+
+def draw_what_is_lacking(purse: Purse, holdings: Holdings) -> None:
+    """On Medicaid, a loan draws for the lump sum alone."""
+    wanted = lacking(purse)
+    if purse.is_on_medicaid:
+        wanted = min(wanted, purse.lump_sum + purse.income - purse.savings)
+    while wanted > purse.rounding:
+        cheapest = _cheapest_loan(purse, holdings)
+        if cheapest < 0 or spare_coverage(purse, holdings) <= purse.rounding:
+            return
+        holding = holdings[cheapest]
+        cash = borrow(holding, wanted, min(loan_room(holding), spare_coverage(purse, holdings)))
+        purse.savings, wanted = purse.savings + cash, wanted - cash
+
+
+def _cheapest_loan(purse: Purse, holdings: Holdings) -> int:
+    cheapest = -1
+    for place in range(len(holdings)):
+        has_room = loan_room(holdings[place]) > purse.rounding
+        if has_room and (cheapest < 0 or holdings[place].loan_growth < holdings[cheapest].loan_growth):
+            cheapest = place
+    return cheapest
+
+
+# 3 and 4. Premiums
+
+
+def means_for_premiums(purse: Purse, savings: float) -> float:
+    """Essentials come first, but a small premium is found somehow. On Medicaid the income goes to the care."""
+    if purse.is_on_medicaid:
+        return max(savings - min(purse.income, purse.spending), 0.0)
+    after_essentials = savings - purse.essential_share * purse.spending
+    return max(after_essentials, min(savings, SMALL_PREMIUM * purse.spending), 0.0)
+
+
+def pay_premiums(purse: Purse, holdings: Holdings) -> None:
+    """The holdings are in the order of their premium for each unit of benefit, so the cheapest is paid first."""
+    paid = 0.0
+    for holding in holdings:
+        if not holding.kept:
+            continue
+        due = holding.premium_due + holding.interest_due
+        means = max(means_for_premiums(purse, purse.savings) - paid, 0.0) + NOISE * (purse.spending + due)
+        if due > means and not purse.family_pays_premiums:
+            due = _go_unpaid(purse, holding, means)
+        if holding.kept and not is_carried_by(holding, holding.premium_due):
+            _end_for_want_of_money(purse, holding, due, holding.has_missed_a_premium, 0.0)
+            due = 0.0
+        paid += due
+    purse.premiums = paid
+    purse.savings -= paid
+
+
+def _go_unpaid(purse: Purse, holding: Holding, means: float) -> float:
+    """Return what is still paid. An account goes without its premium; any other policy ends."""
+    due = holding.premium_due + holding.interest_due
+    if holding.has_account:
+        holding.has_missed_a_premium = True
+        interest = bill_for(holding, 0.0)
+        if interest <= means and is_carried_by(holding, 0.0):
+            return interest
+    is_dry = not is_carried_by(holding, 0.0)
+    _end_for_want_of_money(purse, holding, due, True, 0.0 if is_dry else net_cash_value(holding))
+    return 0.0
+
+
+def _end_for_want_of_money(purse: Purse, holding: Holding, due: float, was_unpaid: bool, cash: float) -> None:
+    """Surrender a policy for its `cash`. On Medicaid it goes paid-up instead, if that was quoted and it has no debt."""
+    lost = net_benefit(holding)
+    if purse.is_on_medicaid and not holding.debt and not holding.has_account and paid_up_benefit(holding) > 0:
+        go_paid_up(holding)
+        lost, cash, tax = lost - holding.paid_up, 0.0, 0.0
+    else:
+        withdrawn = withdrawn_by_surrender(holding, holding.kept) - net_cash_value(holding) + cash
+        tax = holding.income_rate * income_in(holding, withdrawn)
+        lapse(holding)
+    settle(purse, cash, tax)
+    if was_unpaid and purse.lapses >= purse.month:
+        purse.lapses = purse.month
+        purse.lapsed_premium += due
+        purse.lapsed_coverage += lost
+        purse.lapsed_cash += cash
+        purse.lapse_tax += tax
+
+
+def settle(purse: Purse, cash: float, tax: float) -> None:
+    """A policy's last cash joins the savings, less its tax. What that cannot pay of the tax is owed."""
+    purse.savings += max(cash - tax, 0.0)
+    purse.owed += max(tax - cash, 0.0)
+    purse.has_changed = True
+
+
+# 5. Spending, debts and interest
+
+
+def pay_lump_sum(purse: Purse) -> None:
+    """It takes all but the income that the month's spending needs. What that leaves unpaid is owed."""
+    if purse.lump_sum:
+        paid = min(purse.lump_sum, max(purse.savings - min(purse.income, purse.spending), 0.0))
+        purse.savings -= paid
+        purse.lump_sum_unpaid = purse.lump_sum - paid
+        purse.owed += purse.lump_sum_unpaid
+
+
+def pay_spending(purse: Purse) -> None:
+    """Pay it as far as the savings go. They are below 0 by any premiums that the family paid."""
+    left = max(purse.savings - purse.spending, 0.0)
+    from_medicaid = 0.0
+    if purse.is_on_medicaid:
+        after_care = purse.savings - min(purse.income, purse.spending)
+        left = max(left, min(after_care, purse.room))
+        from_medicaid = purse.spending + left - purse.savings - max(-after_care, 0.0)
+    unpaid = purse.spending + left - purse.savings if purse.savings - purse.spending < left else 0.0
+    purse.savings, purse.shortfall = left, unpaid - purse.medicaid_worth * from_medicaid
+    if unpaid > purse.negligible and purse.runs_out == NEVER:
+        purse.runs_out = purse.month
+    if from_medicaid > purse.negligible and purse.medicaid_from == NEVER:
+        purse.medicaid_from = purse.month
+
+
+def close_month(purse: Purse, holdings: Holdings) -> None:
+    """What is left repays what is owed. Then all interest is added."""
+    repaid = min(purse.owed, purse.savings)
+    purse.savings = (purse.savings - repaid) * purse.savings_growth
+    purse.owed = (purse.owed - repaid) * purse.savings_growth
+    for holding in holdings:
+        end_month(holding)
+
+
+# Totals
+
+
+def all_coverage(holdings: Holdings) -> float:
+    """What a death would pay, net of the loans."""
+    total = 0.0
+    for holding in holdings:
+        total += coverage(holding)
+    return total
+
+
+def all_cash_values(holdings: Holdings) -> float:
+    """Net of the loans."""
+    total = 0.0
+    for holding in holdings:
+        total += net_cash_value(holding) + holding.paid_up_cash
+    return total
+
+
+def spare_coverage(purse: Purse, holdings: Holdings) -> float:
+    """The coverage beyond what the heirs must keep."""
+    return max(all_coverage(holdings) - purse.keep_at_least, 0.0)
+
+
+def estate(purse: Purse, holdings: Holdings) -> float:
+    """What a death would leave. All that is owed comes off it, even below 0."""
+    return purse.savings - purse.owed + all_coverage(holdings)
