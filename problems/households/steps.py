@@ -1,0 +1,207 @@
+"""One step of a plan: its share and its price in the month that it falls in, whether it is allowed, and its effect."""
+
+import math
+from enum import IntEnum
+
+from preferences.tolerances import PRECISION, ROUNDING
+from problems.compiling import Record
+from problems.households.holdings import (
+    Holding,
+    accelerate,
+    go_paid_up,
+    income_in,
+    net_benefit,
+    net_cash_value,
+    paid_up_benefit,
+    repay,
+    sell,
+    surrender,
+    tax_on_sale,
+    tax_on_settling_debt,
+    withdrawn_by_surrender,
+)
+from problems.households.month import Purse
+
+#: As a step's month: the first in which the money would not do.
+WHEN_NEEDED = -1
+#: As its share: all that the move permits, and that leaves the heirs what they must keep.
+THE_MOST = math.inf
+
+
+class Action(IntEnum):
+    """What a step does. The first three give up a share."""
+
+    NOTHING = 0
+    SELL = 1
+    ACCELERATE = 2
+    SURRENDER = 3
+    GO_PAID_UP = 4
+    CONVERT = 5
+    BORROW = 6
+    PAY_INTEREST = 7
+    REPAY = 8
+    KEEP_UNTIL = 9
+
+
+class Refusal(IntEnum):
+    """Why a step cannot be taken."""
+
+    NONE = 0
+    NEVER_REACHED = 1
+    DATE_HAS_PASSED = 2
+    POLICY_IS_GONE = 3
+    ALREADY_DONE = 4
+    RIDER_IS_CLOSED = 5
+    TOO_LATE_TO_CONVERT = 6
+    SHARE_TOO_LARGE = 7
+    SHARE_TOO_SMALL = 8
+    NOTHING_TO_SPARE = 9
+    WORTH_NOTHING = 10
+    TAX_EXCEEDS_CASH = 11
+    SAVINGS_TOO_LOW = 12
+
+
+class Instruction(Record):
+    """A step as the loop takes it, and how it turned out."""
+
+    action: int
+    #: The place of its policy among the holdings.
+    holding: int
+    #: 0 for today, a later month, or WHEN_NEEDED.
+    due: int
+    wanted_share: float
+    least_share: float
+    most_share: float
+    #: For the whole policy as it stands today.
+    quoted_price: float
+    commission: float
+    #: The force of interest that a later buyer wants; and whether this is a plan's estimate, and not that of `wait`.
+    force: float
+    is_planned: bool
+    #: A deal as quoted is for the whole policy, and the buyer keeps a sum or a share in force for the heirs.
+    takes_over: bool
+    retained_sum: float
+    retained_share: float
+    #: For KEEP_UNTIL.
+    lapses_in: int
+
+    refusal: int
+    month: int
+    share: float
+    #: The most that could have been taken.
+    largest_share: float
+    price: float
+    proceeds: float
+    tax: float
+    #: After it: all the coverage, and the part of its own policy that is still held.
+    heirs_keep: float
+    kept: float
+
+
+def has_share(step: Instruction) -> bool:
+    """Whether it gives up a share that can be chosen."""
+    return Action.SELL <= step.action <= Action.SURRENDER
+
+
+def choose_share(step: Instruction, holding: Holding, spare_coverage: float) -> None:
+    """A move with no share of its own is made on all that is kept."""
+    most = min(step.most_share, holding.kept)
+    if step.action == Action.CONVERT or (step.action == Action.ACCELERATE and holding.month >= holding.convert_by):
+        most = min(most, holding.kept - holding.converted)
+    step.largest_share = most
+    if step.wanted_share != THE_MOST:
+        step.share = min(step.wanted_share, most)
+    elif has_share(step) and not step.takes_over and spare_coverage < net_benefit(holding) * (1 - ROUNDING):
+        step.share = min(most, holding.kept * spare_coverage / net_benefit(holding))
+    else:
+        step.share = most
+
+
+def price_without_a_new_bid(step: Instruction, holding: Holding) -> float:
+    """The price for the whole policy, net of its loan. A quoted one moves with the benefit and the loan."""
+    if step.action == Action.SURRENDER:
+        return net_cash_value(holding) / holding.kept
+    before_loan = (step.quoted_price + holding.quoted_loan) * (holding.benefit / holding.quoted_benefit)
+    is_as_quoted = holding.benefit == holding.quoted_benefit and holding.debt == holding.kept * holding.quoted_loan
+    return step.quoted_price if is_as_quoted else before_loan - holding.debt / holding.kept
+
+
+def quote(step: Instruction, holding: Holding) -> None:
+    """Work out the tax and the proceeds, at the step's share and price."""
+    cash = step.share * step.price * (1 - step.commission) if has_share(step) else 0.0
+    if step.action == Action.SURRENDER:
+        step.tax = holding.income_rate * income_in(holding, withdrawn_by_surrender(holding, step.share))
+    elif has_share(step):
+        step.tax = tax_on_sale(holding, step.share, cash)
+    elif step.action == Action.GO_PAID_UP:
+        step.tax = tax_on_settling_debt(holding)
+    elif step.action == Action.REPAY:
+        cash = -holding.debt
+    step.proceeds = cash - step.tax
+
+
+def refusal_of(step: Instruction, holding: Holding, purse: Purse, rider_is_open: bool) -> Refusal:
+    """Why a step that has been quoted cannot be taken, if so."""
+    if _is_done(step, holding):
+        return Refusal.ALREADY_DONE
+    if step.action == Action.ACCELERATE and not (rider_is_open and step.largest_share > PRECISION):
+        return Refusal.RIDER_IS_CLOSED
+    if step.action == Action.CONVERT and holding.month >= holding.convert_by:
+        return Refusal.TOO_LATE_TO_CONVERT
+    if step.largest_share + PRECISION < step.wanted_share < THE_MOST or (step.takes_over and holding.kept < 1):
+        return Refusal.SHARE_TOO_LARGE
+    if step.wanted_share == THE_MOST and step.share <= PRECISION:
+        return Refusal.NOTHING_TO_SPARE
+    if step.share < min(step.least_share, holding.kept) - PRECISION:
+        return Refusal.SHARE_TOO_SMALL
+    if _is_worthless(step, holding):
+        return Refusal.WORTH_NOTHING
+    if step.action == Action.SURRENDER or step.action == Action.REPAY:
+        spare = max(purse.savings - purse.income - purse.lump_sum, 0.0)
+        return Refusal.SAVINGS_TOO_LOW if spare + step.proceeds < -purse.rounding else Refusal.NONE
+    return Refusal.TAX_EXCEEDS_CASH if has_share(step) and step.proceeds < -purse.rounding else Refusal.NONE
+
+
+def _is_done(step: Instruction, holding: Holding) -> bool:
+    if step.action == Action.ACCELERATE:
+        return holding.has_accelerated
+    if step.action == Action.CONVERT:
+        return holding.converted >= holding.kept
+    if step.action == Action.BORROW:
+        return holding.may_draw
+    if step.action == Action.PAY_INTEREST:
+        return holding.pays_interest or not holding.debt
+    return step.action == Action.REPAY and not holding.debt
+
+
+def _is_worthless(step: Instruction, holding: Holding) -> bool:
+    """Giving a policy up for nothing raises no money when that is needed, and no later buyer takes one for nothing."""
+    if step.action == Action.GO_PAID_UP:
+        return paid_up_benefit(holding) <= 0 < holding.month
+    may_be_free = step.due == 0 or (step.action == Action.SURRENDER and step.due != WHEN_NEEDED)
+    return has_share(step) and not may_be_free and step.price <= ROUNDING * holding.benefit
+
+
+def carry_out(step: Instruction, holding: Holding) -> None:
+    """Change the policy."""
+    if step.action == Action.SELL:
+        if step.takes_over:
+            holding.retained_sum, holding.retained_share = step.retained_sum, step.retained_share
+            holding.retained_loan = step.retained_share * holding.debt
+        sell(holding, step.share)
+    elif step.action == Action.ACCELERATE:
+        accelerate(holding, step.share)
+    elif step.action == Action.SURRENDER:
+        surrender(holding, step.share)
+    elif step.action == Action.GO_PAID_UP:
+        go_paid_up(holding)
+    elif step.action == Action.CONVERT:
+        holding.converted = min(holding.converted + step.share, holding.kept)
+    elif step.action == Action.BORROW:
+        holding.may_draw = True
+    elif step.action == Action.PAY_INTEREST:
+        holding.pays_interest = True
+    elif step.action == Action.REPAY:
+        repay(holding)
+    elif step.action == Action.KEEP_UNTIL:
+        holding.kept_until = step.lapses_in
