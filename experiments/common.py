@@ -6,7 +6,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
 import decide
+from preferences.arrays import Array
 
 OUT = Path("out/experiments")
 #: Real data that the project may not ship; experiments that need it skip without it.
@@ -80,3 +83,10 @@ def panels(name: str, title: str, count: int = 1) -> Iterator[Any]:
         yield figure.subplots(1, count, squeeze=False)[0]
         figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
         figure.savefig(OUT / f"{name}.png", dpi=110)
+
+
+def buyers_value(alive: Array, policy: dict[str, float], rate: float) -> float:
+    """Return a policy's worth, given the chance to be alive in each month. The buyer stops paying when it suits."""
+    factors = (1 + rate) ** (np.arange(len(alive)) / -12)
+    flows = policy["benefit"] * -np.diff(alive) * factors[1:] - policy["premium"] / 12 * alive[:-1] * factors[:-1]
+    return float(np.cumsum(flows).max(initial=0) / alive[0])

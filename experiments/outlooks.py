@@ -9,14 +9,13 @@ from typing import Any
 import numpy as np
 
 import decide
-from experiments.common import DATA, image, panels, section
+from experiments.common import DATA, buyers_value, image, panels, section
 from preferences.arrays import Array
 from problems import Advice, Household, Offer
 from problems.actuarial import Policy, Prognosis
 from problems.actuarial.market import vbt_table
 from problems.actuarial.outlooks import SIX_MONTHS, hazards_from_chance, log_odds
 from problems.actuarial.prognosis import alive_by_step, from_hazards
-from problems.cover import Cover
 
 FILE = DATA / "support_half.csv"
 FOLDS, YEARS = 5, (1, 2, 3, 4)
@@ -103,7 +102,7 @@ def _month_of_running_out(seed: int, prognosis: Prognosis, priced_on: Prognosis)
     random = np.random.default_rng(seed)
     benefit, income = 25_000.0 * random.integers(2, 13), 1000.0 * random.integers(15, 70)
     policy = Policy(benefit, benefit * random.uniform(0.004, 0.03))
-    price = float(Cover.of(policy, priced_on).buyers_value(np.log1p(random.uniform(0.15, 0.35))))
+    price = buyers_value(np.append(alive_by_step(priced_on.monthly()), 0), vars(policy), random.uniform(0.15, 0.35))
     savings, gap = 1000.0 * random.integers(5, 120), 1000.0 * random.integers(15, 100)
     household = Household(savings=savings, income=income, spending=income + gap, essential_share=0.8)
     offers = [Offer(name="A", price=price)]

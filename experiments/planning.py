@@ -7,20 +7,13 @@ import numpy as np
 
 import decide
 from decide.kinds.selling.figures import AdvicePlan
-from experiments.common import MODELS, Case, section, solved
+from experiments.common import MODELS, Case, buyers_value, section, solved
 from preferences.arrays import Array
 
 HOUSEHOLDS, WITH_NEWS = 200, 60
 _RATE, _YEARS = 0.03, 25
 #: Three equally likely courses of an illness, whose log hazards have a deviation of 1.
 _COURSES = np.sqrt(1.5) * np.array([-1, 0, 1])
-
-
-def _buyers_value(alive: Array, policy: dict[str, float], rate: float) -> float:
-    """Given the chance to be alive in each month from now. The buyer stops paying when it suits."""
-    factors = (1 + rate) ** (np.arange(len(alive)) / -12)
-    flows = policy["benefit"] * -np.diff(alive) * factors[1:] - policy["premium"] / 12 * alive[:-1] * factors[:-1]
-    return float(np.cumsum(flows).max(initial=0) / alive[0])
 
 
 def _by_month(yearly: Array) -> Array:
@@ -47,7 +40,7 @@ def household(seed: int, deviation: float = 0.5) -> tuple[Case, Array]:
             "spending": income + 1000 * random.integers(5, 90),
             "essential_share": 0.8,
         },
-        "offers": [{"name": "A", "price": _buyers_value(_by_month(mixed), policy, random.uniform(0.15, 0.35))}],
+        "offers": [{"name": "A", "price": buyers_value(_by_month(mixed), policy, random.uniform(0.15, 0.35))}],
     }
     return case, np.array([_by_month(each) for each in yearly])
 
@@ -108,9 +101,7 @@ def _value_in_a_course(case: Case, plan: AdvicePlan, alive: Array, rate: float) 
     for month in range(len(alive) - 1):
         while steps and kept and (steps[0]["when"] == "today" or savings + income < spending + kept * premium):
             step = steps.pop(0)
-            price = (
-                case["offers"][0]["price"] if step["when"] == "today" else _buyers_value(alive[month:], policy, rate)
-            )
+            price = case["offers"][0]["price"] if step["when"] == "today" else buyers_value(alive[month:], policy, rate)
             savings, kept = savings + step["share"] * price, kept - step["share"]
         kept *= savings + income >= kept * premium
         left = savings + income - spending - kept * premium

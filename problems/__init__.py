@@ -13,7 +13,7 @@ except ModuleNotFoundError as error:
         name="preferences",
     ) from None
 
-from problems.advice import Advice, Planning
+from problems.advice import Advice
 from problems.base import MultiObjectiveProblem, Problem, Scenarios
 from problems.combined import Combined
 from problems.death_bond import DeathBond
@@ -21,6 +21,7 @@ from problems.households.household import Household, Medicaid
 from problems.insured_loan import InsuredLoan
 from problems.negotiation import Negotiation
 from problems.offers import Offer
+from problems.planning import Planning
 from problems.resale import Resale
 from problems.tax import Tax
 

@@ -5,48 +5,18 @@ from dataclasses import dataclass, field
 from typing import cast
 
 from preferences import Preference, expected_utility
-from preferences.arrays import check_field, whole
+from preferences.arrays import check_field
 from preferences.batch import has_arrays
 from preferences.errors import InputError, invalid
 from problems.actuarial import Policy, Prognosis
 from problems.actuarial.policies import RATE_HINT, net_benefit
 from problems.households.household import Household, Medicaid
 from problems.offers import Offer
+from problems.planning import Planning
 from problems.resale import check_seller
 from problems.tax import Tax
 
-MOST_OFFERS, MOST_POLICIES, MOST_STEPS = 20, 5, 4
-
-
-@dataclass(frozen=True, kw_only=True)
-class Planning:
-    """How plans are made.
-
-    Parameters
-    ----------
-    steps
-        The most that a plan may have, from 1 to 4.
-    later_risk
-        A later price raises the chance to live on to this power. Below 1, that pays for news of health.
-    answered
-        The fields of questions that need not be asked.
-
-    Raises
-    ------
-    ValueError
-        For a number outside its range. The message names the parameter.
-    """
-
-    steps: int = 3
-    later_risk: float = 0.75
-    answered: Sequence[str] = ()
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "steps", whole("steps", self.steps, least=1, most=MOST_STEPS))
-        check_field(self, "later_risk", above=0, most=1)
-        object.__setattr__(
-            self, "answered", (self.answered,) if isinstance(self.answered, str) else tuple(self.answered)
-        )
+MOST_OFFERS, MOST_POLICIES = 20, 5
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

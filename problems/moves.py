@@ -1,4 +1,7 @@
-"""What each move does to a policy, and what it brings after commission and tax. Every kind asks here."""
+"""The moves that a policy permits, and what each brings today after commission and tax.
+
+A household's policies have a state, so households/steps.py works out the same for any month.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Self
@@ -9,7 +12,7 @@ from preferences.arrays import Array, PerCase
 from preferences.tolerances import ROUNDING, TINY
 from problems.actuarial.policies import Policy, accelerated_share, net_benefit
 from problems.offers import Offer, quoted
-from problems.tax import Tax, before_tax, brackets, tax_on
+from problems.tax import Tax, before_tax, brackets, tax_on, tax_on_settling_loan
 
 #: The moves that give up no cover, and change the premiums or the loan.
 Change = Literal["convert", "borrow", "pay-interest", "repay"]
@@ -24,15 +27,14 @@ class Effect(NamedTuple):
     tax: PerCase = 0.0
     #: The part that the owner still holds, with that part of the premiums and of the loan. It can lapse.
     kept: PerCase = 1.0
-    #: What a buyer keeps in force for the heirs, whatever the owner would have paid: a part of the policy, or a sum.
+    #: What a buyer keeps in force for the heirs, whatever the owner would have paid.
     retained_share: PerCase = 0.0
-    retained_sum: PerCase = 0.0
     #: A benefit on which nothing is due or owed.
     paid_up: PerCase = 0.0
 
     def heirs_keep(self, policy: Policy) -> PerCase:
         """Return all of that cover, as it stands today."""
-        return (self.kept + self.retained_share) * net_benefit(policy) + self.retained_sum + self.paid_up
+        return (self.kept + self.retained_share) * net_benefit(policy) + self.paid_up
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +47,8 @@ class Move:
         What is paid for the whole policy, before the commission.
     start, end
         The month of a later sale, and the month in which "keep-until" lets the policy lapse.
-    first
-        For "both", the acceleration. It is taken whole, and the move's share is the two together.
+    first, then
+        For "both", the acceleration and the sale. The first is taken whole, and the move's share is the two together.
     """
 
     name: str
@@ -61,6 +63,7 @@ class Move:
     start: int = 0
     end: int | None = None
     first: Self | None = None
+    then: Self | None = None
 
     @property
     def takes_over(self) -> bool:
@@ -68,21 +71,16 @@ class Move:
         return self.way in ("takeover", "deal")
 
     def effect(self, share: PerCase, payment: PerCase | None = None) -> Effect:
-        """Return the effect of taking a share, for a `payment` if not at the move's own price."""
-        if self.first:
-            advance = self.first.effect(self.first.high)
-            rest = replace(self, way="sale", first=None).effect(share - self.first.high, payment)
-            return Effect(advance.proceeds + rest.proceeds, advance.tax + rest.tax, 1 - share)
+        """Return the effect of taking a share today, for a `payment` if not at the move's own price."""
         received = self.received(share, payment)
         tax = tax_on(self.tax, self.policy, received, self._part_given_up(share), surrender=self.way == "surrender")
         brings = Effect(received if self.tax is None else received - tax, tax, 1 - self._part_given_up(share))
         if self.way == "takeover":
             return brings._replace(retained_share=(1 - share) * self._part_given_up(share))
-        if self.way == "deal" and self.offer:
-            return brings._replace(retained_sum=self.offer.retained_benefit)
         if self.way == "paid-up" and self.policy.paid_up_benefit is not None:
-            return Effect(kept=0.0, paid_up=self.policy.paid_up_benefit)
-        return Effect(-self.policy.loan) if self.way == "repay" else brings
+            tax = tax_on_settling_loan(self.tax, self.policy)
+            return Effect(0.0 - tax, tax, kept=0.0, paid_up=self.policy.paid_up_benefit)
+        return brings
 
     def received(self, share: PerCase, payment: PerCase | None = None) -> PerCase:
         """Return what is paid for a share, after the commission and before the tax."""
@@ -103,17 +101,10 @@ class Move:
             return [(payment + less) / np.maximum(per_share, ROUNDING) for payment in payments]
         return [less / np.maximum(per_share - payment, ROUNDING) for payment in payments]
 
-    @property
-    def brings_cash(self) -> bool:
-        """Whether the tax leaves 0 or more, which with a loan it need not."""
-        return bool(
-            self.effect(self.high).proceeds >= (self.first.effect(self.first.high).proceeds if self.first else 0)
-        )
-
     def after(self, acceleration: Self) -> Self:
         """Return this sale as it follows the whole of an acceleration."""
         low = acceleration.high + self.low
-        return replace(self, name=f"accelerated + {self.name}", way="both", low=low, first=acceleration)
+        return replace(self, name=f"accelerated + {self.name}", way="both", low=low, first=acceleration, then=self)
 
     def _part_given_up(self, share: PerCase) -> PerCase:
         return 1.0 * (np.asarray(share) > 0) if self.takes_over else share
@@ -132,11 +123,9 @@ def surrendering(policy: Policy, tax: Tax | None) -> Move:
     )
 
 
-def selling(policy: Policy, tax: Tax | None, offer: Offer, start: int = 0) -> Move:
+def selling(policy: Policy, tax: Tax | None, offer: Offer) -> Move:
     """Return the sale of any share that a buyer takes, or else the deal as it is quoted."""
-    sale = Move(
-        offer.name, "sale", policy, tax, quoted(offer), offer.minimum_share, 1.0, offer.commission, offer, start
-    )
+    sale = Move(offer.name, "sale", policy, tax, quoted(offer), offer.minimum_share, 1.0, offer.commission, offer)
     if offer.cash is None:
         return sale
     share = 1 - offer.retained_benefit / net_benefit(policy)
@@ -148,7 +137,7 @@ def insurers_moves(policy: Policy, tax: Tax | None) -> dict[Way, Move]:
     moves = [] if policy.surrender_value is None else [surrendering(policy, tax)]
     if policy.paid_up_benefit is not None:
         share = np.maximum(1 - policy.paid_up_benefit / net_benefit(policy), 0.0)
-        moves.append(Move("paid-up", "paid-up", policy, low=share, high=share))
+        moves.append(Move("paid-up", "paid-up", policy, tax, low=share, high=share))
     if policy.accelerated_benefit is not None:
         taken = accelerated_share(policy)
         price = policy.accelerated_benefit / np.maximum(taken, TINY)
@@ -161,7 +150,7 @@ def changes_of(policy: Policy) -> dict[Change, Move]:
     is_growing = bool(policy.loan and policy.loan_rate)
     is_open: dict[Change, bool] = {
         "convert": policy.conversion_premium is not None,
-        "borrow": bool((policy.surrender_value or policy.cash_values) and policy.loan_rate),
+        "borrow": bool((policy.surrender_value or policy.cash_values or policy.account) and policy.loan_rate),
         "pay-interest": is_growing,
         "repay": is_growing,
     }
@@ -173,6 +162,6 @@ def moves_of(policy: Policy, tax: Tax | None, offers: list[Offer]) -> list[Move]
     sales, own = [selling(policy, tax, offer) for offer in offers], insurers_moves(policy, tax)
     moves = [*sales, *(move for move in own.values() if move.way != "accelerated" or move.price)]
     moves += [move for move in changes_of(policy).values() if move.way == "convert"]
-    if (advance := own.get("accelerated")) in moves and advance and advance.brings_cash and advance.high < 1:
+    if (advance := own.get("accelerated")) in moves and advance and advance.high < 1:
         moves += [sale.after(advance) for sale in sales if sale.way == "sale" and advance.high + sale.low <= 1]
     return moves

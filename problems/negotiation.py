@@ -17,7 +17,9 @@ from problems.actuarial.policies import as_bought, net_benefit, premium_this_yea
 from problems.actuarial.prognosis import deaths_by_step
 from problems.advice import Advice
 from problems.cover import Cover
+from problems.households.budget import Budget
 from problems.households.household import Household
+from problems.households.plans import bids_for
 from problems.legal_floors import Floor, legal_floor
 from problems.objective import AffineFlows, Objective, ends_of, noise_of
 from problems.resale import Resale, Sale, Seller
@@ -133,12 +135,10 @@ class Parties:
         deal = self.deal
         if deal.household and not (deal.buyer_pays_all_premiums or deal.investor_preference):
             # As in advice, this buyer stops paying in the month that suits it best.
-            flows = np.cumsum(
-                Cover.of(as_bought(deal.policy), deal.prognosis).buyers_flows(np.log1p(deal.investor_rate)), axis=1
-            )
-            benefit, premiums = flows[:, np.subtract(*flows).argmax()]
-        else:
-            benefit, premiums = self.seller.expected(as_bought(deal.policy), deal.investor_rate)
+            budget = Budget(self.without_buyer())
+            (bid,) = bids_for(budget, budget.policies[0], np.log1p([deal.investor_rate]))
+            return float(bid.benefit), float(bid.premiums)
+        benefit, premiums = self.seller.expected(as_bought(deal.policy), deal.investor_rate)
         return benefit.item(), premiums.item()
 
     @property
@@ -178,7 +178,8 @@ class Parties:
         )
         preference = with_default_wealth(replace(deal.investor_preference, basis="present-value"), wealth)
         probabilities = deaths_by_step(deal.prognosis)[:, None]
-        return layout, Valuation(preference, probabilities, layout.discounts, deal.investor_rate >= 0)
+        sooner_is_better = deal.investor_rate >= 0 and not (policy.dividend or policy.benefits)
+        return layout, Valuation(preference, probabilities, layout.discounts, sooner_is_better)
 
     def profit(self, share: PerCase, payment: PerCase) -> Array:
         """Return the investor's payoff from paying `payment` for `share`."""

@@ -136,11 +136,11 @@ class RuggedObjective:
     function
         From cases and decisions to two rows: the values, and a label of the smooth piece that each lies on.
     ceiling
-        From cases and the ends of intervals to values that nothing within them exceeds.
+        From cases and the ends of intervals to values that nothing within them exceeds, where such are known.
     """
 
     function: Callable[[Array, Array], Array]
-    ceiling: Callable[[Array, Array, Array], Array]
+    ceiling: Callable[[Array, Array, Array], Array] | None
     ends: Array
     terms: int
     has_many_kinks: bool = True

@@ -41,7 +41,10 @@ def outcome(case, cash, kept, *, retained=0.0, start=0, end=10**6):
         insured = month < 12 * policy.get("term_years_left", 999)
         premium, part = in_month(policy["premium"], month) * insured, kept if month >= start else 1
         balance = balance + in_month(home["income"], month) + cash * (month == start)
-        in_force = in_force & ((balance >= part * premium) | home.get("family_pays_premiums", False)) & (month < end)
+        means = np.maximum(balance - home.get("essential_share", 0) * spending, np.minimum(balance, spending / 20))
+        is_unpaid = in_force & (means < part * premium) & (not home.get("family_pays_premiums"))
+        balance = balance + is_unpaid * part * policy.get("surrender_value", 0)
+        in_force = in_force & ~is_unpaid & (month < end)
         balance = balance - spending - part * premium * in_force
         short, balance = (
             np.maximum(-balance, 0),
@@ -52,7 +55,7 @@ def outcome(case, cash, kept, *, retained=0.0, start=0, end=10**6):
         benefit = max(
             policy["benefit"] - policy.get("loan", 0) * (1 + policy.get("loan_rate", 0)) ** ((month + 1) / 12), 0
         )
-        left = balance + (part * benefit + min(retained, benefit)) * in_force * insured
+        left = balance + (part * benefit * in_force + retained) * insured
         rows.append(pain + case["insured"].get("bequest_weight", 1) * v ** (month + 1) * utility(left))
         estate = estate + chance * v ** (month + 1) * left
     return Outcome(reference.choquet(np.array(rows), deaths, gains, losses), run_out, estate)

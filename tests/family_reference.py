@@ -73,6 +73,7 @@ class Policy:
         self.account = terms["account"]["value"] if "account" in terms else None
         self.pays_least = "premium" not in terms
         self.quoted = terms["surrender_value"] + self.debt if "surrender_value" in terms else None
+        self.drawn = 0  # this month; its interest is first due in the next
         self.fixed_sum = self.paid_up_cash = self.paid_up_month = 0
 
     def benefit(self, month):
@@ -125,13 +126,14 @@ class Policy:
         most = self.kept * self.cash_value(month, account)
         if account is None and "cash_values" not in terms:
             most = max(most, self.kept * self.old_loan * self.rate)
-        debt = min(self.debt * (1 if self.pays_interest else self.rate), most)
+        debt = min(self.debt * self.rate - self.pays_interest * (self.debt - self.drawn) * (self.rate - 1), most)
         return SimpleNamespace(premium=premium, due=premium + self.debt * self.rate - debt, account=account, debt=debt)
 
     def due(self, month):
         return bill.due if self.kept and (bill := self.bill(month)) else 0
 
     def pay(self, bill):
+        self.drawn = 0
         self.account, self.debt, self.basis = bill.account, bill.debt, max(self.basis + bill.premium, 0)
         self.old_loan *= 1 if self.pays_interest else self.rate
 
@@ -154,6 +156,7 @@ class Policy:
         rate = self._tax_on_loan()
         taxed = min(cash / (1 - rate), self._gain(month)) if rate else 0
         self.debt, self.basis = self.debt + cash + rate * taxed, self.basis + taxed
+        self.drawn += cash + rate * taxed
 
     def give_up(self, share, month, unconverted=False):
         """Part with a share, and with its part of the debt and the basis."""
@@ -205,10 +208,16 @@ class Policy:
             self.pay(bill)
             yield bill, self.coverage(at)
 
+    @property
+    def carried(self):
+        """The part of the whole policy's debt that goes to a buyer. The rest comes off the price."""
+        return 0 if self.account is not None or "cash_values" in self.terms else self.old_loan
+
     def bought(self, month, months, converted):
-        """The premiums and the claims of a buyer of the whole, who clears the debt and pays the least."""
+        """The premiums and the claims of a buyer of the whole, who pays the least and carries an unchecked loan."""
         whole = copy(self)
-        whole.kept, whole.converted, whole.debt, whole.pays_least = 1, converted, 0, True
+        whole.kept, whole.converted, whole.debt, whole.pays_least = 1, converted, self.carried, True
+        whole.pays_interest = False
         return np.reshape([(bill.due, claim) for bill, claim in whole.left_alone(month, months)], (-1, 2)).T
 
 
@@ -404,8 +413,9 @@ class Future:
         family = self.family
         spending, once = family.spending[month], family.spend_now * (month == 0)
         if room is None:
+            paid = min(once, max(self.cash - min(family.income[month], spending), 0))
+            self.cash, self.owed = self.cash - paid, self.owed + once - paid
             lacking, self.cash = max(spending - self.cash, 0), max(self.cash - spending, 0)
-            self.owed += once
             return lacking, lacking
         to_care = min(family.income[month], spending)
         # With a spouse, a small premium may come out of the income that would go to the care.
@@ -532,7 +542,10 @@ class Family:
     def buyer_yield(self, offer):
         name, least = offer.get("policy"), self.case.get("investor", {}).get("discount_rate", 0.15)
         policy = next(each for each in self.new_policies() if name in (None, each.terms.get("name")))
-        paid, retained = offer.get("price", offer.get("cash")) + policy.debt, offer.get("retained_benefit", 0)
+        paid, retained = (
+            offer.get("price", offer.get("cash")) + policy.debt - policy.carried,
+            offer.get("retained_benefit", 0),
+        )
         forms = self._forms(policy, 0)
 
         def gap(rate):
@@ -547,7 +560,7 @@ class Family:
         if policy.converted and month >= policy.deadline:
             part = policy.converted / policy.kept
             price = (1 - part) * price + part * self._worth(policy.bought(month, self.months, 1), *terms)
-        return price - policy.debt / policy.kept
+        return price - policy.debt / policy.kept + policy.carried
 
     def _felt(self, amount):
         """The utility, which goes on in a straight line where it would end."""

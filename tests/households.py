@@ -1,8 +1,11 @@
 """Seeded households, each with one feature of a contract."""
 
+from itertools import product
+
 import numpy as np
 
-from support import MODELS, advice
+from family_reference import Family
+from support import MODELS, advice, merged
 
 FEATURES = (
     "plain",
@@ -72,3 +75,50 @@ def household(seed, unit=1.0, steps=3, years=None):
         other |= {"surrender_value": amount(5e3, 60e3), "loan_rate": 0.08}
         case["policies"], offer["policy"] = [case.pop("policy") | {"name": "P"}, other], "P"
     return case
+
+
+def reference_for(case):
+    return Family(merged(case, plan={"no_buyer_risk": 0}))
+
+
+def as_given(plan):
+    """The steps of a plan in a result, as `plan.given` takes them."""
+    return [
+        {"option": step["option"], "policy": step["policy"], "share": step["converted_share"] or step["share"] or None}
+        | ({"when": "needed"} if step["trigger"] == "money" else {"months": step["months"]})
+        for step in plan["steps"]
+    ]
+
+
+def every_plan(reference, depth):
+    """The figures of each plan of up to so many steps, in tenths, each today or when needed."""
+    case, choices = reference.case, []
+    for terms in case.get("policies") or [case["policy"]]:
+        offers = [offer for offer in case["offers"] if offer.get("policy") == terms.get("name")]
+        least = {offer["name"]: offer.get("minimum_share", 1) for offer in offers}
+        least |= {"accelerated": 0} if "accelerated_benefit" in terms else {}
+        least |= {"surrender": 0} if terms.get("surrender_value") else {}
+        least |= {"paid-up": 1} if "paid_up_benefit" in terms else {}
+        own = [
+            (when, option, share)
+            for option, when in product(least, ("today", "needed"))
+            for share in [*(tenths / 10 for tenths in range(1, 10) if tenths / 10 >= least[option]), None]
+        ]
+        own += [("needed", "borrow", None), *(("today", move, None) for move in ("convert", "repay", "pay-interest"))]
+        choices += [
+            {"when": when, "option": move, "share": share, "policy": terms.get("name")} for when, move, share in own
+        ]
+    found, level = [reference.follow([])], [[]]
+    for _ in range(depth):
+        longer = [[*plan, step] for plan in level for step in choices if _may_follow(plan, step)]
+        allowed = [(plan, figures) for plan in longer if (figures := reference.follow(plan))]
+        found, level = found + [figures for _, figures in allowed], [plan for plan, _ in allowed]
+    return found
+
+
+def _may_follow(plan, step):
+    """Of today's steps on one policy, a surrender comes after a sale or a rider, and a loan is seen to last."""
+    order = ["accelerated", "A", "surrender", "paid-up", "convert", "repay", "pay-interest"]
+    return step["when"] == "needed" or all(
+        each["when"] == "today" and order.index(each["option"]) <= order.index(step["option"]) for each in plan
+    )

@@ -3,9 +3,9 @@
 import tomllib
 
 import pytest
-from family_reference import Family
 from pytest import approx
 
+from family_reference import Family
 from support import ROOT, advice, fault, merged
 
 

@@ -10,6 +10,7 @@ from decide.cases.errors import fault
 from decide.cases.sections import AccountSection, ContractSection, PolicySection
 from preferences.errors import invalid
 from problems.actuarial import Account, Policy, WholeLife
+from problems.thresholds import DOUBTFUL_GAP
 
 _WORKED_OUT = {"benefit", "premium", "surrender_value", "paid_up_benefit", "account"}
 
@@ -40,8 +41,10 @@ def build_policy(section: PolicySection, context: Context, years: int, two_lives
         premium, surrender, paid_up = _from_contract(section, context, two_lives, key)
     elif premium is None and (section.premium_growth or _years_left(section, context, key) is not None):
         raise invalid(f"{key}.premium", "is missing; with an account, its growth or its end needs a planned premium")
-    if section.loan_rate and not (section.loan or surrender or section.cash_values):
+    if section.loan_rate and not (section.loan or surrender or section.cash_values or section.account):
         context.warnings.append(f"{key}.loan_rate has no effect without {key}.loan.")
+    if section.benefits and abs(section.benefits[0] - section.benefit) > DOUBTFUL_GAP * section.benefit:
+        context.warnings.append(f"{key}.benefits starts far from {key}.benefit, which holds for this year; check both.")
     years = min(years, math.ceil(section.term_years_left or years))
     level, pattern = (None, (1.0,)) if premium is None else _premiums(premium, section, context, years, key)
     account = _account(section.account, section.issue_age, context, years, key) if section.account else None

@@ -85,7 +85,7 @@ class HouseholdSection(Section):
 
 def sale_of(case: OnePolicyCase, context: Context, household: HouseholdSection | None = None) -> dict[str, Any]:
     """Return the arguments that describe the policy and its seller, and any household."""
-    if case.policy.cash_values:
+    if case.policy.cash_values and household is None:
         context.warnings.append("Of policy.cash_values only today's counts here; the later ones are for advice.")
     (policy,), seller = seller_of(case, {"policy": case.policy}, context, household)
     return {"policy": policy, **seller}

@@ -3,7 +3,7 @@
 import datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from decide.cases.fields import (
     Age,
@@ -154,6 +154,16 @@ class PolicySection(ContractSection):
     cash_values: Series[Amount] | None = None
     conversion_premium: Amount | None = None
     convert_by_months: Count | None = None
+    dividend: Amount | Series[Amount] | None = None
+    benefits: Series[Amount] | None = None
+    accelerated_months: Count | None = None
+    modified_endowment: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _benefit_from_the_list(cls, keys: Any) -> Any:
+        has_a_list = isinstance(keys, dict) and isinstance(keys.get("benefits"), list) and keys["benefits"]
+        return {"benefit": keys["benefits"][0], **keys} if has_a_list else keys
 
 
 class Person(Section):

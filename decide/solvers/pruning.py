@@ -1,8 +1,9 @@
-"""A global search among kinks and jumps: split intervals, and drop those that cannot hold a better point.
+"""Branch and bound among kinks and jumps: split intervals, and drop those that cannot hold a better point.
 
-The thorough search drops an interval that holds a kink only if its ceiling is too low. Near a flat top that
-leaves dozens open. The quick one, for the hundreds of searches behind a front, also drops those that lie further
-below the best point than the values around them are rough.
+An interval that holds a kink is dropped if its ceiling is too low. Near a flat top that leaves dozens open. So the
+quick search, for the hundreds behind a front, also drops those that lie further below the best point than the values
+around them are rough. Where no ceiling is known, that is the only test, and the thorough search makes it with more
+nodes and more room for error.
 """
 
 import numpy as np
@@ -16,6 +17,9 @@ _WORTH_A_CALL = 6000
 #: Where a value is flat across its kinks, no bound can tell them apart; then only the likeliest are followed.
 _MOST_OPEN = 400
 _FIRST_PARTS, _LATER_PARTS = 16, 4
+_FIRST_PARTS_WITH_NO_CEILING = 64
+#: How many times its roughness an interval may rise above its ends: in the quick search, and in the thorough one.
+_QUICK_ALLOWANCE, _THOROUGH_ALLOWANCE = 2, 4
 
 
 def maximise(
@@ -46,17 +50,21 @@ def maximise(
     # Each open interval has its case, and in `intervals` the decision, the value and the piece at both of its ends.
     has_width = ends[:, 1] > ends[:, 0]
     cases, intervals, parts = feasible[has_width], whole_ranges[:, has_width], _FIRST_PARTS
+    if objective.ceiling is None and not quick:
+        parts = _FIRST_PARTS_WITH_NO_CEILING
     while len(cases):
         # Few intervals are split finely, to save calls. A quick answer must not depend on the rest of its batch.
         if not quick:
-            parts = int(np.clip(_WORTH_A_CALL // (len(cases) * objective.terms), parts, 32))
+            parts = int(np.clip(_WORTH_A_CALL // (len(cases) * objective.terms), parts, max(parts, 32)))
         nodes = _split(objective, cases, intervals, parts)
         _record(decisions, best, cases, nodes)
         highest = best if only_above is None else np.full(len(best), max(best.max(), only_above))
         to_beat = _raised(highest, near_enough if quick else ROUNDING)
         # The first nodes are too far apart to show how rough the values are; and one of a few kinks may be a spike.
         by_roughness = quick and parts < _FIRST_PARTS and objective.has_many_kinks
-        cases, intervals = _still_open(objective, cases, nodes, to_beat, width, by_roughness)
+        allowance = _QUICK_ALLOWANCE if quick else _THOROUGH_ALLOWANCE
+        by_roughness = by_roughness or objective.ceiling is None
+        cases, intervals = _still_open(objective, cases, nodes, to_beat, width, allowance if by_roughness else None)
         parts = _LATER_PARTS
     if quick:
         _polish(objective, decisions, best)
@@ -89,7 +97,7 @@ def _record(decisions: Array, best: Array, cases: Array, nodes: Array) -> None:
 
 
 def _still_open(
-    objective: RuggedObjective, cases: Array, nodes: Array, to_beat: Array, width: float, by_roughness: bool
+    objective: RuggedObjective, cases: Array, nodes: Array, to_beat: Array, width: float, allowance: float | None
 ) -> tuple[Array, Array]:
     """The intervals between `nodes` that may hold a value above `to_beat`."""
     points, values, pieces = nodes
@@ -103,10 +111,11 @@ def _still_open(
     hopes = np.where(bend >= 0, tops + bend, np.inf)
     hopes[(same_piece & (tops == -np.inf)) | (np.diff(points) < width)] = -np.inf
     unknown = hopes == np.inf
-    if by_roughness:
-        hopeless = unknown & (tops + 2 * _roughness(cases, bends) <= to_beat[cases, None])
-        hopes[hopeless], unknown[hopeless] = -np.inf, False
-    if unknown.any():
+    if allowance is not None:
+        reach = np.where(tops > -np.inf, np.nan_to_num(allowance * _roughness(cases, bends), nan=np.inf), 0) + tops
+        hopes[unknown] = reach[unknown]
+        unknown &= (reach > to_beat[cases, None]) | (tops == -np.inf)
+    if objective.ceiling and unknown.any():
         hopes[unknown] = objective.ceiling(cases[unknown.nonzero()[0]], points[:, :-1][unknown], points[:, 1:][unknown])
     row, part = np.nonzero(hopes > to_beat[cases, None])
     if len(row) > (most := _MOST_OPEN + 40 * len(to_beat)):

@@ -10,7 +10,7 @@ from itertools import count
 import numpy as np
 
 from preferences.arrays import Array, PerCase
-from preferences.tolerances import NOISE, PRECISION, ROUNDING
+from preferences.tolerances import NOISE, PRECISION
 
 Function = Callable[[Array], Array]
 
@@ -126,26 +126,3 @@ def first_reaching(function: Function, targets: Array, nodes: Array, values: Arr
         high, over = np.where(is_over, trial, high), np.where(is_over, gap, over * damping)
         was_over = is_over
     return found
-
-
-def zoom(function: Callable[[Array, Array], Array], ends: Array, *, largest: bool = False) -> tuple[Array, Array]:
-    """Return each case's best decision on a grid that narrows around it, and its value; -inf where there is none.
-
-    This is for a function of cases and decisions that has no ceiling. A tie goes to the least, or the `largest`.
-    """
-    low, high = ends
-    decisions, best, steps = low.copy(), np.full(len(low), -np.inf), (high - low) / 50
-    offsets = np.arange(51)
-    for narrowing in range(4):
-        cases = np.flatnonzero(low < high if narrowing else low <= high)
-        if not len(cases):
-            break
-        nodes = np.clip(decisions[cases, None] + steps[cases, None] * offsets, low[cases, None], high[cases, None])
-        nodes = nodes[:, :: -1 if largest else 1]
-        # Many cases have a single decision, and need it tried once.
-        points, at = np.unique([cases.repeat(len(offsets)), nodes.ravel()], axis=1, return_inverse=True)
-        values = function(points[0].astype(int), points[1])[at.ravel()].reshape(nodes.shape)
-        best[cases] = top = values.max(axis=1)
-        first_tie = (values >= (top * (1 - ROUNDING * np.sign(top)))[:, None]).argmax(axis=1)
-        decisions[cases], steps, offsets = nodes[np.arange(len(cases)), first_tie], steps / 12, np.arange(-11, 12)
-    return decisions, best

@@ -1,4 +1,4 @@
-"""The best sequences of a few choices: all are tried, or else the likeliest and their neighbours."""
+"""The best sequences of a few choices: all are tried, or else a beam search and then a local one find the likeliest."""
 
 from typing import NamedTuple
 
@@ -86,8 +86,21 @@ def _improved(objective: TreeObjective, tried: Tried) -> Tried:
         if not nearby:
             break
         visited, seen = visited | fresh, seen | nearby
-        tried = _joined([tried, _tried(objective, np.array(list(nearby)))])
+        if len(sequences := _in_the_tree(objective, np.array(sorted(nearby)))):
+            tried = _joined([tried, _tried(objective, sequences)])
     return tried
+
+
+def _in_the_tree(objective: TreeObjective, sequences: Array) -> Array:
+    """Those in which each choice may follow the ones before it."""
+    for length in range(sequences.shape[1]):
+        longer = np.flatnonzero(sequences[:, length] >= 0)
+        if not len(longer):
+            break
+        starts, start = np.unique(sequences[longer, :length], axis=0, return_inverse=True)
+        may_follow = objective.followers(starts)[start.ravel(), sequences[longer, length]]
+        sequences = np.delete(sequences, longer[~may_follow], axis=0)
+    return sequences
 
 
 def _neighbours(sequence: tuple[int, ...], families: Array) -> list[tuple[int, ...]]:

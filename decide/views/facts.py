@@ -1,5 +1,7 @@
 """The inputs that several kinds share, in a client's words."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from decide.views.document import Fact, chance, duration, money, percent
@@ -45,7 +47,7 @@ def yearly_totals(monthly: np.ndarray) -> np.ndarray:
 
 def policy_facts(policy: Policy, prognosis: Prognosis, *, named: bool = True) -> list[Fact]:
     """Return a policy's figures, each under its name if it has one and is `named`."""
-    cover = Cover.of(policy, prognosis)
+    cover = Cover.of(replace(policy, dividend=None), prognosis)
     given = {
         "Surrender value": policy.surrender_value,
         "Paid-up benefit": policy.paid_up_benefit,
@@ -53,12 +55,19 @@ def policy_facts(policy: Policy, prognosis: Prognosis, *, named: bool = True) ->
         "Premium a year if converted": policy.conversion_premium,
     }
     facts = [("Benefit", money(float(policy.benefit)))]
+    if policy.benefits:
+        later = min(len(policy.benefits), 10)
+        facts = [
+            ("Benefit", f"{facts[0][1]} this year, and {money(policy.benefits[:later][-1])} in year {max(later, 2)}")
+        ]
     if policy.loan:
         growth = percent(float(policy.loan_rate))
         facts.append(("Loan on the policy", f"{money(float(policy.loan))}, growing by {growth} a year"))
     if policy.account:
         facts.append(("The policy's account", money(policy.account.value)))
     facts.append(("Premiums", by_year(yearly_totals(cover.premiums))))
+    if policy.dividend:
+        facts.append(("Dividends", by_year(np.array(policy.dividend))))
     facts += [(name, money(float(amount))) for name, amount in given.items() if amount is not None]
     return [(f"{policy.name}: {name.lower()}", text) for name, text in facts] if named and policy.name else facts
 
@@ -91,9 +100,8 @@ def outlook_facts(prognosis: Prognosis) -> list[Fact]:
 def household_facts(budget: Budget) -> list[Fact]:
     """Return the household's money."""
     household = budget.household
-    rate = budget.advice.discount_rate if household.savings_rate is None else household.savings_rate
     return [
-        ("Savings", f"{money(household.savings)}, which earn {percent(rate)} a year"),
+        ("Savings", f"{money(household.savings)}, which earn {percent(budget.savings_rate)} a year"),
         ("Income", by_year(yearly_totals(budget.income))),
         ("Spending, with care", by_year(yearly_totals(budget.spending))),
         *([("Spending that cannot be cut", percent(household.essential_share))] if household.essential_share else []),

@@ -66,13 +66,13 @@ def compare() -> list[Line]:
     without, with_household = (_times(family("negotiation", household=each)) for each in (False, True))
     one = min(at_first, unit())  # a slow moment must not flatter us
     lines = [
-        (f"The slowest of {len(plans)} advice cases with a table", max(plans), 3),
-        ("Their median", float(np.median(plans)), 0.5),
-        (f"The slowest of {len(with_no_table)} with no table", max(with_no_table), 3),
+        (f"The slowest of {len(plans)} advice cases with a table", max(plans), 2),
+        (f"The slowest of {len(with_no_table)} with no table", max(with_no_table), 2),
+        ("The median of both", float(np.median([*plans, *with_no_table])), 0.3),
         (f"The slowest of {len(resales)} resales", max(resales), 2),
         ("Their median", float(np.median(resales)), 0.2),
         (f"The slowest of {len(without)} negotiations", max(without), 4),
-        (f"The slowest of {len(with_household)} with a household", max(with_household), 4),
+        (f"The slowest of {len(with_household)} with a household", max(with_household), 3),
     ]
     return [
         Line(work, f"{goal:g} units", seconds, goal * one, 1, f"{seconds / one:.2g} units; no grid is better")

@@ -64,7 +64,8 @@ def budget_value(advice: Advice, model: str) -> Callable[[float, float], float]:
         left, balance = pay(cash, kept * premiums)
         in_force = np.logical_and.accumulate(left + spending >= -1e-14 * needs)
         if not in_force[-1]:
-            left, balance = pay(cash, kept * premiums * in_force)
+            surrendered = kept * (policy.surrender_value or 0.0) * (month == in_force.argmin())
+            left, balance = pay(cash, kept * premiums * in_force - surrendered)
         outcomes = np.cumsum(discounts * needs / wealth * utility(wealth * np.minimum(left, 0) / needs))
         outcomes += discounts / a_month * utility(balance + kept * policy.benefit * in_force)
         return float(weighted_sum(model, outcomes, deaths))

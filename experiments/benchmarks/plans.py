@@ -1,6 +1,7 @@
 """The search for a plan, beside a plain enumeration of the same plans, and beside a genetic algorithm."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 from itertools import combinations, product
 from typing import Any
@@ -15,6 +16,9 @@ from experiments.benchmarks.family import family
 from experiments.benchmarks.households import utility_under, weighted_sum
 from experiments.benchmarks.timing import Array, Line, require, timed
 from preferences.arrays import by_rows
+from problems.households.budget import Budget
+from problems.households.plans import Step, simulate
+from problems.households.steps import THE_MOST, WHEN_NEEDED
 from problems.thresholds import WORTH_A_STEP
 
 _PLANS_AT_ONCE = 4000
@@ -29,14 +33,22 @@ def _planners(has_choices: bool) -> list[tuple[Planner, str]]:
     return [(Planner(Ranking(Client(build(case)[1].problem))), case["preference"]["model"]) for case in cases]
 
 
-def _enumerated(planner: Planner, model: str, plans: Array) -> Array:
+def _proceeds(planner: Planner) -> Array:
+    """What each step would bring for the whole policy in each month, and last a row for no step."""
+    budget, by_move = planner.client.budget, {}
+    for move in dict.fromkeys(step.move for step in planner.steps):
+        plans = planner.client.instructions([Step(move, THE_MOST, 1)])[:1].repeat(budget.months)[:, None]
+        plans["due"][:, 0] = np.arange(budget.months)
+        paid_for = replace(budget.advice, household=replace(budget.household, family_pays_premiums=True))
+        by_move[move] = simulate(Budget(paid_for), plans).steps["price"][:, 0]
+    return np.array([*(by_move[step.move] for step in planner.steps), np.zeros(budget.months)])
+
+
+def _enumerated(planner: Planner, model: str, proceeds: Array, plans: Array) -> Array:
     """Each plan through every month, many at once. It is handed the later prices."""
-    budget, terms, steps = planner.client.budget, planner.client.terms, planner.plans.steps
-    proceeds = np.nan_to_num(
-        [*(terms.figures[1, terms.place_of(step.move), 0] for step in steps), np.zeros(budget.months + 1)]
-    )
+    budget, steps = planner.client.budget, planner.steps
     shares = np.array([*(min(step.share, float(step.move.high)) for step in steps), 0])
-    is_later = np.array([*(step.when_needed for step in steps), False])
+    dates = np.array([*(step.due for step in steps), budget.months])
     plans, place = np.pad(plans, ((0, 0), (0, 1)), constant_values=-1), np.zeros(len(plans), int)
     step, kept, savings = plans[:, 0].copy(), np.ones(len(plans)), np.full(len(plans), budget.household.savings)
 
@@ -47,15 +59,18 @@ def _enumerated(planner: Planner, model: str, plans: Array) -> Array:
         place[rows] += 1
         step[rows] = plans[rows, place[rows]]
 
-    while len(rows := np.flatnonzero((step >= 0) & ~is_later[step])):
-        take_a_step(rows, -1)
     needs = budget.spending + budget.cover.premiums
     shortfalls, estates = np.empty((2, budget.months, len(plans)))
     for month, premium in enumerate(budget.cover.premiums):
         savings += budget.income[month]
-        while len(rows := np.flatnonzero((savings < budget.spending[month] + kept * premium) & (step >= 0))):
+        while True:
+            is_short = savings < budget.spending[month] + kept * premium
+            if not len(rows := np.flatnonzero((dates[step] == month) | (is_short & (dates[step] == WHEN_NEEDED)))):
+                break
             take_a_step(rows, month)
-        kept *= savings >= kept * premium
+        is_unpaid = savings < kept * premium
+        savings += is_unpaid * kept * (budget.policies[0].surrender_value or 0.0)
+        kept *= ~is_unpaid
         left = savings - kept * premium - budget.spending[month]
         savings[:] = np.maximum(left, 0) * 1.03 ** (1 / 12)
         shortfalls[month], estates[month] = np.maximum(-left, 0), savings + kept * budget.policies[0].benefit
@@ -67,10 +82,10 @@ def _enumerated(planner: Planner, model: str, plans: Array) -> Array:
 
 def _whole_grid(planner: Planner) -> Array:
     """Up to three steps: today's in their order and each move once, and then any that are taken when needed."""
-    plans, terms = planner.plans, planner.client.terms
-    rank = [terms.rank[terms.place_of(step.move)] for step in plans.steps]
-    today = sorted(np.flatnonzero(~plans.is_when_needed[:-1]), key=rank.__getitem__)
-    later = np.flatnonzero(plans.is_when_needed)
+    steps = planner.grid.steps
+    rank = [("accelerated", "sale", "surrender", "keep-until").index(step.move.way) for step in steps]
+    today = sorted((at for at, step in enumerate(steps) if not step.due), key=rank.__getitem__)
+    later = [at for at, step in enumerate(steps) if step.due]
     return np.array(
         [
             [*first, *then, *[-1] * (3 - length)]
@@ -94,14 +109,20 @@ def _evolved(planner: Planner, seconds: float) -> float:
     from pymoo.optimize import minimize
     from pymoo.termination.max_time import TimeBasedTermination
 
+    def values_in_the_tree(plans: Array) -> Array:
+        values = planner.client.outcomes(planner.instructions.take(plans)).value
+        for length, steps in enumerate(plans.T):
+            values[(steps >= 0) & ~planner.grid.followers(plans[:, :length])[np.arange(len(plans)), steps]] = -np.inf
+        return values
+
     class Steps(Problem):  # type: ignore[misc]
         def _evaluate(self, genes: Array, out: dict[str, Any], *_: Any, **__: Any) -> None:
             # Half of each gene's range is no step, so that short plans are as easy to come by as long ones.
             plans = np.maximum(genes.astype(int), -1)
             plans = np.take_along_axis(plans, np.argsort(plans < 0, axis=1, kind="stable"), axis=1)
-            out["F"] = np.minimum(-planner.client.outcomes_of_runs(planner.plans.follow(plans)).value, 1e300)
+            out["F"] = np.minimum(-values_in_the_tree(plans), 1e300)
 
-    count = len(planner.plans.steps)
+    count = len(planner.grid.steps)
     mutation = PM(vtype=float, repair=RoundingRepair())
     algorithm = GA(sampling=IntegerRandomSampling(), crossover=UniformCrossover(), mutation=mutation)
     problem = Steps(n_var=3, n_obj=1, xl=-count, xu=count - 1, vtype=int)
@@ -116,11 +137,13 @@ def compare() -> list[Line]:
 def _lines(has_choices: bool) -> list[Line]:
     totals: Any = Counter()
     for planner, model in (planners := _planners(has_choices)):
-        enumerated = partial(by_rows, partial(_enumerated, planner, model), _PLANS_AT_ONCE)
+        enumerated = partial(by_rows, partial(_enumerated, planner, model, _proceeds(planner)), _PLANS_AT_ONCE)
         (ours, tried), grid = timed(planner.search), _whole_grid(planner)
         whole, _ = timed(partial(enumerated, grid), 1)
         handed, values = timed(partial(enumerated, tried.sequences), 2)
-        require(np.allclose(values, tried.figures[:, 0], rtol=1e-7), "the values of the plans")
+        can_stop = np.array([*(step.move.way == "keep-until" for step in planner.steps), False])  # the peer cannot
+        is_compared = ~can_stop[tried.sequences].any(axis=1)
+        require(np.allclose(values[is_compared], tried.figures[is_compared, 0], rtol=1e-7), "the values of the plans")
         best, evolved = tried.figures[:, 0].max(), _evolved(planner, ours)
         require(evolved <= best + 1e-9 * abs(best), "the genetic algorithm found a better plan")
         prices = planner.client.equivalent_prices(np.array([best, evolved]))

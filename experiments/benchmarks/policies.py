@@ -41,7 +41,7 @@ def _answer(case: Case) -> dict[str, Any]:
 def compare() -> list[Line]:
     """The slowest of three outlooks under each model, beside one unit."""
     one, lines = unit(), []
-    for policies, goal in ((3, 3), (5, 10)):
+    for policies, goal in ((3, 2), (5, 2)):
         cases = [_case(policies, *each) for each in product((12, 36, 120), MODELS)]
         seconds = max(timed(partial(_answer, case), 2)[0] for case in cases)
         work = f"The slowest of {len(cases)} cases with {policies} policies"

@@ -204,7 +204,7 @@ class Prognosis(Batched):
         dead = [np.cumsum(each, axis=0) for each in deaths]
         # One dies in this step and the other by its end; summed so, a far tail keeps its digits.
         second = deaths[0] * dead[1] + deaths[1] * np.maximum(dead[0] - deaths[0], 0)
-        return Prognosis(second.T, self.steps_per_year)
+        return LastSurvivor(second.T, *lives)
 
     def after(self, months: int) -> "Prognosis":
         """Return the monthly prognosis of someone who has lived through the first `months`."""
@@ -212,6 +212,21 @@ class Prognosis(Batched):
         if not rest.sum(axis=1).all():
             raise invalid("months_since_diagnosis", f"is {months}, past the end of the prognosis; give a longer one")
         return Prognosis(rest / rest.sum(axis=1, keepdims=True), 12)
+
+
+class LastSurvivor(Prognosis):
+    """The second of two deaths, which remembers each life."""
+
+    insured: Prognosis
+    partner: Prognosis
+
+    def __init__(self, death_probabilities: Array, insured: Prognosis, partner: Prognosis) -> None:
+        super().__init__(death_probabilities, insured.steps_per_year)
+        vars(self).update(insured=insured, partner=partner)
+
+    def monthly(self) -> Prognosis:
+        """Split each year, of the second death and of each life."""
+        return LastSurvivor(super().monthly().death_probabilities, self.insured.monthly(), self.partner.monthly())
 
 
 def from_hazards(hazards: Array, steps_per_year: int) -> Prognosis:
@@ -231,7 +246,9 @@ def alive_by_step(prognosis: Prognosis) -> Array:
 
 
 def with_force_times(prognosis: Prognosis, factor: float) -> Prognosis:
-    """Return the same steps with the force of mortality multiplied."""
+    """Return the same steps with the force of mortality multiplied. Of two lives, that is the insured's alone."""
+    if isinstance(prognosis, LastSurvivor):
+        return with_force_times(prognosis.insured, factor).last_survivor(prognosis.partner)
     return Prognosis(np.abs(np.diff(alive_by_step(prognosis) ** factor, append=0)), prognosis.steps_per_year)
 
 

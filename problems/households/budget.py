@@ -1,30 +1,30 @@
-"""A household's budget. docs/mathematics.md gives the model."""
+"""A household's cash flows and policies, laid out by month for the loop. docs/mathematics.md gives the model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from preferences.arrays import Array, by_rows
+from preferences.arrays import Array
 from preferences.tolerances import ROUNDING
 from problems.actuarial import Policy
+from problems.actuarial.policies import of_each_year
 from problems.advice import Advice, policies_of
 from problems.cover import Cover
-from problems.households.forms import Form, Schedule, forms_of
+from problems.households.buyers import Bid
+from problems.households.contracts import as_held, holding_of, schedule_of
+from problems.households.holdings import NEVER, Holding, Schedule
 from problems.households.household import Household
-from problems.households.ledger import Ledger, Paths, Positions
-from problems.moves import Effect
+from problems.households.month import Month, Purse
+from problems.households.run import Setting
 from problems.thresholds import NEGLIGIBLE_SHORTFALL
-
-#: Positions are run so many cells at a time, which keeps them in the processor's cache.
-_BLOCK = 1 << 16
 
 
 def by_month(yearly: float | Sequence[float], growth: float, months: int) -> Array:
     """Spread yearly sums over their months; the last sum goes on, and grows."""
-    sums, year = np.atleast_1d(yearly), np.arange(months) // 12
-    return np.asarray(sums[np.minimum(year, len(sums) - 1)] * (1 + growth) ** np.maximum(year - len(sums) + 1, 0) / 12)
+    years_on = np.maximum(np.arange(months) // 12 - np.size(yearly) + 1, 0)
+    return np.asarray(of_each_year(yearly, months, 12) * (1 + growth) ** years_on / 12)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,85 +38,38 @@ class Budget:
         """The money that the insured lives on."""
         return self.advice.household
 
-    @property
+    @cached_property
     def policies(self) -> Sequence[Policy]:
-        """In the order of the case."""
-        return policies_of(self.advice)
+        """In the order of the case, each with its own basis and cash value."""
+        return as_held(policies_of(self.advice), self.advice.tax)
 
     def place_of(self, policy: Policy) -> int:
-        """Return a policy's place among them."""
+        """Return a policy's place in the case."""
         return [each.name for each in self.policies].index(policy.name)
 
-    @cached_property
-    def forms(self) -> list[Form]:
-        """The forms that a policy can take."""
-        return forms_of(self.policies)
+    def holding_of(self, policy: Policy) -> int:
+        """Return its place among the loop's holdings."""
+        return self._by_cost.index(self.place_of(policy))
 
     @cached_property
-    def by_form(self) -> list[list[Schedule]]:
-        """Each policy in each form."""
-        advice, monthly = self.advice, self.advice.prognosis.monthly()
-        return [[Schedule(policy, monthly, form, advice.tax) for form in self.forms] for policy in self.policies]
-
-    def schedules(self, name: str) -> Array:
-        """Return one figure of those schedules, as (policies, forms, months)."""
-        if name not in self._schedules:
-            self._schedules[name] = np.array([[getattr(each, name) for each in forms] for forms in self.by_form], float)
-        return self._schedules[name]
+    def _by_cost(self) -> list[int]:
+        """The order in which premiums are paid: the cheapest for its benefit first."""
+        costs = self.premiums[:, 0] / [float(policy.benefit) for policy in self.policies]
+        return [int(place) for place in np.argsort(costs, kind="stable")]
 
     @cached_property
-    def _schedules(self) -> dict[str, Array]:
-        return {}
+    def _covers(self) -> list[Cover]:
+        return [Cover.of(policy, self.advice.prognosis) for policy in self.policies]
+
+    @cached_property
+    def premiums(self) -> Array:
+        """Each policy's by month if nothing changes, net of dividends."""
+        return np.array([cover.premiums for cover in self._covers])
 
     @cached_property
     def cover(self) -> Cover:
-        """All the policies together, as they stand."""
-        totals = (self.schedules(name)[:, 0].sum(axis=0) for name in ("premiums", "benefits", "bought", "in_term"))
-        return Cover(self.advice.prognosis.monthly().death_probabilities, *totals)
-
-    @cached_property
-    def loan_growth(self) -> Array:
-        """What a debt of 1 on each policy becomes in a month, as a column."""
-        return np.array([[(1 + policy.loan_rate) ** (1 / 12)] for policy in self.policies])
-
-    @cached_property
-    def by_loan_rate(self) -> list[int]:
-        """The policies in the order in which they are borrowed on."""
-        return [int(at) for at in np.argsort(self.loan_growth[:, 0], kind="stable")]
-
-    @cached_property
-    def by_cost(self) -> list[int]:
-        """The policies in the order in which their premiums are paid: the cheapest for its benefit first."""
-        costs = self.schedules("premiums")[:, 0, 0] / [float(policy.benefit) for policy in self.policies]
-        return [int(at) for at in np.argsort(costs, kind="stable")]
-
-    def room(self, cash_values: Array) -> Array:
-        """Return the savings that Medicaid lets the household keep beside these cash values."""
-        rules = self.advice.medicaid
-        assert rules is not None
-        return np.asarray(rules.asset_limit - np.maximum(cash_values - rules.funeral_allowance, 0))
-
-    def is_on_medicaid(self, room: Array, surplus: Array, left: Array) -> Array:
-        """Return whether Medicaid's rules apply in a month that has this surplus, and would leave `left`."""
-        return np.asarray((room >= -self.rounding) & (surplus < -self.rounding) & (left < room - self.rounding))
-
-    @property
-    def lacking_today(self) -> float:
-        """What the policies must bring today, after their premiums, for `spend_now` to be paid."""
-        spare = max(float(self.income[0] - self.spending[0]), 0.0)
-        return max(self.household.spend_now - self.household.savings - spare, 0.0)
-
-    @property
-    def has_fast_path(self) -> bool:
-        """Whether the ledger can run every option."""
-        (policy, *others), advice = self.policies, self.advice
-        is_fixed = policy.conversion_premium is None and not (policy.cash_values and policy.loan)
-        return is_fixed and not (others or advice.medicaid or advice.household.spend_now)
-
-    @property
-    def plans_at_once(self) -> int:
-        """So many fit the processor's cache."""
-        return max(_BLOCK // self.months, 4)
+        """All the policies together, as they stand. A dividend that exceeds its premium does not count."""
+        return Cover(self._covers[0].deaths, np.maximum(self.premiums, 0).sum(axis=0))
 
     @property
     def months(self) -> int:
@@ -133,108 +86,83 @@ class Budget:
         """Each month's spending."""
         return by_month(self.household.spending, self.household.spending_growth, self.months)
 
+    @cached_property
+    def needs(self) -> Array:
+        """Each month's spending and whole premium."""
+        return np.asarray(self.spending + self.cover.premiums)
+
     @property
     def yearly_needs(self) -> float:
         """Twelve times this month's needs, which is the utility's wealth."""
-        return 12 * float(self.spending[0] + self.cover.premiums[0])
+        return 12 * float(self.needs[0])
 
-    @cached_property
+    @property
+    def lacking_today(self) -> float:
+        """What the policies must bring today, after their premiums, for `spend_now` to be paid."""
+        spare = max(float(self.income[0] - self.spending[0]), 0.0)
+        return max(self.household.spend_now - self.household.savings - spare, 0.0)
+
+    @property
     def rounding(self) -> float:
         """The largest sum that is no more than a rounding error."""
         return ROUNDING * self.yearly_needs
 
-    @cached_property
+    @property
     def negligible(self) -> float:
         """The largest shortfall that does not count as running out."""
         return NEGLIGIBLE_SHORTFALL * self.yearly_needs
+
+    @property
+    def savings_rate(self) -> float:
+        """What the savings earn in a year."""
+        return self.advice.discount_rate if self.household.savings_rate is None else self.household.savings_rate
 
     @cached_property
     def discounts(self) -> Array:
         """The discount factors of the start of each month, and of the end of the last."""
         return np.asarray((1 + self.advice.discount_rate) ** (np.arange(self.months + 1) / -12))
 
-    @cached_property
-    def growth(self) -> Array:
-        """What savings of 1 have become by the same dates."""
-        rate = self.advice.discount_rate if self.household.savings_rate is None else self.household.savings_rate
-        return np.asarray((1 + rate) ** (np.arange(self.months + 1) / 12))
+    def alive(self, months: Array) -> Array:
+        """Return the chance to be alive in each of some months, which may be NEVER."""
+        return np.asarray(self.cover.alive[np.minimum(months, self.months)])
 
     @cached_property
-    def can_lapse(self) -> bool:
-        """Whether some premium may find too little money."""
-        return not self.household.family_pays_premiums and bool((self.cover.premiums > self.income).any())
+    def setting(self) -> Setting:
+        """All of that as the loop takes it."""
+        policies, tax = [self.policies[place] for place in self._by_cost], self.advice.tax
+        holdings, schedules = Holding.zeros(len(policies)), Schedule.zeros(self.months, len(policies))
+        for place, policy in enumerate(policies):
+            holdings[place], schedules[:, place] = holding_of(policy, tax)[0], schedule_of(policy, self.cover)
+        months = self._months(schedules, holdings)
+        return Setting(months, schedules, self._purse(), holdings, Holding.zeros(1), Bid.zeros(1))
 
-    def today(self, effect: Effect) -> Positions:
-        """Return the positions after a move that is made today."""
-        return Positions.of(effect, 0, self.months)
+    def _months(self, schedules: Array, holdings: Array) -> Array:
+        months, alive = Month.zeros(self.months), self.cover.alive
+        months["income"], months["spending"] = self.income, self.spending
+        months["lump_sum"][0] = self.household.spend_now
+        months["survival"] = np.divide(alive[1:], alive[:-1], out=np.zeros(self.months), where=alive[:-1] > 0)
+        months["later_survival"] = months["survival"] ** self.advice.plan.later_risk
 
-    @cached_property
-    def whole_ledger(self) -> Ledger:
-        """Every month."""
-        cover = self.cover
-        flows = self.income, self.spending, cover.premiums, cover.benefits, cover.bought, cover.in_term
-        edges, growth = np.arange(self.months + 1), self.growth
-        schedule = self.by_form[0][0]
-        taxes = schedule.lapse_taxes
-        lapses = self.can_lapse, np.append(taxes, 0) / growth if taxes.any() else None, schedule.account_ends
-        return Ledger(edges, self.household.savings, *flows, growth[:-1], growth[1:], *lapses)
+        known = [self.income, self.spending, self.needs, months["lump_sum"]]
+        known += [column for name in schedules.dtype.names or () for column in schedules[name].T]
+        changes = np.flatnonzero(np.diff(known).any(axis=0)) + 1
+        changes = np.unique([*changes, *holdings["term_ends"], *holdings["convert_by"], NEVER])
+        months["next_change"] = changes[np.searchsorted(changes, np.arange(self.months), side="right")]
+        return months
 
-    def ledger_for(self, positions: Positions) -> Ledger:
-        """Return a ledger that is shorter but the same for these positions.
-
-        Once the savings are gone for good, each month is as the one before until some flow changes.
-        """
-        last_start = positions.start.max()
-        most_cash_today = positions.cash.max() / self.growth[: last_start + 1].min()
-        if last_start:  # what was lacking before the cash came is not owed, which is as good as more cash
-            most_cash_today += self._deepest_lack[last_start]
-        savings_end = max(np.searchsorted(self._cash_to_last, most_cash_today, side="right"), last_start)
-        # The month after that still spends the last of them. Whole years let many calls share a ledger.
-        years = int(savings_end + 1) // 12 + 1
-        if years not in self._ledgers:
-            needs_a_column = self.changes | (np.arange(self.months) <= 12 * years)
-            self._ledgers[years] = self.whole_ledger.only(np.flatnonzero(needs_a_column))
-        return self._ledgers[years]
-
-    @cached_property
-    def _ledgers(self) -> dict[int, Ledger]:
-        return {}
-
-    @cached_property
-    def changes(self) -> Array:
-        """Whether each month begins a year, or differs from the one before."""
-        cover = self.cover
-        differs = np.diff([cover.premiums, cover.benefits, cover.bought, cover.in_term], prepend=0).any(axis=0)
-        return np.asarray(differs | (np.arange(self.months) % 12 == 0))
-
-    @cached_property
-    def _lack(self) -> Array:
-        """In today's money, what is lacking by the end of each month with no premium to pay."""
-        return np.asarray(np.cumsum((self.spending - self.income) / self.growth[:-1]) - self.household.savings)
-
-    @cached_property
-    def _deepest_lack(self) -> Array:
-        return np.maximum.accumulate(np.maximum(self._lack, 0))
-
-    @cached_property
-    def _cash_to_last(self) -> Array:
-        """With less cash than this, there are no savings in a month or after it."""
-        needed = np.where(self._lack < self._deepest_lack, -np.inf, self._lack)
-        return np.minimum.accumulate(needed[::-1])[::-1]
-
-    def money_lasts(self, ledger: Ledger, paths: Paths) -> Array:
-        """Return the first month with a shortfall that counts; `months` where there is none."""
-        return ledger.first_month(paths.shortfall > self.negligible)
-
-    @cached_property
-    def estate_weights(self) -> Array:
-        """What multiplies the estate of each month in its mean, in today's money."""
-        return np.asarray(self.cover.deaths * self.discounts[1:])
-
-    def in_blocks(self, function: Callable[..., Array], *positions: Positions) -> Array:
-        """Apply a function to a few positions at a time, and join its results along their last axis."""
-        rows = max(_BLOCK // max(len(self.ledger_for(each).lengths) for each in positions), 4)
-        if len(positions[0]) <= rows:
-            return function(*positions)
-        order = np.argsort(positions[-1].cash, kind="stable")  # less cash is gone sooner, and needs a shorter ledger
-        return by_rows(function, rows, *(each[order] for each in positions))[..., np.argsort(order)]
+    def _purse(self) -> Array:
+        household, medicaid = self.household, self.advice.medicaid
+        return Purse.one(
+            savings=household.savings,
+            savings_growth=(1 + self.savings_rate) ** (1 / 12),
+            essential_share=household.essential_share or 0.0,
+            family_pays_premiums=household.family_pays_premiums,
+            keep_at_least=self.advice.keep_at_least,
+            has_medicaid=medicaid is not None,
+            asset_limit=medicaid.asset_limit if medicaid else 0.0,
+            funeral_allowance=medicaid.funeral_allowance if medicaid else 0.0,
+            medicaid_worth=medicaid.worth if medicaid else 0.0,
+            rounding=self.rounding,
+            negligible=self.negligible,
+            **dict.fromkeys(("runs_out", "medicaid_from", "needs_step", "lapses"), NEVER),
+        )

@@ -1,48 +1,71 @@
-"""What a policy is worth to a buyer, today and in later months."""
+"""What a policy, as it stands, is worth to a buyer: the expected present value of its benefit less its premiums."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-
-import numpy as np
+import math
 
 from preferences.arrays import Array
-from problems.actuarial import Policy, Prognosis
-from problems.cover import Cover
-from problems.households.forms import AS_IT_STANDS, Form, Schedule
+from preferences.tolerances import NOISE
+from problems.compiling import Record, Rows
+from problems.households.holdings import Holding, Schedule, begin_month, bill, end_month, net_benefit
+from problems.households.month import Month
 
 
-@dataclass(frozen=True, eq=False)
-class Buyer:
-    """A buyer of one policy, who converts it while that is open and worth more."""
+class Bid(Record):
+    """A buyer's terms, and what the buyer then expects for the whole policy."""
 
-    policy: Policy
-    prognosis: Prognosis
+    #: The force of interest that the buyer wants.
+    force: float
+    #: With a benefit that the heirs retain, the buyer may never stop paying.
+    retained_sum: float
+    allows_for_news: bool
+    #: Whether a debt that is held against the cash value is repaid from the price. Any other goes with the policy.
+    clears_debt: bool
 
-    def _covers(self, form: Form) -> list[Cover]:
-        """The policy with its term; and converted, if it can be."""
-        converted = (False,) if self.policy.conversion_premium is None else (False, True)
-        return [Schedule(self.policy, self.prognosis, Form(each, form.loan)).to_a_buyer() for each in converted]
+    benefit: float
+    premiums: float
 
-    @cached_property
-    def _as_it_stands(self) -> list[Cover]:
-        return self._covers(AS_IT_STANDS)
 
-    def value(self, force: Array | float, retained: float = 0.0) -> Array:
-        """Return its worth today at each force of interest."""
-        return np.asarray(np.max([cover.buyers_value(force, retained) for cover in self._as_it_stands], axis=0))
+def appraise(bid: Bid, holding: Holding, months: Rows[Month], schedules: Rows[Schedule], spare: Rows[Holding]) -> None:
+    """Fill in a bid. The buyer converts while that is open and worth more, and pays an account only the least."""
+    bid.benefit, bid.premiums = 0.0, math.inf
+    may_convert = holding.month < holding.convert_by
+    cleared = holding.debt - holding.unchecked_debt if bid.clears_debt else 0.0
+    for converts in range(1 + may_convert):
+        spare[0] = holding
+        bought = spare[0]
+        bought.pays_least, bought.pays_interest = True, False
+        if may_convert:
+            bought.converted = converts * bought.kept
+        bought.debt -= cleared
+        _keep_in_force(bid, bought, months, schedules)
+    bid.premiums += cleared / holding.kept
 
-    def later_prices(self, force: float, later_risk: float, form: Form = AS_IT_STANDS) -> Array:
-        """Return its worth in each month, given survival to then, with the chance to live on raised to `later_risk`."""
-        prices = self._later(self._as_it_stands, force, later_risk, form)
-        if form.loan == "grows" or not self.policy.loan:
-            return prices
-        # What the owner has paid off raises the price by as much, unless the loan would have eaten the policy.
-        grown, owed = (Schedule(self.policy, self.prognosis, each).loans[:-1] for each in (AS_IT_STANDS, form))
-        unencumbered = self._later(self._covers(Form(loan="repaid")), force, later_risk, form)
-        return np.asarray(np.maximum(np.minimum(prices + grown, unencumbered + self.policy.loan) - owed, 0))
 
-    def _later(self, covers: list[Cover], force: float, later_risk: float, form: Form) -> Array:
-        deaths = covers[0].deaths if later_risk == 1 else np.abs(np.diff(covers[0].alive ** later_risk))
-        values = np.array([replace(cover, deaths=deaths).later_values(force, len(deaths)) for cover in covers])
-        is_open = np.arange(len(deaths)) < (self.policy.convert_by_months or 0)
-        return np.asarray(np.where(is_open, values.max(axis=0), values[-1 if form.is_converted else 0]))
+def appraise_each(
+    bids: Rows[Bid],
+    holdings: Rows[Holding],
+    place: int,
+    months: Rows[Month],
+    schedules: Array,
+    spare: Rows[Holding],
+) -> None:
+    """Fill in several bids for one of the holdings."""
+    for bid in bids:
+        appraise(bid, holdings[place], months, schedules[:, place], spare)
+
+
+def _keep_in_force(bid: Bid, bought: Holding, months: Rows[Month], schedules: Rows[Schedule]) -> None:
+    """Try each month as the last that the buyer pays for, and note it in the bid if it is the best so far."""
+    benefit, premiums, discount = 0.0, 0.0, math.exp(-bid.force / 12)
+    weight = 1 / bought.kept
+    for month in range(bought.month, len(months)):
+        begin_month(bought, schedules[month], month)
+        premiums += weight * bill(bought)
+        end_month(bought)
+        survival = months[month].later_survival if bid.allows_for_news else months[month].survival
+        benefit += weight * discount * (1 - survival) * max(net_benefit(bought) - bid.retained_sum, 0.0)
+        weight *= discount * survival
+        is_last = month == len(months) - 1 or not bought.kept or (weight < NOISE and bid.force >= 0)
+        if (is_last or not bid.retained_sum) and benefit - premiums > bid.benefit - bid.premiums:
+            bid.benefit, bid.premiums = benefit, premiums
+        if is_last:
+            return

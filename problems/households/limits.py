@@ -1,4 +1,4 @@
-"""What a client asks of any plan, and whether plans meet it."""
+"""The constraints that a client sets on any plan, and whether plans meet them."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -7,49 +7,49 @@ import numpy as np
 
 from preferences.arrays import Array
 from preferences.tolerances import PRECISION
+from problems.actuarial.policies import net_benefit
 from problems.households.budget import Budget
 from problems.households.plans import Runs
+from problems.households.steps import Action
 
 
 @dataclass(frozen=True)
 class Limits:
-    """The cover that must be kept, the cash that today's step must bring, and the highest chance of running out."""
+    """The coverage that must be kept, the cash that may be lacking today, and the highest chance of running out."""
 
     keep_at_least: float = 0.0
-    cash_needed: float = 0.0
+    cash_lacking: float = np.inf
     risk: float = 1.0
 
     @classmethod
     def of(cls, budget: Budget) -> Self:
-        """Return the limits as the client stated them. For an option, `spend_now` is cash that it must bring."""
+        """Return the limits as the client stated them."""
         advice, risk = budget.advice, budget.household.max_run_out_probability
-        return cls(advice.keep_at_least, max(advice.cash_needed, budget.lacking_today), 1.0 if risk is None else risk)
+        needs_cash = advice.cash_needed or advice.household.spend_now
+        return cls(advice.keep_at_least, 0.0 if needs_cash else np.inf, 1.0 if risk is None else risk)
 
 
-def heirs_keep_after_drawing(runs: Runs) -> Array:
-    """Return the cover after each step, less all that is borrowed before the next."""
-    taken, in_the_end = runs.taken, runs.standing.drawn.sum(axis=0)
-    drawn = np.where(taken.move >= 0, taken.drawn, in_the_end)
-    return np.asarray(taken.heirs_keep - np.diff(drawn, axis=0, append=in_the_end[None]))
+def least_coverage(budget: Budget, runs: Runs) -> Array:
+    """Return the least that a step which gives up coverage leaves. What is planned to lapse does not count."""
+    steps, benefits = runs.steps, np.zeros(len(budget.policies))
+    for policy in budget.policies:
+        benefits[budget.holding_of(policy)] = net_benefit(policy)
+    lapsing = (steps["action"] == Action.KEEP_UNTIL) * steps["kept"] * benefits[steps["holding"]]
+    gives_up = ((steps["action"] >= Action.SELL) & (steps["action"] <= Action.GO_PAID_UP)) | (lapsing > 0)
+    left = steps["heirs_keep"] - np.cumsum(lapsing, axis=1)
+    return np.asarray(np.where(gives_up, np.maximum(left, 0), np.inf).min(axis=1, initial=np.inf))
 
 
 def keeps_enough(budget: Budget, runs: Runs) -> Array:
     """Return whether `keep_at_least` holds after every step."""
-    wanted = budget.advice.keep_at_least * (1 - PRECISION)
-    return np.asarray(((heirs_keep_after_drawing(runs) >= wanted) | (runs.taken.move < 0) | (wanted == 0)).all(axis=0))
+    if not budget.advice.keep_at_least:
+        return np.ones(len(runs), bool)
+    return np.asarray(least_coverage(budget, runs) >= budget.advice.keep_at_least * (1 - PRECISION))
 
 
-def cash_lacking(budget: Budget, runs: Runs) -> Array:
+def cash_lacking(budget: Budget, runs: Runs, tolerance: float = PRECISION) -> Array:
     """Return how far each plan falls short: of `cash_needed` by today's steps, or of `spend_now` in the first month."""
-    taken, lacking = runs.taken, np.zeros(len(runs.allowed))
-    is_step = taken.move >= 0
-    for wanted, counts in (
-        (budget.advice.cash_needed, is_step & ~taken.was_needed),
-        (budget.lacking_today, is_step & (taken.month == 0)),
-    ):
-        if wanted:
-            last_step = counts.sum(axis=0) - 1, np.arange(len(lacking))
-            after_last = (taken.drawn + taken.credit - taken.premiums_due)[last_step]
-            raised = (taken.proceeds * counts).sum(axis=0) + np.where(counts[0], after_last, -budget.cover.premiums[0])
-            lacking = np.maximum(lacking, np.where(raised >= wanted * (1 - PRECISION), 0, wanted - raised))
-    return lacking
+    needed, lacking = budget.advice.cash_needed, runs.purses["lump_sum_unpaid"]
+    if needed:
+        lacking = np.maximum(lacking, needed - runs.purses["raised_today"])
+    return np.where(lacking > tolerance * max(needed, budget.household.spend_now), lacking, 0.0)

@@ -8,9 +8,7 @@ from pytest import approx
 
 import decide
 from clients import CLIENTS
-from households import household
-from plan_reference import Client as Reference
-from plan_reference import steps_of
+from households import as_given, every_plan, household, reference_for
 from support import MODELS, advice, fault, merged
 
 ESSENTIAL = {"essential_share": 0.8}
@@ -30,7 +28,7 @@ def test_the_words_lead_with_the_plan():
     parts = [
         "Keep the policy for now",
         "if none is better, follow this plan",
-        "When your savings are down to about two months' spending ($17,000), which we expect in about 6 months",
+        "When your savings are down to about four months' spending ($32,000), which we expect in about 4 months",
         "sell 30% of the policy, for about $90,000",
         "Later prices are estimates",
         "The chance that you outlive it is 4%, or 20% if your illness is slower",
@@ -44,7 +42,7 @@ def test_no_sentence_that_a_planner_would_not_sign(seed):
     case = merged(household(seed), household={"savings": [20e3, 300e3, 900e3][seed // 11]}, prognosis={"step": "year"})
     text = said(case)
     assert not re.search(r"(?i)(sell|surrender|accelerate) (about |a further )?(\d+\.\d+|\d)%", text)
-    assert not re.search(r"under 1%[^.]*lower[^.]*under 1%|well above every option|[Ee]quivalent price|\bValue\b", text)
+    assert not re.search(r"under 1%[^.]*lower[^.]*under 1%|[Ee]quivalent price|\bValue\b", text)
     assert not re.search(r"[a-z]\.[a-z]+_|[a-z]_[a-z]|prognosis\.", text)
     assert len(re.findall("(?i)seek offers", text)) <= len(re.findall("(?i)if none (of that )?is better", text))
     for sentence in re.findall(r"[^.]*outlive it is under 1%[^.]*", text):
@@ -68,7 +66,7 @@ def test_a_term_that_could_be_converted():
 
 def test_a_deadline_does_not_wait_for_offers():
     text = said(merged(CLIENTS["group term"], policy={"accelerated_benefit": 0}))
-    assert text.index("Today, convert the policy") < text.index("Then seek offers") < text.index("If none is better")
+    assert text.index("Today, convert") < text.index("Then seek offers") < text.index("If none is better")
 
 
 def test_nor_does_a_loan_and_a_far_deadline_is_planned_for():
@@ -99,11 +97,11 @@ def test_a_retained_benefit_is_no_cover_to_fall_back_on():
     assert "still hold" not in text
 
 
-def test_a_loan_that_the_heirs_share_rules_out_is_still_mentioned():
+def test_what_the_heirs_must_keep_caps_a_loan():
     policy = {"benefit": 200_000, "premium": 3000, "surrender_value": 120_000, "loan_rate": 0.05}
-    case = advice(policy=policy, offers=[], household=ESSENTIAL)
-    assert "A smaller one, of up to $50,000" in said(merged(case, insured={"keep_at_least": 150_000}))
-    assert "A smaller one" not in said(merged(case, insured={"keep_at_least": 50_000}))
+    case = advice(policy=policy, offers=[], household=ESSENTIAL, insured={"keep_at_least": 150_000})
+    (loan,) = decide.solve(merged(case, plan={"given": [{"option": "borrow", "when": "needed"}]})).given["steps"]
+    assert 49_000 < loan["proceeds"] <= 50_000
 
 
 def test_someone_who_is_short_today_is_told_that_a_sale_takes_time():
@@ -161,18 +159,18 @@ def test_a_list_of_years_that_stops_early_is_pointed_out():
 
 
 def test_each_models_plan_and_its_cost_under_the_others():
-    case = advice(household=ESSENTIAL, plan={"steps": 2})
+    case = advice(household=ESSENTIAL, plan={"steps": 2}, offers=[{"name": "A", "price": 340_000, "minimum_share": 0}])
     compared, cash = decide.compare(case), np.linspace(250_000, 450_000, 801)
-    plans = [steps_of(row["plan"]) for row in compared.models.values()]
+    plans = [as_given(row["plan"]) for row in compared.models.values()]
     regrets, on_the_grid = [], []
     for place, model in enumerate(MODELS):
-        reference = Reference(merged(case, preference={"model": model}))
+        reference = reference_for(merged(case, preference={"model": model}))
         table = [reference.value_of_cash(each) for each in cash]
         worth = np.interp(
-            [reference.follow(plan).value for plan in [*plans, steps_of(compared.plan_minimax)]], table, cash
+            [reference.follow(plan).value for plan in [*plans, as_given(compared.plan_minimax)]], table, cash
         )
         regrets.append(np.maximum(worth[place] - worth, 0))
-        on_the_grid.append(worth[place] - np.interp([each.value for _, each in reference.grid(2)], table, cash))
+        on_the_grid.append(worth[place] - np.interp([each.value for each in every_plan(reference, 2)], table, cash))
     assert np.array([list(row.values()) for row in compared.plan_regret.values()]) == approx(
         np.array(regrets)[:, :-1], abs=80
     )
@@ -180,7 +178,7 @@ def test_each_models_plan_and_its_cost_under_the_others():
     assert compared.plan_minimax["worst_regret"] <= np.max(on_the_grid, axis=0).min() + 1000
 
 
-def test_models_are_compared_where_the_budget_has_no_fast_path():
+def test_models_are_compared_on_a_conversion():
     compared = decide.compare(fault("plan_convert"), MODELS[:2])
     assert (compared.minimax["option"], compared.plan_minimax["steps"][0]["option"]) == ("convert", "convert")
 

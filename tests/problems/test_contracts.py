@@ -149,7 +149,12 @@ def test_an_option_whose_tax_exceeds_its_cash_is_left_out_unless_savings_cover_a
     result = decide.solve(case)
     assert ("A" in by_name(result), by_name(result)["surrender"]["proceeds"]) == (False, approx(-60_000))
     assert "'A' is left out" in " ".join(result.warnings)
-    assert "surrender" not in by_name(decide.solve(merged(case, household={"savings": 0})))
+    # With no savings, only so much can go as the basis of 40,000 and the cash of 1,000 cover, with the tax at 24%.
+    penniless = by_name(decide.solve(merged(case, household={"savings": 0})))["surrender"]
+    assert (penniless["share"], penniless["proceeds"]) == approx((9600 / (0.24 * 301_000 - 1000), 0), abs=1e-6)
+    assert "'surrender' is left out" in " ".join(
+        decide.solve(merged(case, household={"savings": 0}, tax={"basis": 0})).warnings
+    )
 
 
 @pytest.mark.parametrize("needed", [0, 30])

@@ -13,17 +13,23 @@ from preferences.tolerances import PRECISION
 from problems.households.options import Option
 
 
-def as_chosen(source: int | Option) -> int | dict[str, Any]:
-    """Return the `report.chosen` that stands for a listed plan or an option."""
-    if isinstance(source, int):
+def as_chosen(source: int | Option | str) -> int | str | dict[str, Any]:
+    """Return the `report.chosen` that stands for a listed plan, an option or the user's own plan."""
+    if isinstance(source, int | str):
         return source
     move, share = source
     chosen = {"option": move.name, "share": share, "policy": None if move.way == "keep" else move.policy.name}
     return {key: value for key, value in chosen.items() if value is not None}
 
 
-def chosen_story(chosen: int | Mapping[str, Any], plans: Sequence[Story], ranking: Ranking) -> Story:
+def chosen_story(
+    chosen: int | str | Mapping[str, Any], plans: Sequence[Story], given: Story | None, ranking: Ranking
+) -> Story:
     """Return the plan or the option that was chosen."""
+    if isinstance(chosen, str):
+        if given is None:
+            raise fault("report.chosen", 'is "given", but plan.given is missing; list the steps that were agreed')
+        return given
     if not isinstance(chosen, int):
         return stories_of(ranking.client, [_option(chosen, ranking.listed)])[0]
     if chosen >= len(plans):
@@ -56,8 +62,9 @@ def is_same(first: Story, second: Story) -> bool:
 
     def steps(story: Story) -> list[tuple[Any, ...]]:
         return [
-            (step["policy"], step["option"], step["when"], step["months"], round(step["share"] / PRECISION))
+            (step["policy"], step["option"], step["when"], step["months"], round(share / PRECISION))
             for step in story.figures["steps"]
+            for share in [step["converted_share"] or step["share"]]
         ]
 
     return steps(first) == steps(second)

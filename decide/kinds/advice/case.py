@@ -13,6 +13,7 @@ from decide.cases.sections import PolicySection, PreferenceSection, ReportSectio
 from decide.cases.validation import is_known
 from problems import Advice, Medicaid, Offer, Planning
 from problems.advice import MOST_OFFERS, MOST_POLICIES
+from problems.planning import MOST_GIVEN_STEPS
 
 _Label = Annotated[str, Field(max_length=80, coerce_numbers_to_str=True)]
 
@@ -36,12 +37,25 @@ class NamedPolicy(PolicySection):
     tax_basis: Amount | None = None
 
 
+class GivenStep(Section):
+    """One step of the user's own plan. By default it is taken today, at the most that its move permits."""
+
+    option: _Label
+    move: Word[_Label] | None = None
+    policy: _Label | None = None
+    share: Fraction | None = None
+    converted_share: Fraction | None = None
+    when: Word[Literal["today", "needed"]] | None = None
+    months: Count | None = None
+
+
 class PlanSection(Section):
     """How plans are made, and the questions that have been answered."""
 
     steps: Count = 3
     later_risk: Fraction = 0.75
     answered: Annotated[list[Name], Field(max_length=200)] = []  # noqa: RUF012 - pydantic copies it
+    given: Annotated[list[GivenStep], Field(max_length=MOST_GIVEN_STEPS)] | None = None
 
 
 class MedicaidSection(Section):
@@ -67,9 +81,9 @@ class ChosenOption(Section):
 
 
 class AdviceReport(ReportSection):
-    """A report that can also record what was agreed: a place in `plans`, from 0, or an option."""
+    """A report that can also record what was agreed: a place in `plans` from 0, an option, or "given"."""
 
-    chosen: Count | ChosenOption | None = None
+    chosen: Count | ChosenOption | Literal["given"] | None = None
 
 
 class AdviceCase(SaleCase):
@@ -118,9 +132,6 @@ def _policy_sections(case: AdviceCase, context: Context) -> dict[str, PolicySect
         return {"policy": case.policy}
     if not case.policies:
         raise fault("policy", "is missing; add a section [policy] with benefit, or [[policies]] for several")
-    sharing = [policy for policy in case.policies if policy.tax_basis is None]
-    if case.tax and case.tax.basis and len(sharing) > 1:
-        context.warnings.append("tax.basis counts in full for each policy that has no tax_basis; give each its own.")
     return {f"policies[{index}]": policy for index, policy in enumerate(case.policies)}
 
 
@@ -133,4 +144,4 @@ def _planning(case: AdviceCase, context: Context) -> Planning:
         f"offers[{at}].minimum_share" for at, each in enumerate(case.offers) if "minimum_share" in each.model_fields_set
     ]
     with context.at("plan"):
-        return Planning(steps=case.plan.steps, later_risk=case.plan.later_risk, answered=[*case.plan.answered, *stated])
+        return Planning(answered=[*case.plan.answered, *stated], **case.plan.model_dump(exclude={"answered"}))

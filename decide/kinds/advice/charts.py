@@ -7,7 +7,7 @@ import numpy as np
 
 from decide.kinds.advice.story import Story
 from decide.kinds.selling.figures import AdviceOption, AdvicePlan
-from decide.kinds.selling.labels import capitalised, label, name_of
+from decide.kinds.selling.labels import capitalised, step_in_words
 from decide.views.canvas import BLUE, GREY, ORANGE, RED, Chart, literal
 from decide.views.document import in_money
 from problems.thresholds import CHARTED
@@ -29,12 +29,7 @@ def time_line(story: Story, unchanged: Story) -> Callable[[Any], None]:
     months = min(max(int(np.count_nonzero(alive >= CHARTED)), last_step + 6), len(alive) - 1)
     per, unit = (1, "Months") if months <= 60 else (12, "Years")
     times = np.arange(months + 1) / per
-    labels = [
-        f"sell {name_of(step.move.policy)}"
-        if step.is_later_sale and step.move.way == "deal"
-        else label(step.move, step.figures["share"])
-        for step in story.steps
-    ]
+    labels = [step_in_words(step.move, step.figures) for step in story.steps]
 
     def panel(axes: Any) -> None:
         behind = axes.twinx()

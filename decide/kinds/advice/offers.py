@@ -6,6 +6,7 @@ import numpy as np
 
 from decide.kinds.advice.story import Story
 from decide.kinds.selling.ranking import Ranking
+from preferences.tolerances import HAIR
 from problems import Offer
 from problems.actuarial import Policy
 from problems.moves import Move, selling
@@ -48,8 +49,8 @@ def _is_well_above(ranking: Ranking, policy: Policy, price: float) -> bool:
 def _sale_would_beat(ranking: Ranking, story: Story, policy: Policy, price: float) -> bool:
     offer = Offer(name=f"a buyer at {price}", price=price, policy=policy.name)
     client = ranking.client.with_offer(offer)
-    if not (move := selling(policy, client.advice.tax, offer)).brings_cash:
+    shares, values = client.best_shares([selling(policy, client.advice.tax, offer)], ranking.limits)
+    if shares[0] <= HAIR:
         return False
-    values = client.best_shares([move], ranking.limits)[1]
     gain = ranking.client.equivalent_prices(values)[0] - (story.figures["equivalent_price"] or 0.0)
     return bool(gain > CLEAR_GAIN * price or (client.advice.bequest_weight == 0 and values[0] > -np.inf))

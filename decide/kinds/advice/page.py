@@ -48,7 +48,7 @@ def _slider(client: Client, move: Move, listed: float) -> dict[str, Any]:
             "cash": money(option["proceeds"]),
             "heirs": money(option["heirs_keep"]),
             "lasts": words.lasts(option),
-            "risk": words.risks(option["run_out_probability"]),
+            "risk": words.risks(client, option),
             "warning": _drawbacks(option, client.budget.cover.alive),
         }
         for option in client.figures([Option(move, share) for share in shares], priced=False)

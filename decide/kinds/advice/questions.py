@@ -11,11 +11,14 @@ from typing_extensions import TypedDict
 
 from decide.kinds.advice.story import Story
 from decide.kinds.selling.labels import name_of
-from decide.views.document import chance, duration, percent
+from decide.views.document import chance, duration, money, percent
 from problems import Advice
 from problems.actuarial import Policy
+from problems.advice import policies_of
+from problems.households.contracts import cash_value_today
 from problems.thresholds import (
     DEEP_SHORTFALL,
+    DOUBTFUL_GAP,
     LIKELY,
     NEARLY_ALL,
     NOTABLE,
@@ -43,6 +46,7 @@ def questions(story: Story, unchanged: Story, case: Mapping[str, Any]) -> list[Q
         asking.prices,
         asking.medicaid,
         asking.exemption,
+        asking.surrender_values,
         asking.cash_values,
         asking.riders,
         asking.essentials,
@@ -127,9 +131,26 @@ class _Asking:
                 "assumed here needs that, and your outlook is longer than the two years that count as terminal.",
             )
 
+    def surrender_values(self) -> _Asked:
+        for (key, policy), as_given in zip(self._policies(), policies_of(self._advice), strict=True):
+            today, name = cash_value_today(policy), name_of(policy)
+            if policy.account and as_given.surrender_value is None:
+                yield (
+                    f"{key}.surrender_value",
+                    f"What would the insurer pay today if you surrendered {name}? These figures take it to be all of "
+                    "the account, but there may be a charge.",
+                )
+            if policy.cash_values and abs(policy.cash_values[0] - today) > DOUBTFUL_GAP * today:
+                yield (
+                    f"{key}.cash_values",
+                    f"Which is the cash value of {name} today, before any loan: the {money(today)} that follows from "
+                    f"its surrender value, or the {money(policy.cash_values[0])} in its list? These figures use the "
+                    "first for this year, and the list after that.",
+                )
+
     def cash_values(self) -> _Asked:
         for key, policy in self._policies():
-            if policy.loan and policy.loan_rate and not policy.cash_values:
+            if policy.loan and policy.loan_rate and not (policy.cash_values or policy.account):
                 yield (
                     f"{key}.cash_values",
                     f"What will the cash value of {name_of(policy)} be in each coming year? The insurer's in-force "
@@ -147,7 +168,7 @@ class _Asking:
                     "and how much would the insurer advance? "
                     "Many do, and it often pays more than a buyer.",
                 )
-            elif counts_on_it and self._median > TERMINAL_MONTHS:
+            elif counts_on_it and policy.accelerated_months is None and self._median > TERMINAL_MONTHS:
                 yield (
                     f"{key}.accelerated_benefit",
                     f"Has the insurer confirmed that you qualify for {name_of(policy)}'s accelerated benefit? The plan "
@@ -155,7 +176,7 @@ class _Asking:
                 )
 
     def essentials(self) -> _Asked:
-        budget, shortfalls = self.story.client.budget, self.story.runs.history[0, 0]
+        budget, shortfalls = self.story.client.budget, self.story.by_month["shortfall"]
         is_deep = shortfalls > DEEP_SHORTFALL * budget.spending
         if (
             budget.household.essential_share is None
@@ -183,9 +204,14 @@ class _Asking:
                 )
 
     def waiver(self) -> _Asked:
-        age, dues = self.case.get("insured", {}).get("age"), self.story.client.budget.schedules("premiums")
-        for (key, policy), premiums in zip(self._policies(), dues[:, 0], strict=True):
-            if age is not None and age < WAIVER_AGE and self._median < SERIOUSLY_ILL_MONTHS and premiums[:12].any():
+        age, dues = self.case.get("insured", {}).get("age"), self.story.client.budget.premiums
+        for (key, policy), premiums in zip(self._policies(), dues, strict=True):
+            if (
+                age is not None
+                and age < WAIVER_AGE
+                and self._median < SERIOUSLY_ILL_MONTHS
+                and (premiums[:12] > 0).any()
+            ):
                 yield (
                     f"{key}.premium",
                     f"Does {name_of(policy)} have a waiver of premium? If you cannot work, "

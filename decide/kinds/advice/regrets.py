@@ -11,15 +11,14 @@ import numpy as np
 from decide.kinds.advice.solved import COLUMNS, SolvedAdvice
 from decide.kinds.kind import Regrets
 from decide.kinds.selling.labels import capitalised, plan_in_words
-from decide.kinds.selling.planning import figures_of
+from decide.kinds.selling.plan_figures import figures_of
 from decide.solvers import pruning
-from decide.solvers.search import zoom
 from decide.views.canvas import Chart, line_style, literal
 from decide.views.document import figure, in_money, money
 from preferences.arrays import Array
 from preferences.tolerances import HAIR
-from problems.households.options import Moves, Option
-from problems.households.plans import Plan, Runs
+from problems.households.options import Option
+from problems.households.plans import Plan
 from problems.thresholds import WORTH_A_STEP
 
 _MEASURE = "A cost is the cash for the whole policy that the person would give up by following the other plan."
@@ -66,11 +65,11 @@ def _costs(answer: SolvedAdvice, values: Array) -> Array:
 
 
 def _costs_of_options(answer: SolvedAdvice, options: Sequence[Option]) -> Array:
-    return _costs(answer, answer.client.outcomes([answer.ranking.listed[0], *options]).value)
+    return _costs(answer, answer.client.outcomes_of_options([answer.ranking.listed[0], *options]).value)
 
 
 def _costs_of_plans(answer: SolvedAdvice, plans: Sequence[Plan]) -> Array:
-    return _costs(answer, answer.client.outcomes_of_runs(answer.client.follow([answer.story.plan, *plans])).value)
+    return _costs(answer, answer.client.outcomes(answer.client.written_out([answer.story.plan, *plans])).value)
 
 
 def _least_gain(
@@ -93,37 +92,26 @@ def _least_gain(
 def _safest_plan(answers: Sequence[SolvedAdvice]) -> Plan:
     least_gain = _least_gain(answers, [answer.story.figures["equivalent_price"] for answer in answers])
 
-    def gains(runs: Runs) -> Array:
-        return least_gain([answer.client.outcomes_of_runs(runs).value for answer in answers])
+    def gains(plans: Array) -> Array:
+        return least_gain([answer.client.outcomes(plans).value for answer in answers])
 
     planner = answers[0].planner
     tried, margin = planner.search(gains), WORTH_A_STEP * planner.client.all_benefits
     (at,) = planner.chosen_from(tried, [np.arange(len(tried.figures))], lambda tops: tops - margin)
-    return planner.plans.written_out(tried.sequences[at])
+    return planner.plan_of(tried.sequences[at])
 
 
 def _safest_option(answers: Sequence[SolvedAdvice]) -> Option:
     ranking, clients = answers[0].ranking, [answer.client for answer in answers]
-    moves = Moves([move for move in ranking.moves if not ranking.is_needless_lapse(move)], ranking.client.budget)
+    moves = ranking.client.moves([move for move in ranking.moves if not ranking.is_needless_lapse(move)])
     least_gain = _least_gain(answers, [answer.options[0]["equivalent_price"] for answer in answers])
-    limits = ranking.limits
-    if ranking.client.budget.has_fast_path:
-        objectives = [client.objective(moves, limits) for client in clients]
+    objectives = [client.objective(moves, ranking.limits) for client in clients]
 
-        def function(cases: Array, shares: Array) -> Array:
-            found = [objective.function(cases, shares) for objective in objectives]
-            return np.array([least_gain([values for values, _ in found]), found[0][1]])
+    def function(cases: Array, shares: Array) -> Array:
+        found = [objective.function(cases, shares) for objective in objectives]
+        return np.array([least_gain([values for values, _ in found]), found[0][1]])
 
-        def ceiling(*intervals: Array) -> Array:
-            return least_gain([objective.ceiling(*intervals) for objective in objectives])
-
-        together = replace(objectives[0], function=function, ceiling=ceiling)
-        shares, gains = pruning.maximise(together, only_above=-np.inf, width=HAIR)
-    else:
-        shares, gains = zoom(
-            lambda *options: least_gain([client.values_within(limits, moves, *options) for client in clients]),
-            moves.permitted(limits),
-        )
+    shares, gains = pruning.maximise(replace(objectives[0], function=function), only_above=-np.inf, width=HAIR)
     at = int(gains.argmax())
     return Option(moves.each[at], shares[at].item()) if gains[at] > -np.inf else ranking.listed[0]
 

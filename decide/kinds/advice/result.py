@@ -28,6 +28,8 @@ class AdviceResult(Result):
         The surrender value as `floor`, and what a buyer could pay as `ceiling`.
     account
         For universal life, how the account runs.
+    given
+        The figures of the plan in `plan.given`, if there is one.
     """
 
     best: AdviceOption
@@ -37,6 +39,7 @@ class AdviceResult(Result):
     premiums: list[float]
     price_range: PriceRange
     account: AccountFigures | None
+    given: AdvicePlan | None
     _list_plans: Callable[[], list[AdvicePlan]]
     _ask: Callable[[], list[Question]]
     _trace_plan_front: Callable[[], list[AdvicePlan]]

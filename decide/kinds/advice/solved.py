@@ -4,12 +4,13 @@ import re
 from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from decide.kinds.advice import agreed, charts, handout, page, view, words
 from decide.kinds.advice.alternatives import alternatives
+from decide.kinds.advice.given import given_plan
 from decide.kinds.advice.offers import Prospect, prospects
 from decide.kinds.advice.questions import Question, questions
 from decide.kinds.advice.result import AdviceResult
@@ -22,11 +23,12 @@ from decide.kinds.selling.client import Client
 from decide.kinds.selling.figures import AdviceOption, AdvicePlan
 from decide.kinds.selling.front import front
 from decide.kinds.selling.labels import capitalised, label, name_of, plan_in_words, today_in_words
-from decide.kinds.selling.planning import Planner, figures_of
+from decide.kinds.selling.plan_figures import figures_of, timeline_of
+from decide.kinds.selling.planning import Planner
 from decide.kinds.selling.ranking import Ranking
 from decide.kinds.variations import by_model, by_prognosis, varied_table
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Fact, Table, money, spoken
+from decide.views.document import Columns, Document, Fact, Table, chance, money, spoken
 from decide.views.facts import (
     household_facts,
     outlook_facts,
@@ -40,10 +42,11 @@ from preferences.preference import with_wealth
 from problems import Advice
 from problems.households.options import Option
 from problems.moves import Move
+from problems.planning import given_steps
 
 COLUMNS: Columns = {
     "plan_in_words": ("The plan", str),
-    "plan_run_out_probability": ("Chance it runs out (if slower)", words.risks),
+    "plan_run_out_probability": ("Chance it runs out", chance),
     "plan_expected_estate": ("Heirs can expect", money),
 }
 _ROW = ("share", "option", "value", "equivalent_price", "proceeds", "tax", "heirs_keep", "premium_due")
@@ -100,14 +103,22 @@ class SolvedAdvice(Solved[Advice]):
         return alternatives(self.ranking, self.stories[:-1])
 
     @cached_property
+    def _given(self) -> Story | None:
+        if self.problem.plan.given is None:
+            return None
+        plan = given_plan(self.client, given_steps(self.problem.plan))
+        return Story(self.client, plan, figures_of(self.client, [plan])[0], "given")
+
+    @cached_property
     def _agreed(self) -> Story | None:
         chosen = self.cover_page().get("chosen")
-        return None if chosen is None else agreed.chosen_story(chosen, self.stories[:-1], self.ranking)
+        return None if chosen is None else agreed.chosen_story(chosen, self.stories[:-1], self._given, self.ranking)
 
     @cached_property
     def _side_by_side(self) -> list[Story]:
         shown = [self.story, *self._alternatives]
         shown += [self._unchanged] * all(story.steps for story in shown)
+        shown += [self._given] if self._given and self._given is not self._agreed else []
         if self._agreed is None:
             return shown
         shown = [self._agreed if agreed.is_same(story, self._agreed) else story for story in shown]
@@ -118,7 +129,10 @@ class SolvedAdvice(Solved[Advice]):
         return prospects(self.ranking, self.story)
 
     def _plans(self) -> list[AdvicePlan]:
-        return [deepcopy(story.figures) for story in self.stories[:-1]]
+        return [self._with_timeline(self.story), *(deepcopy(story.figures) for story in self.stories[1:-1])]
+
+    def _with_timeline(self, story: Story) -> AdvicePlan:
+        return {**deepcopy(story.figures), "timeline": timeline_of(self.client, story.runs)}
 
     def _plan_front(self) -> list[AdvicePlan]:
         return figures_of(self.client, self.planner.front())
@@ -151,6 +165,7 @@ class SolvedAdvice(Solved[Advice]):
                 "ceiling": sum(map(self.client.market.could_pay, policies)),
             },
             account=next(filter(None, map(contracts.account_figures, holdings_of(self.client))), None),
+            given=self._with_timeline(self._given) if self._given else None,
             _list_plans=self._plans,
             _ask=self._questions,
             _trace_plan_front=self._plan_front,
@@ -159,6 +174,7 @@ class SolvedAdvice(Solved[Advice]):
         )
 
     def row(self) -> dict[str, Any]:
+        _ = self._given  # a step that cannot be taken is a fault of the case
         best: dict[str, Any] = dict(self.options[0])
         return {key: best[key] for key in (*_ROW, *_OUTLOOK)} | {"advice": capitalised(label(*self.ranking.listed[0]))}
 
@@ -189,7 +205,7 @@ class SolvedAdvice(Solved[Advice]):
 
     def own_warnings(self) -> list[str]:
         with spoken(self.cover_page().get("currency")):
-            found = warnings_of(self.story, self._unchanged, self.stories[1:], self._prospects)
+            found = warnings_of(self.ranking, self.story, self._unchanged, self.stories[1:], self._prospects)
         return found + [_CUT_DOWN] * (not self.planner.tried.is_complete)
 
     def sentences(self) -> list[str]:
@@ -203,6 +219,9 @@ class SolvedAdvice(Solved[Advice]):
                 ),
                 words.for_the_heirs(story, self._unchanged, nearest),
             ]
+
+    def varied(self, **changes: Any) -> Self:
+        return super().varied(plan=replace(self.problem.plan, given=None), **changes)
 
     def main_table(self) -> Any:
         return self.result.options
@@ -224,7 +243,7 @@ class SolvedAdvice(Solved[Advice]):
                     *notes,
                 ],
                 questions=[question["text"] for question in self.result.questions],
-                appendix=[view.options_table(self.ranking.listed, self.options)],
+                appendix=[view.options_table(self.client, self.ranking.listed, self.options)],
                 for_adviser=for_adviser,
                 agreed=self._agreed_in_words(),
             )

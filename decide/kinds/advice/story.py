@@ -3,19 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.figures import AdvicePlan, PlanStep
 from decide.kinds.selling.labels import is_at_once
-from decide.kinds.selling.planning import figures_of
+from decide.kinds.selling.plan_figures import figures_of
 from preferences.arrays import Array
 from problems.actuarial import Policy
+from problems.households.holdings import NEVER
 from problems.households.limits import cash_lacking
 from problems.households.options import Option
-from problems.households.plans import Plan, Runs
+from problems.households.plans import Plan, Runs, timeline
 from problems.moves import Move
 from problems.thresholds import NOTICE, REMOTE
 
@@ -52,13 +53,18 @@ class Story:
     client: Client
     plan: Plan
     figures: AdvicePlan
-    #: Its place among the listed plans, or the option that it is.
-    source: int | Option
+    #: Its place among the listed plans, the option that it is, or that it is the user's own.
+    source: int | Option | Literal["given"]
 
     @cached_property
     def runs(self) -> Runs:
-        """Its one run, with the savings."""
-        return self.client.follow([self.plan], figures=3)
+        """Its one run."""
+        return self.client.follow([self.plan])
+
+    @cached_property
+    def by_month(self) -> dict[str, Array]:
+        """Its timeline, to the last month."""
+        return timeline(self.runs)
 
     @cached_property
     def steps(self) -> list[ToldStep]:
@@ -73,7 +79,7 @@ class Story:
     def savings(self) -> Array:
         """At the start of each month, and at the end of the last. Today's are after today's steps."""
         household = self.client.advice.household
-        return np.append(max(household.savings - household.spend_now + self.cash_now, 0), self.runs.history[2, 0])
+        return np.append(max(household.savings - household.spend_now + self.cash_now, 0), self.by_month["savings"])
 
     @property
     def cash_now(self) -> float:
@@ -90,12 +96,16 @@ class Story:
 
     def cover_in(self, month: int) -> float:
         """Return the cover that a death in a month would pay."""
-        _, estates, savings = self.runs.history[:, 0]
-        return max(float(estates[month] - savings[month]), 0.0)
+        return float(self.by_month["coverage"][month])
 
     def alive(self, month: int | None) -> float:
         """Return the chance to be alive in a month, and 0 for one that never comes."""
-        return 0.0 if month is None else float(self.client.budget.cover.alive[month])
+        return 0.0 if month is None else float(self.client.budget.alive(np.array(month)))
+
+    @property
+    def risk_if_slower(self) -> float:
+        """The chance of running out if the insured's risk of death were half as high."""
+        return self.client.alive_if_slower(self.figures["money_lasts_months"])
 
     @property
     def risk(self) -> float:
@@ -111,8 +121,8 @@ class Story:
     @property
     def medicaid_from(self) -> int | None:
         """The first month in which Medicaid pays, if it does."""
-        month = int(self.runs.standing.medicaid_from[0])
-        return month if month < self.client.budget.months else None
+        month = int(self.runs.purses[0].medicaid_from)
+        return None if month == NEVER else month
 
     def gives_up(self, policy: Policy) -> list[ToldStep]:
         """Return the steps that give up some of a policy."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from decide.kinds.advice import words
 from decide.kinds.advice.story import Story
+from decide.kinds.selling.client import Client
 from decide.kinds.selling.contracts import HOUSEHOLDS_METHOD
 from decide.kinds.selling.figures import AdviceOption
 from decide.kinds.selling.labels import capitalised, label, later_in_words, today_in_words
@@ -35,21 +36,22 @@ def plans_table(stories: Sequence[Story], agreed: Story | None) -> Table:
     columns = {
         "Today": [
             capitalised(today_in_words(story.plan, each))
+            + " (your own plan)" * (story.source == "given")
             + " (agreed)" * (story is agreed)
             + " *" * (not each["meets_needs"])
             for story, each in zip(stories, figures, strict=True)
         ],
-        "When needed": [capitalised(later_in_words(story.plan, story.figures)) for story in stories],
+        "Later": [capitalised(later_in_words(story.plan, story.figures)) for story in stories],
         "Cash now": [money(each) if any(cash) else "" for each in cash],
         "Money lasts": list(map(words.lasts, figures)),
-        "Chance it runs out": [words.risks(story.risk) for story in stories],
+        "Chance it runs out": [words.risks(story.client, story.figures) for story in stories],
         "Heirs can expect": [money(each["expected_estate"]) for each in figures],
     }
     notes = ["The plan above comes first.", words.RISKS_NOTE, _ESTATE_NOTE]
     return _table("The alternatives", columns, notes)
 
 
-def options_table(listed: Sequence[Option], options: Sequence[AdviceOption]) -> Table:
+def options_table(client: Client, listed: Sequence[Option], options: Sequence[AdviceOption]) -> Table:
     """Return the single steps side by side."""
     is_taxed = any(option["tax"] for option in options)
     columns = {
@@ -62,7 +64,7 @@ def options_table(listed: Sequence[Option], options: Sequence[AdviceOption]) -> 
         "Cover kept": [money(option["heirs_keep"]) for option in options],
         "Premium this year": [money(option["premium_due"]) for option in options],
         "Money lasts": list(map(words.lasts, options)),
-        "Chance it runs out": [words.risks(option["run_out_probability"]) for option in options],
+        "Chance it runs out": [words.risks(client, option) for option in options],
         "Heirs can expect": [money(option["expected_estate"]) for option in options],
         "Buyer's yearly return": [_yield(option["buyer_yield"]) for option in options],
         "Value": [figure(option["value"]) for option in options],

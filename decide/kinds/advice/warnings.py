@@ -3,23 +3,27 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from decide.kinds.advice.offers import Prospect
 from decide.kinds.advice.story import Story
 from decide.kinds.selling import contracts
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.labels import name_of, plan_in_words, whole_of
+from decide.kinds.selling.ranking import Ranking
 from decide.views.document import chance, duration, money, percent
 from preferences.tolerances import ROUNDING
 from preferences.utilities import OverWealth
 from problems.actuarial import Policy
 from problems.advice import offers_for
-from problems.moves import changes_of, moves_of, selling
+from problems.households.options import Option
+from problems.households.steps import Refusal
+from problems.moves import moves_of, selling
 from problems.offers import quoted
+from problems.tax import tax_on_settling_loan
 from problems.thresholds import (
     CHEAP_RESCUE,
     DOUBTFUL_PREMIUM,
-    LEAST_BID,
-    LOAN_TO_VALUE,
     NOTABLE,
     NOTICE,
     REMOTE,
@@ -27,7 +31,9 @@ from problems.thresholds import (
 )
 
 
-def warnings_of(story: Story, unchanged: Story, others: Sequence[Story], prospects: Sequence[Prospect]) -> list[str]:
+def warnings_of(
+    ranking: Ranking, story: Story, unchanged: Story, others: Sequence[Story], prospects: Sequence[Prospect]
+) -> list[str]:
     """Return every warning, the most pressing first."""
     found = [
         *_unmet_limits(story),
@@ -35,14 +41,13 @@ def warnings_of(story: Story, unchanged: Story, others: Sequence[Story], prospec
         *(lapse_of(story) if story.steps and story.alive(story.lapse) >= NOTABLE else ()),
         *_growing_loans(story),
         *_new_loans(story),
-        *_smaller_loan(story),
         *_sale_comes_late(story, unchanged),
         *_better_offers(story, prospects),
         *_medicaid(story),
         *_beaten_on_both_counts(story, others),
         *_doubtful_outlook(story),
         *_doubtful_inputs(story.client),
-        *_tax_and_law(story.client),
+        *_tax_and_law(ranking),
     ]
     return list(dict.fromkeys(found))
 
@@ -86,19 +91,18 @@ def lapse_of(story: Story) -> Iterator[str]:
     """Yield a warning if a premium cannot be paid."""
     if (month := story.lapse) is None:
         return
-    budget, standing = story.client.budget, story.runs.standing
-    premium, lost, tax = (
-        float(each[0]) for each in (standing.lapsed_premium, standing.lapsed_cover, standing.lapse_tax)
-    )
+    budget, purse = story.client.budget, story.runs.purses[0]
+    premium, lost, tax, cash = purse.lapsed_premium, purse.lapsed_coverage, purse.lapse_tax, purse.lapsed_cash
     rise = _yearly_rise(story.client, month)
     opening = "With this plan" if story.steps else "If you change nothing"
     when = f"after about {duration(month)}" if month else "from this month on"
+    ends = f"be surrendered, for {money(cash)}" if cash >= 1 else "lapse"
     text = (
-        f"{opening}, the premium cannot be paid {when}, and {money(lost)} of cover would lapse; "
+        f"{opening}, the premium cannot be paid {when}, and {money(lost)} of cover would {ends}; "
         f"the chance of living that long is {chance(story.alive(month))}."
     )
     if tax:
-        text += f" Because of the loan, about {money(tax)} of tax would then be due."
+        text += f" About {money(tax)} of tax would then be due."
     if premium < CHEAP_RESCUE * lost and not story.steps:
         text += f" Your family could save it by paying the premium, which is then {money(premium)} a month{rise}."
         if (gap := float(budget.spending[month] - budget.income[month])) > 0 and story.medicaid_from is None:
@@ -114,20 +118,23 @@ def _yearly_rise(client: Client, month: int) -> str:
 
 def _growing_loans(story: Story) -> Iterator[str]:
     """Say when a loan will have eaten the benefit, or have reached the cash value."""
-    for schedule, *_ in story.client.budget.by_form:
-        policy, is_eaten = schedule.policy, (schedule.bought == 0) & schedule.in_term
-        tax = float(schedule.lapse_taxes[0])
-        is_due = schedule.dues > schedule.premiums
+    client = story.client
+    for policy in (each for each in client.budget.policies if each.loan):
+        alone, scheduled = client.left_alone(policy), client.budget.premiums[client.budget.place_of(policy)]
+        is_eaten = (alone["coverage"] == 0) & (alone["debt"] > 0)
+        is_due = alone["premiums"] > scheduled + client.budget.negligible
         opening = f"Left as it is, {name_of(policy)}'s loan of {money(float(policy.loan))}"
         if is_eaten.any() and story.alive(month := int(is_eaten.argmax())) >= 2 * REMOTE:
+            tax = float(tax_on_settling_loan(client.advice.tax, policy))
             yield (
                 f"{opening} will have eaten the whole benefit in about {duration(month)}; "
                 f"the chance of living that long is {chance(story.alive(month))}."
             ) + (f" Letting it lapse is not free: about {money(tax)} of tax would be due today." if tax else "")
         elif is_due.any() and story.alive(month := int(is_due.argmax())) >= REMOTE:
+            due = (alone["premiums"] - scheduled)[month + 1 : month + 13].sum()
             yield (
-                f"{opening} reaches the cash value {f'in about {duration(month)}' if month else 'now'}. Interest of up "
-                f"to {money(float(policy.loan_rate * schedule.loans[month]))} a year must then be paid, or it lapses."
+                f"{opening} reaches the cash value {f'in about {duration(month)}' if month else 'now'}. What it grows "
+                f"beyond that, about {money(float(due))} in the next year, must then be paid, or the policy lapses."
             )
 
 
@@ -137,23 +144,6 @@ def _new_loans(story: Story) -> Iterator[str]:
             "What you borrow comes off the benefit, with its interest. If the debt reaches the cash value, the "
             "interest must be paid or the policy lapses, and a lapse with a loan may be taxed."
         )
-
-
-def _smaller_loan(story: Story) -> Iterator[str]:
-    """A loan is drawn to its limit, so the search drops one that would take more than the heirs can spare."""
-    budget, must_keep = story.client.budget, story.client.advice.keep_at_least
-    spare = float(budget.schedules("cover")[:, 0, 0].sum()) - must_keep
-    is_needed = story.risk >= NOTABLE or any(map(story.gives_up, budget.policies))
-    if not (must_keep and is_needed) or spare < LEAST_BID * story.client.all_benefits:
-        return
-    borrowed_on = [step.move.policy.name for step in story.steps if step.move.way == "borrow"]
-    for policy, collateral in zip(budget.policies, budget.schedules("collateral")[:, 0, 0], strict=True):
-        if "borrow" in changes_of(policy) and policy.name not in borrowed_on and LOAN_TO_VALUE * collateral > spare:
-            yield (
-                f"A full loan on {name_of(policy)} would leave your heirs less than {money(must_keep)}. A smaller one, "
-                f"of up to {money(spare)} with its interest, was not weighed and may serve you better. "
-                "Ask the insurer about it before you give up any cover."
-            )
 
 
 def _sale_comes_late(story: Story, unchanged: Story) -> Iterator[str]:
@@ -195,7 +185,9 @@ def _medicaid(story: Story) -> Iterator[str]:
         "them, such as an elder-law attorney, before you act. A gift or a transfer can delay Medicaid, and the state "
         "may claim its costs from your estate."
     )
-    if rules.funeral_allowance and story.client.budget.schedules("surrender_values").any():
+    if rules.funeral_allowance and any(
+        each.surrender_value or each.cash_values for each in story.client.budget.policies
+    ):
         yield (
             f"These figures leave up to {money(rules.funeral_allowance)} of cash value uncounted. For that, you must "
             "assign it for good to your funeral before you apply, and it then pays for the funeral."
@@ -216,21 +208,21 @@ def _beaten_on_both_counts(story: Story, others: Sequence[Story]) -> Iterator[st
             return
 
 
-def _tax_and_law(client: Client) -> Iterator[str]:
-    advice, texts = client.advice, []
+def _tax_and_law(ranking: Ranking) -> Iterator[str]:
+    client, advice, listed, texts = ranking.client, ranking.client.advice, ranking.moves, []
     for holding in holdings_of(client):
         policy, offers = holding.policy, offers_for(advice, holding.policy)
-        left_out = [
-            move for move in moves_of(policy, advice.tax, offers) if not move.brings_cash and move.way != "both"
-        ]
+        moves = [move for move in moves_of(policy, advice.tax, offers) if move.way != "both"]
+        runs = client.follow([Option(move, float(move.high)).as_plan() for move in moves] or [()])
+        is_too_taxed = np.isin(runs.steps["refusal"][:, 0], [Refusal.TAX_EXCEEDS_CASH, Refusal.SAVINGS_TOO_LOW])
         received = {
             f"The offer from {offer.name}": (float(selling(policy, None, offer).received(1.0)), offer.retained_benefit)
             for offer in offers
         }
         texts += [
             (policy, f"The option '{move.name}' is left out: with the loan, its tax would be more than its cash.")
-            for move in left_out
-            if move.way != "surrender" or advice.household.savings <= advice.household.spend_now
+            for move, is_refused in zip(moves, is_too_taxed, strict=False)
+            if is_refused and not any(each.way == move.way == "surrender" and each.policy is policy for each in listed)
         ]
         household = None if advice.medicaid else advice.household
         texts += [(policy, text) for text in contracts.warnings_of(holding, received, household)]
@@ -259,7 +251,7 @@ def _doubtful_inputs(client: Client) -> Iterator[str]:
     advice, utility = client.advice, client.advice.preference.utility
     if (isinstance(utility, OverWealth) and utility.wealth is not None) or advice.preference.basis != "cash-flows":
         yield "The preference's wealth and basis have no effect: the household's own budget takes their place."
-    for policy, premiums in zip(client.budget.policies, client.budget.schedules("premiums")[:, 0], strict=True):
+    for policy, premiums in zip(client.budget.policies, client.budget.premiums, strict=True):
         for offer in offers_for(advice, policy):
             if quoted(offer) + offer.retained_benefit > policy.benefit:
                 yield f"The offer from {offer.name} is above the benefit, which no buyer would pay; check its figures."

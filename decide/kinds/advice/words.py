@@ -7,26 +7,25 @@ from decide.kinds.advice.offers import Prospect
 from decide.kinds.advice.questions import Question
 from decide.kinds.advice.steps import action, when_needed
 from decide.kinds.advice.story import Story, ToldStep
+from decide.kinds.selling.client import Client
 from decide.kinds.selling.figures import AdviceOption, AdvicePlan
+from decide.kinds.selling.grid import account_runs_out
 from decide.kinds.selling.labels import name_of, today_in_words, whole_of
 from decide.views.document import chance, duration, money, percent
 from problems import Offer
 from problems.actuarial import Policy
-from problems.actuarial.policies import account_ledger, as_bought, steps_in_force
+from problems.actuarial.prognosis import LastSurvivor
 from problems.moves import Change
 from problems.thresholds import FOR_LIFE, LEAST_BID, LIKELY, NOTABLE, NOTICE, REMOTE
 
 
-def slower(risk: float) -> float:
-    """Return the chance to live as long if the hazard were half as high."""
-    return float(risk**0.5)
-
-
-def risks(risk: float | None) -> str:
+def risks(client: Client, figures: AdviceOption | AdvicePlan) -> str:
     """Return a chance of running out, and in brackets the same for a slower illness, for a table."""
-    return (
-        chance(risk) if not risk or chance(risk) == chance(slower(risk)) else f"{chance(risk)} ({chance(slower(risk))})"
+    usual, slower = (
+        chance(figures["run_out_probability"]),
+        chance(client.alive_if_slower(figures["money_lasts_months"])),
     )
+    return usual if usual == slower else f"{usual} ({slower})"
 
 
 RISKS_NOTE = "A chance in brackets is for a slower illness, with half the risk of death in each year."
@@ -86,15 +85,13 @@ def _to_ask_first(story: Story, questions: Sequence[Question]) -> Iterator[str]:
             yield f"ask the insurer whether a premium that you can afford would keep {name_of(policy)} in force"
         is_wanted = story.client.advice.bequest_weight and story.client.market.could_pay(policy) > 0
         if is_wanted and any(step.move.way == "surrender" and not step.figures["price"] for step in steps):
-            premium = money(float(budget.schedules("premiums")[place, 0, 0]))
+            premium = money(float(budget.premiums[place, 0]))
             yield f"ask whether your family would pay the premium, which is now {premium} a month"
 
 
 def _runs_dry(story: Story, policy: Policy) -> bool:
     """Whether the planned premium lets an account run out while the client may well be alive."""
-    budget = story.client.budget
-    months = len(account_ledger(policy, budget.months).values)
-    return months < steps_in_force(as_bought(policy), budget.months, 12) and story.alive(months) >= LIKELY
+    return story.alive(account_runs_out(policy, story.client.budget.months)) >= LIKELY
 
 
 def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> str:
@@ -130,11 +127,14 @@ def _actions(story: Story, steps: Sequence[ToldStep]) -> str:
     return "; and ".join(action(story, step) for step in steps)
 
 
-def _with_slower(risk: float) -> str:
+def _with_slower(story: Story) -> str:
     """A small chance must never stand alone, since no outlook is that sure."""
-    return (
-        f"{chance(risk)} ({chance(slower(risk))} if your illness is slower)" if 0 < risk < 2 * REMOTE else chance(risk)
-    )
+    if_slower = f" ({chance(story.risk_if_slower)} if your illness is slower)"
+    return chance(story.risk) + if_slower * (0 < story.risk < 2 * REMOTE)
+
+
+def _you_outlive(story: Story) -> str:
+    return "either of you outlives" if isinstance(story.client.advice.prognosis, LastSurvivor) else "you outlive"
 
 
 def if_cash_lacks(story: Story) -> list[str]:
@@ -150,20 +150,23 @@ def if_cash_lacks(story: Story) -> list[str]:
 def how_safe(story: Story, unchanged: Story) -> str:
     """Return what the plan does for the client's own money."""
     months, risk = story.figures["money_lasts_months"], story.risk
-    if months is None or slower(risk) < 2 * REMOTE:
-        text = "Your money should last for the rest of your life."
+    if months is None or story.risk_if_slower < 2 * REMOTE:
+        has_two_lives = isinstance(story.client.advice.prognosis, LastSurvivor)
+        text = f"Your money should last for the rest of {'both your lives' if has_two_lives else 'your life'}."
     elif months == 0:
         text = "Your money does not cover this month's spending"
         is_own_loss = story.medicaid_from != 0 and not story.client.advice.household.spend_now
-        text += f": about {money(float(story.runs.history[0, 0, 0]))} is lacking." if is_own_loss else "."
+        text += f": about {money(float(story.by_month['shortfall'][0]))} is lacking." if is_own_loss else "."
     else:
         if_slower = (
-            "" if chance(risk) == chance(slower(risk)) else f", or {chance(slower(risk))} if your illness is slower"
+            ""
+            if chance(risk) == chance(story.risk_if_slower)
+            else f", or {chance(story.risk_if_slower)} if your illness is slower"
         )
         text = (
             f"{'Your' if months == unchanged.figures['money_lasts_months'] else 'With this plan, your'} money should "
             f"last about {duration(months)}. "
-            f"The chance that you outlive it is {chance(risk)}{if_slower}."
+            f"The chance that {_you_outlive(story)} it is {chance(risk)}{if_slower}."
         )
     if (helped := story.medicaid_from) is not None and risk >= REMOTE:
         text += f" {_medicaid_pays(helped, months or 0)}"
@@ -198,7 +201,7 @@ def _if_unchanged(story: Story, unchanged: Story) -> str:
         return "If you changed nothing, you would be short from this month on."
     return (
         f"If you changed nothing, it would last {duration(months)}, "
-        f"with a chance of {_with_slower(unchanged.risk)} that you outlive it."
+        f"with a chance of {_with_slower(unchanged)} that {_you_outlive(story)} it."
     )
 
 
@@ -211,7 +214,7 @@ def for_the_heirs(story: Story, unchanged: Story, alternative: Story | None) -> 
         return "You have said that what you leave behind does not count, so this plan looks only to your own money."
     opening = f"Your heirs can expect {money(estate)} on average, in today's money"
     if story.steps or alternative is None:
-        if not unchanged.figures["meets_needs"] and story.client.limits.cash_needed:
+        if not unchanged.figures["meets_needs"] and unchanged.cash_lacking:
             return f"{opening}."
         cost = unchanged.figures["expected_estate"] - estate
         return f"{opening}: {money(abs(cost))} {'less' if cost > 0 else 'more'} than if you changed nothing."
@@ -220,7 +223,7 @@ def for_the_heirs(story: Story, unchanged: Story, alternative: Story | None) -> 
     name, cost = today_in_words(alternative.plan, alternative.figures), estate - alternative.figures["expected_estate"]
     is_safer = alternative.risk < story.risk - REMOTE and chance(alternative.risk) != chance(story.risk)
     gain = (
-        f"would lower your chance of running out to {_with_slower(alternative.risk)}"
+        f"would lower your chance of running out to {_with_slower(alternative)}"
         if is_safer
         else "would make you no safer"
     )
@@ -235,10 +238,11 @@ def for_the_heirs(story: Story, unchanged: Story, alternative: Story | None) -> 
 def if_it_runs_low(story: Story) -> list[str]:
     """Return what is still in hand if the money does run out."""
     month = story.figures["money_lasts_months"]
-    if month is None or slower(story.risk) < NOTABLE or story.medicaid_from is not None:
+    if month is None or story.risk_if_slower < NOTABLE or story.medicaid_from is not None:
         return []
     # A retained benefit is the heirs', and cannot be drawn on.
-    cover = story.cover_in(month) - float(story.runs.standing.retained_sum.sum())
+    deals = [step.move.offer for step in story.steps if step.figures["move"] == "deal" and step.move.offer]
+    cover = story.cover_in(month) - sum(offer.retained_benefit for offer in deals)
     if cover < LEAST_BID * story.client.all_benefits:
         return []
     if not month:

@@ -87,7 +87,7 @@ class Bargain:
             )
         if self._richest.value.item() < 0:
             return "the investor would lose on every sale that the seller could make"
-        if self._sample[1][0] == -np.inf and deal.household:
+        if self._sample[1][0] == -np.inf and deal.household and deal.household.max_run_out_probability is not None:
             return (
                 "no sale keeps the chance of running out within the limit (solve it as advice for what comes nearest)"
             )

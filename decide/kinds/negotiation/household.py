@@ -11,15 +11,16 @@ from numpy.typing import ArrayLike
 from decide.kinds.negotiation.sides import Side
 from decide.kinds.selling.client import Client, beats
 from decide.kinds.selling.labels import label, plan_in_words
-from decide.kinds.selling.planning import Planner, figures_of
+from decide.kinds.selling.plan_figures import figures_of
+from decide.kinds.selling.planning import Planner
 from decide.kinds.selling.ranking import Ranking
 from decide.solvers import pruning
 from decide.solvers.solution import NotApplicableError
 from preferences.arrays import Array
-from preferences.tolerances import PRECISION, ROUNDING
+from preferences.tolerances import PRECISION, ROUNDING, TINY
 from problems import Offer
-from problems.households.ledger import Positions
-from problems.households.welfare import Welfare
+from problems.households.options import Moves, Option
+from problems.households.steps import Action
 from problems.moves import Move, insurers_moves
 from problems.negotiation import Parties
 from problems.objective import ends_of
@@ -39,12 +40,13 @@ class HouseholdSeller(Side):
         if solver == "convex":
             raise NotApplicableError(solver, "a household's budget has kinks and jumps")
         deal, seller, client = parties.deal, parties.seller, Client(parties.without_buyer())
-        rider = insurers_moves(deal.policy, deal.tax).get("accelerated")
-        if not (rider and rider.price and rider.brings_cash) or seller.move.takes_over:
+        rider = insurers_moves(client.budget.policies[0], deal.tax).get("accelerated")
+        if not (rider and rider.price) or seller.move.takes_over:
             return cls(parties, solver, client, None)
-        if rider.high + deal.minimum_share > seller.largest_share:
+        advanced = client.follow([Option(rider, float(rider.high)).as_plan()])
+        if not advanced.allowed[0] or rider.high + deal.minimum_share > seller.largest_share:
             return cls(parties, solver, client, None)
-        brings = rider.effect(rider.high).proceeds + rider.high * seller.premium_today
+        brings = advanced.steps[0, 0].proceeds + rider.high * seller.premium_today
         return cls(Parties(replace(deal, cash_needed=max(deal.cash_needed - brings, 0.0))), solver, client, rider)
 
     @property
@@ -52,18 +54,29 @@ class HouseholdSeller(Side):
         return True
 
     @cached_property
-    def _welfare(self) -> Welfare:
-        return replace(self.client.welfare, risk_limit=self.client.limits.risk)
-
-    @cached_property
     def _alone(self) -> Parties:
         """The terms of a sale that must raise all the cash by itself."""
         return Parties(replace(self.parties.deal, cash_needed=self.client.advice.cash_needed))
 
-    def _positions(self, shares: Array, payments: Array, rider: Move | None = None) -> Positions:
-        sale = self.parties.seller.move
-        effect = sale.after(rider).effect(rider.high + shares, payments) if rider else sale.effect(shares, payments)
-        return self.client.budget.today(effect)
+    @cached_property
+    def _moves(self) -> dict[Move | None, Moves]:
+        """The sale alone, and after the rider. The search sees to the least share."""
+        sale = replace(self.parties.seller.move, low=0.0)
+        ways = {None: sale, self.rider: sale.after(self.rider)} if self.rider else {None: sale}
+        return {rider: self.client.moves([move]) for rider, move in ways.items()}
+
+    def _plans(self, shares: Array, payments: Array, rider: Move | None = None) -> Array:
+        plans = self._moves[rider].plans(np.zeros(len(shares), int), shares + (rider.high if rider else 0))
+        sales = plans[:, -1]
+        if self.parties.seller.move.takes_over:
+            sales["quoted_price"], sales["retained_share"] = payments, 1 - shares
+            sales["action"][shares == 0] = Action.NOTHING
+        else:
+            sales["quoted_price"] = payments / np.maximum(shares, TINY)
+        return plans
+
+    def _values_of(self, plans: Array) -> Array:
+        return np.asarray(self.client.values_and_pieces(plans, self.client.limits.risk)[0])
 
     def _room_beside(self, rider: Move) -> float:
         return float(self.parties.seller.largest_share - rider.high)
@@ -78,12 +91,12 @@ class HouseholdSeller(Side):
     def _values(self, share: ArrayLike, price: ArrayLike) -> Array:
         """A row for the sale alone, and with a rider one for both."""
         shares, prices = (np.ravel(each) for each in np.broadcast_arrays(share, price))
-        alone = self._welfare.values(self._positions(shares, shares * prices))
+        alone = self._values_of(self._plans(shares, shares * prices))
         if self.rider is None:
             return alone[None]
         room, seller = self._room_beside(self.rider), self._alone.seller
         fits = shares <= room + ROUNDING
-        both = self._welfare.values(self._positions(np.minimum(shares, room), shares * prices, self.rider))
+        both = self._values_of(self._plans(np.minimum(shares, room), shares * prices, self.rider))
         needs_rider = fits & ~seller.meets_need(seller.selling(shares, prices * (1 + ROUNDING)))
         return np.array([np.where(needs_rider, -np.inf, alone), np.where(fits, both, -np.inf)])
 
@@ -113,7 +126,7 @@ class HouseholdSeller(Side):
             )
         plan = Planner(Ranking(client)).listed[0]
         (figures,) = figures_of(client, [plan])
-        if not (any(step.when_needed for step in plan) and figures["meets_needs"] and figures["equivalent_price"]):
+        if not (any(step.due for step in plan) and figures["meets_needs"] and figures["equivalent_price"]):
             return None
         return plan_in_words(plan, figures), figures["equivalent_price"] - WORTH_A_STEP * client.all_benefits
 
@@ -125,10 +138,11 @@ class HouseholdSeller(Side):
         """The best share and its value in each case, with the acceleration or without."""
 
         def search(ends: Array, rider: Move | None) -> Array:
-            def positions(cases: Array, shares: Array) -> Positions:
-                return self._positions(shares, payments(cases, shares), rider)
+            def plans(cases: Array, shares: Array) -> Array:
+                return self._plans(shares, payments(cases, shares), rider)
 
-            return np.array(pruning.maximise(self._welfare.objective(positions, ends), largest=True, quick=True))
+            objective = self.client.objective_of(plans, ends, self.client.limits.risk)
+            return np.array(pruning.maximise(objective, largest=True, quick=True))
 
         if self.rider is None:
             return search(ends_on(self.parties), None)

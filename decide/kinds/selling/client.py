@@ -1,9 +1,9 @@
 """What options and plans mean for a household, and each option's best share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,18 +11,38 @@ from decide.kinds.selling.figures import AdviceOption
 from decide.kinds.selling.market import Market
 from decide.result import plain
 from decide.solvers import pruning
-from decide.solvers.search import first_reaching, zoom
-from preferences.arrays import Array
-from preferences.tolerances import PRECISION, ROUNDING, TIE_OF_OPTIONS
+from decide.solvers.search import first_reaching
+from preferences.arrays import Array, by_rows
+from preferences.tolerances import ROUNDING, TIE_OF_OPTIONS
 from problems import Advice, Offer
+from problems.actuarial import Policy
+from problems.actuarial.policies import net_benefit
+from problems.actuarial.prognosis import alive_by_step, with_force_times
+from problems.advice import offers_for
 from problems.households.budget import Budget
-from problems.households.limits import Limits
+from problems.households.futures import Future
+from problems.households.holdings import NEVER
+from problems.households.limits import Limits, cash_lacking, keeps_enough
 from problems.households.options import Moves, Option
-from problems.households.plans import Plan, Plans, Runs
-from problems.households.terms import Terms
-from problems.households.welfare import Outcomes, Welfare
-from problems.moves import Effect, Move
+from problems.households.plans import Plan, Runs, Step, instructions, left_alone, simulate
+from problems.households.steps import Action, Instruction
+from problems.households.welfare import Welfare
+from problems.moves import Move, changes_of, insurers_moves, keeping, selling, surrendering
 from problems.objective import RuggedObjective
+
+#: Plans are run for so many months in all at a time, which keeps their spells in the processor's cache.
+_MONTHS_AT_ONCE = 1 << 18
+
+
+class Outcomes(NamedTuple):
+    """What options or plans come to, with an entry for each. One that cannot be carried out is worth -inf."""
+
+    value: Array
+    #: The chance of running out.
+    risk: Array
+    expected_estate: Array
+    cash_lacking: Array
+    keeps_enough: Array
 
 
 def beats(value: float, other: float) -> bool:
@@ -54,80 +74,148 @@ class Client:
     @cached_property
     def market(self) -> Market:
         """The buyers."""
-        return Market(self.advice)
+        return Market(self.budget)
 
     @cached_property
-    def terms(self) -> Terms:
-        """What each move brings, today or later."""
-        return Terms(self.budget, self.market.yield_of)
+    def every_move(self) -> list[Move]:
+        """Each move of each policy that a step can make."""
+        advice, moves = self.advice, []
+        for policy in self.budget.policies:
+            own = {"surrender": surrendering(policy, advice.tax)} | insurers_moves(policy, advice.tax)
+            sales = [selling(policy, advice.tax, offer) for offer in offers_for(advice, policy)]
+            moves += [*sales, *own.values(), *changes_of(policy).values(), keeping(policy, until=0)]
+        return moves
 
     @property
     def all_benefits(self) -> float:
         """The sum over the policies."""
         return sum(float(policy.benefit) for policy in self.budget.policies)
 
+    def alive_if_slower(self, month: int | None) -> float:
+        """Return the chance to be alive in a month at half the insured's hazard; 0 for one that never comes."""
+        return 0.0 if month is None else float(self._alive_if_slower[month])
+
+    @cached_property
+    def _alive_if_slower(self) -> Array:
+        return alive_by_step(with_force_times(self.advice.prognosis.monthly(), 0.5))
+
+    def left_alone(self, policy: Policy) -> dict[str, Array]:
+        """Return the timeline of one policy, if nothing is changed and whatever is due on it is paid."""
+        return self._left_alone[self.budget.place_of(policy)]
+
+    @cached_property
+    def _left_alone(self) -> list[dict[str, Array]]:
+        return [left_alone(self.budget, policy) for policy in self.budget.policies]
+
     def with_offer(self, offer: Offer) -> "Client":
         """Return the same client with this offer in place of all others."""
         return Client(replace(self.advice, offers=[offer]))
 
-    def follow(self, plans: Sequence[Plan], figures: int = 2) -> Runs:
-        """Return the runs of some plans."""
-        made, rows = Plans.just(self.terms, plans)
-        return made.follow(rows, figures)
+    def moves(self, each: Sequence[Move]) -> Moves:
+        """Return some moves, ready to be run at any share."""
+        return Moves(each, self.budget, self.market.later_force)
 
-    def outcomes_of_runs(self, runs: Runs) -> Outcomes:
-        """Return what runs come to. One that breaks a rule is worth -inf."""
-        shortfalls, estates = runs.history[:2] if runs.allowed.all() else runs.history[:2, runs.allowed]
-        values, means = np.full(len(runs.allowed), -np.inf), np.zeros(len(runs.allowed))
-        if runs.allowed.any():
-            values[runs.allowed] = self.welfare.of_months(shortfalls, estates)
-            means[runs.allowed] = estates @ self.budget.estate_weights
-        return Outcomes(values, runs.standing.lasts, runs.standing.lapses, means)
+    def instructions(self, steps: Sequence[Step]) -> Array:
+        """Return steps as the loop takes them, and last an empty one."""
+        return instructions(self.budget, steps, self.market.later_force)
 
-    def outcomes_at(self, moves: Moves, which: Array, shares: Array) -> Outcomes:
-        """Return what options come to."""
-        if self.budget.has_fast_path:
-            return self.welfare.outcomes(moves.positions(which, shares))
-        plans = [Option(moves.each[at], share).as_plan() for at, share in zip(which, shares.tolist(), strict=True)]
-        return self.outcomes_of_runs(self.follow(plans))
+    def written_out(self, plans: Sequence[Plan]) -> Array:
+        """Return plans as rows of instructions."""
+        numbers = {step: at for at, step in enumerate(dict.fromkeys(step for plan in plans for step in plan))}
+        places = max(1, *map(len, plans))
+        rows = [[numbers[step] for step in plan] + [-1] * (places - len(plan)) for plan in plans]
+        return self.instructions(list(numbers)).take(rows)
 
-    def outcomes(self, options: Sequence[Option]) -> Outcomes:
-        """The same for a list of them."""
-        return self.outcomes_at(*self._as_arrays(options))
+    def follow(self, plans: Sequence[Plan]) -> Runs:
+        """Return the runs of a few plans, with their statements."""
+        return simulate(self.budget, self.written_out(plans), with_statements=True)
 
-    def _as_arrays(self, options: Sequence[Option]) -> tuple[Moves, Array, Array]:
-        moves, shares = zip(*options, strict=True)
-        return Moves(moves, self.budget), np.arange(len(moves)), np.array(shares, dtype=float)
+    def in_blocks(self, function: Callable[..., Array], *by_plan: Array) -> Array:
+        """Apply a function to some plans at a time, and join its results along their last axis."""
+        return by_rows(function, max(_MONTHS_AT_ONCE // self.budget.months, 1), *by_plan)
 
-    def values_within(self, limits: Limits, moves: Moves, which: Array, shares: Array) -> Array:
-        """Return the value of options; -inf where the chance of running out is too high."""
-        values, lasts, *_ = self.outcomes_at(moves, which, shares)
-        return np.where(self.budget.cover.alive[lasts] > limits.risk * (1 + ROUNDING), -np.inf, values)
+    def outcomes(self, plans: Array) -> Outcomes:
+        """Return what rows of instructions come to."""
+        budget = self.budget
+
+        def of_some(some: Array) -> Array:
+            runs = simulate(budget, some)
+            figures = self.welfare.values(runs), budget.alive(runs.purses["runs_out"]), self.expected_estates(runs)
+            return np.array([*figures, cash_lacking(budget, runs), runs.allowed & keeps_enough(budget, runs)])
+
+        *figures, is_enough = self.in_blocks(of_some, plans)
+        return Outcomes(*figures, is_enough > 0)  # type: ignore[call-arg]
+
+    def outcomes_of_options(self, options: Sequence[Option]) -> Outcomes:
+        """The same for a list of options."""
+        return self.outcomes(self._written_out_options(options))
+
+    def _written_out_options(self, options: Sequence[Option]) -> Array:
+        moves = list(dict.fromkeys(move for move, _ in options))
+        which, shares = [moves.index(move) for move, _ in options], [share for _, share in options]
+        return self.moves(moves).plans(np.array(which), np.array(shares, float))
+
+    def expected_estates(self, runs: Runs) -> Array:
+        """Return the mean estate of each run, in today's money."""
+        return runs.totals(runs.spells["estate"], self._estate_weights_to_come)
+
+    @cached_property
+    def _estate_weights_to_come(self) -> Array:
+        weights = self.budget.cover.deaths * self.budget.discounts[1:]
+        return np.append(np.cumsum(weights[::-1])[::-1], 0)
+
+    def values_and_pieces(self, plans: Array, risk_limit: float) -> Array:
+        """Return two rows: the values, and labels that differ wherever a kink or a jump lies between two plans.
+
+        One whose chance of running out is above the limit is worth -inf.
+        """
+        budget = self.budget
+
+        def of_some(some: Array) -> Array:
+            runs = simulate(budget, some)
+            values, purses = self.welfare.values(runs), runs.purses
+            if risk_limit < 1:
+                values[budget.alive(purses["runs_out"]) > risk_limit * (1 + ROUNDING)] = -np.inf
+            events = purses["lapses"] + 2.0 * NEVER * np.minimum(purses["medicaid_from"], budget.months)
+            return np.array([values, events + purses["months_short"] / (budget.months + 1)])
+
+        return self.in_blocks(of_some, plans)
 
     def objective(self, moves: Moves, limits: Limits) -> RuggedObjective:
-        """Return the value of each move's shares, within the limits. It needs the budget's fast path."""
-        return replace(self.welfare, risk_limit=limits.risk).objective(moves.positions, moves.permitted(limits))
+        """Return the value of each move's shares, within the limits."""
+        return self.objective_of(moves.plans, moves.permitted(limits), limits.risk)
+
+    def objective_of(self, plans: Callable[[Array, Array], Array], ends: Array, risk_limit: float) -> RuggedObjective:
+        """The same for any `plans` that follow from a case and a share."""
+        return RuggedObjective(
+            lambda cases, shares: self.values_and_pieces(plans(cases, shares), risk_limit),
+            None,
+            ends,
+            self.budget.months,
+        )
 
     def best_shares(self, each: Sequence[Move], limits: Limits, only_above: float | None = None) -> tuple[Array, Array]:
         """Return each move's best share and its value, which is -inf where no share meets the limits.
 
         With `only_above`, the moves are many alike, and only the best of them is sought.
         """
-        moves, largest = Moves(each, self.budget), self.advice.bequest_weight == 0
-        if not self.budget.has_fast_path:
-            return zoom(partial(self.values_within, limits, moves), moves.permitted(limits), largest=largest)
-        objective, quick = self.objective(moves, limits), only_above is not None
-        return pruning.maximise(objective, largest=largest, only_above=only_above, quick=quick)
+        objective, largest = self.objective(self.moves(each), limits), self.advice.bequest_weight == 0
+        return pruning.maximise(objective, largest=largest, only_above=only_above, quick=only_above is not None)
 
     def value_of_cash(self, cash: Array) -> Array:
         """Return the value of giving up every policy for each net sum."""
-        if self.advice.medicaid or self.advice.household.spend_now:
-            return self.outcomes_of_runs(Plans(self.terms, ()).after_selling_all(cash)).value
-        return self.welfare.values(self.budget.today(Effect(cash, kept=0.0)))
+
+        def of_some(sums: Array) -> Array:
+            futures = Future.zeros(len(sums))
+            futures["windfall"] = sums
+            runs = simulate(self.budget, Instruction.zeros(len(sums), 0), futures, with_policies=False)
+            return self.welfare.values(runs)
+
+        return self.in_blocks(of_some, cash)
 
     @cached_property
     def _cash_ladder(self) -> tuple[Array, Array]:
-        cash = self.all_benefits * np.append(np.linspace(0, 1, 17), [1.25, 1.6, 2, 4, 10, 100, 1e4])
+        cash = self.all_benefits * np.append(np.linspace(0, 1, 65), [1.1, 1.25, 1.6, 2, 4, 10, 100, 1e4])
         return cash, self.value_of_cash(cash)
 
     def equivalent_prices(self, values: Array) -> Array:
@@ -138,46 +226,52 @@ class Client:
             values = np.where(np.isclose(values, end, rtol=TIE_OF_OPTIONS, atol=0), end, values)
         return np.where(values > -np.inf, first_reaching(self.value_of_cash, values, cash, ladder, 1e-10), np.nan)
 
-    def figures_of(self, outcomes: Outcomes, meets_limits: Array, *, priced: bool = True) -> dict[str, Any]:
+    def shared_figures(self, runs: Runs, outcomes: Outcomes, *, priced: bool = True) -> dict[str, Any]:
         """Return the columns that options and plans share. Equivalent prices take most of the time."""
-        months, risks = self.budget.months, self.budget.cover.alive[outcomes.lasts]
+        is_safe = outcomes.risk <= self.limits.risk * (1 + ROUNDING)
         return {
-            "money_lasts_months": [month if month < months else None for month in outcomes.lasts.tolist()],
-            "lapses_in_months": [month if month < months else None for month in outcomes.lapses.tolist()],
-            "run_out_probability": risks,
+            "money_lasts_months": [None if month == NEVER else month for month in runs.purses["runs_out"].tolist()],
+            "lapses_in_months": [None if month == NEVER else month for month in runs.purses["lapses"].tolist()],
+            "run_out_probability": outcomes.risk,
             "expected_estate": outcomes.expected_estate,
             "value": outcomes.value,
-            "equivalent_price": self.equivalent_prices(outcomes.value) if priced else [None] * len(risks),
-            "meets_needs": meets_limits & (risks <= self.limits.risk * (1 + ROUNDING)),
+            "equivalent_price": self.equivalent_prices(outcomes.value) if priced else [None] * len(runs),
+            "meets_needs": outcomes.keeps_enough & (outcomes.cash_lacking == 0) & is_safe,
         }
 
     def figures(self, options: Sequence[Option], *, priced: bool = True) -> list[AdviceOption]:
         """Return all that a client would ask of each option."""
-        (moves, *at), limits = self._as_arrays(options), self.limits
-        (which, shares), effects = at, moves.effects(*at)
-        meets_limits = (moves.heirs_keep(which, shares, for_good=True) >= limits.keep_at_least * (1 - PRECISION)) & (
-            (moves.cash_today(*at) >= limits.cash_needed * (1 - PRECISION)) | (limits.cash_needed == 0)
-        )
+        plans, moves = self._written_out_options(options), [move for move, _ in options]
+        runs = simulate(self.budget, plans)
+        steps, is_step = runs.steps, runs.steps["action"] != Action.NOTHING
+        last = steps[np.arange(len(runs)), -1 - is_step[:, ::-1].argmax(axis=1)]
+        as_it_stands = sum(float(net_benefit(policy)) for policy in self.budget.policies)
         columns = {
-            "option": [move.name for move in moves.each],
-            "policy": [None if move.way == "keep" else move.policy.name for move in moves.each],
-            "share": shares,
-            "months": [move.end or move.start or None for move in moves.each],
-            "price": [move.offer.price if move.offer else None for move in moves.each],
-            "proceeds": effects.proceeds,
-            "tax": effects.tax + np.array([self.tax_on_planned_lapse(move) for move in moves.each]),
-            "heirs_keep": moves.heirs_keep(which, shares),
-            "premium_due": moves.premiums(which, shares, 12),
-            **self.figures_of(self.outcomes_at(moves, which, shares), meets_limits, priced=priced),
-            "buyer_yield": [self.market.yield_of(move.offer) if move.offer else None for move in moves.each],
+            "option": [move.name for move in moves],
+            "policy": [None if move.way == "keep" else move.policy.name for move in moves],
+            "share": [share for _, share in options],
+            "months": [move.end or move.start or None for move in moves],
+            "price": [
+                price if move.start else move.offer and move.offer.price
+                for move, price in zip(moves, last["price"], strict=True)
+            ],
+            "proceeds": steps["proceeds"].sum(axis=1),
+            "tax": steps["tax"].sum(axis=1) + runs.holdings["planned_lapse_tax"].sum(axis=1),
+            "heirs_keep": np.where(is_step.any(axis=1), last["heirs_keep"], as_it_stands),
+            "premium_due": list(map(self._premiums_this_year, moves, np.where(is_step.any(axis=1), last["kept"], 1))),
+            **self.shared_figures(runs, self.outcomes(plans), priced=priced),
+            "buyer_yield": [self.market.yield_of(move.offer) if move.offer else None for move in moves],
         }
         return as_records(columns)
 
-    def tax_on_planned_lapse(self, move: Move) -> float:
-        """Return what is due when "keep-until" lets a whole policy lapse."""
-        if not move.end:
-            return 0.0
-        return float(self.budget.by_form[self.budget.place_of(move.policy)][0].lapse_taxes[move.end])
+    def _premiums_this_year(self, move: Move, kept: float) -> float:
+        """On all that is kept, whether or not they can be paid."""
+        policy, premiums = move.policy, self.budget.premiums[:, :12].copy()
+        own = premiums[self.budget.place_of(policy)]
+        if move.way == "convert":
+            own[policy.convert_by_months :] = (policy.conversion_premium or 0) / 12
+        own *= kept
+        return 12 * float(premiums.mean(axis=1).sum())
 
 
 def as_records(columns: Mapping[str, Any]) -> list[Any]:

@@ -31,8 +31,8 @@ PAPERS_METHOD = (
     "A surrender value or paid-up benefit that is not given is the net reserve's; an insurer may offer less.",
 )
 HOUSEHOLDS_METHOD = (
-    "Each month, income and savings pay the premium first and then the spending. Nothing is borrowed but on a policy.",
-    "If a premium cannot be paid, the cover is lost. Otherwise the heirs get the savings and the cover that is left.",
+    "Each month, income and savings pay for essentials, then the premiums, and then the rest of the spending.",
+    "A policy that cannot be paid for is surrendered. The heirs get the savings and cover left, less debts.",
     "Selling a share of the policy passes on that share of the benefit and of the premiums.",
 )
 
@@ -184,7 +184,7 @@ def notes(sale: Selling) -> Iterator[str]:
         )
     if account := account_figures(sale):
         yield from _least_premiums(account)
-        yield "Increasing benefits, the tax corridor and no-lapse guarantees of universal life are not modelled."
+        yield "The tax corridor and no-lapse guarantees of universal life are not modelled."
     if sale.state and (floor := legal_floor(sale.state, policy, Cover.of(policy, sale.prognosis))):
         yield (
             f"At this life expectancy, {floor.state} gives a terminally ill seller at least {_rule(floor)} "

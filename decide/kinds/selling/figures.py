@@ -1,6 +1,6 @@
 """The figures of a household's options and plans."""
 
-from typing import Literal
+from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
@@ -31,15 +31,34 @@ class PlanStep(TypedDict):
     """One step of a plan; docs/advice.md describes each key."""
 
     when: Literal["today", "needed"]
+    trigger: Literal["today", "money", "date"]
     months: int
+    begin_months: int
+    begin_at_savings: float | None
     policy: str | None
     option: str
+    move: str
     share: float
+    converted_share: float | None
     price: float | None
     proceeds: float
     tax: float
     heirs_keep: float
     alive_probability: float
+
+
+class Timeline(TypedDict):
+    """A plan's columns by month; docs/advice.md describes each."""
+
+    month: list[int]
+    alive: list[float]
+    premiums: list[float]
+    shortfall: list[float]
+    savings: list[float]
+    coverage: list[float]
+    cash_value: list[float]
+    debt: list[float]
+    estate: list[float]
 
 
 class AdvicePlan(TypedDict):
@@ -53,3 +72,5 @@ class AdvicePlan(TypedDict):
     value: float | None
     equivalent_price: float | None
     meets_needs: bool
+    #: Of the plan that is advised, and of the user's own.
+    timeline: NotRequired[Timeline]

@@ -1,4 +1,4 @@
-"""The front of safety against estate, which needs no preference."""
+"""The Pareto front of safety against estate, over single steps. It needs no preference."""
 
 from collections.abc import Sequence
 
@@ -7,73 +7,66 @@ import numpy as np
 from decide.kinds.selling.client import Client
 from decide.solvers.pareto import Points, efficient
 from preferences.arrays import Array
-from preferences.tolerances import ROUNDING, TIE_OF_OPTIONS
-from problems.households.budget import Budget
+from preferences.tolerances import PRECISION, TIE_OF_OPTIONS
+from problems.households.holdings import NEVER
 from problems.households.limits import Limits
 from problems.households.options import Moves, Option
+from problems.households.plans import simulate
 from problems.moves import Move
 from problems.thresholds import UNSEEN
 
 MOST_POINTS = 200
-#: How far to each side of an edge a share is put, so that rounding cannot move it across.
-_BESIDE = 10 * ROUNDING
 
 
 def front(client: Client, moves: Sequence[Move], limits: Limits = Limits()) -> list[Option]:  # noqa: B008
     """Return the choices that no other beats on both counts, from the highest estate to the safest.
 
-    Between two edges the estate is convex in the share, so only the edges need be tried.
+    Between the shares at which running out or a lapse moves by a month, the estate is convex. So only those are tried.
     """
-    budget, together = client.budget, Moves(moves, client.budget)
-    tried = [_edges(budget, move, *ends) for move, ends in zip(moves, together.permitted(limits).T, strict=True)]
-    which, shares = np.repeat(np.arange(len(moves)), list(map(len, tried))), np.concatenate(tried)
-    _, lasts, _, estates = client.outcomes_at(together, which, shares)
+    together, budget = client.moves(moves), client.budget
+    cases, nodes = together.nodes(together.permitted(limits))
+    found = [np.array([cases.repeat(nodes.shape[1]), nodes.ravel()])]
+    found += [_edges(client, together, cases, nodes, event) for event in ("runs_out", "lapses")]
+    which, shares = np.unique(np.hstack(found), axis=1)
+
+    def risks_and_estates(plans: Array) -> Array:
+        runs = simulate(budget, plans)
+        estates = np.where(runs.allowed, client.expected_estates(runs), -np.inf)
+        return np.array([np.where(runs.allowed, budget.alive(runs.purses["runs_out"]), np.inf), estates])
+
+    risks, estates = client.in_blocks(risks_and_estates, together.plans(which.astype(int), shares))
     # Of two that rounding alone parts, the earlier stays, which puts keeping first.
-    estates = estates * (1 - TIE_OF_OPTIONS * which)
-    points = efficient(Points(np.column_stack([which, shares]), estates, -budget.cover.alive[lasts]))
+    estates = estates * (1 - TIE_OF_OPTIONS * which * np.sign(estates))
+    points = efficient(Points(np.column_stack([which, shares]), estates, -risks))
     shown = np.unique(np.linspace(0, len(points) - 1, MOST_POINTS).round().astype(int))
     return [Option(moves[int(move)], share) for move, share in points.decisions[shown].tolist()]
 
 
-def _edges(budget: Budget, move: Move, low: float, high: float) -> Array:
-    """The shares at which the money lasts just to a month's end, or a lapse moves by a month."""
-    if low >= high:
-        return np.array([low] if low == high else [])
-    if not budget.has_fast_path:  # the formulas below know one policy, so every hundredth stands in for its edges
-        return np.linspace(low, high, 101)
-    cover, discounts = budget.cover, 1 / budget.growth[:-1]
-    # In today's money, the savings after each month are own + share × price − (1 − share) × premiums.
-    price = (move.effect(high).proceeds - move.effect(low).proceeds) / (high - low)
-    cash = move.effect(low).proceeds - low * price
-    own = budget.household.savings + cash + np.cumsum((budget.income - budget.spending) * discounts)
-    premiums, tiny = np.cumsum(cover.premiums * discounts), ROUNDING * budget.yearly_needs
+def _edges(client: Client, moves: Moves, cases: Array, nodes: Array, event: str) -> Array:
+    """Two rows, of moves and shares: each side of each share at which the month of an event changes, by bisection."""
+    budget = client.budget
 
-    def least_shares(own: Array, premiums: Array) -> Array:
-        return np.asarray((premiums - own) / np.maximum(price + premiums, tiny))
+    def months_of(which: Array, shares: Array, horizons: Array) -> Array:
+        def of_some(plans: Array, horizons: Array) -> Array:
+            return np.asarray(simulate(budget, plans, horizons=horizons).purses[event])
 
-    def lasting(premiums: Array) -> Array:
-        shares = np.maximum.accumulate(least_shares(own + budget.negligible * discounts, premiums))
-        return np.asarray(np.append(shares[cover.alive[:-1] > UNSEEN], shares[-1]) + _BESIDE)
+        return client.in_blocks(of_some, moves.plans(which, shares), horizons)
 
-    found = [np.linspace(low, high, 9), lasting(premiums)]
-    if budget.can_lapse:
-        before_spending = own + budget.spending * discounts
-        from_savings = least_shares(before_spending, premiums)
-        # Savings that have run out can build up again once the budget eases.
-        is_easier = (np.diff(budget.income - budget.spending) > 0) | (np.diff(cover.premiums) < 0)
-        for eases in np.flatnonzero(is_easier)[:50]:
-            later = slice(eases + 1, None)
-            # From that month the savings start again at 0, so the surplus since must pay the premiums on what is kept.
-            surplus_since = before_spending[later] - own[eases]
-            premiums_since = premiums[later] - premiums[eases]
-            most_that_can_be_kept = surplus_since / np.maximum(premiums_since, tiny)
-            from_savings[later] = np.minimum(from_savings[later], 1 - most_that_can_be_kept)
-        from_income = 1 - budget.income / np.maximum(cover.premiums, tiny)
-        in_force = np.maximum.accumulate(np.minimum(from_savings, from_income))
-        before = np.append(-np.inf, in_force[:-1])
-        matters = (in_force > np.maximum(before, low)) & (before < high) & (cover.alive[:-1] > UNSEEN)
-        found += [in_force[matters] + _BESIDE, in_force[matters] - _BESIDE, in_force[-1:] + _BESIDE]
-        for lapse in np.flatnonzero(matters):
-            shares = lasting(np.minimum(premiums, premiums[lapse - 1] if lapse else 0.0))
-            found.append(shares[(shares > before[lapse]) & (shares < in_force[lapse])])
-    return np.unique(np.clip(np.concatenate(found), low, high))
+    months = months_of(cases.repeat(nodes.shape[1]), nodes.ravel(), np.full(nodes.size, NEVER)).reshape(nodes.shape)
+    # Each interval is a column: its move, the shares at its two ends, and the event's month at each.
+    which = cases.repeat(nodes.shape[1] - 1)
+    intervals = np.array(
+        [which, *(each.ravel() for each in (nodes[:, :-1], nodes[:, 1:], months[:, :-1], months[:, 1:]))]
+    )
+    found = []
+    while intervals.size:
+        which, low, high, at_low, at_high = intervals
+        first, last = np.minimum(at_low, at_high).astype(int), np.maximum(at_low, at_high).astype(int)
+        matters = (first < last) & ((budget.alive(first) > UNSEEN) | (last == NEVER))
+        is_found = matters & (high - low <= PRECISION)
+        found += [np.array([which, end])[:, is_found] for end in (low, high)]
+        which, low, high, at_low, at_high = intervals[:, (is_open := matters & ~is_found)]
+        middle = (low + high) / 2
+        at_middle = months_of(which.astype(int), middle, last[is_open] + 1)
+        intervals = np.hstack([[which, low, middle, at_low, at_middle], [which, middle, high, at_middle, at_high]])
+    return np.hstack([np.empty((2, 0)), *found])

@@ -1,6 +1,6 @@
 """A few words that name a step or a plan. No one arranges a share to a decimal, so shares are in whole per cent."""
 
-from decide.kinds.selling.figures import AdvicePlan
+from decide.kinds.selling.figures import AdvicePlan, PlanStep
 from decide.views.document import duration
 from problems.actuarial import Policy
 from problems.households.plans import Plan
@@ -34,15 +34,24 @@ def label(move: Move, share: float | None) -> str:
         "keep-until": f"keep {name} for {'a time' if share is None else duration(move.end or 0)}",
         "sale": f"sell {part} to {buyer}",
         "deal": f"take {buyer}'s offer" + (f" for {name}" if move.policy.name else ""),
-        "surrender": f"surrender {part}" if move.price or move.policy.cash_values else f"let {part} lapse",
+        "surrender": f"surrender {part}"
+        if move.price or move.policy.cash_values or move.policy.account
+        else f"let {part} lapse",
         "paid-up": f"make {name} paid-up",
         "accelerated": f"accelerate {part}",
         "both": f"accelerate, and sell to {buyer}" + ("" if share is None else f" ({part})"),
-        "convert": f"convert {name}",
+        "convert": f"convert {part if share and share < NEARLY_ALL else name}",
         "borrow": f"borrow on {name}",
         "pay-interest": f"pay the interest on {name}'s loan",
         "repay": f"repay {name}'s loan",
     }[move.way]
+
+
+def step_in_words(move: Move, step: PlanStep) -> str:
+    """Return the same of a step as it was taken."""
+    if move.way == "deal" and step["move"] == "sale":
+        return f"sell {name_of(move.policy)}"
+    return label(move, step["converted_share"] or step["share"])
 
 
 def capitalised(text: str) -> str:
@@ -53,7 +62,7 @@ def capitalised(text: str) -> str:
 def today_in_words(plan: Plan, figures: AdvicePlan, *, with_shares: bool = True) -> str:
     """Return what a plan does at once. That includes a step that is needed in the first month."""
     labels = [
-        label(step.move, taken["share"] if with_shares else None)
+        step_in_words(step.move, taken) if with_shares else label(step.move, None)
         for step, taken in zip(plan, figures["steps"], strict=True)
         if is_at_once(taken["when"], taken["months"])
     ]
@@ -63,7 +72,7 @@ def today_in_words(plan: Plan, figures: AdvicePlan, *, with_shares: bool = True)
 def later_in_words(plan: Plan, figures: AdvicePlan) -> str:
     """Return what it does after that; nothing, if it is done."""
     return ", then ".join(
-        label(step.move, taken["share"]) if step.move.way != "deal" else f"sell {name_of(step.move.policy)}"
+        step_in_words(step.move, taken) + (f" in {duration(taken['months'])}" if taken["trigger"] == "date" else "")
         for step, taken in zip(plan, figures["steps"], strict=True)
         if not is_at_once(taken["when"], taken["months"])
     )
@@ -72,7 +81,9 @@ def later_in_words(plan: Plan, figures: AdvicePlan) -> str:
 def plan_in_words(plan: Plan, figures: AdvicePlan) -> str:
     """Return a whole plan, to stand in a sentence."""
     later = later_in_words(plan, figures)
-    return today_in_words(plan, figures) + (f"; when needed, {later}" if later else "")
+    first = next((step for step in figures["steps"] if not is_at_once(step["when"], step["months"])), None)
+    when = "when needed" if first and first["trigger"] == "money" else "later"
+    return today_in_words(plan, figures) + (f"; {when}, {later}" if later else "")
 
 
 def is_at_once(when: str, months: int) -> bool:

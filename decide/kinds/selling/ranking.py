@@ -8,12 +8,13 @@ import numpy as np
 
 from decide.kinds.selling.client import Client, beats
 from decide.kinds.selling.front import front
+from decide.kinds.selling.grid import years_to_keep
 from preferences.errors import InputError
+from preferences.tolerances import HAIR
 from problems.advice import offers_for
 from problems.households.limits import Limits
-from problems.households.options import Moves, Option
+from problems.households.options import Option
 from problems.moves import Move, keeping, moves_of, surrendering
-from problems.thresholds import UNSEEN
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,16 +26,19 @@ class Ranking:
     @cached_property
     def moves(self) -> list[Move]:
         """Every option's move, beginning with keeping. A surrender that costs tax goes as far as the savings do."""
-        advice, budget = self.client.advice, self.client.budget
-        found, spare = [keeping(budget.policies[0])], max(advice.household.savings - advice.household.spend_now, 0)
-        for policy, (schedule, *_) in zip(budget.policies, budget.by_form, strict=True):
-            for move in moves_of(policy, advice.tax, offers_for(advice, policy)):
-                if move.brings_cash:
-                    found.append(move)
-                elif move.way == "surrender" and spare:
-                    found.append(replace(move, high=min(spare / -float(move.effect(1.0).proceeds), 1.0)))
-            years = [end for end in range(12, budget.months, 12) if budget.cover.alive[end] > UNSEEN]
-            found += [keeping(policy, end) for end in years if schedule.dues[end:].any()]
+        client, found = self.client, [keeping(self.client.budget.policies[0])]
+        for policy in client.budget.policies:
+            found += self._possible(moves_of(policy, client.advice.tax, offers_for(client.advice, policy)))
+            found += [keeping(policy, end) for end in years_to_keep(client, policy)]
+        return found
+
+    def _possible(self, moves: list[Move]) -> list[Move]:
+        found = []
+        for move, (low, high) in zip(moves, self.client.moves(moves).possible.T if moves else (), strict=True):
+            if low <= high == move.high:
+                found.append(move)
+            elif move.way == "surrender" and high > max(low, HAIR):
+                found.append(replace(move, high=float(high)))
         return found
 
     @cached_property
@@ -44,15 +48,22 @@ class Ranking:
         The benefit that the heirs must keep goes first, then the cash, then the chance of running out.
         """
         client, limits = self.client, self.client.limits
-        if limits.cash_needed:
-            together = Moves(self.moves, client.budget)
-            low, high = together.permitted(Limits(limits.keep_at_least))
-            most = together.cash_today(np.arange(len(high)), high)[low <= high].max()
-            limits = replace(limits, cash_needed=float(np.clip(most, 0, limits.cash_needed)))
+        if limits.cash_lacking == 0:
+            limits = replace(limits, cash_lacking=client.moves(self.moves).least_cash_lacking(limits.keep_at_least))
         if limits.risk < 1:
-            (lasts,) = client.outcomes(front(client, self.moves, limits)[-1:]).lasts
-            limits = replace(limits, risk=max(limits.risk, float(client.budget.cover.alive[lasts])))
+            (risk,) = client.outcomes_of_options(self._front_within(limits.cash_lacking)[-1:]).risk
+            limits = replace(limits, risk=max(limits.risk, float(risk)))
         return limits
+
+    def _front_within(self, cash_lacking: float) -> list[Option]:
+        if cash_lacking not in self._fronts:
+            limits = Limits(self.client.limits.keep_at_least, cash_lacking)
+            self._fronts[cash_lacking] = front(self.client, self.moves, limits)
+        return self._fronts[cash_lacking]
+
+    @cached_property
+    def _fronts(self) -> dict[float, list[Option]]:
+        return {}
 
     def is_needless_lapse(self, move: Move) -> bool:
         """Return whether a move gives away what a buyer would pay for."""
@@ -64,8 +75,14 @@ class Ranking:
         # With no surrender value and no buyer, a policy can still be dropped.
         unwanted = [policy for policy in self.client.budget.policies if self.client.market.could_pay(policy) <= 0]
         lapses = [surrendering(policy, self.client.advice.tax) for policy in unwanted if policy.surrender_value is None]
-        moves = [*self.moves, *(move for move in lapses if move.brings_cash)]
+        moves = [*self.moves, *self._possible(lapses)]
         shares, values = self.client.best_shares(moves, self.limits)
+        if self.limits.risk < 1:  # the shares that are safe enough may lie too close together for the search to find
+            options = self._front_within(self.limits.cash_lacking)
+            found = self.client.outcomes_of_options(options)
+            for (move, share), value, risk in zip(options, found.value, found.risk, strict=True):
+                if risk <= self.limits.risk and beats(value, values[at := moves.index(move)]):
+                    shares[at], values[at] = share, value
         if values.max() == -np.inf:
             raise InputError(
                 "under every option there may be a month with nothing at all to live on, which this utility cannot "
@@ -85,16 +102,19 @@ class Ranking:
         best = self._first(eligible or shown)[0]
         shown += [] if timed else self._spoilt_by_tax()
         rest = [option for option, _ in shown if option is not best]
-        values = self.client.outcomes(rest).value if rest else np.empty(0)
+        values = self.client.outcomes_of_options(rest).value if rest else np.empty(0)
         return [best, *(rest[index] for index in np.argsort(-values, kind="stable"))]
 
     def _spoilt_by_tax(self) -> list[tuple[Option, float]]:
         """A planned lapse that would beat keeping but for its tax is listed, since the client may well think of it."""
-        client = self.client
-        taxed = [Option(move, 0.0) for move in self.moves if client.tax_on_planned_lapse(move)]
+        client, timed = self.client, [Option(move, 0.0) for move in self.moves if move.way == "keep-until"]
+        if not (timed and client.advice.tax and any(policy.loan for policy in client.budget.policies)):
+            return []
+        taxed = [option for option, each in zip(timed, client.figures(timed, priced=False), strict=True) if each["tax"]]
         if not taxed:
             return []
-        kept, *untaxed = Client(replace(client.advice, tax=None)).outcomes([Option(self.moves[0], 0.0), *taxed]).value
+        free = Client(replace(client.advice, tax=None))
+        kept, *untaxed = free.outcomes_of_options([Option(self.moves[0], 0.0), *taxed]).value
         return [(taxed[int(np.argmax(untaxed))], -np.inf)] if beats(max(untaxed), kept) else []
 
     def _as_listed(self, option: Option, value: float) -> tuple[Option, float] | None:
@@ -111,6 +131,8 @@ class Ranking:
         """Of those that tie for the highest value: the one that changes least, or with no heirs brings most cash."""
         top = max(value for _, value in found)
         tied = [each for each in found if not beats(top, each[1])]
-        cash = [move.effect(share).proceeds * (self.client.advice.bequest_weight == 0) for (move, share), _ in tied]
+        cash = [0.0] * len(tied)
+        if self.client.advice.bequest_weight == 0:
+            cash = [each["proceeds"] for each in self.client.figures([option for option, _ in tied], priced=False)]
         change = [(choice.move.way != "keep", choice.share) for choice, _ in tied]
         return tied[min(range(len(tied)), key=lambda index: (-cash[index], change[index]))]

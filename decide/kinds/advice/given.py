@@ -1,0 +1,125 @@
+"""The user's own plan, from `plan.given`. A step that cannot be taken is an error that says why."""
+
+from dataclasses import replace
+
+from decide.kinds.selling.client import Client
+from decide.kinds.selling.labels import label, name_of
+from decide.views.document import money, percent
+from preferences.errors import invalid
+from problems.households.contracts import rider_is_open
+from problems.households.plans import WITH_A_SHARE, Plan, Runs, Step
+from problems.households.steps import THE_MOST, WHEN_NEEDED, Refusal
+from problems.moves import Move
+from problems.planning import GivenStep
+
+#: What a case must give for each of the insurer's moves.
+_NEEDS = {
+    "accelerated": "accelerated_benefit",
+    "paid-up": "paid_up_benefit",
+    "convert": "conversion_premium",
+    "borrow": "loan_rate and a cash value",
+    "pay-interest": "loan and loan_rate",
+    "repay": "loan and loan_rate",
+}
+
+
+def given_plan(client: Client, given: list[GivenStep]) -> Plan:
+    """Return the steps, once it is known that each can be taken."""
+    steps = [_step(client, each, f"plan.given[{at}]") for at, each in enumerate(given)]
+    # To keep a policy for a time is decided today, wherever the list has it.
+    first_later = next((at for at, step in enumerate(steps) if step.due), len(steps))
+    order = sorted(range(len(steps)), key=lambda at: at >= first_later and steps[at].move.way != "keep-until")
+    plan = tuple(steps[at] for at in order)
+    runs = client.follow([plan])
+    for place, at in enumerate(order):
+        if runs.steps[0, place].refusal:
+            step = steps[at]
+            reason = _reason(client, step, runs, place)
+            raise invalid(f"plan.given[{at}]", f"({label(step.move, None)}) cannot be taken: {reason}")
+    return plan
+
+
+def _step(client: Client, given: GivenStep, key: str) -> Step:
+    move, share = _move(client, given, key), given.share
+    if move.way == "keep-until":
+        if not given.months:
+            raise invalid(f"{key}.months", "is needed; give the month, from 1, in which the policy is let lapse")
+        return Step(replace(move, end=given.months))
+    if given.converted_share is not None:
+        if move.way != "convert" or share:
+            raise invalid(f"{key}.converted_share", "is for convert alone, and in place of share; remove it")
+        share = given.converted_share
+    if move.way in WITH_A_SHARE and share == 0:
+        raise invalid(f"{key}.share", "is 0; give a part of the policy, or leave it out for the most")
+    if (
+        move.way not in (*WITH_A_SHARE, "convert")
+        and share
+        and min(abs(share - 1), abs(share - float(move.high))) > 0.005
+    ):
+        raise invalid(f"{key}.share", f"is {percent(share)}, but that move is made on all that is left; remove it")
+    return Step(move, share or THE_MOST, WHEN_NEEDED if given.when == "needed" else given.months or 0)
+
+
+def _move(client: Client, given: GivenStep, key: str) -> Move:
+    moves, option = client.every_move, given.option.strip().casefold()
+    if given.policy is not None and given.policy not in (names := [each.name for each in client.budget.policies]):
+        mend = f"give one of the policies: {', '.join(map(str, names))}" if names != [None] else "remove it"
+        raise invalid(f"{key}.policy", f'is "{given.policy[:80]}", which is not among the policies; {mend}')
+    moves = [move for move in moves if given.policy in (None, move.policy.name)]
+    named = [move for move in moves if move.name.casefold() == option]
+    if not named:
+        lacks = f"which needs the policy's {_NEEDS[option]}" if option in _NEEDS else "which is not on offer"
+        options = ", ".join(dict.fromkeys(move.name for move in moves))
+        raise invalid(f"{key}.option", f'is "{given.option[:80]}", {lacks}; the options are {options}')
+    found = [move for move in named if given.move in (None, move.way) or (given.move == "sale" and move.offer)]
+    kinds = " or ".join(dict.fromkeys(move.way for move in named))
+    if not found or len({move.way for move in found if not move.offer}) + any(move.offer for move in found) > 1:
+        raise invalid(f"{key}.move", f"must be {kinds} for that option")
+    if len(found) > 1:
+        owners = ", ".join(str(move.policy.name) for move in found)
+        raise invalid(f"{key}.policy", f"is missing; give one of the policies: {owners}")
+    return found[0]
+
+
+def _reason(client: Client, step: Step, runs: Runs, place: int) -> str:
+    taken, policy = runs.steps[0, place], step.move.policy
+    name, when = name_of(policy), f"in month {taken.month}" if taken.month else "today"
+    match Refusal(taken.refusal):
+        case Refusal.NEVER_REACHED if step.due == WHEN_NEEDED:
+            return "the money never falls short after the steps before it, so it is never needed; give it a month"
+        case Refusal.NEVER_REACHED:
+            return f"month {step.due} is past the end of the prognosis, whose last is {client.budget.months - 1}"
+        case Refusal.DATE_HAS_PASSED:
+            return f"steps are taken in order, and month {step.due} has passed when the one before is taken, {when}"
+        case Refusal.POLICY_IS_GONE:
+            return f"{when} nothing is left of {name}, which has been given up, has lapsed or has ended"
+        case Refusal.ALREADY_DONE:
+            return "it has been done already, or an earlier step has left nothing for it to do"
+        case Refusal.RIDER_IS_CLOSED:
+            return _why_the_rider_is_closed(client, step, int(taken.month))
+        case Refusal.TOO_LATE_TO_CONVERT:
+            return f"it falls {when}, and the right to convert ends before month {policy.convert_by_months}"
+        case Refusal.SHARE_TOO_LARGE if taken.takes_over:
+            return "the deal is for the whole policy, and a part has been given up"
+        case Refusal.SHARE_TOO_LARGE:
+            return f"its share is {percent(step.share)}, but {when} the most is {percent(taken.largest_share)}"
+        case Refusal.SHARE_TOO_SMALL:
+            return f"its share is {percent(taken.share)}, but the buyer's minimum_share is {percent(taken.least_share)}"
+        case Refusal.NOTHING_TO_SPARE:
+            return "any share would leave the heirs less than keep_at_least; give the share to see its figures"
+        case Refusal.WORTH_NOTHING:
+            return f"{when} it would bring nothing for {name}"
+        case Refusal.TAX_EXCEEDS_CASH:
+            return f"with the loan, its tax of {money(taken.tax)} would be more than its cash"
+        case Refusal.SAVINGS_TOO_LOW:
+            return f"it costs {money(-taken.proceeds)}, which is more than the savings {when}"
+    raise AssertionError("the step was not refused")
+
+
+def _why_the_rider_is_closed(client: Client, step: Step, month: int) -> str:
+    is_open = rider_is_open(step.move.policy, client.budget.cover)
+    if is_open[month]:
+        return "the rider ends when converted coverage begins" if step.move.high else "the rider pays nothing"
+    if step.move.policy.accelerated_months is None:
+        return f"by month {month} the outlook is longer than a rider asks for; give the policy's accelerated_months"
+    return f"it falls in month {month}, and by accelerated_months the rider opens in month {is_open.argmax()}"
