@@ -2,8 +2,8 @@
 
 An interval that holds a kink is dropped if its ceiling is too low. Near a flat top that leaves dozens open. So the
 quick search, for the hundreds behind a front, also drops those that lie further below the best point than the values
-around them are rough. Where no ceiling is known, that is the only test, and the thorough search makes it with more
-nodes and more room for error.
+around them are rough. Where no ceiling is known, that is the only test, so the search starts from more
+nodes, and the thorough one leaves more room for error.
 """
 
 import numpy as np
@@ -50,7 +50,7 @@ def maximise(
     # Each open interval has its case, and in `intervals` the decision, the value and the piece at both of its ends.
     has_width = ends[:, 1] > ends[:, 0]
     cases, intervals, parts = feasible[has_width], whole_ranges[:, has_width], _FIRST_PARTS
-    if objective.ceiling is None and not quick:
+    if objective.ceiling is None:
         parts = _FIRST_PARTS_WITH_NO_CEILING
     while len(cases):
         # Few intervals are split finely, to save calls. A quick answer must not depend on the rest of its batch.
@@ -113,6 +113,8 @@ def _still_open(
     unknown = hopes == np.inf
     if allowance is not None:
         reach = np.where(tops > -np.inf, np.nan_to_num(allowance * _roughness(cases, bends), nan=np.inf), 0) + tops
+        if objective.ceiling is None:
+            reach = np.minimum(reach, np.where(tops > -np.inf, allowance * _slopes_beside(values, smooth), 0) + tops)
         hopes[unknown] = reach[unknown]
         unknown &= (reach > to_beat[cases, None]) | (tops == -np.inf)
     if objective.ceiling and unknown.any():
@@ -136,6 +138,16 @@ def _roughness(cases: Array, bends: Array) -> Array:
     own = bends.max(axis=1)
     typical = np.bincount(cases, np.nan_to_num(own))[cases] / np.bincount(cases)[cases]
     return np.asarray(np.maximum(own, typical)[:, None])
+
+
+def _slopes_beside(values: Array, smooth: Array) -> Array:
+    """For each interval, the larger change over its two neighbours if both are smooth; otherwise inf.
+
+    A lone jump stays as rough however narrow its interval, but the values beside it can rise only by their slope.
+    """
+    changes = np.where(smooth, np.abs(np.diff(np.where(values > -np.inf, values, 0))), np.inf)
+    padded = np.pad(changes, ((0, 0), (1, 1)), constant_values=np.inf)
+    return np.asarray(np.maximum(padded[:, :-2], padded[:, 2:]))
 
 
 def _polish(objective: RuggedObjective, decisions: Array, best: Array) -> None:

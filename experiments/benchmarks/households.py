@@ -86,6 +86,12 @@ def _cases(offers: int) -> list[tuple[Advice, str]]:
     return [(build(case)[1].problem, case["preference"]["model"]) for case in cases]
 
 
+def _cash(move: Any, share: float) -> float:
+    """What a share brings, with no tax or commission. A sale may follow the whole of an acceleration."""
+    advanced = move.first.high if move.first else 0.0
+    return float((share - advanced) * move.price + (advanced and advanced * move.first.price))
+
+
 def ours(scale: int) -> Callable[[], Any]:
     """Return the work of searching every option of twenty households, each with two offers."""
     cases = _cases(2 * scale)
@@ -97,10 +103,8 @@ def compare() -> list[Line]:
     from scipy.optimize import differential_evolution
 
     def evolve(value: Callable[[float, float], float], move: Any) -> float:
-        cash = move.effect(move.low).proceeds - move.low * (price := move.price)
-
         def loss(x: Array) -> float:
-            return -value(cash + x[0] * price, 1 - x[0])
+            return -value(_cash(move, x[0]), 1 - x[0])
 
         return float(-differential_evolution(loss, [(move.low, move.high)], rng=0).fun)
 
@@ -113,7 +117,7 @@ def compare() -> list[Line]:
     ]
     theirs, evolved = timed(lambda: [evolve(value, choice.move) for value, choice, _ in options], 1)
     found = np.array([each for *_, each in options])
-    again = [value(float(move.effect(share).proceeds), 1 - share) for value, (move, share), _ in options]
+    again = [value(_cash(move, share), 1 - share) for value, (move, share), _ in options]
     require(np.allclose(again, found, rtol=1e-8), "the value of our shares")
     shortfall = (found - evolved) / np.abs(found)
     require(shortfall.min() > -1e-9, "the peer found a better optimum")

@@ -71,7 +71,8 @@ class _Demand:
 
     def _profits(self, prices: Array, within: Array | None = None) -> Array:
         share, margin = best_response(self._side, prices, within)
-        self._sold.update(zip(prices.tolist(), np.where(margin >= 0, share, 0.0).tolist(), strict=True))
+        for price, sold in zip(prices.tolist(), np.where(margin >= 0, share, 0.0).tolist(), strict=True):
+            self._sold[price] = max(sold, self._sold.get(price, 0.0))
         return np.where(margin >= 0, self._side.parties.profit(share, share * prices), -np.inf)
 
     def _ceilings(self, _: Array, lows: Array, highs: Array) -> Array:
