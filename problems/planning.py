@@ -37,7 +37,7 @@ class Planning:
         The fields of questions that need not be asked.
     given
         A plan of your own, to be valued beside ours. Each step is a dict with `option`, and optionally `move`,
-        `policy`, `share`, and `when` ("today" or "needed") or `months`.
+        `policy`, `share` or `converted_share`, and `when` ("today" or "needed") or `months`.
 
     Raises
     ------
@@ -82,5 +82,7 @@ def _given_step(keys: Mapping[str, Any], key: str) -> GivenStep:
         raise invalid(f"{key}.when", f'is {step.when!r}; give "today" or "needed", or give months in its place')
     is_today = step.when == "today" and (step.months == 0 or step.option == "keep-until")
     if step.when and step.months is not None and not is_today:
-        raise invalid(f"{key}.months", "does not go with when; remove one of them")
+        raise invalid(
+            f"{key}.months", "does not go with when; give months for a step on a date, and when for any other"
+        )
     return step

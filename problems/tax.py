@@ -68,7 +68,7 @@ def tax_in_brackets(cash: PerCase, income_starts: PerCase, gain_starts: PerCase,
 
 
 def tax_on_settling_loan(tax: Tax | None, policy: Policy) -> PerCase:
-    """Return the tax on going paid-up today, or on a lapse. The loan that this settles counts as cash."""
+    """Return the tax on going paid-up today. The loan that this settles counts as cash."""
     if tax is None:
         return 0.0
     gain = policy.loan - basis_of(tax, policy)

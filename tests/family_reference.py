@@ -273,10 +273,13 @@ class Future:
         lacking = own + family.spending[month] + family.spend_now * (month == 0) - self.cash
         if family.medicaid is None:
             return lacking, None
-        counted = sum(policy.net_cash_value(month) for policy in self.policies)
-        room = family.asset_limit - max(counted - family.medicaid.get("funeral_allowance", 0), 0)
+        room = self._room(month)
         helped = room >= 0 and family.income[month] < family.spending[month] + own and -lacking < room
         return lacking, room if helped else None
+
+    def _room(self, month):
+        counted = sum(policy.net_cash_value(month) for policy in self.policies)
+        return self.family.asset_limit - max(counted - self.family.medicaid.get("funeral_allowance", 0), 0)
 
     def _take_steps(self, month):
         while self.steps:
@@ -379,34 +382,41 @@ class Future:
 
     def _pay_premiums(self, month, helped):
         """Pay or give up each policy, and return what was paid, net of dividends."""
-        family, paid = self.family, 0
+        family = self.family
         spending = family.spending[month]
         first = min(family.income[month], spending) if helped else family.essential_share * spending
         small = spending / 20 * (not helped or family.has_spouse)
         credit = sum(line.room(month) for line in self.for_premiums)
 
-        def affordable(bill):
-            most = credit + max(self.cash - first, min(self.cash, small)) + TINY * family.wealth
-            return bill.due <= 0 or paid + bill.due <= most or family.household.get("family_pays_premiums")
-
         # A dividend is there before any premium is paid.
-        dividends = -sum(min(policy.due(month), 0) for policy in self.policies)
-        self.cash += dividends
-        for policy in (each for each in self.policies if each.kept):
-            bill = policy.bill(month)
-            if bill and policy.account is not None and not affordable(bill):
-                bill = policy.bill(month, paying=False)
-            if not bill:
-                self._receive(*policy.surrender(policy.kept, month, for_cash=False))
-            elif affordable(bill):
-                policy.pay(bill)
-                paid += max(bill.due, 0)
-            elif helped and "paid_up_benefit" in policy.terms and not policy.debt and month < policy.term:
+        held = [each for each in self.policies if each.kept]
+        bills = {policy: policy.bill(month) for policy in held}
+
+        def unpaid():
+            cash, found = self.cash - sum(min(bill.due, 0) for bill in bills.values() if bill), []
+            most = credit + max(cash - first, min(cash, small)) + TINY * family.wealth
+            for policy, bill in bills.items():
+                if bill and bill.due > max(most, 0) and not family.household.get("family_pays_premiums"):
+                    found.append(policy)
+                elif bill:
+                    most -= max(bill.due, 0)
+            return [policy for policy, bill in bills.items() if not bill] or found
+
+        while ending := unpaid():
+            policy, bill = ending[-1], bills[ending[-1]]
+            if bill and policy.account is not None and bill.premium:
+                bills[policy] = policy.bill(month, paying=False)
+                continue
+            del bills[policy]
+            if bill and helped and "paid_up_benefit" in policy.terms and not policy.debt and month < policy.term:
                 policy.go_paid_up(month)
             else:
-                self._receive(*policy.surrender(policy.kept, month))
-        self.cash += draw(self.for_premiums, paid, month) - paid
-        return paid - dividends
+                self._receive(*policy.surrender(policy.kept, month, for_cash=bool(bill)))
+        for policy, bill in bills.items():
+            policy.pay(bill)
+        paid = sum(bill.due for bill in bills.values())
+        self.cash += draw(self.for_premiums, sum(max(bill.due, 0) for bill in bills.values()), month) - paid
+        return paid
 
     def _spend(self, month, room):
         """Pay the spending and any sum for today. Return what is lacking, and the shortfall that this counts as."""
@@ -447,7 +457,7 @@ class Future:
         if room is None:
             self.cash += draw(self.lenders, lacking, month)
         premiums = self._pay_premiums(month, helped=room is not None)
-        lacking, shortfall = self._spend(month, room)
+        lacking, shortfall = self._spend(month, None if room is None else self._room(month))
         if self.lasts is None and lacking > family.wealth / 1e6:
             self.lasts = month
 

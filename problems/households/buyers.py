@@ -62,10 +62,13 @@ def _keep_in_force(bid: Bid, bought: Holding, months: Rows[Month], schedules: Ro
         premiums += weight * bill(bought)
         end_month(bought)
         survival = months[month].later_survival if bid.allows_for_news else months[month].survival
-        benefit += weight * discount * (1 - survival) * max(net_benefit(bought) - bid.retained_sum, 0.0)
+        retained = bid.retained_sum if month < bought.term_ends else 0.0
+        benefit += weight * discount * (1 - survival) * max(net_benefit(bought) - retained, 0.0)
         weight *= discount * survival
         is_last = month == len(months) - 1 or not bought.kept or (weight < NOISE and bid.force >= 0)
-        if (is_last or not bid.retained_sum) and benefit - premiums > bid.benefit - bid.premiums:
+        if (
+            is_last or not retained or month + 1 == bought.term_ends
+        ) and benefit - premiums > bid.benefit - bid.premiums:
             bid.benefit, bid.premiums = benefit, premiums
         if is_last:
             return

@@ -119,7 +119,7 @@ def net_benefit(holding: Holding) -> float:
 def coverage(holding: Holding) -> float:
     """All that a death would pay the heirs."""
     retained = max(holding.retained_share * holding.benefit - holding.retained_loan, 0.0)
-    return net_benefit(holding) + holding.paid_up + retained + min(holding.retained_sum, holding.benefit)
+    return net_benefit(holding) + retained + min(holding.paid_up + holding.retained_sum, holding.benefit)
 
 
 # A month
@@ -160,6 +160,11 @@ def bill_for(holding: Holding, premium: float) -> float:
         if holding.pays_interest:
             most = min(most, holding.debt)
         holding.interest_due = max(holding.debt * holding.loan_growth - most, 0.0)
+    return due(holding)
+
+
+def due(holding: Holding) -> float:
+    """The premium and the interest that were billed."""
     return holding.premium_due + holding.interest_due
 
 
@@ -228,8 +233,13 @@ def withdrawn_by_surrender(holding: Holding, share: float) -> float:
     return share / holding.kept * (net_cash_value(holding) + _taxable_debt(holding))
 
 
-def tax_on_settling_debt(holding: Holding) -> float:
-    """What is due when a lapse, or going paid-up, settles the loan."""
+def tax_on_ending(holding: Holding, cash: float) -> float:
+    """What is due when all that is kept ends for some cash, or lapses for none."""
+    return holding.income_rate * max(cash + _taxable_debt(holding) - holding.basis, 0.0)
+
+
+def tax_on_going_paid_up(holding: Holding) -> float:
+    """That settles the loan."""
     return holding.income_rate * income_in(holding, _taxable_debt(holding))
 
 
@@ -273,14 +283,14 @@ def lapse(holding: Holding) -> None:
 
 
 def paid_up_benefit(holding: Holding) -> float:
-    """It is bought with the net cash value, so it shrinks when a loan or an account has eaten into that."""
+    """It shrinks with the net cash value that buys it, and with the benefit."""
     if holding.month >= holding.term_ends:
         return 0.0
     if holding.quoted_surrender_value:
         left = net_cash_value(holding) / holding.quoted_surrender_value
     else:
         left = net_benefit(holding) / (holding.quoted_benefit - holding.quoted_loan)
-    return holding.quoted_paid_up * min(left, holding.kept)
+    return holding.quoted_paid_up * min(left, holding.kept * min(holding.benefit / holding.quoted_benefit, 1.0))
 
 
 def go_paid_up(holding: Holding) -> None:
@@ -290,8 +300,11 @@ def go_paid_up(holding: Holding) -> None:
 
 
 def loan_room(holding: Holding) -> float:
-    """What an open loan could still add to the debt."""
-    return max(LOAN_TO_VALUE * cash_value(holding) - holding.debt, 0.0) if holding.may_draw else 0.0
+    """What an open loan could still add to the debt. What the month's charges will take of an account is not lent."""
+    if not holding.may_draw:
+        return 0.0
+    at_the_end = _cash_value_with(holding, _account_after(holding)) / holding.loan_growth
+    return max(min(LOAN_TO_VALUE * cash_value(holding), at_the_end) - holding.debt, 0.0)
 
 
 def tax_on_loan(holding: Holding, loan: float) -> float:

@@ -7,7 +7,6 @@ import numpy as np
 
 from preferences.arrays import Array
 from preferences.tolerances import PRECISION
-from problems.actuarial.policies import net_benefit
 from problems.households.budget import Budget
 from problems.households.plans import Runs
 from problems.households.steps import Action
@@ -29,22 +28,18 @@ class Limits:
         return cls(advice.keep_at_least, 0.0 if needs_cash else np.inf, 1.0 if risk is None else risk)
 
 
-def least_coverage(budget: Budget, runs: Runs) -> Array:
-    """Return the least that a step which gives up coverage leaves. What is planned to lapse does not count."""
-    steps, benefits = runs.steps, np.zeros(len(budget.policies))
-    for policy in budget.policies:
-        benefits[budget.holding_of(policy)] = net_benefit(policy)
-    lapsing = (steps["action"] == Action.KEEP_UNTIL) * steps["kept"] * benefits[steps["holding"]]
-    gives_up = ((steps["action"] >= Action.SELL) & (steps["action"] <= Action.GO_PAID_UP)) | (lapsing > 0)
-    left = steps["heirs_keep"] - np.cumsum(lapsing, axis=1)
-    return np.asarray(np.where(gives_up, np.maximum(left, 0), np.inf).min(axis=1, initial=np.inf))
+def least_coverage(runs: Runs) -> Array:
+    """Return the least that any step which gives up coverage leaves for good."""
+    action = runs.steps["action"]
+    gives_up = ((action >= Action.SELL) & (action <= Action.GO_PAID_UP)) | (action == Action.KEEP_UNTIL)
+    return np.asarray(np.where(gives_up, runs.steps["lasting_coverage"], np.inf).min(axis=1, initial=np.inf))
 
 
 def keeps_enough(budget: Budget, runs: Runs) -> Array:
     """Return whether `keep_at_least` holds after every step."""
     if not budget.advice.keep_at_least:
         return np.ones(len(runs), bool)
-    return np.asarray(least_coverage(budget, runs) >= budget.advice.keep_at_least * (1 - PRECISION))
+    return np.asarray(least_coverage(runs) >= budget.advice.keep_at_least * (1 - PRECISION))
 
 
 def cash_lacking(budget: Budget, runs: Runs, tolerance: float = PRECISION) -> Array:

@@ -7,6 +7,8 @@
 5. `pay_spending` and `close_month`: what is left repays debts, and interest is added.
 """
 
+import math
+
 from preferences.tolerances import NOISE
 from problems.compiling import Record, Rows
 from problems.households.holdings import (
@@ -18,18 +20,17 @@ from problems.households.holdings import (
     bill_for,
     borrow,
     coverage,
+    due,
     end_month,
     go_paid_up,
-    income_in,
     is_carried_by,
     lapse,
     loan_room,
     net_benefit,
     net_cash_value,
     paid_up_benefit,
+    tax_on_ending,
     tax_on_loan,
-    tax_on_settling_debt,
-    withdrawn_by_surrender,
 )
 from problems.thresholds import SMALL_PREMIUM
 
@@ -73,8 +74,6 @@ class Purse(Record):
     lump_sum: float
     #: With any loan interest that is due. They are billed first, and in the end are those that were paid.
     premiums: float
-    #: The savings that Medicaid lets the household keep beside its cash values.
-    room: float
     is_on_medicaid: bool
     shortfall: float
     #: Whether a step was taken, or a policy ended.
@@ -111,7 +110,7 @@ def open_month(purse: Purse, holdings: Holdings, month: int, known: Month, sched
         holding = holdings[place]
         begin_month(holding, schedules[place], month)
         if month == holding.kept_until and holding.kept:
-            holding.planned_lapse_tax = tax_on_settling_debt(holding)
+            holding.planned_lapse_tax = tax_on_ending(holding, 0.0)
             settle(purse, 0.0, holding.planned_lapse_tax)
             lapse(holding)
     reckon(purse, holdings)
@@ -123,12 +122,17 @@ def reckon(purse: Purse, holdings: Holdings) -> None:
     for holding in holdings:
         purse.premiums += bill(holding)
     if purse.has_medicaid:
-        purse.room = purse.asset_limit - max(all_cash_values(holdings) - purse.funeral_allowance, 0.0)
+        room = medicaid_room(purse, holdings)
         purse.is_on_medicaid = (
-            purse.room >= -purse.rounding
+            room >= -purse.rounding
             and purse.income < purse.spending + purse.premiums - purse.rounding
-            and -lacking(purse) < purse.room - purse.rounding
+            and -lacking(purse) < room - purse.rounding
         )
+
+
+def medicaid_room(purse: Purse, holdings: Holdings) -> float:
+    """The savings that Medicaid lets the household keep beside its cash values."""
+    return purse.asset_limit - max(all_cash_values(holdings) - purse.funeral_allowance, 0.0)
 
 
 def lacking(purse: Purse) -> float:
@@ -148,7 +152,7 @@ def live_month(purse: Purse, holdings: Holdings) -> None:
     draw_what_is_lacking(purse, holdings)
     pay_premiums(purse, holdings)
     pay_lump_sum(purse)
-    pay_spending(purse)
+    pay_spending(purse, holdings)
     close_month(purse, holdings)
 
 
@@ -199,50 +203,58 @@ def means_for_premiums(purse: Purse, savings: float) -> float:
 
 
 def pay_premiums(purse: Purse, holdings: Holdings) -> None:
-    """The holdings are in the order of their premium for each unit of benefit, so the cheapest is paid first."""
-    paid = 0.0
+    """Of the policies that cannot be paid for, the dearest goes first, since its cash value may save the others."""
     for holding in holdings:
-        if not holding.kept:
-            continue
-        due = holding.premium_due + holding.interest_due
-        means = max(means_for_premiums(purse, purse.savings) - paid, 0.0) + NOISE * (purse.spending + due)
-        if due > means and not purse.family_pays_premiums:
-            due = _go_unpaid(purse, holding, means)
         if holding.kept and not is_carried_by(holding, holding.premium_due):
-            _end_for_want_of_money(purse, holding, due, holding.has_missed_a_premium, 0.0)
-            due = 0.0
-        paid += due
-    purse.premiums = paid
-    purse.savings -= paid
+            _end_policy(purse, holding, 0.0, holding.has_missed_a_premium)
+    unpaid = -1 if purse.family_pays_premiums else _dearest_unpaid(purse, holdings)
+    while unpaid >= 0:
+        _go_unpaid(purse, holdings[unpaid])
+        unpaid = _dearest_unpaid(purse, holdings)
+    purse.premiums = 0.0
+    for holding in holdings:
+        purse.premiums += due(holding)
+    purse.savings -= purse.premiums
 
 
-def _go_unpaid(purse: Purse, holding: Holding, means: float) -> float:
-    """Return what is still paid. An account goes without its premium; any other policy ends."""
-    due = holding.premium_due + holding.interest_due
-    if holding.has_account:
+def _dearest_unpaid(purse: Purse, holdings: Holdings) -> int:
+    """Its place, or −1. The holdings are in the order of their premium for each unit of benefit, and are paid so."""
+    dividends = 0.0
+    for holding in holdings:
+        dividends -= min(due(holding), 0.0)
+    means, dearest = means_for_premiums(purse, purse.savings + dividends), -1
+    for place in range(len(holdings)):
+        wanted = max(due(holdings[place]), 0.0)
+        if wanted > max(means, 0.0) + NOISE * (purse.spending + wanted):
+            dearest = place
+        else:
+            means -= wanted
+    return dearest
+
+
+def _go_unpaid(purse: Purse, holding: Holding) -> None:
+    """An account goes without its premium, each month afresh. Any other policy is surrendered."""
+    if not is_carried_by(holding, 0.0):
+        _end_policy(purse, holding, 0.0, True)
+    elif holding.has_account and holding.premium_due:
         holding.has_missed_a_premium = True
-        interest = bill_for(holding, 0.0)
-        if interest <= means and is_carried_by(holding, 0.0):
-            return interest
-    is_dry = not is_carried_by(holding, 0.0)
-    _end_for_want_of_money(purse, holding, due, True, 0.0 if is_dry else net_cash_value(holding))
-    return 0.0
+        bill_for(holding, 0.0)
+    else:
+        _end_policy(purse, holding, net_cash_value(holding), True)
 
 
-def _end_for_want_of_money(purse: Purse, holding: Holding, due: float, was_unpaid: bool, cash: float) -> None:
-    """Surrender a policy for its `cash`. On Medicaid it goes paid-up instead, if that was quoted and it has no debt."""
-    lost = net_benefit(holding)
+def _end_policy(purse: Purse, holding: Holding, cash: float, was_unpaid: bool) -> None:
+    """End it for some `cash`. On Medicaid it goes paid-up instead, if that was quoted and it has no debt."""
+    unpaid, lost, tax = due(holding), net_benefit(holding), tax_on_ending(holding, cash)
     if purse.is_on_medicaid and not holding.debt and not holding.has_account and paid_up_benefit(holding) > 0:
         go_paid_up(holding)
         lost, cash, tax = lost - holding.paid_up, 0.0, 0.0
     else:
-        withdrawn = withdrawn_by_surrender(holding, holding.kept) - net_cash_value(holding) + cash
-        tax = holding.income_rate * income_in(holding, withdrawn)
         lapse(holding)
     settle(purse, cash, tax)
     if was_unpaid and purse.lapses >= purse.month:
         purse.lapses = purse.month
-        purse.lapsed_premium += due
+        purse.lapsed_premium += unpaid
         purse.lapsed_coverage += lost
         purse.lapsed_cash += cash
         purse.lapse_tax += tax
@@ -267,13 +279,13 @@ def pay_lump_sum(purse: Purse) -> None:
         purse.owed += purse.lump_sum_unpaid
 
 
-def pay_spending(purse: Purse) -> None:
+def pay_spending(purse: Purse, holdings: Holdings) -> None:
     """Pay it as far as the savings go. They are below 0 by any premiums that the family paid."""
     left = max(purse.savings - purse.spending, 0.0)
     from_medicaid = 0.0
     if purse.is_on_medicaid:
         after_care = purse.savings - min(purse.income, purse.spending)
-        left = max(left, min(after_care, purse.room))
+        left = max(left, min(after_care, medicaid_room(purse, holdings)))
         from_medicaid = purse.spending + left - purse.savings - max(-after_care, 0.0)
     unpaid = purse.spending + left - purse.savings if purse.savings - purse.spending < left else 0.0
     purse.savings, purse.shortfall = left, unpaid - purse.medicaid_worth * from_medicaid
@@ -303,6 +315,14 @@ def all_coverage(holdings: Holdings) -> float:
     return total
 
 
+def lasting_coverage(holdings: Holdings) -> float:
+    """The same, without what is planned to lapse."""
+    total = 0.0
+    for holding in holdings:
+        total += coverage(holding) - (holding.kept_until != NEVER) * net_benefit(holding)
+    return total
+
+
 def all_cash_values(holdings: Holdings) -> float:
     """Net of the loans."""
     total = 0.0
@@ -313,7 +333,7 @@ def all_cash_values(holdings: Holdings) -> float:
 
 def spare_coverage(purse: Purse, holdings: Holdings) -> float:
     """The coverage beyond what the heirs must keep."""
-    return max(all_coverage(holdings) - purse.keep_at_least, 0.0)
+    return max(lasting_coverage(holdings) - purse.keep_at_least, 0.0) if purse.keep_at_least else math.inf
 
 
 def estate(purse: Purse, holdings: Holdings) -> float:

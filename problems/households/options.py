@@ -85,7 +85,7 @@ class Moves:
         budget, ends = self.budget, self.possible
         if limits.keep_at_least:
             least = limits.keep_at_least * (1 - ROUNDING)
-            ends = self._narrowed(ends, lambda runs: least_coverage(budget, runs) >= least)
+            ends = self._narrowed(ends, lambda runs: least_coverage(runs) >= least)
         if limits.cash_lacking < np.inf:
             most = limits.cash_lacking * (1 + ROUNDING)
             ends = self._narrowed(ends, lambda runs: cash_lacking(budget, runs, ROUNDING) <= most)

@@ -13,6 +13,7 @@ from problems.households.month import (
     all_cash_values,
     all_coverage,
     estate,
+    lasting_coverage,
     live_month,
     needs_a_step,
     open_month,
@@ -104,7 +105,7 @@ def run(
     purse.savings += future.windfall
     month, count, place = 0, 0, _next_step(plan, 0)
     while month < horizon:
-        opening_savings = purse.savings
+        opening_savings, was_at_rest = purse.savings, _is_at_rest(purse, holdings)
         open_month(purse, holdings, month, setting.months[month], setting.schedules[month])
         while place < len(plan) and _is_due(plan[place], purse, holdings):
             _take(plan[place], setting, purse, holdings)
@@ -118,7 +119,7 @@ def run(
         live_month(purse, holdings)
 
         end = month + 1
-        if purse.savings == opening_savings and _is_at_rest(purse, holdings):
+        if was_at_rest and purse.savings == opening_savings and not purse.has_changed and _is_at_rest(purse, holdings):
             end = min(setting.months[month].next_change, horizon, _next_date(plan, place, holdings, month))
             for holding in holdings:
                 add_to_basis(holding, (end - month - 1) * holding.premium_due)
@@ -149,9 +150,9 @@ def _take(step: Instruction, setting: Setting, purse: Purse, holdings: Holdings)
     if 0 <= step.due < purse.month or not holding.kept:
         step.refusal = Refusal.DATE_HAS_PASSED if 0 <= step.due < purse.month else Refusal.POLICY_IS_GONE
         return
+    step.takes_over &= purse.month == 0
     choose_share(step, holding, spare_coverage(purse, holdings))
     if step.action == Action.SELL and purse.month > 0:
-        step.takes_over = False
         step.price = _later_price(step, holding, setting)
     else:
         step.price = price_without_a_new_bid(step, holding)
@@ -167,6 +168,7 @@ def _take(step: Instruction, setting: Setting, purse: Purse, holdings: Holdings)
     if purse.month == 0:
         purse.raised_today += step.proceeds
     step.heirs_keep, step.kept, purse.has_changed = all_coverage(holdings), holding.kept, True
+    step.lasting_coverage = lasting_coverage(holdings)
     reckon(purse, holdings)
 
 
@@ -179,11 +181,11 @@ def _later_price(step: Instruction, holding: Holding, setting: Setting) -> float
 
 
 def _is_at_rest(purse: Purse, holdings: Holdings) -> bool:
-    """If the savings are also as they were, the next month is the same as this one, unless something known differs."""
+    """Whether nothing but the savings moves by itself. If those stay too, each month repeats the one before."""
     for holding in holdings:
         if not is_at_rest(holding):
             return False
-    return not (purse.has_changed or purse.owed)
+    return not purse.owed
 
 
 def _next_date(plan: Rows[Instruction], place: int, holdings: Holdings, month: int) -> int:

@@ -16,8 +16,8 @@ from problems.households.holdings import (
     repay,
     sell,
     surrender,
+    tax_on_going_paid_up,
     tax_on_sale,
-    tax_on_settling_debt,
     withdrawn_by_surrender,
 )
 from problems.households.month import Purse
@@ -93,8 +93,9 @@ class Instruction(Record):
     price: float
     proceeds: float
     tax: float
-    #: After it: all the coverage, and the part of its own policy that is still held.
+    #: After it: all the coverage, what counts of that for `keep_at_least`, and the part of its policy that is held.
     heirs_keep: float
+    lasting_coverage: float
     kept: float
 
 
@@ -134,7 +135,7 @@ def quote(step: Instruction, holding: Holding) -> None:
     elif has_share(step):
         step.tax = tax_on_sale(holding, step.share, cash)
     elif step.action == Action.GO_PAID_UP:
-        step.tax = tax_on_settling_debt(holding)
+        step.tax = tax_on_going_paid_up(holding)
     elif step.action == Action.REPAY:
         cash = -holding.debt
     step.proceeds = cash - step.tax

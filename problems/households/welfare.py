@@ -65,7 +65,7 @@ class Welfare:
             hardships[short] = self._hardships(
                 spells["shortfall"][short], budget.spending[months], budget.needs[months]
             )
-            bequests = self._utility(spells["estate"].copy()) if self.bequest_weight else np.zeros(len(spells))
+            bequests = self._bequests(spells["estate"].copy()) if self.bequest_weight else np.zeros(len(spells))
         return hardships, bequests
 
     def _hardships(self, shortfalls: Array, spending: Array, needs: Array) -> Array:
@@ -76,6 +76,13 @@ class Welfare:
             essentials = np.maximum(shortfalls - (1 - household.essential_share) * spending, 0)
             hardships = hardships + (household.essential_weight - 1) * self._utility(-wealth * (essentials / needs))
         return hardships
+
+    def _bequests(self, estates: Array) -> Array:
+        """Heirs do not starve for a debt. So a utility that cannot bear −W goes on straight from half of that."""
+        half = -self.budget.yearly_needs / 2
+        if estates.min(initial=0) < half and not np.isfinite(self._bare_utility(np.array([2 * half]))).all():
+            return np.asarray(self._bare_utility(np.maximum(estates, half)) * np.maximum(estates / half, 1))
+        return self._utility(estates)
 
     def _utility(self, amounts: Array) -> Array:
         """A utility that ends at a loss of all its wealth goes on from there in a straight line."""

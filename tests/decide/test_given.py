@@ -1,11 +1,11 @@
 """The user's own plan: its figures, its timeline, and why a step cannot be taken."""
 
 import pytest
-from features import PLAN, followed, plain, solved, step
 from pytest import approx
 
 import decide
 import problems
+from features import PLAN, followed, plain, solved, step
 from problems.actuarial import Policy, Prognosis
 from support import by_name, fault, merged
 
@@ -150,8 +150,8 @@ REFUSED = {
     "never needed": (plain(surrender_value=9000), [step("surrender", "needed")], "never needed"),
     "after the last month": (short(), [step("surrender", 500)], "500.*end of the prognosis"),
     "date has passed": (short(), [step("A", "needed", share=0.5), step("surrender", 5)], "month 5 has passed"),
-    "sold already": (short(), [step("A"), step("surrender", 5)], "nothing is left"),
-    "term has ended": (short(term_years_left=1), [step("surrender", 12)], "nothing is left"),
+    "sold already": (short(), [step("A"), step("surrender", 5)], "left nothing"),
+    "term has ended": (short(term_years_left=1), [step("surrender", 12)], "term has ended"),
     "loan opened twice": (short(loan_rate=0.05), [step("borrow"), step("borrow", 5)], "already"),
     "rider used twice": (short(**RIDER), [step("accelerated", share=0.2), step("accelerated")], "already"),
     # 0.8 to the power of 38/12 is the first under a half.
@@ -177,7 +177,7 @@ REFUSED = {
     "which policy": (TWO, [step("surrender")], "missing.*old, new"),
     "share of nothing": (short(), [step("A", share=0)], "is 0"),
     "share above all": (short(), [step("A", share=1.5)], "share is"),
-    "share of a whole move": (short(paid_up_benefit=40_000), [step("paid-up", share=0.5)], "all that is left"),
+    "share of a whole move": (short(paid_up_benefit=40_000), [step("paid-up", share=0.5)], "no share to choose"),
     "converted share of a sale": (short(), [step("A", converted_share=0.5)], "for convert"),
     "keep until when": (short(), [step("keep-until")], "give the month"),
     "two times": (short(), [step("A", 6, when="needed")], "does not go with when"),

@@ -7,9 +7,9 @@ from functools import cache
 
 import numpy as np
 import pytest
-from features import PAIRS, case_with, followed, main, solved, step
 from pytest import approx
 
+from features import PAIRS, case_with, followed, main, solved, step
 from support import merged
 
 CENT = 0.01

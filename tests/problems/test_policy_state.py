@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from features import followed, plain, solved, step
 from pytest import approx
 
+from features import followed, plain, solved, step
 from support import by_name, fault, merged
 
 TAX = {"income_rate": 0.24, "gains_rate": 0.15}

@@ -6,6 +6,7 @@ from decide.kinds.selling.client import Client
 from decide.kinds.selling.labels import label, name_of
 from decide.views.document import money, percent
 from preferences.errors import invalid
+from problems.actuarial import Policy
 from problems.households.contracts import rider_is_open
 from problems.households.plans import WITH_A_SHARE, Plan, Runs, Step
 from problems.households.steps import THE_MOST, WHEN_NEEDED, Refusal
@@ -25,7 +26,8 @@ _NEEDS = {
 
 def given_plan(client: Client, given: list[GivenStep]) -> Plan:
     """Return the steps, once it is known that each can be taken."""
-    steps = [_step(client, each, f"plan.given[{at}]") for at, each in enumerate(given)]
+    keys = {f"plan.given[{at}]": each for at, each in enumerate(given) if each.option.strip().casefold() != "keep"}
+    steps = [_step(client, each, key) for key, each in keys.items()]
     # To keep a policy for a time is decided today, wherever the list has it.
     first_later = next((at for at, step in enumerate(steps) if step.due), len(steps))
     order = sorted(range(len(steps)), key=lambda at: at >= first_later and steps[at].move.way != "keep-until")
@@ -35,7 +37,7 @@ def given_plan(client: Client, given: list[GivenStep]) -> Plan:
         if runs.steps[0, place].refusal:
             step = steps[at]
             reason = _reason(client, step, runs, place)
-            raise invalid(f"plan.given[{at}]", f"({label(step.move, None)}) cannot be taken: {reason}")
+            raise invalid(list(keys)[at], f"({label(step.move, None)}) cannot be taken: {reason}")
     return plan
 
 
@@ -56,8 +58,11 @@ def _step(client: Client, given: GivenStep, key: str) -> Step:
         and share
         and min(abs(share - 1), abs(share - float(move.high))) > 0.005
     ):
-        raise invalid(f"{key}.share", f"is {percent(share)}, but that move is made on all that is left; remove it")
-    return Step(move, share or THE_MOST, WHEN_NEEDED if given.when == "needed" else given.months or 0)
+        raise invalid(f"{key}.share", f"is {percent(share)}, but that move has no share to choose; remove it")
+    due = WHEN_NEEDED if given.when == "needed" else given.months or 0
+    if due and given.move == "deal":
+        raise invalid(f"{key}.move", 'is "deal", but a deal as quoted is open only today; later it can be a "sale"')
+    return Step(move, share or THE_MOST, due)
 
 
 def _move(client: Client, given: GivenStep, key: str) -> Move:
@@ -92,7 +97,7 @@ def _reason(client: Client, step: Step, runs: Runs, place: int) -> str:
         case Refusal.DATE_HAS_PASSED:
             return f"steps are taken in order, and month {step.due} has passed when the one before is taken, {when}"
         case Refusal.POLICY_IS_GONE:
-            return f"{when} nothing is left of {name}, which has been given up, has lapsed or has ended"
+            return _what_became_of(step.move.policy, runs, place, when)
         case Refusal.ALREADY_DONE:
             return "it has been done already, or an earlier step has left nothing for it to do"
         case Refusal.RIDER_IS_CLOSED:
@@ -116,10 +121,26 @@ def _reason(client: Client, step: Step, runs: Runs, place: int) -> str:
     raise AssertionError("the step was not refused")
 
 
+def _what_became_of(policy: Policy, runs: Runs, place: int, when: str) -> str:
+    taken, name = runs.steps[0, place], name_of(policy)
+    holding, earlier = runs.holdings[0, taken.holding], runs.steps[0, :place]
+    if holding.paid_up:
+        return f"{when} {name} is paid-up, and no step on a paid-up policy is modelled"
+    if ((earlier["holding"] == taken.holding) & (earlier["kept"] == 0)).any():
+        return f"an earlier step has left nothing of {name}"
+    if runs.purses[0].lapses <= taken.month:
+        return f"{when} nothing is left of {name}: in month {runs.purses[0].lapses} a premium could not be paid"
+    cause = "its term has ended" if taken.month >= holding.term_ends else "it has lapsed"
+    return f"{when} nothing is left of {name}, since {cause}"
+
+
 def _why_the_rider_is_closed(client: Client, step: Step, month: int) -> str:
     is_open = rider_is_open(step.move.policy, client.budget.cover)
+    opens = is_open.argmax()
     if is_open[month]:
         return "the rider ends when converted coverage begins" if step.move.high else "the rider pays nothing"
     if step.move.policy.accelerated_months is None:
         return f"by month {month} the outlook is longer than a rider asks for; give the policy's accelerated_months"
-    return f"it falls in month {month}, and by accelerated_months the rider opens in month {is_open.argmax()}"
+    return (
+        f"it falls in month {month}, and by accelerated_months the rider opens in month {opens}; give months = {opens}"
+    )

@@ -16,7 +16,7 @@ from decide.kinds.advice.questions import Question, questions
 from decide.kinds.advice.result import AdviceResult
 from decide.kinds.advice.story import Story
 from decide.kinds.advice.waiting import best_wait
-from decide.kinds.advice.warnings import holdings_of, of_each, warnings_of
+from decide.kinds.advice.warnings import forfeited, holdings_of, of_each, warnings_of
 from decide.kinds.kind import PageParts, Phrase, Solved
 from decide.kinds.selling import contracts
 from decide.kinds.selling.client import Client
@@ -51,6 +51,7 @@ COLUMNS: Columns = {
 }
 _ROW = ("share", "option", "value", "equivalent_price", "proceeds", "tax", "heirs_keep", "premium_due")
 _OUTLOOK = ("money_lasts_months", "run_out_probability", "expected_estate", "meets_needs")
+_OF_A_PLAN = ("value", "equivalent_price", "run_out_probability", "expected_estate")
 _A_KEY = re.compile(
     r"\b(?:policy|policies|prognosis|preference|household|tax|insured|partner|offers|plan)[.\[][a-z0-9]"
 )
@@ -184,7 +185,8 @@ class SolvedAdvice(Solved[Advice]):
             "today": capitalised(today_in_words(plan, self.story.figures, with_shares=False)),
             "today_share": self._share_today,
             "plan_in_words": capitalised(plan_in_words(plan, self.story.figures)),
-            **{f"plan_{key}": figures[key] for key in ("value", "equivalent_price", *_OUTLOOK[1:3])},
+            **{f"plan_{key}": figures[key] for key in _OF_A_PLAN},
+            **({f"given_{key}": dict[str, Any](self._given.figures)[key] for key in _OF_A_PLAN} if self._given else {}),
         }
 
     @property
@@ -206,6 +208,7 @@ class SolvedAdvice(Solved[Advice]):
     def own_warnings(self) -> list[str]:
         with spoken(self.cover_page().get("currency")):
             found = warnings_of(self.ranking, self.story, self._unchanged, self.stories[1:], self._prospects)
+            found += forfeited(self._given) if self._given else ()
         return found + [_CUT_DOWN] * (not self.planner.tried.is_complete)
 
     def sentences(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -41,6 +42,7 @@ def warnings_of(
         *(lapse_of(story) if story.steps and story.alive(story.lapse) >= NOTABLE else ()),
         *_growing_loans(story),
         *_new_loans(story),
+        *forfeited(story),
         *_sale_comes_late(story, unchanged),
         *_better_offers(story, prospects),
         *_medicaid(story),
@@ -125,7 +127,7 @@ def _growing_loans(story: Story) -> Iterator[str]:
         is_due = alone["premiums"] > scheduled + client.budget.negligible
         opening = f"Left as it is, {name_of(policy)}'s loan of {money(float(policy.loan))}"
         if is_eaten.any() and story.alive(month := int(is_eaten.argmax())) >= 2 * REMOTE:
-            tax = float(tax_on_settling_loan(client.advice.tax, policy))
+            tax = float(tax_on_settling_loan(client.advice.tax, replace(policy, modified_endowment=False)))
             yield (
                 f"{opening} will have eaten the whole benefit in about {duration(month)}; "
                 f"the chance of living that long is {chance(story.alive(month))}."
@@ -144,6 +146,16 @@ def _new_loans(story: Story) -> Iterator[str]:
             "What you borrow comes off the benefit, with its interest. If the debt reaches the cash value, the "
             "interest must be paid or the policy lapses, and a lapse with a loan may be taxed."
         )
+
+
+def forfeited(story: Story) -> Iterator[str]:
+    """Yield a warning if a policy is let lapse while it has a cash value."""
+    for move in (step.move for step in story.steps):
+        if move.end and (cash := float(story.client.left_alone(move.policy)["cash_value"][move.end :][:1].sum())) >= 1:
+            yield (
+                f"Letting {name_of(move.policy)} lapse after {duration(move.end)} is valued here as bringing no cash. "
+                f"Surrender it then instead: its cash value would be about {money(cash)}."
+            )
 
 
 def _sale_comes_late(story: Story, unchanged: Story) -> Iterator[str]:
