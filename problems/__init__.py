@@ -17,7 +17,7 @@ from problems.advice import Advice
 from problems.base import MultiObjectiveProblem, Problem, Scenarios
 from problems.combined import Combined
 from problems.death_bond import DeathBond
-from problems.households.household import Household, Medicaid
+from problems.household import Household, Medicaid
 from problems.insured_loan import InsuredLoan
 from problems.negotiation import Negotiation
 from problems.offers import Offer

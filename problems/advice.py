@@ -10,7 +10,7 @@ from preferences.batch import has_arrays
 from preferences.errors import InputError, invalid
 from problems.actuarial import Policy, Prognosis
 from problems.actuarial.policies import RATE_HINT, net_benefit
-from problems.households.household import Household, Medicaid
+from problems.household import Household, Medicaid
 from problems.offers import Offer
 from problems.planning import Planning
 from problems.resale import check_seller

@@ -17,8 +17,8 @@ from problems.actuarial.policies import as_bought, net_benefit, premium_this_yea
 from problems.actuarial.prognosis import deaths_by_step
 from problems.advice import Advice
 from problems.cover import Cover
+from problems.household import Household
 from problems.households.budget import Budget
-from problems.households.household import Household
 from problems.households.plans import bids_for
 from problems.legal_floors import Floor, legal_floor
 from problems.objective import AffineFlows, Objective, ends_of, noise_of

@@ -12,10 +12,10 @@ from problems.actuarial import Policy
 from problems.actuarial.policies import of_each_year
 from problems.advice import Advice, policies_of
 from problems.cover import Cover
+from problems.household import Household
 from problems.households.buyers import Bid
 from problems.households.contracts import as_held, holding_of, schedule_of
 from problems.households.holdings import NEVER, Holding, Schedule
-from problems.households.household import Household
 from problems.households.month import Month, Purse
 from problems.households.run import Setting
 from problems.thresholds import NEGLIGIBLE_SHORTFALL

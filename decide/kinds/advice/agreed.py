@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from decide.cases.errors import fault
-from decide.kinds.advice import words
 from decide.kinds.advice.story import Story, stories_of
-from decide.kinds.advice.warnings import lapse_of
+from decide.kinds.advice.words import answer
+from decide.kinds.advice.words.warnings import lapse_of
+from decide.kinds.selling.options import Option
 from decide.kinds.selling.ranking import Ranking
 from decide.views.document import money, percent
 from preferences.tolerances import PRECISION
-from problems.households.options import Option
 
 
 def as_chosen(source: int | Option | str) -> int | str | dict[str, Any]:
@@ -74,8 +74,8 @@ def in_words(agreed: Story, plan: Story, unchanged: Story) -> list[str]:
     """Return the agreed course, with what it risks and costs. Call this where figures are `spoken`."""
     if is_same(agreed, plan):
         return ["You agreed to follow the plan."]
-    sentences = ["You agreed on this in place of the plan.", *words.what_to_do(agreed, [], [])]
-    sentences += [words.how_safe(agreed, unchanged), *lapse_of(agreed)]
+    sentences = ["You agreed on this in place of the plan.", *answer.what_to_do(agreed, [], [])]
+    sentences += [answer.how_safe(agreed, unchanged), *lapse_of(agreed)]
     if agreed.client.advice.bequest_weight:
         own, planned = (money(each.figures["expected_estate"]) for each in (agreed, plan))
         sentences.append(f"Your heirs can expect {own}, against {planned} with the plan.")

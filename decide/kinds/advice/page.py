@@ -4,18 +4,18 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from decide.kinds.advice import words
 from decide.kinds.advice.agreed import as_chosen
 from decide.kinds.advice.story import Story
+from decide.kinds.advice.words import answer
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.figures import AdviceOption
 from decide.kinds.selling.labels import capitalised, label, plan_in_words
+from decide.kinds.selling.options import Option
 from decide.kinds.selling.ranking import Ranking
 from decide.views.document import duration, money
 from preferences.arrays import Array
 from preferences.errors import InputError
 from problems import Advice
-from problems.households.options import Option
 from problems.moves import Move
 from problems.thresholds import REMOTE
 
@@ -47,8 +47,8 @@ def _slider(client: Client, move: Move, listed: float) -> dict[str, Any]:
             "chosen": as_chosen(Option(move, option["share"])),
             "cash": money(option["proceeds"]),
             "heirs": money(option["heirs_keep"]),
-            "lasts": words.lasts(option),
-            "risk": words.risks(client, option),
+            "lasts": answer.lasts(option),
+            "risk": answer.risks(client, option),
             "warning": _drawbacks(option, client.budget.cover.alive),
         }
         for option in client.figures([Option(move, share) for share in shares], priced=False)

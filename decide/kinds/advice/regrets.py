@@ -11,13 +11,13 @@ import numpy as np
 from decide.kinds.advice.solved import COLUMNS, SolvedAdvice
 from decide.kinds.kind import Regrets
 from decide.kinds.selling.labels import capitalised, plan_in_words
+from decide.kinds.selling.options import Option
 from decide.kinds.selling.plan_figures import figures_of
 from decide.solvers import pruning
 from decide.views.canvas import Chart, line_style, literal
 from decide.views.document import figure, in_money, money
 from preferences.arrays import Array
 from preferences.tolerances import HAIR
-from problems.households.options import Option
 from problems.households.plans import Plan
 from problems.thresholds import WORTH_A_STEP
 

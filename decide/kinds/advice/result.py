@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import cached_property
 
-from decide.kinds.advice.questions import Question
+from decide.kinds.advice.words.questions import Question
 from decide.kinds.selling.contracts import AccountFigures
 from decide.kinds.selling.figures import AdviceOption, AdvicePlan
 from decide.result import PriceRange, Result

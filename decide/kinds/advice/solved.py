@@ -8,21 +8,23 @@ from typing import Any, Self
 
 import numpy as np
 
-from decide.kinds.advice import agreed, charts, handout, page, view, words
+from decide.kinds.advice import agreed, charts, page
 from decide.kinds.advice.alternatives import alternatives
 from decide.kinds.advice.given import given_plan
 from decide.kinds.advice.offers import Prospect, prospects
-from decide.kinds.advice.questions import Question, questions
 from decide.kinds.advice.result import AdviceResult
 from decide.kinds.advice.story import Story
 from decide.kinds.advice.waiting import best_wait
-from decide.kinds.advice.warnings import forfeited, holdings_of, of_each, warnings_of
+from decide.kinds.advice.words import answer, handout, tables
+from decide.kinds.advice.words.questions import Question, questions
+from decide.kinds.advice.words.warnings import forfeited, holdings_of, of_each, warnings_of
 from decide.kinds.kind import PageParts, Phrase, Solved
 from decide.kinds.selling import contracts
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.figures import AdviceOption, AdvicePlan
 from decide.kinds.selling.front import front
 from decide.kinds.selling.labels import capitalised, label, name_of, plan_in_words, today_in_words
+from decide.kinds.selling.options import Option
 from decide.kinds.selling.plan_figures import figures_of, timeline_of
 from decide.kinds.selling.planning import Planner
 from decide.kinds.selling.ranking import Ranking
@@ -40,7 +42,6 @@ from decide.views.facts import (
 from decide.views.handout import Handout
 from preferences.preference import with_wealth
 from problems import Advice
-from problems.households.options import Option
 from problems.moves import Move
 from problems.planning import given_steps
 
@@ -60,7 +61,7 @@ _A_KEY = re.compile(
 class SolvedAdvice(Solved[Advice]):
     """The plan, beside the other plans and every single step."""
 
-    shown_by = view
+    shown_by = tables
     only_solver = "piecewise", "a budget has kinks and jumps, which only the search can follow"
 
     @cached_property
@@ -216,11 +217,15 @@ class SolvedAdvice(Solved[Advice]):
         story, nearest = self.story, next(iter(self._alternatives), None)
         with spoken(self.cover_page().get("currency")):
             return [
-                *words.what_to_do(story, self._prospects, self.result.questions),
+                *answer.what_to_do(story, self._prospects, self.result.questions),
                 " ".join(
-                    [*words.if_cash_lacks(story), words.how_safe(story, self._unchanged), *words.if_it_runs_low(story)]
+                    [
+                        *answer.if_cash_lacks(story),
+                        answer.how_safe(story, self._unchanged),
+                        *answer.if_it_runs_low(story),
+                    ]
                 ),
-                words.for_the_heirs(story, self._unchanged, nearest),
+                answer.for_the_heirs(story, self._unchanged, nearest),
             ]
 
     def varied(self, **changes: Any) -> Self:
@@ -238,15 +243,15 @@ class SolvedAdvice(Solved[Advice]):
             return Document(
                 "What to do with your life " + ("policy" if len(holdings) == 1 else "policies"),
                 self.sentences(),
-                [view.plans_table(self._side_by_side, self._agreed)],
+                [tables.plans_table(self._side_by_side, self._agreed)],
                 [text for text in warnings if text not in for_adviser],
                 [
                     self._outlook(),
-                    *words.buyers_limit(self.story, self._prospects),
+                    *answer.buyers_limit(self.story, self._prospects),
                     *notes,
                 ],
                 questions=[question["text"] for question in self.result.questions],
-                appendix=[view.options_table(self.client, self.ranking.listed, self.options)],
+                appendix=[tables.options_table(self.client, self.ranking.listed, self.options)],
                 for_adviser=for_adviser,
                 agreed=self._agreed_in_words(),
             )
@@ -314,7 +319,7 @@ class SolvedAdvice(Solved[Advice]):
             *(fact for policy in self.client.budget.policies for fact in policy_facts(policy, advice.prognosis)),
             *outlook_facts(advice.prognosis),
             *household_facts(self.client.budget),
-            *((f"Offer from {words.buyer_of(offer)}", words.terms_of(offer)) for offer in advice.offers),
+            *((f"Offer from {answer.buyer_of(offer)}", answer.terms_of(offer)) for offer in advice.offers),
             *preference_facts(advice.preference, advice.discount_rate, advice.bequest_weight),
         ]
 

@@ -10,12 +10,12 @@ import numpy as np
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.figures import AdvicePlan, PlanStep
 from decide.kinds.selling.labels import is_at_once
+from decide.kinds.selling.limits import cash_lacking
+from decide.kinds.selling.options import Option
 from decide.kinds.selling.plan_figures import figures_of
 from preferences.arrays import Array
 from problems.actuarial import Policy
 from problems.households.holdings import NEVER
-from problems.households.limits import cash_lacking
-from problems.households.options import Option
 from problems.households.plans import Plan, Runs, timeline
 from problems.moves import Move
 from problems.thresholds import NOTICE, REMOTE

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from decide.kinds.selling.client import beats
+from decide.kinds.selling.options import Option
 from decide.kinds.selling.ranking import Ranking
 from problems.households.holdings import NEVER
-from problems.households.options import Option
 
 #: Up to so many months are each tried; more are narrowed down in steps.
 _MONTHS_AT_ONCE = 24

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from decide.kinds.negotiation.sides import Side
 from decide.kinds.selling.client import Client, beats
 from decide.kinds.selling.labels import label, plan_in_words
+from decide.kinds.selling.options import Moves, Option
 from decide.kinds.selling.plan_figures import figures_of
 from decide.kinds.selling.planning import Planner
 from decide.kinds.selling.ranking import Ranking
@@ -19,7 +20,6 @@ from decide.solvers.solution import NotApplicableError
 from preferences.arrays import Array
 from preferences.tolerances import PRECISION, ROUNDING, TINY
 from problems import Offer
-from problems.households.options import Moves, Option
 from problems.households.steps import Action
 from problems.moves import Move, insurers_moves
 from problems.negotiation import Parties

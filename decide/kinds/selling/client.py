@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from decide.kinds.selling.figures import AdviceOption
+from decide.kinds.selling.limits import Limits, cash_lacking, keeps_enough
 from decide.kinds.selling.market import Market
+from decide.kinds.selling.options import Moves, Option
 from decide.result import plain
 from decide.solvers import pruning
 from decide.solvers.search import first_reaching
@@ -22,8 +24,6 @@ from problems.advice import offers_for
 from problems.households.budget import Budget
 from problems.households.futures import Future
 from problems.households.holdings import NEVER
-from problems.households.limits import Limits, cash_lacking, keeps_enough
-from problems.households.options import Moves, Option
 from problems.households.plans import Plan, Runs, Step, instructions, left_alone, simulate
 from problems.households.steps import Action, Instruction
 from problems.households.welfare import Welfare

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from decide.kinds.selling.client import Client
+from decide.kinds.selling.limits import Limits
+from decide.kinds.selling.options import Moves, Option
 from decide.solvers.pareto import Points, efficient
 from preferences.arrays import Array
 from preferences.tolerances import PRECISION, TIE_OF_OPTIONS
 from problems.households.holdings import NEVER
-from problems.households.limits import Limits
-from problems.households.options import Moves, Option
 from problems.households.plans import simulate
 from problems.moves import Move
 from problems.thresholds import UNSEEN

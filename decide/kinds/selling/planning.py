@@ -9,12 +9,12 @@ import numpy as np
 
 from decide.kinds.selling.client import Client, Outcomes
 from decide.kinds.selling.grid import Grid
+from decide.kinds.selling.options import Option
 from decide.kinds.selling.ranking import Ranking
 from decide.solvers import tree
 from decide.solvers.pareto import Points, efficient
 from preferences.arrays import Array
 from preferences.tolerances import PRECISION, ROUNDING, TIE_OF_OPTIONS
-from problems.households.options import Option
 from problems.households.plans import Plan, Step
 from problems.objective import TreeObjective
 from problems.thresholds import LEAST_SHARE, WORTH_A_STEP

@@ -9,11 +9,11 @@ import numpy as np
 from decide.kinds.selling.client import Client, beats
 from decide.kinds.selling.front import front
 from decide.kinds.selling.grid import years_to_keep
+from decide.kinds.selling.limits import Limits
+from decide.kinds.selling.options import Option
 from preferences.errors import InputError
 from preferences.tolerances import HAIR
 from problems.advice import offers_for
-from problems.households.limits import Limits
-from problems.households.options import Option
 from problems.moves import Move, keeping, moves_of, surrendering
 
 

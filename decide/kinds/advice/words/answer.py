@@ -1,12 +1,12 @@
-"""A plan as a planner would say it. Call these where figures are `spoken`."""
+"""A plan as a planner would say it."""
 
 from collections.abc import Iterator, Sequence
 from typing import get_args
 
 from decide.kinds.advice.offers import Prospect
-from decide.kinds.advice.questions import Question
-from decide.kinds.advice.steps import action, when_needed
 from decide.kinds.advice.story import Story, ToldStep
+from decide.kinds.advice.words.questions import Question
+from decide.kinds.advice.words.steps import action, when_needed
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.figures import AdviceOption, AdvicePlan
 from decide.kinds.selling.grid import account_runs_out

@@ -1,4 +1,4 @@
-"""The facts that were not given, and could change today's step. Call these where figures are `spoken`."""
+"""The facts that were not given, and could change today's step."""
 
 import re
 from collections.abc import Iterator, Mapping

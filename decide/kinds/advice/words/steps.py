@@ -1,4 +1,4 @@
-"""One step of a plan in the client's words. Call these where figures are `spoken`."""
+"""One step of a plan in the client's words."""
 
 from decide.kinds.advice.story import Story, ToldStep
 from decide.kinds.selling.labels import name_of, share_in_words, whole_of

@@ -1,9 +1,9 @@
-"""The words that only the client's two pages have. Call these where figures are `spoken`."""
+"""The words that only the client's two pages have."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from decide.kinds.advice import words
+from decide.kinds.advice.words import answer
 from decide.kinds.selling.labels import capitalised, name_of
 from decide.views.document import Fact, duration, percent
 from decide.views.facts import household_facts, policy_facts, preference_facts
@@ -57,7 +57,7 @@ def rests_on(budget: Budget) -> list[Fact]:
     ]
     found.append(("Your budget", _run_together(household_facts(budget))))
     if advice.offers:
-        offers = [f"{words.buyer_of(offer)}: {words.terms_of(offer)}." for offer in advice.offers[:_MOST_OFFERS]]
+        offers = [f"{answer.buyer_of(offer)}: {answer.terms_of(offer)}." for offer in advice.offers[:_MOST_OFFERS]]
         others = len(advice.offers) - len(offers)
         found.append(("The offers", " ".join(offers) + (f" {others} more were weighed too." if others else "")))
     (_, attitude), *rest = preference_facts(advice.preference, None, advice.bequest_weight)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from decide.kinds.selling.limits import Limits, cash_lacking, least_coverage
 from preferences.arrays import Array, bisect
 from preferences.tolerances import ROUNDING
 from problems.households.budget import Budget
-from problems.households.limits import Limits, cash_lacking, least_coverage
 from problems.households.plans import WITH_A_SHARE, Plan, Runs, Step, instructions, simulate
 from problems.households.steps import THE_MOST, Action
 from problems.moves import Move

@@ -1,4 +1,4 @@
-"""What a client should know before acting on a plan. Call these where figures are `spoken`."""
+"""What a client should know before acting on a plan."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -11,13 +11,13 @@ from decide.kinds.advice.story import Story
 from decide.kinds.selling import contracts
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.labels import name_of, plan_in_words, whole_of
+from decide.kinds.selling.options import Option
 from decide.kinds.selling.ranking import Ranking
 from decide.views.document import chance, duration, money, percent
 from preferences.tolerances import ROUNDING
 from preferences.utilities import OverWealth
 from problems.actuarial import Policy
 from problems.advice import offers_for
-from problems.households.options import Option
 from problems.households.steps import Refusal
 from problems.moves import moves_of, selling
 from problems.offers import quoted

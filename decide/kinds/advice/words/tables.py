@@ -1,15 +1,15 @@
-"""The advice as tables. Call these where figures are `spoken`."""
+"""The advice as tables."""
 
 from collections.abc import Sequence
 
-from decide.kinds.advice import words
 from decide.kinds.advice.story import Story
+from decide.kinds.advice.words import answer
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.contracts import HOUSEHOLDS_METHOD
 from decide.kinds.selling.figures import AdviceOption
 from decide.kinds.selling.labels import capitalised, label, later_in_words, today_in_words
+from decide.kinds.selling.options import Option
 from decide.views.document import Table, figure, money
-from problems.households.options import Option
 
 METHOD = (
     *HOUSEHOLDS_METHOD,
@@ -43,11 +43,11 @@ def plans_table(stories: Sequence[Story], agreed: Story | None) -> Table:
         ],
         "Later": [capitalised(later_in_words(story.plan, story.figures)) for story in stories],
         "Cash now": [money(each) if any(cash) else "" for each in cash],
-        "Money lasts": list(map(words.lasts, figures)),
-        "Chance it runs out": [words.risks(story.client, story.figures) for story in stories],
+        "Money lasts": list(map(answer.lasts, figures)),
+        "Chance it runs out": [answer.risks(story.client, story.figures) for story in stories],
         "Heirs can expect": [money(each["expected_estate"]) for each in figures],
     }
-    notes = ["The plan above comes first.", words.RISKS_NOTE, _ESTATE_NOTE]
+    notes = ["The plan above comes first.", answer.RISKS_NOTE, _ESTATE_NOTE]
     return _table("The alternatives", columns, notes)
 
 
@@ -63,8 +63,8 @@ def options_table(client: Client, listed: Sequence[Option], options: Sequence[Ad
         "Tax": [money(option["tax"]) * is_taxed for option in options],
         "Cover kept": [money(option["heirs_keep"]) for option in options],
         "Premium this year": [money(option["premium_due"]) for option in options],
-        "Money lasts": list(map(words.lasts, options)),
-        "Chance it runs out": [words.risks(client, option) for option in options],
+        "Money lasts": list(map(answer.lasts, options)),
+        "Chance it runs out": [answer.risks(client, option) for option in options],
         "Heirs can expect": [money(option["expected_estate"]) for option in options],
         "Buyer's yearly return": [_yield(option["buyer_yield"]) for option in options],
         "Value": [figure(option["value"]) for option in options],
