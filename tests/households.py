@@ -1,11 +1,12 @@
 """Seeded households, each with one feature of a contract."""
 
+import tomllib
 from itertools import product
 
 import numpy as np
 
 from family_reference import Family
-from support import MODELS, advice, merged
+from support import MODELS, ROOT, advice, merged
 
 FEATURES = (
     "plain",
@@ -77,8 +78,13 @@ def household(seed, unit=1.0, steps=3, years=None):
     return case
 
 
+def family(name, **sections):
+    """One of the made-up clients in tests/families."""
+    return merged(tomllib.loads((ROOT / f"tests/families/{name}.toml").read_text("utf-8")), **sections)
+
+
 def reference_for(case):
-    return Family(merged(case, plan={"no_buyer_risk": 0}))
+    return Family(case)
 
 
 def as_given(plan):

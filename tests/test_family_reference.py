@@ -1,16 +1,11 @@
 """The reference for a family's plans, against figures that were computed apart from it."""
 
-import tomllib
-
 import pytest
 from pytest import approx
 
 from family_reference import Family
-from support import ROOT, advice, fault, merged
-
-
-def client(name, **sections):
-    return merged(tomllib.loads((ROOT / f"tests/families/{name}.toml").read_text("utf-8")), **sections)
+from households import family as client
+from support import fault
 
 
 def step(option, **keys):
@@ -21,9 +16,7 @@ def needed(option, **keys):
     return step(option, when="needed", **keys)
 
 
-EXAMPLE = advice(insured={"age": 66, "sex": "male"}, household={"essential_share": "80%"}) | {
-    "prognosis": {"doctor_months": [6, 12], "course": "cancer"}
-}
+EXAMPLE = client("one_offer")
 CONVERT_THE_REST = [step("accelerated", policy="group"), step("convert", policy="group")]
 LATE_RIDER = [step("convert"), step("accelerated", months=18), needed("Home equity line")]
 HOME_FIRST = [needed("reverse-mortgage"), needed("A")]
