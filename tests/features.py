@@ -1,4 +1,4 @@
-"""Seeded households, to which named features of a contract can be added, and the one way in which tests follow a plan.
+"""Seeded households, to which named features can be added, and the one way in which tests follow a plan.
 
 To add a feature, write a builder and put it in `FEATURES`; it then meets every other one in test_invariants.py.
 """
@@ -174,6 +174,48 @@ def partner(case, rng):
     case["partner"] = {"prognosis": {"yearly_survival": [1] + [rng.choice([0.5, 0.7])] * (YEARS - 2) + [0]}}
 
 
+def lend(case, name, limit, rate, **keys):
+    case.setdefault("credit", []).append({"name": name, "limit": limit, "rate": rate, **keys})
+
+
+def card(case, rng):
+    """It is open from the start, and may be above its limit."""
+    lend(case, "Card", 50_000, 0.24, balance=rng.randrange(35_000, 55_000, 100))
+
+
+def relative(case, rng):
+    """It is opened when needed, and may cost less than the savings earn."""
+    lend(case, "Brother", rng.randrange(40_000, 90_000, 100), rng.choice([0.01, 0.05]), fee=rng.choice([0, 700]))
+
+
+def children(case, rng):
+    """It is opened today, and its limit may come within the first year."""
+    lend(case, "Children", rng.choice([5000, 25_000]), 0.04, fee=rng.choice([0, 300]), premiums_only=True)
+
+
+def home_line(case, rng):
+    """Once it is used up, it soon outgrows the equity."""
+    case["home"] = {"value": 300_000, "mortgage": rng.randrange(195_000, 200_000, 100)}
+    lend(case, "Bank", 100_000, 0.09, balance=rng.randrange(10_000, 70_000, 100), on_home=True)
+
+
+def reverse_mortgage(case, rng):
+    """A home, whose owner is old enough for the estimate."""
+    case["home"] = {"value": rng.randrange(300_000, 400_000, 1000), "mortgage": rng.choice([0, 40_000])}
+    case["insured"] |= {"age": 80, "sex": "male"}
+
+
+def retirement_account(case, rng):
+    """Without a rate of its own, it is taxed as income."""
+    case["household"]["retirement_savings"] = rng.randrange(5000, 14_000, 100)
+    case["household"] |= rng.choice([{}, {"retirement_tax_rate": 0.3}])
+
+
+def survivor(case, rng):
+    who = rng.choice([{"years": 10}, {"age": 85, "sex": "female"}])
+    case["survivor"] = {"income": 20_000, "spending": rng.randrange(50_000, 90_000, 100), **who}
+
+
 #: They are added in this order.
 FEATURES = {
     builder.__name__: builder
@@ -198,12 +240,22 @@ FEATURES = {
         deal,
         second_policy,
         partner,
+        card,
+        relative,
+        children,
+        home_line,
+        reverse_mortgage,
+        retirement_account,
+        survivor,
     )
 }
 #: A case cannot have both.
 CLASHES = [
     {"planned_premium", "least_premium"},
     {"medicaid", "partner"},
+    {"survivor", "partner"},
+    {"reverse_mortgage", "medicaid"},
+    {"reverse_mortgage", "home_line"},
     *({account, other} for account in ("planned_premium", "least_premium") for other in ("conversion", "dividend")),
 ]
 PAIRS = [pair for pair in combinations(FEATURES, 2) if set(pair) not in CLASHES]

@@ -1,4 +1,4 @@
-"""Made-up families' plans, against figures from a plain loop over every plan that was written apart from the product."""
+"""Made-up families' plans, against figures from a plain loop over every plan, written apart from the product."""
 
 import pytest
 from pytest import approx

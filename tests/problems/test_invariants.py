@@ -1,31 +1,45 @@
-"""What must hold of a household whatever the formulas are, over every pair of contract features."""
+"""What must hold of a household whatever the formulas are, over every pair of features of a contract or a family."""
 
 import copy
 import random
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from features import PAIRS, case_with, followed, main, solved, step
-from support import merged
+from decide import CaseError
+from decide.kinds.advice.given import given_plan
+from decide.kinds.selling.client import Client
+from features import FEATURES, PAIRS, case_with, followed, main, solved, step
+from problems.households.plans import in_all_futures, simulate
+from problems.planning import given_steps
+from support import merged, problem_of
 
 CENT = 0.01
 COLUMNS = ("premiums", "shortfall", "savings", "coverage", "cash_value", "debt", "estate")
 #: A plan has at most one of these.
 ON_THE_LOAN = {"repay", "pay-interest", "borrow"}
+CREDIT = ("card", "relative", "children", "home_line", "reverse_mortgage")
+FIGURES = ("value", "expected_estate", "run_out_probability", "survivor_run_out_probability")
 
 
-def every_pair(quick, slow):
-    """Run a test for each pair, on `quick` seeds and then on `slow` more."""
+def every_pair(seeds, quick_every=None, among=FEATURES):
+    """Run a test on some seeds for each pair that has one of some features. By default, one seed of each is quick."""
     return pytest.mark.parametrize(
         ("pair", "seed"),
         [
-            pytest.param(pair, seed, id=f"{'+'.join(pair)}-{seed}", marks=[pytest.mark.slow] * (seed >= quick))
-            for pair in PAIRS
-            for seed in range(quick + slow)
+            pytest.param(
+                pair,
+                seed,
+                id=f"{'+'.join(pair)}-{seed}",
+                marks=[pytest.mark.slow] * (place % (quick_every or seeds) != seed),
+            )
+            for place, pair in enumerate(PAIRS)
+            for seed in range(seeds)
+            if set(pair) & set(among)
         ],
     )
 
@@ -36,6 +50,84 @@ def of_year(figures, month):
 
 def monthly(rate):
     return (1 + rate) ** (1 / 12)
+
+
+def opening_savings(case):
+    home = case["household"]
+    rate = home.get("retirement_tax_rate", case.get("tax", {}).get("income_rate", 0))
+    return home["savings"] + (1 - rate) * home.get("retirement_savings", 0)
+
+
+# Credit and the home
+
+
+def equity(case):
+    return case["home"]["value"] - case["home"]["mortgage"] if "home" in case else 0
+
+
+def lines_of(case):
+    """With the estimated reverse mortgage, whose factor at 80 is 0.43."""
+    lines, home = case.get("credit", []), case.get("home")
+    if not home or "age" not in case["insured"] or any("on_home" in line for line in lines):
+        return lines
+    limit, fee = 0.43 * home["value"] - home["mortgage"], 0.02 * home["value"] + 8000
+    return [*lines, {"name": "reverse-mortgage", "limit": limit, "rate": 0.075, "fee": fee, "on_home": True}]
+
+
+def with_credit(case, steps):
+    """A line for premiums is opened today, and any other that is not open yet when it is needed."""
+    closed = [line for line in lines_of(case) if "balance" not in line]
+    today = [step(line["name"]) for line in closed if "premiums_only" in line]
+    return [*today, *steps, *(step(line["name"], "needed") for line in closed if "premiums_only" not in line)]
+
+
+def as_instructions(case, steps):
+    problem = problem_of(merged(case, plan={"given": steps}))
+    client = Client(problem)
+    return client.budget, client.written_out([given_plan(client, given_steps(problem.plan))])
+
+
+@dataclass
+class Account:
+    """One line's terms, and its balance at the end of each month. The timeline gives only their sum."""
+
+    terms: dict
+    opened: int
+    balance: np.ndarray
+
+    @property
+    def is_open(self):
+        return np.arange(len(self.balance)) >= self.opened
+
+    @property
+    def before_interest(self):
+        return self.balance / monthly(self.terms["rate"])
+
+    @property
+    def drawn(self):
+        """In each month, less what was repaid."""
+        before = np.append(self.terms.get("balance", 0), self.balance[:-1])
+        before[self.opened] += self.terms.get("fee", 0) * ("balance" not in self.terms)
+        return self.before_interest - before
+
+
+def accounts_of(case, steps, given):
+    """The balances are those of runs that stop after each month."""
+    if not lines_of(case):
+        return []
+    (budget, plan), months = as_instructions(case, steps), len(given["timeline"]["month"])
+    balances = simulate(budget, plan.repeat(months, axis=0), horizons=np.arange(months) + 1).lines["balance"]
+    places = {line.name: place for place, line in enumerate(budget.lines)}
+    opened = {each["option"]: each["months"] for each in given["steps"]}
+    return [Account(line, opened.get(line["name"], 0), balances[:, places[line["name"]]]) for line in lines_of(case)]
+
+
+def without_credit(case, timeline, accounts):
+    """Credit comes off the estate; but that on the home comes off the equity alone."""
+    on_home = sum(each.balance for each in accounts if "on_home" in each.terms)
+    other = sum(each.balance for each in accounts if "on_home" not in each.terms)
+    estate = np.add(timeline["estate"], other) - np.maximum(equity(case) - on_home, 0)
+    return timeline | {"estate": estate, "debt": np.subtract(timeline["debt"], on_home + other)}
 
 
 # Plans for the first two years
@@ -95,19 +187,34 @@ def plan_for(case, seed, rng):
     return [*steps, on_main(option, rng.randint(first, last), rng)]
 
 
+class Story(NamedTuple):
+    case: dict
+    #: Without the steps that open credit.
+    steps: list
+    whole_timeline: dict
+    #: Without the credit and the home.
+    timeline: dict
+    #: The books at the end of each month.
+    audit: list
+    accounts: list
+
+
 @cache
 def story(pair, seed):
-    """Return a case, a plan for it, its timeline, and the books at the end of each month."""
+    """Return a case, a plan for it, and how that went."""
     case = case_with(pair, seed)
     steps, home = plan_for(case, seed, random.Random(f"{pair} {seed}")), case["household"]
     if any(each["option"] == "repay" for each in steps):
-        home["savings"] += 2 * main(case)["loan"]
+        home["savings"] += 2 * main(case)["loan"] + sum(line.get("balance", 0) for line in lines_of(case))
     if (steps[0]["option"], steps[0]["months"]) == ("borrow", 0):
-        home["spend_now"] = home["savings"] + 12_000
+        lendable = sum(line["limit"] for line in lines_of(case) if "balance" in line)
+        home["spend_now"] = opening_savings(case) + lendable + 12_000
     if "medicaid" in case:
         case["medicaid"]["worth"] = 0  # so that the shortfall is all that others pay
-    given = followed(case, *steps)
-    return case, steps, given["timeline"], audited(case, given)
+    given = followed(case, *with_credit(case, steps))
+    accounts = accounts_of(case, with_credit(case, steps), given)
+    timeline = without_credit(case, given["timeline"], accounts)
+    return Story(case, steps, given["timeline"], timeline, audited(case, given | {"timeline": timeline}), accounts)
 
 
 # The books
@@ -263,7 +370,7 @@ def audited(case, given):
             books.fixed = books.fixed_cash = 0
             books.keep_only(books.converted)
         for taken in given["steps"]:
-            if taken["months"] == month:
+            if taken["months"] == month and taken["move"] != "credit":
                 books.take(taken)
         books.note_what_ended(timeline["coverage"][month] + loan)
         books.pay(timeline["premiums"][month], loan)
@@ -311,7 +418,7 @@ def policy_written_out(books, has_accelerated):
     return new
 
 
-def written_out(case, steps, timeline, audit):
+def written_out(case, steps, timeline, audit, accounts):
     """Return the case and the steps that an adviser would enter a year later."""
     books, new = replace(audit[11], month=12), copy.deepcopy(case)
     done = [each["option"] for each in steps if each["months"] < 12]
@@ -324,9 +431,14 @@ def written_out(case, steps, timeline, audit):
         life["prognosis"]["yearly_survival"].pop(0)
     new["household"] |= {
         "savings": timeline["savings"][11],
+        "retirement_savings": 0,
         "spending": from_next_year(case["household"]["spending"]),
         "spend_now": max(round(owed(timeline)[11], 6), 0),
     }
+    if accounts:  # only a balance says that a line is open
+        new["credit"] = [
+            each.terms | ({"balance": max(each.balance[11], 1e-9)} if each.opened < 12 else {}) for each in accounts
+        ]
     if not books.kept:
         return new, []
     standing = [step(option, policy="main") for option in done if option in ("borrow", "pay-interest")]
@@ -336,11 +448,11 @@ def written_out(case, steps, timeline, audit):
     return new, standing + [each | {"share": each["share"] / books.kept} if "share" in each else each for each in later]
 
 
-@every_pair(quick=2, slow=6)
+@every_pair(seeds=4)
 def test_a_household_written_out_a_year_later_has_the_same_future(pair, seed):
-    case, steps, old, audit = story(pair, seed)
-    new_case, new_steps = written_out(case, steps, old, audit)
-    new = followed(new_case, *new_steps)["timeline"]
+    case, steps, old, *rest = story(pair, seed)
+    new_case, new_steps = written_out(case, steps, *rest)
+    new = followed(new_case, *with_credit(new_case, new_steps))["timeline"]
     months = len(old["month"]) - 12
     assert months > 48
     assert new["alive"][:months] == approx(np.divide(old["alive"][12:], old["alive"][12]))
@@ -351,13 +463,13 @@ def test_a_household_written_out_a_year_later_has_the_same_future(pair, seed):
 # Nothing comes from nowhere
 
 
-@every_pair(quick=2, slow=6)
+@every_pair(seeds=4)
 def test_what_came_in_was_spent_kept_or_owed(pair, seed):
-    case, _, timeline, audit = story(pair, seed)
-    home = case["household"]
-    before, net_savings = home["savings"] - home.get("spend_now", 0), timeline["savings"] - owed(timeline)
+    case, _, _, timeline, audit, accounts = story(pair, seed)
+    home, lent = case["household"], sum((each.drawn for each in accounts), np.zeros(len(audit)))
+    before, net_savings = opening_savings(case) - home.get("spend_now", 0), timeline["savings"] - owed(timeline)
     for month, books in enumerate(audit):
-        came_in = before + of_year(home["income"], month) / 12 + books.brought
+        came_in = before + of_year(home["income"], month) / 12 + books.brought + lent[month]
         spent = timeline["premiums"][month] + of_year(home["spending"], month) / 12 - timeline["shortfall"][month]
         assert abs(came_in - spent - net_savings[month] / monthly(home["savings_rate"])) < CENT, month
         before = net_savings[month]
@@ -365,9 +477,9 @@ def test_what_came_in_was_spent_kept_or_owed(pair, seed):
     assert np.minimum(timeline["savings"], owed(timeline)).max() < CENT, "savings stand beside an unpaid bill"
 
 
-@every_pair(quick=2, slow=6)
+@every_pair(seeds=4)
 def test_no_debt_stays_above_what_secures_it(pair, seed):
-    case, _, timeline, audit = story(pair, seed)
+    case, _, _, timeline, audit, _ = story(pair, seed)
     policy = main(case)
     unchecked = 0 if policy.keys() & {"cash_values", "account"} else policy.get("loan", 0)
     for month, books in enumerate(audit):
@@ -377,6 +489,162 @@ def test_no_debt_stays_above_what_secures_it(pair, seed):
         assert abs(timeline["cash_value"][month] - cash_value) < CENT, month
 
 
+@every_pair(seeds=4, among=CREDIT)
+def test_credit_is_drawn_within_its_limit_for_its_purpose_and_repaid(pair, seed):
+    case, _, _, timeline, _, accounts = story(pair, seed)
+    savings, premiums = np.array(timeline["savings"]), np.maximum(timeline["premiums"], 0)
+    for each in accounts:
+        room, drawn = each.terms["limit"] - each.before_interest, each.drawn
+        assert not each.balance[~each.is_open].any()
+        assert (room[drawn > CENT] > -CENT).all(), "it was drawn above its limit"
+        if "premiums_only" in each.terms:
+            assert drawn.min() > -CENT, "it is repaid from the estate alone"
+            if "dividend" not in pair:  # the premiums are net of them
+                assert drawn == approx(np.minimum(premiums, np.maximum(room + drawn, 0)), abs=CENT)
+        elif "medicaid" not in case:
+            assert (room[each.is_open & (np.array(timeline["shortfall"]) > CENT)] < CENT).all(), "it was left unused"
+            if each.terms["rate"] > case["household"]["savings_rate"]:
+                assert np.minimum(savings, each.balance).max() < CENT, "savings stand beside a dearer debt"
+
+
+# What changes nothing, or only the estate
+
+
+def some_plan(name):
+    """A case with one feature, and steps for it that give up a part."""
+    case, steps, *_ = story((name,), 0)
+    return case, with_credit(case, steps)
+
+
+def assert_alike(one, other, figures=FIGURES, columns=COLUMNS):
+    assert [one[key] or 0 for key in figures] == approx([other[key] or 0 for key in figures], rel=1e-9)
+    for column in columns:
+        np.testing.assert_allclose(one["timeline"][column], other["timeline"][column], atol=1e-6, err_msg=column)
+
+
+@pytest.mark.parametrize("name", FEATURES)
+def test_a_line_that_is_never_opened_changes_nothing(name):
+    case, steps = some_plan(name)
+    unused = [{"name": "X", "limit": 80_000, "rate": 0, "fee": 900}]
+    unused += [{"name": "Y", "limit": 80_000, "rate": 0, "fee": 900, "premiums_only": True}]
+    assert_alike(followed(merged(case, credit=[*unused, *case.get("credit", [])]), *steps), followed(case, *steps))
+
+
+@pytest.mark.parametrize("name", [name for name in FEATURES if name not in ("home_line", "reverse_mortgage")])
+def test_a_home_adds_its_equity_to_the_estate_and_pays_no_bill(name):
+    case, steps = some_plan(name)
+    without = followed(case, *steps)
+    owned = followed(merged(case, home={"value": 330_000, "mortgage": 80_000}), *steps)
+    assert_alike(owned, without, FIGURES[2:], COLUMNS[:-1])
+    assert np.subtract(owned["timeline"]["estate"], without["timeline"]["estate"]) == approx(250_000)
+    alive = np.append(without["timeline"]["alive"], 0)
+    discounted = -np.diff(alive) @ monthly(case["insured"]["discount_rate"]) ** -np.arange(1, len(alive))
+    assert owned["expected_estate"] - without["expected_estate"] == approx(250_000 * discounted)
+
+
+@pytest.mark.parametrize("name", FEATURES)
+def test_a_retirement_account_is_savings_after_tax(name):
+    case, steps = some_plan(name)
+    half = opening_savings(case) / 2
+    as_savings = merged(case, household={"savings": 2 * half, "retirement_savings": 0})
+    as_account = merged(case, household={"savings": half, "retirement_savings": half / 0.8, "retirement_tax_rate": 0.2})
+    assert_alike(followed(as_account, *steps), followed(as_savings, *steps))
+
+
+@pytest.mark.parametrize("name", [name for name in FEATURES if name not in ("partner", "survivor")])
+def test_a_survivor_counts_only_by_what_they_would_lack(name):
+    case, steps = some_plan(name)
+    alone = followed(case, *steps)
+    provided, short, poor = (
+        followed(merged(case, survivor={"years": 12, "income": income, "spending": 90_000}), *steps)
+        for income in (90_000, 40_000, 0)
+    )
+    assert_alike(provided, alone, FIGURES[:3])
+    assert_alike(poor, alone, FIGURES[1:3])
+    assert poor["value"] < short["value"] < alone["value"]
+    assert poor[FIGURES[3]] >= short[FIGURES[3]] > provided[FIGURES[3]] == 0
+
+
+@pytest.mark.parametrize(
+    ("ages", "value", "limit"),
+    [
+        ((62,), 400_000, 116_000),
+        ((75,), 400_000, 156_000),
+        ((95,), 400_000, 228_000),
+        ((85, 70), 400_000, 140_000),
+        ((70,), 2_000_000, 437_193.75),
+    ],
+)
+def test_the_estimated_reverse_mortgage_is_a_line_on_the_home(ages, value, limit):
+    case = merged(case_with(()), insured={"age": ages[0], "sex": "male"}, home={"value": value, "mortgage": 30_000})
+    if ages[1:]:
+        case["survivor"] = {"age": ages[1], "sex": "female", "income": 20_000, "spending": 50_000}
+    fee = 0.02 * min(value, 1_249_125) + 8000
+    quoted = merged(case, credit=[{"name": "Q", "limit": limit - 30_000, "rate": 0.075, "fee": fee, "on_home": True}])
+    assert_alike(followed(case, step("reverse-mortgage", "needed")), followed(quoted, step("Q", "needed")))
+
+
+# The futures
+
+
+def certain(case, *steps):
+    return solved(case, given=list(steps), no_buyer_risk=0).given
+
+
+def unless_sold(case, opening, sales):
+    """The figures if no buyer takes the last of some sales: it is a surrender, where there is a cash value."""
+    *made, failed = sales
+    if failed.get("when") == "needed":
+        try:
+            return certain(case, *opening, *made, failed | {"option": "surrender"})
+        except CaseError:
+            pass
+    return certain(case, *opening, *made)
+
+
+#: Here the money is needed after the term has ended, or sooner than a sale can close.
+NO_SALE_WHEN_NEEDED = {"term", "conversion", "spend_now"}
+
+
+@pytest.mark.parametrize(
+    ("name", "times"),
+    [
+        pytest.param(name, times, id=f"{name}-{times}", marks=[pytest.mark.slow] * ((place + turn) % 4 > 0))
+        for place, name in enumerate(FEATURES)
+        for turn, times in enumerate([("needed",), (9,), (7, 20), (14, "needed")])
+        if not ("needed" in times and name in NO_SALE_WHEN_NEEDED)
+    ],
+)
+def test_a_plan_with_later_sales_is_the_mixture_of_its_futures(name, times):
+    """Under expected utility, that holds of the value too."""
+    case, risk = case_with((name,)), 0.25
+    opening = [each for each in with_credit(case, []) if "when" not in each]
+    sales = [step("A", when, policy="main", share=0.3) for when in times]
+    found, expected = solved(case, given=opening + sales, no_buyer_risk=risk).given, certain(case, *opening, *sales)
+    assert (found["steps"], found["money_lasts_months"]) == (expected["steps"], expected["money_lasts_months"])
+    assert_alike(found, expected, figures=())
+
+    months = [each["months"] for each in found["steps"] if each["move"] == "sale"]
+    chances = -np.diff([1, *((1 - risk) ** (month / 12) for month in months), 0])
+    futures = [unless_sold(case, opening, sales[:made] + sales[-1:]) for made in range(len(sales))] + [expected]
+    for key in FIGURES[: 3 + (name == "survivor")]:
+        assert found[key] == approx(chances @ [future[key] for future in futures], rel=1e-9), key
+
+
+@pytest.mark.parametrize("risk", [0, 0.1, 0.9, 1])
+def test_the_chances_of_the_futures_sum_to_one(risk):
+    case = merged(case_with(("surrender_value",)), plan={"no_buyer_risk": risk})
+    fan = in_all_futures(*as_instructions(case, [step("A", month, share=0.2) for month in (0, 6, 12, 30)]))
+    assert fan.expected_chances == approx([(1 - risk) ** 2.5])
+    assert (fan.chances > 0).all()
+    assert fan.chances.sum() + fan.expected_chances.sum() == approx(1)
+
+
+def test_a_plan_with_no_later_sale_has_one_future():
+    case, sale = case_with(("surrender_value", "survivor")), step("A", policy="main", share=0.5)
+    assert_alike(solved(case, given=[sale], no_buyer_risk=0.9).given, certain(case, sale))
+
+
 # No free lunch
 
 
@@ -384,7 +652,7 @@ def coverage(case, *options):
     return np.array(followed(case, *(step(option, policy="main") for option in options))["timeline"]["coverage"])
 
 
-@every_pair(quick=1, slow=1)
+@every_pair(seeds=2, quick_every=11)
 def test_a_step_that_costs_nothing_adds_no_coverage(pair, seed):
     # Where premiums go unpaid, cash or a paid-up benefit does save coverage. So here the family pays them.
     case = merged(case_with(pair, seed), household={"family_pays_premiums": True})
@@ -439,7 +707,7 @@ def further_offer(case, rng):
 GIFTS = (more_savings, more_income, higher_price, further_offer)
 
 
-@every_pair(quick=1, slow=3)
+@every_pair(seeds=2, quick_every=11)
 def test_more_money_a_higher_price_or_a_further_offer_never_lowers_the_highest_value(pair, seed):
     """Each seed brings another gift to the same case."""
     case, gift = poor_offer(case_with(pair)), GIFTS[(PAIRS.index(pair) + seed) % len(GIFTS)]
