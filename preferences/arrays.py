@@ -54,7 +54,8 @@ def whole(name: str, value: Any, *, least: float = 0, most: float = np.inf) -> i
 
 def check_field(owner: object, name: str, **limits: Any) -> None:
     """Replace a field of a frozen dataclass by its checked value."""
-    object.__setattr__(owner, name, checked(name, getattr(owner, name), **limits))
+    if not isinstance(value := getattr(owner, name), Unstated):
+        object.__setattr__(owner, name, checked(name, value, **limits))
 
 
 def check_optional(owner: object, *names: str, **limits: Any) -> None:
@@ -91,3 +92,7 @@ def by_rows(function: Callable[..., Array], rows: int, *arguments: Any, axis: in
     np.empty(1 << 21)
     parts = [function(*(each[at : at + rows] for each in arguments)) for at in range(0, count, rows)]
     return np.concatenate(parts, axis=axis)
+
+
+class Unstated(float):
+    """A default that reads as its number, but can be told from the same number when it was given."""

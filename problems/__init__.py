@@ -17,6 +17,7 @@ from problems.advice import Advice
 from problems.base import MultiObjectiveProblem, Problem, Scenarios
 from problems.combined import Combined
 from problems.death_bond import DeathBond
+from problems.family import Credit, Home, Survivor
 from problems.household import Household, Medicaid
 from problems.insured_loan import InsuredLoan
 from problems.negotiation import Negotiation
@@ -28,7 +29,9 @@ from problems.tax import Tax
 __all__ = [
     "Advice",
     "Combined",
+    "Credit",
     "DeathBond",
+    "Home",
     "Household",
     "InsuredLoan",
     "Medicaid",
@@ -39,5 +42,6 @@ __all__ = [
     "Problem",
     "Resale",
     "Scenarios",
+    "Survivor",
     "Tax",
 ]

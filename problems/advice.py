@@ -10,13 +10,18 @@ from preferences.batch import has_arrays
 from preferences.errors import InputError, invalid
 from problems.actuarial import Policy, Prognosis
 from problems.actuarial.policies import RATE_HINT, net_benefit
+from problems.actuarial.prognosis import LastSurvivor
+from problems.family import REVERSE_MORTGAGE, Credit, Home, Survivor, equity, estimated_reverse_mortgage
 from problems.household import Household, Medicaid
 from problems.offers import Offer
 from problems.planning import Planning
 from problems.resale import check_seller
+from problems.states import is_a_state
 from problems.tax import Tax
+from problems.thresholds import SMALLEST_SALE
 
-MOST_OFFERS, MOST_POLICIES = 20, 5
+MOST_OFFERS, MOST_POLICIES, MOST_LINES = 20, 5, 5
+_MOVES = ("keep", "keep-until", "surrender", "paid-up", "accelerated", "convert", "borrow", "pay-interest", "repay")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,6 +44,8 @@ class Advice:
         The yield that a buyer is taken to want, to show what a buyer could pay.
     plan, medicaid
         A `Planning`; and, for long-term care, the rules of `Medicaid`.
+    credit, home, survivor
+        Up to five lines of `Credit`; the `Home`; and the `Survivor` who will live on what is left.
 
     Raises
     ------
@@ -75,6 +82,9 @@ class Advice:
     policies: Sequence[Policy] = ()
     plan: Planning = field(default_factory=Planning)
     medicaid: Medicaid | None = None
+    credit: Sequence[Credit] = ()
+    home: Home | None = None
+    survivor: Survivor | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "offers", tuple(self.offers))
@@ -91,6 +101,32 @@ class Advice:
             raise InputError("advice is for a single case; give numbers, not arrays")
         self._check_policies()
         self._check_offers()
+        self._check_family()
+        self._check_credit()
+
+    def _check_family(self) -> None:
+        if not (isinstance(self.home, Home | None) and isinstance(self.survivor, Survivor | None)):
+            raise InputError("give the home as a Home, and the survivor as a Survivor")
+        if self.survivor and isinstance(self.prognosis, LastSurvivor):
+            raise invalid("survivor", "does not go with a partner, who is the second life of the policy; remove one")
+
+    def _check_credit(self) -> None:
+        object.__setattr__(self, "credit", tuple(self.credit))
+        if len(self.credit) > MOST_LINES or not all(isinstance(line, Credit) for line in self.credit):
+            raise invalid("credit", f"must be a list of up to {MOST_LINES} lines, each a Credit")
+        taken = dict.fromkeys(_MOVES, "a move") | {offer.name.strip().casefold(): "an offer" for offer in self.offers}
+        on_home = 0.0
+        for index, line in enumerate(self.credit):
+            key, name = f"credit[{index}]", line.name.strip().casefold()
+            if name in taken or (name == REVERSE_MORTGAGE and not line.on_home):
+                raise invalid(f"{key}.name", f"is that of {taken.get(name, 'a line on_home')}; give it its own")
+            taken[name], on_home = "an earlier line", on_home + line.on_home * line.limit
+            if line.on_home and self.home is None:
+                raise invalid(f"{key}.on_home", "needs a home; add [home] with its value, or remove it")
+            if on_home > equity(self.home):
+                raise invalid(
+                    f"{key}.limit", "takes the credit on the home above home.value less home.mortgage; check them"
+                )
 
     def _check_policies(self) -> None:
         if len(self.policies) > MOST_POLICIES:
@@ -129,3 +165,22 @@ def policies_of(advice: Advice) -> Sequence[Policy]:
 def offers_for(advice: Advice, policy: Policy) -> list[Offer]:
     """Return the offers for one of the policies."""
     return [offer for offer in advice.offers if offer.policy in (None, policy.name)]
+
+
+def lines_of(advice: Advice) -> list[Credit]:
+    """Return the lines of credit, with an estimated reverse mortgage where nothing speaks against one."""
+    may_estimate = not (advice.medicaid or any(line.on_home for line in advice.credit))
+    estimate = estimated_reverse_mortgage(advice.home, advice.survivor) if advice.home and may_estimate else None
+    return [*advice.credit, *([estimate] if estimate else [])]
+
+
+def has_heirs(advice: Advice) -> bool:
+    """Return whether what is left counts for anyone."""
+    return bool(advice.bequest_weight or advice.survivor)
+
+
+def smallest_sale(advice: Advice) -> float:
+    """Return the least benefit that a buyer bids for."""
+    if advice.plan.smallest_sale is not None:
+        return advice.plan.smallest_sale
+    return SMALLEST_SALE if advice.tax or advice.medicaid or is_a_state(advice.state) else 0.0

@@ -2,11 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from preferences.arrays import check_field, check_optional, checked
+from preferences.arrays import Unstated, check_field, check_optional, checked
 from problems.actuarial.policies import RATE_HINT
+
+_NONE_KNOWN, _FOR_ONE_PERSON = Unstated(0.0), Unstated(2000.0)
+
+
+def check_flows(owner: Any) -> None:
+    """Check the income and the spending of a frozen dataclass, with their growth."""
+    object.__setattr__(owner, "income", tuple(np.ravel(checked("income", owner.income, least=0)).tolist()))
+    object.__setattr__(owner, "spending", tuple(np.ravel(checked("spending", owner.spending, above=0)).tolist()))
+    check_optional(owner, "income_growth", "spending_growth", above=-0.5, below=1, hint=RATE_HINT)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +42,8 @@ class Household:
         The part of the spending that cannot be cut, and how many times as much going without it counts.
     spend_now
         A sum that must be paid today, such as a mortgage.
+    retirement_savings, retirement_tax_rate
+        Money before tax, which joins the savings less that rate. By default it is the `Tax`'s rate on income.
 
     Raises
     ------
@@ -58,14 +70,17 @@ class Household:
     essential_share: float | None = None
     essential_weight: float = 4.0
     spend_now: float = 0.0
+    retirement_savings: float = _NONE_KNOWN
+    retirement_tax_rate: float | None = None
 
     def __post_init__(self) -> None:
         check_field(self, "savings", least=0)
         check_field(self, "spend_now", least=0)
         check_field(self, "essential_weight", least=1, most=1000)
-        object.__setattr__(self, "income", tuple(np.ravel(checked("income", self.income, least=0)).tolist()))
-        object.__setattr__(self, "spending", tuple(np.ravel(checked("spending", self.spending, above=0)).tolist()))
-        check_optional(self, "income_growth", "spending_growth", "savings_rate", above=-0.5, below=1, hint=RATE_HINT)
+        check_field(self, "retirement_savings", least=0)
+        check_flows(self)
+        check_optional(self, "savings_rate", above=-0.5, below=1, hint=RATE_HINT)
+        check_optional(self, "retirement_tax_rate", least=0, below=1, hint=RATE_HINT)
         check_optional(self, "max_run_out_probability", "essential_share", least=0, most=1)
 
 
@@ -76,7 +91,7 @@ class Medicaid:
     Parameters
     ----------
     asset_limit
-        The savings and cash values that may be kept, with what a spouse may keep.
+        The savings and cash values that may be kept. If it is not given, a spouse's allowance is added to the 2,000.
     funeral_allowance
         Cash value that is not counted once it is assigned for good to a funeral.
     worth
@@ -88,7 +103,7 @@ class Medicaid:
         For a number outside its range. The message names the parameter.
     """
 
-    asset_limit: float = 2000.0
+    asset_limit: float = _FOR_ONE_PERSON
     funeral_allowance: float = 0.0
     worth: float = 0.8
 

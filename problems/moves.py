@@ -11,13 +11,19 @@ import numpy as np
 from preferences.arrays import Array, PerCase
 from preferences.tolerances import ROUNDING, TINY
 from problems.actuarial.policies import Policy, accelerated_share, net_benefit
+from problems.family import Credit
 from problems.offers import Offer, quoted
 from problems.tax import Tax, before_tax, brackets, tax_on, tax_on_settling_loan
 
 #: The moves that give up no cover, and change the premiums or the loan.
 Change = Literal["convert", "borrow", "pay-interest", "repay"]
 #: In a "takeover" the heirs retain the share that is not sold, and in a "deal" a sum. "both" accelerates, then sells.
-Way = Literal["keep", "keep-until", "sale", "takeover", "deal", "surrender", "paid-up", "accelerated", "both"] | Change
+Way = (
+    Literal["keep", "keep-until", "sale", "takeover", "deal", "surrender", "paid-up", "accelerated", "both", "credit"]
+    | Change
+)
+#: Stands in as the policy of a move that is made on none.
+_NO_POLICY = Policy(benefit=1.0)
 
 
 class Effect(NamedTuple):
@@ -49,6 +55,8 @@ class Move:
         The month of a later sale, and the month in which "keep-until" lets the policy lapse.
     first, then
         For "both", the acceleration and the sale. The first is taken whole, and the move's share is the two together.
+    line
+        For "credit", the line that it opens.
     """
 
     name: str
@@ -64,6 +72,7 @@ class Move:
     end: int | None = None
     first: Self | None = None
     then: Self | None = None
+    line: Credit | None = None
 
     @property
     def takes_over(self) -> bool:
@@ -114,6 +123,11 @@ def keeping(policy: Policy, until: int | None = None) -> Move:
     """Return keeping the policy: for good, or until a month."""
     way: Way = "keep" if until is None else "keep-until"
     return Move(way, way, policy, high=0.0, end=until)
+
+
+def opening(line: Credit) -> Move:
+    """Return the opening of a line of credit."""
+    return Move(line.name, "credit", _NO_POLICY, high=0.0, line=line)
 
 
 def surrendering(policy: Policy, tax: Tax | None) -> Move:

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from preferences.arrays import check_field, check_optional
+from preferences.arrays import Unstated, check_field, check_optional
 from preferences.errors import InputError, invalid
 
 _OWN_OPTIONS = ("keep", "keep-until", "surrender", "paid-up", "accelerated")
+_NOT_GIVEN = Unstated(0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,9 +18,9 @@ class Offer:
     name
         What the answer calls the buyer.
     price
-        For the whole policy, of which any share from `minimum_share` on may be sold.
+        For the whole policy.
     minimum_share
-        The least share that the buyer takes at that `price`.
+        The least share that the buyer takes at that `price`. A plan sells a part only if this is given, and is below 1.
     cash
         A deal to take or leave: the buyer pays every premium, and the heirs keep `retained_benefit`.
     retained_benefit
@@ -42,7 +43,7 @@ class Offer:
 
     name: str
     price: float | None = None
-    minimum_share: float = 0.0
+    minimum_share: float = _NOT_GIVEN
     cash: float | None = None
     retained_benefit: float = 0.0
     commission: float = 0.0
@@ -66,3 +67,8 @@ class Offer:
 def quoted(offer: Offer) -> float:
     """Return the price or the cash."""
     return offer.price or offer.cash or 0.0
+
+
+def takes_a_part(offer: Offer) -> bool:
+    """Return whether the buyer has agreed to a split."""
+    return offer.price is not None and not isinstance(offer.minimum_share, Unstated) and offer.minimum_share < 1

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from preferences.arrays import check_field, checked, whole
+from preferences.arrays import check_field, check_optional, checked, whole
 from preferences.errors import invalid
 
 MOST_STEPS, MOST_GIVEN_STEPS = 4, 12
@@ -38,6 +38,12 @@ class Planning:
     given
         A plan of your own, to be valued beside ours. Each step is a dict with `option`, and optionally `move`,
         `policy`, `share` or `converted_share`, and `when` ("today" or "needed") or `months`.
+    no_buyer_risk
+        The chance, each year, that no buyer will be there from then on.
+    smallest_sale
+        The least benefit that a buyer bids for. By default 50,000 with US tax, Medicaid or a state, and otherwise 0.
+    tolerable_risk
+        No coverage is given up today for a chance of running out below this, if waiting leaves clearly more.
 
     Raises
     ------
@@ -49,10 +55,16 @@ class Planning:
     later_risk: float = 0.75
     answered: Sequence[str] = ()
     given: Sequence[Mapping[str, Any]] | None = None
+    no_buyer_risk: float = 0.1
+    smallest_sale: float | None = None
+    tolerable_risk: float = 0.1
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "steps", whole("steps", self.steps, least=1, most=MOST_STEPS))
         check_field(self, "later_risk", above=0, most=1)
+        check_field(self, "no_buyer_risk", least=0, most=1)
+        check_field(self, "tolerable_risk", least=0, most=1)
+        check_optional(self, "smallest_sale", least=0)
         object.__setattr__(
             self, "answered", (self.answered,) if isinstance(self.answered, str) else tuple(self.answered)
         )

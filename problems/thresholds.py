@@ -40,6 +40,8 @@ FAR_BELOW = 0.5
 CHEAP_RESCUE = 0.02
 #: A year's premium above this fraction of the benefit is more likely a slip than a contract.
 DOUBTFUL_PREMIUM = 0.5
+#: A premium that rises by more than this fraction in a year jumps, and does not go on rising so.
+PREMIUM_JUMP = 0.25
 #: Two figures for one amount that differ by more than this fraction are worth a question.
 DOUBTFUL_GAP = 0.1
 #: Illness cover above this multiple of the cost is a bet on falling ill.
@@ -48,13 +50,31 @@ EXCESSIVE_COVER = 3
 USUAL_HOME_SHARE = 0.5
 #: Savings above this many dollars end US Supplemental Security Income.
 SSI_LIMIT = 2000
+#: What Medicaid lets a spouse keep of half the couple's assets, at least and at most, in dollars in 2026.
+SPOUSES_ALLOWANCE = (32_532, 162_660)
 
 # Plans
 
 #: No one arranges to give up a smaller share, and plans are made of its multiples.
 LEAST_SHARE = 0.1
 #: A further step is worth its trouble only if it gains this fraction of all the benefits.
-WORTH_A_STEP = 0.002
+WORTH_A_STEP = 0.005
+#: Waiting is preferred to giving up coverage today for a tolerable risk, if it leaves this fraction of them more.
+CLEARLY_RICHER = 0.05
+#: And with this much more, it is enough that waiting adds no more than a tolerable risk.
+FAR_RICHER = 0.2
+#: Two courses are a close call if their estates differ by less than this fraction of them.
+CLOSE_CALL = 0.03
+#: No plan repays a loan out of the savings for so many months of spending.
+RESERVE_MONTHS = 6
+#: No date is set to surrender a policy for which an offer is so many times its cash value.
+FAR_ABOVE = 2.0
+#: No step is there for what fewer will see.
+RARE = 0.01
+#: A sum that is needed is no longer a limit if no plan raises this fraction of what is lacking for it.
+WORTH_RAISING = 0.5
+#: No buyer in the US takes the trouble to bid for fewer dollars of benefit.
+SMALLEST_SALE = 50_000.0
 #: A sale takes months to arrange, so the same move is not made again sooner than this.
 MONTHS_BETWEEN = 6
 #: So many months before a step is needed, the client should begin to arrange it.
@@ -69,9 +89,15 @@ LOAN_TO_VALUE = 0.9
 TERMINAL_MONTHS = 24
 #: No state's table of floors for the ill names a longer life, so beyond it we do not assume that one applies.
 ILL_IN_LAW_MONTHS = 42
+#: Whatever falls due within so many months is told on the first page.
+DEADLINE_MONTHS = 12
+#: A plan is tried with so much more spending, and with later prices so much lower.
+MORE_SPENDING, LOWER_PRICE = 0.2, 0.25
 
 # Questions
 
+#: A year's income in dollars below which someone may be on SSI, whose federal payment is about 12,000.
+VERY_LOW_INCOME = 15_000
 #: A chance of running out of one in five makes public help worth asking about.
 LIKELY = 0.2
 #: Going without this fraction of one's spending is more than thrift.

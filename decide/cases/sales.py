@@ -81,6 +81,8 @@ class HouseholdSection(Section):
     essential_share: Fraction | None = None
     essential_weight: Positive = 4
     spend_now: Amount = 0
+    retirement_savings: Amount | None = None
+    retirement_tax_rate: Margin | None = None
 
 
 def sale_of(case: OnePolicyCase, context: Context, household: HouseholdSection | None = None) -> dict[str, Any]:
@@ -101,8 +103,10 @@ def seller_of(
         outlook, preference = _for_a_household(outlook, preference, context)
         if "essential_weight" in household.model_fields_set and household.essential_share is None:
             context.warnings.append("household.essential_weight has no effect without household.essential_share.")
+        if household.retirement_savings and household.retirement_tax_rate is None and case.tax is None:
+            context.warnings.append("No tax is taken off the retirement account; give household.retirement_tax_rate.")
         with context.at("household"):
-            own = {"household": Household(**household.model_dump())}
+            own = {"household": Household(**household.model_dump(exclude_none=True))}
     by_month = any(policy.account or (policy.term_years_left or 0) % 1 for policy in sections.values())
     prognosis = build_prognosis(outlook.model_copy(update={"step": "month"}) if by_month else outlook, context)
     if case.partner is not None:

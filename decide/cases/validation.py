@@ -15,7 +15,7 @@ from decide.cases.fields import Section
 
 S = TypeVar("S", bound=Section)
 _SCHEMAS = threading.Lock()  # a schema is built on first use, which pydantic does not guard
-_FOR_ADVICE_ONLY = ("policies", "medicaid", "plan")
+_FOR_ADVICE_ONLY = ("policies", "medicaid", "plan", "credit", "home", "survivor")
 _MENDS = {
     "finite_number": "give a finite number",
     "float_parsing": "give a number",

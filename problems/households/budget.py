@@ -6,19 +6,21 @@ from functools import cached_property
 
 import numpy as np
 
-from preferences.arrays import Array
+from preferences.arrays import Array, Unstated
 from preferences.tolerances import ROUNDING
 from problems.actuarial import Policy
 from problems.actuarial.policies import of_each_year
-from problems.advice import Advice, policies_of
+from problems.advice import Advice, lines_of, policies_of
 from problems.cover import Cover
+from problems.family import Credit, equity, is_a_spouse
 from problems.household import Household
 from problems.households.buyers import Bid
-from problems.households.contracts import as_held, holding_of, schedule_of
+from problems.households.contracts import as_held, holding_of, line_of, schedule_of
+from problems.households.credit import Line
 from problems.households.holdings import NEVER, Holding, Schedule
 from problems.households.month import Month, Purse
 from problems.households.run import Setting
-from problems.thresholds import NEGLIGIBLE_SHORTFALL
+from problems.thresholds import NEGLIGIBLE_SHORTFALL, SPOUSES_ALLOWANCE
 
 
 def by_month(yearly: float | Sequence[float], growth: float, months: int) -> Array:
@@ -37,6 +39,27 @@ class Budget:
     def household(self) -> Household:
         """The money that the insured lives on."""
         return self.advice.household
+
+    @property
+    def savings(self) -> float:
+        """Today's, with a retirement account after its tax."""
+        household, usual = self.household, self.advice.tax.income_rate if self.advice.tax else 0.0
+        rate = usual if household.retirement_tax_rate is None else household.retirement_tax_rate
+        return household.savings + (1 - rate) * household.retirement_savings
+
+    @property
+    def asset_limit(self) -> float:
+        """What Medicaid lets the household keep. By default that includes a community spouse's resource allowance."""
+        limit = self.advice.medicaid.asset_limit if self.advice.medicaid else 0.0
+        if not (isinstance(limit, Unstated) and is_a_spouse(self.advice.survivor)):
+            return limit
+        assets = self.savings + sum(float(policy.surrender_value or 0.0) for policy in self.policies)
+        return limit + float(np.clip(assets / 2, *SPOUSES_ALLOWANCE))
+
+    @cached_property
+    def lines(self) -> list[Credit]:
+        """The lines of credit, the cheapest first."""
+        return sorted(lines_of(self.advice), key=lambda line: line.rate)
 
     @cached_property
     def policies(self) -> Sequence[Policy]:
@@ -100,7 +123,7 @@ class Budget:
     def lacking_today(self) -> float:
         """What the policies must bring today, after their premiums, for `spend_now` to be paid."""
         spare = max(float(self.income[0] - self.spending[0]), 0.0)
-        return max(self.household.spend_now - self.household.savings - spare, 0.0)
+        return max(self.household.spend_now - self.savings - spare, 0.0)
 
     @property
     def rounding(self) -> float:
@@ -133,8 +156,11 @@ class Budget:
         holdings, schedules = Holding.zeros(len(policies)), Schedule.zeros(self.months, len(policies))
         for place, policy in enumerate(policies):
             holdings[place], schedules[:, place] = holding_of(policy, tax)[0], schedule_of(policy, self.cover)
+        holdings["place"], lines = self._by_cost, Line.zeros(len(self.lines))
+        for place, line in enumerate(self.lines):
+            lines[place] = line_of(line)[0]
         months = self._months(schedules, holdings)
-        return Setting(months, schedules, self._purse(), holdings, Holding.zeros(1), Bid.zeros(1))
+        return Setting(months, schedules, self._purse(), holdings, lines, Holding.zeros(1), Bid.zeros(1))
 
     def _months(self, schedules: Array, holdings: Array) -> Array:
         months, alive = Month.zeros(self.months), self.cover.alive
@@ -153,13 +179,15 @@ class Budget:
     def _purse(self) -> Array:
         household, medicaid = self.household, self.advice.medicaid
         return Purse.one(
-            savings=household.savings,
+            savings=self.savings,
+            home_equity=equity(self.advice.home),
+            has_spouse=is_a_spouse(self.advice.survivor),
             savings_growth=(1 + self.savings_rate) ** (1 / 12),
             essential_share=household.essential_share or 0.0,
             family_pays_premiums=household.family_pays_premiums,
             keep_at_least=self.advice.keep_at_least,
             has_medicaid=medicaid is not None,
-            asset_limit=medicaid.asset_limit if medicaid else 0.0,
+            asset_limit=self.asset_limit,
             funeral_allowance=medicaid.funeral_allowance if medicaid else 0.0,
             medicaid_worth=medicaid.worth if medicaid else 0.0,
             rounding=self.rounding,

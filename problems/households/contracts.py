@@ -1,4 +1,4 @@
-"""From a `Policy` to the records that the loop takes: its holding today, and its schedule by month."""
+"""From a policy or a line of credit to the records that the loop takes: its state today, and its schedule."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,6 +9,8 @@ from preferences.arrays import Array
 from problems.actuarial import Account, Policy
 from problems.actuarial.policies import benefit_by_step, instalments, of_each_year, premium_unit
 from problems.cover import Cover
+from problems.family import Credit
+from problems.households.credit import Line
 from problems.households.holdings import NEVER, Holding, Schedule
 from problems.tax import Tax, basis_of
 from problems.thresholds import TERMINAL_MONTHS
@@ -91,3 +93,9 @@ def rider_is_open(policy: Policy, life: Cover) -> Array:
     if policy.accelerated_months is None:
         return np.asarray(medians <= max(TERMINAL_MONTHS, medians[0] + 1))
     return np.asarray(medians[0] - np.arange(len(medians)) <= policy.accelerated_months)
+
+
+def line_of(credit: Credit) -> Array:
+    """Return one `Line`, before any step."""
+    terms = {name: getattr(credit, name) for name in ("limit", "fee", "premiums_only", "on_home", "balance")}
+    return Line.one(growth=(1 + credit.rate) ** (1 / 12), is_open=credit.balance > 0, **terms)

@@ -28,6 +28,8 @@ class Holding(Record):
     """One policy. Two holdings that are equal have the same future, however they came about."""
 
     # The contract. A growth is what 1 becomes in a month.
+    #: Its place in the case.
+    place: int
     term_ends: int
     #: Converted coverage begins in this month. It is 0 where there is no right to convert.
     convert_by: int

@@ -1,7 +1,7 @@
 """The rules of a household's month, in the order of docs/mathematics.md.
 
-1. `open_month`: the income comes in. The steps that are due are then taken (run.py).
-2. `draw_what_is_lacking`: open loans give it, the cheapest first.
+1. `open_month`: the income comes in, and any excess over a limit of credit is paid. run.py then takes the steps.
+2. `draw_what_is_lacking`: credit for premiums pays them, and loans and other credit give the rest.
 3. `means_for_premiums`: essentials come before a large premium.
 4. `pay_premiums`: a policy that cannot be paid for is surrendered.
 5. `pay_spending` and `close_month`: what is left repays debts, and interest is added.
@@ -11,6 +11,7 @@ import math
 
 from preferences.tolerances import NOISE
 from problems.compiling import Record, Rows
+from problems.households.credit import Lines, all_room, balances, draw, pay_excess, repay_dear_lines, room
 from problems.households.holdings import (
     NEVER,
     Holding,
@@ -59,6 +60,8 @@ class Purse(Record):
     essential_share: float
     family_pays_premiums: bool
     keep_at_least: float
+    home_equity: float
+    has_spouse: bool
     has_medicaid: bool
     asset_limit: float
     funeral_allowance: float
@@ -74,6 +77,9 @@ class Purse(Record):
     lump_sum: float
     #: With any loan interest that is due. They are billed first, and in the end are those that were paid.
     premiums: float
+    #: The same without any policy whose dividend exceeds its premium; and what credit for premiums could pay.
+    before_dividends: float
+    premium_credit: float
     is_on_medicaid: bool
     shortfall: float
     #: Whether a step was taken, or a policy ended.
@@ -90,22 +96,26 @@ class Purse(Record):
     #: When a further step would be needed, after the plan's last.
     needs_step: int
     months_short: int
-    #: When a policy could not be paid for; its premium and its coverage then; and the cash that it brought.
+    #: When a policy could not be paid for; its place, its premium and its coverage then; and the cash that it brought.
     lapses: int
+    lapsed_holding: int
     lapsed_premium: float
     lapsed_coverage: float
     lapsed_cash: float
     lapse_tax: float
-    #: What today's steps brought, after today's premiums; and what was left unpaid of the lump sum.
-    raised_today: float
+    #: What today's steps brought, today's premiums after them, and what was left unpaid of the lump sum.
+    cash_today: float
+    premiums_today: float
     lump_sum_unpaid: float
 
 
-def open_month(purse: Purse, holdings: Holdings, month: int, known: Month, schedules: Rows[Schedule]) -> None:
+def open_month(
+    purse: Purse, holdings: Holdings, lines: Lines, month: int, known: Month, schedules: Rows[Schedule]
+) -> None:
     """The income comes in, and the bills."""
     purse.month, purse.has_changed = month, False
     purse.income, purse.spending, purse.lump_sum = known.income, known.spending, known.lump_sum
-    purse.savings += purse.income
+    purse.savings = pay_excess(lines, purse.savings + purse.income)
     for place in range(len(holdings)):
         holding = holdings[place]
         begin_month(holding, schedules[place], month)
@@ -113,21 +123,29 @@ def open_month(purse: Purse, holdings: Holdings, month: int, known: Month, sched
             holding.planned_lapse_tax = tax_on_ending(holding, 0.0)
             settle(purse, 0.0, holding.planned_lapse_tax)
             lapse(holding)
-    reckon(purse, holdings)
+    reckon(purse, holdings, lines)
 
 
-def reckon(purse: Purse, holdings: Holdings) -> None:
+def reckon(purse: Purse, holdings: Holdings, lines: Lines) -> None:
     """Work out the month's premiums, and whether Medicaid's rules apply."""
-    purse.premiums = 0.0
     for holding in holdings:
-        purse.premiums += bill(holding)
+        bill(holding)
+    _add_up_premiums(purse, holdings)
+    purse.premium_credit = min(all_room(lines, True), spare_coverage(purse, holdings, lines))
     if purse.has_medicaid:
-        room = medicaid_room(purse, holdings)
+        may_keep = medicaid_room(purse, holdings)
         purse.is_on_medicaid = (
-            room >= -purse.rounding
-            and purse.income < purse.spending + purse.premiums - purse.rounding
-            and -lacking(purse) < room - purse.rounding
+            may_keep >= -purse.rounding
+            and purse.income < purse.spending + own_premiums(purse) - purse.rounding
+            and -lacking(purse) < may_keep - purse.rounding
         )
+
+
+def _add_up_premiums(purse: Purse, holdings: Holdings) -> None:
+    purse.premiums = purse.before_dividends = 0.0
+    for holding in holdings:
+        purse.premiums += due(holding)
+        purse.before_dividends += max(due(holding), 0.0)
 
 
 def medicaid_room(purse: Purse, holdings: Holdings) -> float:
@@ -137,58 +155,75 @@ def medicaid_room(purse: Purse, holdings: Holdings) -> float:
 
 def lacking(purse: Purse) -> float:
     """What the savings, with the income in them, lack of the month's needs. Below 0, it is what they would leave."""
-    return purse.premiums + purse.spending + purse.lump_sum - purse.savings
+    return own_premiums(purse) + purse.spending + purse.lump_sum - purse.savings
 
 
-def needs_a_step(purse: Purse, holdings: Holdings) -> bool:
-    """Whether the savings, the income and the open loans would not cover the month, or Medicaid's rules apply."""
+def own_premiums(purse: Purse) -> float:
+    """What credit for premiums would leave of them."""
+    return purse.premiums - min(purse.premium_credit, purse.before_dividends)
+
+
+def needs_a_step(purse: Purse, holdings: Holdings, lines: Lines) -> bool:
+    """Whether the savings, the income and the open credit would not cover the month, or Medicaid's rules apply."""
     if purse.is_on_medicaid:
         return True
-    return lacking(purse) > purse.rounding and lacking(purse) > open_credit(purse, holdings) + purse.rounding
+    return lacking(purse) > purse.rounding and lacking(purse) > open_credit(purse, holdings, lines) + purse.rounding
 
 
-def live_month(purse: Purse, holdings: Holdings) -> None:
+def live_month(purse: Purse, holdings: Holdings, lines: Lines) -> None:
     """Go through the rest of the month, after its steps."""
-    draw_what_is_lacking(purse, holdings)
-    pay_premiums(purse, holdings)
+    draw_what_is_lacking(purse, holdings, lines)
+    pay_premiums(purse, holdings, lines)
     pay_lump_sum(purse)
     pay_spending(purse, holdings)
-    close_month(purse, holdings)
+    close_month(purse, holdings, lines)
 
 
-# 2. Loans
+# 2. Loans and credit
 
 
-def open_credit(purse: Purse, holdings: Holdings) -> float:
-    """The cash that the open loans could still give."""
-    cash, spare = 0.0, spare_coverage(purse, holdings)
+def open_credit(purse: Purse, holdings: Holdings, lines: Lines) -> float:
+    """The cash that the open loans and lines could still give, but for those for premiums."""
+    cash, spare = all_room(lines, False), spare_coverage(purse, holdings, lines)
     for holding in holdings:
         loan = min(loan_room(holding), spare)
         cash, spare = cash + loan - tax_on_loan(holding, loan), spare - loan
     return cash
 
 
-def draw_what_is_lacking(purse: Purse, holdings: Holdings) -> None:
+def draw_what_is_lacking(purse: Purse, holdings: Holdings, lines: Lines) -> None:
     """On Medicaid, a loan draws for the lump sum alone."""
     wanted = lacking(purse)
     if purse.is_on_medicaid:
         wanted = min(wanted, purse.lump_sum + purse.income - purse.savings)
     while wanted > purse.rounding:
-        cheapest = _cheapest_loan(purse, holdings)
-        if cheapest < 0 or spare_coverage(purse, holdings) <= purse.rounding:
+        loan, line = _cheapest_loan(purse, holdings, lines), _cheapest_line(purse, lines)
+        if line >= 0 and (loan < 0 or lines[line].growth < holdings[loan].loan_growth):
+            cash = draw(lines[line], wanted)
+        elif loan >= 0:
+            cash = borrow(
+                holdings[loan], wanted, min(loan_room(holdings[loan]), spare_coverage(purse, holdings, lines))
+            )
+        else:
             return
-        holding = holdings[cheapest]
-        cash = borrow(holding, wanted, min(loan_room(holding), spare_coverage(purse, holdings)))
         purse.savings, wanted = purse.savings + cash, wanted - cash
 
 
-def _cheapest_loan(purse: Purse, holdings: Holdings) -> int:
+def _cheapest_loan(purse: Purse, holdings: Holdings, lines: Lines) -> int:
+    """The place of the one that has room, or −1."""
     cheapest = -1
     for place in range(len(holdings)):
         has_room = loan_room(holdings[place]) > purse.rounding
         if has_room and (cheapest < 0 or holdings[place].loan_growth < holdings[cheapest].loan_growth):
             cheapest = place
-    return cheapest
+    return cheapest if cheapest >= 0 and spare_coverage(purse, holdings, lines) > purse.rounding else -1
+
+
+def _cheapest_line(purse: Purse, lines: Lines) -> int:
+    for place in range(len(lines)):
+        if room(lines[place]) > purse.rounding and not lines[place].premiums_only:
+            return place
+    return -1
 
 
 # 3 and 4. Premiums
@@ -196,13 +231,13 @@ def _cheapest_loan(purse: Purse, holdings: Holdings) -> int:
 
 def means_for_premiums(purse: Purse, savings: float) -> float:
     """Essentials come first, but a small premium is found somehow. On Medicaid the income goes to the care."""
+    small = min(savings, SMALL_PREMIUM * purse.spending)
     if purse.is_on_medicaid:
-        return max(savings - min(purse.income, purse.spending), 0.0)
-    after_essentials = savings - purse.essential_share * purse.spending
-    return max(after_essentials, min(savings, SMALL_PREMIUM * purse.spending), 0.0)
+        return max(savings - min(purse.income, purse.spending), small if purse.has_spouse else 0.0, 0.0)
+    return max(savings - purse.essential_share * purse.spending, small, 0.0)
 
 
-def pay_premiums(purse: Purse, holdings: Holdings) -> None:
+def pay_premiums(purse: Purse, holdings: Holdings, lines: Lines) -> None:
     """Of the policies that cannot be paid for, the dearest goes first, since its cash value may save the others."""
     for holding in holdings:
         if holding.kept and not is_carried_by(holding, holding.premium_due):
@@ -211,18 +246,18 @@ def pay_premiums(purse: Purse, holdings: Holdings) -> None:
     while unpaid >= 0:
         _go_unpaid(purse, holdings[unpaid])
         unpaid = _dearest_unpaid(purse, holdings)
-    purse.premiums = 0.0
-    for holding in holdings:
-        purse.premiums += due(holding)
-    purse.savings -= purse.premiums
+    _add_up_premiums(purse, holdings)
+    purse.savings -= own_premiums(purse)
+    lent = purse.premiums - own_premiums(purse)
+    for line in lines:
+        if line.premiums_only:
+            lent -= draw(line, lent)
 
 
 def _dearest_unpaid(purse: Purse, holdings: Holdings) -> int:
     """Its place, or −1. The holdings are in the order of their premium for each unit of benefit, and are paid so."""
-    dividends = 0.0
-    for holding in holdings:
-        dividends -= min(due(holding), 0.0)
-    means, dearest = means_for_premiums(purse, purse.savings + dividends), -1
+    dividends = purse.before_dividends - purse.premiums
+    means, dearest = purse.premium_credit + means_for_premiums(purse, purse.savings + dividends), -1
     for place in range(len(holdings)):
         wanted = max(due(holdings[place]), 0.0)
         if wanted > max(means, 0.0) + NOISE * (purse.spending + wanted):
@@ -253,7 +288,7 @@ def _end_policy(purse: Purse, holding: Holding, cash: float, was_unpaid: bool) -
         lapse(holding)
     settle(purse, cash, tax)
     if was_unpaid and purse.lapses >= purse.month:
-        purse.lapses = purse.month
+        purse.lapses, purse.lapsed_holding = purse.month, holding.place
         purse.lapsed_premium += unpaid
         purse.lapsed_coverage += lost
         purse.lapsed_cash += cash
@@ -286,7 +321,7 @@ def pay_spending(purse: Purse, holdings: Holdings) -> None:
     if purse.is_on_medicaid:
         after_care = purse.savings - min(purse.income, purse.spending)
         left = max(left, min(after_care, medicaid_room(purse, holdings)))
-        from_medicaid = purse.spending + left - purse.savings - max(-after_care, 0.0)
+        from_medicaid = purse.spending + left - purse.savings - max(-after_care, 0.0) * purse.family_pays_premiums
     unpaid = purse.spending + left - purse.savings if purse.savings - purse.spending < left else 0.0
     purse.savings, purse.shortfall = left, unpaid - purse.medicaid_worth * from_medicaid
     if unpaid > purse.negligible and purse.runs_out == NEVER:
@@ -295,11 +330,16 @@ def pay_spending(purse: Purse, holdings: Holdings) -> None:
         purse.medicaid_from = purse.month
 
 
-def close_month(purse: Purse, holdings: Holdings) -> None:
-    """What is left repays what is owed. Then all interest is added."""
+def close_month(purse: Purse, holdings: Holdings, lines: Lines) -> None:
+    """What is left repays what is owed, and then dear credit, but not on Medicaid. Then all interest is added."""
     repaid = min(purse.owed, purse.savings)
-    purse.savings = (purse.savings - repaid) * purse.savings_growth
-    purse.owed = (purse.owed - repaid) * purse.savings_growth
+    purse.savings, purse.owed = purse.savings - repaid, purse.owed - repaid
+    if not purse.is_on_medicaid:
+        purse.savings = repay_dear_lines(lines, purse.savings, purse.savings_growth)
+    purse.savings *= purse.savings_growth
+    purse.owed *= purse.savings_growth
+    for line in lines:
+        line.balance *= line.growth
     for holding in holdings:
         end_month(holding)
 
@@ -315,9 +355,9 @@ def all_coverage(holdings: Holdings) -> float:
     return total
 
 
-def lasting_coverage(holdings: Holdings) -> float:
-    """The same, without what is planned to lapse."""
-    total = 0.0
+def lasting_coverage(holdings: Holdings, lines: Lines) -> float:
+    """The same, without what is planned to lapse, and net of credit for premiums."""
+    total = -balances(lines)[1]
     for holding in holdings:
         total += coverage(holding) - (holding.kept_until != NEVER) * net_benefit(holding)
     return total
@@ -331,11 +371,13 @@ def all_cash_values(holdings: Holdings) -> float:
     return total
 
 
-def spare_coverage(purse: Purse, holdings: Holdings) -> float:
+def spare_coverage(purse: Purse, holdings: Holdings, lines: Lines) -> float:
     """The coverage beyond what the heirs must keep."""
-    return max(lasting_coverage(holdings) - purse.keep_at_least, 0.0) if purse.keep_at_least else math.inf
+    return max(lasting_coverage(holdings, lines) - purse.keep_at_least, 0.0) if purse.keep_at_least else math.inf
 
 
-def estate(purse: Purse, holdings: Holdings) -> float:
-    """What a death would leave. All that is owed comes off it, even below 0."""
-    return purse.savings - purse.owed + all_coverage(holdings)
+def estate(purse: Purse, holdings: Holdings, lines: Lines) -> tuple[float, float]:
+    """What a death would leave without the home, and of the home. All else that is owed comes off, even below 0."""
+    plain, for_premiums, on_home = balances(lines)
+    funds = purse.savings + all_coverage(holdings) - purse.owed - plain - for_premiums
+    return funds, max(purse.home_equity - on_home, 0.0)

@@ -1,24 +1,26 @@
 """Plans, which are steps in order, and their runs through the loop. Each step is taken on a date or when needed."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple, Self
+from dataclasses import replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from preferences.arrays import Array
 from problems.actuarial import Policy
-from problems.advice import Advice
+from problems.advice import Advice, offers_for, smallest_sale
 from problems.compiling import compiled
 from problems.households.budget import Budget
 from problems.households.buyers import Bid, appraise_each
-from problems.households.futures import Future
+from problems.households.credit import Line
+from problems.households.futures import Future, without_a_buyer
 from problems.households.holdings import Holding
 from problems.households.month import Purse
-from problems.households.run import Spell, Statement, run_each
-from problems.households.steps import THE_MOST, Action, Instruction
+from problems.households.run import Results, Spell, Statement, run_each
+from problems.households.steps import THE_MOST, Action, Instruction, Refusal
 from problems.moves import Move, Way
+from problems.offers import takes_a_part
+from problems.thresholds import SALE_NOTICE
 
 _ACTIONS: dict[Way, Action] = {
     "sale": Action.SELL,
@@ -32,6 +34,7 @@ _ACTIONS: dict[Way, Action] = {
     "pay-interest": Action.PAY_INTEREST,
     "repay": Action.REPAY,
     "keep-until": Action.KEEP_UNTIL,
+    "credit": Action.OPEN_CREDIT,
 }
 #: The moves whose share is chosen. A deal needs the whole policy, and a paid-up benefit all that is left.
 WITH_A_SHARE: tuple[Way, ...] = ("sale", "accelerated", "surrender")
@@ -44,47 +47,60 @@ class Step(NamedTuple):
     share: float = THE_MOST
     #: 0 for today, a later month, or WHEN_NEEDED.
     due: int = 0
+    #: An option is free of the market's rules, and so may sell any share.
+    is_an_option: bool = False
 
 
 Plan = tuple[Step, ...]
 
 
+def kind_of(step: Step) -> str:
+    """Return the kind of its move. A deal as quoted is open only today, so later its buyer makes a sale."""
+    return "sale" if step.move.way == "deal" and step.due else step.move.way
+
+
 def instructions(budget: Budget, steps: Sequence[Step], later_force: Callable[[Move], float]) -> Array:
     """Return an `Instruction` for each step, and last an empty one, so that −1 stands for no step."""
-    found = Instruction.zeros(len(steps) + 1)
-    for row, (move, share, due) in zip(found, steps, strict=False):
-        row.action, row.holding, row.due = _ACTIONS[move.way], budget.holding_of(move.policy), due
-        row.wanted_share = share if move.way in (*WITH_A_SHARE, "convert") else THE_MOST
-        row.least_share, row.most_share = (move.low, move.high) if move.way in WITH_A_SHARE else (0.0, 1.0)
-        row.quoted_price, row.commission, row.lapses_in = move.price, move.commission, move.end or 0
-        row.takes_over = move.takes_over
-        if move.offer and move.way == "deal":
-            row.quoted_price, row.retained_sum = move.offer.cash, move.offer.retained_benefit
-        if move.offer and due:
-            row.force, row.is_planned = later_force(move), not move.start
+    found, of_each_move = Instruction.zeros(len(steps) + 1), dict[tuple[Move, bool, bool], Array]()
+    for place, (move, _, due, is_an_option) in enumerate(steps):
+        if (key := (move, due != 0, is_an_option)) not in of_each_move:
+            of_each_move[key] = _instruction(budget, *key, later_force)
+        found[place] = of_each_move[key]
+    found["due"][:-1] = [step.due for step in steps]
+    found["wanted_share"][:-1] = [
+        step.share if step.move.way in (*WITH_A_SHARE, "convert") else THE_MOST for step in steps
+    ]
     return found
 
 
-@dataclass(frozen=True, eq=False)
-class Runs:
-    """How some plans went. Where a step was refused there are no spells, and the other figures mean nothing."""
+def _instruction(
+    budget: Budget, move: Move, is_later: bool, is_an_option: bool, later_force: Callable[[Move], float]
+) -> Any:
+    (row,) = Instruction.zeros(1)
+    row.action = _ACTIONS[move.way]
+    row.holding = budget.lines.index(move.line) if move.line else budget.holding_of(move.policy)
+    row.least_share, row.most_share = (move.low, move.high) if move.way in WITH_A_SHARE else (0.0, 1.0)
+    row.quoted_price, row.commission, row.lapses_in = move.price, move.commission, move.end or 0
+    row.takes_over = move.takes_over
+    if move.offer and move.way == "deal":
+        row.quoted_price, row.retained_sum = move.offer.cash, move.offer.retained_benefit
+    if move.offer and is_later:
+        row.force, row.is_planned = later_force(move), not is_an_option
+    if move.offer and not is_an_option:
+        row.is_whole, row.smallest_sale = not takes_a_part(move.offer), smallest_sale(budget.advice)
+        agreed = filter(takes_a_part, offers_for(budget.advice, move.policy))
+        row.agreed_share = min((offer.minimum_share for offer in agreed), default=1.0)
+        row.earliest = SALE_NOTICE * is_later
+    return row
 
-    #: The `Instruction`s as they turned out, and the last `Purse` and `Holding`s, with a row for each plan.
-    steps: Array
-    purses: Array
-    holdings: Array
-    #: The `Spell`s of all the plans, one after another, with any `Statement`s; and where each plan's begin.
-    spells: Array
-    statements: Array
-    first_spells: Array
 
-    def __len__(self) -> int:
-        return len(self.purses)
+class Runs(Results):
+    """How some plans went. One that was refused has no spells, and its other figures mean nothing."""
 
-    @cached_property
+    @property
     def allowed(self) -> Array:
-        """Whether every step could be taken."""
-        return np.asarray(~self.steps["refusal"].any(axis=1))
+        """Whether each could be carried out."""
+        return np.asarray(np.diff(self.first_spells) > 0)
 
     def only(self, chosen: Array) -> Self:
         """Return the runs for which `chosen` is true, without their statements."""
@@ -92,18 +108,17 @@ class Runs:
             return self
         counts = np.diff(self.first_spells)
         spells, first_spells = self.spells.compress(chosen.repeat(counts)), np.append(0, np.cumsum(counts[chosen]))
-        ends = (each.compress(chosen, axis=0) for each in (self.steps, self.purses, self.holdings))
-        return type(self)(*ends, spells, self.statements[:0], first_spells)  # type: ignore[call-arg]
+        steps, purses, holdings, lines = (each.compress(chosen, axis=0) for each in self[:4])
+        return type(self)(steps, purses, holdings, lines, spells, self.statements[:0], first_spells)
 
     def by_month(self, of_each_spell: Array) -> Array:
         """Return a figure as (plans, months). Every plan must be allowed."""
-        return of_each_spell.repeat(self.spells["end"] - self.spells["month"]).reshape(len(self), -1)
+        return of_each_spell.repeat(self.spells["end"] - self.spells["month"]).reshape(len(self.steps), -1)
 
     def totals(self, of_each_spell: Array, weights_to_come: Array) -> Array:
         """Return each plan's weighted sum of a figure, given the sum of the weights from each month on."""
         weights = weights_to_come[self.spells["month"]] - weights_to_come[self.spells["end"]]
-        sums = np.add.reduceat(np.append(of_each_spell * weights, 0), self.first_spells[:-1])
-        return np.where(np.diff(self.first_spells) > 0, sums, 0.0)
+        return np.where(self.allowed, np.add.reduceat(np.append(of_each_spell * weights, 0), self.first_spells[:-1]), 0)
 
 
 def simulate(
@@ -118,12 +133,50 @@ def simulate(
     """Run plans, each a row of `Instruction`s, in the expected future or else in its own, up to any horizon."""
     count, setting = len(plans), budget.setting
     ends = np.full(count, budget.months) if horizons is None else np.minimum(horizons, np.full(count, budget.months))
-    steps, first_spells, room = plans.copy(), np.zeros(count + 1, int), int(ends.sum())
-    purses, holdings = Purse.empty(count), Holding.empty(count, len(setting.holdings) * with_policies)
-    spells, statements = Spell.empty(room), Statement.empty(room * with_statements)
-    futures = Future.zeros(count) if futures is None else futures
-    compiled(run_each)(setting, steps, futures, ends, purses, holdings, spells, statements, first_spells)
-    return Runs(steps, purses, holdings, spells[: first_spells[-1]], statements[: first_spells[-1]], first_spells)
+    results = Results(
+        plans.copy(),
+        Purse.empty(count),
+        Holding.empty(count, len(setting.holdings) * with_policies),
+        Line.empty(count, len(setting.lines)),
+        Spell.empty(ends.sum()),
+        Statement.empty(ends.sum() * with_statements),
+        np.zeros(count + 1, int),
+    )
+    compiled(run_each)(setting, Future.zeros(count) if futures is None else futures, ends, results)
+    written = results.first_spells[-1]
+    return Runs(*results._replace(spells=results.spells[:written], statements=results.statements[:written]))
+
+
+class Fan(NamedTuple):
+    """Plans in all their futures: the expected one of each, and the `others`, each with its plan and its chance."""
+
+    expected: Runs
+    others: Runs
+    plans: Array
+    chances: Array
+
+    @property
+    def expected_chances(self) -> Array:
+        """The chance of each plan's expected future."""
+        return np.asarray(np.maximum(1 - np.bincount(self.plans, self.chances, len(self.expected.steps)), 0))
+
+    def mean(self, figure: Callable[[Runs], Array]) -> Array:
+        """Return each plan's mean of a figure over its futures."""
+        if not len(self.plans):
+            return figure(self.expected)
+        others = np.bincount(self.plans, self.chances * figure(self.others), len(self.expected.steps))
+        return np.asarray(self.expected_chances * figure(self.expected) + others)
+
+
+def in_all_futures(budget: Budget, plans: Array, base: Array | None = None) -> Fan:
+    """Run plans in the expected future, or each in its own `base`; and in those in which a later buyer is not there."""
+    base = Future.zeros(len(plans)) if base is None else base
+    expected = simulate(budget, plans, base)
+    steps = expected.steps
+    is_later_sale = (steps["action"] == Action.SELL) & steps["is_planned"] & (steps["refusal"] == Refusal.NONE)
+    sale_months = steps["month"] * is_later_sale * expected.allowed[:, None]
+    owners, futures, chances = without_a_buyer(sale_months, base, budget.advice.plan.no_buyer_risk)
+    return Fan(expected, simulate(budget, plans.take(owners, axis=0), futures), owners, chances)
 
 
 def timeline(runs: Runs) -> dict[str, Array]:

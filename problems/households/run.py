@@ -5,6 +5,7 @@ from typing import NamedTuple
 from preferences.arrays import Array
 from problems.compiling import Record, Rows
 from problems.households.buyers import Bid, appraise
+from problems.households.credit import Line, Lines, balances
 from problems.households.futures import Future
 from problems.households.holdings import NEVER, Holding, add_to_basis, is_at_rest
 from problems.households.month import (
@@ -17,8 +18,8 @@ from problems.households.month import (
     live_month,
     needs_a_step,
     open_month,
+    own_premiums,
     reckon,
-    settle,
     spare_coverage,
 )
 from problems.households.steps import (
@@ -40,9 +41,10 @@ class Setting(NamedTuple):
     #: A `Month` for each, and a `Schedule` for each month and holding.
     months: Array
     schedules: Array
-    #: One `Purse`, and each `Holding`.
+    #: One `Purse`, each `Holding`, and each `Line`.
     purse: Array
     holdings: Array
+    lines: Array
     #: One `Holding` and one `Bid`, for a later buyer's sums.
     spare_holding: Array
     spare_bid: Array
@@ -54,8 +56,9 @@ class Spell(Record):
     month: int
     end: int
     shortfall: float
-    #: On a death in one of them.
+    #: On a death in one of them; and the same without the home.
     estate: float
+    funds: float
 
 
 class Statement(Record):
@@ -68,69 +71,65 @@ class Statement(Record):
     debt: float
 
 
-def run_each(
-    setting: Setting,
-    plans: Array,
-    futures: Rows[Future],
-    horizons: Array,
-    purses: Rows[Purse],
-    holdings: Array,
-    spells: Array,
-    statements: Array,
-    first_spells: Array,
-) -> None:
-    """Run each plan from today. Its last state is left in `purses` and `holdings`, and its spells follow each other."""
-    for at in range(len(plans)):
-        purses[at] = setting.purse[0]
-        for place in range(holdings.shape[1]):
-            holdings[at, place] = setting.holdings[place]
-        first = first_spells[at]
-        count = run(
-            setting, plans[at], futures[at], horizons[at], purses[at], holdings[at], spells[first:], statements[first:]
-        )
-        first_spells[at + 1] = first + count
+class Results(NamedTuple):
+    """Where some runs are written. Each has a row of `Instruction`s, and ends with a purse, holdings and lines."""
+
+    steps: Array
+    purses: Array
+    holdings: Array
+    lines: Array
+    #: The `Spell`s of all the runs, one after another, with any `Statement`s; and where each run's begin.
+    spells: Array
+    statements: Array
+    first_spells: Array
 
 
-def run(
-    setting: Setting,
-    plan: Rows[Instruction],
-    future: Future,
-    horizon: int,
-    purse: Purse,
-    holdings: Holdings,
-    spells: Rows[Spell],
-    statements: Rows[Statement],
-) -> int:
-    """Live the months up to the horizon, and return the number of spells: none, if a step is refused."""
+def run_each(setting: Setting, futures: Rows[Future], horizons: Array, results: Results) -> None:
+    """Run each plan from today, through its own future."""
+    for at in range(len(futures)):
+        results.purses[at] = setting.purse[0]
+        for place in range(results.holdings.shape[1]):
+            results.holdings[at, place] = setting.holdings[place]
+        for place in range(len(setting.lines)):
+            results.lines[at, place] = setting.lines[place]
+        results.first_spells[at + 1] = run(setting, futures[at], horizons[at], results, at)
+
+
+def run(setting: Setting, future: Future, horizon: int, results: Results, at: int) -> int:
+    """Live one plan's months up to the horizon, and return where its spells end. One that is refused has none."""
+    plan, purse, holdings, lines = results.steps[at], results.purses[at], results.holdings[at], results.lines[at]
+    month, place, spell = 0, _next_step(plan, 0), int(results.first_spells[at])
+    first_spell = spell
     purse.savings += future.windfall
-    month, count, place = 0, 0, _next_step(plan, 0)
     while month < horizon:
-        opening_savings, was_at_rest = purse.savings, _is_at_rest(purse, holdings)
-        open_month(purse, holdings, month, setting.months[month], setting.schedules[month])
-        while place < len(plan) and _is_due(plan[place], purse, holdings):
-            _take(plan[place], setting, purse, holdings)
-            if plan[place].refusal:
-                return 0
+        opening_savings, was_at_rest = purse.savings, _is_at_rest(purse, holdings, lines)
+        open_month(purse, holdings, lines, month, setting.months[month], setting.schedules[month])
+        while place < len(plan) and _is_due(plan[place], purse, holdings, lines):
+            plan[place].refusal = _take(plan[place], setting, future, purse, holdings, lines)
+            if plan[place].refusal and not future.passes_over:
+                return first_spell
             place = _next_step(plan, place + 1)
         if month == 0:
-            purse.raised_today -= purse.premiums
-        if place == len(plan) and purse.needs_step == NEVER and needs_a_step(purse, holdings):
+            purse.premiums_today = own_premiums(purse)
+        if place == len(plan) and purse.needs_step == NEVER and needs_a_step(purse, holdings, lines):
             purse.needs_step = month
-        live_month(purse, holdings)
+        live_month(purse, holdings, lines)
 
         end = month + 1
-        if was_at_rest and purse.savings == opening_savings and not purse.has_changed and _is_at_rest(purse, holdings):
+        is_unchanged = purse.savings == opening_savings and not purse.has_changed
+        if was_at_rest and is_unchanged and _is_at_rest(purse, holdings, lines):
             end = min(setting.months[month].next_change, horizon, _next_date(plan, place, holdings, month))
             for holding in holdings:
                 add_to_basis(holding, (end - month - 1) * holding.premium_due)
-        _write(spells[count], purse, holdings, end)
-        if len(statements):
-            _write_statement(statements[count], purse, holdings)
-        month, count = end, count + 1
-    if place < len(plan) and horizon == len(setting.months):
-        plan[place].refusal = Refusal.NEVER_REACHED
-        return 0
-    return count
+        _write(results.spells[spell], purse, holdings, lines, end)
+        if len(results.statements):
+            _write_statement(results.statements[spell], purse, holdings, lines)
+        month, spell = end, spell + 1
+    if place == len(plan) or horizon < len(setting.months):
+        return spell
+    for step in plan[place:]:
+        step.refusal = Refusal.NEVER_REACHED
+    return spell if future.passes_over else first_spell
 
 
 def _next_step(plan: Rows[Instruction], place: int) -> int:
@@ -139,37 +138,58 @@ def _next_step(plan: Rows[Instruction], place: int) -> int:
     return place
 
 
-def _is_due(step: Instruction, purse: Purse, holdings: Holdings) -> bool:
+def _is_due(step: Instruction, purse: Purse, holdings: Holdings, lines: Lines) -> bool:
     """A trigger sees only the past."""
-    return needs_a_step(purse, holdings) if step.due == WHEN_NEEDED else step.due <= purse.month
+    return needs_a_step(purse, holdings, lines) if step.due == WHEN_NEEDED else step.due <= purse.month
 
 
-def _take(step: Instruction, setting: Setting, purse: Purse, holdings: Holdings) -> None:
-    """Take a step, or note why it is refused."""
-    holding, step.month = holdings[step.holding], purse.month
-    if 0 <= step.due < purse.month or not holding.kept:
-        step.refusal = Refusal.DATE_HAS_PASSED if 0 <= step.due < purse.month else Refusal.POLICY_IS_GONE
-        return
+def _take(
+    step: Instruction, setting: Setting, future: Future, purse: Purse, holdings: Holdings, lines: Lines
+) -> Refusal:
+    """Take a step, or return why it is refused."""
+    step.month = purse.month
+    if 0 <= step.due < purse.month:
+        return Refusal.DATE_HAS_PASSED
+    if step.action == Action.OPEN_CREDIT:
+        refusal = _open(lines[step.holding])
+    else:
+        refusal = _move(step, setting, future, purse, holdings[step.holding], spare_coverage(purse, holdings, lines))
+    if refusal == Refusal.NONE:
+        step.heirs_keep, step.lasting_coverage = all_coverage(holdings), lasting_coverage(holdings, lines)
+        purse.has_changed = True
+        reckon(purse, holdings, lines)
+    return refusal
+
+
+def _open(line: Line) -> Refusal:
+    if line.is_open:
+        return Refusal.ALREADY_DONE
+    line.is_open, line.balance = True, line.fee
+    return Refusal.NONE
+
+
+def _move(step: Instruction, setting: Setting, future: Future, purse: Purse, holding: Holding, spare: float) -> Refusal:
+    """Make a move on a policy. A sale that fails when it is needed becomes a surrender of the same share."""
+    if not holding.kept:
+        return Refusal.POLICY_IS_GONE
+    if step.action == Action.SELL and 0 < future.no_buyer_from <= purse.month:
+        if step.due != WHEN_NEEDED:
+            return Refusal.NO_BUYER
+        step.action, step.commission, step.least_share = Action.SURRENDER, 0.0, 0.0
+    if future.passes_over:  # a sale that is needed early is then made as soon as it can be
+        step.earliest = 0
     step.takes_over &= purse.month == 0
-    choose_share(step, holding, spare_coverage(purse, holdings))
+    choose_share(step, holding, spare)
     if step.action == Action.SELL and purse.month > 0:
-        step.price = _later_price(step, holding, setting)
+        step.price = (1 - future.price_cut) * _later_price(step, holding, setting)
     else:
         step.price = price_without_a_new_bid(step, holding)
     quote(step, holding)
-    step.refusal = refusal_of(step, holding, purse, setting.schedules[purse.month, step.holding].rider_is_open)
-    if step.refusal:
-        return
-    carry_out(step, holding)
-    if step.action == Action.GO_PAID_UP:
-        settle(purse, 0.0, step.tax)
-    else:
-        purse.savings += step.proceeds
-    if purse.month == 0:
-        purse.raised_today += step.proceeds
-    step.heirs_keep, step.kept, purse.has_changed = all_coverage(holdings), holding.kept, True
-    step.lasting_coverage = lasting_coverage(holdings)
-    reckon(purse, holdings)
+    rider_is_open = setting.schedules[purse.month, step.holding].rider_is_open and not future.has_no_rider
+    refusal = refusal_of(step, holding, purse, rider_is_open)
+    if refusal == Refusal.NONE:
+        carry_out(step, holding, purse)
+    return refusal
 
 
 def _later_price(step: Instruction, holding: Holding, setting: Setting) -> float:
@@ -180,12 +200,13 @@ def _later_price(step: Instruction, holding: Holding, setting: Setting) -> float
     return max(bid.benefit - bid.premiums, 0.0)
 
 
-def _is_at_rest(purse: Purse, holdings: Holdings) -> bool:
+def _is_at_rest(purse: Purse, holdings: Holdings, lines: Lines) -> bool:
     """Whether nothing but the savings moves by itself. If those stay too, each month repeats the one before."""
     for holding in holdings:
         if not is_at_rest(holding):
             return False
-    return not purse.owed
+    plain, for_premiums, on_home = balances(lines)
+    return not (purse.owed or plain or for_premiums or on_home)
 
 
 def _next_date(plan: Rows[Instruction], place: int, holdings: Holdings, month: int) -> int:
@@ -197,14 +218,17 @@ def _next_date(plan: Rows[Instruction], place: int, holdings: Holdings, month: i
     return date
 
 
-def _write(spell: Spell, purse: Purse, holdings: Holdings, end: int) -> None:
-    spell.month, spell.end, spell.shortfall, spell.estate = purse.month, end, purse.shortfall, estate(purse, holdings)
+def _write(spell: Spell, purse: Purse, holdings: Holdings, lines: Lines, end: int) -> None:
+    funds, home = estate(purse, holdings, lines)
+    spell.month, spell.end, spell.shortfall = purse.month, end, purse.shortfall
+    spell.funds, spell.estate = funds, funds + home
     if purse.shortfall > purse.rounding:
         purse.months_short += end - purse.month
 
 
-def _write_statement(statement: Statement, purse: Purse, holdings: Holdings) -> None:
-    statement.premiums, statement.savings, statement.debt = purse.premiums, purse.savings, purse.owed
+def _write_statement(statement: Statement, purse: Purse, holdings: Holdings, lines: Lines) -> None:
+    statement.premiums, statement.savings = purse.premiums, purse.savings
     statement.coverage, statement.cash_value = all_coverage(holdings), all_cash_values(holdings)
+    statement.debt = purse.owed + sum(balances(lines))
     for holding in holdings:
         statement.debt += holding.debt

@@ -41,6 +41,7 @@ class Action(IntEnum):
     PAY_INTEREST = 7
     REPAY = 8
     KEEP_UNTIL = 9
+    OPEN_CREDIT = 10
 
 
 class Refusal(IntEnum):
@@ -59,19 +60,29 @@ class Refusal(IntEnum):
     WORTH_NOTHING = 10
     TAX_EXCEEDS_CASH = 11
     SAVINGS_TOO_LOW = 12
+    NO_SPLIT_AGREED = 13
+    SALE_TOO_SMALL = 14
+    SALE_TOO_SOON = 15
+    NO_BUYER = 16
 
 
 class Instruction(Record):
     """A step as the loop takes it, and how it turned out."""
 
     action: int
-    #: The place of its policy among the holdings.
+    #: The place of its policy among the holdings, or of its line of credit.
     holding: int
     #: 0 for today, a later month, or WHEN_NEEDED.
     due: int
     wanted_share: float
     least_share: float
     most_share: float
+    #: The market's rules: a sale is of all that may be sold, of no less a benefit, and later in no earlier a month.
+    is_whole: bool
+    #: The least part that another buyer has agreed to take. No split is counted on where that one could do.
+    agreed_share: float
+    smallest_sale: float
+    earliest: int
     #: For the whole policy as it stands today.
     quoted_price: float
     commission: float
@@ -88,8 +99,9 @@ class Instruction(Record):
     refusal: int
     month: int
     share: float
-    #: The most that could have been taken.
+    #: The most that could have been taken; and the most that would leave the heirs what they must keep.
     largest_share: float
+    spare_share: float
     price: float
     proceeds: float
     tax: float
@@ -109,13 +121,10 @@ def choose_share(step: Instruction, holding: Holding, spare_coverage: float) -> 
     most = min(step.most_share, holding.kept)
     if step.action == Action.CONVERT or (step.action == Action.ACCELERATE and holding.month >= holding.convert_by):
         most = min(most, holding.kept - holding.converted)
-    step.largest_share = most
-    if step.wanted_share != THE_MOST:
-        step.share = min(step.wanted_share, most)
-    elif has_share(step) and not step.takes_over and spare_coverage < net_benefit(holding) * (1 - ROUNDING):
-        step.share = min(most, holding.kept * spare_coverage / net_benefit(holding))
-    else:
-        step.share = most
+    step.largest_share = step.spare_share = most
+    if has_share(step) and not step.takes_over and spare_coverage < net_benefit(holding) * (1 - ROUNDING):
+        step.spare_share = min(most, holding.kept * spare_coverage / net_benefit(holding))
+    step.share = step.spare_share if step.wanted_share == THE_MOST else min(step.wanted_share, most)
 
 
 def price_without_a_new_bid(step: Instruction, holding: Holding) -> float:
@@ -155,12 +164,24 @@ def refusal_of(step: Instruction, holding: Holding, purse: Purse, rider_is_open:
         return Refusal.NOTHING_TO_SPARE
     if step.share < min(step.least_share, holding.kept) - PRECISION:
         return Refusal.SHARE_TOO_SMALL
+    if step.action == Action.SELL and _markets_refusal(step, holding) != Refusal.NONE:
+        return _markets_refusal(step, holding)
     if _is_worthless(step, holding):
         return Refusal.WORTH_NOTHING
     if step.action == Action.SURRENDER or step.action == Action.REPAY:
         spare = max(purse.savings - purse.income - purse.lump_sum, 0.0)
         return Refusal.SAVINGS_TOO_LOW if spare + step.proceeds < -purse.rounding else Refusal.NONE
     return Refusal.TAX_EXCEEDS_CASH if has_share(step) and step.proceeds < -purse.rounding else Refusal.NONE
+
+
+def _markets_refusal(step: Instruction, holding: Holding) -> Refusal:
+    """Buyers take whole policies, and a sale takes months to close. One that has an offer can always be sold whole."""
+    is_forced_split = abs(step.share - step.spare_share) <= PRECISION and step.share < step.agreed_share
+    if step.is_whole and abs(step.share - holding.kept) > PRECISION and not is_forced_split:
+        return Refusal.NO_SPLIT_AGREED
+    if step.share < 1 - PRECISION and step.share * holding.benefit < step.smallest_sale * (1 - PRECISION):
+        return Refusal.SALE_TOO_SMALL
+    return Refusal.SALE_TOO_SOON if holding.month < step.earliest else Refusal.NONE
 
 
 def _is_done(step: Instruction, holding: Holding) -> bool:
@@ -183,8 +204,14 @@ def _is_worthless(step: Instruction, holding: Holding) -> bool:
     return has_share(step) and not may_be_free and step.price <= ROUNDING * holding.benefit
 
 
-def carry_out(step: Instruction, holding: Holding) -> None:
-    """Change the policy."""
+def carry_out(step: Instruction, holding: Holding, purse: Purse) -> None:
+    """Change the policy, and the savings. The tax on going paid-up is owed, as that on a lapse is."""
+    if step.action == Action.GO_PAID_UP:
+        purse.owed += step.tax
+    else:
+        purse.savings += step.proceeds
+    if purse.month == 0:
+        purse.cash_today += step.proceeds
     if step.action == Action.SELL:
         if step.takes_over:
             holding.retained_sum, holding.retained_share = step.retained_sum, step.retained_share
@@ -206,3 +233,4 @@ def carry_out(step: Instruction, holding: Holding) -> None:
         repay(holding)
     elif step.action == Action.KEEP_UNTIL:
         holding.kept_until = step.lapses_in
+    step.kept = holding.kept

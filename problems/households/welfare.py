@@ -12,12 +12,15 @@ import numpy as np
 
 from preferences import NoWeighting, Preference
 from preferences.arrays import Array
+from preferences.errors import invalid
 from preferences.preference import with_wealth
 from preferences.ranking import rank_dependent_value, weights_in_order
 from preferences.utilities import check_rising
 from problems.compiling import Record, compiled
+from problems.family import equity
 from problems.households.budget import Budget
-from problems.households.plans import Runs
+from problems.households.plans import Fan, Runs
+from problems.households.survivors import SurvivorsBudget
 
 
 class _Weights(Record):
@@ -38,23 +41,79 @@ class Welfare:
     bequest_weight: float
 
     def values(self, runs: Runs) -> Array:
-        """Return the value of each run; -inf for one that was refused, or that cannot be borne."""
-        hardships, bequests = self._utilities(runs.spells)
-        values, in_order = np.empty(len(runs)), np.empty(len(runs), bool)
-        ends = runs.spells["end"].copy()
-        compiled(_weigh_in_order)(runs.first_spells, ends, hardships, bequests, self._weights, values, in_order)
-        is_borne = runs.allowed & np.isfinite(values)
-        if self._is_weighted and (mixed := is_borne & ~in_order).any():
-            chosen = mixed.repeat(np.diff(runs.first_spells))
-            worths = self._worths(runs.only(mixed), hardships[chosen], bequests[chosen])
+        """Return the value of each run in its one future; -inf for one that was refused, or that cannot be borne."""
+        values = np.full(len(runs.steps), -np.inf)
+        if self.survivor is None:
+            (hardships, bequests), in_order = self._utilities(runs.spells), np.empty(len(values), bool)
+            ends = runs.spells["end"].copy()
+            compiled(_weigh_in_order)(runs.first_spells, ends, hardships, bequests, self._weights, values, in_order)
+            values[~(runs.allowed & np.isfinite(values))] = -np.inf
+            to_rank = (values > -np.inf) & ~in_order & self._is_weighted
+        else:
+            to_rank = runs.allowed
+        if to_rank.any():
+            values[to_rank] = self._ranked(self._worths(runs.only(to_rank)), self.budget.cover.deaths)
+        return values
+
+    def values_over(self, fan: Fan) -> Array:
+        """Return the value of each plan. A scenario is a future and a month of death, and all are ranked together."""
+        if not len(fan.plans):
+            return self.values(fan.expected)
+        if not self._is_weighted:
+            with np.errstate(invalid="ignore"):
+                return np.nan_to_num(fan.mean(self.values), nan=-np.inf, neginf=-np.inf)
+        counts = np.bincount(fan.plans, minlength=len(fan.expected.steps))
+        values = np.empty(len(counts))
+        values[counts == 0] = self.values(fan.expected.only(counts == 0))
+        for count in np.unique(counts[counts > 0]):
+            own, others = counts == count, counts[fan.plans] == count
+            of_others = self._worths(fan.others.only(others)).reshape(own.sum(), -1)
+            chances = np.column_stack([fan.expected_chances[own], fan.chances[others].reshape(-1, count)])
+            probabilities = np.multiply.outer(chances, self.budget.cover.deaths).reshape(own.sum(), -1)
+            values[own] = self._ranked(np.hstack([self._worths(fan.expected.only(own)), of_others]), probabilities)
+        return values
+
+    def _ranked(self, worths: Array, probabilities: Array) -> Array:
+        """The value of each row of scenarios."""
+        is_borne = np.isfinite(worths.sum(axis=1))
+        worths[~is_borne] = 0
+        if self._is_weighted:
             weightings = self.preference.weighting, self.preference.loss_weighting
-            values[mixed] = rank_dependent_value(worths.T, self.budget.cover.deaths[:, None], *weightings)
+            values = rank_dependent_value(worths.T, np.atleast_2d(probabilities).T, *weightings)
+        else:
+            values = worths @ probabilities
         return np.where(is_borne, values, -np.inf)
 
-    def _worths(self, runs: Runs, hardships: Array, bequests: Array) -> Array:
+    def _worths(self, runs: Runs) -> Array:
         """The utility of a death in each month, as (runs, months)."""
-        suffered = np.cumsum(runs.by_month(hardships) * self._weights["of_hardship"], axis=1)
-        return np.asarray(suffered + runs.by_month(bequests) * self._weights["of_bequest"])
+        hardships, bequests = self._utilities(runs.spells)
+        with np.errstate(invalid="ignore"):
+            worths = np.cumsum(runs.by_month(hardships) * self._weights["of_hardship"], axis=1)
+            worths += runs.by_month(bequests) * self._weights["of_bequest"]
+        if self.survivor:
+            worths += self.survivor.unpaid(runs.by_month(runs.spells["funds"]), self._survivors_losses)
+        return np.asarray(worths)
+
+    @cached_property
+    def survivor(self) -> SurvivorsBudget | None:
+        """Whoever will live on what is left."""
+        return SurvivorsBudget(self.budget, who) if (who := self.budget.advice.survivor) else None
+
+    @cached_property
+    def _survivors_losses(self) -> Array:
+        """What each of the survivor's gaps costs if it is not paid. It counts as a shortfall of the insured's would."""
+        survivor, budget = self.survivor, self.budget
+        assert survivor is not None
+        discounts = (1 + budget.advice.discount_rate) ** (np.arange(len(survivor.gaps)) / -12)
+        with np.errstate(all="ignore"):
+            hardships = self._hardships(survivor.gaps, survivor.spending, survivor.spending)
+        if not np.isfinite(hardships).all():
+            raise invalid(
+                "survivor.income",
+                "leaves a month with nothing at all to live on, which this utility cannot bear. Give the income that "
+                "would remain, such as public support, or a risk_aversion below 1",
+            )
+        return np.asarray(survivor.alive * discounts * survivor.spending / budget.yearly_needs * hardships)
 
     def _utilities(self, spells: Array) -> tuple[Array, Array]:
         """Of each spell's hardship, and of its bequest."""
@@ -96,7 +155,7 @@ class Welfare:
     def _bare_utility(self) -> Callable[[Array], Array]:
         budget = self.budget
         utility = with_wealth(self.preference, budget.yearly_needs).utility
-        richest = budget.household.savings + sum(float(policy.benefit) for policy in budget.policies)
+        richest = budget.savings + equity(budget.advice.home) + sum(float(policy.benefit) for policy in budget.policies)
         check_rising(utility, [-budget.yearly_needs, richest])
         return utility
 

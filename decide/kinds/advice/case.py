@@ -1,21 +1,25 @@
 """The sections of an advice case, and how they become a problem."""
 
 import re
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from decide.cases.context import Context
 from decide.cases.errors import fault
-from decide.cases.fields import Amount, Count, Fraction, Margin, Name, Rate, Section, Word
+from decide.cases.fields import Amount, Count, Fraction, Margin, Name, Positive, Rate, Section, Series, Word
+from decide.cases.prognoses import build_prognosis
 from decide.cases.sales import HouseholdSection, SaleCase, seller_of
-from decide.cases.sections import PolicySection, PreferenceSection, ReportSection
+from decide.cases.sections import Person, PolicySection, PreferenceSection, PrognosisSection, ReportSection
 from decide.cases.validation import is_known
-from problems import Advice, Medicaid, Offer, Planning
-from problems.advice import MOST_OFFERS, MOST_POLICIES
+from problems import Advice, Credit, Home, Medicaid, Offer, Planning, Survivor
+from problems.advice import MOST_LINES, MOST_OFFERS, MOST_POLICIES
 from problems.planning import MOST_GIVEN_STEPS
+from problems.thresholds import SMALLEST_SALE
 
 _Label = Annotated[str, Field(max_length=80, coerce_numbers_to_str=True)]
+_DOLLARS = ("$", "US$", "USD", "DOLLARS")
 
 
 class QuotedOffer(Section):
@@ -23,7 +27,7 @@ class QuotedOffer(Section):
 
     name: _Label | None = None
     price: Amount | None = None
-    minimum_share: Fraction = 0
+    minimum_share: Fraction | None = None
     cash: Amount | None = None
     retained_benefit: Amount = 0
     commission: Margin = 0
@@ -54,6 +58,9 @@ class PlanSection(Section):
 
     steps: Count = 3
     later_risk: Fraction = 0.75
+    no_buyer_risk: Fraction = 0.1
+    smallest_sale: Amount | None = None
+    tolerable_risk: Fraction = 0.1
     answered: Annotated[list[Name], Field(max_length=200)] = []  # noqa: RUF012 - pydantic copies it
     given: Annotated[list[GivenStep], Field(max_length=MOST_GIVEN_STEPS)] | None = None
 
@@ -61,9 +68,40 @@ class PlanSection(Section):
 class MedicaidSection(Section):
     """The state's rules, where the spending is for long-term care that Medicaid would pay for."""
 
-    asset_limit: Amount = 2000
+    asset_limit: Amount | None = None
     funeral_allowance: Amount = 0
     worth: Fraction = 0.8
+
+
+class CreditSection(Section):
+    """Anyone who would lend: a card, a relative, the children for the premiums, or a line on the home."""
+
+    name: _Label
+    limit: Amount
+    rate: Margin
+    fee: Amount = 0
+    balance: Amount = 0
+    premiums_only: bool = False
+    on_home: bool = False
+
+
+class HomeSection(Section):
+    """The home, whose value and mortgage stay level."""
+
+    value: Positive
+    mortgage: Amount = 0
+    reverse_mortgage: bool = True
+
+
+class SurvivorSection(Person):
+    """A spouse, with an age and a sex or a prognosis; or dependants, with years. The flows hold after the death."""
+
+    income: Amount | Series[Amount]
+    spending: Positive | Series[Positive]
+    income_growth: Rate | None = None
+    spending_growth: Rate | None = None
+    prognosis: PrognosisSection | None = None
+    years: Positive | None = None
 
 
 class UsualBuyer(Section):
@@ -97,6 +135,9 @@ class AdviceCase(SaleCase):
     plan: PlanSection = Field(default_factory=PlanSection)
     medicaid: MedicaidSection | None = None
     offers: Annotated[list[QuotedOffer], Field(max_length=MOST_OFFERS)] = []  # noqa: RUF012 - pydantic copies it
+    credit: Annotated[list[CreditSection], Field(max_length=MOST_LINES)] = []  # noqa: RUF012 - pydantic copies it
+    home: HomeSection | None = None
+    survivor: SurvivorSection | None = None
     investor: UsualBuyer = Field(default_factory=UsualBuyer)
     preference: PreferenceSection = Field(
         default_factory=lambda: PreferenceSection.model_construct(model="expected-utility")
@@ -108,11 +149,19 @@ def build(case: AdviceCase, context: Context) -> Advice:
     offers = []
     for index, offer in enumerate(case.offers):
         with context.at(f"offers[{index}]"):
-            offers.append(Offer(name=offer.name or f"Offer {index + 1}", **offer.model_dump(exclude={"name"})))
+            offers.append(
+                Offer(name=offer.name or f"Offer {index + 1}", **offer.model_dump(exclude={"name"}, exclude_none=True))
+            )
     if case.medicaid and case.partner:
         raise fault(
             "medicaid", "does not go with [partner], since its rules for two lives are not modelled; remove one"
         )
+    if case.survivor and case.partner:
+        raise fault("survivor", "does not go with [partner], who is the second life of the policy; remove one")
+    credit = []
+    for index, line in enumerate(case.credit):
+        with context.at(f"credit[{index}]"):
+            credit.append(Credit(**line.model_dump()))
     policies, seller = seller_of(case, _policy_sections(case, context), context, case.household)
     return Advice(
         policy=policies[0] if case.policy else None,
@@ -120,9 +169,36 @@ def build(case: AdviceCase, context: Context) -> Advice:
         offers=offers,
         investor_rate=case.investor.discount_rate,
         plan=_planning(case, context),
-        medicaid=Medicaid(**case.medicaid.model_dump()) if case.medicaid else None,
+        medicaid=Medicaid(**case.medicaid.model_dump(exclude_none=True)) if case.medicaid else None,
+        credit=credit,
+        home=_home(case, context),
+        survivor=_survivor(case.survivor, context),
         **seller,
     )
+
+
+def _home(case: AdviceCase, context: Context) -> Home | None:
+    if case.home is None:
+        return None
+    ages = [person.age for person in (case.insured, case.partner) if person and person.age is not None]
+    with context.at("home"):
+        # Our estimate of a reverse mortgage is of the US programme, in dollars.
+        keys = case.home.model_dump() | ({"reverse_mortgage": False} if _is_in_dollars(case) is False else {})
+        return Home(owner_age=None if case.insured.age is None else min(ages), **keys)
+
+
+def _is_in_dollars(case: AdviceCase) -> bool | None:
+    currency = case.report and case.report.currency
+    return currency.strip().upper() in _DOLLARS if currency else None
+
+
+def _survivor(section: SurvivorSection | None, context: Context) -> Survivor | None:
+    if section is None:
+        return None
+    own = replace(context, person=section, who="survivor")
+    prognosis = build_prognosis(section.prognosis, own, "month", "survivor.prognosis") if section.prognosis else None
+    with context.at("survivor"):
+        return Survivor(prognosis=prognosis, **section.model_dump(exclude={"prognosis"}))
 
 
 def _policy_sections(case: AdviceCase, context: Context) -> dict[str, PolicySection]:
@@ -136,12 +212,11 @@ def _policy_sections(case: AdviceCase, context: Context) -> dict[str, PolicySect
 
 
 def _planning(case: AdviceCase, context: Context) -> Planning:
-    """A minimum share that is stated answers its question, though it be 0."""
     for index, field in enumerate(case.plan.answered):
         if not is_known(re.sub(r"\[\d+]", "", field), AdviceCase):
             raise fault(f"plan.answered[{index}]", f'is "{field[:60]}", which is no key; give the field of a question')
-    stated = [
-        f"offers[{at}].minimum_share" for at, each in enumerate(case.offers) if "minimum_share" in each.model_fields_set
-    ]
+    keys = case.plan.model_dump()
+    if keys["smallest_sale"] is None and _is_in_dollars(case) is not None:
+        keys["smallest_sale"] = SMALLEST_SALE if _is_in_dollars(case) else 0.0
     with context.at("plan"):
-        return Planning(answered=[*case.plan.answered, *stated], **case.plan.model_dump(exclude={"answered"}))
+        return Planning(**keys)
