@@ -37,6 +37,13 @@ def shared(name):
     return path
 
 
+#: The market in which the example's buyer takes any share, and will always be there.
+ANY_SHARE_FOR_SURE = {
+    "offers": [{"name": "A", "price": 340_000, "minimum_share": 0}],
+    "plan": {"no_buyer_risk": 0, "tolerable_risk": 0},
+}
+
+
 def merged(case, **sections):
     """Return a case with keys added to its sections; None removes a key or a section."""
     case = copy.deepcopy(case)

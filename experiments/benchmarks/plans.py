@@ -11,7 +11,6 @@ import numpy as np
 from decide.kinds import build
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.planning import Planner
-from decide.kinds.selling.ranking import Ranking
 from experiments.benchmarks.family import family
 from experiments.benchmarks.households import utility_under, weighted_sum
 from experiments.benchmarks.timing import Array, Line, require, timed
@@ -27,10 +26,11 @@ _PLANS_AT_ONCE = 4000
 def _planners(has_choices: bool) -> list[tuple[Planner, str]]:
     """The family's households with a table and one buyer; with choices, also a surrender value and a rider."""
     cases = [case for case in family("advice", household=True) if case["prognosis"]["table"]]
-    for case in cases:
+    for case in cases:  # the peer has one future, and takes any share
+        case["plan"], case["offers"][0]["minimum_share"] = {"no_buyer_risk": 0}, 0
         rider = {"accelerated_benefit": 0.55 * case["offers"][0]["price"], "accelerated_share": 0.5}
         case["policy"] |= rider if has_choices else {"surrender_value": None}
-    return [(Planner(Ranking(Client(build(case)[1].problem))), case["preference"]["model"]) for case in cases]
+    return [(Planner(Client(build(case)[1].problem)), case["preference"]["model"]) for case in cases]
 
 
 def _proceeds(planner: Planner) -> Array:
@@ -38,7 +38,7 @@ def _proceeds(planner: Planner) -> Array:
     budget, by_move = planner.client.budget, {}
     for move in dict.fromkeys(step.move for step in planner.steps):
         plans = planner.client.instructions([Step(move, THE_MOST, 1)])[:1].repeat(budget.months)[:, None]
-        plans["due"][:, 0] = np.arange(budget.months)
+        plans["due"][:, 0], plans["earliest"] = np.arange(budget.months), 0
         paid_for = replace(budget.advice, household=replace(budget.household, family_pays_premiums=True))
         by_move[move] = simulate(Budget(paid_for), plans).steps["price"][:, 0]
     return np.array([*(by_move[step.move] for step in planner.steps), np.zeros(budget.months)])
@@ -138,11 +138,11 @@ def _lines(has_choices: bool) -> list[Line]:
     totals: Any = Counter()
     for planner, model in (planners := _planners(has_choices)):
         enumerated = partial(by_rows, partial(_enumerated, planner, model, _proceeds(planner)), _PLANS_AT_ONCE)
-        (ours, tried), grid = timed(planner.search), _whole_grid(planner)
+        (ours, (tried, _)), grid = timed(planner.search), _whole_grid(planner)
         whole, _ = timed(partial(enumerated, grid), 1)
-        handed, values = timed(partial(enumerated, tried.sequences), 2)
+        handed, values = timed(partial(enumerated, tried.rows), 2)
         can_stop = np.array([*(step.move.way == "keep-until" for step in planner.steps), False])  # the peer cannot
-        is_compared = ~can_stop[tried.sequences].any(axis=1)
+        is_compared = ~can_stop[tried.rows].any(axis=1)
         require(np.allclose(values[is_compared], tried.figures[is_compared, 0], rtol=1e-7), "the values of the plans")
         best, evolved = tried.figures[:, 0].max(), _evolved(planner, ours)
         require(evolved <= best + 1e-9 * abs(best), "the genetic algorithm found a better plan")
@@ -151,7 +151,7 @@ def _lines(has_choices: bool) -> list[Line]:
         totals["worse"] += evolved < best - 1e-9 * abs(best)
         totals["clearly"] += prices[0] - prices[1] > WORTH_A_STEP * planner.client.all_benefits
     ours, (rows, allowed) = totals["ours"], (totals[key] / len(planners) for key in ("grid", "allowed"))
-    misses = f"it is worse in {totals['worse']}, and in {totals['clearly']} by over 0.2% of the benefit"
+    misses = f"it is worse in {totals['worse']}, and in {totals['clearly']} by over 0.5% of the benefit"
     return [
         Line(f"The search on a grid of {rows:,.0f} plans", "NumPy, on all of them", ours, totals["whole"], 10, ""),
         Line("The same", f"NumPy, on the {allowed:,.0f} that we keep", ours, totals["handed"], 10, "the same values"),

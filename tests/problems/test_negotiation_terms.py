@@ -74,13 +74,13 @@ def test_an_efficient_posted_price_is_the_only_deal():
     assert [deal["price"] for deal in result.deals.values()] == approx([95.687] * 5, abs=1e-3)
 
 
-def test_the_lead_is_never_worse_than_the_offer_in_hand_and_gives_the_cheque():
+def test_the_lead_is_never_worse_than_the_offer_in_hand_and_gives_the_payment():
     good, poor = (
         decide.solve(negotiation("rank-dependent", offer={"price": 90, "share": share})) for share in (0.5, 0.05)
     )
-    assert good.summary().split("\n")[2].startswith("The offer in hand, 50.0% of the policy for a cheque of 45.00")
+    assert good.summary().split("\n")[2].startswith("The offer in hand, 50.0% of the policy for a payment of 45.00")
     assert "fair deal" not in good.summary()
-    assert poor.summary().split("\n")[2].startswith("A fair deal is to sell 65.0% of the policy for a cheque of 41.61")
+    assert poor.summary().split("\n")[2].startswith("A fair deal is to sell 65.0% of the policy for a payment of 41.61")
 
 
 @pytest.mark.parametrize("step", ["year", "month"])

@@ -5,13 +5,26 @@ from pytest import approx
 
 import decide
 from households import as_given, reference_for
-from support import MODELS, advice, fault
+from support import ANY_SHARE_FOR_SURE, MODELS, advice, fault, merged
 
 ESSENTIAL = {"essential_share": 0.8}
 
 
 def steps(plan):
     return [(step["months"], step["option"], round(step["share"], 9)) for step in plan["steps"]]
+
+
+def selling(case, sales):
+    """The case in a sure market for any share, with the highest plan as the given one."""
+    given = [{"option": "A", "share": share, **({"when": "needed"} if month else {})} for month, share in sales.items()]
+    return merged(merged(case, **ANY_SHARE_FOR_SURE), plan={"given": given})
+
+
+def assert_the_plan_is_it_or_simpler(result):
+    plan, highest = result.plan, result.given
+    assert steps(plan) == steps(highest) or len(plan["steps"]) < len(highest["steps"])
+    assert -1e-6 <= highest["equivalent_price"] - plan["equivalent_price"] <= 0.005 * 500_000
+    assert plan == result.plans[0]
 
 
 @pytest.mark.parametrize(
@@ -24,9 +37,10 @@ def steps(plan):
     ],
 )
 def test_the_example_under_each_model(model, sales, value, worth, risk, single):
-    result = decide.solve(advice(model, household=ESSENTIAL))
-    plan, best = result.plan, result.best
-    assert (steps(plan), plan) == ([(month, "A", share) for month, share in sales.items()], result.plans[0])
+    result = decide.solve(selling(advice(model, household=ESSENTIAL), sales))
+    plan, best = result.given, result.best
+    assert steps(plan) == [(month, "A", share) for month, share in sales.items()]
+    assert_the_plan_is_it_or_simpler(result)
     assert (plan["value"], plan["equivalent_price"]) == (approx(value, rel=6e-8), approx(worth, abs=0.5))
     assert [plan["run_out_probability"], best["share"], best["run_out_probability"]] == approx(
         [risk, single[0], single[2]], abs=5e-5
@@ -35,15 +49,16 @@ def test_the_example_under_each_model(model, sales, value, worth, risk, single):
 
 
 def test_later_prices():
-    first, second, _ = decide.solve(advice(household=ESSENTIAL)).plan["steps"]
+    first, second, _ = decide.solve(advice(household=ESSENTIAL, **ANY_SHARE_FOR_SURE)).plan["steps"]
     assert [first["price"], second["price"]] == approx([299_935, 290_309], abs=0.5)
     assert (first["when"], first["policy"], first["heirs_keep"]) == ("needed", None, approx(350_000))
     assert (first["proceeds"], first["alive_probability"]) == (approx(0.3 * first["price"]), approx(0.4 ** (8 / 12)))
 
 
 def test_with_no_essential_share():
-    plan = decide.solve(advice()).plan
-    assert (steps(plan), plan["value"]) == ([(month, "A", 0.2) for month in (8, 16, 25)], approx(1543.1606, abs=5e-5))
+    result = decide.solve(selling(advice(), dict.fromkeys((8, 16, 25), 0.2)))
+    assert result.given["value"] == approx(1543.1606, abs=5e-5)
+    assert_the_plan_is_it_or_simpler(result)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -72,10 +87,10 @@ def test_loans_conversion_several_policies_and_medicaid(case, expected, value, r
     ("case", "moves"),
     [
         (fault("plan_three_policies"), ["accelerated", "borrow", "sale"]),
-        (fault("plan_borrow"), ["borrow", "sale", "sale"]),
+        (fault("plan_borrow"), ["borrow", "sale"]),
         (
             fault("plan_convert", household={"savings": 20e3, "income": 40e3, "spending": 42e3}),
-            ["sale", "convert", "sale"],
+            ["convert"],
         ),
         (fault("plan_medicaid", medicaid={"funeral_allowance": 12_000}), []),
     ],
@@ -117,9 +132,11 @@ def test_with_no_heirs_the_cover_is_not_kept_for_nothing():
 
 
 def test_a_search_that_would_be_too_large_is_cut_down_and_says_so():
-    offers = [{"name": f"B{at}", "price": 340_000 - 3000 * at} for at in range(20)]
+    offers = [{"name": f"B{at}", "price": 340_000 - 3000 * at, "minimum_share": 0} for at in range(20)]
     policy = {"surrender_value": 90_000, "accelerated_benefit": 150_000, "loan_rate": 0.06}
-    result = decide.solve(advice(household=ESSENTIAL, offers=offers, policy=policy, plan={"steps": 4}))
+    result = decide.solve(
+        advice(household=ESSENTIAL, offers=offers, policy=policy, plan={"steps": 4, "no_buyer_risk": 0})
+    )
     assert result.plan["value"] > 1482.1135
     assert "too many plans" in result.warnings[-1]
 

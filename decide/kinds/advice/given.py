@@ -7,20 +7,22 @@ from decide.kinds.selling.labels import label, name_of
 from decide.views.document import money, percent
 from preferences.errors import invalid
 from problems.actuarial import Policy
+from problems.family import REVERSE_MORTGAGE
 from problems.households.contracts import rider_is_open
 from problems.households.plans import WITH_A_SHARE, Plan, Runs, Step
 from problems.households.steps import THE_MOST, WHEN_NEEDED, Refusal
 from problems.moves import Move
 from problems.planning import GivenStep
 
-#: What a case must give for each of the insurer's moves.
+#: What a case must give for each move that it may lack.
 _NEEDS = {
-    "accelerated": "accelerated_benefit",
-    "paid-up": "paid_up_benefit",
-    "convert": "conversion_premium",
-    "borrow": "loan_rate and a cash value",
-    "pay-interest": "loan and loan_rate",
-    "repay": "loan and loan_rate",
+    "accelerated": "the policy's accelerated_benefit",
+    "paid-up": "the policy's paid_up_benefit",
+    "convert": "the policy's conversion_premium",
+    "borrow": "the policy's loan_rate and a cash value",
+    "pay-interest": "the policy's loan and loan_rate",
+    "repay": "the policy's loan and loan_rate",
+    REVERSE_MORTGAGE: "a [home] with enough equity, owners of 62 or more, no other line on it and no Medicaid",
 }
 
 
@@ -70,10 +72,10 @@ def _move(client: Client, given: GivenStep, key: str) -> Move:
     if given.policy is not None and given.policy not in (names := [each.name for each in client.budget.policies]):
         mend = f"give one of the policies: {', '.join(map(str, names))}" if names != [None] else "remove it"
         raise invalid(f"{key}.policy", f'is "{given.policy[:80]}", which is not among the policies; {mend}')
-    moves = [move for move in moves if given.policy in (None, move.policy.name)]
+    moves = [move for move in moves if given.policy in (None, move.policy.name) or move.line]
     named = [move for move in moves if move.name.casefold() == option]
     if not named:
-        lacks = f"which needs the policy's {_NEEDS[option]}" if option in _NEEDS else "which is not on offer"
+        lacks = f"which needs {_NEEDS[option]}" if option in _NEEDS else "which is not on offer"
         options = ", ".join(dict.fromkeys(move.name for move in moves))
         raise invalid(f"{key}.option", f'is "{given.option[:80]}", {lacks}; the options are {options}')
     found = [move for move in named if given.move in (None, move.way) or (given.move == "sale" and move.offer)]
@@ -99,6 +101,8 @@ def _reason(client: Client, step: Step, runs: Runs, place: int) -> str:
         case Refusal.POLICY_IS_GONE:
             return _what_became_of(step.move.policy, runs, place, when)
         case Refusal.ALREADY_DONE:
+            if step.move.line:
+                return "the line is open already, as one with a balance is from the start"
             return "it has been done already, or an earlier step has left nothing for it to do"
         case Refusal.RIDER_IS_CLOSED:
             return _why_the_rider_is_closed(client, step, int(taken.month))
@@ -110,6 +114,14 @@ def _reason(client: Client, step: Step, runs: Runs, place: int) -> str:
             return f"its share is {percent(step.share)}, but {when} the most is {percent(taken.largest_share)}"
         case Refusal.SHARE_TOO_SMALL:
             return f"its share is {percent(taken.share)}, but the buyer's minimum_share is {percent(taken.least_share)}"
+        case Refusal.NO_SPLIT_AGREED:
+            return "buyers take all that is left of a policy; if this one takes a part, give the offer's minimum_share"
+        case Refusal.SALE_TOO_SMALL:
+            return f"no buyer bids for less than {money(taken.smallest_sale)} of benefit; see plan.smallest_sale"
+        case Refusal.SALE_TOO_SOON:
+            return (
+                f"it falls in month {taken.month}, but a new sale takes {taken.earliest} months; take the offer today"
+            )
         case Refusal.NOTHING_TO_SPARE:
             return "any share would leave the heirs less than keep_at_least; give the share to see its figures"
         case Refusal.WORTH_NOTHING:

@@ -8,21 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from decide.kinds.advice.solved import COLUMNS, SolvedAdvice
+from decide.kinds.advice.solved import SolvedAdvice
 from decide.kinds.kind import Regrets
 from decide.kinds.selling.labels import capitalised, plan_in_words
 from decide.kinds.selling.options import Option
 from decide.kinds.selling.plan_figures import figures_of
 from decide.solvers import pruning
 from decide.views.canvas import Chart, line_style, literal
-from decide.views.document import figure, in_money, money
+from decide.views.document import Columns, chance, figure, in_money, money
 from preferences.arrays import Array
 from preferences.tolerances import HAIR
 from problems.households.plans import Plan
 from problems.thresholds import WORTH_A_STEP
 
 _MEASURE = "A cost is the cash for the whole policy that the person would give up by following the other plan."
-_COLUMNS = {**COLUMNS, "plan_value": ("Value", figure), "plan_equivalent_price": ("Equivalent price", money)}
+_COLUMNS: Columns = {
+    "plan_in_words": ("The plan", str),
+    "plan_run_out_probability": ("Chance it runs out", chance),
+    "plan_expected_estate": ("Heirs can expect", money),
+    "plan_value": ("Value", figure),
+    "plan_equivalent_price": ("Equivalent price", money),
+}
 _Answers = Mapping[str, SolvedAdvice]
 
 
@@ -96,9 +102,9 @@ def _safest_plan(answers: Sequence[SolvedAdvice]) -> Plan:
         return least_gain([answer.client.outcomes(plans).value for answer in answers])
 
     planner = answers[0].planner
-    tried, margin = planner.search(gains), WORTH_A_STEP * planner.client.all_benefits
-    (at,) = planner.chosen_from(tried, [np.arange(len(tried.figures))], lambda tops: tops - margin)
-    return planner.plan_of(tried.sequences[at])
+    (tried, _), margin = planner.search(gains), WORTH_A_STEP * planner.client.all_benefits
+    (at,) = tried.simplest_of([np.arange(len(tried.rows))], lambda tops: tops - margin)
+    return planner.plan_of(tried.rows[at])
 
 
 def _safest_option(answers: Sequence[SolvedAdvice]) -> Option:

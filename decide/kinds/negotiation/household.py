@@ -124,7 +124,7 @@ class HouseholdSeller(Side):
             client = client.with_offer(
                 Offer(name="this buyer", price=deal.offer_price, minimum_share=least, commission=fee)
             )
-        plan = Planner(Ranking(client)).listed[0]
+        plan = Planner(client).plan
         (figures,) = figures_of(client, [plan])
         if not (any(step.due for step in plan) and figures["meets_needs"] and figures["equivalent_price"]):
             return None

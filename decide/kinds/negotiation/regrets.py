@@ -14,7 +14,7 @@ from decide.views.document import Columns, money, percent
 _COLUMNS: Columns = {
     "share": ("Share", percent),
     "price": ("Price", money),
-    "cheque": ("Cheque", money),
+    "cheque": ("Payment", money),
     "outside_option": ("Fallback", money),
     "insured": ("Seller", money),
     "investor": ("Investor", money),

@@ -22,7 +22,7 @@ from preferences.tolerances import HAIR, ROUNDING
 from problems import Negotiation
 from problems.negotiation import Parties
 
-_COLUMNS: Columns = {"share": ("Nash share", percent), "price": ("Nash price", money), "cheque": ("Cheque", money)}
+_COLUMNS: Columns = {"share": ("Nash share", percent), "price": ("Nash price", money), "cheque": ("Payment", money)}
 _KEYS = ("share", "price", "insured", "investor")
 
 

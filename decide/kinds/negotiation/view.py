@@ -31,7 +31,7 @@ def _named(data: Data) -> dict[str, Data]:
 
 def _terms(point: Data) -> str:
     return (
-        f"{percent(point['share'])} of the policy for a cheque of {money(point['share'] * point['price'])}, "
+        f"{percent(point['share'])} of the policy for a payment of {money(point['share'] * point['price'])}, "
         f"at a price of {money(point['price'])} for the whole"
     )
 
@@ -110,9 +110,9 @@ def describe(data: Data, without_deal: float, alone: str, tax: Callable[[float, 
     )
     table = Table(
         "The deals",
-        ["Deal", "Share", "Price", "Cheque", *(["Tax"] if tax else []), sellers, investors],
+        ["Deal", "Share", "Price", "Payment", *(["Tax"] if tax else []), sellers, investors],
         [*rows, ["No deal", *[""] * (3 + bool(tax)), seller(without_deal), money(0)]],
-        "The cheque is the share times the price, before any commission or tax. "
+        "The payment is the share times the price, before any commission or tax. "
         "The posted price is what an investor would name if the seller then chose the share. "
         + (EQUIVALENT_PRICE if is_money else ""),
         technical=[] if is_money else [sellers],

@@ -19,15 +19,15 @@ from preferences.tolerances import ROUNDING, TIE_OF_OPTIONS
 from problems import Advice, Offer
 from problems.actuarial import Policy
 from problems.actuarial.policies import net_benefit
-from problems.actuarial.prognosis import alive_by_step, with_force_times
-from problems.advice import offers_for
+from problems.actuarial.prognosis import with_force_times
+from problems.advice import has_heirs, offers_for
 from problems.households.budget import Budget
 from problems.households.futures import Future
 from problems.households.holdings import NEVER
-from problems.households.plans import Plan, Runs, Step, instructions, left_alone, simulate
+from problems.households.plans import Fan, Plan, Runs, Step, in_all_futures, instructions, left_alone, simulate
 from problems.households.steps import Action, Instruction
 from problems.households.welfare import Welfare
-from problems.moves import Move, changes_of, insurers_moves, keeping, selling, surrendering
+from problems.moves import Move, changes_of, insurers_moves, keeping, opening, selling, surrendering
 from problems.objective import RuggedObjective
 
 #: Plans are run for so many months in all at a time, which keeps their spells in the processor's cache.
@@ -38,9 +38,11 @@ class Outcomes(NamedTuple):
     """What options or plans come to, with an entry for each. One that cannot be carried out is worth -inf."""
 
     value: Array
-    #: The chance of running out.
+    #: The chance of running out, and a survivor's.
     risk: Array
+    survivor_risk: Array
     expected_estate: Array
+    cash_today: Array
     cash_lacking: Array
     keeps_enough: Array
 
@@ -78,30 +80,33 @@ class Client:
 
     @cached_property
     def every_move(self) -> list[Move]:
-        """Each move of each policy that a step can make."""
+        """Each move of each policy that a step can make, and the opening of each line of credit."""
         advice, moves = self.advice, []
         for policy in self.budget.policies:
             own = {"surrender": surrendering(policy, advice.tax)} | insurers_moves(policy, advice.tax)
             sales = [selling(policy, advice.tax, offer) for offer in offers_for(advice, policy)]
             moves += [*sales, *own.values(), *changes_of(policy).values(), keeping(policy, until=0)]
-        return moves
+        return moves + [opening(line) for line in self.budget.lines]
 
     @property
     def all_benefits(self) -> float:
         """The sum over the policies."""
         return sum(float(policy.benefit) for policy in self.budget.policies)
 
-    def alive_if_slower(self, month: int | None) -> float:
-        """Return the chance to be alive in a month at half the insured's hazard; 0 for one that never comes."""
-        return 0.0 if month is None else float(self._alive_if_slower[month])
-
     @cached_property
-    def _alive_if_slower(self) -> Array:
-        return alive_by_step(with_force_times(self.advice.prognosis.monthly(), 0.5))
+    def living_longer(self) -> "Client":
+        """The same client at half the insured's hazard, to weigh the same runs."""
+        return Client(replace(self.advice, prognosis=with_force_times(self.advice.prognosis.monthly(), 0.5)))
 
     def left_alone(self, policy: Policy) -> dict[str, Array]:
         """Return the timeline of one policy, if nothing is changed and whatever is due on it is paid."""
         return self._left_alone[self.budget.place_of(policy)]
+
+    def interest_falls_due(self, policy: Policy) -> int | None:
+        """Return the month in which its loan, left alone, passes its cash value; if it does."""
+        scheduled = self.budget.premiums[self.budget.place_of(policy)]
+        is_due = self.left_alone(policy)["premiums"] > scheduled + self.budget.negligible
+        return int(is_due.argmax()) if is_due.any() else None
 
     @cached_property
     def _left_alone(self) -> list[dict[str, Array]]:
@@ -126,25 +131,42 @@ class Client:
         rows = [[numbers[step] for step in plan] + [-1] * (places - len(plan)) for plan in plans]
         return self.instructions(list(numbers)).take(rows)
 
-    def follow(self, plans: Sequence[Plan]) -> Runs:
-        """Return the runs of a few plans, with their statements."""
-        return simulate(self.budget, self.written_out(plans), with_statements=True)
+    def follow(self, plans: Sequence[Plan], futures: Array | None = None) -> Runs:
+        """Return the runs of a few plans, with their statements: in the expected future, or each in its own."""
+        return simulate(self.budget, self.written_out(plans), futures, with_statements=True)
 
     def in_blocks(self, function: Callable[..., Array], *by_plan: Array) -> Array:
         """Apply a function to some plans at a time, and join its results along their last axis."""
         return by_rows(function, max(_MONTHS_AT_ONCE // self.budget.months, 1), *by_plan)
 
-    def outcomes(self, plans: Array) -> Outcomes:
-        """Return what rows of instructions come to."""
-        budget = self.budget
+    def outcomes(self, plans: Array, futures: Array | None = None) -> Outcomes:
+        """Return what rows of instructions come to over all their futures, or over those that follow each one's own."""
 
-        def of_some(some: Array) -> Array:
-            runs = simulate(budget, some)
-            figures = self.welfare.values(runs), budget.alive(runs.purses["runs_out"]), self.expected_estates(runs)
-            return np.array([*figures, cash_lacking(budget, runs), runs.allowed & keeps_enough(budget, runs)])
+        def of_some(some: Array, bases: Array) -> Array:
+            return np.array(self.outcomes_over(in_all_futures(self.budget, some, bases)))
 
-        *figures, is_enough = self.in_blocks(of_some, plans)
+        *figures, is_enough = self.in_blocks(of_some, plans, Future.zeros(len(plans)) if futures is None else futures)
         return Outcomes(*figures, is_enough > 0)  # type: ignore[call-arg]
+
+    def outcomes_over(self, fan: Fan) -> Outcomes:
+        """The same for plans that have been run."""
+        budget, runs = self.budget, fan.expected
+        return Outcomes(
+            self.welfare.values_over(fan),
+            fan.mean(lambda each: budget.alive(each.purses["runs_out"])),
+            fan.mean(self._survivors_risks),
+            fan.mean(self.expected_estates),
+            runs.purses["cash_today"],
+            cash_lacking(budget, runs),
+            runs.allowed & keeps_enough(budget, runs),
+        )
+
+    def _survivors_risks(self, runs: Runs) -> Array:
+        risks, allowed = np.zeros(len(runs.steps)), runs.allowed
+        if self.welfare.survivor and allowed.any():
+            runs = runs.only(allowed)
+            risks[allowed] = self.welfare.survivor.risks(runs.by_month(runs.spells["funds"])) @ self.budget.cover.deaths
+        return risks
 
     def outcomes_of_options(self, options: Sequence[Option]) -> Outcomes:
         """The same for a list of options."""
@@ -199,7 +221,7 @@ class Client:
 
         With `only_above`, the moves are many alike, and only the best of them is sought.
         """
-        objective, largest = self.objective(self.moves(each), limits), self.advice.bequest_weight == 0
+        objective, largest = self.objective(self.moves(each), limits), not has_heirs(self.advice)
         return pruning.maximise(objective, largest=largest, only_above=only_above, quick=only_above is not None)
 
     def value_of_cash(self, cash: Array) -> Array:
@@ -233,9 +255,10 @@ class Client:
             "money_lasts_months": [None if month == NEVER else month for month in runs.purses["runs_out"].tolist()],
             "lapses_in_months": [None if month == NEVER else month for month in runs.purses["lapses"].tolist()],
             "run_out_probability": outcomes.risk,
+            "survivor_run_out_probability": outcomes.survivor_risk if self.advice.survivor else [None] * len(is_safe),
             "expected_estate": outcomes.expected_estate,
             "value": outcomes.value,
-            "equivalent_price": self.equivalent_prices(outcomes.value) if priced else [None] * len(runs),
+            "equivalent_price": self.equivalent_prices(outcomes.value) if priced else [None] * len(is_safe),
             "meets_needs": outcomes.keeps_enough & (outcomes.cash_lacking == 0) & is_safe,
         }
 
@@ -244,7 +267,7 @@ class Client:
         plans, moves = self._written_out_options(options), [move for move, _ in options]
         runs = simulate(self.budget, plans)
         steps, is_step = runs.steps, runs.steps["action"] != Action.NOTHING
-        last = steps[np.arange(len(runs)), -1 - is_step[:, ::-1].argmax(axis=1)]
+        last = steps[np.arange(len(steps)), -1 - is_step[:, ::-1].argmax(axis=1)]
         as_it_stands = sum(float(net_benefit(policy)) for policy in self.budget.policies)
         columns = {
             "option": [move.name for move in moves],

@@ -32,7 +32,7 @@ PAPERS_METHOD = (
 )
 HOUSEHOLDS_METHOD = (
     "Each month, income and savings pay for essentials, then the premiums, and then the rest of the spending.",
-    "A policy that cannot be paid for is surrendered. The heirs get the savings and cover left, less debts.",
+    "A policy that cannot be paid for is surrendered. The heirs get the savings and coverage left, less debts.",
     "Selling a share of the policy passes on that share of the benefit and of the premiums.",
 )
 
@@ -57,7 +57,7 @@ class AccountFigures(TypedDict):
     values: list[float]
     #: By year from today.
     least_premiums: list[float]
-    #: When the planned premium lets the cover end; None if it never does.
+    #: When the planned premium lets the coverage end; None if it never does.
     lapses_in_months: int | None
     saving_this_year: float
     #: In today's money, over the months that the planned premium keeps it in force.
@@ -84,24 +84,31 @@ def account_figures(sale: Selling) -> AccountFigures | None:
 
 
 def warnings_of(
-    sale: Selling, received: Mapping[str, tuple[float, float]], household: Household | None = None
+    sale: Selling,
+    received: Mapping[str, tuple[float, float]],
+    household: Household | None = None,
+    *,
+    is_sold: bool = True,
 ) -> Iterator[str]:
-    """Yield the warnings. `received` holds, for each offer, the cash after commission and the retained benefit."""
+    """Yield the warnings. `received` holds, for each offer, the cash after commission and the retained benefit.
+
+    What is not known of the law on a sale is said only if the policy `is_sold`.
+    """
     policy = sale.policy
     if policy.accelerated_benefit is not None and policy.accelerated_share is not None:
         given_up = float(policy.accelerated_share * net_benefit(policy))
         if policy.accelerated_benefit > given_up * (1 + ROUNDING):
             yield (
                 f"The accelerated benefit of {money(float(policy.accelerated_benefit))} is more than the"
-                f" {money(given_up)} of cover that it would take. No insurer pays that; check both figures."
+                f" {money(given_up)} of coverage that it would take. No insurer pays that; check both figures."
             )
     if is_a_state(sale.state):
-        yield from _floors(sale, received)
+        yield from _floors(sale, received, is_sold)
     elif sale.state is not None:
         yield f'"{sale.state}" is no US state, so no legal floor was checked. Give its two letters, such as VA.'
     if sale.tax is not None:
         yield _tax_assumed(sale)
-    if household is not None and household.savings < SSI_LIMIT:
+    if household is not None and household.savings + household.retirement_savings < SSI_LIMIT:
         yield (
             f"In the US, cash from a policy counts towards the limit of ${SSI_LIMIT:,} on savings for Supplemental "
             "Security Income (SSI), and can end that and Medicaid. Ask a benefits adviser before taking any."
@@ -111,10 +118,9 @@ def warnings_of(
         yield (
             "On the planned premium the account runs out "
             f"{f'after {duration(month)}' if month else 'at once'}, and the "
-            f"cover then lapses; the chance of living that long is {chance(alive)}. "
+            f"coverage then lapses; the chance of living that long is {chance(alive)}. "
             "Keeping the policy is valued so here. "
-            "The least premiums would keep it in force: ask the insurer for them, "
-            "and enter no planned premium to see that."
+            "The least premiums would keep it in force: ask the insurer for them."
         )
 
 
@@ -130,13 +136,16 @@ def of_the_papers_seller(seller: Seller, price: float | None, household: Househo
     yield from warnings_of(seller.sale, received, household)
 
 
-def _floors(sale: Selling, received: Mapping[str, tuple[float, float]]) -> Iterator[str]:
+def _floors(sale: Selling, received: Mapping[str, tuple[float, float]], is_sold: bool) -> Iterator[str]:
     cover = Cover.of(sale.policy, sale.prognosis)
     if (floor := legal_floor(sale.state, sale.policy, cover)) is None:
-        yield (
-            f"For {sale.state} and a life expectancy of {duration(cover.life_expectancy)}, no floor is known to us on "
-            "what a buyer must pay. There may be one: ask the state's insurance department. This is not legal advice."
-        )
+        if is_sold:
+            yield (
+                f"For {sale.state} and a life expectancy of {duration(cover.life_expectancy)}, "
+                "no floor is known to us on "
+                "what a buyer must pay. There may be one: ask the state's insurance department. "
+                "This is not legal advice."
+            )
         return
     for name, (cash, retained) in received.items():
         if cash < (least := floor.least(retained)) * (1 - ROUNDING):
@@ -144,7 +153,7 @@ def _floors(sale: Selling, received: Mapping[str, tuple[float, float]]) -> Itera
                 f"{name} leaves {money(cash)}, below the floor of {money(least)} that {floor.state} sets for a "
                 f"terminally ill seller ({floor.citation}): {_rule(floor)}. This is not legal advice."
             )
-    if floor.is_second_hand:
+    if floor.is_second_hand and (is_sold or received):
         yield floor.caveat
 
 
@@ -159,8 +168,8 @@ def _tax_assumed(sale: Selling) -> str:
     tax = sale.tax
     assert tax is not None
     exemption = (
-        "A sale or an acceleration is taken to be exempt from US federal tax, which needs a physician's certificate of "
-        "24 months or less, and a licensed buyer (26 U.S.C. §101(g))."
+        "A sale or an acceleration is taken to be exempt from US federal tax. That needs a physician's certificate of "
+        "24 months or less, and for a sale a licensed buyer (26 U.S.C. §101(g)). For the chronically ill it is capped."
     )
     basis = "each policy's own basis" if sale.policy.name else f"a basis of {money(basis_of(tax, sale.policy))}"
     rates = (
@@ -178,7 +187,7 @@ def notes(sale: Selling) -> Iterator[str]:
         cover, months = Cover.of(policy, sale.prognosis), int(12 * policy.term_years_left)
         outlives = chance(cover.alive[min(months, len(cover.deaths))])
         yield (
-            f"{'Unless it is converted, the' if policy.conversion_premium is not None else 'The'} cover ends in "
+            f"{'Unless it is converted, the' if policy.conversion_premium is not None else 'The'} coverage ends in "
             f"{duration(months)}. The chance of living beyond that, when it pays nothing, "
             f"is {outlives}."
         )
@@ -207,9 +216,11 @@ def _least_premiums(account: AccountFigures) -> Iterator[str]:
         )
         yield f"The least that keeps the policy in force is {when}. A buyer would pay no more."
     if account["saving_this_year"] > 0:
+        in_all = "save" if account["expected_saving"] >= 0 else "cost"
         yield (
-            f"Paying the least would save {money(account['saving_this_year'])} this year, and "
-            f"{money(account['expected_saving'])} on average in today's money. The account would then be empty sooner, "
+            f"Paying the least would save {money(account['saving_this_year'])} this year, and in all would {in_all} "
+            f"{money(abs(account['expected_saving']))} on average in today's money. "
+            "The account would then be empty sooner, "
             "and later premiums higher."
         )
 
@@ -231,7 +242,7 @@ def account_panels(sale: Selling) -> dict[str, Any]:
             axes.plot(years, np.append(start, values), color=colour, label=f"{name}: account")
             axes.plot(years[:-1], 12 * premiums, "--", color=colour, drawstyle="steps-post", label=name)
             if len(values) < steps_in_force(as_bought(policy), months, 12):
-                axes.plot(years[-1], 0, "X", color=colour, markersize=9, clip_on=False, label="The cover lapses")
+                axes.plot(years[-1], 0, "X", color=colour, markersize=9, clip_on=False, label="The coverage lapses")
         axes.set(xlabel="Years from now", ylabel=label, xlim=(0, None), ylim=(0, None))
 
     return {"The policy's account": account}

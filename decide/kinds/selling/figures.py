@@ -20,6 +20,7 @@ class AdviceOption(TypedDict):
     money_lasts_months: int | None
     lapses_in_months: int | None
     run_out_probability: float
+    survivor_run_out_probability: float | None
     expected_estate: float
     value: float | None
     equivalent_price: float | None
@@ -68,9 +69,32 @@ class AdvicePlan(TypedDict):
     money_lasts_months: int | None
     lapses_in_months: int | None
     run_out_probability: float
+    survivor_run_out_probability: float | None
     expected_estate: float
     value: float | None
     equivalent_price: float | None
     meets_needs: bool
     #: Of the plan that is advised, and of the user's own.
     timeline: NotRequired[Timeline]
+    #: Of the plan that is advised.
+    break_even_price: NotRequired[float | None]
+
+
+class AlternativePlan(AdvicePlan):
+    """A plan, with why it is not the one advised."""
+
+    why_not: str
+
+
+class StressedPlan(AdvicePlan):
+    """The advised plan, if something goes worse than we expect."""
+
+    case: Literal["longer-life", "more-spending", "lower-price", "no-buyer", "no-rider"]
+
+
+class CouldArrange(TypedDict):
+    """What the case lacks: its key, the plan that it would allow, and the gain in equivalent price."""
+
+    field: str
+    plan: AdvicePlan
+    gain: float

@@ -10,12 +10,13 @@ from preferences.arrays import Array
 from preferences.tolerances import PRECISION
 from problems.actuarial import Policy
 from problems.actuarial.policies import account_ledger, as_bought, steps_in_force
-from problems.advice import offers_for
-from problems.households.contracts import rider_is_open
-from problems.households.plans import WITH_A_SHARE, Step, simulate
+from problems.advice import has_heirs, offers_for
+from problems.households.contracts import cash_value_today, rider_is_open
+from problems.households.plans import WITH_A_SHARE, Plan, Step, simulate
 from problems.households.steps import THE_MOST, WHEN_NEEDED, Action
 from problems.moves import Move, Way
-from problems.thresholds import LEAST_SHARE, MONTHS_BETWEEN, UNSEEN
+from problems.offers import takes_a_part
+from problems.thresholds import FAR_ABOVE, LEAST_SHARE, MONTHS_BETWEEN, RESERVE_MONTHS, UNSEEN
 
 #: Today's steps are taken in this order, so that each set of them is tried once. Cash comes before it is spent, and a
 #: rider before the conversion that would end it. The moves of one entry stand in for each other.
@@ -28,6 +29,7 @@ _ORDER: list[tuple[Way, ...]] = [
     ("pay-interest", "repay"),
     ("keep-until",),
     ("borrow",),
+    ("credit",),
 ]
 _REPEATABLE: tuple[Way, ...] = ("sale", "deal", "surrender")
 #: Of the years after which a policy could be stopped, so many go into longer plans: the best, if they beat keeping.
@@ -44,15 +46,33 @@ class Grid:
     def steps(self) -> list[Step]:
         """Today's come first, so that they win a tie with the same step later."""
         moves = [move for move in self.client.every_move if self._is_a_move(move)]
-        later = [move for move in moves if move.way in ("accelerated", "surrender", "paid-up", "borrow")]
+        later = [move for move in moves if move.way in ("accelerated", "surrender", "paid-up", "borrow", "credit")]
         later += [move for move in moves if move.offer and not any(self._outbids(other, move) for other in moves)]
-        timed = [(move, 0) for move in moves if move.way != "borrow"]
+        timed = [(move, 0) for move in moves if (move.line.premiums_only if move.line else move.way != "borrow")]
         timed += [(move, WHEN_NEEDED) for move in later if not _is_a_lapse(move)]
         timed += [(move, month) for move in later for month in self._dates(move)]
         found = [Step(move, share, due) for move, due in timed for share in _shares(move)]
+        found = [step for step in found if not self._gives_away(step)]
         return found + [step for policy in self.client.budget.policies for step in self._times_to_stop(policy)]
 
+    def admits(self, plan: Plan) -> bool:
+        """Return whether today's steps on one policy, at any shares, are ones that a family would arrange."""
+        shares = [min(step.share, 1.0) for step in plan if step.move.way in WITH_A_SHARE]
+        is_token = any(step.share < min(LEAST_SHARE, step.move.high) - PRECISION for step in plan)
+        leaves_a_token = PRECISION < 1 - sum(shares) < LEAST_SHARE - PRECISION and plan[-1].share < plan[-1].move.high
+        is_a_lapse = any(step.move.way == "keep-until" or not self._is_a_move(step.move) for step in plan)
+        return not (is_token or leaves_a_token or is_a_lapse or any(map(self._gives_away, plan)))
+
+    def _gives_away(self, step: Step) -> bool:
+        """Whether it ends, for nothing, a policy that should be held while offers are sought."""
+        is_all = step.share >= 1 or not has_heirs(self.client.advice)
+        return is_all and _is_a_lapse(step.move) and self.client.market.is_saleable(step.move.policy)
+
     def _is_a_move(self, move: Move) -> bool:
+        if move.line:
+            return not move.line.balance
+        if takes_the_reserve(self.client, move):
+            return False
         if _is_a_lapse(move):
             return not offers_for(self.client.advice, move.policy)
         return move.way != "keep-until" and (move.way != "accelerated" or bool(move.price))
@@ -83,6 +103,10 @@ class Grid:
         """After some whole years, a surrender; or, with nothing to surrender, a lapse."""
         client = self.client
         own = {move.way: move for move in client.every_move if move.policy is policy}
+        # No date is set to give the insurer what a buyer in hand values far more.
+        bids = [float(move.received(1.0)) for move in client.every_move if move.offer and move.policy is policy]
+        if not _is_a_lapse(own["surrender"]) and max(bids, default=0) > FAR_ABOVE * cash_value_today(policy) > 0:
+            return []
         steps = [
             Step(replace(own["keep-until"], end=end))
             if _is_a_lapse(own["surrender"])
@@ -103,7 +127,10 @@ class Grid:
         """Each step's place in today's order, and last that of no step."""
         budget = self.client.budget
         places = {way: place for place, ways in enumerate(_ORDER) for way in ways}
-        ranks = [places[move.way] * len(budget.policies) + budget.place_of(move.policy) for move, *_ in self.steps]
+        among = [
+            budget.lines.index(move.line) if move.line else budget.place_of(move.policy) for move, *_ in self.steps
+        ]
+        ranks = [places[step.move.way] * (max(among) + 1) + at for step, at in zip(self.steps, among, strict=True)]
         return np.array([*ranks, -1])
 
     @cached_property
@@ -119,9 +146,10 @@ class Grid:
         runs = simulate(budget, self.instructions.take(plans))
         needed, due = runs.purses["needs_step"][:, None], choices["due"]
         month = np.where(due == WHEN_NEEDED, needed, due)
-        # What is needed in the first month can be done today, but for a loan.
-        is_new = (month > 0) | (due == 0) | (choices["action"] == Action.BORROW)
-        found = runs.allowed[:, None] & is_new & (budget.alive(month) > UNSEEN)
+        # What is needed in the first month can be done today, but for a loan or credit.
+        is_credit = choices["action"] == Action.OPEN_CREDIT
+        is_new = (month > 0) | (due == 0) | (choices["action"] == Action.BORROW) | is_credit
+        found = runs.allowed[:, None] & is_new & (month >= choices["earliest"]) & (budget.alive(month) > UNSEEN)
 
         kept = np.ones(found.shape)
         for numbers, earlier in zip(plans.T[:, :, None], runs.steps.T[:, :, None], strict=True):
@@ -130,9 +158,20 @@ class Grid:
             )
             is_long_after = self._can_repeat & (month - earlier["month"] >= MONTHS_BETWEEN)
             found &= in_order & ((ranks[numbers] != ranks[:-1]) | is_long_after)
-            kept = np.where(earlier["holding"] == choices["holding"], earlier["kept"], kept)
-        wanted = choices["wanted_share"]
-        return np.asarray(found & (np.where(wanted == THE_MOST, 0, wanted) < kept - PRECISION))
+            is_same_policy = (earlier["holding"] == choices["holding"]) & (earlier["action"] != Action.OPEN_CREDIT)
+            kept = np.where(is_same_policy & ~is_credit, earlier["kept"], kept)
+        # A share that is chosen must leave no token remainder.
+        is_most = choices["wanted_share"] == THE_MOST
+        return np.asarray(
+            found & np.where(is_most, kept > 0, choices["wanted_share"] <= kept - LEAST_SHARE + PRECISION)
+        )
+
+
+def takes_the_reserve(client: Client, move: Move) -> bool:
+    """Return whether a move repays a loan out of what a household should keep for emergencies."""
+    budget = client.budget
+    spare = budget.savings - budget.household.spend_now - RESERVE_MONTHS * budget.spending[0]
+    return move.way == "repay" and bool(move.policy.loan > spare)
 
 
 def years_to_keep(client: Client, policy: Policy) -> list[int]:
@@ -158,7 +197,7 @@ def _shares(move: Move) -> list[float]:
     multiples = [round(LEAST_SHARE * each, 9) for each in range(1, round(1 / LEAST_SHARE))]
     if move.way == "convert":
         return [THE_MOST, *multiples[::-1]]
-    if move.way not in WITH_A_SHARE:
+    if move.way not in WITH_A_SHARE or (move.offer and not takes_a_part(move.offer)):
         return [THE_MOST]
     permitted = {share for share in (float(move.low), *multiples) if max(move.low, LEAST_SHARE) <= share < move.high}
     return [*sorted(permitted), THE_MOST]

@@ -3,6 +3,7 @@
 from decide.kinds.selling.figures import AdvicePlan, PlanStep
 from decide.views.document import duration
 from problems.actuarial import Policy
+from problems.family import REVERSE_MORTGAGE, Credit
 from problems.households.plans import Plan
 from problems.moves import Move
 from problems.thresholds import NEARLY_ALL
@@ -25,32 +26,51 @@ def whole_of(policy: Policy) -> str:
     return "the whole policy" if policy.name is None else f"all of {name_of(policy)}"
 
 
+def _part(move: Move, share: float) -> str:
+    return share_in_words(share) + (f" of {name_of(move.policy)}" if move.policy.name else "")
+
+
 def label(move: Move, share: float | None) -> str:
     """Return a step, to stand in a sentence. With no share, it is the move alone."""
     name, buyer = name_of(move.policy), move.offer.name if move.offer else ""
-    part = name if share is None else share_in_words(share) + (f" of {name}" if move.policy.name else "")
+    part, is_a_part = name if share is None else _part(move, share), share is not None and share <= NEARLY_ALL
     return {
         "keep": "keep the policy" if move.policy.name is None else "keep every policy",
         "keep-until": f"keep {name} for {'a time' if share is None else duration(move.end or 0)}",
         "sale": f"sell {part} to {buyer}",
-        "deal": f"take {buyer}'s offer" + (f" for {name}" if move.policy.name else ""),
-        "surrender": f"surrender {part}"
-        if move.price or move.policy.cash_values or move.policy.account
-        else f"let {part} lapse",
+        "deal": _taking(buyer) + (f" for {name}" if move.policy.name else ""),
+        "surrender": f"reduce {name} by {share_in_words(share or 0)}" if is_a_part else _ending(move, part),
         "paid-up": f"make {name} paid-up",
         "accelerated": f"accelerate {part}",
         "both": f"accelerate, and sell to {buyer}" + ("" if share is None else f" ({part})"),
         "convert": f"convert {part if share and share < NEARLY_ALL else name}",
         "borrow": f"borrow on {name}",
+        "credit": _credit_label(move.line) if move.line else "",
         "pay-interest": f"pay the interest on {name}'s loan",
         "repay": f"repay {name}'s loan",
     }[move.way]
 
 
+def _taking(buyer: str) -> str:
+    return f"take the offer from {buyer}" if len(buyer.split()) > 2 else f"take {buyer}'s offer"
+
+
+def _ending(move: Move, part: str) -> str:
+    has_cash = move.price or move.policy.cash_values or move.policy.account
+    return f"surrender {part}" if has_cash else f"let {name_of(move.policy)} lapse"
+
+
+def _credit_label(line: Credit) -> str:
+    if line.name == REVERSE_MORTGAGE:
+        return "take a reverse mortgage"
+    return f"have the premiums paid ({line.name})" if line.premiums_only else f"use credit ({line.name})"
+
+
 def step_in_words(move: Move, step: PlanStep) -> str:
     """Return the same of a step as it was taken."""
-    if move.way == "deal" and step["move"] == "sale":
-        return f"sell {name_of(move.policy)}"
+    if move.offer and step["when"] == "needed":  # no buyer has promised that, so none is named
+        is_all = step["share"] > NEARLY_ALL
+        return f"sell {name_of(move.policy) if is_all else _part(move, step['share'])}"
     return label(move, step["converted_share"] or step["share"])
 
 

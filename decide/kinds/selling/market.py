@@ -8,10 +8,12 @@ from decide.solvers.search import last_nonnegative
 from preferences.arrays import Array
 from problems import Offer
 from problems.actuarial import Policy
+from problems.advice import smallest_sale
 from problems.households.budget import Budget
 from problems.households.plans import bids_for
 from problems.moves import Move
 from problems.offers import quoted
+from problems.thresholds import LEAST_BID
 
 # The forces of interest within which a buyer's yield is sought: from −50% a year to that of a derisory price.
 _FORCES = np.array([-0.7, -0.2, -0.05, 0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 1, 2, 4, 8, 16, 32, 64, 128, 256])
@@ -27,6 +29,11 @@ class Market:
     def could_pay(self, policy: Policy) -> float:
         """Return the price for a whole policy that gives a buyer the investor's rate."""
         return max(self._worth(policy, np.log1p([self.budget.advice.investor_rate])).item(), 0.0)
+
+    def is_saleable(self, policy: Policy) -> bool:
+        """Return whether a buyer would take the trouble to bid for a policy."""
+        is_large_enough = policy.benefit >= smallest_sale(self.budget.advice)
+        return bool(is_large_enough and self.could_pay(policy) > LEAST_BID * policy.benefit)
 
     def yield_of(self, offer: Offer) -> float:
         """Return the yearly rate that an offer gives its buyer; NaN where there is none."""

@@ -4,17 +4,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from decide.kinds.selling.client import Client, as_records
+from decide.kinds.selling.client import Client, Outcomes, as_records
 from decide.kinds.selling.figures import AdvicePlan, PlanStep, Timeline
 from problems.households.plans import Plan, Runs, Step, timeline
-from problems.households.steps import WHEN_NEEDED
+from problems.households.steps import WHEN_NEEDED, Action
+from problems.moves import surrendering
 from problems.thresholds import IN_TIMELINE, NOTICE, SALE_NOTICE
 
 
 def figures_of(client: Client, plans: Sequence[Plan]) -> list[AdvicePlan]:
     """Return all that a client would ask of each plan."""
-    runs, outcomes = client.follow(plans), client.outcomes(client.written_out(plans))
-    steps = [[_step(client, runs, at, place, step) for place, step in enumerate(plan)] for at, plan in enumerate(plans)]
+    return figures_from(client, plans, client.follow(plans), client.outcomes(client.written_out(plans)))
+
+
+def figures_from(client: Client, plans: Sequence[Plan], runs: Runs, outcomes: Outcomes) -> list[AdvicePlan]:
+    """The same for plans that have been run. A step that was passed over is left out."""
+    steps = [
+        [_step(client, runs, at, place, step) for place, step in enumerate(plan) if not runs.steps[at, place].refusal]
+        for at, plan in enumerate(plans)
+    ]
     return as_records({"steps": steps, **client.shared_figures(runs, outcomes)})
 
 
@@ -28,7 +36,9 @@ def timeline_of(client: Client, runs: Runs) -> Timeline:
 
 def _step(client: Client, runs: Runs, at: int, place: int, step: Step) -> PlanStep:
     move, taken = step.move, runs.steps[at, place]
-    holding, month = runs.holdings[at, taken.holding], move.end or int(taken.month)
+    if move.offer and taken.action == Action.SURRENDER:  # no buyer was there
+        move = surrendering(move.policy, move.tax)
+    source, month = (runs.lines if move.line else runs.holdings)[at, taken.holding], move.end or int(taken.month)
     is_quoted_deal = move.way == "deal" and taken.month == 0
     is_later_sale = move.offer is not None and not is_quoted_deal
     gives_up = move.way in ("sale", "deal", "surrender", "accelerated", "paid-up")
@@ -45,14 +55,14 @@ def _step(client: Client, runs: Runs, at: int, place: int, step: Step) -> PlanSt
         "share": float(move.high) if is_quoted_deal else taken.share * gives_up,
         "converted_share": taken.share if move.way == "convert" else None,
         "price": taken.price if is_later_sale or move.way in ("surrender", "accelerated") else None,
-        "proceeds": taken.proceeds,
-        "tax": holding.planned_lapse_tax if move.way == "keep-until" else taken.tax,
+        "proceeds": source.drawn if move.line else taken.proceeds,
+        "tax": source.planned_lapse_tax if move.way == "keep-until" else taken.tax,
         "heirs_keep": taken.heirs_keep,
         "alive_probability": float(client.budget.alive(np.array(month))),
     }
     if move.way == "borrow":  # a loan brings what it draws, and that comes off the coverage
-        left = max(taken.heirs_keep - holding.drawn - holding.loan_tax, 0.0)
-        figures |= {"proceeds": holding.drawn, "tax": holding.loan_tax, "heirs_keep": left}
+        left = max(taken.heirs_keep - source.drawn - source.loan_tax, 0.0)
+        figures |= {"proceeds": source.drawn, "tax": source.loan_tax, "heirs_keep": left}
     return figures
 
 

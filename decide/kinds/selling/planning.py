@@ -1,39 +1,46 @@
-"""The search for a household's plan, and the choice among what it finds."""
+"""The search for a household's plan, and the plans that are worth setting beside it."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from decide.kinds.selling.choosing import Candidates, parts_of
 from decide.kinds.selling.client import Client, Outcomes
 from decide.kinds.selling.grid import Grid
+from decide.kinds.selling.limits import misses
 from decide.kinds.selling.options import Option
-from decide.kinds.selling.ranking import Ranking
 from decide.solvers import tree
 from decide.solvers.pareto import Points, efficient
 from preferences.arrays import Array
-from preferences.tolerances import PRECISION, ROUNDING, TIE_OF_OPTIONS
-from problems.households.plans import Plan, Step
+from preferences.tolerances import TIE_OF_OPTIONS
+from problems.actuarial import Policy
+from problems.households.plans import Plan, Step, kind_of
+from problems.households.steps import Action
 from problems.objective import TreeObjective
-from problems.thresholds import LEAST_SHARE, WORTH_A_STEP
 
 MOST_POINTS = 50
 #: Of each length, so many plans times months times policies are tried, and never more than so many plans.
-_MOST_CELLS, _MOST_PLANS = 15_000_000, 100_000
+_MOST_CELLS, _MOST_PLANS = 12_000_000, 100_000
 
 
 @dataclass(frozen=True, eq=False)
 class Planner:
-    """A client's plans. Each is a row of numbers into `steps`, filled up with −1."""
+    """A client's plans. Each is a row of numbers into `steps`, filled up with −1.
 
-    ranking: Ranking
+    Attributes
+    ----------
+    best_option
+        If it is given, its share is tried too, and rounder ones near it.
+    effort
+        The part of the usual number of plans that may be tried.
+    """
 
-    @property
-    def client(self) -> Client:
-        """The household."""
-        return self.ranking.client
+    client: Client
+    best_option: Option | None = None
+    effort: float = 1.0
 
     @cached_property
     def grid(self) -> Grid:
@@ -41,28 +48,25 @@ class Planner:
         return Grid(self.client)
 
     @cached_property
-    def _near_the_best_option(self) -> dict[Plan, int]:
-        """The best option, and the same at rounder shares, each with how far from round it is."""
-        move, share = self.ranking.listed[0]
-        if share in (move.low, move.high):
-            return dict.fromkeys(filter(_is_arrangeable, [Option(move, share).as_plan()]), 0)
-        found: dict[Plan, int] = {}
-        taken_first = float(move.first.high) if move.first else 0.0
-        for oddness, parts in enumerate((20, 100)):
-            for to_whole in (math.floor, math.ceil):
-                rounded = taken_first + to_whole((share - taken_first) * parts) / parts
-                found.setdefault(Option(move, float(np.clip(rounded, move.low, move.high))).as_plan(), oddness)
-        found.setdefault(Option(move, share).as_plan(), 2)
-        return {plan: oddness for plan, oddness in found.items() if _is_arrangeable(plan)}
-
-    @cached_property
     def _extras(self) -> dict[Plan, int]:
-        return {plan: odd for plan, odd in self._near_the_best_option.items() if 0 < len(plan) <= self._depth}
+        """The plans near the best option that a family could arrange, each with how far from round its share is."""
+        if self.best_option is None:
+            return {}
+        (move, share), found = self.best_option, dict[Plan, int]()
+        taken_first = float(move.first.high) if move.first else 0.0
+        for oddness, parts in enumerate((20, 100, 10**12), 1):
+            for to_whole in (math.floor, math.ceil):
+                rounded = float(
+                    np.clip(taken_first + to_whole((share - taken_first) * parts) / parts, move.low, move.high)
+                )
+                plan = tuple(step._replace(is_an_option=False) for step in Option(move, rounded).as_plan())
+                found.setdefault(plan, 0 if rounded in (move.low, move.high) else oddness)
+        return {plan: odd for plan, odd in found.items() if 0 < len(plan) <= self._depth and self.grid.admits(plan)}
 
     @cached_property
     def steps(self) -> list[Step]:
-        """Those of the grid, and then those of the best option."""
-        return [*self.grid.steps, *dict.fromkeys(step for plan in self._extras for step in plan)]
+        """Those of the grid, and then those of each plan near the best option."""
+        return [*self.grid.steps, *(step for plan in self._extras for step in plan)]
 
     @cached_property
     def instructions(self) -> Array:
@@ -73,129 +77,117 @@ class Planner:
         """Return the plan of a row of numbers."""
         return tuple(self.steps[at] for at in row if at >= 0)
 
-    def _row_of(self, plan: Plan) -> list[int]:
-        """Of a plan that is near the best option."""
-        return [self.steps.index(step, len(self.grid.steps)) for step in plan] + [-1] * (self._depth - len(plan))
-
-    def _labels(self, key: Callable[[Step], object]) -> Array:
-        """A number for each step, which is the same for those that have the same key."""
-        numbers: dict[object, int] = {}
-        return np.array([numbers.setdefault(key(step), len(numbers)) for step in self.steps], int)
-
     @property
     def _depth(self) -> int:
         return self.client.advice.plan.steps
 
-    def search(self, values_of: Callable[[Array], Array] | None = None) -> tree.Tried:
-        """Return the plans that were tried, with their `Outcomes`. By default their values are the client's."""
-        budget = self.client.budget
+    def _figures(self, rows: Array, values_of: Callable[[Array], Array] | None = None) -> Array:
+        plans = self.instructions.take(rows[:, : (rows >= 0).sum(axis=1).max(initial=0)])
+        found = self.client.outcomes(plans)
+        found = found._replace(value=values_of(plans)) if values_of else found
+        return np.where(found.keeps_enough, found, np.nan).T
 
-        def figures(rows: Array) -> Array:
-            plans = self.instructions.take(rows[:, : (rows >= 0).sum(axis=1).max()])
-            found = self.client.outcomes(plans)
-            found = found._replace(value=values_of(plans)) if values_of else found
-            return np.where(found.keeps_enough, found, np.nan).T
+    def search(self, values_of: Callable[[Array], Array] | None = None) -> tuple[Candidates, bool]:
+        """Return the plans that were tried, and whether those are all. By default their values are the client's."""
+        budget, count = self.client.budget, len(self.grid.steps)
+        unchanged = Outcomes(*self._figures(np.full((1, 1), -1))[0])
 
-        families = self._labels(lambda step: (step.move.policy.name, step.move.name, step.due))[: len(self.grid.steps)]
-        objective = TreeObjective(self.grid.followers, figures, self._order, families)
-        tried = tree.search(objective, self._depth, min(_MOST_CELLS // budget.premiums.size, _MOST_PLANS))
-        if not self._extras:
-            return tried
-        rows = np.array(list(map(self._row_of, self._extras)))
-        allowed = ~np.isnan((extra := figures(rows))[:, 0])
-        return tree.Tried(
-            np.vstack([tried.sequences, rows[allowed]]), np.vstack([tried.figures, extra[allowed]]), tried.is_complete
+        def order(figures: Array) -> Array:
+            found = Outcomes(*figures.T)
+            cash, risk = misses(budget, found.cash_lacking, found.risk, float(unchanged.cash_lacking))
+            return np.asarray(np.lexsort((-found.value, risk, cash, found.value == -np.inf)))
+
+        families = _labels((step.move.policy.name, step.move.name, step.due) for step in self.grid.steps)
+        objective = TreeObjective(self.grid.followers, lambda rows: self._figures(rows, values_of), order, families)
+        most = int(self.effort * min(_MOST_CELLS // budget.premiums.size, _MOST_PLANS))
+        tried, oddness, rows = tree.search(objective, self._depth, most), [0] * count, []
+        for plan, odd in self._extras.items():
+            rows.append([*range(len(oddness), len(oddness) + len(plan)), *[-1] * (self._depth - len(plan))])
+            oddness += [odd] * len(plan)
+        found = Candidates(self.client, tried.sequences, tried.figures, self.instructions, np.array([*oddness, 0]))
+        return self._with(found, np.array(rows, int).reshape(-1, self._depth), values_of), tried.is_complete
+
+    def _with(self, found: Candidates, rows: Array, values_of: Callable[[Array], Array] | None = None) -> Candidates:
+        """Some more plans, as far as they are allowed."""
+        if not len(rows):
+            return found
+        allowed = ~np.isnan((figures := self._figures(rows, values_of))[:, 0])
+        return replace(
+            found, rows=np.vstack([found.rows, rows[allowed]]), figures=np.vstack([found.figures, figures[allowed]])
         )
 
     @cached_property
-    def tried(self) -> tree.Tried:
-        """That search, for the client's own preference."""
+    def _searched(self) -> tuple[Candidates, bool]:
         return self.search()
 
-    def _misses(self, figures: Array) -> tuple[Array, Array]:
-        """How far plans miss the limits: first the cash, then the chance of running out."""
-        found, limit = Outcomes(*figures.T), self.client.limits.risk
-        cash = np.round(found.cash_lacking / (PRECISION * self.client.all_benefits))
-        return cash, np.where(found.risk > limit * (1 + ROUNDING), found.risk, 0)
+    @property
+    def tried(self) -> Candidates:
+        """That search, for the client's own preference."""
+        return self._searched[0]
 
-    def _order(self, figures: Array) -> Array:
-        cash, risk = self._misses(figures)
-        values = Outcomes(*figures.T).value
-        return np.asarray(np.lexsort((-values, risk, cash, values == -np.inf)))
+    @property
+    def is_complete(self) -> bool:
+        """Whether every plan of the grid was tried."""
+        return self._searched[1]
 
-    def chosen_from(
-        self, tried: tree.Tried, groups: Sequence[Array], thresholds: Callable[[Array], Array]
-    ) -> list[int]:
-        """Return the place of each group's plan: of those that are good enough, the shortest and then the roundest.
+    @cached_property
+    def _chosen(self) -> Array:
+        tried = self.tried
+        (chosen,) = tried.simplest_of([np.arange(len(tried.rows))])
+        for rule in (tried.unless_the_risk_is_remote, tried.unless_one_step_can_wait, tried.unless_it_ends_safety):
+            chosen = rule(chosen)
+        more = self._with(tried, parts_of(tried.rows[chosen]))
+        chosen = more.without_rare_steps(chosen, np.arange(len(tried.rows), len(more.rows)))
+        return np.asarray(more.rows[more.for_no_heirs(chosen)])
 
-        `thresholds` gives the least value that is good enough, beside each group's highest.
-        """
-        values, (cash, risk) = Outcomes(*tried.figures.T).value, self._misses(tried.figures)
-        tops = np.array([group[self._order(tried.figures[group])[0]] for group in groups])
-        oddness = np.zeros(len(self.steps) + 1, int)
-        for plan, odd in self._extras.items():
-            oddness[self._row_of(plan)[len(plan) - 1]] = odd
-        lengths, odd, chosen = (tried.sequences >= 0).sum(axis=1), oddness[tried.sequences].max(axis=1), []
-        for group, top, least in zip(groups, tops, thresholds(values[tops]), strict=True):
-            fit = group[(cash[group] == cash[top]) & (risk[group] == risk[top]) & (values[group] >= least)]
-            for key in (lengths, odd):
-                fit = fit[key[fit] == key[fit].min()]
-            tied = fit[values[fit] >= _lowered(values[fit].max())]
-            waits = (self.instructions["due"][tried.sequences[tied]] != 0).sum(axis=1)
-            chosen.append(int(tied[waits.argmin()]))
-        return chosen
+    @property
+    def plan(self) -> Plan:
+        """The one that is advised."""
+        return self.plan_of(self._chosen)
 
-    def _good_enough(self, tops: Array) -> Array:
-        client, least = self.client, _lowered(tops)
-        prices = client.equivalent_prices(tops)
-        if (priced := ~np.isnan(prices)).any():
-            nearly = np.maximum(prices[priced] - WORTH_A_STEP * client.all_benefits, 0)
-            least[priced] = np.minimum(least[priced], client.value_of_cash(nearly))
-        return least
+    def _best_of_the_others(self, labels_of: Callable[[Array], Array]) -> list[Plan]:
+        """The plan of each group of rows that have one label, but for the advised plan's; the best first."""
+        tried, labels = self.tried, labels_of(self.tried.rows)
+        order = np.argsort(labels, kind="stable")
+        groups = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+        groups = [group for group in groups if labels[group[0]] != labels_of(self._chosen[None])[0]]
+        best = sorted(tried.simplest_of(groups) if groups else [], key=lambda at: -tried.outcomes.value[at])
+        return [self.plan_of(tried.rows[at]) for at in best]
 
     @cached_property
     def listed(self) -> list[Plan]:
         """The plan, and then the best for each other thing that could be done today."""
-        tried = self.tried
-        moves = np.append(self._labels(lambda step: (step.move.policy.name, step.move.way, step.move.name)) + 1, 0)
-        today = np.where(self.instructions["due"][tried.sequences] == 0, moves[tried.sequences], 0)
-        _, group = np.unique(today @ (moves.max() + 1) ** np.arange(self._depth), return_inverse=True)
-        groups = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
-        best, *others = self.chosen_from(tried, [np.arange(len(group)), *groups], self._good_enough)
-        best = self._for_no_heirs(best)
-        others = sorted((at for at in others if group[at] != group[best]), key=lambda at: -tried.figures[at, 0])
-        return [self.plan_of(tried.sequences[at]) for at in (best, *others)]
+        moves = np.append(_labels((step.move.policy.name, step.move.way, step.move.name) for step in self.steps) + 1, 0)
+        today, base = moves * (self.instructions["due"] == 0), moves.max() + 1
+        return [self.plan, *self._best_of_the_others(lambda rows: today[rows] @ base ** np.arange(self._depth))]
 
-    def _for_no_heirs(self, chosen: int) -> int:
-        """With no heirs, cover is of no use. So if selling today is as good as any plan, it is the plan."""
-        tried, move = self.tried, self.ranking.listed[0].move
-        plan = next(iter(self._extras), None)
-        if (
-            self.client.advice.bequest_weight
-            or plan is None
-            or self.ranking.listed[0].share not in (move.low, move.high)
-        ):
-            return chosen
-        at = np.flatnonzero((tried.sequences == self._row_of(plan)).all(axis=1))
-        misses = np.array(self._misses(tried.figures))
-        is_as_good = len(at) and tried.figures[at[0], 0] >= _lowered(tried.figures[chosen, 0])
-        return int(at[0]) if is_as_good and (misses[:, at[0]] <= misses[:, chosen]).all() else chosen
+    @cached_property
+    def beginning_otherwise(self) -> list[Plan]:
+        """For each other kind of move, the best plan that begins with it."""
+        kinds = np.append(_labels(map(kind_of, self.steps)), -1)
+        return list(filter(None, self._best_of_the_others(lambda rows: kinds[rows[:, 0]])))
+
+    def best_that_sells(self, policy: Policy, *, today: bool) -> Plan | None:
+        """Return the best plan that sells a policy today, or later and not today; if any meets the limits as well."""
+        tried, steps = self.tried, self.instructions
+        is_a_sale = (steps["action"] == Action.SELL) & (steps["holding"] == self.client.budget.holding_of(policy))
+        sells, sells_today = (each[tried.rows].any(axis=1) for each in (is_a_sale, is_a_sale & (steps["due"] == 0)))
+        (nearest,) = tried.simplest_of([np.arange(len(tried.rows))])
+        group = np.flatnonzero(sells & (sells_today == today) & tried.as_near_as(nearest))
+        return self.plan_of(tried.rows[group[tried.outcomes.value[group].argmax()]]) if len(group) else None
 
     def front(self) -> list[Plan]:
         """Return the plans that no other beats on both counts, from the highest estate to the safest."""
-        tried = self.tried
-        found, lengths = Outcomes(*tried.figures.T), (tried.sequences >= 0).sum(axis=1)
-        meets = np.flatnonzero((cash := self._misses(tried.figures)[0]) == cash.min())
+        tried, found = self.tried, self.tried.outcomes
+        meets = np.flatnonzero(tried.misses[0] == tried.misses[0].min())
         # Of two that rounding alone parts, the shorter stays.
-        estates = found.expected_estate * (1 - TIE_OF_OPTIONS * lengths * np.sign(found.expected_estate))
+        estates = found.expected_estate * (1 - TIE_OF_OPTIONS * tried.lengths * np.sign(found.expected_estate))
         points = efficient(Points(meets, estates[meets], -found.risk[meets]))
         shown = np.unique(np.linspace(0, len(points) - 1, MOST_POINTS).round().astype(int))
-        return [self.plan_of(tried.sequences[at]) for at in points.decisions[shown]]
+        return [self.plan_of(tried.rows[at]) for at in points.decisions[shown]]
 
 
-def _is_arrangeable(plan: Plan) -> bool:
-    return all(step.share >= min(LEAST_SHARE, step.move.high) - PRECISION for step in plan)
-
-
-def _lowered(values: Array) -> Array:
-    return np.asarray(values * (1 - TIE_OF_OPTIONS * np.sign(values)))
+def _labels(keys: Iterable[object]) -> Array:
+    """A number for each key, which is the same for those that are equal."""
+    numbers: dict[object, int] = {}
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], int)

@@ -13,7 +13,7 @@ from decide.kinds.selling.limits import Limits
 from decide.kinds.selling.options import Option
 from preferences.errors import InputError
 from preferences.tolerances import HAIR
-from problems.advice import offers_for
+from problems.advice import has_heirs, offers_for
 from problems.moves import Move, keeping, moves_of, surrendering
 
 
@@ -121,7 +121,7 @@ class Ranking:
         """An option that is no gain is listed whole, and cannot be best; or left out, if no one has offered it."""
         move, advice = option.move, self.client.advice
         without_it = next(value for each, value in self.searched if each.move is (move.first or self.moves[0]))
-        is_a_gain = beats(value, without_it) or (advice.bequest_weight == 0 and value > -np.inf)
+        is_a_gain = beats(value, without_it) or (not has_heirs(advice) and value > -np.inf)
         if move.way != "keep-until" and (is_a_gain or (move.low == move.high and not move.first)):
             return option, value
         is_on_offer = move in self.moves and move.way not in ("keep-until", "both")
@@ -132,7 +132,7 @@ class Ranking:
         top = max(value for _, value in found)
         tied = [each for each in found if not beats(top, each[1])]
         cash = [0.0] * len(tied)
-        if self.client.advice.bequest_weight == 0:
+        if not has_heirs(self.client.advice):
             cash = [each["proceeds"] for each in self.client.figures([option for option, _ in tied], priced=False)]
         change = [(choice.move.way != "keep", choice.share) for choice, _ in tied]
         return tied[min(range(len(tied)), key=lambda index: (-cash[index], change[index]))]
