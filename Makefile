@@ -13,7 +13,7 @@ $(VENV)/installed: pyproject.toml
 
 demo: $(VENV)/installed
 	mkdir -p out
-	$(BIN)/decide example advice | $(BIN)/decide solve - --plot out/advice.png --report out/advice.html
+	$(BIN)/decide example advice-family | $(BIN)/decide solve - --plot out/advice.png --report out/advice.html
 	$(BIN)/decide example negotiation | $(BIN)/decide solve - --plot out/pareto.png
 	@echo "Wrote out/advice.html, out/advice.png and out/pareto.png"
 

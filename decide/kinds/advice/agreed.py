@@ -1,29 +1,39 @@
 """What the adviser and the client agreed on, from `report.chosen`."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from decide.cases.errors import fault
 from decide.kinds.advice.story import Story, stories_of
-from decide.kinds.advice.words import answer
-from decide.kinds.advice.words.warnings import lapse_of
 from decide.kinds.selling.options import Option
+from decide.kinds.selling.planning import Planner
 from decide.kinds.selling.ranking import Ranking
-from decide.views.document import money, percent
+from decide.views.document import percent
 from preferences.tolerances import PRECISION
+from problems.households.steps import THE_MOST
 
 
-def as_chosen(source: int | Option | str) -> int | str | dict[str, Any]:
-    """Return the `report.chosen` that stands for a listed plan, an option or the user's own plan."""
-    if isinstance(source, int | str):
-        return source
-    move, share = source
+def as_chosen(option: Option) -> dict[str, Any]:
+    """Return the `report.chosen` that stands for an option."""
+    move, share = option
     chosen = {"option": move.name, "share": share, "policy": None if move.way == "keep" else move.policy.name}
     return {key: value for key, value in chosen.items() if value is not None}
 
 
+def as_given(story: Story) -> list[dict[str, Any]]:
+    """Return the `plan.given` that stands for a plan."""
+    found = []
+    for step, told in zip(story.plan, story.figures["steps"], strict=True):
+        keys = {"option": told["option"], "move": told["move"], "policy": told["policy"]}
+        when = {"when": "needed"} if told["trigger"] == "money" else {"months": told["months"] or None}
+        keys |= {"share": None if step.share == THE_MOST else step.share, **when}  # type: ignore[dict-item]
+        found.append({key: value for key, value in keys.items() if value is not None})
+    return found
+
+
 def chosen_story(
-    chosen: int | str | Mapping[str, Any], plans: Sequence[Story], given: Story | None, ranking: Ranking
+    chosen: int | str | Mapping[str, Any], given: Story | None, planner: Planner, ranking: Ranking
 ) -> Story:
     """Return the plan or the option that was chosen."""
     if isinstance(chosen, str):
@@ -31,10 +41,12 @@ def chosen_story(
             raise fault("report.chosen", 'is "given", but plan.given is missing; list the steps that were agreed')
         return given
     if not isinstance(chosen, int):
-        return stories_of(ranking.client, [_option(chosen, ranking.listed)])[0]
-    if chosen >= len(plans):
-        raise fault("report.chosen", f"is {chosen}, but the plans of this case are numbered from 0 to {len(plans) - 1}")
-    return plans[chosen]
+        return stories_of(ranking.client, [_option(chosen, ranking.listed).as_plan()])[0]
+    moves, most_steps = len(ranking.client.every_move), ranking.client.advice.plan.steps
+    if chosen >= sum(math.comb(moves, count) for count in range(most_steps + 1)):
+        raise fault("report.chosen", f"is {chosen}, but this case has {len(planner.listed)} plans, counted from 0")
+    # An earlier release may have listed more plans, and its case must still open. The report asks for a check.
+    return stories_of(ranking.client, [planner.listed[chosen if chosen < len(planner.listed) else 0]])[0]
 
 
 def _option(chosen: Mapping[str, Any], listed: Sequence[Option]) -> Option:
@@ -68,15 +80,3 @@ def is_same(first: Story, second: Story) -> bool:
         ]
 
     return steps(first) == steps(second)
-
-
-def in_words(agreed: Story, plan: Story, unchanged: Story) -> list[str]:
-    """Return the agreed course, with what it risks and costs. Call this where figures are `spoken`."""
-    if is_same(agreed, plan):
-        return ["You agreed to follow the plan."]
-    sentences = ["You agreed on this in place of the plan.", *answer.what_to_do(agreed, [], [])]
-    sentences += [answer.how_safe(agreed, unchanged), *lapse_of(agreed)]
-    if agreed.client.advice.bequest_weight:
-        own, planned = (money(each.figures["expected_estate"]) for each in (agreed, plan))
-        sentences.append(f"Your heirs can expect {own}, against {planned} with the plan.")
-    return sentences + ["It does not meet the limits that you set."] * (not agreed.figures["meets_needs"])

@@ -1,40 +1,78 @@
-"""The few courses that are worth setting beside the plan."""
+"""The courses that are worth setting beside the plan: one for each kind of move."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 from decide.kinds.advice.story import Story, stories_of
-from decide.kinds.selling.ranking import Ranking
+from decide.kinds.selling.grid import takes_the_reserve
+from decide.kinds.selling.planning import Planner
+from decide.views.document import chance
 from preferences.tolerances import PRECISION
-from problems.moves import Move
+from problems.households.plans import WITH_A_SHARE, Plan, Step, kind_of
+from problems.households.steps import THE_MOST
 from problems.thresholds import LEAST_SHARE
 
-_MOST = 3
-_RAISING_CASH = ("sale", "deal", "surrender", "accelerated")
+_MOST_SHOWN = 4
 
 
-def alternatives(ranking: Ranking, plans: Sequence[Story]) -> list[Story]:
-    """Return the next best of the listed `plans`; and, if there is room, each way to raise cash that they lack."""
-    found = sorted(filter(_is_real, plans[1:]), key=lambda story: not story.figures["meets_needs"])[:_MOST]
-    shown = {_key(step.move) for story in (plans[0], *found) for step in story.steps if step.is_at_once}
-    lacking = [
-        option
-        for option in ranking.listed
-        if option.move.way in _RAISING_CASH and option.move.price and _key(option.move) not in shown
-    ]
-    whole = [each if each.share > LEAST_SHARE else each._replace(share=float(each.move.high)) for each in lacking]
-    return [*found, *filter(_is_real, stories_of(ranking.client, whole[: _MOST - len(found)]))]
+def alternatives(planner: Planner, story: Story) -> list[Story]:
+    """Return changing nothing, and for each other kind of move that there is, the best plan that begins with it."""
+    plans = planner.beginning_otherwise
+    had = {kind_of(plan[0]) for plan in (story.plan, *plans) if plan}
+    lacking = [_whole(step) for step in planner.grid.steps if kind_of(step) not in had]
+    lacking += [Step(move) for move in story.client.every_move if takes_the_reserve(story.client, move)]
+    # The search drops a plan that breaks a limit, or opens credit that is never needed. Each is still an alternative.
+    lacking += [Step(step.move) for step in lacking if step.move.way in ("borrow", "credit")]
+    first_of_each = {kind_of(plan[0]): plan for plan in reversed(_allowed(story, [(step,) for step in lacking]))}
+    return stories_of(story.client, [*[()] * bool(story.plan), *plans, *reversed(first_of_each.values())])
 
 
-def _key(move: Move) -> tuple[str, str | None]:
-    return move.name, move.policy.name
+def to_show(planner: Planner, story: Story, others: Sequence[Story]) -> list[Story]:
+    """Return the few that a client should see, with changing nothing last.
 
-
-def _is_real(story: Story) -> bool:
-    """A plan is no alternative if it begins with several moves, or only makes a token of its move.
-
-    Nor if it has a sale that is needed at once, which is today's at a worse price.
+    A token of a move gives way to the whole of it. A sale at the other time, or of all, is the usual doubt.
     """
-    at_once = [step for step in story.steps if step.is_at_once]
-    is_quoted = all(step.figures["when"] == "today" or step.move.way == "borrow" for step in at_once)
-    is_token = any(step.move.way == "surrender" and step.figures["share"] < LEAST_SHARE + PRECISION for step in at_once)
-    return story.figures["value"] is not None and is_quoted and len(at_once) <= 1 and not is_token
+    found: list[Plan] = []
+    if sale := next((step for step in story.steps if step.move.offer), None):
+        found += filter(None, [planner.best_that_sells(sale.move.policy, today=not sale.is_at_once)])
+    found += [(_whole(step),) for step in story.plan if step.move.way == "sale" and not step.due and step.share < 1]
+    for other in (each for each in others if each.plan):
+        first = other.plan[0]
+        found.append((_whole(first),) if _is_a_token(other) else other.plan)
+    shown = stories_of(story.client, _allowed(story, list(dict.fromkeys(found))))
+    shown = [each for each in shown if each.figures["value"] is not None and not _is_pointless(each)]
+    # A row that reads like another tells nothing.
+    unchanged = [each for each in others if not each.plan]
+    first_of_each = {_as_read(each): each for each in reversed([story, *unchanged, *shown])}
+    shown = [each for each in shown if each in first_of_each.values()]
+    shown.sort(key=lambda each: not each.figures["meets_needs"])
+    return [*shown[:_MOST_SHOWN], *unchanged]
+
+
+def _allowed(story: Story, plans: list[Plan]) -> list[Plan]:
+    return list(compress(plans, story.client.follow(plans).allowed)) if plans else []
+
+
+def _whole(step: Step) -> Step:
+    """At the most that its move permits, whatever the heirs must keep."""
+    return step._replace(share=float(step.move.high) if step.move.way in WITH_A_SHARE else THE_MOST)
+
+
+def _is_a_token(story: Story) -> bool:
+    """Whether it makes the least of its first move."""
+    first = story.steps[0]
+    return first.move.way in WITH_A_SHARE and first.figures["share"] < LEAST_SHARE + PRECISION
+
+
+def _is_pointless(story: Story) -> bool:
+    """Whether it draws nothing, ends a policy today for nothing, or pays off a loan to borrow again."""
+    first, ways = story.steps[0], {step.move.way for step in story.steps}
+    is_a_lapse = first.move.way == "surrender" and first.is_at_once and not first.figures["price"]
+    draws_nothing = ways <= {"borrow", "credit"} and not any(step.figures["proceeds"] for step in story.steps)
+    borrows_again = "borrow" in ways and first.move.way in ("repay", "pay-interest")
+    return draws_nothing or borrows_again or (is_a_lapse and first.figures["share"] == 1)
+
+
+def _as_read(story: Story) -> tuple[str, ...]:
+    estate = f"{story.figures['expected_estate']:.3g}"
+    return f"{story.cash_now:.3g}", chance(story.risk), chance(story.survivor_risk), estate

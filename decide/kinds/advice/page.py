@@ -4,15 +4,15 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from decide.kinds.advice.agreed import as_chosen
+from decide.kinds.advice.agreed import as_chosen, as_given
 from decide.kinds.advice.story import Story
-from decide.kinds.advice.words import answer
+from decide.kinds.advice.words.tables import lasts
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.figures import AdviceOption
 from decide.kinds.selling.labels import capitalised, label, plan_in_words
 from decide.kinds.selling.options import Option
 from decide.kinds.selling.ranking import Ranking
-from decide.views.document import duration, money
+from decide.views.document import chance, duration, money
 from preferences.arrays import Array
 from preferences.errors import InputError
 from problems import Advice
@@ -30,11 +30,18 @@ def choices(stories: Sequence[Story], agreed: Story | None) -> list[dict[str, An
     return [
         {
             "label": capitalised(plan_in_words(story.plan, story.figures)),
-            "chosen": as_chosen(story.source),
+            **_as_agreed(story),
             "is_agreed": story is agreed,
         }
         for story in stories
     ]
+
+
+def _as_agreed(story: Story) -> dict[str, Any]:
+    """A plan is saved as its steps, since a place in a list would not outlast a release."""
+    if story.plan and story.plan[0].is_an_option:
+        return {"chosen": None}
+    return {"chosen": "given", "given": as_given(story)}
 
 
 def _slider(client: Client, move: Move, listed: float) -> dict[str, Any]:
@@ -47,8 +54,8 @@ def _slider(client: Client, move: Move, listed: float) -> dict[str, Any]:
             "chosen": as_chosen(Option(move, option["share"])),
             "cash": money(option["proceeds"]),
             "heirs": money(option["heirs_keep"]),
-            "lasts": answer.lasts(option),
-            "risk": answer.risks(client, option),
+            "lasts": lasts(option),
+            "risk": _risks(client, option),
             "warning": _drawbacks(option, client.budget.cover.alive),
         }
         for option in client.figures([Option(move, share) for share in shares], priced=False)
@@ -57,12 +64,19 @@ def _slider(client: Client, move: Move, listed: float) -> dict[str, Any]:
     return {"option": capitalised(label(move, None)), "start": start, "stops": stops}
 
 
+def _risks(client: Client, option: AdviceOption) -> str:
+    """The chance of running out, and in brackets the same for a longer life."""
+    month, usual = option["money_lasts_months"], chance(option["run_out_probability"])
+    longer = usual if month is None else chance(client.living_longer.budget.cover.alive[month])
+    return usual if usual == longer else f"{usual} ({longer})"
+
+
 def _drawbacks(option: AdviceOption, alive: Array) -> str:
     """What the main figures of an option would hide."""
     month, found = option["lapses_in_months"], []
     if month is not None and alive[month] >= REMOTE and option["heirs_keep"]:
         when = f"after about {duration(month)}" if month else "even now"
-        found.append(f"The premium could not be paid {when}, and the cover would then be lost.")
+        found.append(f"The premium could not be paid {when}, and the coverage would then be lost.")
     if not option["meets_needs"]:
         found.append("This does not meet the limits that you set.")
     return " ".join(found)
@@ -73,11 +87,15 @@ def negotiation(advice: Advice, move: Move | None) -> tuple[dict[str, Any], list
     if (
         advice.policy is None
         or advice.medicaid
+        or advice.survivor
+        or advice.home
+        or advice.credit
         or advice.household.spend_now
         or advice.policy.conversion_premium is not None
     ):
         raise InputError(
-            "A negotiation is for one policy, with no conversion, no Medicaid and no sum to be paid today."
+            "A negotiation is for one policy, with no conversion, no Medicaid and no sum to be paid today. "
+            "Nor does it know of a survivor, a home or credit."
         )
     changes = {
         "problem": "negotiation",
@@ -88,7 +106,7 @@ def negotiation(advice: Advice, move: Move | None) -> tuple[dict[str, Any], list
     }
     if move is None or (offer := move.offer) is None:
         return changes, []
-    terms = {"price": move.price, "commission": offer.commission, "minimum_share": offer.minimum_share}
+    terms = {"price": move.price, "commission": offer.commission, "minimum_share": float(offer.minimum_share)}
     notes = [f"This weighs the offer from {offer.name}."]
     if move.way == "deal":
         terms["share"] = move.high

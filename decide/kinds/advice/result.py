@@ -5,7 +5,7 @@ from functools import cached_property
 
 from decide.kinds.advice.words.questions import Question
 from decide.kinds.selling.contracts import AccountFigures
-from decide.kinds.selling.figures import AdviceOption, AdvicePlan
+from decide.kinds.selling.figures import AdviceOption, AdvicePlan, AlternativePlan, CouldArrange, StressedPlan
 from decide.result import PriceRange, Result
 
 
@@ -40,7 +40,11 @@ class AdviceResult(Result):
     price_range: PriceRange
     account: AccountFigures | None
     given: AdvicePlan | None
-    _list_plans: Callable[[], list[AdvicePlan]]
+    _find_plan: Callable[[], AdvicePlan]
+    _list_other_plans: Callable[[], list[AdvicePlan]]
+    _list_alternatives: Callable[[], list[AlternativePlan]]
+    _stress: Callable[[], list[StressedPlan]]
+    _arrange: Callable[[], list[CouldArrange]]
     _ask: Callable[[], list[Question]]
     _trace_plan_front: Callable[[], list[AdvicePlan]]
     _find_wait: Callable[[], AdviceOption | None]
@@ -49,12 +53,27 @@ class AdviceResult(Result):
     @cached_property
     def plan(self) -> AdvicePlan:
         """What to do today, and what to do when the money is needed."""
-        return self.plans[0]
+        return self._find_plan()
 
     @cached_property
     def plans(self) -> list[AdvicePlan]:
         """`plan`, and then the best plan for each other thing that could be done today."""
-        return self._list_plans()
+        return [self.plan, *self._list_other_plans()]
+
+    @cached_property
+    def plan_alternatives(self) -> list[AlternativePlan]:
+        """The plan, changing nothing, and the best plan that begins with each other kind of move; with why it lost."""
+        return self._list_alternatives()
+
+    @cached_property
+    def stress(self) -> list[StressedPlan]:
+        """The plan's figures with a longer life, with more spending, and without each thing that it counts on."""
+        return self._stress()
+
+    @cached_property
+    def could_arrange(self) -> list[CouldArrange]:
+        """What the case lacks but a phone call might bring, the largest gain first."""
+        return self._arrange()
 
     @cached_property
     def questions(self) -> list[Question]:

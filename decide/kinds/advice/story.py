@@ -3,24 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.figures import AdvicePlan, PlanStep
 from decide.kinds.selling.labels import is_at_once
-from decide.kinds.selling.limits import cash_lacking
-from decide.kinds.selling.options import Option
+from decide.kinds.selling.limits import cash_lacking, keeps_enough
 from decide.kinds.selling.plan_figures import figures_of
 from preferences.arrays import Array
 from problems.actuarial import Policy
+from problems.actuarial.policies import net_benefit
 from problems.households.holdings import NEVER
-from problems.households.plans import Plan, Runs, timeline
-from problems.moves import Move
-from problems.thresholds import NOTICE, REMOTE
+from problems.households.plans import Fan, Plan, Runs, in_all_futures, timeline
+from problems.moves import Move, Way
+from problems.offers import takes_a_part
+from problems.thresholds import DEEP_SHORTFALL, NEARLY_ALL, NOTABLE, NOTICE, REMOTE, WELL_ABOVE
 
-_GIVING_UP = ("sale", "deal", "surrender", "paid-up", "accelerated", "keep-until")
+GIVING_UP: tuple[Way, ...] = ("sale", "deal", "surrender", "paid-up", "accelerated", "keep-until")
+_DRAWN = ("borrow", "credit")
 
 
 class ToldStep(NamedTuple):
@@ -36,9 +38,31 @@ class ToldStep(NamedTuple):
         return is_at_once(self.figures["when"], self.figures["months"])
 
     @property
+    def is_likely(self) -> bool:
+        """Whether enough will see it for it to be told in full."""
+        return self.is_at_once or self.figures["alive_probability"] >= NOTABLE
+
+    @property
+    def is_a_good_advance(self) -> bool:
+        """Whether it is a rider that pays nearly the whole of the benefit that it takes."""
+        price, policy = self.figures["price"] or 0.0, self.move.policy
+        return self.move.way == "accelerated" and bool(WELL_ABOVE * price >= net_benefit(policy))
+
+    @property
     def has_time_to_convert(self) -> bool:
         """Whether it is a conversion whose deadline is still far off."""
         return self.move.way == "convert" and (self.move.policy.convert_by_months or 0) > 2 * NOTICE
+
+    @property
+    def pays_premiums(self) -> bool:
+        """Whether it opens credit for the premiums alone."""
+        return self.move.line is not None and self.move.line.premiums_only
+
+    @property
+    def counts_on_a_split(self) -> bool:
+        """Whether it sells a part to a buyer who has not agreed to that."""
+        is_a_part = self.figures["move"] == "sale" and self.figures["share"] < NEARLY_ALL * self.held
+        return is_a_part and self.move.way == "sale" and not (self.move.offer and takes_a_part(self.move.offer))
 
     @property
     def is_later_sale(self) -> bool:
@@ -53,8 +77,9 @@ class Story:
     client: Client
     plan: Plan
     figures: AdvicePlan
-    #: Its place among the listed plans, the option that it is, or that it is the user's own.
-    source: int | Option | Literal["given"]
+    #: Whether it is the one that we advise, or the user's own.
+    is_advised: bool = False
+    is_given: bool = False
 
     @cached_property
     def runs(self) -> Runs:
@@ -78,15 +103,15 @@ class Story:
     @cached_property
     def savings(self) -> Array:
         """At the start of each month, and at the end of the last. Today's are after today's steps."""
-        household = self.client.advice.household
-        return np.append(max(household.savings - household.spend_now + self.cash_now, 0), self.by_month["savings"])
+        budget = self.client.budget
+        return np.append(max(budget.savings - budget.household.spend_now + self.cash_now, 0), self.by_month["savings"])
 
     @property
     def cash_now(self) -> float:
         """What the plan brings today. A loan gives what is lacking for a sum that must be paid today."""
         at_once = [step for step in self.steps if step.is_at_once]
-        raised = sum(step.figures["proceeds"] for step in at_once if step.move.way != "borrow")
-        credit = sum(step.figures["proceeds"] for step in at_once if step.move.way == "borrow")
+        raised = sum(step.figures["proceeds"] for step in at_once if step.move.way not in _DRAWN)
+        credit = sum(step.figures["proceeds"] for step in at_once if step.move.way in _DRAWN and not step.pays_premiums)
         return raised + min(credit, max(self.client.budget.lacking_today - raised, 0))
 
     @property
@@ -94,18 +119,47 @@ class Story:
         """How far it falls short of the sum that is needed today."""
         return float(cash_lacking(self.client.budget, self.runs)[0])
 
-    def cover_in(self, month: int) -> float:
-        """Return the cover that a death in a month would pay."""
-        return float(self.by_month["coverage"][month])
-
     def alive(self, month: int | None) -> float:
         """Return the chance to be alive in a month, and 0 for one that never comes."""
         return 0.0 if month is None else float(self.client.budget.alive(np.array(month)))
 
-    @property
-    def risk_if_slower(self) -> float:
+    @cached_property
+    def risk_if_longer(self) -> float:
         """The chance of running out if the insured's risk of death were half as high."""
-        return self.client.alive_if_slower(self.figures["money_lasts_months"])
+        fan, longer = self._in_all_futures, self.client.living_longer.budget
+        return float(fan.mean(lambda runs: longer.alive(runs.purses["runs_out"]))[0])
+
+    @cached_property
+    def _in_all_futures(self) -> Fan:
+        return in_all_futures(self.client.budget, self.client.written_out([self.plan]))
+
+    @cached_property
+    def mean_shortfall(self) -> float:
+        """All that the client can expect to go without, in today's money."""
+        budget = self.client.budget
+        to_come = np.cumsum((budget.cover.alive * budget.discounts)[::-1])[::-1]
+        return float(self._in_all_futures.mean(lambda runs: runs.totals(runs.spells["shortfall"], to_come))[0])
+
+    @property
+    def deep_shortfall(self) -> int | None:
+        """The first month in which much of the spending cannot be paid, if any."""
+        is_deep = self.by_month["shortfall"] > DEEP_SHORTFALL * self.client.budget.spending
+        return int(is_deep.argmax()) if is_deep.any() else None
+
+    @property
+    def survivor_risk(self) -> float:
+        """The chance that a survivor runs out; 0 if there is none."""
+        return self.figures["survivor_run_out_probability"] or 0.0
+
+    @property
+    def keeps_enough(self) -> bool:
+        """Whether it leaves the heirs what they must keep."""
+        return bool(keeps_enough(self.client.budget, self.runs)[0])
+
+    @property
+    def lapsing_policy(self) -> Policy:
+        """The one whose premium first cannot be paid, if any."""
+        return self.client.budget.policies[int(self.runs.purses[0].lapsed_holding)]
 
     @property
     def risk(self) -> float:
@@ -126,12 +180,9 @@ class Story:
 
     def gives_up(self, policy: Policy) -> list[ToldStep]:
         """Return the steps that give up some of a policy."""
-        return [step for step in self.steps if step.move.policy.name == policy.name and step.move.way in _GIVING_UP]
+        return [step for step in self.steps if step.move.policy.name == policy.name and step.move.way in GIVING_UP]
 
 
-def stories_of(client: Client, options: Sequence[Option]) -> list[Story]:
-    """Return some options, as plans with nothing done later."""
-    plans = [option.as_plan() for option in options]
-    return [
-        Story(client, *each) for each in zip(plans, figures_of(client, plans) if plans else [], options, strict=True)
-    ]
+def stories_of(client: Client, plans: Sequence[Plan]) -> list[Story]:
+    """Return some plans with their figures."""
+    return [Story(client, *each) for each in zip(plans, figures_of(client, plans) if plans else [], strict=True)]
