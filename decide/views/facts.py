@@ -68,20 +68,33 @@ def policy_facts(policy: Policy, prognosis: Prognosis, *, named: bool = True) ->
     facts.append(("Premiums", by_year(yearly_totals(cover.premiums))))
     if policy.dividend:
         facts.append(("Dividends", by_year(np.array(policy.dividend))))
+    if policy.term_years_left is not None:
+        facts.append(("The term ends in", duration(12 * float(policy.term_years_left))))
     facts += [(name, money(float(amount))) for name, amount in given.items() if amount is not None]
     return [(f"{policy.name}: {name.lower()}", text) for name, text in facts] if named and policy.name else facts
+
+
+def _time_to_live(months: float) -> str:
+    """A short one is told in weeks or days, as a doctor would."""
+    if months >= 1.75:
+        return duration(months)
+    days = max(round(months * 365.25 / 12), 1)
+    count, unit = (days, "day") if days < 6 else (round(days / 7), "week")
+    return f"{count} {unit}{'s' * (count > 1)}"
 
 
 def outlook_in_words(prognosis: Prognosis, *, two_lives: bool = False) -> str:
     """Return the three figures that doctors use: the typical range, the worst case and the best."""
     dead = np.append(0, np.cumsum(prognosis.monthly().death_probabilities))
-    worst, low, high, best = map(duration, np.interp([0.1, 0.25, 0.75, 0.9], dead, np.arange(len(dead))))
+    worst, low, high, best = map(_time_to_live, np.interp([0.1, 0.25, 0.75, 0.9], dead, np.arange(len(dead))))
     unit = high.rpartition(" ")[2]
-    typical = f"about {low}" if low == high else f"{low.removesuffix(f' {unit}')} to {high}"
+    typical = (
+        f"about {low}" if low == high else f"{low.removesuffix(f' {unit}').removesuffix(f' {unit[:-1]}')} to {high}"
+    )
     who = "For two people with your outlooks, until both have died," if two_lives else "For people with this outlook,"
     return (
         f"No one can know how long one person will live. {who} the typical time is {typical}. In the worst case, which "
-        f"is one in ten, it is {worst if worst[0].isalpha() else f'{worst} or less'}; in the best case, also one in "
+        f"is one in ten, it is {worst} or less; in the best case, also one in "
         f"ten, it is {best} or more."
     )
 
@@ -100,13 +113,16 @@ def outlook_facts(prognosis: Prognosis) -> list[Fact]:
 def household_facts(budget: Budget) -> list[Fact]:
     """Return the household's money."""
     household = budget.household
+    after_tax = money(budget.savings - household.savings)
+    retirement = f"{money(household.retirement_savings)}, counted as savings of {after_tax} after tax"
     return [
         ("Savings", f"{money(household.savings)}, which earn {percent(budget.savings_rate)} a year"),
+        *([("Retirement account", retirement)] if household.retirement_savings else []),
         ("Income", by_year(yearly_totals(budget.income))),
         ("Spending, with care", by_year(yearly_totals(budget.spending))),
         *([("Spending that cannot be cut", percent(household.essential_share))] if household.essential_share else []),
         *([("To be paid today", money(household.spend_now))] if household.spend_now else []),
-        *([("Medicaid lets you keep", money(rules.asset_limit))] if (rules := budget.advice.medicaid) else []),
+        *([("Medicaid lets you keep", money(budget.asset_limit))] if budget.advice.medicaid else []),
         *([("Premiums that you cannot pay", "Are paid by your family")] if household.family_pays_premiums else []),
     ]
 
@@ -120,7 +136,7 @@ def preference_facts(
     elif isinstance(preference.utility, Linear):
         attitude = "Counts every sum at its face value"
     else:
-        attitude = "Counts money for more when there is little of it"
+        attitude = "Cautious: would rather have a sure sum than a gamble on a larger one"
     if not isinstance(preference.weighting, NoWeighting):
         attitude += ", and gives chances another weight than their size"
     facts = [(ATTITUDE, attitude)]

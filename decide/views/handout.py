@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from decide.views.canvas import Chart
 from decide.views.document import Document, Fact, Table
 
 MOST_QUESTIONS = 3
@@ -16,16 +17,16 @@ _HEADING_LINES, _TITLE_LINES, _PICTURE_LINES = 2, 4, 10
 
 @dataclass(frozen=True)
 class Handout:
-    """What those pages hold beside parts of the document and the chart's first panel."""
+    """What those pages hold. The document and the chart are of what was agreed, if that is not the plan."""
 
+    document: Document
+    #: Its first panel stands on page one.
+    chart: Chart
     #: The client's age and sex, if they are known.
     who: str
     outlook: str
     rests_on: Sequence[Fact]
-    moves: Table
-    agreed: Sequence[str]
-    #: Whether what was agreed is another course than the plan.
-    differs: bool
+    stress: Table
     #: Each point by its subject. It is empty if no sale is in view.
     before_a_sale: Sequence[Fact]
 
@@ -39,15 +40,14 @@ class Layout:
     warnings: int
 
 
-def laid_out(handout: Handout, document: Document, title: str, note: str) -> Layout:
+def laid_out(handout: Handout, title: str, note: str) -> Layout:
     """Return the largest type that fits. A report runs no script, so the room is estimated from the text."""
-    first = [title, title, handout.outlook, *document.answer, *document.questions[:MOST_QUESTIONS]]
-    first_points = _points(
-        [*first, *_as_text(document.tables[0])], _TITLE_LINES + _PICTURE_LINES + 3 * _HEADING_LINES + handout.differs
-    )
-    second = [*map(" ".join, [*handout.rests_on, *handout.before_a_sale]), *_as_text(handout.moves), *handout.agreed]
-    second += [note] * bool(note)
-    headings = 4 + bool(note) + bool(handout.before_a_sale)
+    document = handout.document
+    first = [title, title, *document.answer, *document.questions[:MOST_QUESTIONS]]
+    first_points = _points([*first, *_as_text(document.tables[0])], _TITLE_LINES + _PICTURE_LINES + 3 * _HEADING_LINES)
+    second = [*map(" ".join, [*handout.rests_on, *handout.before_a_sale]), *_as_text(handout.stress), *document.agreed]
+    second += [handout.outlook] + [note] * bool(note)
+    headings = 3 + bool(document.agreed) + bool(note) + bool(handout.before_a_sale)
     sizes = [
         _points([*second, *document.warnings[:count]], _HEADING_LINES * headings + 2)
         for count in range(len(document.warnings) + 1)

@@ -48,7 +48,8 @@ def as_page(shown: Presentation) -> str:
     cover, inputs = shown.cover_page(), shown.inputs()
     exact = [[key, figure(value)] for key, value in shown.row().items() if isinstance(value, float) and isfinite(value)]
     with spoken(cover.get("currency")):
-        document, chart, handout = shown.document(), shown.chart(), shown.handout()
+        handout = shown.handout()
+        document, chart = (handout.document, handout.chart) if handout else (shown.document(), shown.chart())
         pictures = as_pictures(chart)
         title, note = cover.get("title") or document.title, cover.get("note", "").strip()
         parts: dict[str, Any] = {
@@ -77,10 +78,13 @@ def as_page(shown: Presentation) -> str:
         # The time line is the first picture, and stands on page one.
         parts |= {
             "handout": handout,
-            "layout": laid_out(handout, document, title, note),
+            "layout": laid_out(handout, title, note),
             "most_questions": MOST_QUESTIONS,
             "time_line": {"caption": pictures[0][0], "narrow": pictures[0][1]}
             | {"wide": _image(chart.wide(chart.panels[0]))},
             "pictures": pictures[1:],
+            # A family takes this home, so it holds no figure of the model's own and no key of the case.
+            "technical_tables": [table.for_client() for table in document.appendix],
+            "inputs": [],
         }
         return _templates().get_template("handout.html").render(parts)

@@ -17,7 +17,7 @@ from decide.files.tables.trials import Reading
 from decide.studies.elicit.run import Interview, conclusions
 from experiments.people import population
 from preferences.estimation.adaptive import PRIOR
-from support import advice, base, example, shared
+from support import ANY_SHARE_FOR_SURE, advice, base, example, shared
 
 KEYS = ("curvature", "loss_aversion", "gamma", "gamma_loss")
 ANSWERS = "a\nb\nb\na\nb\n" * 4
@@ -93,7 +93,7 @@ def test_twenty_choices_find_a_steady_client_who_is_unlike_the_prior(truth):
 
 
 def test_it_ends_with_the_advice_at_stakes_that_suit_the_household(run):
-    done = run("elicit", "--adaptive", "--case", advice(), stdin="\n".join("aababaabbaabbababaab"))
+    done = run("elicit", "--adaptive", "--case", advice(**ANY_SHARE_FOR_SURE), stdin="\n".join("aababaabbaabbababaab"))
     assert re.search(r"sell \d+% to \d+% of the policy", done.out)
     assert max(int(sum.replace(",", "")) for sum in re.findall(r"get ([\d,]+)", done.err)) == (60_000 + 24_000) / 2
     assert os.listdir() == ["case.json"]  # noqa: PTH208

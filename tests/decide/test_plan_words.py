@@ -9,7 +9,7 @@ from pytest import approx
 import decide
 from clients import CLIENTS
 from households import as_given, every_plan, household, reference_for
-from support import MODELS, advice, fault, merged
+from support import ANY_SHARE_FOR_SURE, MODELS, advice, fault, merged
 
 ESSENTIAL = {"essential_share": 0.8}
 
@@ -29,9 +29,10 @@ def test_the_words_lead_with_the_plan():
         "Keep the policy for now",
         "if none is better, follow this plan",
         "When your savings are down to about four months' spending ($32,000), which we expect in about 4 months",
-        "sell 30% of the policy, for about $90,000",
-        "Later prices are estimates",
-        "The chance that you outlive it is 4%, or 20% if your illness is slower",
+        "sell the whole policy, for about $300,000",
+        "nobody has promised it",
+        "a chance of 7% that no buyer is there",  # 1 − 0.9^(8/12)
+        "if you live longer than expected",
     ]
     places = [text.index(part) for part in parts]
     assert places == sorted(places)
@@ -46,7 +47,7 @@ def test_no_sentence_that_a_planner_would_not_sign(seed):
     assert not re.search(r"[a-z]\.[a-z]+_|[a-z]_[a-z]|prognosis\.", text)
     assert len(re.findall("(?i)seek offers", text)) <= len(re.findall("(?i)if none (of that )?is better", text))
     for sentence in re.findall(r"[^.]*outlive it is under 1%[^.]*", text):
-        assert "slower" in sentence
+        assert "if you live longer" in sentence
 
 
 def test_a_loan_that_eats_the_policy():
@@ -58,7 +59,7 @@ def test_a_loan_that_eats_the_policy():
 
 
 def test_a_term_that_could_be_converted():
-    assert asked(fault("client_term")) == ["policy.conversion_premium", "offers[0].price"]
+    assert asked(fault("client_term"))[:2] == ["policy.conversion_premium", "offers[0].price"]
     text = said(fault("client_term"))
     assert text.index("can be converted") < text.index("sell the whole policy") < text.index("would lose money")
     assert "within 14 months" in said(fault("plan_convert"))
@@ -80,7 +81,7 @@ def test_nor_does_a_loan_and_a_far_deadline_is_planned_for():
 def test_someone_who_is_short_already_hears_by_how_much():
     text = said(advice(offers=[], household={"savings": 0, "income": 100_000, "spending": 108_000}))
     # A month of 108,000 and the premium of 2,400, less a month of 100,000.
-    assert "about $867 is lacking. You still hold $500,000 of cover" in text
+    assert "spend about $870 a month less. You would still hold $500,000 of coverage" in text
     assert "does run low" not in text
 
 
@@ -105,12 +106,19 @@ def test_what_the_heirs_must_keep_caps_a_loan():
 
 
 def test_someone_who_is_short_today_is_told_that_a_sale_takes_time():
-    assert "can take weeks or months to pay" in said(advice(household={"savings": 0}))
-    assert "can take weeks or months to pay" not in said(advice())
+    assert "can take months to pay" in said(advice(household=ESSENTIAL | {"savings": 0}))
+    assert "can take months to pay" not in said(advice(household=ESSENTIAL))
+
+
+def test_a_deep_shortfall_is_accepted_only_with_the_safer_course_beside_it():
+    assert "only if you could live on far less. If you could not, the course to take is this: sell all" in said(
+        advice(household={"savings": 0})
+    )
+    assert "far less" not in said(advice(household=ESSENTIAL | {"savings": 0}))
 
 
 def test_a_premium_beside_a_larger_gap():
-    assert asked(fault("client_premium"))[:2] == ["medicaid", "tax.exempt"]
+    assert {"offers", "credit", "medicaid", "tax.exempt"} <= set(asked(fault("client_premium")))
     text = said(fault("client_premium"))
     assert "180 a month and rises by 12% a year" in text
     assert "your own budget would also lack $6,980 a month" in text
@@ -118,7 +126,7 @@ def test_a_premium_beside_a_larger_gap():
 
 def test_medicaid_sends_the_client_to_a_lawyer():
     text = said(fault("plan_medicaid", medicaid={"funeral_allowance": 12_000}))
-    assert ("See a lawyer" in text, "assign it for good to your funeral" in text) == (True, True)
+    assert ("See a lawyer" in text, "for good to your funeral" in text) == (True, True)
 
 
 @pytest.mark.parametrize(
@@ -153,9 +161,9 @@ def test_someone_safe_is_asked_nothing_and_a_long_outlook_is_asked_about_its_rid
 
 
 def test_a_list_of_years_that_stops_early_is_pointed_out():
-    short = advice(prognosis={"yearly_survival": [0.6, 0.6]})
+    short = advice(prognosis={"yearly_survival": [0.6, 0.6]}, household=ESSENTIAL)
     assert "makes the later prices too high" in said(short)
-    assert "too high" not in said(advice())
+    assert "too high" not in said(advice(household=ESSENTIAL))
 
 
 def test_each_models_plan_and_its_cost_under_the_others():
@@ -175,7 +183,7 @@ def test_each_models_plan_and_its_cost_under_the_others():
         np.array(regrets)[:, :-1], abs=80
     )
     assert compared.plan_minimax["worst_regret"] == approx(np.max(regrets, axis=0)[-1], abs=80)
-    assert compared.plan_minimax["worst_regret"] <= np.max(on_the_grid, axis=0).min() + 1000
+    assert compared.plan_minimax["worst_regret"] <= np.max(on_the_grid, axis=0).min() + 0.005 * 500_000  # the margin
 
 
 def test_models_are_compared_on_a_conversion():
@@ -185,7 +193,7 @@ def test_models_are_compared_on_a_conversion():
 
 @pytest.mark.slow
 def test_a_sweep_gives_and_charts_todays_step(tmp_path):
-    case = advice(MODELS[3], household=ESSENTIAL)
+    case = advice(MODELS[3], household=ESSENTIAL, **ANY_SHARE_FOR_SURE)
     frame = decide.sweep(case, {"offers.0.price": [5000, 340_000]}, plot=tmp_path / "steps.svg")
     assert (frame["today"].tolist(), frame["today_share"].tolist()) == (
         ["Change nothing", "Sell the policy to A"],
@@ -197,7 +205,7 @@ def test_a_sweep_gives_and_charts_todays_step(tmp_path):
 def test_a_negotiation_warns_where_the_sellers_own_plan_beats_a_deal():
     case = advice(problem="negotiation", household=ESSENTIAL, offers=None, offer={"price": 340_000})
     case |= {"investor": {"discount_rate": 0.4}, "negotiation": {"points": 5}}
-    assert "The seller's own plan (wait; when needed, sell 30% to this buyer" in decide.solve(case).warnings[0]
+    assert "The seller's own plan (sell 30% to this buyer; when needed, sell" in decide.solve(case).warnings[0]
     assert not any("own plan" in text for text in decide.solve(merged(case, offer={"price": None})).warnings)
 
 
@@ -208,7 +216,7 @@ def test_a_negotiation_warns_where_the_sellers_own_plan_beats_a_deal():
         ("emptying account", "First ask the insurer whether a premium that you can afford would keep the policy"),
         ("mortgage", "to Summit"),
         ("comfortable", "convert at the deadline"),
-        ("growing loan", "When your savings are nearly gone"),
+        ("growing loan", "When your savings are down to about"),
     ],
 )
 def test_what_a_planner_would_add(name, words):
@@ -220,4 +228,4 @@ def test_what_a_planner_would_add(name, words):
 def test_what_holds_of_several_policies_is_said_once():
     result = decide.solve(merged(CLIENTS["five policies"], plan={"steps": 1}))
     assert [sum(words in text for text in result.warnings) for words in ("federal tax", "A buyer who")] == [1, 1]
-    assert len({question["field"].partition(".")[2] for question in result.questions[:3]}) == 3
+    assert len({question["field"].rpartition(".")[2] for question in result.questions[:5]}) == 5

@@ -6,55 +6,53 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, Self
 
-import numpy as np
-
 from decide.kinds.advice import agreed, charts, page
-from decide.kinds.advice.alternatives import alternatives
+from decide.kinds.advice.alternatives import alternatives, to_show
+from decide.kinds.advice.arranging import Arrangement, could_arrange
 from decide.kinds.advice.given import given_plan
 from decide.kinds.advice.offers import Prospect, prospects
 from decide.kinds.advice.result import AdviceResult
-from decide.kinds.advice.story import Story
+from decide.kinds.advice.story import Story, stories_of
+from decide.kinds.advice.stress import break_even_price, stress_of
 from decide.kinds.advice.waiting import best_wait
-from decide.kinds.advice.words import answer, handout, tables
+from decide.kinds.advice.words import handout, tables, warnings
+from decide.kinds.advice.words.answer import what_to_do
+from decide.kinds.advice.words.deadlines import deadlines
+from decide.kinds.advice.words.outcome import close_call, how_safe, if_it_cannot_be_cut, outcome
+from decide.kinds.advice.words.people import has_two_lives
 from decide.kinds.advice.words.questions import Question, questions
-from decide.kinds.advice.words.warnings import forfeited, holdings_of, of_each, warnings_of
+from decide.kinds.advice.words.reasons import why_not
 from decide.kinds.kind import PageParts, Phrase, Solved
 from decide.kinds.selling import contracts
 from decide.kinds.selling.client import Client
-from decide.kinds.selling.figures import AdviceOption, AdvicePlan
+from decide.kinds.selling.figures import AdviceOption, AdvicePlan, AlternativePlan, CouldArrange, StressedPlan
 from decide.kinds.selling.front import front
 from decide.kinds.selling.labels import capitalised, label, name_of, plan_in_words, today_in_words
-from decide.kinds.selling.options import Option
 from decide.kinds.selling.plan_figures import figures_of, timeline_of
 from decide.kinds.selling.planning import Planner
 from decide.kinds.selling.ranking import Ranking
-from decide.kinds.variations import by_model, by_prognosis, varied_table
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Fact, Table, chance, money, spoken
-from decide.views.facts import (
-    household_facts,
-    outlook_facts,
-    outlook_in_words,
-    policy_facts,
-    preference_facts,
-    yearly_totals,
-)
+from decide.views.document import Document, Fact, money, spoken
+from decide.views.facts import outlook_in_words, yearly_totals
 from decide.views.handout import Handout
-from preferences.preference import with_wealth
 from problems import Advice
+from problems.advice import has_heirs
 from problems.moves import Move
 from problems.planning import given_steps
 
-COLUMNS: Columns = {
-    "plan_in_words": ("The plan", str),
-    "plan_run_out_probability": ("Chance it runs out", chance),
-    "plan_expected_estate": ("Heirs can expect", money),
-}
 _ROW = ("share", "option", "value", "equivalent_price", "proceeds", "tax", "heirs_keep", "premium_due")
 _OUTLOOK = ("money_lasts_months", "run_out_probability", "expected_estate", "meets_needs")
 _OF_A_PLAN = ("value", "equivalent_price", "run_out_probability", "expected_estate")
 _A_KEY = re.compile(
-    r"\b(?:policy|policies|prognosis|preference|household|tax|insured|partner|offers|plan)[.\[][a-z0-9]"
+    r"\b(?:policy|policies|prognosis|preference|household|tax|insured|partner|survivor|offers|plan)[.\[][a-z0-9]"
+)
+_CUT_DOWN = (
+    "There were too many plans to try them all. The search followed the most promising, and then tried those near "
+    "the best. A slightly better plan may exist."
+)
+_CONFIRM = (
+    "Adviser: please confirm that this is what was agreed. It was saved as a place in a list of plans, and that list "
+    "may have changed since."
 )
 
 
@@ -82,77 +80,99 @@ class SolvedAdvice(Solved[Advice]):
     @cached_property
     def planner(self) -> Planner:
         """The search for plans."""
-        return Planner(self.ranking)
+        return Planner(self.client, self.ranking.listed[0])
 
     @cached_property
-    def stories(self) -> list[Story]:
-        """Each listed plan, and last that of changing nothing."""
-        plans = [*self.planner.listed, ()]
-        sources: list[int | Option] = [*range(len(plans) - 1), Option(self.ranking.moves[0], 0.0)]
-        return [Story(self.client, *each) for each in zip(plans, figures_of(self.client, plans), sources, strict=True)]
-
-    @property
     def story(self) -> Story:
         """The plan."""
-        return self.stories[0]
-
-    @property
-    def _unchanged(self) -> Story:
-        return self.stories[-1]
+        return replace(stories_of(self.client, [self.planner.plan])[0], is_advised=True)
 
     @cached_property
     def _alternatives(self) -> list[Story]:
-        return alternatives(self.ranking, self.stories[:-1])
+        return alternatives(self.planner, self.story)
+
+    @property
+    def _unchanged(self) -> Story:
+        return self._alternatives[0] if self.story.plan else self.story
 
     @cached_property
     def _given(self) -> Story | None:
         if self.problem.plan.given is None:
             return None
         plan = given_plan(self.client, given_steps(self.problem.plan))
-        return Story(self.client, plan, figures_of(self.client, [plan])[0], "given")
+        return replace(stories_of(self.client, [plan])[0], is_given=True)
 
     @cached_property
     def _agreed(self) -> Story | None:
-        chosen = self.cover_page().get("chosen")
-        return None if chosen is None else agreed.chosen_story(chosen, self.stories[:-1], self._given, self.ranking)
+        if (chosen := self.cover_page().get("chosen")) is None:
+            return None
+        return agreed.chosen_story(chosen, self._given, self.planner, self.ranking)
 
     @cached_property
     def _side_by_side(self) -> list[Story]:
-        shown = [self.story, *self._alternatives]
-        shown += [self._unchanged] * all(story.steps for story in shown)
-        shown += [self._given] if self._given and self._given is not self._agreed else []
-        if self._agreed is None:
-            return shown
-        shown = [self._agreed if agreed.is_same(story, self._agreed) else story for story in shown]
-        return shown + [self._agreed] * (self._agreed not in shown)
+        """The plan comes first. What was agreed, or given, stands in for its like."""
+        shown = [self.story, *to_show(self.planner, self.story, self._alternatives)]
+        for own in filter(None, (self._given, self._agreed)):
+            shown = [own if agreed.is_same(story, own) else story for story in shown]
+            shown += [own] * (own not in shown)
+        return shown
+
+    @cached_property
+    def _arrangements(self) -> list[Arrangement]:
+        return could_arrange(self.story)
 
     @cached_property
     def _prospects(self) -> list[Prospect]:
-        return prospects(self.ranking, self.story)
+        return prospects(self.story, self._arrangements)
 
-    def _plans(self) -> list[AdvicePlan]:
-        return [self._with_timeline(self.story), *(deepcopy(story.figures) for story in self.stories[1:-1])]
+    @cached_property
+    def _break_even(self) -> float | None:
+        return break_even_price(self.story, self.planner)
 
     def _with_timeline(self, story: Story) -> AdvicePlan:
         return {**deepcopy(story.figures), "timeline": timeline_of(self.client, story.runs)}
 
-    def _plan_front(self) -> list[AdvicePlan]:
-        return figures_of(self.client, self.planner.front())
+    def _plan(self) -> AdvicePlan:
+        return {**self._with_timeline(self.story), "break_even_price": self._break_even}
+
+    def _other_plans(self) -> list[AdvicePlan]:
+        return figures_of(self.client, others) if (others := self.planner.listed[1:]) else []
+
+    def _plan_alternatives(self) -> list[AlternativePlan]:
+        with spoken(self.cover_page().get("currency")):
+            stories = [self.story, *self._alternatives]
+            return [{**deepcopy(each.figures), "why_not": why_not(each, self.story)} for each in stories]
+
+    def _could_arrange(self) -> list[CouldArrange]:
+        return [
+            {"field": each.field, "plan": deepcopy(each.story.figures), "gain": each.gain}
+            for each in self._arrangements
+        ]
+
+    def _questions_on(self, story: Story) -> list[Question]:
+        with spoken(self.cover_page().get("currency")):
+            arrangements = self._arrangements if story is self.story else []
+            return questions(story, self._unchanged, arrangements, self.built.case or {})
 
     def _questions(self) -> list[Question]:
-        with spoken(self.cover_page().get("currency")):
-            return questions(self.story, self._unchanged, self.built.case or {})
+        return self._questions_on(self.story)
 
-    def _wait(self) -> AdviceOption | None:
-        return (later := best_wait(self.ranking)) and self.client.figures([later])[0]
+    def _stress(self) -> list[StressedPlan]:
+        return stress_of(self.story)
+
+    def _plan_front(self) -> list[AdvicePlan]:
+        return figures_of(self.client, self.planner.front())
 
     def _front(self) -> list[AdviceOption]:
         return self.client.figures(front(self.client, self.ranking.moves))
 
+    def _wait(self) -> AdviceOption | None:
+        return (later := best_wait(self.ranking)) and self.client.figures([later])[0]
+
     @cached_property
     def result(self) -> AdviceResult:
         _ = self._agreed  # a choice that does not exist is a fault of the case, so it must show now
-        cover, policies = self.client.budget.cover, self.client.budget.policies
+        client, cover, policies = self.client, self.client.budget.cover, self.client.budget.policies
         surrenders = [float(policy.surrender_value) for policy in policies if policy.surrender_value is not None]
         return AdviceResult(
             self,
@@ -164,11 +184,15 @@ class SolvedAdvice(Solved[Advice]):
             premiums=yearly_totals(cover.premiums).round(8).tolist(),
             price_range={
                 "floor": sum(surrenders) if surrenders else None,
-                "ceiling": sum(map(self.client.market.could_pay, policies)),
+                "ceiling": sum(map(client.market.could_pay, policies)),
             },
-            account=next(filter(None, map(contracts.account_figures, holdings_of(self.client))), None),
+            account=next(filter(None, map(contracts.account_figures, warnings.holdings_of(client))), None),
             given=self._with_timeline(self._given) if self._given else None,
-            _list_plans=self._plans,
+            _find_plan=self._plan,
+            _list_other_plans=self._other_plans,
+            _list_alternatives=self._plan_alternatives,
+            _stress=self._stress,
+            _arrange=self._could_arrange,
             _ask=self._questions,
             _trace_plan_front=self._plan_front,
             _find_wait=self._wait,
@@ -181,14 +205,16 @@ class SolvedAdvice(Solved[Advice]):
         return {key: best[key] for key in (*_ROW, *_OUTLOOK)} | {"advice": capitalised(label(*self.ranking.listed[0]))}
 
     def headline_row(self) -> dict[str, Any]:
-        plan, figures = self.story.plan, dict[str, Any](self.story.figures)
-        return {
-            "today": capitalised(today_in_words(plan, self.story.figures, with_shares=False)),
+        plan, figures = self.story.plan, self.story.figures
+        row = {
+            "today": capitalised(today_in_words(plan, figures, with_shares=False)),
             "today_share": self._share_today,
-            "plan_in_words": capitalised(plan_in_words(plan, self.story.figures)),
-            **{f"plan_{key}": figures[key] for key in _OF_A_PLAN},
-            **({f"given_{key}": dict[str, Any](self._given.figures)[key] for key in _OF_A_PLAN} if self._given else {}),
+            "plan_in_words": capitalised(plan_in_words(plan, figures)),
         }
+        keys = (*_OF_A_PLAN, *["survivor_run_out_probability"] * bool(self.problem.survivor))
+        for name, story in (("plan", self.story), ("given", self._given)):
+            row |= {f"{name}_{key}": dict[str, Any](story.figures)[key] for key in keys} if story else {}
+        return row
 
     @property
     def _share_today(self) -> float:
@@ -204,105 +230,106 @@ class SolvedAdvice(Solved[Advice]):
         if len(today) == 1:
             return _phrase(today[0].move, today[0].figures["share"])
         text = today_in_words(self.story.plan, self.story.figures, with_shares=False)
-        return Phrase("keep the cover for now, and draw on it when needed" if text == "wait" else text)
+        return Phrase("keep the coverage for now, and draw on it when needed" if text == "wait" else text)
 
     def own_warnings(self) -> list[str]:
         with spoken(self.cover_page().get("currency")):
-            found = warnings_of(self.ranking, self.story, self._unchanged, self.stories[1:], self._prospects)
-            found += forfeited(self._given) if self._given else ()
-        return found + [_CUT_DOWN] * (not self.planner.tried.is_complete)
+            found = self._warnings_on(self.story) + (list(warnings.forfeited(self._given)) if self._given else [])
+        return list(dict.fromkeys(found)) + [_CUT_DOWN] * (not self.planner.is_complete)
 
-    def sentences(self) -> list[str]:
-        """Return what to do and when, how safe that is, and what it costs."""
-        story, nearest = self.story, next(iter(self._alternatives), None)
-        with spoken(self.cover_page().get("currency")):
-            return [
-                *answer.what_to_do(story, self._prospects, self.result.questions),
-                " ".join(
-                    [
-                        *answer.if_cash_lacks(story),
-                        answer.how_safe(story, self._unchanged),
-                        *answer.if_it_runs_low(story),
-                    ]
-                ),
-                answer.for_the_heirs(story, self._unchanged, nearest),
-            ]
-
-    def varied(self, **changes: Any) -> Self:
-        return super().varied(plan=replace(self.problem.plan, given=None), **changes)
+    def _warnings_on(self, story: Story) -> list[str]:
+        others, likely = (self._alternatives, self._prospects) if story is self.story else ([], [])
+        return warnings.warnings_of(self.ranking, story, self._unchanged, others, likely)
 
     def main_table(self) -> Any:
         return self.result.options
 
+    def varied(self, **changes: Any) -> Self:
+        return super().varied(plan=replace(self.problem.plan, given=None), **changes)
+
     def document(self) -> Document:
-        warnings = self.warnings()
-        for_adviser = [text for text in warnings if _A_KEY.search(text) or text == _CUT_DOWN]
+        story, asked = self.story, self.result.questions
+        others = self._side_by_side[1:]
+        nearest = next((each for each in others if each.plan), None)
         with spoken(self.cover_page().get("currency")):
-            holdings = holdings_of(self.client)
-            notes = of_each([(each.policy, text) for each in holdings for text in contracts.notes(each)], len(holdings))
-            return Document(
-                "What to do with your life " + ("policy" if len(holdings) == 1 else "policies"),
-                self.sentences(),
-                [tables.plans_table(self._side_by_side, self._agreed)],
-                [text for text in warnings if text not in for_adviser],
-                [
-                    self._outlook(),
-                    *answer.buyers_limit(self.story, self._prospects),
-                    *notes,
-                ],
-                questions=[question["text"] for question in self.result.questions],
-                appendix=[tables.options_table(self.client, self.ranking.listed, self.options)],
-                for_adviser=for_adviser,
-                agreed=self._agreed_in_words(),
+            today, *later = what_to_do(story, self._prospects, asked, self._arrangements, self._break_even)
+            sentences = [today, *if_it_cannot_be_cut(story, others), *later, *deadlines(story)]
+            sentences += [*outcome(story, self._unchanged, nearest), *close_call(story, others)]
+            # Where the advice itself says to seek offers, that is not asked as well.
+            is_said = any(each.comes_first for each in self._prospects)
+            return self._document(
+                sentences, self.warnings(), [each for each in asked if not (is_said and each["field"] == "offers")]
             )
 
+    def _document(self, sentences: list[str], cautions: list[str], asked: list[Question]) -> Document:
+        for_adviser = [text for text in cautions if _A_KEY.search(text) or text == _CUT_DOWN]
+        return Document(
+            "What to do with your life " + ("policies" if self.problem.policies[1:] else "policy"),
+            sentences,
+            [tables.plans_table(self._side_by_side, self._agreed)],
+            [text for text in cautions if text not in for_adviser],
+            [self._outlook(), *warnings.notes(self.story, self._prospects)],
+            questions=[question["text"] for question in asked],
+            appendix=[tables.options_table(self.problem, self.ranking.listed, self.options)],
+            for_adviser=for_adviser,
+            agreed=self._agreed_in_words(),
+        )
+
     def _outlook(self) -> str:
-        return outlook_in_words(self.problem.prognosis, two_lives=self.built.has_two_lives)
+        return outlook_in_words(self.problem.prognosis, two_lives=has_two_lives(self.problem))
+
+    @property
+    def _other_course(self) -> Story | None:
+        """What was agreed, if that is not the plan."""
+        return self._agreed if self._agreed and not agreed.is_same(self._agreed, self.story) else None
 
     def _agreed_in_words(self) -> list[str]:
-        return agreed.in_words(self._agreed, self.story, self._unchanged) if self._agreed else []
+        if (other := self._other_course) is None:
+            return ["You agreed to follow the plan.", *self._to_confirm] if self._agreed else []
+        sentences = ["You agreed on this in place of the plan.", *what_to_do(other), how_safe(other, self._unchanged)]
+        return [*sentences, *warnings.lapse_of(other), *self._against_the_plan(other), *self._to_confirm]
+
+    @property
+    def _to_confirm(self) -> list[str]:
+        return [_CONFIRM] * isinstance(self.cover_page().get("chosen"), int)
+
+    def _against_the_plan(self, other: Story) -> list[str]:
+        own, planned = (money(max(each.figures["expected_estate"], 0)) for each in (other, self.story))
+        sentences = [f"Your heirs can expect {own}, against {planned} with the plan."] * has_heirs(self.problem)
+        return sentences + ["It does not meet the limits that you set."] * (not other.figures["meets_needs"])
 
     def handout(self) -> Handout:
-        case, chosen = self.built.case or {}, self._agreed or self.story
-        sells = any(step.move.offer for story in (*self.stories, chosen) for step in story.steps)
+        """The two pages lead with what was agreed, and with its own warnings."""
+        case, story = self.built.case or {}, self._other_course or self.story
+        if story is self.story:
+            document = self.document()
+            document = replace(document, answer=[*document.answer, *self._to_confirm], agreed=document.agreed[:1])
+        else:
+            first, *rest = what_to_do(story)
+            sentences = [f"You and your adviser agreed on this course, in place of our plan. {first}", *rest]
+            sentences += [*deadlines(story), *outcome(story, self._unchanged, self.story), *self._to_confirm]
+            cautions = [*self.built.warnings, *self._warnings_on(story)]
+            our_plan = f"Our plan was: {plan_in_words(self.story.plan, self.story.figures)}."
+            document = self._document(sentences, cautions, self._questions_on(story))
+            document = replace(document, agreed=[our_plan, *self._against_the_plan(story)])
         return Handout(
-            who=handout.who(case.get("insured", {}), case.get("partner")),
+            document=document,
+            chart=self._chart_of(story),
+            who=handout.who(case),
             outlook=self._outlook(),
-            rests_on=handout.rests_on(self.client.budget),
-            moves=self._if_it_costs_more(),
-            agreed=self._agreed_in_words() or ["No other course than the plan on the first page has been recorded."],
-            differs=not agreed.is_same(chosen, self.story),
-            before_a_sale=handout.BEFORE_A_SALE * sells,
+            rests_on=[*handout.doctors_estimate(case), *handout.rests_on(story)],
+            stress=tables.stress_table(story, stress_of(story)),
+            before_a_sale=handout.BEFORE_A_SALE * any(step.move.offer and step.is_likely for step in story.steps),
         )
-
-    def _if_it_costs_more(self) -> Table:
-        """Three rows of the appendix's tables, since each takes a search."""
-        (longer, as_given, _), (*_, dearer) = self._by_prognosis.rows, self._by_spending.rows
-        rows = {"As things stand": as_given, "If you live longer": longer, "If you spend a fifth more": dearer}
-        return replace(
-            self._by_prognosis,
-            title="If you live longer, or spend more",
-            rows=[[name, *row[1:]] for name, row in rows.items()],
-            note=" ".join(filter(None, [_LONGER, self._by_prognosis.note, self._by_spending.note])),
-        )
-
-    @cached_property
-    def _by_prognosis(self) -> Table:
-        return by_prognosis(self, self.problem.prognosis.monthly(), COLUMNS)
-
-    @cached_property
-    def _by_spending(self) -> Table:
-        def times(factor: float) -> dict[str, Any]:
-            household = self.problem.household
-            return {"household": replace(household, spending=(factor * np.array(household.spending)).tolist())}
-
-        budgets = {"A fifth less": times(0.8), "As given": {}, "A fifth more": times(1.2)}
-        return varied_table(self, "With the spending", budgets, COLUMNS)
 
     def chart(self) -> Chart:
+        return self._chart_of(self.story)
+
+    def _chart_of(self, story: Story) -> Chart:
         with spoken(self.cover_page().get("currency")):
-            chart = charts.draw(self.story, self._unchanged, self.result.plan_front, self.result.front)
-            return chart.beside(next(filter(None, map(contracts.account_panels, holdings_of(self.client))), {}))
+            chart = charts.draw(story, self._unchanged, self.result.plan_front, self.result.front)
+            accounts = map(contracts.account_panels, warnings.holdings_of(self.client))
+            return chart.beside(next(filter(None, accounts), {}))
 
     def for_the_page(self) -> PageParts:
         best_offer = next((move for move, _ in self.ranking.listed if move.offer), None)
@@ -314,43 +341,7 @@ class SolvedAdvice(Solved[Advice]):
         )
 
     def facts(self) -> list[Fact]:
-        advice = self.problem
-        return [
-            *(fact for policy in self.client.budget.policies for fact in policy_facts(policy, advice.prognosis)),
-            *outlook_facts(advice.prognosis),
-            *household_facts(self.client.budget),
-            *((f"Offer from {answer.buyer_of(offer)}", answer.terms_of(offer)) for offer in advice.offers),
-            *preference_facts(advice.preference, advice.discount_rate, advice.bequest_weight),
-        ]
-
-    def derived(self) -> dict[str, Any]:
-        policies = {policy.name or "policy": policy for policy in self.client.budget.policies}
-        return policies | {"preference": with_wealth(self.problem.preference, self.client.budget.yearly_needs)}
-
-    def sensitivity(self) -> list[Table]:
-        weight = self.problem.bequest_weight
-        weights: dict[str, dict[str, Any]] = {"As given": {}, "As much as is usual": {"bequest_weight": 1.0}}
-        if weight:
-            weights = {
-                "Half as much": {"bequest_weight": weight / 2},
-                "As given": {},
-                "Twice as much": {"bequest_weight": 2 * weight},
-            }
-        return [
-            by_model(self, COLUMNS),
-            self._by_prognosis,
-            self._by_spending,
-            varied_table(self, "With how much the bequest to your heirs counts", weights, COLUMNS),
-        ]
-
-
-_LONGER = (
-    "Each row has the plan that we would then advise. A longer life is one with half the risk of death in each year."
-)
-_CUT_DOWN = (
-    "There were too many plans to try them all. The search followed the most promising, and then tried those near "
-    "the best. A slightly better plan may exist."
-)
+        return handout.facts(self.client)
 
 
 def _phrase(move: Move, share: float) -> Phrase:

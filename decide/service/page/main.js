@@ -82,7 +82,7 @@ async function refresh(signal) {
   const body = JSON.stringify(data);
   const reply = errors.length ? { errors } : await ask("answer", body, signal);
   if (signal.aborted) return;
-  const stale = reply.errors?.find(({ field }) => field?.startsWith("report.chosen"));
+  const stale = reply.errors?.find(({ field }) => /^report\.chosen|^plan\.given/.test(field ?? ""));
   if (stale && forgetChoice()) {
     tell(`What was agreed does not fit this case, and has been cleared: ${stale.message}`);
     return changed();

@@ -5,22 +5,27 @@ import { byId, goTo, setValue, textOf } from "./fields.js";
 import { current, fieldFor } from "./form.js";
 import { dismissed, named, setDismissed } from "./layout.js";
 
-const chosen = named("report.chosen");
+const [chosen, given] = [named("report.chosen"), named("plan.given")];
 let choices = [];
 let sliders = [];
 // After a question is dismissed its buttons are gone, so the focus needs a new place.
 let focusOnQuestions = false;
 
+const isAgreedAsSteps = () => textOf(chosen).includes("given") && !textOf(chosen).includes("{");
 const edited = (input) => input.dispatchEvent(new Event("input", { bubbles: true }));
 
-function agreeOn(value) {
-  setValue(chosen, value);
+/** A plan is recorded as its steps, and a single option by its name and share. */
+function agreeOn(choice) {
+  if (choice?.chosen === null) return;
+  if (choice?.given || isAgreedAsSteps()) setValue(given, choice?.given);
+  setValue(chosen, choice?.chosen);
   edited(chosen);
 }
 
 /** A choice holds only for the facts on which it was made, and none is on offer until new advice is. Return whether there was one. */
 export function forgetChoice() {
   const wasMade = Boolean(textOf(chosen));
+  if (isAgreedAsSteps()) setValue(given, undefined);
   setValue(chosen, undefined);
   byId("chosen").disabled = byId("agree").disabled = true;
   return wasMade;
@@ -34,8 +39,9 @@ function dismiss(keys) {
 
 function question({ field, text }, index) {
   const button = (label, onclick) => element("button", { type: "button", onclick, ariaLabel: `${label} question ${index + 1}` }, label);
-  const answer = button("Answer", () => goTo(fieldFor(field, current().fields)));
-  return element("li", {}, element("p", {}, text), answer, " ", button("Dismiss", () => dismiss([...dismissed(), field])));
+  const input = () => fieldFor(field, current().fields);
+  const answer = input() ? [button("Answer", () => goTo(input())), " "] : [];
+  return element("li", {}, element("p", {}, text), ...answer, button("Dismiss", () => dismiss([...dismissed(), field])));
 }
 
 export function showMeeting(reply) {
@@ -75,7 +81,7 @@ function showStop() {
 
 byId("option").addEventListener("input", showSlider);
 byId("share").addEventListener("input", showStop);
-byId("agree").addEventListener("click", () => agreeOn(stopShown().chosen));
-byId("chosen").addEventListener("input", ({ target }) => agreeOn(choices[target.value]?.chosen));
+byId("agree").addEventListener("click", () => agreeOn(stopShown()));
+byId("chosen").addEventListener("input", ({ target }) => agreeOn(choices[target.value]));
 byId("again").addEventListener("click", () => dismiss([]));
 byId("write").addEventListener("click", () => goTo(named("report.note")));

@@ -78,7 +78,7 @@ def test_comparisons_reports_and_options(server, fits):
     fits(compared, "Comparison")
     report = server.post("/report", json=advice())
     assert (report.headers["content-type"], report.headers["cache-control"]) == ("text/html; charset=utf-8", "no-store")
-    assert "arrange to sell 20% of the policy" in report.text
+    assert "How this plan holds up" in report.text
     proved = server.post("/solve?prove=true&solver=piecewise", json=base()).json()
     assert proved == decide.solve(base(), "piecewise", prove=True).to_dict()
     assert server.post("/solve", content=examples()["resale"]).json() == decide.solve(example("resale")).to_dict()

@@ -32,30 +32,31 @@ def test_the_longest_client_fits_on_two_pages_with_the_longest_note():
         for paper in ("Letter", "A4"):
             first, second, third, *_ = printed(browser, report, paper)
             assert "Questions that could change this" in first
-            assert (second.startswith("What the advice rests on"), third.startswith("Appendix")) == (True, True)
+            assert (second.startswith("How this plan holds up"), third.startswith("Appendix")) == (True, True)
 
 
 def test_the_parts_come_in_order_with_no_internals():
-    text = clients_part(advice(insured={"age": 66, "sex": "male"}, report={"adviser": "Jo", "note": "<b>Call</b> me."}))
+    own = {"adviser": "Jo", "note": "<b>Call</b> me."}
+    text = clients_part(advice(insured={"age": 66, "sex": "male"}, household={"essential_share": 0.8}, report=own))
     today = datetime.date.today()
     parts = [
         "For a man of 66",
         f"{today.day} {today:%B %Y}",
         "Prepared by Jo",
-        "the typical time is",
         "Keep the policy for now",
         "The alternatives",
         "Questions that",
+        "You live longer",
+        "You spend a fifth more",
+        "No buyer is there",
         "What the advice rests on",
-        "If you live longer",
-        "If you spend a fifth more",
+        "the typical time is",
         "<b>Call</b> me.",
-        "What was agreed",
         "escrow",
         "not the disclosure that the law requires",
     ]
     assert sorted(parts, key=text.index) == parts
-    assert not re.search(r"[Ee]quivalent price|\bValue\b|\w_\w|utility", text)
+    assert not re.search(r"[Ee]quivalent price|\bValue\b|\w_\w|utility|What was agreed|slower", text)
 
 
 def test_with_no_sale_in_view_there_is_nothing_to_know_before_one():

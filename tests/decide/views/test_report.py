@@ -45,9 +45,11 @@ def test_each_report_is_complete_and_self_contained(reports):
     for name, page in reports.items():
         parts = [
             'class="answer"',
-            *(["<img", "The alternatives"] if name == "advice" else ["The alternatives", "<img"]),
-            "How the answer moves",
-            "With the prognosis",
+            *(
+                ["<img", "The alternatives", "How this plan holds up"]
+                if name == "advice"
+                else ["The alternatives", "<img", "How the answer moves", "With the prognosis"]
+            ),
             "Assumptions",
             "means-tested",
             "Technical details",

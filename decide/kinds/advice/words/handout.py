@@ -1,14 +1,20 @@
 """The words that only the client's two pages have."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from decide.kinds.advice.words import answer
+import numpy as np
+
+from decide.kinds.advice.story import Story
+from decide.kinds.advice.words.people import survivor_of
+from decide.kinds.selling.client import Client
 from decide.kinds.selling.labels import capitalised, name_of
-from decide.views.document import Fact, duration, percent
-from decide.views.facts import household_facts, policy_facts, preference_facts
-from problems.actuarial import Policy
-from problems.households.budget import Budget
+from decide.views.document import Fact, duration, money, percent
+from decide.views.facts import by_year, household_facts, outlook_facts, policy_facts, preference_facts, yearly_totals
+from problems import Offer
+from problems.advice import smallest_sale
+from problems.offers import takes_a_part
+from problems.tax import basis_of
 
 #: The subjects are those of section 8 of the NAIC's Viatical Settlements Model Act (no. 697).
 BEFORE_A_SALE: list[Fact] = [
@@ -20,7 +26,7 @@ BEFORE_A_SALE: list[Fact] = [
     ),
     (
         "Other rights may be lost",
-        "These include riders, cover for your family, a waiver of premium and the right to convert.",
+        "These include riders, coverage for your family, a waiver of premium and the right to convert.",
     ),
     ("A broker should work for you, not for the buyer", "Ask what they are paid, and by whom, and to see every offer."),
     ("The money should come through escrow", "An independent agent should hold it before the policy changes hands."),
@@ -33,46 +39,115 @@ BEFORE_A_SALE: list[Fact] = [
 _MOST_OFFERS = 5
 
 
-def who(insured: Mapping[str, Any], partner: Mapping[str, Any] | None) -> str:
+def who(case: Mapping[str, Any]) -> str:
     """Return whom the report is for, as far as the case says."""
 
     def person(keys: Mapping[str, Any]) -> str:
         noun = {"male": "a man", "female": "a woman"}.get(keys.get("sex", ""), "a person")
         return f"{noun} of {keys['age']}" if "age" in keys else noun
 
+    insured, partner, survivor = (case.get(key, {}) for key in ("insured", "partner", "survivor"))
     if not insured.keys() & {"age", "sex"}:
         return ""
+    if survivor and not partner:
+        spouse = f"a spouse of {survivor['age']}" if "age" in survivor else "a spouse"
+        return f"For {person(insured)}, with {'dependants' if 'years' in survivor else spouse}"
     return f"For {person(insured)}" + (f", and {person(partner)}" if partner else "")
 
 
-def rests_on(budget: Budget) -> list[Fact]:
+def doctors_estimate(case: Mapping[str, Any]) -> list[Fact]:
+    """Return what the doctor said, since the outlook beside it is wider."""
+    if (months := case.get("prognosis", {}).get("doctor_months")) is None:
+        return []
+    said = " to ".join(duration(float(each)) for each in np.atleast_1d(months))
+    return [("Your doctor's estimate", f"{said}. People often live far longer or shorter, and we allow for that.")]
+
+
+def rests_on(story: Story) -> list[Fact]:
     """Return the inputs, with one short paragraph for each subject."""
-    advice = budget.advice
+    client, advice = story.client, story.client.advice
     found = [
-        (
-            capitalised(name_of(policy)),
-            _run_together(policy_facts(policy, advice.prognosis, named=False)) + _term(policy),
-        )
-        for policy in budget.policies
+        (capitalised(name_of(policy)), _run_together(policy_facts(policy, advice.prognosis, named=False)))
+        for policy in client.budget.policies
     ]
-    found.append(("Your budget", _run_together(household_facts(budget))))
+    found.append(("Your budget", _run_together(household_facts(client.budget))))
+    found += [(name, f"{text}.") for name, text in _family_facts(client)]
     if advice.offers:
-        offers = [f"{answer.buyer_of(offer)}: {answer.terms_of(offer)}." for offer in advice.offers[:_MOST_OFFERS]]
+        offers = [f"{_buyer_of(offer)}: {_terms_of(offer)}." for offer in advice.offers[:_MOST_OFFERS]]
         others = len(advice.offers) - len(offers)
         found.append(("The offers", " ".join(offers) + (f" {others} more were weighed too." if others else "")))
     (_, attitude), *rest = preference_facts(advice.preference, None, advice.bequest_weight)
     time = f"Later money counts for {percent(advice.discount_rate)} a year less."
     tax = "No tax is taken off, though some may be due." if advice.tax is None else ""
-    found.append(
-        ("How the plans are weighed", " ".join(filter(None, [f"{attitude}.", _run_together(rest), time, tax])))
-    )
-    return found
+    weighed = " ".join(filter(None, [f"{attitude}.", _run_together(rest), time, tax]))
+    return [*found, ("How the plans are weighed", weighed)]
 
 
-def _term(policy: Policy) -> str:
-    return (
-        "" if policy.term_years_left is None else f" The term ends in {duration(12 * float(policy.term_years_left))}."
-    )
+def facts(client: Client) -> list[Fact]:
+    """Return what those paragraphs leave out of the inputs, with our own assumptions."""
+    advice, plan = client.advice, client.advice.plan
+    found = [*outlook_facts(advice.prognosis)]
+    found += [(f"Offer from {_buyer_of(offer)}", _terms_of(offer)) for offer in advice.offers[_MOST_OFFERS:]]
+    if advice.tax:
+        found += [
+            (f"Premiums paid so far on {name_of(policy)}", money(basis_of(advice.tax, policy)))
+            for policy in client.budget.policies
+        ]
+    limits = {
+        "Coverage that the heirs must keep": advice.keep_at_least,
+        "Cash that is needed today": advice.cash_needed,
+    }
+    found += [(name, money(amount)) for name, amount in limits.items() if amount]
+    if (risk := advice.household.max_run_out_probability) is not None:
+        found.append(("The highest chance of running out that you accept", percent(risk)))
+    found.append(("The yearly return that a buyer is taken to want", percent(advice.investor_rate)))
+    if advice.offers:
+        found.append(("The chance, each year, that buyers lose interest for good", percent(plan.no_buyer_risk)))
+    if smallest_sale(advice):
+        found.append(("The least benefit that a buyer bids for", money(smallest_sale(advice))))
+    return [
+        *found,
+        ("A chance of running out for which no coverage is given up today", f"Under {percent(plan.tolerable_risk)}"),
+    ]
+
+
+def _family_facts(client: Client) -> Iterator[Fact]:
+    advice = client.advice
+    if survivor := client.welfare.survivor:
+        income, spending = (by_year(yearly_totals(each)) for each in (survivor.income, survivor.spending))
+        years = f", for {duration(len(survivor.gaps))}" if survivor.survivor.years else ""
+        yield (
+            f"{capitalised(survivor_of(advice))}, after your death",
+            _run_together([("Income", income), ("Spending", spending)])[:-1] + years,
+        )
+    if home := advice.home:
+        yield (
+            "Your home",
+            f"Worth {money(home.value)}" + f", with a mortgage of {money(home.mortgage)}" * bool(home.mortgage),
+        )
+    for line in advice.credit:
+        kind = ", for the premiums" if line.premiums_only else ", on the home" * line.on_home
+        owed = f", of which {money(line.balance)} is owed" * bool(line.balance)
+        fee = f", for a fee of {money(line.fee)}" * bool(line.fee)
+        yield f"Credit: {line.name}", f"Up to {money(line.limit)} at {percent(line.rate)} a year{kind}{owed}{fee}"
+
+
+def _buyer_of(offer: Offer) -> str:
+    return offer.name + (f", for {offer.policy}" if offer.policy else "")
+
+
+def _terms_of(offer: Offer) -> str:
+    """An offer as its buyer quoted it."""
+    terms = [f"{money(offer.price)} for the whole policy" if offer.cash is None else f"{money(offer.cash)} in cash"]
+    if takes_a_part(offer):
+        terms.append(
+            f"or for a share of at least {percent(offer.minimum_share)}" if offer.minimum_share else "or for any part"
+        )
+    if offer.retained_benefit:
+        terms.append(f"and the heirs keep {money(offer.retained_benefit)}")
+    if offer.commission:
+        terms.append(f"less a commission of {percent(offer.commission)}")
+    return ", ".join(terms)
 
 
 def _run_together(facts: Iterable[Fact]) -> str:

@@ -1,7 +1,7 @@
 """The facts that were not given, and could change today's step."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
@@ -9,21 +9,26 @@ from typing import Any
 import numpy as np
 from typing_extensions import TypedDict
 
-from decide.kinds.advice.story import Story
+from decide.kinds.advice.arranging import Arrangement
+from decide.kinds.advice.story import GIVING_UP, Story, ToldStep
+from decide.kinds.advice.words.people import has_two_lives, you_live
+from decide.kinds.advice.words.steps import about
 from decide.kinds.selling.labels import name_of
 from decide.views.document import chance, duration, money, percent
+from preferences.arrays import Unstated
 from problems import Advice
 from problems.actuarial import Policy
-from problems.advice import policies_of
+from problems.advice import has_heirs, policies_of, smallest_sale
+from problems.family import REVERSE_MORTGAGE
 from problems.households.contracts import cash_value_today
+from problems.moves import Way
 from problems.thresholds import (
-    DEEP_SHORTFALL,
     DOUBTFUL_GAP,
     LIKELY,
-    NEARLY_ALL,
     NOTABLE,
     SERIOUSLY_ILL_MONTHS,
     TERMINAL_MONTHS,
+    VERY_LOW_INCOME,
     WAIVER_AGE,
 )
 
@@ -38,31 +43,61 @@ class Question(TypedDict):
 _Asked = Iterator[tuple[str, str]]
 
 
-def questions(story: Story, unchanged: Story, case: Mapping[str, Any]) -> list[Question]:
-    """Return those that have not been answered, the weightiest first."""
+def questions(
+    story: Story, unchanged: Story, arrangements: Sequence[Arrangement], case: Mapping[str, Any]
+) -> list[Question]:
+    """Return those that have not been answered: first what could be arranged, by its gain, and then the weightiest."""
     asking, answered = _Asking(story, unchanged, case), story.client.advice.plan.answered
     in_order = (
         asking.conversion,
         asking.prices,
+        asking.parts,
+        asking.essentials,
+        asking.dependants,
+        asking.riders,
         asking.medicaid,
         asking.exemption,
+        asking.home_in_use,
+        asking.other_means,
+        asking.ssi,
         asking.surrender_values,
         asking.cash_values,
-        asking.riders,
-        asking.essentials,
-        asking.parts,
+        asking.dividends,
         asking.waiver,
     )
     by_topic = [
         [
-            Question(field=field, text=text)
+            (field, text)
             for field, text in ask()
             if field not in answered and re.sub(r"^policies\[\d+]", "policy", field) not in answered
         ]
         for ask in in_order
     ]
     # The same question of a further policy must not crowd out the other topics.
-    return [question for turn in zip_longest(*by_topic) for question in turn if question]
+    found = [(each.field, _could_it_be_arranged(each, story)) for each in arrangements]
+    found += [question for turn in zip_longest(*by_topic) for question in turn if question]
+    return [Question(field=field, text=text) for field, text in found]
+
+
+def _could_it_be_arranged(arrangement: Arrangement, story: Story) -> str:
+    client, other = story.client, arrangement.story
+    premiums = float(client.budget.cover.premiums[0])
+    now = f", now {money(premiums)} a month" if premiums else ""
+    cash_value = sum(float(policy.surrender_value or 0) for policy in client.budget.policies)
+    what = "the policy" if len(client.budget.policies) == 1 else "the policies"
+    asked = {
+        "family pays": f"Would your family pay the premiums{now}, and be repaid from the benefit?",
+        "family buys": (
+            f"Would your family buy {what} for the cash value of {money(cash_value)}, and pay the premiums{now}? "
+            "That needs a lawyer, so that Medicaid does not take it for a gift."
+        ),
+        "part": "Will the buyer take only a part of the policy, and will the insurer split it?",
+        "offer": "Have you asked several licensed buyers for offers? A usual buyer could beat what you have.",
+    }[arrangement.subject]
+    gains = [f"lower your chance of running out to {chance(other.risk)}"] * (other.risk < story.risk - NOTABLE)
+    if has_heirs(client.advice) and (richer := other.figures["expected_estate"] - story.figures["expected_estate"]) > 0:
+        gains.append(f"leave your heirs {about(richer, 2)} more")
+    return f"{asked} That could {' and '.join(gains) or f'be worth {about(arrangement.gain, 2)} to you'}."
 
 
 @dataclass(frozen=True)
@@ -83,6 +118,56 @@ class _Asking:
         for index, policy in enumerate(self.story.client.budget.policies):
             yield f"policies[{index}]" if self._advice.policies else "policy", policy
 
+    def _makes(self, *ways: Way) -> list[ToldStep]:
+        """The steps of these ways that enough will see."""
+        return [step for step in self.story.steps if step.is_likely and step.move.way in ways]
+
+    def dependants(self) -> _Asked:
+        is_known = self._advice.survivor or has_two_lives(self._advice) or not self._advice.bequest_weight
+        if not is_known and self._makes(*GIVING_UP):
+            yield (
+                "survivor",
+                "Does a spouse or anyone else depend on this benefit? These figures take it that nobody needs it to "
+                "live on. If someone does, the advice may be to keep more.",
+            )
+
+    def other_means(self) -> _Asked:
+        if self._makes(*GIVING_UP):
+            if self._advice.home is None:
+                yield "home", "Do you own a home? Borrowing on it may cost less than giving up coverage."
+            if isinstance(self._advice.household.retirement_savings, Unstated):
+                yield "household.retirement_savings", "Do you have a retirement account that your savings leave out?"
+
+    def home_in_use(self) -> _Asked:
+        if any(step.move.name == REVERSE_MORTGAGE for step in self._makes("credit")):
+            yield (
+                "home.reverse_mortgage",
+                "Who will live in the home, and for how long? A reverse mortgage falls due after a year away from "
+                "home, so it does not suit a move into care, and others who live there may have to leave.",
+            )
+
+    def ssi(self) -> _Asked:
+        is_low = 12 * self.story.client.budget.income[0] < VERY_LOW_INCOME and smallest_sale(self._advice)
+        if is_low and any(step.figures["proceeds"] > 0 for step in self._makes(*GIVING_UP)):
+            yield (
+                "household.income",
+                "Do you get Supplemental Security Income (SSI), or Medicaid through it? Cash from a policy can end "
+                "both, and these figures do not count that loss.",
+            )
+
+    def dividends(self) -> _Asked:
+        for key, policy in self._policies():
+            is_whole_life = policy.term_years_left is None and policy.account is None and policy.surrender_value
+            if (
+                is_whole_life
+                and policy.dividend is None
+                and any(step.move.policy is policy for step in self._makes("surrender"))
+            ):
+                yield (
+                    f"{key}.dividend",
+                    f"Does {name_of(policy)} pay dividends? They could pay some or all of its premium.",
+                )
+
     def conversion(self) -> _Asked:
         for key, policy in self._policies():
             if policy.term_years_left is None or policy.conversion_premium is not None:
@@ -91,8 +176,9 @@ class _Asking:
             if (alive := self.story.alive(min(months, self.story.client.budget.months))) >= NOTABLE:
                 yield (
                     f"{key}.conversion_premium",
-                    f"Can {name_of(policy)} be converted to cover for life, at what premium, and by when? It ends in "
-                    f"{duration(months)}, and the chance that you live longer is {chance(alive)}. "
+                    f"Can {name_of(policy)} be converted to coverage for life, at what premium, "
+                    "and by when? It ends in "
+                    f"{duration(months)}, and the chance that {you_live(self._advice)} longer is {chance(alive)}. "
                     "If it came with a job, does it end when the job does?",
                 )
 
@@ -114,21 +200,40 @@ class _Asking:
             step.is_at_once and step.move.way in ("sale", "deal", "surrender") for step in self.story.steps
         )
         spends_the_policy = sells_today and self.unchanged.risk > 1 - LIKELY and not self._advice.household.spend_now
-        can_be_entered = self._advice.medicaid is None and "partner" not in self.case
+        can_be_entered = self._advice.medicaid is None and not has_two_lives(self._advice)
         if can_be_entered and (self.story.risk >= LIKELY or spends_the_policy):
             yield (
                 "medicaid",
                 "Is any of your spending for long-term care that Medicaid could pay for? If so, cash from a policy may "
-                "only delay that help, and the cover might be kept. "
+                "only delay that help, and the coverage might be kept. "
                 "An elder-law attorney can tell you your state's rules.",
             )
 
     def exemption(self) -> _Asked:
-        if self._advice.tax and self._advice.tax.exempt and self._median > TERMINAL_MONTHS:
+        taxed = sum(step.figures["tax"] for step in self._makes("sale", "deal", "accelerated"))
+        if self._advice.tax and not self._advice.tax.exempt and self._median <= TERMINAL_MONTHS:
+            saving = (
+                f"That would save the {money(taxed)} of tax in this plan"
+                if taxed
+                else "Cash from a policy is then free of tax"
+            )
+            could_be_taxed = self._advice.offers or any(each.accelerated_benefit for _, each in self._policies())
+            if could_be_taxed:
+                yield (
+                    "tax.exempt",
+                    f"Would a doctor certify an outlook of two years or less? {saving}. An accelerated benefit needs "
+                    "only that certificate, and a sale also needs a licensed buyer.",
+                )
+        counts_on_it = self._makes("sale", "deal", "accelerated") or (
+            self.story.risk >= LIKELY and not self._advice.medicaid
+        )
+        if self._advice.tax and self._advice.tax.exempt and self._median > TERMINAL_MONTHS and counts_on_it:
             yield (
                 "tax.exempt",
                 "Has a doctor certified that you are terminally or chronically ill? The exemption from tax that is "
-                "assumed here needs that, and your outlook is longer than the two years that count as terminal.",
+                "assumed here needs that, and your outlook is longer than the two years that count as "
+                "terminal. For the chronically ill "
+                "the exemption is capped.",
             )
 
     def surrender_values(self) -> _Asked:
@@ -159,7 +264,7 @@ class _Asking:
 
     def riders(self) -> _Asked:
         for key, policy in self._policies():
-            counts_on_it = any(step.move.way == "accelerated" for step in self.story.gives_up(policy))
+            counts_on_it = any(step.move.policy is policy for step in self._makes("accelerated"))
             needs_money = self.unchanged.risk >= NOTABLE or self.story.gives_up(policy)
             if policy.accelerated_benefit is None and self._median < TERMINAL_MONTHS and needs_money:
                 yield (
@@ -168,7 +273,13 @@ class _Asking:
                     "and how much would the insurer advance? "
                     "Many do, and it often pays more than a buyer.",
                 )
-            elif counts_on_it and policy.accelerated_months is None and self._median > TERMINAL_MONTHS:
+            if counts_on_it and policy.accelerated_months is None:
+                yield (
+                    f"{key}.accelerated_months",
+                    f"What outlook does the accelerated benefit of {name_of(policy)} ask for? The plan counts on it, "
+                    "and some are paid only with 6 or 12 months to live.",
+                )
+            if counts_on_it and policy.accelerated_months is None and self._median > TERMINAL_MONTHS:
                 yield (
                     f"{key}.accelerated_benefit",
                     f"Has the insurer confirmed that you qualify for {name_of(policy)}'s accelerated benefit? The plan "
@@ -176,13 +287,7 @@ class _Asking:
                 )
 
     def essentials(self) -> _Asked:
-        budget, shortfalls = self.story.client.budget, self.story.by_month["shortfall"]
-        is_deep = shortfalls > DEEP_SHORTFALL * budget.spending
-        if (
-            budget.household.essential_share is None
-            and is_deep.any()
-            and self.story.alive(int(is_deep.argmax())) >= NOTABLE
-        ):
+        if self._advice.household.essential_share is None and self.story.alive(self.story.deep_shortfall) >= NOTABLE:
             yield (
                 "household.essential_share",
                 "How much of your spending could not be cut, such as housing, food and care? Until that is known, the "
@@ -190,13 +295,9 @@ class _Asking:
             )
 
     def parts(self) -> _Asked:
-        sold = {
-            step.move.offer
-            for step in self.story.steps
-            if step.move.way == "sale" and step.figures["share"] < NEARLY_ALL
-        }
+        sold = {step.move.offer for step in self.story.steps if step.counts_on_a_split}
         for index, offer in enumerate(self._advice.offers):
-            if offer in sold and not offer.minimum_share:
+            if offer in sold:
                 yield (
                     f"offers[{index}].minimum_share",
                     f"Will {offer.name} buy only a part of the policy, and will the insurer split it? The plan counts "

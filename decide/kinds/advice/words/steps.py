@@ -1,10 +1,13 @@
 """One step of a plan in the client's words."""
 
 from decide.kinds.advice.story import Story, ToldStep
-from decide.kinds.selling.labels import name_of, share_in_words, whole_of
+from decide.kinds.selling.labels import name_of, share_in_words, step_in_words, whole_of
 from decide.views.document import after_deductions, chance, duration, money, percent
 from preferences.tolerances import PRECISION
-from problems.thresholds import NEARLY_ALL
+from problems import Credit
+from problems.actuarial.policies import benefit_by_step
+from problems.family import REVERSE_MORTGAGE
+from problems.thresholds import NEARLY_ALL, SALE_NOTICE
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six")
 
@@ -15,105 +18,170 @@ def _part(step: ToldStep, share: float) -> str:
         return whole_of(step.move.policy)
     if share > step.held - PRECISION:
         return f"the rest of {name}"
-    about = "" if abs(20 * share - round(20 * share)) < PRECISION else "about "
-    return f"{'a further ' if step.held < 1 else about}{share_in_words(share)} of {name}"
+    roughly = "" if abs(20 * share - round(20 * share)) < PRECISION else "about "
+    return f"{'a further ' if step.held < 1 else roughly}{share_in_words(share)} of {name}"
 
 
-def _about(amount: float, digits: int) -> str:
+def about(amount: float, digits: int = 3) -> str:
+    """Return an estimate, to so many digits."""
     return f"about {money(float(f'{amount:.{digits}g}'))}"
 
 
 def action(story: Story, step: ToldStep) -> str:
     """Return what to do and what it brings, to follow "you should"."""
     move, figures = step.move, step.figures
-    policy, name, part, buyer = (
-        move.policy,
-        name_of(move.policy),
-        _part(step, figures["share"]),
-        move.offer.name if move.offer else "",
-    )
+    name, part, buyer = name_of(move.policy), _part(step, figures["share"]), move.offer.name if move.offer else ""
     net = after_deductions(commission=bool(move.offer and move.offer.commission), tax=bool(figures["tax"]))
-    cash = (money(figures["proceeds"]) if figures["when"] == "today" else _about(figures["proceeds"], 3)) + net
-    if step.is_later_sale:
-        return f"sell {part}, for {cash}"
-    if move.way == "surrender":
-        return _surrender(step, cash)
-    if move.way == "borrow":
-        return _borrow(story, step)
-    if move.way == "convert":
-        converted = figures["converted_share"] or 0.0
-        premium, deadline = money(converted * (policy.conversion_premium or 0)), duration(policy.convert_by_months or 0)
-        verb = "plan to convert" if step.has_time_to_convert else "convert"
-        part = name if converted > NEARLY_ALL else _part(step, converted)
-        return f"{verb} {part} to cover for life, which must be done within {deadline} and then costs {premium} a year"
-    lapse_tax = f", when {money(figures['tax'])} of tax on its loan will be due" if figures["tax"] else ""
-    certified = ""
-    if policy.accelerated_months:
-        certified = f" (a doctor must certify an outlook of {policy.accelerated_months} months or less)"
-    loan_tax = f", and settles its loan for {money(figures['tax'])} of tax" if figures["tax"] else ""
-    return {
-        "sale": f"sell {part} to {buyer}, which brings you {cash}",
-        "deal": f"take the offer from {buyer} for {name}, which brings you {cash} and ends its premiums",
-        "accelerated": f"ask the insurer for an accelerated benefit of {cash}, in place of {part}{certified}",
-        "paid-up": f"ask the insurer to make {name} paid-up, which lowers the cover and ends its premiums{loan_tax}",
-        "pay-interest": f"start paying the interest on {name}'s loan, so that it stops growing",
-        "repay": f"repay {name}'s loan with {money(-figures['proceeds'])} of your savings",
-        "keep-until": f"keep {name} for {duration(move.end or 0)}, and plan to stop paying for it then{lapse_tax}",
-    }[move.way]
+    cash = (money(figures["proceeds"]) if figures["when"] == "today" else about(figures["proceeds"])) + net
+    tax = money(figures["tax"])
+    match figures["move"]:
+        case "sale" if step.is_later_sale:
+            return f"sell {part}, for {cash}"
+        case "sale":
+            return f"sell {part} to {buyer}, which brings you {cash}"
+        case "deal":
+            return f"take the offer from {buyer} for {name}, which brings you {cash} and ends its premiums"
+        case "accelerated":
+            months = move.policy.accelerated_months
+            certified = f" (a doctor must certify an outlook of {months} months or less)" if months else ""
+            return f"ask the insurer for an accelerated benefit of {cash}, in place of {part}{certified}"
+        case "surrender":
+            return _surrender(step, cash)
+        case "paid-up":
+            settled = f", and settles its loan for {tax} of tax" if figures["tax"] else ""
+            return f"ask the insurer to make {name} paid-up, which lowers the coverage and ends its premiums{settled}"
+        case "convert":
+            return _convert(step)
+        case "borrow":
+            return _draw(story, step, f"borrow on {name} at {percent(float(move.policy.loan_rate))} a year")
+        case "credit" if move.line:
+            return _credit(story, step, move.line)
+        case "pay-interest":
+            return f"start paying the interest on {name}'s loan, so that it stops growing"
+        case "repay":
+            left = money(float(story.savings[0]))
+            return f"repay {name}'s loan with {money(-figures['proceeds'])} of your savings, which leaves you {left}"
+    lapse_tax = f", when {tax} of tax on its loan will be due" if figures["tax"] else ""
+    return f"keep {name} for {duration(move.end or 0)}, and plan to stop paying for it then{lapse_tax}"
 
 
-def _borrow(story: Story, step: ToldStep) -> str:
-    policy, in_all = step.move.policy, step.figures["proceeds"]
-    opening = f"borrow on {name_of(policy)} at {percent(float(policy.loan_rate))} a year"
-    if not (step.is_at_once and story.client.budget.lacking_today):
-        return f"{opening}, each month only what you lack, and up to about {money(in_all)} in all"
-    if in_all <= story.cash_now + story.client.budget.spending[0]:
-        return f"{opening}: about {money(in_all)}, for what you must pay today"
-    return (
-        f"{opening}, for what you must pay today and then what you lack each month: up to about {money(in_all)} in all"
+def _convert(step: ToldStep) -> str:
+    policy, share = step.move.policy, step.figures["converted_share"] or 0.0
+    if share > step.held - PRECISION:
+        part = name_of(policy) if share > NEARLY_ALL else f"the rest of {name_of(policy)}"
+    else:
+        part = f"{money(share * float(policy.benefit))} of {name_of(policy)}"
+    verb, deadline = (
+        "plan to convert" if step.has_time_to_convert else "convert",
+        duration(policy.convert_by_months or 0),
     )
+    premium = money(share * (policy.conversion_premium or 0))
+    return f"{verb} {part} to coverage for life, which must be done within {deadline} and then costs {premium} a year"
+
+
+def _draw(story: Story, step: ToldStep, opening: str) -> str:
+    in_all = step.figures["proceeds"]
+    if not in_all:
+        return f"be ready to {opening}, though you should never need to"
+    if not (step.is_at_once and story.client.budget.lacking_today):
+        return f"{opening}, each month only what you lack, and up to {about(in_all)} in all"
+    if in_all <= story.cash_now + story.client.budget.spending[0]:
+        return f"{opening}: {about(in_all)}, for what you must pay today"
+    return f"{opening}, for what you must pay today and then what you lack each month: up to {about(in_all)} in all"
+
+
+def _credit(story: Story, step: ToldStep, line: Credit) -> str:
+    if line.premiums_only:
+        premiums = story.by_month["premiums"][step.figures["months"]]
+        terms = f"with {percent(line.rate)} a year" if line.rate else "without interest"
+        now = f", now {money(float(premiums))} a month," if premiums > 0 and step.is_at_once else ""
+        return (
+            f'have the premiums{now} paid from "{line.name}", to be repaid from the benefit {terms}; '
+            "put that in writing"
+        )
+    if line.name != REVERSE_MORTGAGE:
+        return _draw(story, step, f'draw on "{line.name}" at {percent(line.rate)} a year')
+    opening = "take a reverse mortgage on your home, and draw each month only what you lack"
+    if line in story.client.advice.credit:
+        return opening
+    terms = f"a limit of {about(line.limit, 2)} at {percent(line.rate)} a year, and fees of {about(line.fee, 2)}"
+    return f"{opening}. Our estimate is {terms}; ask a lender for a quote"
 
 
 def _surrender(step: ToldStep, cash: str) -> str:
-    figures, part = step.figures, _part(step, step.figures["share"])
+    figures, policy, left = step.figures, step.move.policy, step.held - step.figures["share"]
+    if left > PRECISION:
+        benefit = benefit_by_step(policy, figures["months"] + 1, 12)[-1]
+        opening = f"ask the insurer to reduce {name_of(policy)} to {money(float(left * benefit))}"
+        opening += ", which lowers the premium as much" if policy.premium or policy.account else ""
+        brings = f" and brings you {cash}" if "which" in opening else f", which brings you {cash}"
+    else:
+        part = _part(step, figures["share"])
+        opening = f"surrender {part} to the insurer" if figures["price"] or figures["tax"] else f"let {part} lapse"
+        brings = f", for {cash}"
     if figures["proceeds"] < 0:
-        return (
-            f"surrender {part}, which costs you {money(-figures['proceeds'])}: "
-            f"with its loan, the tax of {money(figures['tax'])} is more than the cash value"
-        )
-    if figures["price"]:
-        return f"surrender {part} to the insurer, for {cash}"
-    is_all = figures["share"] > step.held - PRECISION
-    return f"let {part} lapse" if is_all else f"ask the insurer to drop {part}, which lowers the premium as much"
+        tax = f"with its loan, the tax of {money(figures['tax'])} is more than the cash value"
+        return f"{opening}. That costs you {money(-figures['proceeds'])}: {tax}"
+    return opening + brings * (figures["proceeds"] >= 1)
 
 
-def when_needed(story: Story, place: int) -> str:
+def later(story: Story, place: int) -> str:
     """Return a later step: what to watch for, early enough to arrange it, and what to do then."""
+    return _when_and_what(story, place) + _before_giving_up(story.steps[place]) + _of_a_home_loan(story.steps[place])
+
+
+def _before_giving_up(step: ToldStep) -> str:
+    """The plan cannot see how health will change, and a surrender cannot be undone."""
+    if step.move.way != "surrender":
+        return ""
+    return " Take advice first: if your health is worse by then, keeping or selling it may be better."
+
+
+def _of_a_home_loan(step: ToldStep) -> str:
+    if not (line := step.move.line) or not line.on_home:
+        return ""
+    fee = f" Its fee is {money(line.fee)}, so compare lenders." * bool(line.fee and line.name != REVERSE_MORTGAGE)
+    apply = " Apply now: it can take two months or more." * (0 < step.figures["begin_months"] <= SALE_NOTICE)
+    terms = " You must keep up the home's taxes and insurance."
+    if "reverse" in line.name.casefold():
+        terms += " It needs counseling first, and falls due at death, on a sale, or after a year away from home."
+    return apply + fee + terms
+
+
+def _when_and_what(story: Story, place: int) -> str:
     step, earlier = story.steps[place], story.steps[:place]
-    month, act = step.figures["months"], action(story, step)
+    month, start, act = step.figures["months"], step.figures["begin_months"], action(story, step)
     odds = f"The chance that it comes to that is {chance(step.figures['alive_probability'])}."
-    start, arrange = step.figures["begin_months"], act if act.startswith("ask") else f"arrange to {act}"
+    arrange, ahead = act if act.startswith("ask") else f"arrange to {act}", f"{_NUMBERS[month - start]} months ahead"
     if step.figures["trigger"] == "date":
-        return f"In {duration(month)}, {act}. Begin {f'in {duration(start)}' if start else 'now'}. {odds}"
+        return f"In {duration(month)}, {act}. Begin {ahead if start else 'now'}. {odds}"
     if earlier and not earlier[-1].is_at_once and earlier[-1].figures["months"] >= start:
         return f"At about the same time, {act}."
     if start <= 0:
         return f"Your money will not cover your needs in {duration(month)}, so begin now to {arrange}."
+    takes = f" A sale takes about {_NUMBERS[month - start]} months." * step.is_later_sale
     expected = f"which we expect in about {duration(start)}"
-    if any(each.move.way == "borrow" for each in earlier) and story.savings[start] < story.client.budget.negligible:
-        return f"When the loan nears its limit, {expected}, {arrange}. {odds}"
-    if not all(each.is_at_once for each in earlier):
-        return f"If your savings run low again, in about {duration(start)}, {act}. {odds}"
-    if (level := step.figures["begin_at_savings"]) is None:
-        return f"Your needs will outrun your money in about {duration(month)}. Shortly before, {act}. {odds}"
+    if (level := step.figures["begin_at_savings"]) is not None:
+        again = " again" * any(not each.is_at_once and each.figures["proceeds"] > 0 for each in earlier)
+        sign = f"your savings are{again} {_down_to(level, story.client.budget.spending[start])}"
+        return f"When {sign}, {expected}, {arrange}.{takes} {odds}"
+    if story.by_month["debt"][start] > 0 and story.savings[start] < story.client.budget.negligible:
+        return f"When your borrowing nears its limit, {expected}, {arrange}.{takes} {odds}"
+    return f"Your needs will outrun your money in about {duration(month)}. Begin {ahead} to {arrange}. {odds}"
+
+
+def unlikely(steps: list[ToldStep]) -> str:
+    """Return one line for the steps that few will see."""
+    first, acts = steps[0].figures, ", then ".join(step_in_words(step.move, step.figures) for step in steps)
     return (
-        f"When your savings are {_down_to(level, story.client.budget.spending[start])}, {expected}, {arrange}. {odds}"
+        f"Only if you live about {duration(first['months'])} (a chance of {chance(first['alive_probability'])}) "
+        f"would you {acts}."
     )
 
 
 def _down_to(savings: float, spending: float) -> str:
     """What is left, in months of spending if they are few."""
-    if (months := round(savings / spending)) >= len(_NUMBERS):
-        return f"down to {_about(savings, 2)}"
+    if (months := round(savings / spending)) >= len(_NUMBERS) or not months:
+        return f"down to {about(savings, 2)}"
     span = "one month's" if months == 1 else f"{_NUMBERS[months]} months'"
-    return f"down to about {span} spending ({money(float(f'{savings:.2g}'))})" if months else "nearly gone"
+    return f"down to about {span} spending ({money(float(f'{savings:.2g}'))})"

@@ -3,57 +3,93 @@
 from collections.abc import Sequence
 
 from decide.kinds.advice.story import Story
-from decide.kinds.advice.words import answer
-from decide.kinds.selling.client import Client
+from decide.kinds.advice.words.reasons import why_not
 from decide.kinds.selling.contracts import HOUSEHOLDS_METHOD
-from decide.kinds.selling.figures import AdviceOption
-from decide.kinds.selling.labels import capitalised, label, later_in_words, today_in_words
+from decide.kinds.selling.figures import AdviceOption, AdvicePlan, StressedPlan
+from decide.kinds.selling.labels import capitalised, label, plan_in_words
 from decide.kinds.selling.options import Option
-from decide.views.document import Table, figure, money
+from decide.views.document import Table, chance, duration, figure, money
+from problems import Advice
+from problems.family import is_a_spouse
+from problems.thresholds import FOR_LIFE, REMOTE
 
 METHOD = (
     *HOUSEHOLDS_METHOD,
-    "A later step is taken in the first month whose savings and income would not cover your needs.",
-    "The plan weighs the months in which you would go without against what your heirs receive. "
-    "Of plans that are nearly as good, it has the fewest steps.",
+    "A step that is taken when needed falls in the first month whose savings, income and credit would not do.",
+    "The plan weighs the months in which you or a survivor would go without against what your heirs receive. "
+    "Of plans that are nearly as good, it gives up least today, and has the fewest steps.",
 )
-_ESTATE_NOTE = "What the heirs can expect is the savings and cover left, on average, in today's money."
-_UNMET = "* Does not meet the limits that you set."
+_ESTATE_NOTE = "What the heirs can expect is all that is left, on average, in today's money."
+_STRESSES = {
+    "longer-life": "You live longer: half the yearly risk",
+    "more-spending": "You spend a fifth more",
+    "lower-price": "A buyer pays a quarter less",
+    "no-buyer": "No buyer is there",
+    "no-rider": "The insurer pays no accelerated benefit",
+}
+
+
+def lasts(figures: AdviceOption | AdvicePlan) -> str:
+    """Return how long the money lasts, for a table."""
+    months = figures["money_lasts_months"]
+    if months is None or figures["run_out_probability"] < FOR_LIFE:
+        return "For life"
+    return duration(months).capitalize() if months else "Already short"
 
 
 def _table(title: str, columns: dict[str, list[str]], notes: Sequence[str], technical: Sequence[str] = ()) -> Table:
     """Columns that are empty are left out."""
     columns = {heading: cells for heading, cells in columns.items() if any(cells)}
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
-    unmet = [_UNMET] * any(row[0].endswith(" *") for row in rows)
-    return Table(title, list(columns), rows, " ".join([*unmet, *notes]), technical)
+    return Table(title, list(columns), rows, " ".join(notes), technical)
+
+
+def _outcomes(advice: Advice, each: Sequence[AdviceOption | AdvicePlan]) -> dict[str, list[str]]:
+    survivors = "Spouse runs out" if is_a_spouse(advice.survivor) else "Dependants run out"
+    return {
+        "Money lasts": list(map(lasts, each)),
+        "Chance it runs out": [chance(figures["run_out_probability"]) for figures in each],
+        survivors: [chance(figures["survivor_run_out_probability"]) * bool(advice.survivor) for figures in each],
+        "Heirs can expect": [money(max(figures["expected_estate"], 0)) for figures in each],
+    }
 
 
 def plans_table(stories: Sequence[Story], agreed: Story | None) -> Table:
-    """Return some plans side by side, with a mark on the one that was `agreed`."""
-    figures = [story.figures for story in stories]
-    cash = [story.cash_now for story in stories]
+    """Return the plan and some others side by side, with a mark on the one that was `agreed`."""
+    plan, cash = stories[0], [story.cash_now for story in stories]
     columns = {
-        "Today": [
-            capitalised(today_in_words(story.plan, each))
-            + " (your own plan)" * (story.source == "given")
-            + " (agreed)" * (story is agreed)
-            + " *" * (not each["meets_needs"])
-            for story, each in zip(stories, figures, strict=True)
+        "Course": [
+            capitalised(plan_in_words(story.plan, story.figures))
+            + (" (agreed)" if story is agreed else " (your own plan)" * story.is_given)
+            for story in stories
         ],
-        "Later": [capitalised(later_in_words(story.plan, story.figures)) for story in stories],
-        "Cash now": [money(each) if any(cash) else "" for each in cash],
-        "Money lasts": list(map(answer.lasts, figures)),
-        "Chance it runs out": [answer.risks(story.client, story.figures) for story in stories],
-        "Heirs can expect": [money(each["expected_estate"]) for each in figures],
+        "Cash now": [money(each) * any(cash) for each in cash],
+        **_outcomes(plan.client.advice, [story.figures for story in stories]),
+        "Why not": ["This is our plan.", *(why_not(story, plan) for story in stories[1:])],
     }
-    notes = ["The plan above comes first.", answer.RISKS_NOTE, _ESTATE_NOTE]
-    return _table("The alternatives", columns, notes)
+    return _table("The alternatives", columns, [_ESTATE_NOTE])
 
 
-def options_table(client: Client, listed: Sequence[Option], options: Sequence[AdviceOption]) -> Table:
+def stress_table(story: Story, stressed: Sequence[StressedPlan]) -> Table:
+    """Return how one plan holds up."""
+    columns = {
+        "If": ["As planned", *(_STRESSES[figures["case"]] + _loss_in(figures, story) for figures in stressed)],
+        **_outcomes(story.client.advice, [story.figures, *stressed]),
+    }
+    return _table("How this plan holds up", columns, ["Each row keeps to the same steps, as far as they can be taken."])
+
+
+def _loss_in(stressed: StressedPlan, story: Story) -> str:
+    """Losing a policy sooner ends its premiums, which can make a worse case look safer."""
+    month, planned = stressed["lapses_in_months"], story.figures["lapses_in_months"]
+    if month is None or (planned is not None and planned <= month) or story.alive(month) < REMOTE:
+        return ""
+    return f" (a policy is then lost {f'after {duration(month)}' if month else 'at once'})"
+
+
+def options_table(advice: Advice, listed: Sequence[Option], options: Sequence[AdviceOption]) -> Table:
     """Return the single steps side by side."""
-    is_taxed = any(option["tax"] for option in options)
+    is_taxed, has_unmet = any(option["tax"] for option in options), not all(each["meets_needs"] for each in options)
     columns = {
         "Option": [
             capitalised(label(*each)) + " *" * (not option["meets_needs"])
@@ -61,16 +97,15 @@ def options_table(client: Client, listed: Sequence[Option], options: Sequence[Ad
         ],
         "Cash now": [money(option["proceeds"]) for option in options],
         "Tax": [money(option["tax"]) * is_taxed for option in options],
-        "Cover kept": [money(option["heirs_keep"]) for option in options],
+        "Coverage kept": [money(option["heirs_keep"]) for option in options],
         "Premium this year": [money(option["premium_due"]) for option in options],
-        "Money lasts": list(map(answer.lasts, options)),
-        "Chance it runs out": [answer.risks(client, option) for option in options],
-        "Heirs can expect": [money(option["expected_estate"]) for option in options],
+        **_outcomes(advice, options),
         "Buyer's yearly return": [_yield(option["buyer_yield"]) for option in options],
         "Value": [figure(option["value"]) for option in options],
         "Equivalent price": [money(option["equivalent_price"]) for option in options],
     }
-    notes = [*["The cash is after the tax."] * is_taxed, "The best comes first."]
+    notes = ["* Does not meet the limits that you set."] * has_unmet + ["The cash is after the tax."] * is_taxed
+    notes += ["The best comes first."] + ["These take any share to be saleable."] * bool(advice.offers)
     return _table("Single steps, with nothing done later", columns, notes, ["Value", "Equivalent price"])
 
 

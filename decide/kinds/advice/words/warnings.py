@@ -11,13 +11,14 @@ from decide.kinds.advice.story import Story
 from decide.kinds.selling import contracts
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.labels import name_of, plan_in_words, whole_of
+from decide.kinds.selling.limits import is_out_of_reach
 from decide.kinds.selling.options import Option
 from decide.kinds.selling.ranking import Ranking
 from decide.views.document import chance, duration, money, percent
 from preferences.tolerances import ROUNDING
 from preferences.utilities import OverWealth
 from problems.actuarial import Policy
-from problems.advice import offers_for
+from problems.advice import has_heirs, offers_for
 from problems.households.steps import Refusal
 from problems.moves import moves_of, selling
 from problems.offers import quoted
@@ -25,9 +26,11 @@ from problems.tax import tax_on_settling_loan
 from problems.thresholds import (
     CHEAP_RESCUE,
     DOUBTFUL_PREMIUM,
+    LEAST_BID,
     NOTABLE,
-    NOTICE,
+    PREMIUM_JUMP,
     REMOTE,
+    SALE_NOTICE,
     WORTH_A_STEP,
 )
 
@@ -37,8 +40,8 @@ def warnings_of(
 ) -> list[str]:
     """Return every warning, the most pressing first."""
     found = [
-        *_unmet_limits(story),
-        *lapse_of(unchanged),
+        *_unmet_limits(story, unchanged),
+        *(lapse_of(unchanged) if unchanged.alive(unchanged.lapse) >= NOTABLE or not story.steps else ()),
         *(lapse_of(story) if story.steps and story.alive(story.lapse) >= NOTABLE else ()),
         *_growing_loans(story),
         *_new_loans(story),
@@ -49,7 +52,7 @@ def warnings_of(
         *_beaten_on_both_counts(story, others),
         *_doubtful_outlook(story),
         *_doubtful_inputs(story.client),
-        *_tax_and_law(ranking),
+        *_tax_and_law(ranking, story),
     ]
     return list(dict.fromkeys(found))
 
@@ -69,24 +72,48 @@ def of_each(texts: Sequence[tuple[Policy, str]], policies: int) -> list[str]:
     return list(dict.fromkeys(text if counts[text] >= policies else f"{policy.name}: {text}" for policy, text in texts))
 
 
-def _unmet_limits(story: Story) -> Iterator[str]:
+def notes(story: Story, prospects: Sequence[Prospect]) -> list[str]:
+    """Return what a usual buyer could pay for each policy, where no warning says it, and what was assumed of each."""
+    client, holdings = story.client, holdings_of(story.client)
+    opening, found = f"A buyer who wants {percent(client.advice.investor_rate)} a year could pay", []
+    for policy in (each for each in client.budget.policies if not any(one.policy is each for one in prospects)):
+        price = client.market.could_pay(policy)
+        if client.market.is_saleable(policy):
+            found.append(f"{opening} about {money(price)} for {whole_of(policy)}.")
+        elif price > LEAST_BID * policy.benefit:
+            found.append(f"Buyers seldom bid for a policy as small as {name_of(policy) if policy.name else 'this'}.")
+        else:
+            found.append(f"{opening} {'next to ' * (price > 0)}nothing for {name_of(policy)}, so a sale is unlikely.")
+    return found + of_each([(each.policy, text) for each in holdings for text in contracts.notes(each)], len(holdings))
+
+
+def _unmet_limits(story: Story, unchanged: Story) -> Iterator[str]:
     client, advice = story.client, story.client.advice
     while_keeping = f" while the heirs keep {money(advice.keep_at_least)}" if advice.keep_at_least else ""
     if lacking := story.cash_lacking:
         is_to_spend = client.budget.lacking_today > advice.cash_needed
         needed = advice.household.spend_now if is_to_spend else advice.cash_needed
+        opening = "No plan brings" if story.is_advised else "This does not bring"
+        most = f"{', with your savings,' if is_to_spend else ''} is {money(max(needed - lacking, 0))}"
+        is_dropped = story.is_advised and is_out_of_reach(lacking, unchanged.cash_lacking)
         yield (
-            f"No plan brings the {money(needed)} that you need{while_keeping}. The most that can be raised"
-            f"{', with your savings,' if is_to_spend else ''} is {money(max(needed - lacking, 0))}, and this advice "
-            f"comes nearest.{' The rest is counted as a debt.' if is_to_spend else ''}"
+            f"{opening} the {money(needed)} that you need{while_keeping}. "
+            + (
+                "None comes near it, so this advice does not try."
+                if is_dropped
+                else f"The most that can be raised{most}."
+            )
+            + " The rest is counted as a debt." * is_to_spend
         )
-    if story.risk > client.limits.risk * (1 + ROUNDING):
+    if story.is_advised and story.risk > client.limits.risk * (1 + ROUNDING):
         yield (
             f"No plan keeps the chance of running out to {percent(client.limits.risk)}{while_keeping}. "
             f"The lowest is {percent(story.risk)}, and this advice comes nearest."
         )
     if advice.cash_needed and not advice.household.spend_now:
-        yield "The cash that you need stays in the savings in these figures. If it is to be spent today, say so."
+        yield "The cash that you need stays in the savings in these figures. If it is to be spent today, say so." + (
+            " Only then can new credit be weighed for it." * bool(client.budget.lines)
+        )
 
 
 def lapse_of(story: Story) -> Iterator[str]:
@@ -95,27 +122,36 @@ def lapse_of(story: Story) -> Iterator[str]:
         return
     budget, purse = story.client.budget, story.runs.purses[0]
     premium, lost, tax, cash = purse.lapsed_premium, purse.lapsed_coverage, purse.lapse_tax, purse.lapsed_cash
-    rise = _yearly_rise(story.client, month)
+    rise = _yearly_rise(story, month)
     opening = "With this plan" if story.steps else "If you change nothing"
     when = f"after about {duration(month)}" if month else "from this month on"
+    whose = f" on {name_of(story.lapsing_policy)}" if story.lapsing_policy.name else ""
     ends = f"be surrendered, for {money(cash)}" if cash >= 1 else "lapse"
+    if story.runs.holdings[0, budget.holding_of(story.lapsing_policy)].paid_up:
+        ends = "be lost as it goes paid-up"
     text = (
-        f"{opening}, the premium cannot be paid {when}, and {money(lost)} of cover would {ends}; "
+        f"{opening}, the premium{whose} cannot be paid {when}, and {money(lost)} of coverage would {ends}; "
         f"the chance of living that long is {chance(story.alive(month))}."
     )
     if tax:
         text += f" About {money(tax)} of tax would then be due."
-    if premium < CHEAP_RESCUE * lost and not story.steps:
+    if premium < CHEAP_RESCUE * lost and not story.steps and has_heirs(story.client.advice):
         text += f" Your family could save it by paying the premium, which is then {money(premium)} a month{rise}."
         if (gap := float(budget.spending[month] - budget.income[month])) > 0 and story.medicaid_from is None:
             text += f" But your own budget would also lack {money(gap)} a month."
     yield text
 
 
-def _yearly_rise(client: Client, month: int) -> str:
-    premiums = client.budget.cover.premiums
-    rise = premiums[min(month + 12, len(premiums) - 1)] / premiums[month] - 1 if premiums[month] else 0
-    return f" and rises by {rise:.0%} a year" if rise >= 0.005 else ""
+def _yearly_rise(story: Story, month: int) -> str:
+    """Of the lapsing policy's own premium. A jump is told as a sum."""
+    budget = story.client.budget
+    premiums = budget.premiums[budget.place_of(story.lapsing_policy)]
+    now, later = premiums[month], premiums[min(month + 12, len(premiums) - 1)]
+    if now <= 0 or later < 1.005 * now:
+        return ""
+    if later > (1 + PREMIUM_JUMP) * now:
+        return f", and a year later it is {money(float(later - now))} a month higher"
+    return f" and rises by {later / now - 1:.0%} a year"
 
 
 def _growing_loans(story: Story) -> Iterator[str]:
@@ -124,7 +160,6 @@ def _growing_loans(story: Story) -> Iterator[str]:
     for policy in (each for each in client.budget.policies if each.loan):
         alone, scheduled = client.left_alone(policy), client.budget.premiums[client.budget.place_of(policy)]
         is_eaten = (alone["coverage"] == 0) & (alone["debt"] > 0)
-        is_due = alone["premiums"] > scheduled + client.budget.negligible
         opening = f"Left as it is, {name_of(policy)}'s loan of {money(float(policy.loan))}"
         if is_eaten.any() and story.alive(month := int(is_eaten.argmax())) >= 2 * REMOTE:
             tax = float(tax_on_settling_loan(client.advice.tax, replace(policy, modified_endowment=False)))
@@ -132,7 +167,7 @@ def _growing_loans(story: Story) -> Iterator[str]:
                 f"{opening} will have eaten the whole benefit in about {duration(month)}; "
                 f"the chance of living that long is {chance(story.alive(month))}."
             ) + (f" Letting it lapse is not free: about {money(tax)} of tax would be due today." if tax else "")
-        elif is_due.any() and story.alive(month := int(is_due.argmax())) >= REMOTE:
+        elif (due_from := client.interest_falls_due(policy)) is not None and story.alive(month := due_from) >= REMOTE:
             due = (alone["premiums"] - scheduled)[month + 1 : month + 13].sum()
             yield (
                 f"{opening} reaches the cash value {f'in about {duration(month)}' if month else 'now'}. What it grows "
@@ -141,7 +176,7 @@ def _growing_loans(story: Story) -> Iterator[str]:
 
 
 def _new_loans(story: Story) -> Iterator[str]:
-    if any(step.move.way == "borrow" for step in story.steps):
+    if any(step.move.way == "borrow" and step.is_likely for step in story.steps):
         yield (
             "What you borrow comes off the benefit, with its interest. If the debt reaches the cash value, the "
             "interest must be paid or the policy lapses, and a lapse with a loan may be taxed."
@@ -162,9 +197,9 @@ def _sale_comes_late(story: Story, unchanged: Story) -> Iterator[str]:
     """The budget has today's sale pay today."""
     paying = [step for step in story.steps if step.is_at_once and step.figures["proceeds"] > 0]
     months = unchanged.figures["money_lasts_months"]
-    if paying and all(step.move.offer for step in paying) and months is not None and months < NOTICE:
+    if paying and all(step.move.offer for step in paying) and months is not None and months < SALE_NOTICE:
         yield (
-            "A sale can take weeks or months to pay, and your money will not last that long. "
+            "A sale can take months to pay, and your money will not last that long. "
             "Ask the buyer for a date, and plan for the time until then."
         )
 
@@ -178,39 +213,31 @@ def _better_offers(story: Story, prospects: Sequence[Prospect]) -> Iterator[str]
     if could_pay:
         yield (
             f"A buyer who wants {percent(advice.investor_rate)} a year could pay about {'; '.join(could_pay)}. "
-            "Seek offers before you give up any cover; if none is better, follow this advice."
+            "Seek offers before you give up any coverage; if none is better, follow this advice."
         )
-    for step in story.steps:
-        is_lapse = step.move.way == "surrender" and not step.figures["price"]
-        if is_lapse and story.client.market.could_pay(step.move.policy) > 0:
-            yield (
-                "Paying these premiums serves you less well than stopping, "
-                f"but do not let {name_of(step.move.policy)} lapse while a buyer might pay for it."
-            )
+    for policy in filter(story.client.market.is_saleable, story.client.budget.policies):
+        is_useless = not has_heirs(advice) and not story.gives_up(policy)
+        if is_useless or (story.alive(story.lapse) >= NOTABLE and story.lapsing_policy is policy):
+            yield f"While a buyer might pay for it, do not let {name_of(policy)} lapse."
 
 
 def _medicaid(story: Story) -> Iterator[str]:
-    if (rules := story.client.advice.medicaid) is None:
+    if story.client.advice.medicaid is None:
         return
     yield (
         "Medicaid's rules differ by state, and these figures use only the ones that you gave. See a lawyer who knows "
         "them, such as an elder-law attorney, before you act. A gift or a transfer can delay Medicaid, and the state "
         "may claim its costs from your estate."
     )
-    if rules.funeral_allowance and any(
-        each.surrender_value or each.cash_values for each in story.client.budget.policies
-    ):
-        yield (
-            f"These figures leave up to {money(rules.funeral_allowance)} of cash value uncounted. For that, you must "
-            "assign it for good to your funeral before you apply, and it then pays for the funeral."
-        )
 
 
 def _beaten_on_both_counts(story: Story, others: Sequence[Story]) -> Iterator[str]:
     estate, margin = story.figures["expected_estate"], WORTH_A_STEP * story.client.all_benefits
     for other in others if story.client.advice.bequest_weight and not story.client.advice.medicaid else ():
         richer = other.figures["expected_estate"] - estate
-        if other.risk <= story.risk and richer > 2 * margin and other.figures["meets_needs"] and story.risk < 1:
+        is_as_safe = other.risk <= story.risk and other.survivor_risk <= story.survivor_risk
+        is_as_safe = is_as_safe and other.mean_shortfall <= story.mean_shortfall
+        if is_as_safe and richer > 2 * margin and other.figures["meets_needs"] and story.risk < 1:
             yield (
                 f"Another plan ({plan_in_words(other.plan, other.figures)}) leaves your heirs {money(richer)} more on "
                 f"average, and its chance of running out is {'lower' if other.risk < story.risk else 'no higher'}. "
@@ -220,7 +247,7 @@ def _beaten_on_both_counts(story: Story, others: Sequence[Story]) -> Iterator[st
             return
 
 
-def _tax_and_law(ranking: Ranking) -> Iterator[str]:
+def _tax_and_law(ranking: Ranking, story: Story) -> Iterator[str]:
     client, advice, listed, texts = ranking.client, ranking.client.advice, ranking.moves, []
     for holding in holdings_of(client):
         policy, offers = holding.policy, offers_for(advice, holding.policy)
@@ -237,7 +264,8 @@ def _tax_and_law(ranking: Ranking) -> Iterator[str]:
             if is_refused and not any(each.way == move.way == "surrender" and each.policy is policy for each in listed)
         ]
         household = None if advice.medicaid else advice.household
-        texts += [(policy, text) for text in contracts.warnings_of(holding, received, household)]
+        is_sold = any(step.move.offer and step.is_at_once for step in story.gives_up(policy))
+        texts += [(policy, text) for text in contracts.warnings_of(holding, received, household, is_sold=is_sold)]
     yield from of_each(texts, len(client.budget.policies))
 
 

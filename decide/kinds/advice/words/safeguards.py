@@ -1,0 +1,74 @@
+"""What must be seen to beside today's steps, and what the figures take the client to do without a step."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from decide.kinds.advice.story import Story, ToldStep
+from decide.kinds.advice.words.people import has_two_lives
+from decide.kinds.advice.words.steps import about
+from decide.kinds.selling.grid import account_runs_out
+from decide.kinds.selling.labels import name_of
+from decide.views.document import duration, money, percent
+from problems.thresholds import DEADLINE_MONTHS, NOTABLE, SALE_NOTICE
+
+
+def safeguards(story: Story) -> list[str]:
+    """Return one paragraph, or none."""
+    today = [step for step in story.steps if step.is_at_once]
+    found = [*(text for step in today for text in _of_step(story, step, today)), *_of_the_budget(story)]
+    if has_two_lives(story.client.advice):
+        found.append("Nothing is paid, and the premiums go on, until both of you have died.")
+    return [" ".join(dict.fromkeys(found))] if found else []
+
+
+def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[str]:
+    client, offer = story.client, step.move.offer
+    if offer:
+        is_pressed = client.budget.lacking_today or client.advice.cash_needed
+        ask_for_time = ", and ask for time to pay what is due today" * bool(is_pressed)
+        yield (
+            f"Get more than one bid. A sale takes three to six months: pay the premiums until it closes{ask_for_time}."
+        )
+    if offer and offer.retained_benefit:
+        yield "Have the coverage that you keep guaranteed in writing, even if the buyer stops paying."
+    if step.counts_on_a_split:
+        yield "The buyer and the insurer must first agree to split the policy."
+    if step.counts_on_a_split and 0 < (kept := client.advice.keep_at_least) < step.figures["proceeds"] / 2:
+        yield f"If it cannot be split, think of selling it all and setting {money(kept)} aside."
+    if step.move.way == "convert":
+        yield "Get the last day to convert in writing, and apply a month before it."
+        if any(each.move.way == "accelerated" and each.move.policy is step.move.policy for each in today):
+            yield "Before you claim, have the insurer confirm that the rest can still be converted."
+            yield "If the claim is refused, you can still convert it all."
+
+
+def _of_the_budget(story: Story) -> Iterator[str]:
+    advice, budget = story.client.advice, story.client.budget
+    for policy in budget.policies:
+        dry, is_gone = account_runs_out(policy, budget.months), any(each.is_at_once for each in story.gives_up(policy))
+        if dry and dry > DEADLINE_MONTHS and story.alive(dry) >= NOTABLE and not is_gone:
+            yield (
+                f"On the planned premium, {name_of(policy)} runs dry in {duration(dry)}. "
+                "Ask the insurer now for an in-force illustration, and what would keep it going."
+            )
+    if advice.household.retirement_savings:
+        is_drawn = story.savings < budget.savings - advice.household.savings
+        if is_drawn.any() and story.alive(int(is_drawn.argmax())) >= NOTABLE:
+            yield "These figures have you draw on your retirement account when your other savings run low."
+    for line, drawn in zip(budget.lines, story.runs.lines["drawn"][0], strict=False):
+        if not line.balance or line.premiums_only:
+            continue
+        name = f'"{line.name}", which costs {percent(line.rate)} a year'
+        if drawn >= 1 and _draws_soon(story):
+            yield f"These figures have you draw on {name}, for what you lack: up to {about(float(drawn))} in all."
+        elif line.rate > budget.savings_rate and not advice.medicaid:
+            is_slow = story.by_month["debt"][SALE_NOTICE:][:1].any()
+            yield f"Put any spare cash toward {name}{'; ask the lender for a lower rate' * bool(is_slow)}."
+
+
+def _draws_soon(story: Story) -> bool:
+    """Whether the debt grows, with no savings left, while enough are alive."""
+    debt, owed = story.by_month["debt"], sum(line.balance for line in story.client.budget.lines)
+    grows = (np.diff(debt, prepend=owed) > 0) & (story.by_month["savings"] < story.client.budget.negligible)
+    return bool(grows.any()) and story.alive(int(grows.argmax())) >= NOTABLE

@@ -1,0 +1,192 @@
+"""Plans and words that a planner would not have signed, each with what is right. The clients are made up."""
+
+import json
+import re
+import tomllib
+from html import unescape
+
+import pytest
+from pytest import approx
+
+import decide
+from support import FAULTS, ROOT, advice, example, merged
+
+ESSENTIAL = {"essential_share": 0.8}
+KIDS = {"name": "Kids", "limit": 200_000, "rate": 0, "premiums_only": True}
+HOME_LINE = {"name": "Line", "limit": 200_000, "rate": 0.07, "on_home": True}
+
+
+def stored(name, **sections):
+    (file,) = [*FAULTS.glob(f"{name}.*"), *(ROOT / "tests/families").glob(f"{name}.*")]
+    return merged((json if file.suffix == ".json" else tomllib).loads(file.read_text("utf-8")), **sections)
+
+
+def said(case):
+    return " ".join(decide.solve(case).summary().partition("\nAppendix")[0].split())
+
+
+def answer(case):
+    """What page one leads with."""
+    return re.split("Question:|Warning:|No one can know", said(case))[0].removeprefix(
+        "What to do with your life policy "
+    )
+
+
+def moves(plan):
+    return [(step["months"], step["move"]) for step in plan["steps"]]
+
+
+def test_a_sum_that_is_missed_anyway_costs_no_policy():
+    assert decide.solve(stored("plan_unmet_sum")).plan["steps"] == []
+
+
+def test_only_the_quoted_deal_is_open_today():
+    assert [step["proceeds"] for step in decide.solve(stored("plan_deal_repriced")).plan["steps"]] == [approx(30_000)]
+
+
+def test_with_no_heirs_the_rider_and_a_sale_bring_the_most():
+    assert sum(step["proceeds"] for step in decide.solve(stored("plan_no_heirs")).plan["steps"]) == approx(400_000)
+
+
+def test_no_premium_comes_out_of_the_essentials():
+    case = stored("plan_dear_conversion")  # an income and a spending of 49,000, of which 90% is essential
+    assert max(decide.solve(case).plan["timeline"]["premiums"]) <= (49_000 - 0.9 * 49_000) / 12
+
+
+def test_no_remainder_is_under_a_tenth():
+    case = stored("plan_token_remainder")
+    kept = 1 - sum(step["share"] for step in decide.solve(case).plan["steps"])
+    assert kept == approx(0) or kept >= 0.1
+
+
+def test_a_saleable_policy_is_held_while_offers_are_sought():
+    text = said(stored("plan_lapse_saleable"))
+    assert ("Keep the policy for now" in text, "seek offers" in text, "Let the policy lapse" in text) == (
+        True,
+        True,
+        False,
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("words_deadline", "ends in 2 months"),
+        ("young_family", "costs $2,250 a year"),
+        ("no_bid", "reduce the policy to $100,000"),
+        ("wrong_two_lives", "either of you outlives it is 26%, or 28%"),
+        ("house_rich", "ask a lender for a quote"),
+        ("retirement_account", "your spouse would need"),
+    ],
+)
+def test_what_page_one_says(name, words):
+    assert words in answer(stored(name))
+
+
+def test_a_rider_is_told_before_the_conversion_that_would_end_it():
+    text = answer(stored("young_family"))
+    assert text.index("accelerated benefit") < text.index("convert")
+
+
+def test_a_burial_policy_leads_with_its_assignment_but_a_spouses_is_not_tied_up():
+    assert answer(stored("burial")).startswith("Before you apply for Medicaid, assign")
+    assert "seek offers" not in said(stored("burial")).lower()
+    spouse = {"age": 80, "sex": "female", "income": 20_000, "spending": 30_000}
+    text = answer(stored("burial", survivor=spouse))
+    assert ("assign" in text, "elder-law attorney" in text) == (False, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "absurd"),
+    [
+        ("words_rise", r"rises by \d{3}%"),
+        ("words_negative_saving", r"save[^.]*−|pay about \$\d\d\b"),
+        ("words_still_hold", r"still hold[^.]*\.[^.]*(lapse|lose it)"),
+        ("retirement_account", r"no floor|slower|Take advice"),
+    ],
+)
+def test_what_is_never_said(name, absurd):
+    assert not re.search(absurd, " ".join(decide.solve(stored(name)).summary().split()))
+
+
+def test_a_taxed_rider_gets_a_question():
+    (text,) = [
+        each["text"] for each in decide.solve(stored("words_rider_taxed")).questions if each["field"] == "tax.exempt"
+    ]
+    assert "$13,500" in text
+    assert "needs only that certificate" in text
+
+
+def test_a_short_outlook_is_told_in_weeks():
+    case = merged(example("advice"), prognosis={"doctor_months": [0.5, 1]})
+    assert re.search(r"typical time is [^.]*weeks", said(case))
+
+
+def test_what_few_will_see_takes_one_line():
+    text = answer(advice(household=ESSENTIAL | {"savings": 350_000}))
+    assert re.search(r"Only if you live about [^.]* \(a chance of [1-4]%\) would you sell", text)
+
+
+def test_no_loan_is_repaid_out_of_the_emergency_savings():
+    policy = {"benefit": 250_000, "premium": 900, "surrender_value": 62_000, "loan": 80_000, "loan_rate": 0.08}
+    case = advice(policy=policy, offers=[], household={"savings": 95_000, "income": 60_000, "spending": 58_000})
+    result = decide.solve(merged(case, prognosis={"yearly_survival": [0.9] * 20}))
+    assert "repay" not in dict(moves(result.plan)).values()
+    (repaying,) = [each for each in result.plan_alternatives if moves(each)[:1] == [(0, "repay")]]
+    assert "less than 6 months' spending" in repaying["why_not"]
+
+
+def test_no_split_is_counted_on_from_one_buyer_when_another_has_agreed():
+    offers = [{"name": "Part", "price": 320_000, "minimum_share": 0.25}, {"name": "Whole", "price": 340_000}]
+    case = advice(offers=offers, insured={"keep_at_least": 200_000}, household=ESSENTIAL | {"spend_now": 150_000})
+    assert {step["option"] for step in decide.solve(case).plan["steps"]} == {"Part"}
+    assert "must first agree to split" in answer(merged(case, offers=offers[1:]))
+
+
+def test_a_limit_that_rules_out_every_step_leaves_the_policy_as_it_is():
+    case = advice(policy={"term_years_left": 8}, offers=[], insured={"keep_at_least": 500_000})
+    assert decide.solve(case).to_dict()["plan"]["steps"] == []
+
+
+def test_a_surrender_that_is_forced_today_is_not_called_keeping():
+    policy = {"benefit": 100_000, "premium": 9000, "surrender_value": 30_000}
+    case = advice(
+        policy=policy, offers=[], household=ESSENTIAL | {"savings": 0, "spending": 36_000}, plan={"given": []}
+    )
+    assert "surrender the policy now, for $30,000" in said(merged(case, report={"chosen": "given"})).replace(
+        "surrender the whole policy to the insurer,", "surrender the policy now,"
+    )
+
+
+def test_credit_that_is_open_today_counts_as_cash_raised():
+    household = {"savings": 20_000, "income": 60_000, "spending": 50_000, "spend_now": 50_000}
+    case = advice(household=household, insured={"cash_needed": 50_000}, home={"value": 400_000}, credit=[HOME_LINE])
+    plan = decide.solve(case).plan
+    assert (moves(plan), plan["meets_needs"]) == ([(0, "credit")], True)
+
+
+def test_a_line_that_is_open_is_not_drawn_without_a_word():
+    case = advice(offers=[], home={"value": 400_000}, credit=[HOME_LINE | {"balance": 1000}])
+    assert 'draw on "Line"' in answer(case)
+
+
+def test_credit_for_premiums_is_no_cash_today():
+    case = advice(offers=[], credit=[KIDS], household={"spend_now": 115_000}, plan={"given": [{"option": "Kids"}]})
+    assert "Cash now" not in said(case)
+
+
+def test_a_reverse_mortgage_is_estimated_only_in_dollars():
+    assert "credit" in dict(moves(decide.solve(stored("house_rich")).plan)).values()
+    in_pounds = stored("house_rich", report={"currency": "£"})
+    assert "credit" not in dict(moves(decide.solve(in_pounds).plan)).values()
+
+
+def test_page_one_leads_with_what_was_agreed():
+    case = advice(household=ESSENTIAL, plan={"given": [{"option": "A"}]}, report={"chosen": "given"})
+    lead = unescape(re.search(r'<div class="answer"><p>(.*?)</p>', decide.solve(case).report())[1])
+    assert lead.startswith("You and your adviser agreed")
+    assert "sell the whole policy to A" in lead
+
+
+def test_a_stored_place_in_the_plans_opens_and_asks_to_be_confirmed():
+    assert "please confirm" in decide.solve(advice(report={"chosen": 3})).report()
