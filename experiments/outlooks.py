@@ -98,7 +98,10 @@ def calibration(frame: Any, found: dict[str, list[Prognosis]]) -> Any:
 
 
 def _month_of_running_out(seed: int, prognosis: Prognosis, priced_on: Prognosis) -> tuple[int, float]:
-    """For a made-up household that follows its plan: that month, and the promised chance of reaching it."""
+    """For a made-up household that follows its plan: that month, and the promised chance of reaching it.
+
+    Whether a buyer is still there for a later sale is drawn at the plan's own risk.
+    """
     random = np.random.default_rng(seed)
     benefit, income = 25_000.0 * random.integers(2, 13), 1000.0 * random.integers(15, 70)
     policy = Policy(benefit, benefit * random.uniform(0.004, 0.03))
@@ -106,10 +109,13 @@ def _month_of_running_out(seed: int, prognosis: Prognosis, priced_on: Prognosis)
     savings, gap = 1000.0 * random.integers(5, 120), 1000.0 * random.integers(15, 100)
     household = Household(savings=savings, income=income, spending=income + gap, essential_share=0.8)
     offers = [Offer(name="A", price=price)]
-    plan = decide.solve(
-        Advice(policy=policy, prognosis=prognosis, household=household, discount_rate=0.03, offers=offers)
-    ).plan
-    return 10**6 if plan["money_lasts_months"] is None else plan["money_lasts_months"], plan["run_out_probability"]
+    advice = Advice(policy=policy, prognosis=prognosis, household=household, discount_rate=0.03, offers=offers)
+    result = decide.solve(advice)
+    sold_in = max((step["months"] for step in result.plan["steps"] if step["move"] == "sale"), default=0)
+    has_a_buyer = random.random() < (1 - advice.plan.no_buyer_risk) ** (sold_in / 12)
+    plan = result.plan if has_a_buyer else next(each for each in result.stress if each["case"] == "no-buyer")
+    month = plan["money_lasts_months"]
+    return (10**6, 0.0) if month is None else (month, float(alive_by_step(prognosis.monthly())[month]))
 
 
 def running_out(frame: Any, found: dict[str, list[Prognosis]]) -> Any:

@@ -22,14 +22,14 @@ def _by_month(yearly: Array) -> Array:
     return np.append(within, within[-1] * np.linspace(1, 0, 13)[1:])
 
 
-def household(seed: int, deviation: float = 0.5) -> tuple[Case, Array]:
+def household(seed: int, deviation: float = 0.5, *, takes_a_part: bool = True) -> tuple[Case, Array]:
     """Return a made-up case with one offer, and the monthly survival of each course of its illness."""
     random = np.random.default_rng(seed)
     hazard = np.log(2) / (np.exp(random.uniform(np.log(6), np.log(48))) / 12)
     yearly = np.exp(-np.minimum(np.outer(hazard * np.exp(deviation * _COURSES), np.arange(_YEARS + 1)), 600))
     mixed, benefit, income = yearly.mean(axis=0), 50_000 * random.integers(3, 16), 1000 * random.integers(15, 70)
     policy = {"benefit": float(benefit), "premium": benefit * random.uniform(0.004, 0.03)}
-    case = {
+    case: Case = {
         "problem": "advice",
         "policy": policy,
         "insured": {"discount_rate": _RATE},
@@ -42,6 +42,7 @@ def household(seed: int, deviation: float = 0.5) -> tuple[Case, Array]:
         },
         "offers": [{"name": "A", "price": buyers_value(_by_month(mixed), policy, random.uniform(0.15, 0.35))}],
     }
+    case["offers"][0] |= {"minimum_share": 0} if takes_a_part else {}
     return case, np.array([_by_month(each) for each in yearly])
 
 
@@ -49,12 +50,12 @@ def _today(plan: AdvicePlan) -> float:
     return sum(step["share"] for step in plan["steps"] if step["months"] == 0)
 
 
-def _gains() -> Iterator[str]:
+def _gains(takes_a_part: bool) -> Iterator[str]:
     import pandas as pd
 
     rows = []
     for seed in range(HOUSEHOLDS):
-        case = household(seed)[0]
+        case = household(seed, takes_a_part=takes_a_part)[0]
         for model in MODELS:
             result = solved(case | {"preference": {"model": model}}, decide.AdviceResult)
             plan, best = result.plan, result.best
@@ -74,13 +75,13 @@ def _gains() -> Iterator[str]:
         }
         for model, each in frame.groupby("model", sort=False)
     ]
-    yield section(
-        "What planning gains", "In equivalent price, over the best single step.", pd.DataFrame(table).round(3)
-    )
+    buyer = f", with a buyer who takes {'any part' if takes_a_part else 'only the whole'}"
+    text = "In equivalent price, over the best single step, which may always be of any share."
+    yield section(f"What planning gains{buyer}", text, pd.DataFrame(table).round(3))
     sells = frame.pivot(index="seed", columns="model", values="today")[MODELS] > 0
     agree = {one: {other: (sells[one] == sells[other]).mean() for other in MODELS} for one in MODELS}
     text = f"On whether to sell anything today. All four agree for {(sells.nunique(axis=1) == 1).mean():.0%}."
-    yield section("How often the models agree", text, pd.DataFrame(agree).round(2).reset_index())
+    yield section(f"How often the models agree{buyer}", text, pd.DataFrame(agree).round(2).reset_index())
 
 
 def _value_in_a_course(case: Case, plan: AdvicePlan, alive: Array, rate: float) -> float:
@@ -117,7 +118,7 @@ def _news(deviation: float, later_risk: float) -> dict[str, Any]:
     promised, brought = [], []
     for seed in range(WITH_NEWS):
         case, courses = household(seed, deviation)
-        result = solved(case | {"plan": {"later_risk": later_risk}}, decide.AdviceResult)
+        result = solved(case | {"plan": {"later_risk": later_risk, "no_buyer_risk": 0}}, decide.AdviceResult)
         plan, single = result.plan, result.best["value"] or 0.0
         if any(step["when"] == "needed" for step in plan["steps"]):
             rate = next(option["buyer_yield"] for option in result.options if option["option"] == "A") or 0.0
@@ -140,7 +141,8 @@ def _news(deviation: float, later_risk: float) -> dict[str, Any]:
 
 def run() -> Iterator[str]:
     """Yield the sections of the page."""
-    yield from _gains()
+    yield from _gains(takes_a_part=True)
+    yield from _gains(takes_a_part=False)
     rows = [_news(deviation, later_risk) for deviation in (0.5, 1.0) for later_risk in (1.0, 0.75, 0.5)]
     text = (
         "Mean gains over the best single step under expected utility, as the savings that would gain as much, "

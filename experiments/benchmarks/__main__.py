@@ -14,6 +14,7 @@ from experiments.benchmarks import (
     plans,
     policies,
     pool,
+    reports,
     start,
     tape,
 )
@@ -23,6 +24,7 @@ from experiments.benchmarks.timing import footprint
 BENCHMARKS = {
     "answers": (answers.compare, answers.our_negotiation),
     "policies": (policies.compare, None),
+    "reports": (reports.compare, None),
     "plans": (plans.compare, None),
     "options": (households.compare, households.ours),
     "people": (people.compare, people.ours),

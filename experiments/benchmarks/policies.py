@@ -9,7 +9,7 @@ from experiments.benchmarks.family import Case
 from experiments.benchmarks.timing import Line, timed, unit
 from preferences.models import MODELS
 
-_POLICIES = [
+POLICIES = [
     {"name": "WL", "benefit": 100_000, "premium": 1800, "surrender_value": 42_000, "loan_rate": 0.06},
     {"name": "UL", "benefit": 250_000, "premium": 9000, "surrender_value": 6000},
     {"name": "Term", "benefit": 150_000, "premium": 1500, "term_years_left": 3, "accelerated_benefit": 70_000},
@@ -20,7 +20,7 @@ _POLICIES = [
 
 def _case(policies: int, months: int, model: str) -> Case:
     prices = {"UL": 200_000 * 1.15 ** (-months / 12), "Group": 130_000 * 1.2 ** (-months / 12)}
-    held = _POLICIES[:policies]
+    held = POLICIES[:policies]
     return {
         "problem": "advice",
         "policies": held,
