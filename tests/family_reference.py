@@ -316,14 +316,15 @@ class Future:
         if offer and self.closes is not None and index >= self.closes:
             require(needed and policy.net_cash_value(month) > 0)
             move, step = "surrender", {"share": min(step.get("share") or 1, policy.kept)}
-        elif move in policy.used:
+        elif move in policy.used and not (move in ("sale", "surrender") and self.closes is not None):
             require(move in ("sale", "surrender") and month - policy.used[move] >= 6)
         policy.used = policy.used | {move: month}
         share, cash, tax = self._move(policy, move, step, offer, month)
         if move == "paid-up":
             self._receive(cash, tax)
         else:
-            require(cash >= tax or (move in ("surrender", "repay") and self.cash + cash >= tax))
+            saved = max(self.cash - family.income[month] - family.spend_now * (month == 0), 0)
+            require(cash >= tax or (move in ("surrender", "repay") and saved + cash >= tax))
             self.cash += cash - tax
         vars(self.policies[place]).update(vars(policy))
         self.taken.append((month, share, 0 if move == "paid-up" else cash - tax, tax))
@@ -538,12 +539,14 @@ class Family:
             return median(0) - month <= terms["accelerated_months"]
         return median(month) <= max(24, median(0) + 1)
 
-    def _worth(self, flows, month, rate, power=1, retained=0):
+    def _worth(self, flows, month, rate, power=1, retained=0, term=0):
+        """The buyer may stop paying at any time, but not while a sum is retained, which ends with the term."""
         premiums, claims = flows
         alive = (self.alive[month : month + len(claims) + 1] / self.alive[month]) ** power
         v = monthly(rate) ** -np.arange(len(alive))
-        gains = -np.diff(alive) * v[1:] * np.maximum(claims - retained, 0) - alive[:-1] * v[:-1] * premiums
-        return gains.sum() if retained else np.cumsum(gains).max(initial=0)
+        claims = np.maximum(claims - retained * (np.arange(len(claims)) < term), 0)
+        totals = np.cumsum(-np.diff(alive) * v[1:] * claims - alive[:-1] * v[:-1] * premiums)
+        return totals[min(term, len(totals)) - 1 :].max() if retained else totals.max(initial=0)
 
     def _forms(self, policy, month):
         may_convert = "conversion_premium" in policy.terms and month < policy.deadline
@@ -559,7 +562,7 @@ class Family:
         forms = self._forms(policy, 0)
 
         def gap(rate):
-            return max(self._worth(flows, 0, rate, retained=retained) for flows in forms) - paid
+            return max(self._worth(flows, 0, rate, retained=retained, term=policy.term) for flows in forms) - paid
 
         return brentq(gap, least, 1e9, xtol=1e-13, maxiter=500) if gap(least) > 0 else least
 
@@ -574,7 +577,7 @@ class Family:
 
     def _felt(self, amount):
         """The utility, which goes on in a straight line where it would end."""
-        ends = self.model in ("expected-utility", "rank-dependent")
+        ends = self.model != "prospect"
         straight = self.utility(-self.wealth) * -amount / self.wealth
         return np.where(ends & (amount < -self.wealth), straight, self.utility(amount))
 

@@ -1,6 +1,7 @@
 """Seeded households, each with one feature of a contract."""
 
 import tomllib
+from collections import Counter
 from itertools import product
 
 import numpy as np
@@ -63,7 +64,7 @@ def household(seed, unit=1.0, steps=3, years=None):
             **({"spend_now": amount(20e3, 110e3)} if feature == "spend" else {}),
         },
         offers=[offer],
-        plan={"steps": steps},
+        plan={"steps": steps, "smallest_sale": 50e3 * unit},
     )
     if seed % 2 or feature == "loan":
         case["tax"] = {"basis": amount(0, 60e3), "income_rate": 0.24, "gains_rate": 0.15}
@@ -78,6 +79,34 @@ def household(seed, unit=1.0, steps=3, years=None):
     return case
 
 
+def with_family(seed, unit=1.0, **terms):
+    """The same household, with some of: credit of each kind, a home, a retirement account and a survivor."""
+    case, random = household(seed, unit, **terms), np.random.default_rng([seed, 1])
+
+    def amount(low, high):
+        return unit * random.uniform(low, high)
+
+    def line(name, **keys):
+        return {"name": name, "limit": amount(15e3, 90e3), "rate": random.uniform(0, 0.12), **keys}
+
+    lines = [
+        line("Card", balance=amount(2e3, 30e3), rate=0.24),
+        line("Brother", fee=amount(0, 2e3)),
+        line("Children", premiums_only=True, fee=amount(0, 500)),
+        line("Bank", on_home=True, fee=amount(0, 4e3), balance=amount(0, 9e3) * (seed % 2)),
+    ]
+    case["credit"] = [each for each in lines if random.random() < 0.4]
+    if lines[-1] in case["credit"] or random.random() < 0.4:
+        case["home"] = {"value": amount(200e3, 300e3), "mortgage": amount(0, 100e3)}
+        case["insured"] |= {"age": int(random.integers(70, 92)), "sex": "male"}
+    if random.random() < 0.3:
+        case["household"] |= {"retirement_savings": amount(10e3, 80e3), "retirement_tax_rate": [None, 0.3][seed % 2]}
+    if "partner" not in case and random.random() < 0.6:
+        who = {"years": 6.5} if seed % 3 == 0 else {"age": int(random.integers(60, 90)), "sex": "female"}
+        case["survivor"] = {"income": amount(10e3, 30e3), "spending": amount(40e3, 80e3), **who}
+    return case
+
+
 def family(name, **sections):
     """One of the made-up clients in tests/families."""
     return merged(tomllib.loads((ROOT / f"tests/families/{name}.toml").read_text("utf-8")), **sections)
@@ -88,12 +117,14 @@ def reference_for(case):
 
 
 def as_given(plan):
-    """The steps of a plan in a result, as `plan.given` takes them."""
-    return [
-        {"option": step["option"], "policy": step["policy"], "share": step["converted_share"] or step["share"] or None}
-        | ({"when": "needed"} if step["trigger"] == "money" else {"months": step["months"]})
-        for step in plan["steps"]
-    ]
+    """The steps of a plan in a result, as `plan.given` takes them. What ends a policy takes the most in any future."""
+    steps, given_up = [], Counter()
+    for step in plan["steps"]:
+        given_up[step["policy"]] += step["share"]
+        share = None if given_up[step["policy"]] > 1 - 1e-9 else step["converted_share"] or step["share"] or None
+        when = {"when": "needed"} if step["trigger"] == "money" else {"months": step["months"]}
+        steps.append({"option": step["option"], "policy": step["policy"], "share": share, **when})
+    return steps
 
 
 def every_plan(reference, depth):
@@ -118,8 +149,19 @@ def every_plan(reference, depth):
     for _ in range(depth):
         longer = [[*plan, step] for plan in level for step in choices if _may_follow(plan, step)]
         allowed = [(plan, figures) for plan in longer if (figures := reference.follow(plan))]
+        allowed = [(plan, figures) for plan, figures in allowed if _has_a_buyer(reference, plan[-1], figures)]
         found, level = found + [figures for _, figures in allowed], [plan for plan, _ in allowed]
     return found
+
+
+def _has_a_buyer(reference, step, figures):
+    """No buyer bids for a small part, and a later sale takes four months. The cases are in dollars."""
+    if step["option"] not in reference.offers:
+        return True
+    month, share, *_ = figures.taken[-1]
+    terms = next(each.terms for each in reference.new_policies() if each.terms.get("name") == step["policy"])
+    is_large_enough = share == 1 or share * terms["benefit"] >= reference.plan.get("smallest_sale", 50e3) - 1e-6
+    return is_large_enough and (step["when"] == "today" or month >= 4)
 
 
 def _may_follow(plan, step):
