@@ -13,7 +13,7 @@ from pytest import approx
 from decide import CaseError
 from decide.kinds.advice.given import given_plan
 from decide.kinds.selling.client import Client
-from features import FEATURES, PAIRS, case_with, followed, main, solved, step
+from features import FEATURES, PAIRS, case_with, followed, main, plain, solved, step
 from problems.households.plans import in_all_futures, simulate
 from problems.planning import given_steps
 from support import merged, problem_of
@@ -505,6 +505,16 @@ def test_credit_is_drawn_within_its_limit_for_its_purpose_and_repaid(pair, seed)
             assert (room[each.is_open & (np.array(timeline["shortfall"]) > CENT)] < CENT).all(), "it was left unused"
             if each.terms["rate"] > case["household"]["savings_rate"]:
                 assert np.minimum(savings, each.balance).max() < CENT, "savings stand beside a dearer debt"
+
+
+def test_on_medicaid_only_credit_for_premiums_draws():
+    """The card's interest is paid from the income each month, and the free line does not make that good."""
+    case = plain(income=24_000, spending=60_000) | {"medicaid": {}}
+    case["credit"] = [
+        {"name": "Card", "limit": 10_000, "balance": 10_000, "rate": 0.24},
+        {"name": "Brother", "limit": 50_000, "balance": 100, "rate": 0},
+    ]
+    assert followed(case)["timeline"]["debt"][:12] == approx([10_000 * monthly(0.24) + 100] * 12)
 
 
 # What changes nothing, or only the estate
