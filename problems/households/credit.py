@@ -45,7 +45,8 @@ def draw(line: Line, wanted: float) -> float:
 
 def pay_excess(lines: Lines, savings: float) -> float:
     """Pay what plain lines exceed their limits by, and return the savings that are left. Any other just grows."""
-    for line in lines:
+    for place in range(len(lines) - 1, -1, -1):  # the dearest first
+        line = lines[place]
         if not (line.premiums_only or line.on_home):
             paid = min(max(line.balance - line.limit, 0.0), savings)
             line.balance, savings = line.balance - paid, savings - paid

@@ -195,7 +195,7 @@ def draw_what_is_lacking(purse: Purse, holdings: Holdings, lines: Lines) -> None
     """On Medicaid, a loan draws for the lump sum alone."""
     wanted = lacking(purse)
     if purse.is_on_medicaid:
-        wanted = min(wanted, purse.lump_sum + purse.income - purse.savings)
+        wanted = min(wanted, purse.lump_sum - max(purse.savings - purse.income, 0.0))
     while wanted > purse.rounding:
         loan, line = _cheapest_loan(purse, holdings, lines), _cheapest_line(purse, lines)
         if line >= 0 and (loan < 0 or lines[line].growth < holdings[loan].loan_growth):

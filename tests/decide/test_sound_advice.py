@@ -190,3 +190,21 @@ def test_page_one_leads_with_what_was_agreed():
 
 def test_a_stored_place_in_the_plans_opens_and_asks_to_be_confirmed():
     assert "please confirm" in decide.solve(advice(report={"chosen": 3})).report()
+
+
+@pytest.mark.parametrize(
+    ("name", "today", "with_the_rules_off"),
+    [("rider_then_sale", ["accelerated"], ["accelerated", "sale"]), ("just_over_the_risk", [], ["sale"])],
+)
+def test_no_sale_today_costs_much_to_remove_little_risk(name, today, with_the_rules_off):
+    plans = [decide.solve(stored(name, plan={"tolerable_risk": risk})).plan for risk in (0.1, 0)]
+    assert [[move for month, move in moves(plan) if not month] for plan in plans] == [today, with_the_rules_off]
+    assert plans[0]["run_out_probability"] - plans[1]["run_out_probability"] < 0.1
+
+
+def test_a_safe_client_is_not_put_at_risk_for_a_small_gain():
+    # Repaying the loan, as the one step, would leave the heirs a little more.
+    case = stored("loan_and_dividends", household={"savings": 120_000, "spending": 62_000})
+    on, off = (decide.solve(merged(case, plan={"steps": 1, "tolerable_risk": risk})).plan for risk in (0.1, 0))
+    assert on["run_out_probability"] < 0.1 <= off["run_out_probability"]
+    assert 0 < off["expected_estate"] - on["expected_estate"] < 0.05 * 250_000
