@@ -208,3 +208,20 @@ def test_a_safe_client_is_not_put_at_risk_for_a_small_gain():
     on, off = (decide.solve(merged(case, plan={"steps": 1, "tolerable_risk": risk})).plan for risk in (0.1, 0))
     assert on["run_out_probability"] < 0.1 <= off["run_out_probability"]
     assert 0 < off["expected_estate"] - on["expected_estate"] < 0.05 * 250_000
+
+
+def test_a_split_that_would_protect_the_dependants_is_asked_for_first():
+    assert answer(stored("dependent_son")).startswith("First ask whether the buyer will take only a part")
+    assert 'Pay off "Credit cards"' in answer(stored("dependent_son"))
+
+
+def test_an_offer_in_hand_is_shown_even_if_the_money_is_never_needed():
+    assert "Sell all to A" in said(advice(household={"savings": 700_000}))
+
+
+def test_a_spouse_is_made_a_co_borrower_and_a_later_need_is_told():
+    spouse = {"age": 77, "sex": "male", "income": [30_000] * 6 + [13_000], "spending": 35_000}
+    spouse |= {"income_growth": 0, "spending_growth": 0}
+    text = answer(stored("house_rich", survivor=spouse))
+    assert "co-borrower" in text
+    assert "about $5,000 a year from what you leave, and about $22,000 from 6 years from now" in text

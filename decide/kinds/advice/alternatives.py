@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import compress
 
-from decide.kinds.advice.story import Story, stories_of
+from decide.kinds.advice.story import GIVING_UP, Story, stories_of
 from decide.kinds.selling.grid import takes_the_reserve
 from decide.kinds.selling.planning import Planner
 from decide.views.document import chance
@@ -38,7 +38,10 @@ def to_show(planner: Planner, story: Story, others: Sequence[Story]) -> list[Sto
     found += [(_whole(step),) for step in story.plan if step.move.way == "sale" and not step.due and step.share < 1]
     for other in (each for each in others if each.plan):
         first = other.plan[0]
-        found.append((_whole(first),) if _is_a_token(other) else other.plan)
+        if not other.steps[0].is_likely:  # what hardly anyone would see is no alternative, so it is done today
+            found += [(_whole(first)._replace(due=0),)] * (first.move.way in GIVING_UP)
+        else:
+            found.append((_whole(first),) if _is_a_token(other) else other.plan)
     shown = stories_of(story.client, _allowed(story, list(dict.fromkeys(found))))
     shown = [each for each in shown if each.figures["value"] is not None and not _is_pointless(each)]
     # A row that reads like another tells nothing.

@@ -15,6 +15,7 @@ from decide.kinds.selling.plan_figures import figures_of
 from preferences.arrays import Array
 from problems.actuarial import Policy
 from problems.actuarial.policies import net_benefit
+from problems.households.futures import Future
 from problems.households.holdings import NEVER
 from problems.households.plans import Fan, Plan, Runs, in_all_futures, timeline
 from problems.moves import Move, Way
@@ -132,6 +133,12 @@ class Story:
     @cached_property
     def _in_all_futures(self) -> Fan:
         return in_all_futures(self.client.budget, self.client.written_out([self.plan]))
+
+    @property
+    def lasts_with_no_buyer(self) -> int:
+        """The months that the money lasts if no later sale can be made."""
+        runs = self.client.follow([self.plan], Future.one(passes_over=True, no_buyer_from=1))
+        return min(int(runs.purses[0].runs_out), self.client.budget.months)
 
     @cached_property
     def mean_shortfall(self) -> float:

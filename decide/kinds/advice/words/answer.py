@@ -7,6 +7,7 @@ from decide.kinds.advice.arranging import Arrangement
 from decide.kinds.advice.offers import Prospect
 from decide.kinds.advice.story import Story, ToldStep
 from decide.kinds.advice.words import steps as of_steps
+from decide.kinds.advice.words.people import survivor_of
 from decide.kinds.advice.words.questions import Question
 from decide.kinds.advice.words.safeguards import safeguards
 from decide.kinds.selling.grid import account_runs_out
@@ -63,8 +64,7 @@ def _spouses_allowance(story: Story) -> Iterator[str]:
     if is_a_spouse(advice.survivor) and story.alive(story.medicaid_from) >= NOTABLE:
         yield (
             f"Medicaid should let you and your spouse keep {of_steps.about(story.client.budget.asset_limit)} "
-            "of savings "
-            "and cash value. See an elder-law attorney before you spend down, or sell or move any policy."
+            "of savings and cash value. See an elder-law attorney before you spend down, or sell or move any policy."
         )
         yield "Ask there whether your spouse should own the policy, and how to set money aside for the funerals."
 
@@ -78,23 +78,27 @@ def _assignment(story: Story) -> Iterator[str]:
             part = "it" if cash_value <= rules.funeral_allowance else f"{money(rules.funeral_allowance)} of it"
             yield (
                 f"Before you apply for Medicaid, assign the cash value for good to your funeral: "
-                f"Medicaid then leaves {part} "
-                "uncounted, and it pays for the funeral."
+                f"Medicaid then leaves {part} uncounted, and it pays for the funeral."
             )
 
 
 def _to_ask_first(story: Story, questions: Sequence[Question], arrangements: Sequence[Arrangement]) -> Iterator[str]:
     """Coverage that is given up cannot be had back, so what might save it comes first."""
     budget, fields = story.client.budget, [question["field"] for question in questions]
+    part = next((each for each in arrangements if each.subject == "part"), None)
     family = next((each for each in arrangements if each.field == "credit"), None)
     for place, policy in enumerate(budget.policies):
         if not any(step.is_at_once and step.move.way != "accelerated" for step in story.gives_up(policy)):
             continue
-        if {"policy.conversion_premium", f"policies[{place}].conversion_premium"} & set(fields):
+        asked = {field.partition(".")[2] for field in fields if field.startswith(("policy.", f"policies[{place}]."))}
+        if part and part.story.survivor_risk < story.survivor_risk - LIKELY:
+            yield (
+                f"ask whether the buyer will take only a part, which would lower the chance that "
+                f"{survivor_of(story.client.advice)} would run out to {chance(part.story.survivor_risk)}"
+            )
+        if "conversion_premium" in asked:
             yield f"ask the insurer whether {name_of(policy)} can be converted to coverage for life"
-        if {"policy.accelerated_benefit", f"policies[{place}].accelerated_benefit"} & set(
-            fields
-        ) and not policy.accelerated_benefit:
+        if "accelerated_benefit" in asked and not policy.accelerated_benefit:
             yield f"ask the insurer whether {name_of(policy)} has an accelerated death benefit"
         if story.alive(account_runs_out(policy, budget.months)) >= LIKELY:
             yield f"ask the insurer whether a premium that you can afford would keep {name_of(policy)} in force"
@@ -102,7 +106,7 @@ def _to_ask_first(story: Story, questions: Sequence[Question], arrangements: Seq
             yield "ask whether your family would " + (
                 "pay the premiums, to be repaid from the benefit"
                 if family.subject == "family pays"
-                else "buy the coverage for its cash value, with a lawyer's help"
+                else "buy the coverage, at a price that a lawyer says Medicaid will accept"
             )
 
 
@@ -132,14 +136,18 @@ def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> 
     if any(step.has_time_to_convert for step in regardless):
         text += " These figures have you convert at the deadline."
     if prospects:
-        text += f"{first} {', and '.join([*asks, seek])}. If {'none of that' if asks else 'none'} is better, {waiting}."
+        text += f"{first} {_listed([*asks, seek])}. If {'none of that' if asks else 'none'} is better, {waiting}."
     elif asks:
-        text += f"{first} {', and '.join(asks)}. If not, {waiting}."
+        text += f"{first} {_listed(asks)}. If not, {waiting}."
     heirs_keep = steps[-1].figures["heirs_keep"]
     is_plain = not any(step.move.way in ("borrow", "keep-until", "credit") for step in steps)
     if has_heirs(story.client.advice) and heirs_keep >= 1 and is_plain:
         text += f" Your heirs then keep {money(heirs_keep)} of coverage."
     return text
+
+
+def _listed(asks: Sequence[str]) -> str:
+    return ", and ".join(asks) if len(asks) < 3 else f"{'; '.join(asks[:-1])}; and {asks[-1]}"
 
 
 def _need_not_wait(step: ToldStep, today: Sequence[ToldStep]) -> bool:

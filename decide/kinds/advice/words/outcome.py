@@ -9,6 +9,7 @@ from decide.kinds.advice.words.people import has_two_lives, survivor_of, you_liv
 from decide.kinds.advice.words.steps import about
 from decide.kinds.selling.labels import capitalised, name_of, plan_in_words
 from decide.views.document import chance, duration, money
+from preferences.arrays import Array
 from problems.advice import has_heirs
 from problems.family import is_a_spouse
 from problems.thresholds import (
@@ -16,6 +17,7 @@ from problems.thresholds import (
     DEEP_SHORTFALL,
     LEAST_BID,
     LIKELY,
+    NEED_JUMP,
     NOTABLE,
     NOTICE,
     RARE,
@@ -88,7 +90,7 @@ def how_safe(story: Story, unchanged: Story) -> str:
     if story.risk_if_longer < RARE:
         text = f"{for_life}."
     elif months is None:
-        text = f"{for_life}, if a buyer is there. {odds}"
+        text = f"{for_life} if a buyer is there, and about {duration(story.lasts_with_no_buyer)} if not. {odds}"
     elif months and months == story.medicaid_from and is_a_spouse(advice.survivor):
         text = f"In about {duration(months)} you would be down to what Medicaid lets you both keep. "
         text += f"The chance that you live that long is {chance(risk)}."
@@ -179,13 +181,23 @@ def _for_the_survivor(story: Story, unchanged: Story) -> str:
         return f"After your death, {who} would have enough income without anything that you leave."
     first = int(survivor.gaps.astype(bool).argmax())
     when = f"From about {duration(first)} from now, if you have died," if first else "After your death,"
-    text = f"{when} {who} would need {about(12 * float(survivor.gaps[first]), 2)} a year from what you leave. "
+    text = f"{when} {who} would need {about(12 * float(survivor.gaps[first]), 2)} a year from what you leave"
+    text += f"{_later_need(survivor.gaps, first)}. "
     span = "in your spouse's lifetime" if is_spouse else "while they need it"
     text += f"The chance that it runs out {span} is {chance(story.survivor_risk)}"
     if story.steps and chance(unchanged.survivor_risk) != chance(story.survivor_risk):
         text += f", against {chance(unchanged.survivor_risk)} if you changed nothing"
     text += ". That does not count on the home." if advice.home and story.survivor_risk >= NOTABLE else "."
     return text + " Plan now for what else could fill that gap." * (story.survivor_risk >= LIKELY)
+
+
+def _later_need(gaps: Array, first: int) -> str:
+    """The largest step in a survivor's need, as when a pension or a child's benefit ends."""
+    rises = np.diff(gaps[first:], prepend=gaps[first])
+    month = first + int(rises.argmax())
+    if rises.max() < NEED_JUMP * gaps[month]:
+        return ""
+    return f", and {about(12 * float(gaps[month]), 2)} from {duration(month)} from now"
 
 
 def _for_the_heirs(story: Story, unchanged: Story, alternative: Story | None) -> str:
@@ -205,7 +217,8 @@ def _for_the_heirs(story: Story, unchanged: Story, alternative: Story | None) ->
             return f"{opening}: about the same as if you changed nothing."
         return f"{opening}: {about(abs(cost))} {'less' if cost > 0 else 'more'} than if you changed nothing."
     if alternative is None:
-        return f"{opening}. Nothing else was entered that could be weighed against this."
+        is_alone = not advice.offers and not any(policy.surrender_value for policy in story.client.budget.policies)
+        return f"{opening}." + " Nothing else was entered that could be weighed against this." * is_alone
     cost = estate - alternative.figures["expected_estate"]
     if cost > 0 and alternative.figures["meets_needs"] and alternative.risk < story.risk - NOTABLE:
         name = plan_in_words(alternative.plan, alternative.figures)

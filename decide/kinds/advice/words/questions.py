@@ -11,7 +11,7 @@ from typing_extensions import TypedDict
 
 from decide.kinds.advice.arranging import Arrangement
 from decide.kinds.advice.story import GIVING_UP, Story, ToldStep
-from decide.kinds.advice.words.people import has_two_lives, you_live
+from decide.kinds.advice.words.people import has_two_lives, survivor_of, you_live
 from decide.kinds.advice.words.steps import about
 from decide.kinds.selling.labels import name_of
 from decide.views.document import chance, duration, money, percent
@@ -74,9 +74,17 @@ def questions(
         for ask in in_order
     ]
     # The same question of a further policy must not crowd out the other topics.
-    found = [(each.field, _could_it_be_arranged(each, story)) for each in arrangements]
+    found = [
+        (each.field, _could_it_be_arranged(each, story)) for each in arrangements if not _delays_medicaid(each, story)
+    ]
     found += [question for turn in zip_longest(*by_topic) for question in turn if question]
     return [Question(field=field, text=text) for field, text in found]
+
+
+def _delays_medicaid(arrangement: Arrangement, story: Story) -> bool:
+    """Someone who keeps a policy on Medicaid is not prompted to sell it: the cash would go on the care."""
+    sells = any(step.move.offer for step in story.steps)
+    return arrangement.subject in ("part", "offer") and story.alive(story.medicaid_from) >= LIKELY and not sells
 
 
 def _could_it_be_arranged(arrangement: Arrangement, story: Story) -> str:
@@ -90,11 +98,17 @@ def _could_it_be_arranged(arrangement: Arrangement, story: Story) -> str:
         "family buys": (
             f"Would your family buy {what} for the cash value of {money(cash_value)}, and pay the premiums{now}? "
             "That needs a lawyer, so that Medicaid does not take it for a gift."
+            + " They may have to match the best offer, since a lower price leaves less for your "
+            "care." * bool(client.advice.offers)
         ),
         "part": "Will the buyer take only a part of the policy, and will the insurer split it?",
         "offer": "Have you asked several licensed buyers for offers? A usual buyer could beat what you have.",
     }[arrangement.subject]
     gains = [f"lower your chance of running out to {chance(other.risk)}"] * (other.risk < story.risk - NOTABLE)
+    if other.survivor_risk < story.survivor_risk - NOTABLE:
+        gains.append(
+            f"lower the chance that {survivor_of(client.advice)} would run out to {chance(other.survivor_risk)}"
+        )
     if has_heirs(client.advice) and (richer := other.figures["expected_estate"] - story.figures["expected_estate"]) > 0:
         gains.append(f"leave your heirs {about(richer, 2)} more")
     return f"{asked} That could {' and '.join(gains) or f'be worth {about(arrangement.gain, 2)} to you'}."
@@ -129,6 +143,12 @@ class _Asking:
                 "survivor",
                 "Does a spouse or anyone else depend on this benefit? These figures take it that nobody needs it to "
                 "live on. If someone does, the advice may be to keep more.",
+            )
+        if self._advice.survivor and self._advice.survivor.years:
+            yield (
+                "survivor.years",
+                "Is any dependant a minor, or on means-tested benefits? If so, ask a lawyer whether the beneficiary "
+                "should be a trust.",
             )
 
     def other_means(self) -> _Asked:
@@ -218,7 +238,7 @@ class _Asking:
                 else "Cash from a policy is then free of tax"
             )
             could_be_taxed = self._advice.offers or any(each.accelerated_benefit for _, each in self._policies())
-            if could_be_taxed:
+            if could_be_taxed and (taxed or self.story.medicaid_from is None):
                 yield (
                     "tax.exempt",
                     f"Would a doctor certify an outlook of two years or less? {saving}. An accelerated benefit needs "
@@ -265,8 +285,10 @@ class _Asking:
     def riders(self) -> _Asked:
         for key, policy in self._policies():
             counts_on_it = any(step.move.policy is policy for step in self._makes("accelerated"))
-            needs_money = self.unchanged.risk >= NOTABLE or self.story.gives_up(policy)
-            if policy.accelerated_benefit is None and self._median < TERMINAL_MONTHS and needs_money:
+            needs_money = (self.unchanged.risk >= NOTABLE and self.story.medicaid_from is None) or self.story.gives_up(
+                policy
+            )
+            if policy.accelerated_benefit is None and self._median <= TERMINAL_MONTHS and needs_money:
                 yield (
                     f"{key}.accelerated_benefit",
                     f"Does {name_of(policy)} have an accelerated death benefit, "

@@ -10,7 +10,7 @@ from decide.kinds.advice.words.steps import about
 from decide.kinds.selling.grid import account_runs_out
 from decide.kinds.selling.labels import name_of
 from decide.views.document import duration, money, percent
-from problems.thresholds import DEADLINE_MONTHS, NOTABLE, SALE_NOTICE
+from problems.thresholds import DEADLINE_MONTHS, NOTABLE
 
 
 def safeguards(story: Story) -> list[str]:
@@ -30,6 +30,8 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
         yield (
             f"Get more than one bid. A sale takes three to six months: pay the premiums until it closes{ask_for_time}."
         )
+    if offer and client.advice.medicaid:
+        yield "Medicaid will not pay until the money from a sale is spent."
     if offer and offer.retained_benefit:
         yield "Have the coverage that you keep guaranteed in writing, even if the buyer stops paying."
     if step.counts_on_a_split:
@@ -56,19 +58,26 @@ def _of_the_budget(story: Story) -> Iterator[str]:
         is_drawn = story.savings < budget.savings - advice.household.savings
         if is_drawn.any() and story.alive(int(is_drawn.argmax())) >= NOTABLE:
             yield "These figures have you draw on your retirement account when your other savings run low."
+    yield from _of_open_lines(story)
+
+
+def _of_open_lines(story: Story) -> Iterator[str]:
+    budget, debt = story.client.budget, story.by_month["debt"]
+    owed = sum(line.balance for line in budget.lines)
+    grows = (np.diff(debt, prepend=owed) > 0) & (story.by_month["savings"] < budget.negligible)
+    draws_from = int(grows.argmax()) if grows.any() else None
+    draws_soon = draws_from is not None and draws_from <= DEADLINE_MONTHS
     for line, drawn in zip(budget.lines, story.runs.lines["drawn"][0], strict=False):
         if not line.balance or line.premiums_only:
             continue
         name = f'"{line.name}", which costs {percent(line.rate)} a year'
-        if drawn >= 1 and _draws_soon(story):
-            yield f"These figures have you draw on {name}, for what you lack: up to {about(float(drawn))} in all."
-        elif line.rate > budget.savings_rate and not advice.medicaid:
-            is_slow = story.by_month["debt"][SALE_NOTICE:][:1].any()
-            yield f"Put any spare cash toward {name}{'; ask the lender for a lower rate' * bool(is_slow)}."
-
-
-def _draws_soon(story: Story) -> bool:
-    """Whether the debt grows, with no savings left, while enough are alive."""
-    debt, owed = story.by_month["debt"], sum(line.balance for line in story.client.budget.lines)
-    grows = (np.diff(debt, prepend=owed) > 0) & (story.by_month["savings"] < story.client.budget.negligible)
-    return bool(grows.any()) and story.alive(int(grows.argmax())) >= NOTABLE
+        is_dear = line.rate > budget.savings_rate and not budget.advice.medicaid
+        if is_dear and not draws_soon:
+            is_paid_off = debt[0] <= owed - line.balance + budget.negligible
+            yield f"Pay off {name}." if is_paid_off else f"Put any spare cash toward {name}, and ask for a lower rate."
+        if drawn >= 1 and story.alive(draws_from) >= NOTABLE:
+            when = "These figures have you" if draws_soon else f"Only after about {duration(draws_from or 0)} would you"
+            yield (
+                f"{when} draw on {'it' if is_dear and not draws_soon else name}, for what you lack: "
+                f"up to {about(float(drawn))} in all."
+            )

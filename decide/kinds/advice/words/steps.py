@@ -6,7 +6,7 @@ from decide.views.document import after_deductions, chance, duration, money, per
 from preferences.tolerances import PRECISION
 from problems import Credit
 from problems.actuarial.policies import benefit_by_step
-from problems.family import REVERSE_MORTGAGE
+from problems.family import REVERSE_MORTGAGE, is_a_spouse
 from problems.thresholds import NEARLY_ALL, SALE_NOTICE
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six")
@@ -127,7 +127,11 @@ def _surrender(step: ToldStep, cash: str) -> str:
 
 def later(story: Story, place: int) -> str:
     """Return a later step: what to watch for, early enough to arrange it, and what to do then."""
-    return _when_and_what(story, place) + _before_giving_up(story.steps[place]) + _of_a_home_loan(story.steps[place])
+    return (
+        _when_and_what(story, place)
+        + _before_giving_up(story.steps[place])
+        + _of_a_home_loan(story, story.steps[place])
+    )
 
 
 def _before_giving_up(step: ToldStep) -> str:
@@ -137,7 +141,7 @@ def _before_giving_up(step: ToldStep) -> str:
     return " Take advice first: if your health is worse by then, keeping or selling it may be better."
 
 
-def _of_a_home_loan(step: ToldStep) -> str:
+def _of_a_home_loan(story: Story, step: ToldStep) -> str:
     if not (line := step.move.line) or not line.on_home:
         return ""
     fee = f" Its fee is {money(line.fee)}, so compare lenders." * bool(line.fee and line.name != REVERSE_MORTGAGE)
@@ -145,6 +149,9 @@ def _of_a_home_loan(step: ToldStep) -> str:
     terms = " You must keep up the home's taxes and insurance."
     if "reverse" in line.name.casefold():
         terms += " It needs counseling first, and falls due at death, on a sale, or after a year away from home."
+        terms += " Make your spouse a co-borrower, so that it waits for you both." * is_a_spouse(
+            story.client.advice.survivor
+        )
     return apply + fee + terms
 
 

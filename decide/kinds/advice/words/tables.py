@@ -32,8 +32,10 @@ _STRESSES = {
 def lasts(figures: AdviceOption | AdvicePlan) -> str:
     """Return how long the money lasts, for a table."""
     months = figures["money_lasts_months"]
-    if months is None or figures["run_out_probability"] < FOR_LIFE:
+    if figures["run_out_probability"] < FOR_LIFE:
         return "For life"
+    if months is None:
+        return "For life, if sold"
     return duration(months).capitalize() if months else "Already short"
 
 
