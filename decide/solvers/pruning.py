@@ -30,12 +30,14 @@ def maximise(
     width: float = 1e-10,
     quick: bool = False,
     near_enough: float = PRECISION,
+    most_open: int | None = None,
 ) -> tuple[Array, Array]:
     """Return the best decision and the value of each case; -inf where there is none.
 
     An end that ties is preferred: the low one, or with `largest` the high one. With `only_above`,
     only the best case of all is sought, and only if it beats that value. A kink is found to within `width`.
     A `quick` search seeks no gain below the fraction `near_enough`, and leaves the rest to a parabola.
+    Where values are dear, `most_open` limits the intervals that are followed at a time.
     """
     low, high = objective.ends
     decisions, best = low.copy(), np.full(len(low), -np.inf)
@@ -52,6 +54,8 @@ def maximise(
     cases, intervals, parts = feasible[has_width], whole_ranges[:, has_width], _FIRST_PARTS
     if objective.ceiling is None:
         parts = _FIRST_PARTS_WITH_NO_CEILING
+    most = _MOST_OPEN + 40 * len(best)
+    most = min(most, most_open or most)
     while len(cases):
         # Few intervals are split finely, to save calls. A quick answer must not depend on the rest of its batch.
         if not quick:
@@ -64,7 +68,9 @@ def maximise(
         by_roughness = quick and parts < _FIRST_PARTS and objective.has_many_kinks
         allowance = _QUICK_ALLOWANCE if quick else _THOROUGH_ALLOWANCE
         by_roughness = by_roughness or objective.ceiling is None
-        cases, intervals = _still_open(objective, cases, nodes, to_beat, width, allowance if by_roughness else None)
+        cases, intervals = _still_open(
+            objective, cases, nodes, to_beat, width, allowance if by_roughness else None, most
+        )
         parts = _LATER_PARTS
     if quick:
         _polish(objective, decisions, best)
@@ -97,7 +103,13 @@ def _record(decisions: Array, best: Array, cases: Array, nodes: Array) -> None:
 
 
 def _still_open(
-    objective: RuggedObjective, cases: Array, nodes: Array, to_beat: Array, width: float, allowance: float | None
+    objective: RuggedObjective,
+    cases: Array,
+    nodes: Array,
+    to_beat: Array,
+    width: float,
+    allowance: float | None,
+    most: int,
 ) -> tuple[Array, Array]:
     """The intervals between `nodes` that may hold a value above `to_beat`."""
     points, values, pieces = nodes
@@ -120,7 +132,7 @@ def _still_open(
     if objective.ceiling and unknown.any():
         hopes[unknown] = objective.ceiling(cases[unknown.nonzero()[0]], points[:, :-1][unknown], points[:, 1:][unknown])
     row, part = np.nonzero(hopes > to_beat[cases, None])
-    if len(row) > (most := _MOST_OPEN + 40 * len(to_beat)):
+    if len(row) > most:
         likeliest = np.argsort(to_beat[cases[row]] - hopes[row, part], kind="stable")[:most]
         row, part = row[likeliest], part[likeliest]
     return cases[row], nodes[:, row[:, None], part[:, None] + np.arange(2)]

@@ -21,8 +21,11 @@ class Tried(NamedTuple):
     is_complete: bool = True
 
 
-def search(objective: TreeObjective, depth: int, most: int) -> Tried:
-    """Return the sequences of up to `depth` choices, the shorter first. Of each length, `most` at most are tried."""
+def search(objective: TreeObjective, depth: int, most: int, most_nearby: float = np.inf) -> Tried:
+    """Return the sequences of up to `depth` choices, the shorter first. Of each length, `most` at most are tried.
+
+    If those are not all, up to `most_nearby` more are tried near the best.
+    """
     levels = [_tried(objective, np.full((1, depth), -1))]
     for length in range(depth):
         parents = levels[-1].sequences[_by_promise(objective, levels[-1])]
@@ -31,7 +34,7 @@ def search(objective: TreeObjective, depth: int, most: int) -> Tried:
             break
         levels.append(_tried(objective, children)._replace(is_complete=is_complete))
     tried = _joined(levels)
-    return tried if tried.is_complete else _improved(objective, tried)
+    return tried if tried.is_complete else _improved(objective, tried, most_nearby)
 
 
 def _tried(objective: TreeObjective, sequences: Array) -> Tried:
@@ -76,18 +79,23 @@ def _children(objective: TreeObjective, parents: Array, length: int, most: int) 
     return np.concatenate(found), True
 
 
-def _improved(objective: TreeObjective, tried: Tried) -> Tried:
-    """Try the neighbours of the leading sequences, until those stay the same."""
+def _improved(objective: TreeObjective, tried: Tried, room: float) -> Tried:
+    """Try the neighbours of the leading sequences, until those stay the same or the room is used up."""
     seen, visited = set(map(tuple, tried.sequences.tolist())), set[tuple[int, ...]]()
     for _ in range(_ROUNDS):
         leaders = _leaders(objective, tried, objective.ranking(tried.figures))[:_LEADERS]
-        fresh = set(map(tuple, tried.sequences[leaders].tolist())) - visited
-        nearby = {near for leader in fresh for near in _neighbours(leader, objective.families)} - seen
+        nearby = set[tuple[int, ...]]()
+        # A round takes half of the room at most, so that a new leader gets its turn.
+        for leader in (each for each in map(tuple, tried.sequences[leaders].tolist()) if each not in visited):
+            if len(nearby) >= room / 2:
+                break
+            visited.add(leader)
+            nearby |= set(_neighbours(leader, objective.families)) - seen
         if not nearby:
             break
-        visited, seen = visited | fresh, seen | nearby
+        seen |= nearby
         if len(sequences := _in_the_tree(objective, np.array(sorted(nearby)))):
-            tried = _joined([tried, _tried(objective, sequences)])
+            tried, room = _joined([tried, _tried(objective, sequences)]), room - len(sequences)
     return tried
 
 

@@ -76,7 +76,8 @@ def _fronts(story: Story, unchanged: Story, plans: _Points, options: _Points) ->
 
     def panel(axes: Any) -> None:
         axes.plot(*points(plans), ".-", color=BLUE, linewidth=1.2, markersize=4, label="The best plans")
-        axes.plot(*points(options), "--", color=GREY, linewidth=1.2, label="The best single steps")
+        if options:
+            axes.plot(*points(options), "--", color=GREY, linewidth=1.2, label="The best single steps")
         if story.steps:
             axes.plot(*points([unchanged.figures]), "o", color=ORANGE, markersize=7, label="No change")
         axes.plot(*points([story.figures]), "*", color=RED, markersize=14, label="This plan")

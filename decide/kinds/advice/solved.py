@@ -314,7 +314,7 @@ class SolvedAdvice(Solved[Advice]):
             document = replace(document, agreed=[our_plan, *self._against_the_plan(story)])
         return Handout(
             document=document,
-            chart=self._chart_of(story),
+            chart=self._chart_of(story, []),
             who=handout.who(case),
             outlook=self._outlook(),
             rests_on=[*handout.doctors_estimate(case), *handout.rests_on(story)],
@@ -323,11 +323,11 @@ class SolvedAdvice(Solved[Advice]):
         )
 
     def chart(self) -> Chart:
-        return self._chart_of(self.story)
+        return self._chart_of(self.story, self.result.front)
 
-    def _chart_of(self, story: Story) -> Chart:
+    def _chart_of(self, story: Story, single_steps: list[AdviceOption]) -> Chart:
         with spoken(self.cover_page().get("currency")):
-            chart = charts.draw(story, self._unchanged, self.result.plan_front, self.result.front)
+            chart = charts.draw(story, self._unchanged, self.result.plan_front, single_steps)
             accounts = map(contracts.account_panels, warnings.holdings_of(self.client))
             return chart.beside(next(filter(None, accounts), {}))
 

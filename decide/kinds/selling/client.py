@@ -32,6 +32,8 @@ from problems.objective import RuggedObjective
 
 #: Plans are run for so many months in all at a time, which keeps their spells in the processor's cache.
 _MONTHS_AT_ONCE = 1 << 18
+#: The search for the best shares follows so many intervals times months times policies.
+_MOST_OPEN_CELLS = 1_500_000
 
 
 class Outcomes(NamedTuple):
@@ -222,7 +224,10 @@ class Client:
         With `only_above`, the moves are many alike, and only the best of them is sought.
         """
         objective, largest = self.objective(self.moves(each), limits), not has_heirs(self.advice)
-        return pruning.maximise(objective, largest=largest, only_above=only_above, quick=only_above is not None)
+        most_open = max(_MOST_OPEN_CELLS // self.budget.premiums.size, 4 * len(each))
+        return pruning.maximise(
+            objective, largest=largest, only_above=only_above, quick=only_above is not None, most_open=most_open
+        )
 
     def value_of_cash(self, cash: Array) -> Array:
         """Return the value of giving up every policy for each net sum."""

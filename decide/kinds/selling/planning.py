@@ -24,6 +24,8 @@ from problems.objective import TreeObjective
 MOST_POINTS = 50
 #: Of each length, so many plans times months times policies are tried, and never more than so many plans.
 _MOST_CELLS, _MOST_PLANS = 12_000_000, 100_000
+#: If that cuts the search down, so many more are tried near the best.
+_MOST_CELLS_NEARBY = 36_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +102,8 @@ class Planner:
         families = _labels((step.move.policy.name, step.move.name, step.due) for step in self.grid.steps)
         objective = TreeObjective(self.grid.followers, lambda rows: self._figures(rows, values_of), order, families)
         most = int(self.effort * min(_MOST_CELLS // budget.premiums.size, _MOST_PLANS))
-        tried, oddness, rows = tree.search(objective, self._depth, most), [0] * count, []
+        most_nearby = self.effort * _MOST_CELLS_NEARBY / budget.premiums.size
+        tried, oddness, rows = tree.search(objective, self._depth, most, most_nearby), [0] * count, []
         for plan, odd in self._extras.items():
             rows.append([*range(len(oddness), len(oddness) + len(plan)), *[-1] * (self._depth - len(plan))])
             oddness += [odd] * len(plan)
