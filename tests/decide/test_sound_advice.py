@@ -225,3 +225,17 @@ def test_a_spouse_is_made_a_co_borrower_and_a_later_need_is_told():
     text = answer(stored("house_rich", survivor=spouse))
     assert "co-borrower" in text
     assert "about $5,000 a year from what you leave, and about $22,000 from 6 years from now" in text
+
+
+def test_no_sale_stands_in_for_the_medicaid_that_a_client_already_has():
+    result = decide.solve(stored("on_medicaid"))
+    assert result.plan["steps"] == []
+    assert "Ask your family to pay it" in answer(stored("on_medicaid"))
+    assert "would stop Medicaid" in result.plan_alternatives[1]["why_not"]
+
+
+def test_no_question_is_asked_twice():
+    fields = [
+        each["field"] for each in decide.solve(merged(example("advice"), insured={"keep_at_least": 1e5})).questions
+    ]
+    assert fields.count("offers[0].minimum_share") == 1

@@ -18,7 +18,7 @@ from problems.offers import takes_a_part
 from problems.thresholds import WORTH_A_STEP
 
 #: Each of these searches may try this part of the plans that the answer's own may.
-_EFFORT = 0.25
+_EFFORT = 0.06
 Subject = Literal["family pays", "family buys", "part", "offer"]
 
 
@@ -60,7 +60,7 @@ def _from_the_family(client: Client) -> Iterator[tuple[Subject, str, Advice]]:
     rate = float(np.clip(advice.discount_rate, 0, 0.99))
     line = Credit(name=_unused("Family", advice), limit=client.all_benefits, rate=rate, premiums_only=True)
     yield "family pays", "credit", replace(advice, credit=[*advice.credit, line])
-    if advice.medicaid and (price := sum(float(policy.surrender_value or 0) for policy in budget.policies)):
+    if advice.medicaid and (price := familys_price(client)):
         bought = list(map(_as_the_familys, budget.policies))
         changes: dict[str, Any] = {"policies": bought} if advice.policies else {"policy": bought[0]}
         # The family is no licensed buyer, so the sale is taxed as a surrender would be.
@@ -69,6 +69,11 @@ def _from_the_family(client: Client) -> Iterator[tuple[Subject, str, Advice]]:
         changes["medicaid"] = replace(advice.medicaid, asset_limit=budget.asset_limit)
         credit = [*advice.credit, replace(line, balance=price)]
         yield "family buys", "credit", replace(advice, credit=credit, offers=(), **changes)
+
+
+def familys_price(client: Client) -> float:
+    """Return what the family would pay for the policies: their cash value."""
+    return sum(float(policy.surrender_value or 0) for policy in client.budget.policies)
 
 
 def _as_the_familys(policy: Policy) -> Policy:

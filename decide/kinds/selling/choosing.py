@@ -13,7 +13,7 @@ from preferences.arrays import Array
 from preferences.tolerances import TIE_OF_OPTIONS
 from problems.advice import has_heirs
 from problems.households.steps import Action
-from problems.thresholds import CLEARLY_RICHER, FAR_RICHER, RARE, WORTH_A_STEP
+from problems.thresholds import CLEARLY_RICHER, FAR_RICHER, NOTICE, RARE, WORTH_A_STEP
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,10 +91,11 @@ class Candidates:
     def unless_the_risk_is_remote(self, chosen: int) -> int:
         """Nobody gives up coverage today for a remote risk, if waiting leaves the heirs clearly more.
 
-        Nor do they give up far more to remove no more than a remote risk, whatever risk is left.
+        Nor do they give up far more to remove no more than a remote risk, whatever risk is left. Nor for cash that
+        would only stand in for the Medicaid that they already have.
         """
         other = self._simplest_where(self._steps_today == 0, chosen) if self._steps_today[chosen] else chosen
-        is_remote = self._is_safe[other] and self._is_richer(other, chosen)
+        is_remote = (self._is_safe[other] or self._has_medicaid_now) and self._is_richer(other, chosen)
         is_too_dear = self._adds_little_risk(other, chosen) and self._is_richer(other, chosen, FAR_RICHER)
         return other if is_remote or is_too_dear else chosen
 
@@ -115,6 +116,11 @@ class Candidates:
     @property
     def _tolerable_risk(self) -> float:
         return self.client.advice.plan.tolerable_risk
+
+    @property
+    def _has_medicaid_now(self) -> bool:
+        is_weighed = self.client.advice.medicaid and self._tolerable_risk
+        return bool(is_weighed and self.client.follow([()]).purses["medicaid_from"][0] < NOTICE)
 
     @property
     def _is_safe(self) -> Array:

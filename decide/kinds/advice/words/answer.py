@@ -138,7 +138,7 @@ def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> 
     if prospects:
         text += f"{first} {_listed([*asks, seek])}. If {'none of that' if asks else 'none'} is better, {waiting}."
     elif asks:
-        text += f"{first} {_listed(asks)}. If not, {waiting}."
+        text += f"{first} {_listed(asks)}. If not, {waiting}. If so, have this advice worked out again."
     heirs_keep = steps[-1].figures["heirs_keep"]
     is_plain = not any(step.move.way in ("borrow", "keep-until", "credit") for step in steps)
     if has_heirs(story.client.advice) and heirs_keep >= 1 and is_plain:

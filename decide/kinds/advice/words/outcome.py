@@ -94,6 +94,8 @@ def how_safe(story: Story, unchanged: Story) -> str:
     elif months and months == story.medicaid_from and is_a_spouse(advice.survivor):
         text = f"In about {duration(months)} you would be down to what Medicaid lets you both keep. "
         text += f"The chance that you live that long is {chance(risk)}."
+    elif months == 0 and story.medicaid_from == 0:
+        text = "Your savings are within Medicaid's limit."
     elif months == 0:
         text = "Your money does not cover this month's spending."
     else:
@@ -220,7 +222,12 @@ def _for_the_heirs(story: Story, unchanged: Story, alternative: Story | None) ->
         is_alone = not advice.offers and not any(policy.surrender_value for policy in story.client.budget.policies)
         return f"{opening}." + " Nothing else was entered that could be weighed against this." * is_alone
     cost = estate - alternative.figures["expected_estate"]
-    if cost > 0 and alternative.figures["meets_needs"] and alternative.risk < story.risk - NOTABLE:
+    if (
+        cost > 0
+        and alternative.figures["meets_needs"]
+        and alternative.risk < story.risk - NOTABLE
+        and story.medicaid_from is None
+    ):
         name = plan_in_words(alternative.plan, alternative.figures)
         return (
             f"{opening}. The nearest alternative ({name}) would lower your chance of running out to "

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from typing_extensions import TypedDict
 
-from decide.kinds.advice.arranging import Arrangement
+from decide.kinds.advice.arranging import Arrangement, familys_price
 from decide.kinds.advice.story import GIVING_UP, Story, ToldStep
 from decide.kinds.advice.words.people import has_two_lives, survivor_of, you_live
 from decide.kinds.advice.words.steps import about
@@ -22,6 +22,7 @@ from problems.advice import has_heirs, policies_of, smallest_sale
 from problems.family import REVERSE_MORTGAGE
 from problems.households.contracts import cash_value_today
 from problems.moves import Way
+from problems.offers import quoted
 from problems.thresholds import (
     DOUBTFUL_GAP,
     LIKELY,
@@ -78,7 +79,8 @@ def questions(
         (each.field, _could_it_be_arranged(each, story)) for each in arrangements if not _delays_medicaid(each, story)
     ]
     found += [question for turn in zip_longest(*by_topic) for question in turn if question]
-    return [Question(field=field, text=text) for field, text in found]
+    first = dict(reversed(found))
+    return [Question(field=field, text=first[field]) for field in dict(found)]
 
 
 def _delays_medicaid(arrangement: Arrangement, story: Story) -> bool:
@@ -91,15 +93,13 @@ def _could_it_be_arranged(arrangement: Arrangement, story: Story) -> str:
     client, other = story.client, arrangement.story
     premiums = float(client.budget.cover.premiums[0])
     now = f", now {money(premiums)} a month" if premiums else ""
-    cash_value = sum(float(policy.surrender_value or 0) for policy in client.budget.policies)
+    cash_value = familys_price(client)
     what = "the policy" if len(client.budget.policies) == 1 else "the policies"
     asked = {
         "family pays": f"Would your family pay the premiums{now}, and be repaid from the benefit?",
         "family buys": (
             f"Would your family buy {what} for the cash value of {money(cash_value)}, and pay the premiums{now}? "
             "That needs a lawyer, so that Medicaid does not take it for a gift."
-            + " They may have to match the best offer, since a lower price leaves less for your "
-            "care." * bool(client.advice.offers)
         ),
         "part": "Will the buyer take only a part of the policy, and will the insurer split it?",
         "offer": "Have you asked several licensed buyers for offers? A usual buyer could beat what you have.",
@@ -111,7 +111,16 @@ def _could_it_be_arranged(arrangement: Arrangement, story: Story) -> str:
         )
     if has_heirs(client.advice) and (richer := other.figures["expected_estate"] - story.figures["expected_estate"]) > 0:
         gains.append(f"leave your heirs {about(richer, 2)} more")
-    return f"{asked} That could {' and '.join(gains) or f'be worth {about(arrangement.gain, 2)} to you'}."
+    gain = " and ".join(gains) or f"be worth {about(arrangement.gain, 2)} to you"
+    if (
+        arrangement.subject == "family buys"
+        and (best := max(map(quoted, client.advice.offers), default=0)) > cash_value
+    ):
+        return (
+            f"Would your family buy {what}, and pay the premiums{now}? A buyer has offered {money(best)}, and Medicaid "
+            "may take a lower price for a gift and delay its help. See a lawyer first."
+        )
+    return f"{asked} That could {gain}."
 
 
 @dataclass(frozen=True)

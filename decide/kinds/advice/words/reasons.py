@@ -6,7 +6,7 @@ from decide.kinds.selling.grid import takes_the_reserve
 from decide.views.document import chance, money, percent
 from preferences.tolerances import ROUNDING
 from problems.advice import has_heirs
-from problems.thresholds import RARE, RESERVE_MONTHS, WORTH_A_STEP
+from problems.thresholds import NOTICE, RARE, RESERVE_MONTHS, WORTH_A_STEP
 
 
 def why_not(other: Story, plan: Story) -> str:
@@ -42,6 +42,8 @@ def _costs(other: Story, plan: Story) -> str:
     poorer = plan.figures["expected_estate"] - other.figures["expected_estate"]
     if has_heirs(client.advice) and poorer > WORTH_A_STEP * client.all_benefits:
         costs.append(f"your heirs would get {money(poorer)} less")
+    if other.cash_now > plan.cash_now and plan.medicaid_from is not None and plan.medicaid_from < NOTICE:
+        costs.insert(0, "the cash would stop Medicaid until it was spent")
     text = ", and ".join(costs[:1] + costs[1:][-1:])
     return f"{text[:1].upper()}{text[1:]}." if text else ""
 
@@ -61,4 +63,8 @@ def _gains_too_little(other: Story, plan: Story) -> str:
         return "It would serve you less well if you live long."
     if len(other.plan) < len(plan.plan):
         return "It is nearly as good, and worth a thought."
-    return "It would gain too little to be worth arranging."
+    return (
+        "It is about as good, but asks more of you."
+        if other.is_given
+        else "It would gain too little to be worth arranging."
+    )

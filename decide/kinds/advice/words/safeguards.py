@@ -6,11 +6,10 @@ import numpy as np
 
 from decide.kinds.advice.story import Story, ToldStep
 from decide.kinds.advice.words.people import has_two_lives
-from decide.kinds.advice.words.steps import about
 from decide.kinds.selling.grid import account_runs_out
 from decide.kinds.selling.labels import name_of
 from decide.views.document import duration, money, percent
-from problems.thresholds import DEADLINE_MONTHS, NOTABLE
+from problems.thresholds import DEADLINE_MONTHS, LIKELY, NOTABLE
 
 
 def safeguards(story: Story) -> list[str]:
@@ -31,7 +30,9 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
             f"Get more than one bid. A sale takes three to six months: pay the premiums until it closes{ask_for_time}."
         )
     if offer and client.advice.medicaid:
-        yield "Medicaid will not pay until the money from a sale is spent."
+        yield "Medicaid will not pay until the money from a sale is spent: see an elder-law attorney first."
+    if offer and step.held < 1:
+        yield "The offer was for the whole policy, so get a new one for the rest before you give up any of it."
     if offer and offer.retained_benefit:
         yield "Have the coverage that you keep guaranteed in writing, even if the buyer stops paying."
     if step.counts_on_a_split:
@@ -47,6 +48,9 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
 
 def _of_the_budget(story: Story) -> Iterator[str]:
     advice, budget = story.client.advice, story.client.budget
+    if story.alive(story.medicaid_from) >= LIKELY and story.alive(story.lapse) >= NOTABLE:
+        premium = money(float(story.runs.purses[0].lapsed_premium))
+        yield f"On Medicaid you could not go on paying the premium, of {premium} a month. Ask your family to pay it."
     for policy in budget.policies:
         dry, is_gone = account_runs_out(policy, budget.months), any(each.is_at_once for each in story.gives_up(policy))
         if dry and dry > DEADLINE_MONTHS and story.alive(dry) >= NOTABLE and not is_gone:
@@ -78,6 +82,6 @@ def _of_open_lines(story: Story) -> Iterator[str]:
         if drawn >= 1 and story.alive(draws_from) >= NOTABLE:
             when = "These figures have you" if draws_soon else f"Only after about {duration(draws_from or 0)} would you"
             yield (
-                f"{when} draw on {'it' if is_dear and not draws_soon else name}, for what you lack: "
-                f"up to {about(float(drawn))} in all."
+                f"{when} draw on {'it' if is_dear and not draws_soon else name}, for what you lack, "
+                f"up to its limit of {money(line.limit)}."
             )
