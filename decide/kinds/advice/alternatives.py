@@ -15,7 +15,7 @@ from problems.thresholds import LEAST_SHARE
 _MOST_SHOWN = 4
 
 
-def alternatives(planner: Planner, story: Story) -> list[Story]:
+def of_each_kind(planner: Planner, story: Story) -> list[Story]:
     """Return changing nothing, and for each other kind of move that there is, the best plan that begins with it."""
     plans = planner.beginning_otherwise
     had = {kind_of(plan[0]) for plan in (story.plan, *plans) if plan}

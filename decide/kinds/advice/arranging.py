@@ -18,7 +18,7 @@ from problems.offers import takes_a_part
 from problems.thresholds import WORTH_A_STEP
 
 #: Each of these searches may try this part of the plans that the answer's own may.
-_EFFORT = 0.06
+_EFFORT = 0.02
 Subject = Literal["family pays", "family buys", "part", "offer"]
 
 

@@ -34,21 +34,25 @@ _Answers = Mapping[str, SolvedAdvice]
 
 def regrets(answers: _Answers) -> Regrets:
     """Return what each model's option and each model's plan cost under the others, in equivalent price."""
-    plans = [answer.story.plan for answer in answers.values()]
+    plans = [answer.discussion.story.plan for answer in answers.values()]
     costs = {name: _costs_of_plans(answer, plans) for name, answer in answers.items()}
     safest, minimax, in_words = [], None, None
-    if priced := [answer for answer in answers.values() if answer.story.figures["equivalent_price"] is not None]:
+    if priced := [
+        answer for answer in answers.values() if answer.discussion.story.figures["equivalent_price"] is not None
+    ]:
         plan, worst = _least_worst(priced, [*plans, _safest_plan(priced)], _costs_of_plans)
         figures = figures_of(priced[0].client, [plan])[0]
         safest, minimax, in_words = [plan], _without_values(figures, worst), f"to {plan_in_words(plan, figures)}"
     of_plans = Regrets(costs, minimax, _MEASURE, _COLUMNS, partial(_chart, answers, [*safest, *plans]), in_words)
 
-    options = [answer.ranking.listed[0] for answer in answers.values()]
+    options = [answer.discussion.ranking.listed[0] for answer in answers.values()]
     costs, minimax = {name: _costs_of_options(answer, options) for name, answer in answers.items()}, None
-    if priced := [answer for answer in answers.values() if answer.options[0]["equivalent_price"] is not None]:
+    if priced := [
+        answer for answer in answers.values() if answer.discussion.options[0]["equivalent_price"] is not None
+    ]:
         option, worst = _least_worst(priced, [*options, _safest_option(priced)], _costs_of_options)
         minimax = _without_values(priced[0].client.figures([option])[0], worst)
-    by_model = {name: answer.story.figures for name, answer in answers.items()}
+    by_model = {name: answer.discussion.story.figures for name, answer in answers.items()}
     return replace(of_plans, costs=costs, minimax=minimax, of_plans=of_plans, plans=by_model)
 
 
@@ -71,11 +75,13 @@ def _costs(answer: SolvedAdvice, values: Array) -> Array:
 
 
 def _costs_of_options(answer: SolvedAdvice, options: Sequence[Option]) -> Array:
-    return _costs(answer, answer.client.outcomes_of_options([answer.ranking.listed[0], *options]).value)
+    return _costs(answer, answer.client.outcomes_of_options([answer.discussion.ranking.listed[0], *options]).value)
 
 
 def _costs_of_plans(answer: SolvedAdvice, plans: Sequence[Plan]) -> Array:
-    return _costs(answer, answer.client.outcomes(answer.client.written_out([answer.story.plan, *plans])).value)
+    return _costs(
+        answer, answer.client.outcomes(answer.client.written_out([answer.discussion.story.plan, *plans])).value
+    )
 
 
 def _least_gain(
@@ -96,21 +102,21 @@ def _least_gain(
 
 
 def _safest_plan(answers: Sequence[SolvedAdvice]) -> Plan:
-    least_gain = _least_gain(answers, [answer.story.figures["equivalent_price"] for answer in answers])
+    least_gain = _least_gain(answers, [answer.discussion.story.figures["equivalent_price"] for answer in answers])
 
     def gains(plans: Array) -> Array:
         return least_gain([answer.client.outcomes(plans).value for answer in answers])
 
-    planner = answers[0].planner
+    planner = answers[0].discussion.planner
     (tried, _), margin = planner.search(gains), WORTH_A_STEP * planner.client.all_benefits
     (at,) = tried.simplest_of([np.arange(len(tried.rows))], lambda tops: tops - margin)
     return planner.plan_of(tried.rows[at])
 
 
 def _safest_option(answers: Sequence[SolvedAdvice]) -> Option:
-    ranking, clients = answers[0].ranking, [answer.client for answer in answers]
+    ranking, clients = answers[0].discussion.ranking, [answer.client for answer in answers]
     moves = ranking.client.moves([move for move in ranking.moves if not ranking.is_needless_lapse(move)])
-    least_gain = _least_gain(answers, [answer.options[0]["equivalent_price"] for answer in answers])
+    least_gain = _least_gain(answers, [answer.discussion.options[0]["equivalent_price"] for answer in answers])
     objectives = [client.objective(moves, ranking.limits) for client in clients]
 
     def function(cases: Array, shares: Array) -> Array:

@@ -101,7 +101,7 @@ class Planner:
 
         families = _labels((step.move.policy.name, step.move.name, step.due) for step in self.grid.steps)
         objective = TreeObjective(self.grid.followers, lambda rows: self._figures(rows, values_of), order, families)
-        most = int(self.effort * min(_MOST_CELLS // budget.premiums.size, _MOST_PLANS))
+        most = max(int(self.effort * min(_MOST_CELLS // budget.premiums.size, _MOST_PLANS)), count)
         most_nearby = self.effort * _MOST_CELLS_NEARBY / budget.premiums.size
         tried, oddness, rows = tree.search(objective, self._depth, most, most_nearby), [0] * count, []
         for plan, odd in self._extras.items():
