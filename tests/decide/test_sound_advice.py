@@ -239,3 +239,7 @@ def test_no_question_is_asked_twice():
         each["field"] for each in decide.solve(merged(example("advice"), insured={"keep_at_least": 1e5})).questions
     ]
     assert fields.count("offers[0].minimum_share") == 1
+
+
+def test_coverage_that_is_not_converted_is_said_to_end():
+    assert "keep $500,000 of coverage, of which $450,000 ends in 12 months" in answer(stored("words_deadline"))

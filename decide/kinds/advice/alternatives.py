@@ -36,6 +36,8 @@ def to_show(planner: Planner, story: Story, others: Sequence[Story]) -> list[Sto
     if sale := next((step for step in story.steps if step.move.offer), None):
         found += filter(None, [planner.best_that_sells(sale.move.policy, today=not sale.is_at_once)])
     found += [(_whole(step),) for step in story.plan if step.move.way == "sale" and not step.due and step.share < 1]
+    if any(step.move.offer and step.is_at_once for step in story.steps):
+        found += [(step,) for step in planner.grid.steps if step.move.line and step.move.line.on_home]
     for other in (each for each in others if each.plan):
         first = other.plan[0]
         if not other.steps[0].is_likely:  # what hardly anyone would see is no alternative, so it is done today

@@ -103,6 +103,8 @@ class Grid:
         """After some whole years, a surrender; or, with nothing to surrender, a lapse."""
         client = self.client
         own = {move.way: move for move in client.every_move if move.policy is policy}
+        if self._gives_away(Step(own["surrender"], 0.0)):
+            return []
         # No date is set to give the insurer what a buyer in hand values far more.
         bids = [float(move.received(1.0)) for move in client.every_move if move.offer and move.policy is policy]
         if not _is_a_lapse(own["surrender"]) and max(bids, default=0) > FAR_ABOVE * cash_value_today(policy) > 0:

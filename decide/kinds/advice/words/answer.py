@@ -12,7 +12,8 @@ from decide.kinds.advice.words.questions import Question
 from decide.kinds.advice.words.safeguards import safeguards
 from decide.kinds.selling.grid import account_runs_out
 from decide.kinds.selling.labels import name_of
-from decide.views.document import chance, money
+from decide.views.document import chance, duration, money
+from preferences.tolerances import PRECISION
 from problems.advice import has_heirs
 from problems.family import is_a_spouse
 from problems.moves import Change
@@ -29,10 +30,10 @@ def what_to_do(
     """Return today's steps, and then each later one. What few will see takes one line."""
     asks = list(dict.fromkeys(_to_ask_first(story, questions, arrangements)))
     today = _today(story, [each for each in prospects if each.comes_first], asks)
-    # With a spouse, the allowance matters more than the funeral.
-    today = " ".join(
-        [today, *allowance] if (allowance := [*_spouses_allowance(story)]) else [*_assignment(story), today]
-    )
+    # With a spouse, the allowance matters more than the funeral. An assignment is final, so it follows any step.
+    on_medicaid = [*_spouses_allowance(story)] or [*_assignment(story)]
+    comes_last = story.client.advice.survivor or any(step.is_at_once for step in story.steps)
+    today = " ".join([today, *on_medicaid] if comes_last else [*on_medicaid, today])
     likely = [place for place, step in enumerate(story.steps) if step.is_likely and not step.is_at_once]
     unlikely = [step for step in story.steps if not step.is_likely]
     later = [of_steps.later(story, place) for place in likely]
@@ -53,7 +54,7 @@ def _of_estimates(story: Story, steps: Sequence[ToldStep], break_even: float | N
         )
     if break_even is not None and break_even < (sale["price"] or 0):
         text += (
-            f" If the whole policy then brought less than {of_steps.about(break_even)}, "
+            f" If buyers then paid less than {of_steps.about(break_even)} for a whole policy, "
             "a sale today would have been better."
         )
     yield text
@@ -75,10 +76,10 @@ def _assignment(story: Story) -> Iterator[str]:
     if rules and rules.funeral_allowance and month is not None and story.alive(month) >= NOTABLE:
         cash_value = float(story.by_month["cash_value"][month])
         if cash_value >= 1:
-            part = "it" if cash_value <= rules.funeral_allowance else f"{money(rules.funeral_allowance)} of it"
+            part = "" if cash_value <= rules.funeral_allowance else f"{money(rules.funeral_allowance)} of "
             yield (
-                f"Before you apply for Medicaid, assign the cash value for good to your funeral: "
-                f"Medicaid then leaves {part} uncounted, and it pays for the funeral."
+                f"Before you apply for Medicaid, assign {part}the cash value for good to your funeral: "
+                f"Medicaid then leaves it uncounted, and it pays for the funeral."
             )
 
 
@@ -138,12 +139,23 @@ def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> 
     if prospects:
         text += f"{first} {_listed([*asks, seek])}. If {'none of that' if asks else 'none'} is better, {waiting}."
     elif asks:
-        text += f"{first} {_listed(asks)}. If not, {waiting}. If so, have this advice worked out again."
+        text += f"{first} {_listed(asks)}. If not, {waiting}."
     heirs_keep = steps[-1].figures["heirs_keep"]
     is_plain = not any(step.move.way in ("borrow", "keep-until", "credit") for step in steps)
     if has_heirs(story.client.advice) and heirs_keep >= 1 and is_plain:
-        text += f" Your heirs then keep {money(heirs_keep)} of coverage."
-    return text
+        text += f" Your heirs then keep {money(heirs_keep)} of coverage{_until_the_term_ends(steps)}."
+    return text + " If an answer is yes, have this advice worked out again." * bool(asks)
+
+
+def _until_the_term_ends(today: Sequence[ToldStep]) -> str:
+    """What is not converted is kept only for a time."""
+    for step in today:
+        policy, left = step.move.policy, step.held - (step.figures["converted_share"] or step.held)
+        if left > PRECISION and policy.term_years_left is not None:
+            return (
+                f", of which {money(left * float(policy.benefit))} ends in {duration(int(12 * policy.term_years_left))}"
+            )
+    return ""
 
 
 def _listed(asks: Sequence[str]) -> str:

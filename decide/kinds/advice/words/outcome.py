@@ -13,6 +13,7 @@ from preferences.arrays import Array
 from problems.advice import has_heirs
 from problems.family import is_a_spouse
 from problems.thresholds import (
+    CLEARLY_RICHER,
     CLOSE_CALL,
     DEEP_SHORTFALL,
     LEAST_BID,
@@ -49,8 +50,10 @@ def if_it_cannot_be_cut(story: Story, others: Sequence[Story]) -> list[str]:
 
 
 def close_call(story: Story, others: Sequence[Story]) -> list[str]:
-    """Return a sentence if a course that is as safe brings far more cash today, and leaves little less."""
-    margin = CLOSE_CALL * story.client.all_benefits
+    """Return a sentence if changing nothing would do, or if a safe course brings far more and leaves little less."""
+    margin, unchanged = CLOSE_CALL * story.client.all_benefits, next((each for each in others if not each.plan), None)
+    if unchanged and any(step.is_at_once for step in story.steps) and _is_nearly_as_good(unchanged, story):
+        return ["It is a close call: changing nothing would be reasonable too."]
     for other in others if story.cash_now > 0 else ():
         cost = story.figures["expected_estate"] - other.figures["expected_estate"]
         is_as_safe = other.risk <= story.risk and other.survivor_risk <= story.survivor_risk + RARE
@@ -61,6 +64,13 @@ def close_call(story: Story, others: Sequence[Story]) -> list[str]:
                 f"That brings {money(other.cash_now)}, and leaves your heirs {about(cost)} less."
             ]
     return []
+
+
+def _is_nearly_as_good(other: Story, story: Story) -> bool:
+    cost = story.figures["expected_estate"] - other.figures["expected_estate"]
+    is_as_safe = other.risk <= story.risk + RARE and other.survivor_risk <= story.survivor_risk + RARE
+    is_near = 0 < cost < CLEARLY_RICHER * story.client.all_benefits and has_heirs(story.client.advice)
+    return is_near and is_as_safe and other.figures["meets_needs"] and other.alive(other.lapse) < NOTABLE
 
 
 def _with_longer(story: Story) -> str:
@@ -213,7 +223,12 @@ def _for_the_heirs(story: Story, unchanged: Story, alternative: Story | None) ->
         return f"{opening}: your debts would exceed what you leave."
     if story.steps:
         cost = unchanged.figures["expected_estate"] - estate
-        if unchanged.cash_lacking or not any(step.is_likely for step in story.steps):
+        # What is left by going without from the start is no fair mark.
+        if (
+            unchanged.cash_lacking
+            or (cost > 0 and unchanged.deep_shortfall == 0)
+            or not any(step.is_likely for step in story.steps)
+        ):
             return f"{opening}."
         if abs(cost) < REMOTE * estate:
             return f"{opening}: about the same as if you changed nothing."

@@ -31,6 +31,15 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
         )
     if offer and client.advice.medicaid:
         yield "Medicaid will not pay until the money from a sale is spent: see an elder-law attorney first."
+    if client.advice.medicaid and step.figures["proceeds"] >= 1 and not step.pays_premiums:
+        yield "Spend the cash on care, or on what Medicaid does not count. Do not give it away."
+    if step.move.way == "surrender" and step.move.policy.loan:
+        yield "That also repays its share of the loan, which counts as cash for tax."
+    if step.move.way == "pay-interest":
+        yield (
+            f"The interest is about "
+            f"{money(float(step.held * step.move.policy.loan * step.move.policy.loan_rate))} a year."
+        )
     if offer and step.held < 1:
         yield "The offer was for the whole policy, so get a new one for the rest before you give up any of it."
     if offer and offer.retained_benefit:

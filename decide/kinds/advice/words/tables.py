@@ -1,6 +1,7 @@
 """The advice as tables."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from decide.kinds.advice.story import Story
 from decide.kinds.advice.words.reasons import why_not
@@ -34,9 +35,9 @@ def lasts(figures: AdviceOption | AdvicePlan) -> str:
     months = figures["money_lasts_months"]
     if figures["run_out_probability"] < FOR_LIFE:
         return "For life"
-    if months is None:
-        return "For life, if sold"
-    return duration(months).capitalize() if months else "Already short"
+    steps = dict[str, Any](figures).get("steps", [])
+    if_sold = ", if sold" * any(step["move"] == "sale" and step["months"] > 0 for step in steps)
+    return ("For life" if months is None else duration(months).capitalize() if months else "Already short") + if_sold
 
 
 def _table(title: str, columns: dict[str, list[str]], notes: Sequence[str], technical: Sequence[str] = ()) -> Table:

@@ -164,9 +164,18 @@ def _growing_loans(story: Story) -> Iterator[str]:
         if is_eaten.any() and story.alive(month := int(is_eaten.argmax())) >= 2 * REMOTE:
             tax = float(tax_on_settling_loan(client.advice.tax, replace(policy, modified_endowment=False)))
             yield (
-                f"{opening} will have eaten the whole benefit in about {duration(month)}; "
-                f"the chance of living that long is {chance(story.alive(month))}."
-            ) + (f" Letting it lapse is not free: about {money(tax)} of tax would be due today." if tax else "")
+                (
+                    f"{opening} will have eaten the whole benefit in about {duration(month)}; "
+                    f"the chance of living that long is {chance(story.alive(month))}."
+                )
+                + (
+                    f" Letting it lapse is not free: about {money(tax)} of tax would be due today, "
+                    "and more on any cash."
+                    if tax
+                    else ""
+                )
+                + (" It would lapse sooner if the loan passed the cash value." * (not policy.cash_values))
+            )
         elif (due_from := client.interest_falls_due(policy)) is not None and story.alive(month := due_from) >= REMOTE:
             due = (alone["premiums"] - scheduled)[month + 1 : month + 13].sum()
             yield (
@@ -216,7 +225,7 @@ def _better_offers(story: Story, prospects: Sequence[Prospect]) -> Iterator[str]
             "Seek offers before you give up any coverage; if none is better, follow this advice."
         )
     for policy in filter(story.client.market.is_saleable, story.client.budget.policies):
-        is_useless = not has_heirs(advice) and not story.gives_up(policy)
+        is_useless = not has_heirs(advice) and not any(step.is_at_once for step in story.gives_up(policy))
         if is_useless or (story.alive(story.lapse) >= NOTABLE and story.lapsing_policy is policy):
             yield f"While a buyer might pay for it, do not let {name_of(policy)} lapse."
 
