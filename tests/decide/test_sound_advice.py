@@ -243,3 +243,17 @@ def test_no_question_is_asked_twice():
 
 def test_coverage_that_is_not_converted_is_said_to_end():
     assert "keep $500,000 of coverage, of which $450,000 ends in 12 months" in answer(stored("words_deadline"))
+
+
+def test_money_that_lasts_by_a_later_sale_is_also_told_without_it():
+    assert re.search(r"if a buyer is there, and 8 months if not", answer(advice(household=ESSENTIAL)))
+
+
+def test_a_loan_that_is_left_to_grow_is_warned_of_on_page_one():
+    policy = {"surrender_value": 20_000, "loan": 120_000, "loan_rate": 0.02}
+    assert "outgrows its cash value" in answer(advice(policy=policy, household={"savings": 3e6}, offers=[]))
+
+
+def test_a_funeral_assignment_follows_the_steps_that_it_could_block():
+    text = answer(stored("plan_medicaid", medicaid={"funeral_allowance": 2000}))
+    assert text.index("reduce the policy") < text.index("assign")

@@ -185,6 +185,13 @@ class Story:
         month = int(self.runs.purses[0].medicaid_from)
         return None if month == NEVER else month
 
+    def leaves_a_loan_on(self, policy: Policy) -> bool:
+        """Return whether a policy's loan is left to grow after today's steps."""
+        today = [step for step in self.steps if step.is_at_once and step.move.policy is policy]
+        is_stopped = any(step.move.way in ("repay", "pay-interest", "paid-up", "deal") for step in today)
+        is_held = sum(step.figures["share"] for step in today) < NEARLY_ALL
+        return bool(policy.loan and policy.loan_rate) and is_held and not is_stopped
+
     def gives_up(self, policy: Policy) -> list[ToldStep]:
         """Return the steps that give up some of a policy."""
         return [step for step in self.steps if step.move.policy.name == policy.name and step.move.way in GIVING_UP]

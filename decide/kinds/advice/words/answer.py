@@ -31,14 +31,20 @@ def what_to_do(
     asks = list(dict.fromkeys(_to_ask_first(story, questions, arrangements)))
     today = _today(story, [each for each in prospects if each.comes_first], asks)
     # With a spouse, the allowance matters more than the funeral. An assignment is final, so it follows any step.
-    on_medicaid = [*_spouses_allowance(story)] or [*_assignment(story)]
-    comes_last = story.client.advice.survivor or any(step.is_at_once for step in story.steps)
-    today = " ".join([today, *on_medicaid] if comes_last else [*on_medicaid, today])
+    allowance = [*_spouses_allowance(story)]
+    assignment, has_steps = [] if allowance else [*_assignment(story)], any(step.is_likely for step in story.steps)
+    today = " ".join([*assignment * (not has_steps), today, *allowance])
     likely = [place for place, step in enumerate(story.steps) if step.is_likely and not step.is_at_once]
     unlikely = [step for step in story.steps if not step.is_likely]
     later = [of_steps.later(story, place) for place in likely]
     later += _of_estimates(story, [story.steps[place] for place in likely], break_even)
-    return [today, *safeguards(story), *later, *([of_steps.unlikely(unlikely)] if unlikely else [])]
+    return [
+        today,
+        *safeguards(story),
+        *later,
+        *[f"Take those steps first. {text}" for text in assignment if has_steps],
+        *([of_steps.unlikely(unlikely)] if unlikely else []),
+    ]
 
 
 def _of_estimates(story: Story, steps: Sequence[ToldStep], break_even: float | None) -> Iterator[str]:
@@ -79,7 +85,7 @@ def _assignment(story: Story) -> Iterator[str]:
             part = "" if cash_value <= rules.funeral_allowance else f"{money(rules.funeral_allowance)} of "
             yield (
                 f"Before you apply for Medicaid, assign {part}the cash value for good to your funeral: "
-                f"Medicaid then leaves it uncounted, and it pays for the funeral."
+                f"Medicaid then leaves up to {money(rules.funeral_allowance)} uncounted, and it pays for the funeral."
             )
 
 
@@ -143,19 +149,20 @@ def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> 
     heirs_keep = steps[-1].figures["heirs_keep"]
     is_plain = not any(step.move.way in ("borrow", "keep-until", "credit") for step in steps)
     if has_heirs(story.client.advice) and heirs_keep >= 1 and is_plain:
-        text += f" Your heirs then keep {money(heirs_keep)} of coverage{_until_the_term_ends(steps)}."
+        text += f" Your heirs then keep {money(heirs_keep)} of coverage{_for_a_time(story, steps)}."
     return text + " If an answer is yes, have this advice worked out again." * bool(asks)
 
 
-def _until_the_term_ends(today: Sequence[ToldStep]) -> str:
-    """What is not converted is kept only for a time."""
-    for step in today:
-        policy, left = step.move.policy, step.held - (step.figures["converted_share"] or step.held)
-        if left > PRECISION and policy.term_years_left is not None:
-            return (
-                f", of which {money(left * float(policy.benefit))} ends in {duration(int(12 * policy.term_years_left))}"
-            )
-    return ""
+def _for_a_time(story: Story, today: Sequence[ToldStep]) -> str:
+    """Term coverage that is not converted ends, and a loan that is left to grow eats the rest."""
+    for policy in story.client.budget.policies:
+        own = [step for step in today if step.move.policy is policy]
+        left = 1 - sum(step.figures["converted_share"] or step.figures["share"] for step in own)
+        ends = None if policy.term_years_left is None else int(12 * policy.term_years_left)
+        if left > PRECISION and ends and (alive := story.alive(ends)) >= NOTABLE:
+            amount = money(left * float(policy.benefit))
+            return f", of which {amount} ends in {duration(ends)} (a chance of {chance(alive)} that you outlive it)"
+    return ", less what the loan grows by" * any(map(story.leaves_a_loan_on, story.client.budget.policies))
 
 
 def _listed(asks: Sequence[str]) -> str:

@@ -110,7 +110,7 @@ def how_safe(story: Story, unchanged: Story) -> str:
         text = "Your money does not cover this month's spending."
     else:
         opening = "Your" if months == unchanged.figures["money_lasts_months"] else "With this plan, your"
-        text = f"{opening} money should last about {duration(months)}. {odds}"
+        text = f"{opening} money should last about {duration(months)}{_if_no_buyer(story, months)}. {odds}"
     if months is not None and story.alive(months) >= NOTABLE:
         text += _spending_less(story, months)
     if (helped := story.medicaid_from) is not None and risk >= REMOTE:
@@ -118,6 +118,12 @@ def how_safe(story: Story, unchanged: Story) -> str:
     if months is not None and story.alive(months) >= NOTABLE:
         text += _familys_part(story, months)
     return " ".join(filter(None, [text, _if_it_runs_low(story), _if_unchanged(story, unchanged) * bool(story.steps)]))
+
+
+def _if_no_buyer(story: Story, months: int) -> str:
+    if not any(step.is_later_sale and step.is_likely for step in story.steps) or story.lasts_with_no_buyer >= months:
+        return ""
+    return f" if a buyer is there, and {duration(story.lasts_with_no_buyer)} if not"
 
 
 def _spending_less(story: Story, month: int) -> str:
@@ -223,12 +229,11 @@ def _for_the_heirs(story: Story, unchanged: Story, alternative: Story | None) ->
         return f"{opening}: your debts would exceed what you leave."
     if story.steps:
         cost = unchanged.figures["expected_estate"] - estate
-        # What is left by going without from the start is no fair mark.
-        if (
-            unchanged.cash_lacking
-            or (cost > 0 and unchanged.deep_shortfall == 0)
-            or not any(step.is_likely for step in story.steps)
-        ):
+        # What is left by going without from the start, or with Medicaid barred, is no fair mark.
+        is_no_course = unchanged.deep_shortfall == 0 or (
+            unchanged.medicaid_from is None and story.medicaid_from is not None
+        )
+        if unchanged.cash_lacking or (cost > 0 and is_no_course) or not any(step.is_likely for step in story.steps):
             return f"{opening}."
         if abs(cost) < REMOTE * estate:
             return f"{opening}: about the same as if you changed nothing."

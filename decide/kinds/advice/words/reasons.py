@@ -54,7 +54,7 @@ def _is_riskier(risk: float, than: float) -> bool:
 
 def _gains_too_little(other: Story, plan: Story) -> str:
     if not has_heirs(other.client.advice) and other.cash_now < plan.cash_now:
-        return "It brings you less cash, and keeps coverage that no one needs."
+        return f"It brings you {money(plan.cash_now - other.cash_now)} less today."
     own, planned = (each.figures["equivalent_price"] or 0.0 for each in (other, plan))
     if own < planned - WORTH_A_STEP * other.client.all_benefits:
         richer = other.figures["expected_estate"] - plan.figures["expected_estate"]

@@ -9,7 +9,7 @@ from decide.kinds.advice.words.people import has_two_lives
 from decide.kinds.selling.grid import account_runs_out
 from decide.kinds.selling.labels import name_of
 from decide.views.document import duration, money, percent
-from problems.thresholds import DEADLINE_MONTHS, LIKELY, NOTABLE
+from problems.thresholds import DEADLINE_MONTHS, LIKELY, NOTABLE, SERIOUSLY_ILL_MONTHS
 
 
 def safeguards(story: Story) -> list[str]:
@@ -50,6 +50,10 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
         yield f"If it cannot be split, think of selling it all and setting {money(kept)} aside."
     if step.move.way == "convert":
         yield "Get the last day to convert in writing, and apply a month before it."
+        if client.budget.cover.median_lives[0] >= SERIOUSLY_ILL_MONTHS:
+            yield "If you are in good health, get a quote for a new policy first."
+            if client.advice.survivor is None:
+                yield "The premium is for life: if nobody needs the benefit, letting it end is reasonable too."
         if any(each.move.way == "accelerated" and each.move.policy is step.move.policy for each in today):
             yield "Before you claim, have the insurer confirm that the rest can still be converted."
             yield "If the claim is refused, you can still convert it all."
@@ -61,6 +65,11 @@ def _of_the_budget(story: Story) -> Iterator[str]:
         premium = money(float(story.runs.purses[0].lapsed_premium))
         yield f"On Medicaid you could not go on paying the premium, of {premium} a month. Ask your family to pay it."
     for policy in budget.policies:
+        if story.leaves_a_loan_on(policy) and not (policy.cash_values or policy.account):
+            yield (
+                f"If the loan on {name_of(policy)} outgrows its cash value, the policy ends and tax may be due. "
+                "Ask the insurer now for an in-force illustration."
+            )
         dry, is_gone = account_runs_out(policy, budget.months), any(each.is_at_once for each in story.gives_up(policy))
         if dry and dry > DEADLINE_MONTHS and story.alive(dry) >= NOTABLE and not is_gone:
             yield (
