@@ -67,6 +67,8 @@ FAR_RICHER = 0.2
 CLOSE_CALL = 0.03
 #: No plan repays a loan out of the savings for so many months of spending.
 RESERVE_MONTHS = 6
+#: A slow sale closes in so many months.
+LONGEST_CLOSING = 6
 #: A rise of this part of a survivor's need is told.
 NEED_JUMP = 0.25
 #: No date is set to surrender a policy for which an offer is so many times its cash value.

@@ -257,3 +257,17 @@ def test_a_loan_that_is_left_to_grow_is_warned_of_on_page_one():
 def test_a_funeral_assignment_follows_the_steps_that_it_could_block():
     text = answer(stored("plan_medicaid", medicaid={"funeral_allowance": 2000}))
     assert text.index("reduce the policy") < text.index("assign")
+
+
+def test_a_rider_that_opens_later_is_not_promised():
+    assert "You may not qualify then" in answer(stored("late_rider"))
+
+
+def test_a_loan_is_asked_about_before_a_surrender():
+    assert "policy.loan_rate" in [question["field"] for question in decide.solve(stored("no_bid")).questions]
+
+
+def test_someone_who_cannot_pay_until_a_sale_closes_is_told_so():
+    assert "Your cash may end before then" in answer(
+        advice(household=ESSENTIAL | {"savings": 0}, policy={"premium": 24_000})
+    )

@@ -55,6 +55,11 @@ class ToldStep(NamedTuple):
         return self.move.way == "convert" and (self.move.policy.convert_by_months or 0) > 2 * NOTICE
 
     @property
+    def could_borrow_instead(self) -> bool:
+        """Whether it surrenders for cash a policy whose rate for loans is not known."""
+        return self.move.way == "surrender" and self.figures["proceeds"] >= 1 and not self.move.policy.loan_rate
+
+    @property
     def pays_premiums(self) -> bool:
         """Whether it opens credit for the premiums alone."""
         return self.move.line is not None and self.move.line.premiums_only

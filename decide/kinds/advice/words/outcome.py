@@ -70,6 +70,7 @@ def _is_nearly_as_good(other: Story, story: Story) -> bool:
     cost = story.figures["expected_estate"] - other.figures["expected_estate"]
     is_as_safe = other.risk <= story.risk + RARE and other.survivor_risk <= story.survivor_risk + RARE
     is_near = 0 < cost < CLEARLY_RICHER * story.client.all_benefits and has_heirs(story.client.advice)
+    is_near = is_near and not any(map(other.leaves_a_loan_on, other.client.budget.policies))
     return is_near and is_as_safe and other.figures["meets_needs"] and other.alive(other.lapse) < NOTABLE
 
 

@@ -63,6 +63,7 @@ def questions(
         asking.ssi,
         asking.surrender_values,
         asking.cash_values,
+        asking.loans,
         asking.dividends,
         asking.waiver,
     )
@@ -183,6 +184,15 @@ class _Asking:
                 "Do you get Supplemental Security Income (SSI), or Medicaid through it? Cash from a policy can end "
                 "both, and these figures do not count that loss.",
             )
+
+    def loans(self) -> _Asked:
+        for key, policy in self._policies():
+            if any(step.move.policy is policy and step.could_borrow_instead for step in self._makes("surrender")):
+                yield (
+                    f"{key}.loan_rate",
+                    f"At what rate could you borrow on {name_of(policy)}? A loan may raise the cash and keep "
+                    "the coverage.",
+                )
 
     def dividends(self) -> _Asked:
         for key, policy in self._policies():

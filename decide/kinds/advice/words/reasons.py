@@ -42,7 +42,9 @@ def _costs(other: Story, plan: Story) -> str:
     poorer = plan.figures["expected_estate"] - other.figures["expected_estate"]
     if has_heirs(client.advice) and poorer > WORTH_A_STEP * client.all_benefits:
         costs.append(f"your heirs would get {money(poorer)} less")
-    if other.cash_now > plan.cash_now and plan.medicaid_from is not None and plan.medicaid_from < NOTICE:
+    is_within_the_limit = client.advice.medicaid and plan.savings[0] <= client.budget.asset_limit < other.savings[0]
+    is_helped_soon = plan.medicaid_from is not None and plan.medicaid_from < NOTICE
+    if other.cash_now > plan.cash_now and (is_within_the_limit or is_helped_soon):
         costs.insert(0, "the cash would stop Medicaid until it was spent")
     text = ", and ".join(costs[:1] + costs[1:][-1:])
     return f"{text[:1].upper()}{text[1:]}." if text else ""

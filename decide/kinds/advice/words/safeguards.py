@@ -9,7 +9,7 @@ from decide.kinds.advice.words.people import has_two_lives
 from decide.kinds.selling.grid import account_runs_out
 from decide.kinds.selling.labels import name_of
 from decide.views.document import duration, money, percent
-from problems.thresholds import DEADLINE_MONTHS, LIKELY, NOTABLE, SERIOUSLY_ILL_MONTHS
+from problems.thresholds import DEADLINE_MONTHS, LIKELY, LONGEST_CLOSING, NOTABLE, SERIOUSLY_ILL_MONTHS
 
 
 def safeguards(story: Story) -> list[str]:
@@ -29,6 +29,8 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
         yield (
             f"Get more than one bid. A sale takes three to six months: pay the premiums until it closes{ask_for_time}."
         )
+        if client.follow([()]).purses["lapses"][0] <= LONGEST_CLOSING:
+            yield "Your cash may end before then. Pay the premium first, or ask the buyer to carry it."
     if offer and client.advice.medicaid:
         yield "Medicaid will not pay until the money from a sale is spent: see an elder-law attorney first."
     if client.advice.medicaid and step.figures["proceeds"] >= 1 and not step.pays_premiums:

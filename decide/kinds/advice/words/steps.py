@@ -129,16 +129,21 @@ def later(story: Story, place: int) -> str:
     """Return a later step: what to watch for, early enough to arrange it, and what to do then."""
     return (
         _when_and_what(story, place)
-        + _before_giving_up(story.steps[place])
+        + _if_health_differs(story.steps[place])
         + _of_a_home_loan(story, story.steps[place])
     )
 
 
-def _before_giving_up(step: ToldStep) -> str:
+def _if_health_differs(step: ToldStep) -> str:
     """The plan cannot see how health will change, and a surrender cannot be undone."""
+    if step.move.way == "accelerated" and step.move.policy.accelerated_months:
+        return " You may not qualify then: ask as soon as a doctor will certify it, and take advice if none will."
     if step.move.way != "surrender":
         return ""
-    return " Take advice first: if your health is worse by then, keeping or selling it may be better."
+    return (
+        " Take advice first: if your health is worse by then, "
+        "keeping or selling it may be better." + " Ask about a loan on it too." * step.could_borrow_instead
+    )
 
 
 def _of_a_home_loan(story: Story, step: ToldStep) -> str:
