@@ -89,7 +89,7 @@ def _a_part(client: Client) -> Iterator[tuple[Subject, str, Advice]]:
         offers = offers_for(advice, policy)
         unasked = [offer for offer in offers if offer.price and offer.minimum_share < 1]
         if unasked and policy.benefit > smallest_sale(advice) and not any(map(takes_a_part, offers)):
-            best = max(unasked, key=lambda offer: (offer.price or 0) * (1 - offer.commission))
+            best = max(unasked, key=_net_price)
             split = [replace(offer, minimum_share=0.0) if offer is best else offer for offer in advice.offers]
             yield "part", f"offers[{advice.offers.index(best)}].minimum_share", replace(advice, offers=split)
 
@@ -98,12 +98,16 @@ def _an_offer(client: Client) -> Iterator[tuple[Subject, str, Advice]]:
     """One at the investor's rate, for each policy whose offers are lower."""
     advice, market, better = client.advice, client.market, []
     for policy in filter(market.is_saleable, client.budget.policies):
-        best = max(((offer.price or 0) * (1 - offer.commission) for offer in offers_for(advice, policy)), default=0)
+        best = max(map(_net_price, offers_for(advice, policy)), default=0)
         if (price := market.could_pay(policy)) > best:
             better.append(Offer(name=_unused("a new buyer", advice), price=price, policy=policy.name))
     if better:
         by_price = sorted(advice.offers, key=lambda offer: -(offer.price or offer.cash or 0))
         yield "offer", "offers", replace(advice, offers=[*by_price[: MOST_OFFERS - len(better)], *better])
+
+
+def _net_price(offer: Offer) -> float:
+    return (offer.price or 0) * (1 - offer.commission)
 
 
 def _unused(name: str, advice: Advice) -> str:

@@ -138,16 +138,14 @@ class SolvedAdvice(Solved[Advice]):
     @property
     def _share_today(self) -> float:
         """Of all the benefits."""
-        given_up = [
-            step.figures["share"] * step.move.policy.benefit for step in self.discussion.story.steps if step.is_at_once
-        ]
+        given_up = [step.figures["share"] * step.move.policy.benefit for step in self.discussion.story.steps_today]
         return float(sum(given_up) / self.client.all_benefits)
 
     def phrase(self) -> Phrase:
         return _phrase(*self.discussion.ranking.listed[0])
 
     def plan_phrase(self) -> Phrase:
-        today = [step for step in self.discussion.story.steps if step.is_at_once]
+        today = self.discussion.story.steps_today
         if len(today) == 1:
             return _phrase(today[0].move, today[0].figures["share"])
         text = today_in_words(self.discussion.story.plan, self.discussion.story.figures, with_shares=False)

@@ -106,6 +106,11 @@ class Story:
             told.append(ToldStep(step.move, figures, 1 - gone))
         return told
 
+    @property
+    def steps_today(self) -> list[ToldStep]:
+        """Those that must be acted on at once."""
+        return [step for step in self.steps if step.is_at_once]
+
     @cached_property
     def savings(self) -> Array:
         """At the start of each month, and at the end of the last. Today's are after today's steps."""
@@ -115,7 +120,7 @@ class Story:
     @property
     def cash_now(self) -> float:
         """What the plan brings today. A loan gives what is lacking for a sum that must be paid today."""
-        at_once = [step for step in self.steps if step.is_at_once]
+        at_once = self.steps_today
         raised = sum(step.figures["proceeds"] for step in at_once if step.move.way not in _DRAWN)
         credit = sum(step.figures["proceeds"] for step in at_once if step.move.way in _DRAWN and not step.pays_premiums)
         return raised + min(credit, max(self.client.budget.lacking_today - raised, 0))
@@ -124,6 +129,17 @@ class Story:
     def cash_lacking(self) -> float:
         """How far it falls short of the sum that is needed today."""
         return float(cash_lacking(self.client.budget, self.runs)[0])
+
+    @property
+    def needs_cash_to_spend(self) -> bool:
+        """Whether the limit that binds today is `spend_now`, and not `cash_needed`."""
+        return self.client.budget.lacking_today > self.client.advice.cash_needed
+
+    @property
+    def sum_needed(self) -> float:
+        """The sum of that limit."""
+        advice = self.client.advice
+        return advice.household.spend_now if self.needs_cash_to_spend else advice.cash_needed
 
     def alive(self, month: int | None) -> float:
         """Return the chance to be alive in a month, and 0 for one that never comes."""
@@ -139,7 +155,7 @@ class Story:
     def _in_all_futures(self) -> Fan:
         return in_all_futures(self.client.budget, self.client.written_out([self.plan]))
 
-    @property
+    @cached_property
     def lasts_with_no_buyer(self) -> int:
         """The months that the money lasts if no later sale can be made."""
         runs = self.client.follow([self.plan], Future.one(passes_over=True, no_buyer_from=1))
@@ -192,7 +208,7 @@ class Story:
 
     def leaves_a_loan_on(self, policy: Policy) -> bool:
         """Return whether a policy's loan is left to grow after today's steps."""
-        today = [step for step in self.steps if step.is_at_once and step.move.policy is policy]
+        today = [step for step in self.steps_today if step.move.policy is policy]
         is_stopped = any(step.move.way in ("repay", "pay-interest", "paid-up", "deal") for step in today)
         is_held = sum(step.figures["share"] for step in today) < NEARLY_ALL
         return bool(policy.loan and policy.loan_rate) and is_held and not is_stopped

@@ -49,10 +49,9 @@ def break_even_price(story: Story, planner: Planner) -> float | None:
     Every later price of both plans moves in proportion.
     """
     client, sale = story.client, next((step for step in story.steps if step.is_later_sale), None)
-    selling_today = sale and planner.best_that_sells(sale.move.policy, today=True)
-    if not (sale and selling_today) or any(
-        step.move.offer and step.is_at_once for step in story.gives_up(sale.move.policy)
-    ):
+    if sale is None or any(step.move.offer and step.is_at_once for step in story.gives_up(sale.move.policy)):
+        return None
+    if (selling_today := planner.best_that_sells(sale.move.policy, today=True)) is None:
         return None
 
     def lead(multiples: Array) -> Array:

@@ -118,7 +118,7 @@ def _to_ask_first(story: Story, questions: Sequence[Question], arrangements: Seq
 
 
 def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> str:
-    steps, policies = [step for step in story.steps if step.is_at_once], story.client.budget.policies
+    steps, policies = story.steps_today, story.client.budget.policies
     has_later = any(step.is_likely and not step.is_at_once for step in story.steps)
     names = " and ".join(name_of(each.policy) for each in prospects)
     seek = f"seek offers{f' for {names}' if len(policies) > 1 else ''} from several licensed buyers"

@@ -52,7 +52,7 @@ def if_it_cannot_be_cut(story: Story, others: Sequence[Story]) -> list[str]:
 def close_call(story: Story, others: Sequence[Story]) -> list[str]:
     """Return a sentence if changing nothing would do, or if a safe course brings far more and leaves little less."""
     margin, unchanged = CLOSE_CALL * story.client.all_benefits, next((each for each in others if not each.plan), None)
-    if unchanged and any(step.is_at_once for step in story.steps) and _is_nearly_as_good(unchanged, story):
+    if unchanged and story.steps_today and _is_nearly_as_good(unchanged, story):
         return ["It is a close call: changing nothing would be reasonable too."]
     for other in others if story.cash_now > 0 else ():
         cost = story.figures["expected_estate"] - other.figures["expected_estate"]
@@ -177,9 +177,9 @@ def _if_it_runs_low(story: Story) -> str:
     if (lapse := story.lapse) is not None and lapse <= month + 12:
         if not lapse:  # the advice itself says so
             return ""
-        when = f"After about {duration(lapse)}"
         return (
-            f"{when} you could not pay for {name_of(story.lapsing_policy)}, and would lose it. Take advice before then."
+            f"After about {duration(lapse)} you could not pay for {name_of(story.lapsing_policy)}, and would lose it. "
+            "Take advice before then."
         )
     # A retained benefit is the heirs', and cannot be drawn on.
     deals = [step.move.offer for step in story.steps if step.figures["move"] == "deal" and step.move.offer]

@@ -21,8 +21,7 @@ def _broken_limit(other: Story, plan: Story) -> str:
     if not other.keeps_enough:
         return f"It would leave less than the {money(advice.keep_at_least)} of coverage that you want to keep at least."
     if other.cash_lacking > plan.cash_lacking + WORTH_A_STEP * client.all_benefits * bool(plan.cash_lacking):
-        is_to_spend = client.budget.lacking_today > advice.cash_needed
-        needed = advice.household.spend_now if is_to_spend else advice.cash_needed
+        needed = other.sum_needed
         return f"It would leave you {money(other.cash_lacking)} short of the {money(needed)} that you need today."
     if other.risk > max(client.limits.risk * (1 + ROUNDING), plan.risk):
         return f"Its chance of running out is above your limit of {percent(client.limits.risk)}."

@@ -14,7 +14,7 @@ from problems.thresholds import DEADLINE_MONTHS, LIKELY, LONGEST_CLOSING, NOTABL
 
 def safeguards(story: Story) -> list[str]:
     """Return one paragraph, or none."""
-    today = [step for step in story.steps if step.is_at_once]
+    today = story.steps_today
     found = [*(text for step in today for text in _of_step(story, step, today)), *_of_the_budget(story)]
     if has_two_lives(story.client.advice):
         found.append("Nothing is paid, and the premiums go on, until both of you have died.")

@@ -91,8 +91,7 @@ def _unmet_limits(story: Story, unchanged: Story) -> Iterator[str]:
     client, advice = story.client, story.client.advice
     while_keeping = f" while the heirs keep {money(advice.keep_at_least)}" if advice.keep_at_least else ""
     if lacking := story.cash_lacking:
-        is_to_spend = client.budget.lacking_today > advice.cash_needed
-        needed = advice.household.spend_now if is_to_spend else advice.cash_needed
+        is_to_spend, needed = story.needs_cash_to_spend, story.sum_needed
         opening = "No plan brings" if story.is_advised else "This does not bring"
         most = f"{', with your savings,' if is_to_spend else ''} is {money(max(needed - lacking, 0))}"
         is_dropped = story.is_advised and is_out_of_reach(lacking, unchanged.cash_lacking)
