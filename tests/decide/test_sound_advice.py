@@ -271,3 +271,29 @@ def test_someone_who_cannot_pay_until_a_sale_closes_is_told_so():
     assert "Your cash may end before then" in answer(
         advice(household=ESSENTIAL | {"savings": 0}, policy={"premium": 24_000})
     )
+
+
+def healthy_with_a_term(**plan):
+    return {
+        "problem": "advice",
+        "insured": {"age": 67, "sex": "male", "discount_rate": 0.03},
+        "policy": {
+            "benefit": 500_000,
+            "premium": 3000,
+            "term_years_left": 2,
+            "conversion_premium": 19_000,
+            "convert_by_months": 12,
+        },
+        "prognosis": {"table": "soa:3273"},
+        "household": {"savings": 800_000, "income": 70_000, "spending": 78_000, "essential_share": 0.7},
+        "plan": plan,
+    }
+
+
+def test_a_safe_client_takes_on_no_premium_for_life_for_a_small_gain():
+    assert moves(decide.solve(healthy_with_a_term(tolerable_risk=0)).plan) == [(0, "convert")]
+    assert decide.solve(healthy_with_a_term()).plan["steps"] == []
+    told = answer(healthy_with_a_term())
+    assert re.search(r"close call.*convert.*more on average", told)
+    assert "ends in 2 years" in told
+    assert "attitude to risk weighs" not in said(healthy_with_a_term())

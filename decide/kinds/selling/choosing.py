@@ -107,10 +107,12 @@ class Candidates:
         return other if self._adds_little_risk(other, chosen) and self._is_richer(other, chosen) else chosen
 
     def unless_it_ends_safety(self, chosen: int) -> int:
-        """A client who is safe is not put at risk for the heirs' sake, unless they gain clearly."""
-        if not self._is_safe[0] or self.outcomes.risk[chosen] < self._tolerable_risk:
+        """A client who is safe takes on no risk, and no premium for life, unless the heirs gain clearly."""
+        risk, converts = self.outcomes.risk, (self.instructions["action"] == Action.CONVERT)[self.rows].any(axis=1)
+        is_no_burden = (risk < min(self._tolerable_risk, risk[0] + RARE)) & ~converts
+        if not self._is_safe[0] or is_no_burden[chosen]:
             return chosen
-        other = self._simplest_where(self._is_safe, chosen)
+        other = self._simplest_where(self._is_safe & is_no_burden, chosen)
         return chosen if self._is_richer(chosen, other) else other
 
     @property

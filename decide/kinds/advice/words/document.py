@@ -10,8 +10,9 @@ from decide.kinds.advice.story import Story
 from decide.kinds.advice.stress import stress_of
 from decide.kinds.advice.words import handout, tables, warnings
 from decide.kinds.advice.words.answer import what_to_do
-from decide.kinds.advice.words.deadlines import deadlines
-from decide.kinds.advice.words.outcome import close_call, how_safe, if_it_cannot_be_cut, outcome
+from decide.kinds.advice.words.close_calls import close_call
+from decide.kinds.advice.words.deadlines import deadlines, later_ends
+from decide.kinds.advice.words.outcome import how_safe, if_it_cannot_be_cut, outcome
 from decide.kinds.advice.words.people import has_two_lives
 from decide.kinds.advice.words.questions import Question
 from decide.kinds.selling.labels import plan_in_words
@@ -40,7 +41,7 @@ def document_of(discussion: Discussion, cautions: list[str]) -> Document:
     story, others, likely = discussion.story, discussion.side_by_side[1:], discussion.prospects
     asked, nearest = discussion.questions_on(story), next((each for each in others if each.plan), None)
     today, *later = what_to_do(story, likely, asked, discussion.arrangements, discussion.break_even)
-    sentences = [today, *if_it_cannot_be_cut(story, others), *later, *deadlines(story)]
+    sentences = [today, *if_it_cannot_be_cut(story, others), *later, *deadlines(story), *later_ends(story)]
     sentences += [*outcome(story, discussion.unchanged, nearest), *close_call(story, others)]
     # Where the advice itself says to seek offers, that is not asked as well.
     is_said = any(each.comes_first for each in likely)

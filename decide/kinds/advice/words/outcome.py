@@ -13,8 +13,6 @@ from preferences.arrays import Array
 from problems.advice import has_heirs
 from problems.family import is_a_spouse
 from problems.thresholds import (
-    CLEARLY_RICHER,
-    CLOSE_CALL,
     DEEP_SHORTFALL,
     LEAST_BID,
     LIKELY,
@@ -47,31 +45,6 @@ def if_it_cannot_be_cut(story: Story, others: Sequence[Story]) -> list[str]:
         return []
     name = plan_in_words(safer[0].plan, safer[0].figures)
     return [f"That holds only if you could live on far less. If you could not, the course to take is this: {name}."]
-
-
-def close_call(story: Story, others: Sequence[Story]) -> list[str]:
-    """Return a sentence if changing nothing would do, or if a safe course brings far more and leaves little less."""
-    margin, unchanged = CLOSE_CALL * story.client.all_benefits, next((each for each in others if not each.plan), None)
-    if unchanged and story.steps_today and _is_nearly_as_good(unchanged, story):
-        return ["It is a close call: changing nothing would be reasonable too."]
-    for other in others if story.cash_now > 0 else ():
-        cost = story.figures["expected_estate"] - other.figures["expected_estate"]
-        is_as_safe = other.risk <= story.risk and other.survivor_risk <= story.survivor_risk + RARE
-        if is_as_safe and other.figures["meets_needs"] and 0 < cost < margin < other.cash_now - story.cash_now:
-            name = plan_in_words(other.plan, other.figures)
-            return [
-                f"It is a close call. If you may need more, for care say, the safer course is this: {name}. "
-                f"That brings {money(other.cash_now)}, and leaves your heirs {about(cost)} less."
-            ]
-    return []
-
-
-def _is_nearly_as_good(other: Story, story: Story) -> bool:
-    cost = story.figures["expected_estate"] - other.figures["expected_estate"]
-    is_as_safe = other.risk <= story.risk + RARE and other.survivor_risk <= story.survivor_risk + RARE
-    is_near = 0 < cost < CLEARLY_RICHER * story.client.all_benefits and has_heirs(story.client.advice)
-    is_near = is_near and not any(map(other.leaves_a_loan_on, other.client.budget.policies))
-    return is_near and is_as_safe and other.figures["meets_needs"] and other.alive(other.lapse) < NOTABLE
 
 
 def _with_longer(story: Story) -> str:

@@ -8,9 +8,10 @@ import numpy as np
 
 from decide.kinds.advice.offers import Prospect
 from decide.kinds.advice.story import Story
+from decide.kinds.advice.words.close_calls import beaten_on_both_counts
 from decide.kinds.selling import contracts
 from decide.kinds.selling.client import Client
-from decide.kinds.selling.labels import name_of, plan_in_words, whole_of
+from decide.kinds.selling.labels import name_of, whole_of
 from decide.kinds.selling.limits import is_out_of_reach
 from decide.kinds.selling.options import Option
 from decide.kinds.selling.ranking import Ranking
@@ -31,7 +32,6 @@ from problems.thresholds import (
     PREMIUM_JUMP,
     REMOTE,
     SALE_NOTICE,
-    WORTH_A_STEP,
 )
 
 
@@ -49,7 +49,7 @@ def warnings_of(
         *_sale_comes_late(story, unchanged),
         *_better_offers(story, prospects),
         *_medicaid(story),
-        *_beaten_on_both_counts(story, others),
+        *beaten_on_both_counts(story, others),
         *_doubtful_outlook(story),
         *_doubtful_inputs(story.client),
         *_tax_and_law(ranking, story),
@@ -237,22 +237,6 @@ def _medicaid(story: Story) -> Iterator[str]:
         "them, such as an elder-law attorney, before you act. A gift or a transfer can delay Medicaid, and the state "
         "may claim its costs from your estate."
     )
-
-
-def _beaten_on_both_counts(story: Story, others: Sequence[Story]) -> Iterator[str]:
-    estate, margin = story.figures["expected_estate"], WORTH_A_STEP * story.client.all_benefits
-    for other in others if story.client.advice.bequest_weight and not story.client.advice.medicaid else ():
-        richer = other.figures["expected_estate"] - estate
-        is_as_safe = other.risk <= story.risk and other.survivor_risk <= story.survivor_risk
-        is_as_safe = is_as_safe and other.mean_shortfall <= story.mean_shortfall
-        if is_as_safe and richer > 2 * margin and other.figures["meets_needs"] and story.risk < 1:
-            yield (
-                f"Another plan ({plan_in_words(other.plan, other.figures)}) leaves your heirs {money(richer)} more on "
-                f"average, and its chance of running out is {'lower' if other.risk < story.risk else 'no higher'}. "
-                "It ranks lower only because of how this attitude to risk weighs the worst outcomes, "
-                "so consider it too."
-            )
-            return
 
 
 def _tax_and_law(ranking: Ranking, story: Story) -> Iterator[str]:

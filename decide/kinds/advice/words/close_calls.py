@@ -1,0 +1,73 @@
+"""Courses that are as safe as the plan, and near enough to it that the client should hear of them."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from decide.kinds.advice.story import Story
+from decide.kinds.advice.words.steps import about
+from decide.kinds.selling.labels import plan_in_words
+from decide.views.document import money
+from problems.advice import has_heirs
+from problems.thresholds import CLEARLY_RICHER, CLOSE_CALL, NOTABLE, RARE, WORTH_A_STEP
+
+
+def close_call(story: Story, others: Sequence[Story]) -> list[str]:
+    """Return a sentence on the nearest such course, if there is one."""
+    benefits = story.client.all_benefits
+    for other in sorted(_as_safe(story, others), key=lambda each: bool(each.plan)):
+        cost, name = _estate(story) - _estate(other), plan_in_words(other.plan, other.figures)
+        if not other.plan and story.steps_today and 0 < cost < CLEARLY_RICHER * benefits and _keeps_its_coverage(other):
+            return ["It is a close call: changing nothing would be reasonable too."]
+        if story.cash_now > 0 and 0 < cost < CLOSE_CALL * benefits < other.cash_now - story.cash_now:
+            return [
+                f"It is a close call. If you may need more, for care say, the safer course is this: {name}. "
+                f"That brings {money(other.cash_now)}, and leaves your heirs {about(cost)} less."
+            ]
+        if _leaves_more(other, story) and _value(other) > _value(story):
+            return [
+                f"It is a close call. Another course ({name}) asks more of you, and would leave your heirs "
+                f"{about(-cost)} more on average."
+            ]
+    return []
+
+
+def beaten_on_both_counts(story: Story, others: Sequence[Story]) -> Iterator[str]:
+    """Yield a warning if only the attitude to risk ranks the plan above a course that is safer and leaves more."""
+    for other in _as_safe(story, others):
+        is_no_worse = other.risk <= story.risk < 1 and other.mean_shortfall <= story.mean_shortfall
+        if is_no_worse and _leaves_more(other, story) and _value(other) <= _value(story):
+            yield (
+                f"Another plan ({plan_in_words(other.plan, other.figures)}) leaves your heirs "
+                f"{money(_estate(other) - _estate(story))} more on average, and its chance of running out is "
+                f"{'lower' if other.risk < story.risk else 'no higher'}. It ranks lower only because of how this "
+                "attitude to risk weighs the worst outcomes, so consider it too."
+            )
+            return
+
+
+def _as_safe(story: Story, others: Sequence[Story]) -> list[Story]:
+    return [
+        other
+        for other in others
+        if other.figures["meets_needs"]
+        and other.risk <= story.risk + RARE
+        and other.survivor_risk <= story.survivor_risk + RARE
+    ]
+
+
+def _estate(story: Story) -> float:
+    return story.figures["expected_estate"]
+
+
+def _value(story: Story) -> float:
+    return -math.inf if (value := story.figures["value"]) is None else value
+
+
+def _leaves_more(other: Story, story: Story) -> bool:
+    advice, richer = story.client.advice, _estate(other) - _estate(story)
+    return bool(advice.bequest_weight and not advice.medicaid and richer > 2 * WORTH_A_STEP * story.client.all_benefits)
+
+
+def _keeps_its_coverage(story: Story) -> bool:
+    has_a_loan = any(map(story.leaves_a_loan_on, story.client.budget.policies))
+    return has_heirs(story.client.advice) and not has_a_loan and story.alive(story.lapse) < NOTABLE
