@@ -182,7 +182,8 @@ class Policy:
     def sell(self, share, price, month, rider=False):
         """Return the cash before tax, and the tax. The price is for the whole policy, net of its debt."""
         settled, basis = self._settled(share, month), self.basis * share / self.kept
-        gain = max(share * price + settled - basis, 0) * (not self.tax.get("exempt"))
+        is_exempt = self.tax.get("exempt") or (rider and self.terms.get("accelerated_months", 25) <= 24)
+        gain = max(share * price + settled - basis, 0) * (not is_exempt)
         income = min(gain, max(share * max(self.cash_value(month) - self.debt / self.kept, 0) + settled - basis, 0))
         self.give_up(share, month, unconverted=rider)
         return share * price, self.tax.get("income_rate", 0) * income + self.tax.get("gains_rate", 0) * (gain - income)

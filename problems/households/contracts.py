@@ -57,6 +57,7 @@ def holding_of(policy: Policy, tax: Tax | None) -> Array:
         income_rate=tax.income_rate,
         gains_rate=tax.gains_rate,
         is_exempt=tax.exempt,
+        rider_is_terminal=(policy.accelerated_months or NEVER) <= TERMINAL_MONTHS,
         quoted_benefit=policy.benefit,
         quoted_loan=policy.loan,
         quoted_surrender_value=policy.surrender_value or 0.0,

@@ -48,6 +48,8 @@ class Holding(Record):
     income_rate: float
     gains_rate: float
     is_exempt: bool
+    #: The certificate that such a rider asks for also frees it of tax (26 U.S.C. §101(g)(1)).
+    rider_is_terminal: bool
 
     # The whole policy as it stood when its prices were quoted.
     quoted_benefit: float

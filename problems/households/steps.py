@@ -141,7 +141,7 @@ def quote(step: Instruction, holding: Holding) -> None:
     cash = step.share * step.price * (1 - step.commission) if has_share(step) else 0.0
     if step.action == Action.SURRENDER:
         step.tax = holding.income_rate * income_in(holding, withdrawn_by_surrender(holding, step.share))
-    elif has_share(step):
+    elif has_share(step) and not (step.action == Action.ACCELERATE and holding.rider_is_terminal):
         step.tax = tax_on_sale(holding, step.share, cash)
     elif step.action == Action.GO_PAID_UP:
         step.tax = tax_on_going_paid_up(holding)
