@@ -297,3 +297,50 @@ def test_a_safe_client_takes_on_no_premium_for_life_for_a_small_gain():
     assert re.search(r"close call.*convert.*more on average", told)
     assert "ends in 2 years" in told
     assert "attitude to risk weighs" not in said(healthy_with_a_term())
+
+
+def taxed_rider(**policy):
+    return stored("words_rider_taxed", policy=policy, plan={"given": [{"option": "accelerated"}]})
+
+
+def test_a_rider_that_asks_for_a_terminal_outlook_is_free_of_tax():
+    def tax(**policy):
+        return decide.solve(taxed_rider(**policy)).given["steps"][0]["tax"]
+
+    assert tax(accelerated_months=24) == 0
+    assert tax(accelerated_months=36) == tax() > 0
+
+
+def test_an_offer_in_hand_stands_beside_a_plan_that_does_not_sell():
+    case = stored("words_rider_taxed")
+    assert "sale" not in [move for _, move in moves(decide.solve(case).plan)]
+    assert re.search(r"[Ss]ell \S+ to A", said(case))
+
+
+def test_page_one_warns_a_poor_client_of_ssi_before_any_sale():
+    case = {
+        "problem": "advice",
+        "report": {"currency": "$"},
+        "insured": {"discount_rate": 0.03},
+        "policy": {"benefit": 100_000, "premium": 720},
+        "prognosis": {"life_expectancy_months": 48},
+        "household": {"savings": 1200, "income": 12_500, "spending": 14_000, "essential_share": 0.95},
+        "offers": [{"name": "A", "price": 32_000}],
+    }
+    assert "If you get SSI" in answer(case)
+    assert "SSI" not in answer(merged(case, household={"income": 22_500, "spending": 24_000}))
+
+
+def test_borrowing_on_the_home_for_the_heirs_sake_is_told_as_that():
+    case = {
+        "problem": "advice",
+        "report": {"currency": "$"},
+        "insured": {"age": 84, "sex": "male", "discount_rate": 0.03},
+        "policy": {"benefit": 500_000, "premium": 31_000, "premium_growth": 0.07},
+        "prognosis": {"life_expectancy_months": 48, "table": "soa:3265"},
+        "household": {"savings": 70_000, "income": 46_000, "spending": 44_000, "essential_share": 0.8},
+        "home": {"value": 260_000},
+        "offers": [{"name": "A", "price": 165_000}],
+    }
+    assert "credit" in [move for _, move in moves(decide.solve(case).plan)]
+    assert re.search(r"so that your heirs get .* safer course is this: sell", answer(case))

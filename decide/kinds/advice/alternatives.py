@@ -35,6 +35,8 @@ def to_show(planner: Planner, story: Story, others: Sequence[Story]) -> list[Sto
     found: list[Plan] = []
     if sale := next((step for step in story.steps if step.move.offer), None):
         found += filter(None, [planner.best_that_sells(sale.move.policy, today=not sale.is_at_once)])
+    elif offered := next((move.policy for move in story.client.every_move if move.offer), None):
+        found += filter(None, [planner.best_that_sells(offered, today=True)])
     found += [(_whole(step),) for step in story.plan if step.move.way == "sale" and not step.due and step.share < 1]
     if any(step.move.offer and step.is_at_once for step in story.steps):
         found += [(step,) for step in planner.grid.steps if step.move.line and step.move.line.on_home]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from decide.kinds.advice.arranging import Arrangement
-from decide.kinds.advice.story import Story
+from decide.kinds.advice.story import Story, ToldStep
 from decide.kinds.selling.client import Client
 from problems.actuarial import Policy
 from problems.advice import has_heirs
@@ -30,12 +30,16 @@ def prospects(story: Story, arrangements: Sequence[Arrangement]) -> list[Prospec
         price = client.market.could_pay(policy)
         if not _is_well_above(client, policy, price):
             continue
-        steps = [step for step in story.gives_up(policy) if step.is_likely and not step.is_a_good_advance]
+        steps = [step for step in story.gives_up(policy) if step.is_likely and not _beats_a_bid(step, price)]
         would_sell = with_an_offer is not None and _would_sell(with_an_offer, policy, price)
         comes_first = any(step.is_at_once for step in steps) or would_sell or not has_heirs(client.advice)
         if comes_first or steps or is_at_risk:
             found.append(Prospect(policy, price, comes_first))
     return found
+
+
+def _beats_a_bid(step: ToldStep, bid: float) -> bool:
+    return step.is_a_good_advance or (step.move.way == "accelerated" and (step.figures["price"] or 0.0) >= bid)
 
 
 def _would_sell(with_an_offer: Arrangement, policy: Policy, price: float) -> bool:

@@ -15,12 +15,13 @@ from decide.kinds.selling.plan_figures import figures_of
 from preferences.arrays import Array
 from problems.actuarial import Policy
 from problems.actuarial.policies import net_benefit
+from problems.advice import smallest_sale
 from problems.households.futures import Future
 from problems.households.holdings import NEVER
 from problems.households.plans import Fan, Plan, Runs, in_all_futures, timeline
 from problems.moves import Move, Way
 from problems.offers import takes_a_part
-from problems.thresholds import DEEP_SHORTFALL, NEARLY_ALL, NOTABLE, NOTICE, REMOTE, WELL_ABOVE
+from problems.thresholds import DEEP_SHORTFALL, NEARLY_ALL, NOTABLE, NOTICE, REMOTE, VERY_LOW_INCOME, WELL_ABOVE
 
 GIVING_UP: tuple[Way, ...] = ("sale", "deal", "surrender", "paid-up", "accelerated", "keep-until")
 _DRAWN = ("borrow", "credit")
@@ -212,6 +213,13 @@ class Story:
         is_stopped = any(step.move.way in ("repay", "pay-interest", "paid-up", "deal") for step in today)
         is_held = sum(step.figures["share"] for step in today) < NEARLY_ALL
         return bool(policy.loan and policy.loan_rate) and is_held and not is_stopped
+
+    @property
+    def may_end_ssi(self) -> bool:
+        """Whether it takes cash from a policy, on an income in dollars that is low enough for SSI."""
+        is_low = 12 * self.client.budget.income[0] < VERY_LOW_INCOME and smallest_sale(self.client.advice)
+        takes_cash = (step.is_likely and step.move.way in GIVING_UP and step.figures["proceeds"] for step in self.steps)
+        return bool(is_low) and any(takes_cash)
 
     def gives_up(self, policy: Policy) -> list[ToldStep]:
         """Return the steps that give up some of a policy."""

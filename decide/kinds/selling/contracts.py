@@ -141,7 +141,8 @@ def _floors(sale: Selling, received: Mapping[str, tuple[float, float]], is_sold:
     if (floor := legal_floor(sale.state, sale.policy, cover)) is None:
         if is_sold:
             yield (
-                f"For {sale.state} and a life expectancy of {duration(cover.life_expectancy)}, "
+                f"For {sale.state} and a life expectancy of {duration(cover.life_expectancy)} "
+                "(the mean, which long lives raise), "
                 "no floor is known to us on "
                 "what a buyer must pay. There may be one: ask the state's insurance department. "
                 "This is not legal advice."

@@ -8,7 +8,7 @@ from decide.kinds.advice.words.steps import about
 from decide.kinds.selling.labels import plan_in_words
 from decide.views.document import money
 from problems.advice import has_heirs
-from problems.thresholds import CLEARLY_RICHER, CLOSE_CALL, NOTABLE, RARE, WORTH_A_STEP
+from problems.thresholds import CLEARLY_RICHER, CLOSE_CALL, FAR_RICHER, LIKELY, NOTABLE, RARE, WORTH_A_STEP
 
 
 def close_call(story: Story, others: Sequence[Story]) -> list[str]:
@@ -22,6 +22,11 @@ def close_call(story: Story, others: Sequence[Story]) -> list[str]:
             return [
                 f"It is a close call. If you may need more, for care say, the safer course is this: {name}. "
                 f"That brings {money(other.cash_now)}, and leaves your heirs {about(cost)} less."
+            ]
+        if story.plan and other.plan and 0 < cost < FAR_RICHER * benefits and _is_more_prudent(other, story):
+            return [
+                f"This plan asks more of you so that your heirs get {about(cost)} more. If that matters "
+                f"less to you, the safer course is this: {name}."
             ]
         if _leaves_more(other, story) and _value(other) > _value(story):
             return [
@@ -53,6 +58,18 @@ def _as_safe(story: Story, others: Sequence[Story]) -> list[Story]:
         and other.risk <= story.risk + RARE
         and other.survivor_risk <= story.survivor_risk + RARE
     ]
+
+
+def _is_more_prudent(other: Story, story: Story) -> bool:
+    """Whether it is clearly safer, or spares the client a debt on the home."""
+
+    def borrows_on_the_home(course: Story) -> bool:
+        lines = [(step.move.line, course.alive(step.figures["months"])) for step in course.steps]
+        return any(line and line.on_home and alive >= LIKELY for line, alive in lines)
+
+    spares_the_home = borrows_on_the_home(story) and not borrows_on_the_home(other)
+    keeps_public_help = story.medicaid_from is None and not other.may_end_ssi
+    return keeps_public_help and (spares_the_home or other.risk <= story.risk - NOTABLE)
 
 
 def _estate(story: Story) -> float:

@@ -199,6 +199,8 @@ def _for_the_heirs(story: Story, unchanged: Story, alternative: Story | None) ->
         return "You have said that what you leave behind does not count, so this plan looks only to your own money."
     opening = f"Your heirs can expect {money(max(estate, 0))} on average, in today's money"
     opening += " and with the home" * bool(advice.home)
+    if advice.medicaid and advice.medicaid.funeral_allowance and story.alive(story.medicaid_from) >= NOTABLE:
+        opening += ", before the funeral is paid from it"
     if estate < 0:
         return f"{opening}: your debts would exceed what you leave."
     if story.steps:

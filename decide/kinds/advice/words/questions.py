@@ -18,7 +18,7 @@ from decide.views.document import chance, duration, money, percent
 from preferences.arrays import Unstated
 from problems import Advice
 from problems.actuarial import Policy
-from problems.advice import has_heirs, policies_of, smallest_sale
+from problems.advice import has_heirs, policies_of
 from problems.family import REVERSE_MORTGAGE
 from problems.households.contracts import cash_value_today
 from problems.moves import Way
@@ -29,7 +29,6 @@ from problems.thresholds import (
     NOTABLE,
     SERIOUSLY_ILL_MONTHS,
     TERMINAL_MONTHS,
-    VERY_LOW_INCOME,
     WAIVER_AGE,
 )
 
@@ -52,6 +51,7 @@ def questions(
     in_order = (
         asking.conversion,
         asking.prices,
+        asking.ssi,
         asking.parts,
         asking.essentials,
         asking.dependants,
@@ -60,7 +60,6 @@ def questions(
         asking.exemption,
         asking.home_in_use,
         asking.other_means,
-        asking.ssi,
         asking.surrender_values,
         asking.cash_values,
         asking.loans,
@@ -163,7 +162,7 @@ class _Asking:
 
     def other_means(self) -> _Asked:
         if self._makes(*GIVING_UP):
-            if self._advice.home is None:
+            if self._advice.home is None and self._advice.medicaid is None:
                 yield "home", "Do you own a home? Borrowing on it may cost less than giving up coverage."
             if isinstance(self._advice.household.retirement_savings, Unstated):
                 yield "household.retirement_savings", "Do you have a retirement account that your savings leave out?"
@@ -177,8 +176,7 @@ class _Asking:
             )
 
     def ssi(self) -> _Asked:
-        is_low = 12 * self.story.client.budget.income[0] < VERY_LOW_INCOME and smallest_sale(self._advice)
-        if is_low and any(step.figures["proceeds"] > 0 for step in self._makes(*GIVING_UP)):
+        if self.story.may_end_ssi:
             yield (
                 "household.income",
                 "Do you get Supplemental Security Income (SSI), or Medicaid through it? Cash from a policy can end "
@@ -263,6 +261,13 @@ class _Asking:
                     f"Would a doctor certify an outlook of two years or less? {saving}. An accelerated benefit needs "
                     "only that certificate, and a sale also needs a licensed buyer.",
                 )
+        is_longer = self._advice.tax and not self._advice.tax.exempt and self._median > TERMINAL_MONTHS
+        if is_longer and taxed and any(step.figures["tax"] for step in self._makes("accelerated")):
+            yield (
+                "tax.exempt",
+                "Would a doctor certify that you are chronically ill? An accelerated benefit is then free of tax up to "
+                f"a cap, which could save the {money(taxed)} of tax in this plan.",
+            )
         counts_on_it = self._makes("sale", "deal", "accelerated") or (
             self.story.risk >= LIKELY and not self._advice.medicaid
         )

@@ -45,6 +45,8 @@ def _costs(other: Story, plan: Story) -> str:
     is_helped_soon = plan.medicaid_from is not None and plan.medicaid_from < NOTICE
     if other.cash_now > plan.cash_now and (is_within_the_limit or is_helped_soon):
         costs.insert(0, "the cash would stop Medicaid until it was spent")
+    elif plan.medicaid_from is not None and other.medicaid_from is None and _is_riskier(other.risk, plan.risk):
+        costs[0] = "the cash value would bar you from Medicaid, and your care would go unpaid"
     text = ", and ".join(costs[:1] + costs[1:][-1:])
     return f"{text[:1].upper()}{text[1:]}." if text else ""
 

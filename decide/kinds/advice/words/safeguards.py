@@ -66,6 +66,8 @@ def _of_the_budget(story: Story) -> Iterator[str]:
     if story.alive(story.medicaid_from) >= LIKELY and story.alive(story.lapse) >= NOTABLE:
         premium = money(float(story.runs.purses[0].lapsed_premium))
         yield f"On Medicaid you could not go on paying the premium, of {premium} a month. Ask your family to pay it."
+    if story.may_end_ssi:
+        yield "If you get SSI, or Medicaid through it, keep the policy until you have had advice on benefits."
     for policy in budget.policies:
         if story.leaves_a_loan_on(policy) and not (policy.cash_values or policy.account):
             yield (

@@ -113,6 +113,7 @@ def _surrender(step: ToldStep, cash: str) -> str:
     if left > PRECISION:
         benefit = benefit_by_step(policy, figures["months"] + 1, 12)[-1]
         opening = f"ask the insurer to reduce {name_of(policy)} to {money(float(left * benefit))}"
+        opening += " before its loan" * bool(policy.loan)
         opening += ", which lowers the premium as much" if policy.premium or policy.account else ""
         brings = f" and brings you {cash}" if "which" in opening else f", which brings you {cash}"
     else:
