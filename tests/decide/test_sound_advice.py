@@ -314,7 +314,7 @@ def test_a_rider_that_asks_for_a_terminal_outlook_is_free_of_tax():
 def test_an_offer_in_hand_stands_beside_a_plan_that_does_not_sell():
     case = stored("words_rider_taxed")
     assert "sale" not in [move for _, move in moves(decide.solve(case).plan)]
-    assert re.search(r"[Ss]ell \S+ to A", said(case))
+    assert re.search(r"sell.*% to A", said(case))
 
 
 def test_page_one_warns_a_poor_client_of_ssi_before_any_sale():
@@ -344,3 +344,12 @@ def test_borrowing_on_the_home_for_the_heirs_sake_is_told_as_that():
     }
     assert "credit" in [move for _, move in moves(decide.solve(case).plan)]
     assert re.search(r"so that your heirs get .* safer course is this: sell", answer(case))
+
+
+def test_heirs_are_not_said_to_lose_more_than_there_is():
+    case = stored("cards", policy={"premium": 30_000}, insured={"bequest_weight": 1})
+    result = decide.solve(case)
+    unchanged = next(each for each in result.plan_alternatives if not each["steps"])
+    assert unchanged["expected_estate"] < 0 < result.plan["expected_estate"]
+    (gap,) = re.findall(r"heirs would get \$([\d,]+) less", unchanged["why_not"])
+    assert float(gap.replace(",", "")) == approx(result.plan["expected_estate"], rel=0.01)

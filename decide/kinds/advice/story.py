@@ -215,6 +215,11 @@ class Story:
         return bool(policy.loan and policy.loan_rate) and is_held and not is_stopped
 
     @property
+    def inheritance(self) -> float:
+        """The expected estate, but not below 0: heirs do not inherit a debt."""
+        return max(self.figures["expected_estate"], 0.0)
+
+    @property
     def may_end_ssi(self) -> bool:
         """Whether it takes cash from a policy, on an income in dollars that is low enough for SSI."""
         is_low = 12 * self.client.budget.income[0] < VERY_LOW_INCOME and smallest_sale(self.client.advice)

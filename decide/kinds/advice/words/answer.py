@@ -19,6 +19,11 @@ from problems.family import is_a_spouse
 from problems.moves import Change
 from problems.thresholds import LIKELY, NOTABLE
 
+_IF_ON_SSI = (
+    "If you get SSI, or Medicaid through it, keep the policy: cash from it would stop them, unless a lawyer first sets "
+    "up a special-needs trust or an ABLE account. What follows holds only if you get neither."
+)
+
 
 def what_to_do(
     story: Story,
@@ -39,10 +44,11 @@ def what_to_do(
     later = [of_steps.later(story, place) for place in likely]
     later += _of_estimates(story, [story.steps[place] for place in likely], break_even)
     return [
+        *[_IF_ON_SSI] * story.may_end_ssi,
         today,
         *safeguards(story),
         *later,
-        *[f"Take those steps first. {text}" for text in assignment if has_steps],
+        *[" ".join(["Take those steps first.", *assignment])] * bool(assignment and has_steps),
         *([of_steps.unlikely(unlikely)] if unlikely else []),
     ]
 
@@ -87,6 +93,9 @@ def _assignment(story: Story) -> Iterator[str]:
                 f"Before you apply for Medicaid, assign {part}the cash value for good to your funeral: "
                 f"Medicaid then leaves up to {money(rules.funeral_allowance)} uncounted, and it pays for the funeral."
             )
+            if (counted := cash_value - rules.funeral_allowance) >= 1:
+                may_keep = money(max(story.client.budget.asset_limit - counted, 0))
+                yield f"The other {money(counted)} counts, so your savings must then be down to {may_keep}."
 
 
 def _to_ask_first(story: Story, questions: Sequence[Question], arrangements: Sequence[Arrangement]) -> Iterator[str]:

@@ -15,7 +15,7 @@ def close_call(story: Story, others: Sequence[Story]) -> list[str]:
     """Return a sentence on the nearest such course, if there is one."""
     benefits = story.client.all_benefits
     for other in sorted(_as_safe(story, others), key=lambda each: bool(each.plan)):
-        cost, name = _estate(story) - _estate(other), plan_in_words(other.plan, other.figures)
+        cost, name = story.inheritance - other.inheritance, plan_in_words(other.plan, other.figures)
         if not other.plan and story.steps_today and 0 < cost < CLEARLY_RICHER * benefits and _keeps_its_coverage(other):
             return ["It is a close call: changing nothing would be reasonable too."]
         if story.cash_now > 0 and 0 < cost < CLOSE_CALL * benefits < other.cash_now - story.cash_now:
@@ -43,7 +43,7 @@ def beaten_on_both_counts(story: Story, others: Sequence[Story]) -> Iterator[str
         if is_no_worse and _leaves_more(other, story) and _value(other) <= _value(story):
             yield (
                 f"Another plan ({plan_in_words(other.plan, other.figures)}) leaves your heirs "
-                f"{money(_estate(other) - _estate(story))} more on average, and its chance of running out is "
+                f"{money(other.inheritance - story.inheritance)} more on average, and its chance of running out is "
                 f"{'lower' if other.risk < story.risk else 'no higher'}. It ranks lower only because of how this "
                 "attitude to risk weighs the worst outcomes, so consider it too."
             )
@@ -72,16 +72,12 @@ def _is_more_prudent(other: Story, story: Story) -> bool:
     return keeps_public_help and (spares_the_home or other.risk <= story.risk - NOTABLE)
 
 
-def _estate(story: Story) -> float:
-    return story.figures["expected_estate"]
-
-
 def _value(story: Story) -> float:
     return -math.inf if (value := story.figures["value"]) is None else value
 
 
 def _leaves_more(other: Story, story: Story) -> bool:
-    advice, richer = story.client.advice, _estate(other) - _estate(story)
+    advice, richer = story.client.advice, other.inheritance - story.inheritance
     return bool(advice.bequest_weight and not advice.medicaid and richer > 2 * WORTH_A_STEP * story.client.all_benefits)
 
 

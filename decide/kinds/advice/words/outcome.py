@@ -13,6 +13,7 @@ from preferences.arrays import Array
 from problems.advice import has_heirs
 from problems.family import is_a_spouse
 from problems.thresholds import (
+    DEADLINE_MONTHS,
     DEEP_SHORTFALL,
     LEAST_BID,
     LIKELY,
@@ -109,6 +110,7 @@ def _spending_less(story: Story, month: int) -> str:
         return f" In that month you would lack {about(float(lacking[0]), 2)}."
     text = f" You would {'then ' * bool(month)}have to spend {about(float(lacking.max()), 2)} a month less."
     is_deep = lacking.max() > DEEP_SHORTFALL * story.client.budget.spending[month] and story.medicaid_from is None
+    text += " Spending less from now on would put that off." * (month > DEADLINE_MONTHS and story.risk >= LIKELY)
     return text + " If that cannot be cut, you would need public or family help: take advice early." * bool(is_deep)
 
 
@@ -204,7 +206,7 @@ def _for_the_heirs(story: Story, unchanged: Story, alternative: Story | None) ->
     if estate < 0:
         return f"{opening}: your debts would exceed what you leave."
     if story.steps:
-        cost = unchanged.figures["expected_estate"] - estate
+        cost = unchanged.inheritance - estate
         # What is left by going without from the start, or with Medicaid barred, is no fair mark.
         is_no_course = unchanged.deep_shortfall == 0 or (
             unchanged.medicaid_from is None and story.medicaid_from is not None

@@ -32,20 +32,21 @@ def _broken_limit(other: Story, plan: Story) -> str:
 
 def _costs(other: Story, plan: Story) -> str:
     client, costs = other.client, []
+    goes_without = other.mean_shortfall > plan.mean_shortfall + WORTH_A_STEP * client.all_benefits
     if _is_riskier(other.risk, plan.risk):
         costs.append("your money would more likely run out")
-    elif other.mean_shortfall > plan.mean_shortfall + WORTH_A_STEP * client.all_benefits:
+    elif goes_without:
         costs.append(f"you would go without {money(other.mean_shortfall - plan.mean_shortfall)} more on average")
     if _is_riskier(other.survivor_risk, plan.survivor_risk):
         costs.append(f"{survivor_of(client.advice)} would more likely run out")
-    poorer = plan.figures["expected_estate"] - other.figures["expected_estate"]
+    poorer = plan.inheritance - other.inheritance
     if has_heirs(client.advice) and poorer > WORTH_A_STEP * client.all_benefits:
         costs.append(f"your heirs would get {money(poorer)} less")
     is_within_the_limit = client.advice.medicaid and plan.savings[0] <= client.budget.asset_limit < other.savings[0]
     is_helped_soon = plan.medicaid_from is not None and plan.medicaid_from < NOTICE
     if other.cash_now > plan.cash_now and (is_within_the_limit or is_helped_soon):
         costs.insert(0, "the cash would stop Medicaid until it was spent")
-    elif plan.medicaid_from is not None and other.medicaid_from is None and _is_riskier(other.risk, plan.risk):
+    elif plan.medicaid_from is not None and other.medicaid_from is None and goes_without:
         costs[0] = "the cash value would bar you from Medicaid, and your care would go unpaid"
     text = ", and ".join(costs[:1] + costs[1:][-1:])
     return f"{text[:1].upper()}{text[1:]}." if text else ""

@@ -51,7 +51,8 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
     if step.counts_on_a_split and 0 < (kept := client.advice.keep_at_least) < step.figures["proceeds"] / 2:
         yield f"If it cannot be split, think of selling it all and setting {money(kept)} aside."
     if step.move.way == "convert":
-        yield "Get the last day to convert in writing, and apply a month before it."
+        when = "a month before it" if step.has_time_to_convert else "this week"
+        yield f"Get the last day to convert in writing, and apply {when}."
         if client.budget.cover.median_lives[0] >= SERIOUSLY_ILL_MONTHS:
             yield "If you are in good health, get a quote for a new policy first."
             if client.advice.survivor is None:
@@ -66,8 +67,6 @@ def _of_the_budget(story: Story) -> Iterator[str]:
     if story.alive(story.medicaid_from) >= LIKELY and story.alive(story.lapse) >= NOTABLE:
         premium = money(float(story.runs.purses[0].lapsed_premium))
         yield f"On Medicaid you could not go on paying the premium, of {premium} a month. Ask your family to pay it."
-    if story.may_end_ssi:
-        yield "If you get SSI, or Medicaid through it, keep the policy until you have had advice on benefits."
     for policy in budget.policies:
         if story.leaves_a_loan_on(policy) and not (policy.cash_values or policy.account):
             yield (

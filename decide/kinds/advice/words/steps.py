@@ -44,6 +44,8 @@ def action(story: Story, step: ToldStep) -> str:
         case "accelerated":
             months = move.policy.accelerated_months
             certified = f" (a doctor must certify an outlook of {months} months or less)" if months else ""
+            if figures["tax"] and step.is_at_once:
+                cash = f"{money(figures['proceeds'] + figures['tax'])}, which leaves {cash}"
             return f"ask the insurer for an accelerated benefit of {cash}, in place of {part}{certified}"
         case "surrender":
             return _surrender(step, cash)

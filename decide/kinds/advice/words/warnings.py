@@ -160,26 +160,20 @@ def _growing_loans(story: Story) -> Iterator[str]:
         alone, scheduled = client.left_alone(policy), client.budget.premiums[client.budget.place_of(policy)]
         is_eaten = (alone["coverage"] == 0) & (alone["debt"] > 0)
         opening = f"Left as it is, {name_of(policy)}'s loan of {money(float(policy.loan))}"
+        tax = float(tax_on_settling_loan(client.advice.tax, replace(policy, modified_endowment=False)))
+        not_free = f" Letting it lapse is not free: about {money(tax)} of tax would be due today, and more on any cash."
+        not_free *= bool(tax)
         if is_eaten.any() and story.alive(month := int(is_eaten.argmax())) >= 2 * REMOTE:
-            tax = float(tax_on_settling_loan(client.advice.tax, replace(policy, modified_endowment=False)))
             yield (
-                (
-                    f"{opening} will have eaten the whole benefit in about {duration(month)}; "
-                    f"the chance of living that long is {chance(story.alive(month))}."
-                )
-                + (
-                    f" Letting it lapse is not free: about {money(tax)} of tax would be due today, "
-                    "and more on any cash."
-                    if tax
-                    else ""
-                )
-                + (" It would lapse sooner if the loan passed the cash value." * (not policy.cash_values))
-            )
+                f"{opening} will have eaten the whole benefit in about {duration(month)}; "
+                f"the chance of living that long is {chance(story.alive(month))}.{not_free}"
+            ) + " It would lapse sooner if the loan passed the cash value." * (not policy.cash_values)
         elif (due_from := client.interest_falls_due(policy)) is not None and story.alive(month := due_from) >= REMOTE:
             due = (alone["premiums"] - scheduled)[month + 1 : month + 13].sum()
             yield (
                 f"{opening} reaches the cash value {f'in about {duration(month)}' if month else 'now'}. What it grows "
                 f"beyond that, about {money(float(due))} in the next year, must then be paid, or the policy lapses."
+                f"{not_free}"
             )
 
 
