@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from preferences.errors import InputError
-from problems.actuarial.prognosis import MOST_STEPS
+from problems.actuarial.multistate import MOST_STEPS
 from problems.actuarial.tables import OLDEST_AGE, parse_sex
 
 T = TypeVar("T")
@@ -86,6 +86,12 @@ Name = Annotated[str, Field(max_length=300, coerce_numbers_to_str=True)]
 #: Columns with a value for each, as a section or as texts such as NAME=VALUE or NAME!=VALUE.
 Pairs = dict[str, Name] | Annotated[list[Name], Field(max_length=50)] | Name
 Series = Annotated[list[T], Field(max_length=MOST_STEPS)]
+MOST_STATES = 40
+#: For each state of a chain, its chance of moving to each state: a number, or a list by step.
+States = Annotated[
+    dict[Name, Annotated[dict[Name, Fraction | Series[Fraction]], Field(max_length=MOST_STATES)]],
+    Field(min_length=1, max_length=MOST_STATES),
+]
 
 
 def parse_rate(name: str, value: Any) -> float:

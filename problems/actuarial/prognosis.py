@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from preferences.arrays import Array, checked, distribution, whole
+from preferences.arrays import Array, PerCase, checked, distribution, whole
 from preferences.batch import Batched
 from preferences.errors import InputError, invalid
 from problems.actuarial.multipliers import (
@@ -18,10 +18,10 @@ from problems.actuarial.multipliers import (
     hazards_of,
     scaled_rates,
 )
+from problems.actuarial.multistate import MOST_STEPS, Multistate, alive_in, for_life
 from problems.actuarial.outlooks import hazards_from_chance, hazards_from_median
 from problems.actuarial.tables import OLDEST_AGE, LifeTable, survival_from
 
-MOST_STEPS = 3000
 #: Yearly survival after metastases are found; Dębicka and Heilpern (2020), Example 1.
 ILLNESSES = {"lung-cancer": (0.1717, 0.4850, 0.0572)}
 # A curve that never reaches 0 is closed once this few are left.
@@ -93,6 +93,17 @@ class Prognosis(Batched):
         prognosis = object.__new__(cls)  # these need none of the constructor's checks, which are slow on a large batch
         cls._hold(prognosis, deaths.T, 1)
         return prognosis
+
+    @classmethod
+    def from_multistate(cls, chain: Multistate, *, steps_per_year: int = 1) -> "Prognosis":
+        """The deaths of a chain, whose last matrix continues until all but a billionth have died, or to the oldest age.
+
+        With 12 `steps_per_year`, each of its moves takes a month.
+        """
+        if not isinstance(chain, Multistate):
+            raise invalid("chain", f"is {chain!r}; give a Multistate")
+        steps = steps_per_year * (OLDEST_AGE + 1 - whole("age", chain.age, most=OLDEST_AGE))
+        return cls(np.abs(np.diff(alive_in(for_life(chain, steps))[:-1], append=0)), steps_per_year)
 
     @classmethod
     def from_table(
@@ -245,11 +256,12 @@ def alive_by_step(prognosis: Prognosis) -> Array:
     return np.cumsum(prognosis.death_probabilities[..., ::-1], axis=-1)[..., ::-1]
 
 
-def with_force_times(prognosis: Prognosis, factor: float) -> Prognosis:
+def with_force_times(prognosis: Prognosis, factor: PerCase) -> Prognosis:
     """Return the same steps with the force of mortality multiplied. Of two lives, that is the insured's alone."""
     if isinstance(prognosis, LastSurvivor):
         return with_force_times(prognosis.insured, factor).last_survivor(prognosis.partner)
-    return Prognosis(np.abs(np.diff(alive_by_step(prognosis) ** factor, append=0)), prognosis.steps_per_year)
+    alive = alive_by_step(prognosis) ** np.asarray(factor)[..., None]
+    return Prognosis(np.abs(np.diff(alive, append=0)), prognosis.steps_per_year)
 
 
 def _curve_hazards(
