@@ -68,6 +68,10 @@ def signature(item: object) -> Hashable:
         return type(item), *map(signature, _fields(item).values())
     if isinstance(item, np.ndarray):
         return tuple(item.shape)
+    try:
+        hash(item)
+    except TypeError:  # a user's class that is not frozen
+        return id(item)
     return float if isinstance(item, float) else item
 
 

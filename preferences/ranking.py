@@ -22,7 +22,7 @@ def weights_in_order(weighting: Weighting, probabilities: Array) -> Array:
     Both tails are summed from their own ends, so that rounding cannot leave a sliver of
     probability for a steep weighting to magnify.
     """
-    if isinstance(weighting, NoWeighting):
+    if type(weighting) is NoWeighting:
         return probabilities
     weighed = weigh(weighting, running_total(probabilities[:-1]), running_total(probabilities[:0:-1])[::-1])
     weights = np.empty((len(probabilities), *weighed.shape[1:]))

@@ -1,7 +1,7 @@
 """Utilities of money. Each rises, is 0 at 0, and broadcasts its parameters against the amounts."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +30,11 @@ class Utility(ABC):
     >>> float(Cube().inverse(8).round(6))
     2.0
     """
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "__call__" in vars(cls) and "inverse" not in vars(cls):  # a parent's inverse is that of another function
+            cls.inverse = Utility.inverse  # type: ignore[method-assign]
 
     @abstractmethod
     def __call__(self, amount: Array) -> Array:
@@ -207,8 +212,6 @@ class Exponential(Utility, Batched):
 class Prospect(Utility, Batched):
     """u(x) = x^curvature, or −loss_aversion·(−x)^curvature_loss below 0.
 
-    With two curvatures, `loss_aversion` is the ratio at one unit of money, and so depends on the currency.
-
     Parameters
     ----------
     curvature
@@ -217,6 +220,8 @@ class Prospect(Utility, Batched):
         How many times as much a loss counts as a gain of the same size.
     curvature_loss
         The curvature for losses; by default that for gains.
+    loss_unit
+        With two curvatures, the sum at which `loss_aversion` is the ratio of a loss to a gain.
 
     Raises
     ------
@@ -232,21 +237,29 @@ class Prospect(Utility, Batched):
     curvature: PerCase = 0.88
     loss_aversion: PerCase = 2.25
     curvature_loss: PerCase | None = None
+    loss_unit: PerCase = field(default=1.0, kw_only=True)
 
     def __post_init__(self) -> None:
         check_field(self, "curvature", above=0, most=10)
         check_field(self, "loss_aversion", above=0)
         check_optional(self, "curvature_loss", above=0, most=10)
+        check_field(self, "loss_unit", above=0)
 
     def __call__(self, amount: ArrayLike) -> Array:
         amount = np.asarray(amount, dtype=float)
-        return np.asarray(np.abs(amount) ** self._power(amount) * np.where(amount < 0, -self.loss_aversion, 1.0))
+        return np.asarray(np.abs(amount) ** self._power(amount) * np.where(amount < 0, -self._at_a_loss_of_1, 1.0))
 
     def inverse(self, value: ArrayLike) -> Array:
         value = np.asarray(value, dtype=float)
-        size = np.where(value < 0, -value / self.loss_aversion, value)
+        size = np.where(value < 0, -value / self._at_a_loss_of_1, value)
         with np.errstate(over="ignore"):
             return np.asarray(np.copysign(size ** (1 / self._power(value)), value))
+
+    @property
+    def _at_a_loss_of_1(self) -> PerCase:
+        if self.curvature_loss is None or np.all(self.loss_unit == 1):
+            return self.loss_aversion
+        return self.loss_aversion * self.loss_unit ** (self.curvature - self.curvature_loss)
 
     def _power(self, signed: Array) -> PerCase:
         if self.curvature_loss is None:
@@ -268,7 +281,7 @@ def wealth_of(utility: Utility) -> PerCase:
 
 def kinks_of(utility: Utility) -> list[PerCase]:
     """Return the amounts at which the utility is not smooth, or its domain ends."""
-    return [] if isinstance(utility, Linear) else [-wealth_of(utility)]
+    return [] if type(utility) is Linear else [-wealth_of(utility)]
 
 
 def is_built_in(part: object) -> bool:

@@ -5,16 +5,16 @@ that are tried at once, and B the cases of a batch. A lower-case g or b may also
 for each decision sees (G, B) alone, through `problems.objective`.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
 from preferences.arrays import Array
-from preferences.preference import Preference
-from preferences.ranking import rank_dependent_value, weights_in_order
-from preferences.weightings import NoWeighting
+from preferences.preference import Preference, across_beliefs, has_a_weighting, is_rank_dependent, value_of
+from preferences.ranking import weights_in_order
 
 
 @dataclass(frozen=True)
@@ -86,24 +86,25 @@ class Valuation:
         The sum of the discount factors of the dates at which a scenario pays an amount.
     ranked
         Whether the scenarios run from the best to the worst at every decision.
+    doubts
+        The probabilities under each other prognosis that the preference entertains.
     """
 
     preference: Preference
     probabilities: Array
     discounts: Discounts
     ranked: bool
+    doubts: Sequence[Array] = ()
 
     @cached_property
     def losses_differ(self) -> bool:
         """Whether a loss is weighted otherwise than a gain of the same rank."""
-        gains, losses = self.preference.weighting, self.preference.loss_weighting
-        return losses is not None and not (isinstance(gains, NoWeighting) and isinstance(losses, NoWeighting))
+        return self.preference.loss_weighting is not None and has_a_weighting(self.preference)
 
     @cached_property
     def fixed_weights(self) -> Array | None:
         """The weights (S, g, b) of the scenarios as gains, if no decision changes them."""
-        unweighted = isinstance(self.preference.weighting, NoWeighting) and not self.losses_differ
-        if self.ranked or unweighted:
+        if is_rank_dependent(self.preference) and (self.ranked or not has_a_weighting(self.preference)):
             return weights_in_order(self.preference.weighting, self.probabilities)
         return None
 
@@ -141,10 +142,17 @@ class Valuation:
         with np.errstate(all="ignore"):
             utilities = self.preference.utility(self.terms(amounts))
         if utilities.min(initial=0) > -np.inf:
-            return self._weighted(utilities)
+            return self._across_beliefs(utilities)
         borne = utilities > -np.inf
         ruined = (~borne & self.possible).any(axis=0)
-        return np.where(ruined, -np.inf, self._weighted(np.where(borne, utilities, 0.0)))
+        return np.where(ruined, -np.inf, self._across_beliefs(np.where(borne, utilities, 0.0)))
+
+    @cached_property
+    def _in_doubt(self) -> list["Valuation"]:
+        return [replace(self, probabilities=each, doubts=()) for each in self.doubts]
+
+    def _across_beliefs(self, utilities: Array) -> Array:
+        return across_beliefs(self.preference, [each.of_utilities(utilities) for each in (self, *self._in_doubt)])
 
     def _by_scenario(self, utilities: Array) -> Array:
         return utilities if self.preference.basis == "present-value" else discounted(self.discounts, utilities)
@@ -154,10 +162,11 @@ class Valuation:
         """The weight of each term in the last scenario alone."""
         return self.per_term(np.eye(1, len(self.probabilities), len(self.probabilities) - 1)[0, :, None, None])
 
-    def _weighted(self, utilities: Array) -> Array:
+    def of_utilities(self, utilities: Array) -> Array:
+        """Return the value of the finite utilities of `terms`, with no doubt of the prognosis."""
         if self.fixed_weights is None:
-            gains, losses = self.preference.weighting, self.preference.loss_weighting
-            return rank_dependent_value(self._by_scenario(utilities), self.probabilities, gains, losses)
+            worths, chances = (np.moveaxis(each, 0, -1) for each in (self._by_scenario(utilities), self.probabilities))
+            return value_of(self.preference, worths, chances)
         value = _weighted_sum(self.term_weights, utilities)
         if self.losses_differ and _weighted_sum(self._in_the_worst_scenario, utilities).min() < 0:
             losses_only = np.minimum(self._by_scenario(utilities), 0)

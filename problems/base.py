@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from preferences import Preference
 from preferences.arrays import Array, PerCase, checked, distribution
 from preferences.batch import batch_size, has_arrays
-from preferences.errors import InputError
+from preferences.errors import InputError, invalid
+from preferences.preference import bias_at, doubted_powers
 from preferences.tolerances import PRECISION, ROUNDING
 from preferences.valuation import Discounts, Valuation
 from problems.objective import AffineFlows, Objective, ends_of, noise_of
@@ -67,7 +68,8 @@ class Scenarios:
         amounts = checked("a flow", rows_of([flow for row in flows for flow in row]))
         when = np.arange(float(dates)) if times is None else np.array(times, dtype=float)
         factors = (1 + checked("discount_rate", discount_rate, above=-1)) ** -when
-        return Flows(np.moveaxis(chances, -1, 0), np.kron(np.eye(count), factors)[..., None], amounts, ranked)
+        discounts = np.kron(np.eye(count), factors)[..., None]
+        return Flows(np.moveaxis(chances, -1, 0), discounts, amounts, ranked, dates=np.tile(when, count))
 
 
 @dataclass(frozen=True)
@@ -83,10 +85,20 @@ class Flows(Scenarios):
     amounts: Array
     #: Whether the scenarios run from the best to the worst at every decision.
     ranked: bool = False
+    #: The date of each amount, if the discounts were made without the preference, and so lack its present bias.
+    dates: Array | None = None
+    #: The probabilities under each prognosis that the preference holds possible, besides the given one.
+    doubts: Sequence[Array] = ()
 
     def under(self, preference: Preference) -> Valuation:
         """Return the valuation of any amounts in these scenarios."""
-        return Valuation(preference, self.probabilities, self.discounts, self.ranked)
+        if doubted_powers(preference) and not self.doubts:
+            raise invalid("ambiguity", "is doubt about a prognosis, and this problem has none; remove it")
+        discounts, ranked = self.discounts, self.ranked
+        if self.dates is not None and np.any(preference.present_bias != 1):
+            # The promise of an order was made for the plain discounts.
+            discounts, ranked = np.asarray(discounts) * bias_at(preference.present_bias, self.dates[:, None]), False
+        return Valuation(preference, self.probabilities, discounts, ranked, self.doubts)
 
 
 def rows_of(entries: Sequence[ArrayLike]) -> Array:
@@ -158,11 +170,25 @@ def objective_of(problem: Problem) -> Objective:
     """Return what a solver needs of a problem, as the problem stands now."""
     ends, isolated = _ends(problem), isolated_of(problem)
     kinks = np.asarray(problem.kinks(), dtype=float).reshape(-1, ends.shape[1])
-    if problem.affine:
+    has_its_own_value = type(problem).value is not Problem.value
+    if problem.affine and not has_its_own_value:
         return _affine_flows(problem).objective(ends, isolated, kinks)
     preference, middle = preference_of(problem), _flows(problem, ends.mean(axis=0)[None])
     noise, terms = noise_of(middle.under(preference), middle.amounts), max(middle.discounts.shape[:2])
-    return Objective(partial(_values, problem, preference), ends, kinks, isolated, noise, terms)
+    function = partial(_own_values, problem) if has_its_own_value else partial(_values, problem, preference)
+    return Objective(function, ends, kinks, isolated, noise, terms)
+
+
+def _own_values(problem: Problem, decisions: Array) -> Array:
+    """What a subclass's own `value` gives."""
+    given = decisions if batch_size(problem) > 1 else decisions.ravel()
+    values = np.asarray(problem.value(given), dtype=float)
+    if values.shape != given.shape or not (values < np.inf).all():
+        raise InputError(
+            f"{type(problem).__name__}.value must give a number or -inf for each of an array of decisions, "
+            f"but gave {'NaN or infinity' if values.shape == given.shape else f'the shape {values.shape}'}"
+        )
+    return values.reshape(decisions.shape)
 
 
 def check_promises(problem: Problem) -> None:

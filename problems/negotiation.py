@@ -22,8 +22,8 @@ from problems.households.budget import Budget
 from problems.households.plans import bids_for
 from problems.legal_floors import Floor, legal_floor
 from problems.objective import AffineFlows, Objective, ends_of, noise_of
-from problems.resale import Resale, Sale, Seller
-from problems.sale_flows import Layout, by_present_value, present_values
+from problems.resale import Resale, Sale, Seller, investors_prognosis
+from problems.sale_flows import Discounting, Layout, by_present_value, doubted_deaths, expected_values, present_values
 
 MOST_POINTS = 2000
 
@@ -43,6 +43,8 @@ class Negotiation(Sale):
     investor_preference
         Applied to the net present value of the purchase; the payoff is its certainty equivalent.
         Its wealth defaults to the benefit plus all premiums. By default the investor is risk-neutral.
+    investor_prognosis
+        The investor's own belief, for the ceiling, the profit and the front; by default the seller's.
     minimum_price
         A legal floor, beside the surrender value.
     bargaining_power
@@ -132,13 +134,13 @@ class Parties:
     @cached_property
     def expected(self) -> tuple[float, float]:
         """The investor's expected benefit and premiums, for the whole policy."""
-        deal = self.deal
+        deal, prognosis = self.deal, investors_prognosis(self.deal)
         if deal.household and not (deal.buyer_pays_all_premiums or deal.investor_preference):
             # As in advice, this buyer stops paying in the month that suits it best.
-            budget = Budget(self.without_buyer())
+            budget = Budget(replace(self.without_buyer(), prognosis=prognosis))
             (bid,) = bids_for(budget, budget.policies[0], np.log1p([deal.investor_rate]))
             return float(bid.benefit), float(bid.premiums)
-        benefit, premiums = self.seller.expected(as_bought(deal.policy), deal.investor_rate)
+        benefit, premiums = expected_values(as_bought(deal.policy), prognosis, deal.investor_rate)
         return benefit.item(), premiums.item()
 
     @property
@@ -170,16 +172,19 @@ class Parties:
         """The flows of an investor who has a preference, and their valuation."""
         deal = self.deal
         assert deal.investor_preference is not None
-        policy = as_bought(deal.policy)
-        layout = by_present_value([policy], deal.prognosis, deal.investor_rate, 1.0)
-        wealth = (
-            max(deal.policy.benefit, self.ceiling)
-            + premium_unit(policy) * present_values(policy, deal.prognosis, deal.investor_rate)[0][-1, 0]
+        policy, prognosis = as_bought(deal.policy), investors_prognosis(deal)
+        discounting = Discounting(deal.investor_rate, deal.investor_preference.present_bias)
+        layout = by_present_value([policy], prognosis, discounting, 1.0)
+        most_premiums = (
+            premium_unit(policy) * present_values(policy, prognosis, Discounting(deal.investor_rate))[0][-1, 0]
         )
+        wealth = max(deal.policy.benefit, self.ceiling) + most_premiums
         preference = with_default_wealth(replace(deal.investor_preference, basis="present-value"), wealth)
-        probabilities = deaths_by_step(deal.prognosis)[:, None]
-        sooner_is_better = deal.investor_rate >= 0 and not (policy.dividend or policy.benefits)
-        return layout, Valuation(preference, probabilities, layout.discounts, sooner_is_better)
+        deaths, *doubts = (
+            each[:, None] for each in (deaths_by_step(prognosis), *doubted_deaths(prognosis, preference))
+        )
+        sooner_is_better = discounting.favours_sooner and not (policy.dividend or policy.benefits)
+        return layout, Valuation(preference, deaths, layout.discounts, sooner_is_better, doubts)
 
     def profit(self, share: PerCase, payment: PerCase) -> Array:
         """Return the investor's payoff from paying `payment` for `share`."""

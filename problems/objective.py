@@ -9,6 +9,7 @@ import numpy as np
 
 from preferences import Linear, Prospect
 from preferences.arrays import Array, PerCase, by_rows
+from preferences.preference import has_its_own_criterion
 from preferences.tolerances import NOISE, TINY
 from preferences.utilities import check_rising, is_built_in, kinks_of
 from preferences.valuation import Valuation
@@ -112,7 +113,11 @@ class Objective:
         rows = max(_BLOCK // self.terms, 1)
         has_many_kinks = bool((self.kinks > low).sum(axis=0).max(initial=0) > 30)
         return RuggedObjective(
-            partial(by_rows, function, rows), partial(by_rows, ceiling, rows), self.ends, self.terms, has_many_kinks
+            partial(by_rows, function, rows),
+            partial(by_rows, ceiling, rows) if self.ceiling else None,
+            self.ends,
+            self.terms,
+            has_many_kinks,
         )
 
     def edges(self) -> Array:
@@ -185,7 +190,7 @@ class AffineFlows:
     def ceilings(self, lows: Array, highs: Array) -> Array:
         """Return values that no decision between `lows` and `highs` exceeds.
 
-        An affine flow is at most the larger of its values at the ends, and no preference falls when a flow rises.
+        An affine flow is at most the larger of its values at the ends, and none of our criteria falls when one rises.
         """
         return self.valuation(np.maximum(self.amounts(lows), self.amounts(highs)))
 
@@ -212,7 +217,7 @@ class AffineFlows:
             ends[:0] if isolated is None else isolated,
             noise_of(self.valuation, self.amounts(ends.mean(axis=0)[None])),
             max(self.valuation.discounts.shape[:2]),
-            self.ceilings,
+            None if has_its_own_criterion(self.valuation.preference) else self.ceilings,
             self,
         )
 

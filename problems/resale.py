@@ -30,7 +30,7 @@ from problems.actuarial.prognosis import Prognosis, deaths_by_step
 from problems.base import Flows, Problem, Scenarios, isolated_of, preference_of
 from problems.moves import Effect, Move, Way, insurers_moves
 from problems.objective import AffineFlows, Objective, ends_of
-from problems.sale_flows import Layout, by_present_value, by_yearly_total, present_values
+from problems.sale_flows import Discounting, Layout, by_present_value, by_yearly_total, doubted_deaths, expected_values
 from problems.states import state_code
 from problems.tax import Tax
 
@@ -72,8 +72,13 @@ class Sale(Batched):
     buyer_pays_all_premiums: bool = False
     tax: Tax | None = None
     state: str | None = None
+    investor_prognosis: Prognosis | None = None
 
     def __post_init__(self) -> None:
+        if not isinstance(self.investor_prognosis, Prognosis | None):
+            raise invalid("investor_prognosis", f"is {self.investor_prognosis!r}; give a Prognosis")
+        if self.investor_prognosis is not None and self.investor_rate is None:
+            raise invalid("investor_prognosis", "has no use without an investor_rate; give that too")
         check_optional(self, "investor_rate", above=-0.5, below=2, hint=RATE_HINT)
         check_field(self, "commission", least=0, below=1, hint="It is a fraction of the price")
         check_field(self, "minimum_share", least=0, most=1)
@@ -89,6 +94,13 @@ class Sale(Batched):
                 "needs a minimum_share above 0, or selling a sliver would shed "
                 "every premium; give the least share that the buyer accepts",
             )
+
+
+def investors_prognosis(sale: Sale) -> Prognosis:
+    """Return what the buyer believes, by month if the seller's prognosis is. By default it is the seller's."""
+    if (own := sale.investor_prognosis) is None:
+        return sale.prognosis
+    return own.monthly() if sale.prognosis.steps_per_year == 12 else own
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -122,6 +134,8 @@ class Resale(Sale, Problem):
         A `Tax`; by default none is taken.
     state
         The seller's US state, for its legal floor on the price.
+    investor_prognosis
+        The buyer's own belief, for the ceiling of the price; by default the seller's.
     price
         For the whole policy; the paper's VSP.
 
@@ -230,7 +244,11 @@ class Seller:
         """The flows as the preference's basis wants them."""
         sale = self.sale
         arrange = by_yearly_total if sale.preference.basis == "cash-flows" else by_present_value
-        return arrange(self.covers, sale.prognosis, sale.discount_rate, sale.bequest_weight)
+        return arrange(self.covers, sale.prognosis, self._discounting, sale.bequest_weight)
+
+    @property
+    def _discounting(self) -> Discounting:
+        return Discounting(self.sale.discount_rate, self.sale.preference.present_bias)
 
     @cached_property
     def valuation(self) -> Valuation:
@@ -258,9 +276,14 @@ class Seller:
 
     def flows(self, amounts: Array) -> Flows:
         """Return a scenario for each step of death."""
-        # With no negative rate, a later death always costs more and leaves less.
-        ranked = bool(np.all(np.asarray(self.sale.discount_rate) >= 0))
-        return Flows(deaths_by_step(self.sale.prognosis)[:, None], self.layout.discounts, amounts, ranked)
+        deaths, *doubts = self._beliefs
+        # A later death costs more and leaves less.
+        return Flows(deaths, self.layout.discounts, amounts, self._discounting.favours_sooner, doubts=doubts)
+
+    @cached_property
+    def _beliefs(self) -> list[Array]:
+        prognosis = self.sale.prognosis
+        return [each[:, None] for each in (deaths_by_step(prognosis), *doubted_deaths(prognosis, self.sale.preference))]
 
     def cash_now(self, effect: Effect) -> PerCase:
         """Return the proceeds less today's premium."""
@@ -314,15 +337,10 @@ class Seller:
             return self
         return Seller(replace(self.sale, policy=as_paid_up(self.sale.policy), preference=self.preference))
 
-    def expected(self, policy: Policy, rate: PerCase) -> tuple[Array, Array]:
-        """Return the expected present values (b,) of a policy's whole benefit and of all its premiums."""
-        deaths = deaths_by_step(self.sale.prognosis)
-        premiums, benefit = present_values(policy, self.sale.prognosis, rate)
-        return net_benefit(policy) * (deaths * benefit).sum(0), premium_unit(policy) * (deaths * premiums).sum(0)
-
     def expected_money(self, effect: Effect) -> PerCase:
         """Return the expected present value of what a move brings and leaves."""
-        benefits, premiums = zip(*(self.expected(cover, self.sale.discount_rate) for cover in self.covers), strict=True)
+        by_cover = [expected_values(cover, self.sale.prognosis, self.sale.discount_rate) for cover in self.covers]
+        benefits, premiums = zip(*by_cover, strict=True)
         left = sum(each * whole for each, whole in zip(self._benefits(effect), benefits, strict=True))
         return np.asarray(effect.proceeds + left / net_benefit(self.sale.policy) - effect.kept * premiums[0])
 

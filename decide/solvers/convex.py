@@ -11,6 +11,7 @@ from decide.solvers.solution import NotApplicableError, Solution
 from preferences import CRRA, Exponential, Linear, Power, Prospect, Utility
 from preferences.arrays import Array
 from preferences.errors import InputError
+from preferences.preference import is_rank_dependent
 from preferences.utilities import has_two_curvatures, wealth_of
 from problems.objective import AffineFlows, Objective
 
@@ -31,6 +32,8 @@ def obstacle(flows: AffineFlows) -> str | None:
         or has_two_curvatures(utility)
     ):
         return "the utility is not concave"
+    if valuation.doubts or not is_rank_dependent(valuation.preference):
+        return "it needs a weighted sum of utilities, which ambiguity, disappointment or your own criterion is not"
     if valuation.losses_differ:
         return "gains and losses are weighted apart, so the value is not concave"
     if valuation.fixed_weights is None:
@@ -58,7 +61,7 @@ def _solve_accurately(program: Any, solver: str, attempts: list[dict[str, Any]])
 def maximise(objective: Objective) -> Solution:
     """Return the optima of a single case."""
     if objective.flows is None:
-        raise NotApplicableError("convex", "it needs flows that are affine in the decision")
+        raise NotApplicableError("convex", "it needs the built-in `value` of flows that are affine in the decision")
     if reason := obstacle(objective.flows):
         raise NotApplicableError("convex", reason)
     edges = objective.edges()

@@ -12,8 +12,15 @@ _BUDGET = 4e7  # terms evaluated; on a flat stretch the bound closes only slowly
 
 def upper_bound(objective: Objective, best: float) -> float:
     """Return a value that no decision of a single case exceeds, within `GAP` of `best` if it can."""
+    if objective.ceiling is None and objective.flows is not None:
+        raise UsageError(
+            "a proof needs a value that never falls as a flow rises, which your criterion may; leave it out"
+        )
     if objective.ceiling is None:
-        raise UsageError("a proof needs flows that are affine in the decision; if they are, set `affine = True`")
+        raise UsageError(
+            "a proof needs the built-in `value` of flows that are affine in the decision; "
+            "if they are, set `affine = True`"
+        )
     slack = GAP * abs(best) + objective.noise
     edges = objective.edges()[:, 0]
     lows, highs = edges[:-1], edges[1:]

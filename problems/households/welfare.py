@@ -1,4 +1,4 @@
-"""From a run's shortfalls and estates to its rank-dependent (Choquet) value. Only this module knows the preference.
+"""From a run's shortfalls and estates to its value. Only this module knows the preference.
 
 docs/mathematics.md gives the model.
 """
@@ -6,21 +6,31 @@ docs/mathematics.md gives the model.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from preferences import NoWeighting, Preference
+from preferences import Preference
 from preferences.arrays import Array
 from preferences.errors import invalid
-from preferences.preference import with_wealth
-from preferences.ranking import rank_dependent_value, weights_in_order
+from preferences.preference import (
+    across_beliefs,
+    bias_at,
+    has_a_weighting,
+    is_a_mean,
+    is_rank_dependent,
+    value_of,
+    with_wealth,
+)
+from preferences.ranking import weights_in_order
 from preferences.utilities import check_rising
 from problems.compiling import Record, compiled
 from problems.family import equity
 from problems.households.budget import Budget
 from problems.households.plans import Fan, Runs
 from problems.households.survivors import SurvivorsBudget
+from problems.sale_flows import doubted_deaths
 
 
 class _Weights(Record):
@@ -30,6 +40,13 @@ class _Weights(Record):
     of_bequest: float
     as_a_gain: float
     as_a_loss: float
+
+
+class _Belief(NamedTuple):
+    """A prognosis that is held possible: the chance of a death in each month, and its `_Weights`."""
+
+    deaths: Array
+    weights: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,54 +59,59 @@ class Welfare:
 
     def values(self, runs: Runs) -> Array:
         """Return the value of each run in its one future; -inf for one that was refused, or that cannot be borne."""
-        values = np.full(len(runs.steps), -np.inf)
-        if self.survivor is None:
-            (hardships, bequests), in_order = self._utilities(runs.spells), np.empty(len(values), bool)
-            ends = runs.spells["end"].copy()
-            compiled(_weigh_in_order)(runs.first_spells, ends, hardships, bequests, self._weights, values, in_order)
-            values[~(runs.allowed & np.isfinite(values))] = -np.inf
-            to_rank = (values > -np.inf) & ~in_order & self._is_weighted
-        else:
-            to_rank = runs.allowed
-        if to_rank.any():
-            values[to_rank] = self._ranked(self._worths(runs.only(to_rank)), self.budget.cover.deaths)
-        return values
+        return across_beliefs(self.preference, [self._values(belief, runs) for belief in self._beliefs])
 
     def values_over(self, fan: Fan) -> Array:
-        """Return the value of each plan. A scenario is a future and a month of death, and all are ranked together."""
+        """Return the value of each plan. A scenario is a future and a month of death, and all are judged together."""
+        return across_beliefs(self.preference, [self._values_over(belief, fan) for belief in self._beliefs])
+
+    def _values(self, belief: _Belief, runs: Runs) -> Array:
+        values = np.full(len(runs.steps), -np.inf)
+        if self.survivor is None and is_rank_dependent(self.preference):
+            (hardships, bequests), in_order = self._utilities(runs.spells), np.empty(len(values), bool)
+            ends = runs.spells["end"].copy()
+            compiled(_weigh_in_order)(runs.first_spells, ends, hardships, bequests, belief.weights, values, in_order)
+            values[~(runs.allowed & np.isfinite(values))] = -np.inf
+            to_judge = (values > -np.inf) & ~in_order & has_a_weighting(self.preference)
+        else:
+            to_judge = runs.allowed
+        if to_judge.any():
+            values[to_judge] = self._judged(self._worths(runs.only(to_judge)), belief.deaths)
+        return values
+
+    def _values_over(self, belief: _Belief, fan: Fan) -> Array:
         if not len(fan.plans):
-            return self.values(fan.expected)
-        if not self._is_weighted:
+            return self._values(belief, fan.expected)
+        if is_a_mean(self.preference):
             with np.errstate(invalid="ignore"):
-                return np.nan_to_num(fan.mean(self.values), nan=-np.inf, neginf=-np.inf)
+                return np.nan_to_num(fan.mean(partial(self._values, belief)), nan=-np.inf, neginf=-np.inf)
         counts = np.bincount(fan.plans, minlength=len(fan.expected.steps))
         values = np.empty(len(counts))
-        values[counts == 0] = self.values(fan.expected.only(counts == 0))
+        values[counts == 0] = self._values(belief, fan.expected.only(counts == 0))
         for count in np.unique(counts[counts > 0]):
             own, others = counts == count, counts[fan.plans] == count
             of_others = self._worths(fan.others.only(others)).reshape(own.sum(), -1)
             chances = np.column_stack([fan.expected_chances[own], fan.chances[others].reshape(-1, count)])
-            probabilities = np.multiply.outer(chances, self.budget.cover.deaths).reshape(own.sum(), -1)
-            values[own] = self._ranked(np.hstack([self._worths(fan.expected.only(own)), of_others]), probabilities)
+            probabilities = np.multiply.outer(chances, belief.deaths).reshape(own.sum(), -1)
+            values[own] = self._judged(np.hstack([self._worths(fan.expected.only(own)), of_others]), probabilities)
         return values
 
-    def _ranked(self, worths: Array, probabilities: Array) -> Array:
+    def _judged(self, worths: Array, probabilities: Array) -> Array:
         """The value of each row of scenarios."""
         is_borne = np.isfinite(worths.sum(axis=1))
         worths[~is_borne] = 0
-        if self._is_weighted:
-            weightings = self.preference.weighting, self.preference.loss_weighting
-            values = rank_dependent_value(worths.T, np.atleast_2d(probabilities).T, *weightings)
-        else:
+        if is_a_mean(self.preference):
             values = worths @ probabilities
+        else:
+            values = value_of(self.preference, worths, np.atleast_2d(probabilities))
         return np.where(is_borne, values, -np.inf)
 
     def _worths(self, runs: Runs) -> Array:
         """The utility of a death in each month, as (runs, months)."""
-        hardships, bequests = self._utilities(runs.spells)
+        (hardships, bequests), weights = self._utilities(runs.spells), self._beliefs[0].weights
         with np.errstate(invalid="ignore"):
-            worths = np.cumsum(runs.by_month(hardships) * self._weights["of_hardship"], axis=1)
-            worths += runs.by_month(bequests) * self._weights["of_bequest"]
+            worths = np.cumsum(runs.by_month(hardships) * weights["of_hardship"], axis=1)
+            worths += runs.by_month(bequests) * weights["of_bequest"]
         if self.survivor:
             worths += self.survivor.unpaid(runs.by_month(runs.spells["funds"]), self._survivors_losses)
         return np.asarray(worths)
@@ -104,7 +126,7 @@ class Welfare:
         """What each of the survivor's gaps costs if it is not paid. It counts as a shortfall of the insured's would."""
         survivor, budget = self.survivor, self.budget
         assert survivor is not None
-        discounts = (1 + budget.advice.discount_rate) ** (np.arange(len(survivor.gaps)) / -12)
+        discounts = self._discounts(len(survivor.gaps))
         with np.errstate(all="ignore"):
             hardships = self._hardships(survivor.gaps, survivor.spending, survivor.spending)
         if not np.isfinite(hardships).all():
@@ -159,17 +181,24 @@ class Welfare:
         check_rising(utility, [-budget.yearly_needs, richest])
         return utility
 
-    @property
-    def _is_weighted(self) -> bool:
-        gains, losses = self.preference.weighting, self.preference.loss_weighting
-        return not (isinstance(gains, NoWeighting) and isinstance(losses, NoWeighting | None))
+    def _discounts(self, months: int) -> Array:
+        """Of the start of so many months, with any present bias."""
+        years = np.arange(months) / 12
+        return np.asarray(
+            (1 + self.budget.advice.discount_rate) ** -years * bias_at(self.preference.present_bias, years)
+        )
 
     @cached_property
-    def _weights(self) -> Array:
+    def _beliefs(self) -> list[_Belief]:
+        """The prognosis, and those that the preference doubts it for. Buyers and doctors hold to the first."""
+        doubts = [each[:, 0] for each in doubted_deaths(self.budget.advice.prognosis.monthly(), self.preference)]
+        return [_Belief(deaths, self._weights(deaths)) for deaths in (self.budget.cover.deaths, *doubts)]
+
+    def _weights(self, deaths: Array) -> Array:
         budget, gains, losses = self.budget, self.preference.weighting, self.preference.loss_weighting
-        weights, deaths = _Weights.zeros(budget.months), budget.cover.deaths
-        weights["of_hardship"] = budget.discounts[:-1] * budget.needs / budget.yearly_needs
-        weights["of_bequest"] = self.bequest_weight * budget.discounts[1:]
+        weights, discounts = _Weights.zeros(budget.months), self._discounts(budget.months + 1)
+        weights["of_hardship"] = discounts[:-1] * budget.needs / budget.yearly_needs
+        weights["of_bequest"] = self.bequest_weight * discounts[1:]
         weights["as_a_gain"] = weights_in_order(gains, deaths)
         weights["as_a_loss"] = weights["as_a_gain"] if losses is None else weights_in_order(losses, deaths[::-1])[::-1]
         return weights
@@ -188,13 +217,11 @@ def _weigh_in_order(
     for run in range(len(values)):
         value, suffered, worth, falls, start = 0.0, 0.0, math.inf, True, 0
         for spell in range(first_spells[run], first_spells[run + 1]):
-            hardship, bequest, first = hardships[spell], bequests[spell], weights[start]
-            falls &= suffered + hardship * first.of_hardship + bequest * first.of_bequest <= worth
+            hardship, bequest = hardships[spell], bequests[spell]
             for weight in weights[start : ends[spell]]:
                 suffered += hardship * weight.of_hardship
-                worth = suffered + bequest * weight.of_bequest
+                sooner, worth = worth, suffered + bequest * weight.of_bequest
+                falls &= worth <= sooner
                 value += worth * (weight.as_a_gain if worth >= 0 else weight.as_a_loss)
-            # Within a spell only the discounting moves, which can make a bequest worth more.
-            falls &= bequest * weights[ends[spell] - 1].of_bequest <= bequest * first.of_bequest
             start = ends[spell]
         values[run], in_order[run] = value, falls

@@ -20,7 +20,8 @@ from decide.views.document import Columns, Document, Fact, Table, figure, money,
 from decide.views.facts import outlook_facts, outlook_in_words, policy_facts, preference_facts
 from problems import Resale
 from problems.actuarial.policies import as_bought, premium_this_year
-from problems.resale import Seller
+from problems.resale import Seller, investors_prognosis
+from problems.sale_flows import expected_values
 
 _COLUMNS: Columns = {
     "share": ("Share to sell", percent),
@@ -59,7 +60,8 @@ class SolvedResale(SolvedDecision[Resale]):
     def result(self) -> ResaleResult:
         problem, ceiling = self.problem, None
         if problem.investor_rate is not None:
-            ceiling = np.subtract(*Seller(problem).expected(as_bought(problem.policy), problem.investor_rate)).item()
+            worth = expected_values(as_bought(problem.policy), investors_prognosis(problem), problem.investor_rate)
+            ceiling = np.subtract(*worth).item()
         figures = self.figures(
             **self.row(),
             price=problem.price,

@@ -10,6 +10,7 @@ from decide.solvers.optima import level_pieces, settle
 from decide.solvers.solution import Solution
 from preferences import Linear, Power, Prospect
 from preferences.arrays import Array, PerCase
+from preferences.preference import doubted_powers, is_rank_dependent
 from preferences.ranking import weights_in_order
 from preferences.tolerances import NOISE, TINY
 from preferences.utilities import has_two_curvatures
@@ -18,7 +19,7 @@ from problems.actuarial.policies import is_plain, premium_this_year
 from problems.actuarial.prognosis import deaths_by_step
 from problems.objective import Objective, ends_of
 from problems.resale import Seller
-from problems.sale_flows import present_values
+from problems.sale_flows import Discounting, present_values
 
 #: The value as a function of the share, its interior peak, and the size of its terms.
 Formula = tuple[Callable[[Array], Array], Array, PerCase]
@@ -30,6 +31,10 @@ def obstacle(problem: Resale) -> str | None:
         "the theorems cover linear, shifted power and prospect utility only": (
             type(problem.preference.utility) not in (Linear, Power, Prospect)
         ),
+        "the theorems cover rank dependence only, and not disappointment or your own criterion": (
+            not is_rank_dependent(problem.preference)
+        ),
+        "the theorems need one prognosis, with no ambiguity": bool(doubted_powers(problem.preference)),
         "the theorems need the cash-flows basis": problem.preference.basis != "cash-flows",
         "the theorems need yearly steps": problem.prognosis.steps_per_year != 1,
         "the theorems need a level premium": not _is_level(problem.policy.premium_pattern),
@@ -64,7 +69,9 @@ class Theorems:
     def _by_scenario(self) -> tuple[Array, Array]:
         """For each year of death, the discounts of the later premiums and of the weighted bequest."""
         problem = self.problem
-        premiums, benefit = present_values(problem.policy, problem.prognosis, problem.discount_rate)
+        premiums, benefit = present_values(
+            problem.policy, problem.prognosis, Discounting(problem.discount_rate, problem.preference.present_bias)
+        )
         after_today = premiums / (problem.policy.premium_pattern[0] or 1.0) - (premiums[0] > 0)
         return after_today, benefit * problem.bequest_weight
 
@@ -86,6 +93,7 @@ class Theorems:
             "the theorems need a curvature of at most 1": np.asarray(self._shape[0]) > 1,
             "the theorems need one curvature for gains and losses": has_two_curvatures(preference.utility),
             "the theorems need a discount rate of at least 0": np.asarray(problem.discount_rate) < 0,
+            "the theorems need a present bias of at most 1": np.asarray(preference.present_bias) > 1,
         }
         if isinstance(preference.utility, Power) and preference.utility.wealth is not None:
             failures["Theorem 1 needs a wealth equal to the premium"] = np.asarray(preference.utility.wealth != self._p)
