@@ -19,7 +19,7 @@ from decide.cases.preferences import BUILT_IN_PARTS, CHOOSING
 from decide.cases.registry import Plugin
 from decide.files.journal import fingerprint
 from decide.kinds import BUILT_IN
-from preferences import Utility, Weighting
+from preferences import Criterion, Utility, Weighting
 from preferences.errors import InputError
 from problems import Problem
 
@@ -27,10 +27,10 @@ from problems import Problem
 _PREFIX = "decide_plugin_"
 
 
-def register(name: str, cls: type[Utility] | type[Weighting] | type[Problem]) -> None:
+def register(name: str, cls: type[Utility | Weighting | Criterion | Problem]) -> None:
     """Let cases name a class of your own, which must be a dataclass.
 
-    The fields of a `Utility` or a `Weighting` become keys of [preference]. Those of a `Problem`
+    The fields of a `Utility`, a `Weighting` or a `Criterion` become keys of [preference]. Those of a `Problem`
     become top-level keys, and its `preference` is built from [preference].
 
     Parameters
@@ -38,7 +38,7 @@ def register(name: str, cls: type[Utility] | type[Weighting] | type[Problem]) ->
     name
         The word that cases will use.
     cls
-        A dataclass that subclasses `Utility`, `Weighting` or `Problem`.
+        A dataclass that subclasses `Utility`, `Weighting`, `Criterion` or `Problem`.
 
     Returns
     -------
@@ -58,12 +58,10 @@ def register(name: str, cls: type[Utility] | type[Weighting] | type[Problem]) ->
     ...         return probability**2
     >>> decide.register("squared", Squared)
     """
-    role = next(
-        (role for role in (Utility, Weighting, Problem) if inspect.isclass(cls) and issubclass(cls, role)), None
-    )
+    role = next((role for role in (*BUILT_IN_PARTS, Problem) if inspect.isclass(cls) and issubclass(cls, role)), None)
     if role is None or not is_dataclass(cls):
         raise InputError(
-            f"{cls!r} cannot be registered; give a dataclass that subclasses Utility, Weighting or Problem"
+            f"{cls!r} cannot be registered; give a dataclass that subclasses Utility, Weighting, Criterion or Problem"
         )
     if inspect.isabstract(cls):
         raise InputError(

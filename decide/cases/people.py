@@ -1,5 +1,6 @@
 """A table of people, each with the keys of a [preference] section."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,7 @@ _IMPLIED = {
     "curvature_loss": "prospect",
     "delta_loss": "prospect",
     "gamma": "rank-dependent",
+    "disappointment": "disappointment",
     "curvature": "expected-utility",
 }
 
@@ -39,8 +41,8 @@ class People:
     warnings: list[str]
 
 
-def read_people(source: Any, basis: str) -> People:
-    """Read a file or a DataFrame, such as `decide fit --out` writes."""
+def read_people(source: Any, shared: Mapping[str, Any]) -> People:
+    """Read a file or a DataFrame, such as `decide fit --out` writes. A person lacks none of the `shared` keys."""
     records = read_records(source, [{key: label(key)} for key in ("model", *_IMPLIED)], MOST_PEOPLE)
     if not records.rows:
         raise InputError(f"{records.name} has no people under its header")
@@ -57,7 +59,7 @@ def read_people(source: Any, basis: str) -> People:
         given = {key: values[at] for key, values in columns.items() if values[at] is not None}
         try:
             model = next((model for key, model in _IMPLIED.items() if key in given), "expected-value")
-            chosen = validated({"basis": basis, "model": model} | given, section)
+            chosen = validated({**shared, "model": model} | given, section)
             preferences[name] = build_preference("preference", chosen, context)
         except InputError as error:
             raise InputError(f"{records.name}, row {records.rows[at][0]}: {error}") from None
@@ -68,11 +70,10 @@ def read_people(source: Any, basis: str) -> People:
         warnings.append(
             "An exponential utility's risk_aversion is per unit of money; check that it suits this case's sums."
         )
-    if any(has_two_curvatures(each.utility) for each in preferences.values()):
+    if "loss_unit" not in columns and any(has_two_curvatures(each.utility) for each in preferences.values()):
         warnings.append(
             "With two curvatures, loss_aversion holds at one unit of money, and the weight of a loss changes with "
-            "its size. "
-            "Check that it suits this case's sums."
+            "its size. Check that it suits this case's sums, or give a loss_unit."
         )
     return People(preferences, warnings)
 

@@ -12,27 +12,31 @@ from decide.cases.errors import fault
 from decide.cases.fields import Section, Word
 from decide.cases.registry import registered
 from decide.cases.sections import ModelSection
-from preferences import CRRA, Exponential, Linear, Power, Preference, Prospect, Utility, Weighting
-from preferences.models import GAMMA_LOSS, WEIGHTINGS
+from preferences import CRRA, Criterion, Exponential, Linear, Power, Preference, Prospect, Utility, Weighting
+from preferences.models import DISAPPOINTMENT, GAMMA_LOSS, WEIGHTINGS
 
 S = TypeVar("S", bound=Section)
 BUILT_IN_PARTS: dict[type, dict[str, Any]] = {
     Utility: {"linear": Linear, "power": Power, "exponential": Exponential, "crra": CRRA, "prospect": Prospect},
     Weighting: WEIGHTINGS,
+    Criterion: {},
 }
 #: The keys that choose the parts, which no part may have as a field.
-CHOOSING = ("model", "utility", "weighting", "basis")
+CHOOSING = ("model", "utility", "weighting", "basis", "criterion")
+#: The keys that go with any utility and weighting, and so stay as they are when models are compared.
+TIME_AND_DOUBT = ("present_bias", "ambiguity", "pessimism")
 #: The utility and the weighting of each named model.
 USUAL_PARTS = {
     "expected-value": ("linear", "none"),
     "expected-utility": ("power", "none"),
     "rank-dependent": ("power", "tk"),
     "prospect": ("prospect", "tk"),
+    "disappointment": ("power", "none"),
 }
 
 
 def parts(role: type) -> dict[str, Any]:
-    """Return the utilities or the weightings that a case can name."""
+    """Return the utilities, the weightings or the criteria that a case can name."""
     return BUILT_IN_PARTS[role] | {plugin.name: plugin.cls for plugin in registered(role)}
 
 
@@ -44,10 +48,22 @@ def build_preference(key: str, chosen: ModelSection, context: Context) -> Prefer
     given = {name: value for name, value in chosen if value is not None and name not in CHOOSING}
     if utility is Exponential and "risk_aversion" not in given:
         raise fault(f"{key}.risk_aversion", "is missing; exponential utility needs it; 1 over the benefit is usual")
+    criterion = _criterion_named(key, chosen.criterion)
     of_utility, of_gains = _arguments(key, utility, given), _arguments(key, weighting, given)
-    if shared := of_utility.keys() & of_gains.keys():
-        raise fault(f"{key}.{min(shared)}", "is a field of both the utility and the weighting; rename one of them")
-    used, losses = {*of_utility, *of_gains}, None
+    of_criterion = _arguments(key, criterion, given) if criterion else {}
+    names = [*of_utility, *of_gains, *of_criterion]
+    if shared := [name for name in names if names.count(name) > 1]:
+        raise fault(
+            f"{key}.{shared[0]}", "is a field of both the utility and the weighting, or of the criterion; rename one"
+        )
+    attitudes = {name: given[name] for name in (*TIME_AND_DOUBT, "disappointment") if name in given.keys() - names}
+    if chosen.model == "disappointment":
+        attitudes.setdefault("disappointment", DISAPPOINTMENT)
+    used, losses = {*names, *attitudes}, None
+    if attitudes.get("pessimism", 1) != 1 and "ambiguity" not in attitudes:
+        context.warnings.append(f"{key}.pessimism has no effect without {key}.ambiguity.")
+    if given.get("loss_unit", 1) != 1 and utility is Prospect and "curvature_loss" not in given:
+        context.warnings.append(f"{key}.loss_unit has no effect without {key}.curvature_loss.")
     if chosen.model == "prospect" and utility is Exponential:
         of_utility.setdefault("loss_aversion", Prospect.loss_aversion)
     with context.at(key):
@@ -68,7 +84,16 @@ def build_preference(key: str, chosen: ModelSection, context: Context) -> Prefer
         f"{key}.{name} has no effect under this {chosen.model} model." for name in given if name not in used
     ]
     with context.at(key):
-        return Preference(own_utility, gains, losses, getattr(chosen, "basis", "present-value"))
+        attitudes["criterion"] = criterion(**of_criterion) if criterion else None
+        return Preference(own_utility, gains, losses, getattr(chosen, "basis", "present-value"), **attitudes)
+
+
+def _criterion_named(key: str, name: str | None) -> Any:
+    known = parts(Criterion)
+    if name is not None and name not in known:
+        mend = f"give one of {', '.join(known)}" if known else "register a preferences.Criterion under that name first"
+        raise fault(f"{key}.criterion", f"is '{name[:60]}', which is not registered; {mend}")
+    return known.get(name or "")
 
 
 def _arguments(key: str, part: Any, given: dict[str, Any]) -> dict[str, Any]:
@@ -79,8 +104,8 @@ def _arguments(key: str, part: Any, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def with_registered_parts(model: type[S]) -> type[S]:
-    """Return the schema with the names and keys of the registered utilities and weightings in each preference."""
-    if not (plugins := (*registered(Utility), *registered(Weighting))):
+    """Return the schema with the names and keys of the registered parts in each preference."""
+    if not (plugins := [plugin for role in BUILT_IN_PARTS for plugin in registered(role)]):
         return model
     changes: dict[str, Any] = {}
     if issubclass(model, ModelSection):

@@ -5,10 +5,13 @@ from decide.cases.sections import CurveFile, PrognosisSection
 from decide.files.tables.conditions import conditions_of
 from decide.files.tables.curves import CurveChoice, read_curve
 from preferences.errors import invalid
-from problems.actuarial import LifeTable, Prognosis
+from problems.actuarial import LifeTable, Multistate, Prognosis
 from problems.actuarial.diagnoses import after_diagnosis, cancer_named
 from problems.actuarial.market import VBT_2015
+from problems.actuarial.multistate import from_lists
 from problems.actuarial.prognosis import ILLNESSES
+from problems.actuarial.tables import OLDEST_AGE
+from problems.thresholds import REMOTE
 
 # Each way to give a prognosis, and the keys that go with it. A table alone is the last resort.
 _WAYS = {
@@ -16,6 +19,7 @@ _WAYS = {
     "six_month_survival": {"course"},
     "yearly_survival": {"months_since_diagnosis"},
     "death_probabilities": {"months_since_diagnosis"},
+    "states": set(),
     "illness": {"stage", "months_since_diagnosis"},
     "survival": {"survival_years", "relative", "months_since_diagnosis", "table"},
     "life_expectancy_months": {"table", "statistic", "scaling"},
@@ -24,9 +28,17 @@ _WAYS = {
 
 
 def build_prognosis(
-    section: PrognosisSection, context: Context, step: str | None = None, key: str = "prognosis"
+    section: PrognosisSection,
+    context: Context,
+    step: str | None = None,
+    key: str = "prognosis",
+    *,
+    by_month: bool = False,
 ) -> Prognosis:
-    """Return the prognosis on its `step`: by default months for a life expectancy or a doctor's outlook, else years."""
+    """Return the prognosis on its `step`: by default months for a life expectancy or a doctor's outlook, else years.
+
+    With `by_month` the steps are months, whatever it says.
+    """
     given = section.model_fields_set - {"step"}
     way = next((way for way in _WAYS if way in given), None)
     if way is None:
@@ -38,12 +50,16 @@ def build_prognosis(
         age = context.age(f"{key}.table needs it")
         table = context.life_table(f"{key}.table", section.table, age)
     monthly = (
-        section.step
-        or step
-        or ("month" if way == "life_expectancy_months" or section.stage or section.course else "year")
-    ) == "month"
+        by_month
+        or (
+            section.step
+            or step
+            or ("month" if way == "life_expectancy_months" or section.stage or section.course else "year")
+        )
+        == "month"
+    )
     with context.at(f"{key}.{way}", years=f"{key}.survival_years", age=f"{context.who}.age", sex=f"{context.who}.sex"):
-        prognosis = _from_way(section, context, table, age, monthly)
+        prognosis = _from_way(section, context, table, age, monthly, key)
         prognosis = (
             prognosis.monthly() if monthly else prognosis if prognosis.steps_per_year == 1 else prognosis.yearly()
         )
@@ -54,18 +70,20 @@ def build_prognosis(
 
 
 def _from_way(
-    section: PrognosisSection, context: Context, table: LifeTable | None, age: int | None, monthly: bool
+    section: PrognosisSection, context: Context, table: LifeTable | None, age: int | None, monthly: bool, key: str
 ) -> Prognosis:
     scaling = section.scaling or "force"
     if section.doctor_months is not None or section.six_month_survival is not None:
         return _from_doctor(section, context)
+    if section.states is not None:
+        return _from_states(section, context)
     if section.survival is not None:
-        return _from_curve(section, context, table, age)
+        return _from_curve(section, context, table, age, f"{key}.survival")
     if section.life_expectancy_months is not None:
         if table is None:
             context.warnings.append(
                 "With no life table (prognosis.table), the risk of death is taken to be the same in every month: "
-                "a constant force of mortality." + _table_to_add(context)
+                "a constant force of mortality." + _table_to_add(context, key)
             )
         return Prognosis.from_life_expectancy(
             section.life_expectancy_months, table, age, statistic=section.statistic or "mean", scaling=scaling
@@ -92,9 +110,23 @@ def _from_way(
     return prognosis.after(section.months_since_diagnosis) if section.months_since_diagnosis else prognosis
 
 
-def _table_to_add(context: Context) -> str:
-    person, key = context.person, "prognosis" if context.who == "insured" else f"{context.who}.prognosis"
-    if person.age is None:
+def _from_states(section: PrognosisSection, context: Context) -> Prognosis:
+    """Only the section's own `step` says how long a move takes."""
+    per_year, age = 12 if section.step == "month" else 1, context.person.age or 0
+    chain = from_lists(section.states or {}, age if per_year == 1 else 0)
+    prognosis = Prognosis.from_multistate(
+        Multistate.from_matrix(chain.matrices, chain.states, age, chain.years), steps_per_year=per_year
+    )
+    if prognosis.times[-1] + age > OLDEST_AGE and (left := prognosis.death_probabilities[-1]) > REMOTE:
+        context.warnings.append(
+            f"By the chain of states, {left:.1%} are still alive at the age of {OLDEST_AGE}, and are taken to die "
+            "then. Give the chances of death as lists that rise with age."
+        )
+    return prognosis
+
+
+def _table_to_add(context: Context, key: str) -> str:
+    if (person := context.person).age is None:
         return ""
     tables = " or ".join(
         f'"soa:{VBT_2015[sex, False]}" for a {sex} non-smoker ("soa:{VBT_2015[sex, True]}" for a smoker)'
@@ -135,8 +167,9 @@ def _from_diagnosis(section: PrognosisSection, context: Context) -> Prognosis:
     return prognosis
 
 
-def _from_curve(section: PrognosisSection, context: Context, table: LifeTable | None, age: int | None) -> Prognosis:
-    key = "prognosis.survival" if context.who == "insured" else f"{context.who}.prognosis.survival"
+def _from_curve(
+    section: PrognosisSection, context: Context, table: LifeTable | None, age: int | None, key: str
+) -> Prognosis:
     survival, years, relative = section.survival or [], section.survival_years, section.relative
     if not isinstance(survival, list):
         file = CurveFile(source=survival) if isinstance(survival, str) else survival

@@ -1,4 +1,4 @@
-"""The utilities, weightings and problems that users have registered."""
+"""The utilities, weightings, criteria and problems that users have registered."""
 
 import inspect
 import threading

@@ -15,7 +15,7 @@ from decide.cases.prognoses import build_prognosis
 from decide.cases.sections import AnyCase, Person, PolicySection, PreferenceSection, PrognosisSection
 from preferences import Utility
 from problems import Household, Tax
-from problems.actuarial import Policy
+from problems.actuarial import Policy, Prognosis
 
 
 class SellerSection(Person):
@@ -85,22 +85,31 @@ class HouseholdSection(Section):
     retirement_tax_rate: Margin | None = None
 
 
-def sale_of(case: OnePolicyCase, context: Context, household: HouseholdSection | None = None) -> dict[str, Any]:
-    """Return the arguments that describe the policy and its seller, and any household."""
+def sale_of(
+    case: OnePolicyCase,
+    context: Context,
+    household: HouseholdSection | None = None,
+    belief: PrognosisSection | None = None,
+) -> dict[str, Any]:
+    """Return the arguments that describe the policy and its seller, any household, and any `belief` of the buyer."""
     if case.policy.cash_values and household is None:
         context.warnings.append("Of policy.cash_values only today's counts here; the later ones are for advice.")
-    (policy,), seller = seller_of(case, {"policy": case.policy}, context, household)
+    (policy,), seller = seller_of(case, {"policy": case.policy}, context, household, belief)
     return {"policy": policy, **seller}
 
 
 def seller_of(
-    case: SaleCase, sections: Mapping[str, PolicySection], context: Context, household: HouseholdSection | None
+    case: SaleCase,
+    sections: Mapping[str, PolicySection],
+    context: Context,
+    household: HouseholdSection | None,
+    belief: PrognosisSection | None = None,
 ) -> tuple[list[Policy], dict[str, Any]]:
     """Return the policies whose `sections` are given by their keys, and the arguments that describe their seller."""
-    outlook, preference = case.prognosis, case.preference
+    preference = case.preference
     own: dict[str, Any] = {}
     if household is not None:
-        outlook, preference = _for_a_household(outlook, preference, context)
+        preference = _for_a_household(case.prognosis, preference, context)
         if "essential_weight" in household.model_fields_set and household.essential_share is None:
             context.warnings.append("household.essential_weight has no effect without household.essential_share.")
         if household.retirement_savings and household.retirement_tax_rate is None and case.tax is None:
@@ -108,27 +117,38 @@ def seller_of(
         with context.at("household"):
             own = {"household": Household(**household.model_dump(exclude_none=True))}
     by_month = any(policy.account or (policy.term_years_left or 0) % 1 for policy in sections.values())
-    prognosis = build_prognosis(outlook.model_copy(update={"step": "month"}) if by_month else outlook, context)
-    if case.partner is not None:
-        step = "month" if prognosis.steps_per_year == 12 else None
-        other = build_prognosis(
-            case.partner.prognosis, replace(context, person=case.partner, who="partner"), step, "partner.prognosis"
-        )
-        prognosis = prognosis.last_survivor(other)
-        context.warnings.append(
-            "The policy is taken to pay at the second of two independent deaths, and the outlook is for that."
-        )
+    own |= _prognoses(case, belief, context, by_month or household is not None)
     if case.tax is not None:
         own["tax"] = _tax(
             case.tax, context, all(getattr(each, "tax_basis", None) is not None for each in sections.values())
         )
-    years, two_lives = math.ceil(prognosis.times[-1]), case.partner is not None
+    years = max(math.ceil(own[key].times[-1]) for key in own.keys() & {"prognosis", "investor_prognosis"})
+    two_lives = case.partner is not None
     return [build_policy(section, context, years, two_lives, key) for key, section in sections.items()], {
-        "prognosis": prognosis,
         "preference": build_preference("preference", preference, context),
         **case.insured.model_dump(exclude={"age", "sex"}),
         **own,
     }
+
+
+def _prognoses(
+    case: SaleCase, belief: PrognosisSection | None, context: Context, by_month: bool
+) -> dict[str, Prognosis]:
+    """The seller's, and any that the buyer has. With a partner, each is of the second death."""
+    found = {"prognosis": build_prognosis(case.prognosis, context, by_month=by_month)}
+    step = "month" if found["prognosis"].steps_per_year == 12 else None
+    if belief is not None:
+        buyers = replace(context, warnings=[])
+        found["investor_prognosis"] = build_prognosis(belief, buyers, step, "investor.prognosis", by_month=by_month)
+        context.warnings += [f"Of the investor's prognosis: {text}" for text in buyers.warnings]
+    if case.partner is None:
+        return found
+    partners = replace(context, person=case.partner, who="partner")
+    other = build_prognosis(case.partner.prognosis, partners, step, "partner.prognosis")
+    context.warnings.append(
+        "The policy is taken to pay at the second of two independent deaths, and the outlook is for that."
+    )
+    return {name: prognosis.last_survivor(other) for name, prognosis in found.items()}
 
 
 def _tax(section: TaxSection, context: Context, policies_have_a_basis: bool) -> Tax:
@@ -139,11 +159,9 @@ def _tax(section: TaxSection, context: Context, policies_have_a_basis: bool) -> 
         return Tax(**section.model_dump())
 
 
-def _for_a_household(
-    outlook: PrognosisSection, preference: PreferenceSection, context: Context
-) -> tuple[PrognosisSection, PreferenceSection]:
+def _for_a_household(outlook: PrognosisSection, preference: PreferenceSection, context: Context) -> PreferenceSection:
     """A budget is monthly, and has its own wealth and basis."""
-    if outlook.step == "year":
+    if outlook.step == "year" and outlook.states is None:
         context.warnings.append("prognosis.step has no effect: a household's budget is always monthly.")
     own_wealth = preference.utility is not None and preference.utility not in BUILT_IN_PARTS[Utility]
     unused = {"basis": "cash-flows"} | ({} if own_wealth else {"wealth": None})
@@ -152,4 +170,4 @@ def _for_a_household(
         for key in unused
         if key in preference.model_fields_set
     ]
-    return outlook.model_copy(update={"step": "month"}), preference.model_copy(update=unused)
+    return preference.model_copy(update=unused)

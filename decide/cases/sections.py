@@ -12,12 +12,14 @@ from decide.cases.fields import (
     Fraction,
     Margin,
     Name,
+    NumberOrPercent,
     Pairs,
     Positive,
     Rate,
     Section,
     Series,
     Sex,
+    States,
     Word,
     Years,
 )
@@ -181,6 +183,7 @@ class PrognosisSection(Section):
     course: Word[Literal["cancer", "organ-failure", "als"]] | None = None
     yearly_survival: Series[Fraction] | None = None
     death_probabilities: Series[Fraction] | None = None
+    states: States | None = None
     illness: Word[str] | None = None
     stage: Annotated[int, BeforeValidator(_stage)] | None = None
     survival: Series[Fraction] | str | CurveFile | None = None
@@ -198,7 +201,7 @@ class PrognosisSection(Section):
 class ModelSection(Section):
     """A behaviour model, and any changes to its defaults."""
 
-    model: Word[Literal["expected-value", "expected-utility", "rank-dependent", "prospect"]]
+    model: Word[Literal["expected-value", "expected-utility", "rank-dependent", "prospect", "disappointment"]]
     utility: Word[Literal["linear", "power", "exponential", "crra", "prospect"]] | None = None
     weighting: Word[Literal["none", "tk", "prelec", "log-odds"]] | None = None
     curvature: Positive | None = None
@@ -210,6 +213,12 @@ class ModelSection(Section):
     delta: Positive | None = None
     curvature_loss: Positive | None = None
     delta_loss: Positive | None = None
+    loss_unit: Positive | None = None
+    present_bias: NumberOrPercent | None = None
+    disappointment: NumberOrPercent | None = None
+    ambiguity: Positive | None = None
+    pessimism: Fraction | None = None
+    criterion: Word[str] | None = None
 
 
 class PreferenceSection(ModelSection):
@@ -222,3 +231,9 @@ class Investor(Section):
     """The buyer."""
 
     discount_rate: Rate
+
+
+class BelievingInvestor(Investor):
+    """The buyer, with any prognosis of their own."""
+
+    prognosis: PrognosisSection | None = None

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from decide.cases.preferences import TIME_AND_DOUBT
 from decide.cases.registry import registered
 from decide.kinds.kind import Solved
 from decide.result import plain
 from decide.views.document import UNKNOWN, Columns, Table
 from decide.views.facts import model_in_words
-from preferences import Preference, Utility, Weighting
+from preferences import Criterion, Preference, Utility, Weighting, disappointment
 from preferences.errors import InputError, plugin_refusals
 from preferences.models import MODELS
 from preferences.preference import with_default_wealth
@@ -18,25 +19,31 @@ from problems.actuarial.prognosis import with_force_times
 
 
 def named_models(like: Preference | None, wealth: float | None) -> dict[str, Preference]:
-    """Return the four models at their defaults, with the basis of `like`, and its wealth or else this one."""
-    basis, wealth = ("cash-flows", wealth) if like is None else (like.basis, getattr(like.utility, "wealth", wealth))
-    models = {name: make(basis=basis) for name, make in MODELS.items()}
-    return models if wealth is None else {name: with_default_wealth(model, wealth) for name, model in models.items()}
+    """Return the four models at their defaults, but with what any model can have in common with `like`."""
+    return {name: _sharing(make(), like, wealth) for name, make in MODELS.items()}
 
 
-def registered_models(like: Preference | None, wealth: float | None) -> dict[str, Preference]:
-    """Return each registered utility unweighted, and each weighting under rank dependence, if it has defaults.
+def _sharing(model: Preference, like: Preference | None, wealth: float | None) -> Preference:
+    """With the basis, the present bias and the doubt of `like`; and with its wealth, or else this one."""
+    if like is not None:
+        model = replace(model, **{name: getattr(like, name) for name in ("basis", *TIME_AND_DOUBT)})
+        wealth = getattr(like.utility, "wealth", wealth)
+    return model if wealth is None else with_default_wealth(model, wealth)
 
-    One that `like` uses is taken as it is there.
+
+def further_models(like: Preference | None, wealth: float | None) -> dict[str, Preference]:
+    """Return disappointment, and each registered part that has defaults. One that `like` uses is as it is there.
+
+    A weighting stands under rank dependence, and a utility or a criterion under expected utility.
     """
-    usual, models = named_models(like, wealth), {}
-    for plugin in (*registered(Utility), *registered(Weighting)):
-        part = "utility" if plugin.role is Utility else "weighting"
-        if like is not None and type(getattr(like, part)) is plugin.cls:
-            models[plugin.name] = like
-        elif all(default is not ... for _, default in plugin.keys.values()):
-            base = usual["expected-utility" if plugin.role is Utility else "rank-dependent"]
-            models[plugin.name] = replace(base, **{part: plugin.cls()})
+    usual, models = named_models(like, wealth), {"disappointment": _sharing(disappointment(), like, wealth)}
+    for role in (Utility, Weighting, Criterion):
+        part, base = role.__name__.lower(), usual["rank-dependent" if role is Weighting else "expected-utility"]
+        for plugin in registered(role):
+            if like is not None and type(getattr(like, part)) is plugin.cls:
+                models[plugin.name] = like
+            elif all(default is not ... for _, default in plugin.keys.values()):
+                models[plugin.name] = replace(base, **{part: plugin.cls()})
     return models
 
 

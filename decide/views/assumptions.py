@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from decide.views.document import Table
-from preferences import Utility, Weighting
+from preferences import Criterion, Utility, Weighting
 from preferences.batch import has_arrays
 from problems.actuarial import LifeTable, Policy
 
@@ -36,7 +36,7 @@ def _settings(key: str, value: Any) -> Iterator[list[str]]:
         )
         value = vars(value) | {"premium": premiums, "premium_pattern": None}
     elif is_dataclass(value) and not isinstance(value, LifeTable):
-        if isinstance(value, Utility | Weighting):
+        if isinstance(value, Utility | Weighting | Criterion):
             yield [key, type(value).__name__]
         value = {field.name.lstrip("_"): getattr(value, field.name) for field in fields(value)}
     if isinstance(value, dict):

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from decide.views.document import Fact, chance, duration, money, percent
-from preferences import NoWeighting, Preference, Prospect
+from preferences import Preference, Prospect
+from preferences.preference import has_a_weighting, has_its_own_criterion
 from preferences.utilities import Linear
 from problems.actuarial import Policy, Prognosis
 from problems.cover import Cover
@@ -137,9 +138,19 @@ def preference_facts(
         attitude = "Counts every sum at its face value"
     else:
         attitude = "Cautious: would rather have a sure sum than a gamble on a larger one"
-    if not isinstance(preference.weighting, NoWeighting):
+    if has_a_weighting(preference):
         attitude += ", and gives chances another weight than their size"
+    if preference.disappointment:
+        attitude += f", and counts a disappointing outcome {1 + preference.disappointment:g} times"
+    if has_its_own_criterion(preference):
+        attitude = f"As judged by {type(preference.criterion or preference).__name__}"
     facts = [(ATTITUDE, attitude)]
+    if preference.present_bias != 1:
+        facts.append(("Whatever is a year or more away counts", f"{preference.present_bias:g} times its usual worth"))
+    if preference.ambiguity != 1:
+        doubt = f"The risk of death may be {preference.ambiguity:g} times as high or as low"
+        weight = f"the worst of those counts for {percent(float(preference.pessimism))}, and the best for the rest"
+        facts.append(("Doubt about the outlook", f"{doubt}; {weight}"))
     if discount_rate is not None:
         facts.append(("Later money is discounted by", f"{percent(discount_rate)} a year"))
     if bequest_weight != 1:

@@ -8,7 +8,7 @@ from decide.cases.context import Context
 from decide.cases.fields import Amount, Count, Fraction, Section, Word
 from decide.cases.preferences import build_preference
 from decide.cases.sales import HouseholdSection, OnePolicyCase, Terms, sale_of
-from decide.cases.sections import Investor, ModelSection
+from decide.cases.sections import BelievingInvestor, ModelSection
 from problems import Negotiation
 
 
@@ -20,7 +20,7 @@ class OpeningOffer(Terms):
     minimum_price: Amount | None = None
 
 
-class BargainingInvestor(Investor):
+class BargainingInvestor(BelievingInvestor):
     """The buyer, risk-neutral unless given a preference."""
 
     preference: ModelSection | None = None
@@ -54,5 +54,5 @@ def build(case: NegotiationCase, context: Context) -> Negotiation:
         offer_share=case.offer.share,
         **case.negotiation.model_dump(),
         **case.offer.model_dump(exclude={"price", "share"}),
-        **sale_of(case, context, case.household),
+        **sale_of(case, context, case.household, case.investor.prognosis),
     )

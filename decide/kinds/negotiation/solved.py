@@ -209,13 +209,14 @@ class SolvedNegotiation(Solved[Negotiation]):
         return list(view.WITH_HOUSEHOLD if self.problem.household else view.METHOD)
 
     def facts(self) -> list[Fact]:
-        deal, side = self.problem, self.bargain.side
+        deal, side, belief = self.problem, self.bargain.side, self.problem.investor_prognosis
         return [
             *policy_facts(deal.policy, deal.prognosis),
             *outlook_facts(deal.prognosis),
             *(household_facts(side.client.budget) if isinstance(side, HouseholdSeller) else []),
             *preference_facts(deal.preference, float(deal.discount_rate), float(deal.bequest_weight)),
             ("The investor's rate", percent(deal.investor_rate)),
+            *[(f"{name}, as the investor sees it", text) for name, text in (outlook_facts(belief) if belief else [])],
         ]
 
     def derived(self) -> dict[str, Any]:

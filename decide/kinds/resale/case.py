@@ -5,7 +5,7 @@ from typing import Literal
 from decide.cases.context import Context
 from decide.cases.fields import Amount, Word
 from decide.cases.sales import OnePolicyCase, Terms, sale_of
-from decide.cases.sections import Investor
+from decide.cases.sections import BelievingInvestor
 from problems import Resale
 
 
@@ -20,10 +20,10 @@ class ResaleCase(OnePolicyCase):
 
     problem: Word[Literal["resale"]]
     offer: Offer
-    investor: Investor | None = None
+    investor: BelievingInvestor | None = None
 
 
 def build(case: ResaleCase, context: Context) -> Resale:
     """Return the choice of a share."""
-    investor_rate = case.investor.discount_rate if case.investor else None
-    return Resale(investor_rate=investor_rate, **case.offer.model_dump(), **sale_of(case, context))
+    investor_rate, belief = (case.investor.discount_rate, case.investor.prognosis) if case.investor else (None, None)
+    return Resale(investor_rate=investor_rate, **case.offer.model_dump(), **sale_of(case, context, belief=belief))

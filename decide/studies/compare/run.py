@@ -9,9 +9,10 @@ import numpy as np
 
 from decide.cases.loading import load_case
 from decide.cases.people import read_people
+from decide.cases.preferences import TIME_AND_DOUBT
 from decide.kinds import build, kind_named_in, kind_of, kinds
 from decide.kinds.kind import Built, How, Kind, OfCase, Regrets, Solved
-from decide.kinds.variations import named_models, registered_models
+from decide.kinds.variations import further_models, named_models
 from decide.result import Answer, plain
 from decide.studies.compare import view as comparison
 from decide.studies.compare.people import PeopleComparison, across
@@ -19,7 +20,7 @@ from decide.views.assumptions import input_tables
 from decide.views.canvas import Chart
 from decide.views.document import Document, Fact, Table
 from decide.views.facts import ATTITUDE
-from preferences import Preference
+from preferences import Preference, expected_value
 from preferences.batch import has_arrays
 from preferences.errors import InputError, plugin_refusals
 
@@ -72,9 +73,9 @@ def compare(
     ----------
     case
         As for `solve`. Its own preference stands for the model that it names; the others take
-        their defaults, with the case's basis and wealth.
+        their defaults, with the case's basis, wealth, present bias and ambiguity.
     models
-        Some of the four names or of the registered ones, or preferences by any names. By default, all four.
+        Names of models or of registered parts, or preferences by any names. By default, the four usual models.
     people
         In place of models: a file that `fit` wrote, or a DataFrame, with each person's parameters.
     progress
@@ -111,7 +112,8 @@ def compare(
     if models is not None:
         raise InputError("the people bring their own models; leave out `models`")
     kind, built, _ = comparable(case)
-    table = read_people(people, getattr(built.problem.preference, "basis", "cash-flows"))
+    own = built.problem.preference or expected_value()
+    table = read_people(people, {name: getattr(own, name) for name in ("basis", *TIME_AND_DOUBT)})
     return across(kind, built, table.preferences, table.warnings, progress).result
 
 
@@ -158,8 +160,8 @@ def _chosen(built: Built, own: str | None, models: _Models) -> dict[str, Prefere
         chosen = dict(models)
     else:
         names = [models] if isinstance(models, str) else list(known if models is None else models)
-        registered = {} if models is None else registered_models(given, built.stated_wealth)
-        known = registered | known
+        further = {} if models is None else further_models(given, built.stated_wealth)
+        known = further | known
         if unknown := [name for name in names if name not in known]:
             raise InputError(f"there is no model '{unknown[0]}'; give some of {', '.join(known)}")
         chosen = {name: known[name] for name in names}
