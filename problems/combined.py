@@ -1,5 +1,6 @@
 """A reverse annuity with critical-illness cover (Dębicka, Marciniuk and Zmyślona 2015)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Literal
@@ -9,13 +10,18 @@ import numpy as np
 from preferences import Preference
 from preferences.arrays import Array, PerCase, check_field, check_optional, whole
 from preferences.errors import InputError, invalid
-from preferences.preference import lacks_wealth, with_default_wealth
+from preferences.preference import bias_at, is_a_mean, lacks_wealth, with_default_wealth
 from preferences.tolerances import ROUNDING
-from problems.actuarial.cancer import METASTATIC, WITHOUT_METASTASES, CancerModel
-from problems.actuarial.multistate import Multistate
+from problems.actuarial.cancer import METASTATIC, CancerModel
+from problems.actuarial.histories import Histories, Payouts, listed, merged, on_average
+from problems.actuarial.multistate import Multistate, check_deaths, over, with_first_entry
 from problems.actuarial.policies import RATE_HINT
 from problems.actuarial.tables import OLDEST_AGE
 from problems.base import Flows, Problem, Scenarios, preference_of
+from problems.objective import AffineFlows
+
+#: With more histories than this, like ones are merged.
+MOST_HISTORIES = 4000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -29,15 +35,17 @@ class Combined(Problem):
     home_value, home_share
         Their product is the capital.
     age, health
-        The customer's age, and the `CancerModel` of their health.
+        The customer's age, and their health: a `CancerModel`, or a `Multistate` of your own.
+    pays_in
+        With a `Multistate`, the states in which the illness benefit is paid and the illness costs.
     rate, discount_rate
         The provider's yearly rate, and the customer's.
     preference
         How the customer treats risk.
     years
-        The term; None is whole life.
+        The term; None is whole life, or the years of a `Multistate`.
     illness_benefit
-        "annuity" pays in each year with metastases, "lump-sum" in the first.
+        "annuity" pays in each year with metastases or in those states, "lump-sum" in the first.
     indexation
         The yearly growth of the annuity.
     annuity_loading, illness_loading
@@ -60,7 +68,7 @@ class Combined(Problem):
     home_value: float
     home_share: float
     age: int
-    health: CancerModel
+    health: CancerModel | Multistate
     rate: float
     preference: Preference | None = None  # type: ignore[assignment]
     discount_rate: float | None = None
@@ -74,6 +82,7 @@ class Combined(Problem):
     annuity_share: float | None = None
     min_annuity: float = 0.0
     max_illness_benefit: float | None = None
+    pays_in: Sequence[str] | None = None
     decision: ClassVar[str] = "annuity_share"
     affine: ClassVar[bool] = True
 
@@ -95,7 +104,25 @@ class Combined(Problem):
             raise invalid("discount_rate", "is missing; the preference needs the customer's yearly rate")
         if self.preference and self.income is None and lacks_wealth(self.preference):
             raise invalid("income", "is missing; this utility needs it, or a wealth")
+        self._check_health()
         self.bounds()
+
+    def _check_health(self) -> None:
+        if isinstance(chain := self.health, CancerModel):
+            if self.pays_in is not None:
+                raise invalid("pays_in", "is for your own states; the cancer model pays with metastases")
+            return
+        if not isinstance(chain, Multistate):
+            raise invalid("health", f"is {chain!r}; give a CancerModel or a Multistate")
+        check_deaths(chain)
+        if chain.age not in (0, self.age) and np.ptp(chain.matrices, axis=0).any():
+            raise invalid("age", f"is {self.age}, but the chain begins at {chain.age}; give both the same")
+        named = [self.pays_in] if isinstance(self.pays_in, str) else list(self.pays_in or ())
+        living = [state for state in chain.states if state not in chain.dead_states]
+        if not named or set(named) - set(living):
+            found = f"has '{next(name for name in named if name not in living)}'" if named else "is missing"
+            raise invalid("pays_in", f"{found}; give the states of illness, from {', '.join(living)}")
+        object.__setattr__(self, "pays_in", tuple(named))
 
     def benefits(self, annuity_share: PerCase) -> tuple[Any, Any]:
         """Return the first year's annuity and the illness benefit."""
@@ -120,7 +147,7 @@ class Combined(Problem):
 
     def scenarios(self, annuity_share: Array, /) -> Scenarios:
         """Return a scenario for each distinct history of payments."""
-        return Flows(*self._payments.histories, self._payments.amounts(annuity_share))
+        return _flows(self._payments.histories, self._payments.amounts(annuity_share))
 
     def _margins(self) -> list[tuple[str, str, Array]]:
         """The name of each requirement, its mend, and the margins by which splits of 0 and 1 meet it."""
@@ -153,9 +180,8 @@ def provider_profit(contract: Combined, annuity_share: PerCase) -> PerCase:
     return contract.home_value * contract.home_share * (illness + annuity_share * (annuity - illness))
 
 
-def claim_probability(contract: Combined) -> float:
-    """Return the chance that metastases are found within the term."""
-    return contract.health.chain(contract.age, contract.years).present_value({METASTATIC[0]: 1.0}, 0.0)
+def _flows(histories: Histories, amounts: Array) -> Flows:
+    return Flows(histories.probabilities[:, None, None], histories.discounts[..., None], amounts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,51 +198,88 @@ class Payments:
     def amounts(self, annuity_share: Array) -> Array:
         """Return each distinct yearly flow."""
         annuity, illness = self.benefits(annuity_share)
-        units = self._mixes[0].T[..., None, None]
+        units = self.payouts.units.T[..., None, None]
         return np.asarray(units[0] * annuity + units[1] * illness - units[2] * self.contract.illness_cost)
 
     @cached_property
-    def histories(self) -> tuple[Array, Array]:
-        """The probability of each history, and its discounts of the `amounts`."""
-        mixes, index = self._mixes
-        probabilities, paths = self._chain.histories(dict(zip(self._chain.states, index.T, strict=True)))
-        discounts = np.zeros((len(paths), len(mixes)))
-        factors = (1 + (self.contract.discount_rate or 0.0)) ** -np.arange(float(paths.shape[1]))
-        np.add.at(discounts, (np.arange(len(paths))[:, None], paths.astype(int)), factors)
-        return probabilities[:, None, None], discounts[..., None]
+    def histories(self) -> Histories:
+        """Every history, or else as many as the preference needs."""
+        if self._listed:
+            return self._listed
+        return merged(self.chain, self.payouts, MOST_HISTORIES) if self.merges else on_average(self.chain, self.payouts)
 
     @cached_property
-    def _chain(self) -> Multistate:
-        return self.contract.health.chain(self.contract.age, self.contract.years)
+    def _listed(self) -> Histories | None:
+        return listed(self.chain, self.payouts, MOST_HISTORIES)
+
+    @property
+    def merges(self) -> bool:
+        """Whether the histories are too many to list, and the preference needs more than their mean."""
+        preference = self.contract.preference
+        return bool(
+            preference and not (is_a_mean(preference) and preference.basis == "cash-flows") and not self._listed
+        )
+
+    def more_finely(self, times: int) -> AffineFlows:
+        """Return the flows with so many times as many merged histories."""
+        flows = _flows(merged(self.chain, self.payouts, times * MOST_HISTORIES), np.empty(0))
+        return AffineFlows(flows.under(preference_of(self.contract)), self.amounts)
+
+    @property
+    def claim_probability(self) -> float:
+        """The chance that the illness benefit is paid within the term."""
+        return float(self.chain.probabilities().sum(axis=0) @ self._states[2])
+
+    @property
+    def chain(self) -> Multistate:
+        """The health over the term."""
+        return self._states[0]
 
     @cached_property
-    def _units(self) -> tuple[dict[str, Array], ...]:
-        """By state and time: the annuity, the illness benefit and the cost, each for a size of 1."""
-        times = np.arange(self._chain.years + 1)
-        annuity, ones = (1 + self.contract.indexation) ** times * (times < times[-1]), np.ones(len(times))
-        covered = METASTATIC if self.contract.illness_benefit == "annuity" else METASTATIC[:1]
-        alive = (*WITHOUT_METASTASES, *METASTATIC)
-        return dict.fromkeys(alive, annuity), dict.fromkeys(covered, ones), dict.fromkeys(METASTATIC, ones)
+    def _states(self) -> tuple[Multistate, Array, Array]:
+        """That chain, which of its states are of illness, and which are the first year of it."""
+        contract, health = self.contract, self.contract.health
+        if isinstance(health, CancerModel):
+            chain = health.chain(contract.age, contract.years)
+            return chain, np.isin(chain.states, METASTATIC), np.isin(chain.states, METASTATIC[0])
+        pays_in = contract.pays_in or ()
+        chain, places, is_first = with_first_entry(over(health, contract.years or health.years), pays_in)
+        return chain, np.isin(health.states, pays_in)[places], is_first
+
+    @cached_property
+    def _units(self) -> Array:
+        """By time and state: the annuity, the illness benefit and the cost, each for a size of 1."""
+        contract, (chain, is_ill, is_first) = self.contract, self._states
+        times = np.arange(chain.years + 1)[:, None]
+        annuity = (1 + contract.indexation) ** times * (times < chain.years) * ~np.isin(chain.states, chain.dead_states)
+        is_covered = is_ill if contract.illness_benefit == "annuity" else is_first
+        return np.stack(np.broadcast_arrays(annuity, is_covered, is_ill), axis=-1)
 
     @cached_property
     def _full_benefits(self) -> tuple[float, float]:
         """The annuity, and the illness benefit, that the whole capital would buy."""
-        contract = self.contract
-        annuity, illness = (self._chain.present_value(units, contract.rate) for units in self._units[:2])
+        contract, chain = self.contract, self.chain
+        annuity, illness = (
+            chain.present_value(dict(zip(chain.states, units, strict=True)), contract.rate)
+            for units in self._units.T[:2]
+        )
         if illness == 0:
-            raise InputError(
-                "no illness can be claimed within the term, so cover has no price; raise the incidence", "incidence"
+            key, mend = (
+                ("pays_in", "name a state that can be reached")
+                if contract.pays_in
+                else ("incidence", "raise the incidence")
             )
+            raise InputError(f"no illness can be claimed within the term, so cover has no price; {mend}", key)
         capital = contract.home_value * contract.home_share
         annuity_price = annuity * (1 + contract.annuity_loading)
         illness_price = illness * (1 + contract.illness_loading)
         return capital / annuity_price, capital / illness_price
 
     @cached_property
-    def _mixes(self) -> tuple[Array, Array]:
-        """The distinct mixes (K, 3) of the three units, and which one each time and state pays."""
-        nothing = np.zeros(self._chain.years + 1)
-        mixes = np.array([[units.get(state, nothing) for state in self._chain.states] for units in self._units]).T
-        mixes[self._chain.probabilities() == 0] = 0
+    def payouts(self) -> Payouts:
+        """The distinct mixes of the three units, which one each time and state pays, and the customer's discounts."""
+        contract, years = self.contract, np.arange(self.chain.years + 1.0)
+        mixes = np.where(self.chain.probabilities()[..., None] > 0, self._units, 0.0)
         distinct, index = np.unique(mixes.reshape(-1, 3), axis=0, return_inverse=True)
-        return distinct, index.reshape(mixes.shape[:2])
+        bias = bias_at(contract.preference.present_bias, years) if contract.preference else 1.0
+        return Payouts(distinct, index.reshape(mixes.shape[:2]), bias * (1 + (contract.discount_rate or 0.0)) ** -years)

@@ -13,7 +13,6 @@ from problems.actuarial.multistate import Multistate
 from problems.actuarial.prognosis import ILLNESSES
 from problems.actuarial.tables import OLDEST_AGE, LifeTable, rates_for_term
 
-WITHOUT_METASTASES = ("healthy", "ill")
 METASTATIC = tuple(f"metastases, year {year}" for year in (1, 2, 3, 4))
 YOUNGEST_FITTED = 40
 # log(incidence) as a quadratic in z = (age + 0.5 − 70)/10, highest power first: a fit to

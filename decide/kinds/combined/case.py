@@ -3,11 +3,27 @@
 from typing import Any, Literal
 
 from decide.cases.context import Context
-from decide.cases.fields import Age, Amount, Fraction, Margin, Positive, Rate, Section, Series, Word, Years
+from decide.cases.fields import (
+    Age,
+    Amount,
+    Fraction,
+    Margin,
+    Name,
+    Positive,
+    Rate,
+    Section,
+    Series,
+    States,
+    Word,
+    Years,
+)
 from decide.cases.preferences import build_preference
 from decide.cases.sections import AnyCase, Person, PreferenceSection, Rates, Table
+from preferences.errors import invalid
 from problems import Combined
-from problems.actuarial import CancerModel
+from problems.actuarial import CancerModel, Multistate
+from problems.actuarial.multistate import for_life, from_lists, over
+from problems.actuarial.tables import OLDEST_AGE
 
 
 class Home(Section):
@@ -41,9 +57,11 @@ class CombinedContract(Section):
 
 
 class Health(Section):
-    """The eight-state model. Each rate is a number or a table by age."""
+    """The eight-state model, in which each rate is a number or a table by age; or your own states."""
 
-    table: Table
+    states: States | None = None
+    pays_in: Name | Series[Name] | None = None
+    table: Table | None = None
     model: Word[Literal["lung-cancer"]] = "lung-cancer"
     incidence: Rates | None = None
     metastatic_share: Rates | None = None
@@ -65,7 +83,33 @@ class CombinedCase(AnyCase):
 
 def build(case: CombinedCase, context: Context) -> Combined:
     """Return the contract."""
+    health = _cancer_model(case, context) if case.health.states is None else _own_chain(case, context)
+    with context.at(None, home_share="home.share"):
+        return Combined(
+            home_value=case.home.value,
+            home_share=case.home.share,
+            health=health,
+            pays_in=case.health.pays_in,
+            preference=build_preference("preference", case.preference, context) if case.preference else None,
+            **case.insured.model_dump(exclude={"sex"}),
+            **case.contract.model_dump(),
+        )
+
+
+def _own_chain(case: CombinedCase, context: Context) -> Multistate:
+    if extra := case.health.model_fields_set - {"states", "pays_in"}:
+        raise invalid(f"health.{min(extra)}", "is for the cancer model, and does not go with health.states; remove one")
+    age, years = case.insured.age, case.contract.years
+    with context.at("health.states"):
+        chain = from_lists(case.health.states or {}, age)
+        for_all_years = for_life(chain, OLDEST_AGE + 1 - age)
+    return over(chain, years) if years else for_all_years
+
+
+def _cancer_model(case: CombinedCase, context: Context) -> CancerModel:
     health, age, years = case.health, case.insured.age, case.contract.years
+    if health.table is None:
+        raise invalid("health.table", "is missing; give a life table, or your own health.states")
     table = context.life_table("health.table", health.table, age)
     if years is None or years >= len(table.rates(age, age)):
         context.warn_if_cut_short("health.table", table, age)
@@ -82,12 +126,4 @@ def build(case: CombinedCase, context: Context) -> Combined:
         model = CancerModel(table, case.insured.sex, **rates)
     with context.at("health"):
         model.chain(age, years)
-    with context.at(None, home_share="home.share"):
-        return Combined(
-            home_value=case.home.value,
-            home_share=case.home.share,
-            health=model,
-            preference=build_preference("preference", case.preference, context) if case.preference else None,
-            **case.insured.model_dump(exclude={"sex"}),
-            **case.contract.model_dump(),
-        )
+    return model

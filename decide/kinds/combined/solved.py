@@ -1,6 +1,6 @@
 """Choosing the split between a reverse annuity and illness cover."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -10,30 +10,45 @@ import numpy as np
 from decide.kinds.combined import view
 from decide.kinds.combined.front import evolved_front, exact_front
 from decide.kinds.combined.result import CombinedResult
-from decide.kinds.decision import SolvedDecision, decision_regrets
+from decide.kinds.decision import SolvedDecision, decision_regrets, feasible
 from decide.kinds.kind import Phrase, Regrets
 from decide.kinds.variations import by_model, varied_table
+from decide.solvers import piecewise
 from decide.solvers.solution import NotApplicableError, Solution
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Fact, Table, figure, money, percent
+from decide.views.document import Columns, Document, Fact, Table, figure, money, percent
 from decide.views.facts import preference_facts
+from preferences.errors import UsageError
 from problems import Combined
-from problems.actuarial.cancer import YOUNGEST_FITTED, illustrative_rates, incidence_of
+from problems.actuarial.cancer import YOUNGEST_FITTED, CancerModel, illustrative_rates, incidence_of
+from problems.actuarial.multistate import alive_in
 from problems.actuarial.tables import times
-from problems.combined import claim_probability, provider_profit
-from problems.thresholds import EXCESSIVE_COVER, USUAL_HOME_SHARE
+from problems.combined import Payments, provider_profit
+from problems.thresholds import EXCESSIVE_COVER, REMOTE, USUAL_HOME_SHARE
 
 _COLUMNS: Columns = {
     "annuity_share": ("Annuity share", percent),
     "annuity": ("Annuity", money),
     "illness_benefit": ("Illness benefit", money),
 }
+#: With merged histories, the split is sought again with so many times as many, near the last, until it settles.
+_FINER, _NEAR, _SETTLED = (2, 4, 8), 0.03, 3e-4
+
+
+def _last_move(solutions: Sequence[Solution]) -> float:
+    return float(abs(solutions[-1].decision - solutions[-2].decision).item())
 
 
 class SolvedCombined(SolvedDecision[Combined]):
     """The best split, or the figures of a fixed one."""
 
-    shown_by = view
+    @cached_property
+    def _payments(self) -> Payments:
+        return Payments(self.problem)
+
+    @property
+    def _cancer(self) -> CancerModel | None:
+        return self.problem.health if isinstance(self.problem.health, CancerModel) else None
 
     @property
     def _has_front(self) -> bool:
@@ -50,7 +65,22 @@ class SolvedCombined(SolvedDecision[Combined]):
         if self.problem.preference is None:
             split = np.array([[self.problem.annuity_share]])
             return Solution(np.array([np.nan]), split, split, np.ones(1, dtype=int))
-        return self.by_method(self._split_solver)
+        return self._refinements[-1]
+
+    @cached_property
+    def _refinements(self) -> list[Solution]:
+        """The optimum; and where histories are merged, those near it under ever finer merging."""
+        found = [feasible(self.by_method(self._split_solver), "annuity_share")]
+        if self._cancer or not self._payments.merges:
+            return found
+        if self.how.prove:
+            raise UsageError("a proof needs every history of health, and these are too many to list; leave it out")
+        for factor in _FINER:
+            near = np.clip(found[-1].decision + np.array([[-_NEAR], [_NEAR]]), *self.objective.ends)
+            found.append(piecewise.maximise(self._payments.more_finely(factor).objective(near)))
+            if _last_move(found) < _SETTLED:
+                break
+        return found
 
     @cached_property
     def _front(self) -> list[Any]:
@@ -72,7 +102,7 @@ class SolvedCombined(SolvedDecision[Combined]):
             "annuity": annuity,
             "illness_benefit": illness,
             "value": self.value,
-            "claim_probability": claim_probability(self.problem),
+            "claim_probability": self._payments.claim_probability,
             "provider_profit": provider_profit(self.problem, self.decision),
         }
 
@@ -90,7 +120,7 @@ class SolvedCombined(SolvedDecision[Combined]):
             illness_benefit_kind=contract.illness_benefit,
             indexation=contract.indexation,
             yearly_money={"well": well, "first_year_ill": ill, "later_years_ill": later},
-            illustrative=bool(illustrative_rates(contract.health)),
+            illustrative=bool(self._cancer and illustrative_rates(self._cancer)),
         )
         return CombinedResult(self, _trace_front=self._trace_front, **figures)
 
@@ -98,13 +128,19 @@ class SolvedCombined(SolvedDecision[Combined]):
         return Phrase("put", self.decision, "of the capital into the annuity")
 
     def own_warnings(self) -> list[str]:
-        contract, found = self.problem, []
-        if built_in := illustrative_rates(contract.health):
+        contract, cancer, found = self.problem, self._cancer, []
+        if contract.preference and len(self._refinements) > 1:
+            found.append(
+                "The histories of health are too many to list, so those of nearly the same worth were merged. The "
+                f"error in the split is about {max(_last_move(self._refinements), _SETTLED):.1g} or less, "
+                "by how far it moved when they were last merged more finely."
+            )
+        if cancer and (built_in := illustrative_rates(cancer)):
             found.append(
                 f"The built-in lung-cancer rates ({', '.join(built_in).replace('_', ' ')}) are illustrative, "
                 "not a basis for real pricing."
             )
-        if contract.health.incidence is None and contract.age < YOUNGEST_FITTED:
+        if cancer and cancer.incidence is None and contract.age < YOUNGEST_FITTED:
             found.append(f"The built-in incidence was fitted to ages {YOUNGEST_FITTED} and over.")
         if contract.home_share > USUAL_HOME_SHARE:
             found.append(f"The home share of {percent(contract.home_share)} is above one half, the market's usual cap.")
@@ -119,6 +155,16 @@ class SolvedCombined(SolvedDecision[Combined]):
             found.append("NSGA-II found no feasible split, so the front is empty; use the exact solver.")
         return [*found, *super().own_warnings()]
 
+    @property
+    def _illness(self) -> view.Illness:
+        return view.METASTASES if self._cancer else view.in_states(self.problem.pays_in or ())
+
+    def document(self) -> Document:
+        return view.describe(self.result.to_dict(), self._illness)
+
+    def method(self) -> list[str]:
+        return view.method(self._illness)
+
     def main_table(self) -> Any:
         return self._front or [self.row()]
 
@@ -127,10 +173,11 @@ class SolvedCombined(SolvedDecision[Combined]):
         return view.draw(self.result.to_dict(), curve, self.problem.bounds())
 
     def facts(self) -> list[Fact]:
-        contract = self.problem
+        contract, chain = self.problem, self._payments.chain
+        years = contract.years or (not self._cancer and alive_in(chain)[-1] > REMOTE and chain.years)
         return [
             ("Home", f"{money(contract.home_value)}, of which {percent(contract.home_share)} is used"),
-            ("Age, and term", f"{contract.age}; " + (f"{contract.years} years" if contract.years else "for life")),
+            ("Age, and term", f"{contract.age}; " + (f"{years} years" if years else "for life")),
             ("Income", f"{money(contract.income or 0)} a year"),
             ("Cost of the illness", f"{money(contract.illness_cost)} a year"),
             ("The provider's rate", percent(contract.rate)),
@@ -141,21 +188,20 @@ class SolvedCombined(SolvedDecision[Combined]):
         return {"health": self.problem.health, **(super().derived() if self.problem.preference else {})}
 
     def sensitivity(self) -> list[Table]:
-        contract, health = self.problem, self.problem.health
+        contract, health = self.problem, self._cancer
         prices = {
             f"Loading of {contract.illness_loading + step:.0%}": {"illness_loading": contract.illness_loading + step}
             for step in (0, 0.25, 0.5)
         }
-        risks = {
-            f"{factor:g} times the incidence": {
-                "health": replace(health, incidence=times(incidence_of(health), factor))
+        tables = [varied_table(self, "With the price of illness cover", prices, _COLUMNS)]
+        if health:
+            risks = {
+                f"{factor:g} times the incidence": {
+                    "health": replace(health, incidence=times(incidence_of(health), factor))
+                }
+                for factor in (0.5, 1, 2)
             }
-            for factor in (0.5, 1, 2)
-        }
-        tables = [
-            varied_table(self, "With the price of illness cover", prices, _COLUMNS),
-            varied_table(self, "With the prognosis", risks, _COLUMNS),
-        ]
+            tables.append(varied_table(self, "With the prognosis", risks, _COLUMNS))
         return tables if contract.annuity_share is not None else [*tables, by_model(self, _COLUMNS)]
 
 

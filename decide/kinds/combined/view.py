@@ -1,29 +1,40 @@
 """The answer for the reverse annuity with illness cover."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from decide.views.canvas import BLUE, GREEN, GREY, ORANGE, RED, Chart, broken_line, draw_optima, shade_excluded
 from decide.views.document import Data, Document, Table, figure, in_money, money, percent, proof, ties
 
-METHOD = (
-    (
+
+class Illness(NamedTuple):
+    """What is covered, in words: to follow "a year", and to follow "when"."""
+
+    in_a_year: str
+    begins: str
+
+
+METASTASES = Illness("with metastases", "metastases are found")
+
+
+def in_states(states: Sequence[str]) -> Illness:
+    """Return the words for a user's own states."""
+    named = " or ".join(f'"{state}"' for state in states)
+    return Illness(f"in the state {named}", f"the state {named} is entered")
+
+
+def method(illness: Illness) -> list[str]:
+    """Return what is assumed."""
+    return [
         "The annuity is paid at the start of each year while the owner lives; "
-        "illness benefits and costs fall at the year's end."
-    ),
-    "Illness cover pays only once metastases are found, and only for the one illness that is modelled.",
-    (
+        "illness benefits and costs fall at the year's end.",
+        f"Illness cover pays only once {illness.begins}, and only for the one illness that is modelled.",
         "Each benefit is its capital divided by its expected present value, after any loading. "
-        "The home itself is not a flow."
-    ),
-)
-_YEARS = {
-    "well": "When well",
-    "first_year_ill": "First year with metastases",
-    "later_years_ill": "Later years with metastases",
-}
+        "The home itself is not a flow.",
+    ]
 
 
-def describe(data: Data) -> Document:
+def describe(data: Data, illness: Illness) -> Document:
     """Return the split, and what it pays when well and when ill."""
     share, lump_sum = data["annuity_share"], data["illness_benefit_kind"] == "lump-sum"
     growth = f", changing by {percent(data['indexation'])} a year" if data["indexation"] else ""
@@ -33,11 +44,12 @@ def describe(data: Data) -> Document:
         f"of {money(data['capital'])} into the annuity, and {percent(1 - share)} into illness cover.",
         f"The annuity pays {money(data['annuity'])} a year{growth}. "
         f"The illness cover pays {money(data['illness_benefit'])} "
-        f"{'once, when metastases are found' if lump_sum else 'in each year with metastases'}.",
+        f"{f'once, when {illness.begins}' if lump_sum else f'in each year {illness.in_a_year}'}.",
         f"The chance of a claim within the term is {percent(data['claim_probability'])}.",
         *ties(data["optima"], "split"),
     ]
-    rows = [[name, money(data["yearly_money"][key])] for key, name in _YEARS.items()]
+    years = ["When well", f"First year {illness.in_a_year}", f"Later years {illness.in_a_year}"]
+    rows = [[name, money(amount)] for name, amount in zip(years, data["yearly_money"].values(), strict=True)]
     note = "Income, plus the first year's annuity and any illness benefit, less the cost of the illness."
     tables = [Table("Money a year", ["Health", "Amount"], rows, note)]
     if front := data["front"]:
@@ -76,7 +88,7 @@ def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
         axes.set_xlabel("Capital put into the annuity (%)")
 
     def by_health(axes: Any) -> None:
-        amounts = [data["yearly_money"][key] for key in _YEARS]
+        amounts = list(data["yearly_money"].values())
         bars = axes.bar(["Well", "Ill,\nfirst year", "Ill,\nlater years"], amounts, color=[GREEN, ORANGE, ORANGE])
         axes.bar_label(bars, [f"{amount:,.0f}" for amount in amounts])
         axes.set(ylabel=in_money("Money a year"), xlabel=f"Chance of a claim: {percent(data['claim_probability'])}")
