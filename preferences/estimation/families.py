@@ -33,20 +33,23 @@ class Parameter:
     high: float
     #: The value to assume where the answers say nothing.
     neutral: float
+    #: What is added before the logarithm is taken.
+    shift: float = 0.0
 
     def coded(self, value: Any) -> Any:
         """Return a value on the scale of the search."""
-        return np.log(value) if self.low > 0 else value
+        return np.log(np.add(value, self.shift)) if self.low + self.shift > 0 else value
 
     def decoded(self, code: Any) -> Any:
         """The reverse, kept within the range."""
-        return np.clip(np.exp(code) if self.low > 0 else code, self.low, self.high)
+        return np.clip(np.exp(code) - self.shift if self.low + self.shift > 0 else code, self.low, self.high)
 
 
 # The sensitivity is searched in units of the utility of the largest amount, so that no result depends on the currency.
 _SENSITIVITY = Parameter("sensitivity", 0.01, 1000, 10)
 _INTERCEPT = Parameter("intercept", -30, 30, 0)
 _ERROR = Parameter("error", 0.002, 1, 0.1)
+_DISAPPOINTMENT = Parameter("disappointment", -0.9, 9, 0, shift=1)
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,8 @@ class Family:
     free: tuple[Parameter, ...]
     fixed: Mapping[str, float]
     typical_loss: float = 1.0
+    #: Whether Gul's criterion stands in place of the weighting, with the parameter `disappointment`.
+    is_disappointed: bool = False
 
     @classmethod
     def of(
@@ -73,6 +78,8 @@ class Family:
         fixed: Mapping[str, float],
         intercept: bool,
         optional: Collection[str] = (),
+        *,
+        is_disappointed: bool = False,
     ) -> Self:
         """Free every numeric field that is not `fixed`. Of `fixed`, keep what this model has."""
         losses_apart = losses_apart and weighting is not NoWeighting
@@ -82,7 +89,7 @@ class Family:
             if trials.are_choices
             else [_ERROR]
         )
-        names, unwanted = [parameter.name for parameter in free], set(OPTIONAL) - {*optional, *held}
+        names, unwanted = [parameter.name for parameter in free], {"loss_unit", *(set(OPTIONAL) - {*optional, *held})}
         for part in (utility, weighting):
             for field in filter(
                 lambda field: field.init and not (part is Prospect and field.name in unwanted), fields(part)
@@ -90,6 +97,9 @@ class Family:
                 names.append(field.name)
                 if parameter := _parameter(part, field, trials.scale, held):
                     free.append(parameter)
+        if is_disappointed:
+            names.append(_DISAPPOINTMENT.name)
+            free.append(_DISAPPOINTMENT)
         for name in ("gamma", "delta") if losses_apart else ():
             if name in {field.name for field in fields(weighting)} and f"{name}_loss" not in unwanted:
                 names.append(f"{name}_loss")
@@ -100,7 +110,7 @@ class Family:
         free, losses = [each for each in free if each.name not in held], -trials.amounts[trials.amounts < 0]
         typical_loss = float(np.exp(np.log(losses).mean())) if len(losses) else 1.0
         kept = {name: held[name] for name in names if name in held}
-        family = cls(utility, weighting, losses_apart, tuple(free), kept, typical_loss)
+        family = cls(utility, weighting, losses_apart, tuple(free), kept, typical_loss, is_disappointed)
         family.preference({})
         return replace(family, free=tuple(map(family.permitted, free)))
 
@@ -146,7 +156,8 @@ class Family:
     def preference(self, values: Mapping[str, float]) -> Preference:
         """Return the preference at these values, and at the neutral ones for the rest."""
         values = {**self.fixed, **{each.name: each.neutral for each in self.free}, **values}
-        return Preference(*(self.part(role, values) for role in self.keys))
+        theta = values["disappointment"] if self.is_disappointed else 0.0
+        return Preference(*(self.part(role, values) for role in self.keys), disappointment=theta)
 
     def holding(self, parameter: Parameter) -> "Family":
         """Return the family with a parameter fixed at its neutral value."""

@@ -14,6 +14,7 @@ from typing import Any, Self
 import numpy as np
 
 from preferences.arrays import Array
+from preferences.criteria import Disappointment
 from preferences.estimation.families import GAINS, LOSSES, UTILITY, Family
 from preferences.estimation.trials import Groups, Trials
 from preferences.utilities import is_built_in
@@ -147,21 +148,30 @@ class Block:
         if role != UTILITY:
             return self._looked_up(role, weigh, values)
         utilities = self._looked_up(role, _utility, values)
+        if self._family.is_disappointed:
+            return utilities
         with np.errstate(all="ignore"):
             if not self._family.losses_apart:
                 return {GAINS: utilities[:-1] - utilities[1:]}, utilities[-1]
             gains, losses = np.maximum(utilities, 0), np.minimum(utilities, 0)
             return {GAINS: gains[:-1] - gains[1:], LOSSES: losses[1:] - losses[:-1]}, gains[-1] + losses[0]
 
-    def _index(self, parts: Mapping[str, Any], values: Mapping[str, Any]) -> Array:
+    def _worths(self, parts: Mapping[str, Any], values: Mapping[str, Any]) -> Array:
+        """The value of each option, (options, rows, D)."""
+        if self._family.is_disappointed:
+            chances = self._questions.trials.chances[..., self.groups.rows, None]
+            gul = Disappointment(self.by_row(values["disappointment"]))
+            return gul(np.moveaxis(parts[UTILITY], 0, -1), np.moveaxis(chances, 0, -1))
         steps, worth = parts[UTILITY]
-        questions = self._questions
-        trials = self._questions.trials
-        rows = self.groups.rows
+        for role, sizes in steps.items():
+            for weights, size in zip(parts[role], sizes, strict=True):
+                worth = worth + weights * size
+        return np.asarray(worth)
+
+    def _index(self, parts: Mapping[str, Any], values: Mapping[str, Any]) -> Array:
+        questions, trials, rows = self._questions, self._questions.trials, self.groups.rows
         with np.errstate(all="ignore"):
-            for role, sizes in steps.items():
-                for weights, size in zip(parts[role], sizes, strict=True):
-                    worth = worth + weights * size
+            worth = self._worths(parts, values)
             if trials.are_choices:
                 factor = values["sensitivity"]
                 if "sensitivity" in self._family.per_unit_of_money:

@@ -11,6 +11,7 @@ from preferences import Utility, Weighting
 from preferences.errors import InputError, plugin_refusals
 from preferences.estimation.families import OPTIONAL, Family
 from preferences.estimation.trials import Trials
+from preferences.models import MODELS
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ class Model:
         model = chosen.get("model", implied)
         utility, weighting = USUAL_PARTS[model]
         utility, weighting = chosen.get("utility", utility), chosen.get("weighting", weighting)
+        if model == "disappointment" and weighting != "none":
+            raise InputError(f"there is no model '{name}', since disappointment goes with no weighting; leave one out")
         return cls(name, model, utility, weighting, numbers_in(fixed), tuple(optional))
 
     def family(self, trials: Trials, fixed: Mapping[str, float], intercept: bool) -> Family:
@@ -64,6 +67,7 @@ class Model:
                     {**fixed, **self.fixed},
                     intercept,
                     self.optional,
+                    is_disappointed=self.model == "disappointment",
                 )
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
@@ -80,7 +84,7 @@ class Model:
 
 def models_named(names: str | Sequence[str] | None) -> list[Model]:
     """Return the models, which by default are the four."""
-    names = names.split(",") if isinstance(names, str) else list(USUAL_PARTS if names is None else names)
+    names = names.split(",") if isinstance(names, str) else list(MODELS if names is None else names)
     if not names or not all(isinstance(name, str) for name in names):
         raise InputError("give at least one model, each by its name")
     return [Model.named(name) for name in dict.fromkeys(name.strip() for name in names)]
