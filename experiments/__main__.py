@@ -12,6 +12,7 @@ NAMES = (
     "death_bonds",
     "insured_loans",
     "studies",
+    "attitudes",
     "planning",
     "diagnoses",
     "outlooks",
