@@ -6,6 +6,7 @@ from multiprocessing import get_context
 
 from experiments.benchmarks import (
     answers,
+    criteria,
     decisions,
     front,
     households,
@@ -25,6 +26,7 @@ BENCHMARKS = {
     "answers": (answers.compare, answers.our_negotiation),
     "policies": (policies.compare, None),
     "reports": (reports.compare, None),
+    "criteria": (criteria.compare, None),
     "plans": (plans.compare, None),
     "options": (households.compare, households.ours),
     "people": (people.compare, people.ours),
