@@ -1,6 +1,7 @@
 """Batches of cases: frozen dataclasses whose arrays hold the cases along their first axis."""
 
 from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,7 +23,11 @@ def _fields(item: Any) -> dict[str, Any]:
 def _rebuilt(model: T, fields: dict[str, Any]) -> T:
     # The parts were checked when they were first made, so the constructor is skipped.
     copy = object.__new__(type(model))
-    copy.__dict__.update(fields)
+    if len(own := vars(model)) > len(fields):  # what a subclass has added stays, but not what was worked out
+        vars(copy).update(
+            {key: own[key] for key in own if not isinstance(getattr(type(model), key, 0), cached_property)}
+        )
+    vars(copy).update(fields)
     return copy
 
 

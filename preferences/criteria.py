@@ -66,14 +66,36 @@ class Disappointment(Criterion):
         return np.asarray(value)
 
 
+def check_criterion(criterion: Criterion) -> None:
+    """Refuse one that mixes its rows, or that falls when every worth rises. Its first use finds any other fault."""
+    worths, chances = np.array([[9.0, 4.0, 2.0], [19.0, 14.0, 12.0]]), np.tile([0.2, 0.5, 0.3], (2, 1))
+    name = type(criterion).__name__
+    try:
+        both, first, second = (
+            checked_value(criterion, name, worths[rows], chances[rows]) for rows in ([0, 1], [0], [1])
+        )
+    except (ValueError, IndexError):
+        return
+    if not np.allclose(both, [first.item(), second.item()]):
+        raise invalid(
+            "criterion", f"{name} values a row otherwise beside another; give axis=-1 to each sum, mean or minimum"
+        )
+    if second < first:
+        raise invalid("criterion", f"{name} falls when every worth rises; the higher value must be the better")
+
+
 def checked_value(criterion: Criterion, name: str, worths: Array, probabilities: Array) -> Array:
     """Return what a user's criterion gives, or say what is wrong with that. It is shown nothing that cannot happen."""
     chances = np.broadcast_to(probabilities, worths.shape)
     if not probabilities.all():
         likeliest = np.take_along_axis(worths, chances.argmax(axis=-1)[..., None], axis=-1)
         worths = np.where(chances > 0, worths, likeliest)
-    with np.errstate(all="ignore"):
-        value = np.asarray(criterion(worths, chances))
+    try:
+        with np.errstate(all="ignore"):
+            value = np.asarray(criterion(np.ascontiguousarray(worths), chances))
+    except ValueError as error:
+        error.add_note(f"A criterion gets many rows at once, here as {worths.shape}; work along axis=-1 alone.")
+        raise
     if value.shape != worths.shape[:-1] or value.dtype.kind not in "fiu":
         found = f"the shape {value.shape}" if value.dtype.kind in "fiu" else "no numbers"
         raise invalid(

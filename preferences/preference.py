@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from preferences.arrays import Array, PerCase, check_field, checked, distribution
 from preferences.batch import Batched, take
-from preferences.criteria import Criterion, Disappointment, RankDependence, checked_value
+from preferences.criteria import Criterion, Disappointment, RankDependence, check_criterion, checked_value
 from preferences.errors import InputError, invalid
 from preferences.ranking import decision_weights
 from preferences.tolerances import PRECISION, ROUNDING
@@ -18,6 +18,7 @@ from preferences.utilities import Linear, OverWealth, Utility, check_rising, is_
 from preferences.weightings import NoWeighting, Weighting, check_weighting
 
 Basis = Literal["cash-flows", "present-value"]
+TIME_AND_DOUBT = ("present_bias", "ambiguity", "pessimism")
 #: Lotteries over sums of every size, on which a subclass is tried.
 _PROBES = np.multiply.outer(np.geomspace(0.01, 1e7, 28), [[1, 3], [-1, 2]]).reshape(-1, 2)
 
@@ -86,11 +87,13 @@ class Preference(Batched):
         check_field(self, "disappointment", above=-1, most=1000)
         check_field(self, "ambiguity", least=1, most=10, hint="1 is no doubt")
         check_field(self, "pessimism", least=0, most=1)
-        self._check_criterion()
+        self._check_criteria()
 
-    def _check_criterion(self) -> None:
+    def _check_criteria(self) -> None:
         if not isinstance(self.criterion, Criterion | None):
             raise invalid("criterion", f"is {self.criterion!r}; give an instance of a subclass of Criterion")
+        if self.criterion is not None:
+            check_criterion(self.criterion)
         given = {"criterion": self.criterion is not None, "disappointment": np.any(self.disappointment)}
         if all(given.values()):
             raise invalid("criterion", "does not go with disappointment, which is a criterion itself; remove one")
@@ -188,20 +191,28 @@ class _Overridden(Criterion):
             utilities = np.asarray(one.utility(_PROBES))
         probes, utilities = (each[np.isfinite(utilities).all(axis=1)] for each in (_PROBES, utilities))
         odds = np.broadcast_to([0.3, 0.7], probes.shape)
-        if not np.allclose(one.value(probes, odds), _linear(one).value(utilities, odds), rtol=PRECISION, atol=0):
+        if not np.allclose(
+            one.value(probes, odds), altered(one, utility=Linear()).value(utilities, odds), rtol=PRECISION, atol=0
+        ):
             raise invalid(
                 "preference",
                 "has its own `value` or `weights`, which judge sums of money otherwise than by `self.utility`, but a "
                 "problem's scenarios have flows at several dates. Subclass preferences.Criterion, "
                 "which takes their worths",
             )
-        return np.asarray(_linear(self.preference).value(worths, probabilities))
+        return np.asarray(altered(self.preference, utility=Linear()).value(worths, probabilities))
 
 
-def _linear(preference: Preference) -> Preference:
-    linear = copy(preference)
-    object.__setattr__(linear, "utility", Linear())
-    return linear
+def altered(preference: Preference, **changes: Any) -> Preference:
+    """Return a copy with other fields. Unlike `replace`, it keeps whatever a subclass has added."""
+    other = copy(preference)
+    vars(other).update(changes)
+    return other
+
+
+def sharing_time_and_doubt(preference: Preference, like: Preference) -> Preference:
+    """Return it with the basis, the present bias and the doubt of another, which go with any model."""
+    return altered(preference, **{name: getattr(like, name) for name in ("basis", *TIME_AND_DOUBT)})
 
 
 def _is_overridden(preference: Preference) -> bool:
@@ -256,7 +267,7 @@ def with_wealth(preference: Preference, wealth: PerCase) -> Preference:
     """Return the preference at this wealth, if its utility has one."""
     if not isinstance(preference.utility, OverWealth):
         return preference
-    return replace(preference, utility=replace(preference.utility, wealth=wealth))  # type: ignore[type-var]
+    return altered(preference, utility=replace(preference.utility, wealth=wealth))  # type: ignore[type-var]
 
 
 def with_default_wealth(preference: Preference, wealth: PerCase) -> Preference:

@@ -170,7 +170,7 @@ def objective_of(problem: Problem) -> Objective:
     """Return what a solver needs of a problem, as the problem stands now."""
     ends, isolated = _ends(problem), isolated_of(problem)
     kinks = np.asarray(problem.kinks(), dtype=float).reshape(-1, ends.shape[1])
-    has_its_own_value = type(problem).value is not Problem.value
+    has_its_own_value = callable(own := type(problem).value) and own is not Problem.value
     if problem.affine and not has_its_own_value:
         return _affine_flows(problem).objective(ends, isolated, kinks)
     preference, middle = preference_of(problem), _flows(problem, ends.mean(axis=0)[None])

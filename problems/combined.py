@@ -7,14 +7,14 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from preferences import Preference
+from preferences import Linear, Preference
 from preferences.arrays import Array, PerCase, check_field, check_optional, whole
 from preferences.errors import InputError, invalid
 from preferences.preference import bias_at, is_a_mean, lacks_wealth, with_default_wealth
 from preferences.tolerances import ROUNDING
 from problems.actuarial.cancer import METASTATIC, CancerModel
 from problems.actuarial.histories import Histories, Payouts, listed, merged, on_average
-from problems.actuarial.multistate import Multistate, check_deaths, over, with_first_entry
+from problems.actuarial.multistate import Multistate, for_life, over, with_first_entry
 from problems.actuarial.policies import RATE_HINT
 from problems.actuarial.tables import OLDEST_AGE
 from problems.base import Flows, Problem, Scenarios, preference_of
@@ -114,7 +114,7 @@ class Combined(Problem):
             return
         if not isinstance(chain, Multistate):
             raise invalid("health", f"is {chain!r}; give a CancerModel or a Multistate")
-        check_deaths(chain)
+        for_life(chain, OLDEST_AGE)  # a state that nobody leaves, but by another name, would be paid the annuity
         if chain.age not in (0, self.age) and np.ptp(chain.matrices, axis=0).any():
             raise invalid("age", f"is {self.age}, but the chain begins at {chain.age}; give both the same")
         named = [self.pays_in] if isinstance(self.pays_in, str) else list(self.pays_in or ())
@@ -215,10 +215,10 @@ class Payments:
     @property
     def merges(self) -> bool:
         """Whether the histories are too many to list, and the preference needs more than their mean."""
-        preference = self.contract.preference
-        return bool(
-            preference and not (is_a_mean(preference) and preference.basis == "cash-flows") and not self._listed
-        )
+        if (preference := self.contract.preference) is None:
+            return False
+        is_additive = preference.basis == "cash-flows" or type(preference.utility) is Linear
+        return not (is_a_mean(preference) and is_additive) and not self._listed
 
     def more_finely(self, times: int) -> AffineFlows:
         """Return the flows with so many times as many merged histories."""

@@ -10,7 +10,7 @@ from preferences import Preference
 from preferences.arrays import Array, PerCase, bisect, check_field, check_optional, whole
 from preferences.batch import has_arrays
 from preferences.errors import InputError, invalid
-from preferences.preference import with_default_wealth
+from preferences.preference import altered, with_default_wealth
 from preferences.tolerances import NOISE, TINY
 from preferences.valuation import Valuation
 from problems.actuarial.policies import as_bought, net_benefit, premium_this_year, premium_unit
@@ -179,7 +179,7 @@ class Parties:
             premium_unit(policy) * present_values(policy, prognosis, Discounting(deal.investor_rate))[0][-1, 0]
         )
         wealth = max(deal.policy.benefit, self.ceiling) + most_premiums
-        preference = with_default_wealth(replace(deal.investor_preference, basis="present-value"), wealth)
+        preference = with_default_wealth(altered(deal.investor_preference, basis="present-value"), wealth)
         deaths, *doubts = (
             each[:, None] for each in (deaths_by_step(prognosis), *doubted_deaths(prognosis, preference))
         )

@@ -106,7 +106,7 @@ def attempt(seed, folder):
             (STORED / "valued.csv", lambda: decide.value_tape(path, folder / "out.csv", 0.1)),
             (STORED / "answers.csv", lambda: read_answers(path, None)),
             (STORED / "choices.csv", lambda: read_study(path, Reading())),
-            (STORED / rng.choice(["people.csv", "people.xlsx"]), lambda: read_people(path, {})),
+            (STORED / rng.choice(["people.csv", "people.xlsx"]), lambda: read_people(path, expected_value())),
             (STORED / "deaths.csv", lambda: read_experience([path], Choice())),
             (FAULTS / "wide_deaths.csv", lambda: read_experience([path, FAULTS / "wide_exposures.csv"], Choice())),
             (

@@ -1,6 +1,5 @@
 """A table of people, each with the keys of a [preference] section."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,7 @@ from decide.files.tables.records import Records, as_written, read_records
 from preferences import Exponential, Preference
 from preferences.errors import InputError
 from preferences.estimation.families import OF_ANSWERS
+from preferences.preference import TIME_AND_DOUBT, altered
 from preferences.utilities import has_two_curvatures
 
 MOST_PEOPLE = 5000
@@ -41,8 +41,8 @@ class People:
     warnings: list[str]
 
 
-def read_people(source: Any, shared: Mapping[str, Any]) -> People:
-    """Read a file or a DataFrame, such as `decide fit --out` writes. A person lacks none of the `shared` keys."""
+def read_people(source: Any, like: Preference) -> People:
+    """Read a file or a DataFrame, such as `decide fit --out` writes. What any model can have is as in `like`."""
     records = read_records(source, [{key: label(key)} for key in ("model", *_IMPLIED)], MOST_PEOPLE)
     if not records.rows:
         raise InputError(f"{records.name} has no people under its header")
@@ -55,12 +55,14 @@ def read_people(source: Any, shared: Mapping[str, Any]) -> People:
         [row.count(None) == len(row) for row in zip(*columns.values(), strict=True)], "there is no preference"
     )
     preferences, context = {}, Context(Folder(Path()), Person(), known_keys(section))
+    loss_unit = {"loss_unit": unit} if (unit := getattr(like.utility, "loss_unit", 1)) != 1 else {}
     for at, name in enumerate(as_written(names)):
         given = {key: values[at] for key, values in columns.items() if values[at] is not None}
         try:
             model = next((model for key, model in _IMPLIED.items() if key in given), "expected-value")
-            chosen = validated({**shared, "model": model} | given, section)
-            preferences[name] = build_preference("preference", chosen, context)
+            usual = {"basis": like.basis, "model": model} | (loss_unit if "curvature_loss" in given else {})
+            own = build_preference("preference", validated(usual | given, section), context)
+            preferences[name] = altered(own, **{key: getattr(like, key) for key in TIME_AND_DOUBT - given.keys()})
         except InputError as error:
             raise InputError(f"{records.name}, row {records.rows[at][0]}: {error}") from None
     warnings = [*dict.fromkeys(context.warnings), *_of_other_columns(records, set(places.values()))]
@@ -70,7 +72,9 @@ def read_people(source: Any, shared: Mapping[str, Any]) -> People:
         warnings.append(
             "An exponential utility's risk_aversion is per unit of money; check that it suits this case's sums."
         )
-    if "loss_unit" not in columns and any(has_two_curvatures(each.utility) for each in preferences.values()):
+    if "loss_unit" not in columns | loss_unit and any(
+        has_two_curvatures(each.utility) for each in preferences.values()
+    ):
         warnings.append(
             "With two curvatures, loss_aversion holds at one unit of money, and the weight of a loss changes with "
             "its size. Check that it suits this case's sums, or give a loss_unit."

@@ -14,6 +14,7 @@ from decide.cases.registry import registered
 from decide.cases.sections import ModelSection
 from preferences import CRRA, Criterion, Exponential, Linear, Power, Preference, Prospect, Utility, Weighting
 from preferences.models import DISAPPOINTMENT, GAMMA_LOSS, WEIGHTINGS
+from preferences.preference import TIME_AND_DOUBT
 
 S = TypeVar("S", bound=Section)
 BUILT_IN_PARTS: dict[type, dict[str, Any]] = {
@@ -23,8 +24,6 @@ BUILT_IN_PARTS: dict[type, dict[str, Any]] = {
 }
 #: The keys that choose the parts, which no part may have as a field.
 CHOOSING = ("model", "utility", "weighting", "basis", "criterion")
-#: The keys that go with any utility and weighting, and so stay as they are when models are compared.
-TIME_AND_DOUBT = ("present_bias", "ambiguity", "pessimism")
 #: The utility and the weighting of each named model.
 USUAL_PARTS = {
     "expected-value": ("linear", "none"),

@@ -14,6 +14,7 @@ from decide.cases.preferences import BUILT_IN_PARTS, build_preference
 from decide.cases.prognoses import build_prognosis
 from decide.cases.sections import AnyCase, Person, PolicySection, PreferenceSection, PrognosisSection
 from preferences import Utility
+from preferences.errors import invalid
 from problems import Household, Tax
 from problems.actuarial import Policy, Prognosis
 
@@ -137,6 +138,12 @@ def _prognoses(
     """The seller's, and any that the buyer has. With a partner, each is of the second death."""
     found = {"prognosis": build_prognosis(case.prognosis, context, by_month=by_month)}
     step = "month" if found["prognosis"].steps_per_year == 12 else None
+    others = {"investor": belief, "partner": case.partner and case.partner.prognosis}
+    for who, other in others.items() if case.prognosis.states and case.prognosis.step == "month" else ():
+        if other and other.states and other.step is None:
+            raise invalid(
+                f"{who}.prognosis.step", 'is missing, and the seller\'s chain moves by month; give "month" or "year"'
+            )
     if belief is not None:
         buyers = replace(context, warnings=[])
         found["investor_prognosis"] = build_prognosis(belief, buyers, step, "investor.prognosis", by_month=by_month)
@@ -144,11 +151,11 @@ def _prognoses(
     if case.partner is None:
         return found
     partners = replace(context, person=case.partner, who="partner")
-    other = build_prognosis(case.partner.prognosis, partners, step, "partner.prognosis")
+    second = build_prognosis(case.partner.prognosis, partners, step, "partner.prognosis")
     context.warnings.append(
         "The policy is taken to pay at the second of two independent deaths, and the outlook is for that."
     )
-    return {name: prognosis.last_survivor(other) for name, prognosis in found.items()}
+    return {name: prognosis.last_survivor(second) for name, prognosis in found.items()}
 
 
 def _tax(section: TaxSection, context: Context, policies_have_a_basis: bool) -> Tax:

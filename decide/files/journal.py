@@ -10,7 +10,6 @@ def fingerprint(*parts: Any) -> str:
     """Return a digest of JSON data and bytes."""
     text = json.dumps(
         parts,
-        sort_keys=True,
         default=lambda other: hashlib.sha256(other).hexdigest() if isinstance(other, bytes) else repr(other),
     )
     return hashlib.sha256(text.encode()).hexdigest()

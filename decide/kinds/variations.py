@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from decide.cases.preferences import TIME_AND_DOUBT
 from decide.cases.registry import registered
 from decide.kinds.kind import Solved
 from decide.result import plain
@@ -13,7 +12,7 @@ from decide.views.facts import model_in_words
 from preferences import Criterion, Preference, Utility, Weighting, disappointment
 from preferences.errors import InputError, plugin_refusals
 from preferences.models import MODELS
-from preferences.preference import with_default_wealth
+from preferences.preference import sharing_time_and_doubt, with_default_wealth
 from problems.actuarial import Prognosis
 from problems.actuarial.prognosis import with_force_times
 
@@ -26,7 +25,7 @@ def named_models(like: Preference | None, wealth: float | None) -> dict[str, Pre
 def _sharing(model: Preference, like: Preference | None, wealth: float | None) -> Preference:
     """With the basis, the present bias and the doubt of `like`; and with its wealth, or else this one."""
     if like is not None:
-        model = replace(model, **{name: getattr(like, name) for name in ("basis", *TIME_AND_DOUBT)})
+        model = sharing_time_and_doubt(model, like)
         wealth = getattr(like.utility, "wealth", wealth)
     return model if wealth is None else with_default_wealth(model, wealth)
 

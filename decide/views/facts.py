@@ -100,6 +100,17 @@ def outlook_in_words(prognosis: Prognosis, *, two_lives: bool = False) -> str:
     )
 
 
+def investors_belief(own: Prognosis | None, sellers: Prognosis) -> list[str]:
+    """Return a sentence if the investor has a prognosis of their own."""
+    if own is None:
+        return []
+    theirs, ours = (duration(Cover.of(Policy(1), each).life_expectancy) for each in (own, sellers))
+    return [
+        f"The investor's figures rest on their own prognosis, with a life expectancy of {theirs}. "
+        f"The seller's rest on one of {ours}."
+    ]
+
+
 def outlook_facts(prognosis: Prognosis) -> list[Fact]:
     """Return the life expectancy, and some chances of being alive."""
     cover = Cover.of(Policy(1), prognosis)

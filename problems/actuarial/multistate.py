@@ -166,7 +166,7 @@ def alive_in(chain: Multistate) -> Array:
 
 def for_life(chain: Multistate, most_steps: int) -> Multistate:
     """Return the chain up to the step by which all but a billionth have died, or else over `most_steps`."""
-    check_deaths(chain)
+    _check_deaths(chain)
     whole_life, is_dead = over(chain, most_steps), np.isin(chain.states, chain.dead_states)
     if (alive := alive_in(whole_life))[-1] <= ALL_BUT:
         return over(chain, int((alive <= ALL_BUT).argmax()))
@@ -176,12 +176,12 @@ def for_life(chain: Multistate, most_steps: int) -> Multistate:
     if (is_immortal := ~can_die & (whole_life.probabilities()[-1] > 0)).any():
         raise InputError(
             f"nobody in the state '{chain.states[is_immortal.argmax()]}' ever dies; "
-            f"give it a chance of moving to '{chain.dead_states[0]}'"
+            f"give it a chance of moving to '{chain.dead_states[0]}', or begin its name with 'dead' if it is a death"
         )
     return whole_life
 
 
-def check_deaths(chain: Multistate) -> None:
+def _check_deaths(chain: Multistate) -> None:
     """Refuse a chain that has no death, begins with it, or leaves it."""
     is_dead = np.isin(chain.states, chain.dead_states)
     if not is_dead.any():

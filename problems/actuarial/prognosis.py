@@ -225,6 +225,7 @@ class Prognosis(Batched):
         return Prognosis(rest / rest.sum(axis=1, keepdims=True), 12)
 
 
+@dataclass(frozen=True, init=False, eq=False)
 class LastSurvivor(Prognosis):
     """The second of two deaths, which remembers each life."""
 

@@ -62,7 +62,7 @@ class Health(Section):
     states: States | None = None
     pays_in: Name | Series[Name] | None = None
     table: Table | None = None
-    model: Word[Literal["lung-cancer"]] = "lung-cancer"
+    model: Word[Literal["lung-cancer"]] | None = None
     incidence: Rates | None = None
     metastatic_share: Rates | None = None
     progression: Rates | None = None

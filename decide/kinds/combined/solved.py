@@ -76,7 +76,7 @@ class SolvedCombined(SolvedDecision[Combined]):
         if self.how.prove:
             raise UsageError("a proof needs every history of health, and these are too many to list; leave it out")
         for factor in _FINER:
-            near = np.clip(found[-1].decision + np.array([[-_NEAR], [_NEAR]]), *self.objective.ends)
+            near = np.clip([found[-1].decision - _NEAR, found[-1].largest + _NEAR], *self.objective.ends)
             found.append(piecewise.maximise(self._payments.more_finely(factor).objective(near)))
             if _last_move(found) < _SETTLED:
                 break

@@ -17,7 +17,14 @@ from decide.kinds.variations import by_model, by_prognosis, by_rate
 from decide.result import plain
 from decide.views.canvas import Chart
 from decide.views.document import Columns, Document, Fact, Table, money, percent
-from decide.views.facts import household_facts, outlook_facts, outlook_in_words, policy_facts, preference_facts
+from decide.views.facts import (
+    household_facts,
+    investors_belief,
+    outlook_facts,
+    outlook_in_words,
+    policy_facts,
+    preference_facts,
+)
 from preferences.tolerances import HAIR, ROUNDING
 from problems import Negotiation
 from problems.negotiation import Parties
@@ -198,7 +205,8 @@ class SolvedNegotiation(Solved[Negotiation]):
         document = view.describe(self.result.to_dict(), bargain.without_deal, bargain.side.no_deal[1], tax)
         knife_edge = self._knife_edge() if self.problem.fallback == "no-deal" else []
         outlook = outlook_in_words(self.problem.prognosis, two_lives=self.built.has_two_lives)
-        return document.noting([*self._with_the_rider(), *knife_edge, outlook, *contracts.notes(self.problem)])
+        belief = investors_belief(self.problem.investor_prognosis, self.problem.prognosis)
+        return document.noting([*self._with_the_rider(), *knife_edge, outlook, *belief, *contracts.notes(self.problem)])
 
     def chart(self) -> Chart:
         return view.draw(self.result.to_dict(), self.bargain.without_deal).beside(

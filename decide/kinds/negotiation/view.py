@@ -89,7 +89,9 @@ def describe(data: Data, without_deal: float, alone: str, tax: Callable[[float, 
     on_offer = _offer(data["offer"], seller)
     floor, ceiling = data["price_range"]["floor"] or 0, data["price_range"]["ceiling"]
     notes = [
-        f"The price for the whole policy can lie between {money(floor)} and {money(ceiling)}.",
+        f"The price for the whole policy can lie between {money(floor)} and {money(ceiling)}."
+        + " That ceiling is a risk-neutral buyer's, and this investor's own may be lower."
+        * (investor["payoff"] != "expected_profit"),
         f"{expects} The profit on it would be from 0 to {money(investor['profit_range'][1])}.",
     ]
     rows = [

@@ -17,7 +17,7 @@ from decide.kinds.variations import by_model, by_prognosis, varied_table
 from decide.solvers.solution import SOLVER_NAMES, Solution
 from decide.views.canvas import Chart
 from decide.views.document import Columns, Document, Fact, Table, figure, money, percent
-from decide.views.facts import outlook_facts, outlook_in_words, policy_facts, preference_facts
+from decide.views.facts import investors_belief, outlook_facts, outlook_in_words, policy_facts, preference_facts
 from problems import Resale
 from problems.actuarial.policies import as_bought, premium_this_year
 from problems.resale import Seller, investors_prognosis
@@ -97,7 +97,7 @@ class SolvedResale(SolvedDecision[Resale]):
         is_level = len(set(problem.policy.premium_pattern)) == 1 and problem.policy.account is None
         outlook = outlook_in_words(self.problem.prognosis, two_lives=self.built.has_two_lives)
         return view.describe(self.result.to_dict(), is_level, bool(is_forced)).noting(
-            [outlook, *contracts.notes(problem)]
+            [outlook, *investors_belief(problem.investor_prognosis, problem.prognosis), *contracts.notes(problem)]
         )
 
     def chart(self) -> Chart:

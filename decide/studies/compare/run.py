@@ -9,7 +9,6 @@ import numpy as np
 
 from decide.cases.loading import load_case
 from decide.cases.people import read_people
-from decide.cases.preferences import TIME_AND_DOUBT
 from decide.kinds import build, kind_named_in, kind_of, kinds
 from decide.kinds.kind import Built, How, Kind, OfCase, Regrets, Solved
 from decide.kinds.variations import further_models, named_models
@@ -112,8 +111,7 @@ def compare(
     if models is not None:
         raise InputError("the people bring their own models; leave out `models`")
     kind, built, _ = comparable(case)
-    own = built.problem.preference or expected_value()
-    table = read_people(people, {name: getattr(own, name) for name in ("basis", *TIME_AND_DOUBT)})
+    table = read_people(people, built.problem.preference or expected_value())
     return across(kind, built, table.preferences, table.warnings, progress).result
 
 
@@ -148,7 +146,9 @@ def comparable(case: Any) -> tuple[Kind, Built, str | None]:
         raise InputError(f"this problem has no preference, so there are no models to compare; use one of {names}")
     if has_arrays(built.problem):
         raise InputError("compare takes a single case; give numbers, not arrays")
-    return kind, built, (built.case or {}).get("preference", {}).get("model")
+    keys = (built.case or {}).get("preference", {})
+    is_disappointed = keys and built.problem.preference.disappointment
+    return kind, built, keys.get("criterion") or ("disappointment" if is_disappointed else keys.get("model"))
 
 
 def _chosen(built: Built, own: str | None, models: _Models) -> dict[str, Preference]:

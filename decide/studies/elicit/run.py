@@ -9,11 +9,13 @@ import numpy as np
 from decide.files.tables.interview import as_rows
 from decide.kinds.kind import Built, Kind
 from decide.studies.compare.people import across
+from preferences import expected_value
 from preferences.arrays import Array, checked
 from preferences.estimation import adaptive
 from preferences.estimation.families import OF_ANSWERS
 from preferences.estimation.population import quantiles
 from preferences.estimation.trials import Trials
+from preferences.preference import sharing_time_and_doubt
 
 QUESTIONS = 20
 #: The case is solved for so many of the people that the client may be.
@@ -88,9 +90,11 @@ def conclusions(
         )
     if case:
         kind, built = case
-        basis: Any = getattr(built.problem.preference, "basis", "cash-flows")
+        like = built.problem.preference or expected_value()
         selves = {
-            number: replace(talk.family.preference({name: each[at] for name, each in values.items()}), basis=basis)
+            number: sharing_time_and_doubt(
+                talk.family.preference({name: each[at] for name, each in values.items()}), like
+            )
             for number, at in enumerate(adaptive.representatives(weights, _POSSIBLE_SELVES), 1)
         }
         spread = across(kind, built, selves, progress=progress).result
