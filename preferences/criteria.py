@@ -86,13 +86,15 @@ def check_criterion(criterion: Criterion) -> None:
 
 def checked_value(criterion: Criterion, name: str, worths: Array, probabilities: Array) -> Array:
     """Return what a user's criterion gives, or say what is wrong with that. It is shown nothing that cannot happen."""
+    if not (can_happen := probabilities.reshape(-1, probabilities.shape[-1]).any(axis=0)).all():
+        worths, probabilities = worths[..., can_happen], probabilities[..., can_happen]
     chances = np.broadcast_to(probabilities, worths.shape)
     if not probabilities.all():
         likeliest = np.take_along_axis(worths, chances.argmax(axis=-1)[..., None], axis=-1)
         worths = np.where(chances > 0, worths, likeliest)
     try:
         with np.errstate(all="ignore"):
-            value = np.asarray(criterion(np.ascontiguousarray(worths), chances))
+            value = np.asarray(criterion(np.array(worths, order="C"), chances))
     except ValueError as error:
         error.add_note(f"A criterion gets many rows at once, here as {worths.shape}; work along axis=-1 alone.")
         raise

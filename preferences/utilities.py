@@ -33,7 +33,8 @@ class Utility(ABC):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        if "__call__" in vars(cls) and "inverse" not in vars(cls):  # a parent's inverse is that of another function
+        nearest = next(vars(each) for each in cls.__mro__ if vars(each).keys() & {"__call__", "inverse"})
+        if "inverse" not in nearest:  # a parent's inverse is that of another function
             cls.inverse = Utility.inverse  # type: ignore[method-assign]
 
     @abstractmethod

@@ -23,6 +23,7 @@ from decide.files.tables.mortality import Choice, read_experience
 from decide.files.tables.studies import read_study
 from decide.files.tables.trials import Reading
 from decide.kinds import build, examples
+from preferences import expected_value
 from support import FAULTS, ROOT, example
 
 PIECES = [

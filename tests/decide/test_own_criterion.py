@@ -7,6 +7,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
+from pytest import approx
+
+import decide
+import preferences as p
+import problems
+import reference
 from criteria_reference import (
     GRID,
     Mean,
@@ -18,12 +24,6 @@ from criteria_reference import (
     six_years,
     with_states,
 )
-from pytest import approx
-
-import decide
-import preferences as p
-import problems
-import reference
 from support import advice, merged, negotiation, problem_of, resale
 
 PLUGIN = """
@@ -213,6 +213,13 @@ def test_a_subclass_of_a_utility_is_taken_as_it_is_written(parent):
             decide.solve(sale(preference), solver)
 
 
+def test_a_utility_that_is_mixed_in_does_not_keep_the_inverse_of_its_other_parent():
+    class Own(Logarithmic, p.Power):
+        pass
+
+    assert p.Preference(Own()).certainty_equivalent([0, 30], [0.5, 0.5]) == approx(10)
+
+
 @pytest.mark.parametrize("solver", ["auto", "piecewise", "convex"])
 def test_a_subclass_of_no_weighting_is_a_weighting(solver):
     result = decide.solve(sale(p.Preference(p.Power(0.6), Squared())), solver)
@@ -263,6 +270,20 @@ def test_a_criterion_that_gives_no_value_is_named_with_the_mend(kind, name):
         decide.solve(merged(CASES[kind], preference={"criterion": "broken"}))
     with pytest.raises(ValueError, match=message):
         p.expected_value(criterion=Broken()).value([[1, 2], [3, 4]], [0.5, 0.5])
+
+
+def test_a_criterion_that_works_in_place_spoils_no_other_prognosis():
+    class InPlace(p.Criterion):
+        def __call__(self, worths, probabilities):
+            worths *= probabilities
+            return worths.sum(axis=-1)
+
+    keys = {"basis": "present-value", "wealth": 50, "ambiguity": 2}
+    problem, values = sale(p.expected_utility(criterion=InPlace(), **keys)), partial(sellers_values, six_years(**keys))
+    assert problem.value(GRID) == approx(values(GRID))
+    assert problem.value(0.5) == approx(values(0.5)[0])
+    result = decide.solve(problem)
+    assert_is_best(values, result.share, result.value)
 
 
 @pytest.mark.parametrize("kind", CASES)

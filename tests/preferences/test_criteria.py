@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import pytest
-from criteria_reference import Mean, Wary, Worst, assert_is_best, gul, sellers_values, six_years
 from pytest import approx
 
 import decide
 import preferences as p
 from choosers import options_of
+from criteria_reference import Mean, Wary, Worst, assert_is_best, gul, sellers_values, six_years
 from support import merged
 
 

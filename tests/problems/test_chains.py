@@ -5,6 +5,14 @@ from functools import partial
 
 import numpy as np
 import pytest
+from pytest import approx
+from scipy.optimize import minimize_scalar
+
+import decide
+import preferences as p
+import problems
+import reference
+from advice_reference import monthly_deaths, outcome
 from criteria_reference import (
     RECOVERING,
     REMITTING,
@@ -22,14 +30,6 @@ from criteria_reference import (
     six_years,
     with_states,
 )
-from pytest import approx
-from scipy.optimize import minimize_scalar
-
-import decide
-import preferences as p
-import problems
-import reference
-from advice_reference import monthly_deaths, outcome
 from problems.actuarial import Multistate, Policy, Prognosis
 from support import MODELS, advice, merged, negotiation, problem_of
 
@@ -315,6 +315,11 @@ def test_merged_histories_give_the_split_of_all_histories_within_the_stated_erro
 def test_at_40_years_the_stated_error_is_under_a_thousandth(model):
     warnings = " ".join(decide.solve(with_states(years=40, preference={"model": model})).warnings)
     assert float(re.search(r"error in the split is about (\S+)", warnings)[1]) < 1e-3
+
+
+def test_a_fixed_split_is_said_to_have_no_error():
+    result = decide.solve(with_states(years=12, preference={"model": "prospect"}, contract={"annuity_share": 0.8}))
+    assert (result.annuity_share, "error in the split" in " ".join(result.warnings)) == (0.8, False)
 
 
 def test_nothing_is_proved_of_merged_histories():

@@ -6,6 +6,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
+from pytest import approx
+
+import decide
+import preferences as p
+import problems
+import reference
 from criteria_reference import (
     GRID,
     Histories,
@@ -21,12 +27,6 @@ from criteria_reference import (
     six_years,
     with_states,
 )
-from pytest import approx
-
-import decide
-import preferences as p
-import problems
-import reference
 from features import step
 from households import as_given, with_family
 from support import MODELS, advice, by_name, example, merged, negotiation, resale

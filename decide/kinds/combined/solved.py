@@ -129,7 +129,7 @@ class SolvedCombined(SolvedDecision[Combined]):
 
     def own_warnings(self) -> list[str]:
         contract, cancer, found = self.problem, self._cancer, []
-        if contract.preference and len(self._refinements) > 1:
+        if contract.annuity_share is None and len(self._refinements) > 1:
             found.append(
                 "The histories of health are too many to list, so those of nearly the same worth were merged. The "
                 f"error in the split is about {max(_last_move(self._refinements), _SETTLED):.1g} or less, "

@@ -90,7 +90,7 @@ def describe(data: Data, without_deal: float, alone: str, tax: Callable[[float, 
     floor, ceiling = data["price_range"]["floor"] or 0, data["price_range"]["ceiling"]
     notes = [
         f"The price for the whole policy can lie between {money(floor)} and {money(ceiling)}."
-        + " That ceiling is a risk-neutral buyer's, and this investor's own may be lower."
+        + " That ceiling is a risk-neutral buyer's, and no deal is sought above it; this investor's own may differ."
         * (investor["payoff"] != "expected_profit"),
         f"{expects} The profit on it would be from 0 to {money(investor['profit_range'][1])}.",
     ]
