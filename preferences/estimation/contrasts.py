@@ -40,17 +40,28 @@ def are_paired(first: Level, second: Level) -> bool:
 
 
 def ratios(first: Level, second: Level, family: Family) -> Intervals:
-    """Return the second's median over the first's, for each positive parameter that both can tell."""
+    """Return the second's median over the first's, for each positive parameter that both can tell, and of 1 + θ."""
     means: Sequence[Array]
     if are_paired(first, second):
         people = list(dict.fromkeys([*first.people, *second.people]))
         both = paired_means(
             first.evidence_of(people, family), second.evidence_of(people, family), vague_mean(family.box)
         )
-        means = [draws[:, level.places_in(family)] for draws, level in zip(both, (first, second), strict=True)]
+        means = [
+            _as_in(level.study, draws[:, level.places_in(family)])
+            for draws, level in zip(both, (first, second), strict=True)
+        ]
     else:  # both chains had the same seed, so their draws are paired at random
         random = np.random.default_rng(0)
         means = [random.choice(level.study.populations.mean, 8000) for level in (first, second)]
     before, after = first.study.likelihood.in_own_units(means[0]), second.study.likelihood.in_own_units(means[1])
-    names = [each.name for each in family.free if each.low > 0 and each.name in before and each.name in after]
-    return {name: interval(after[name] / before[name]) for name in names}
+    told = [each for each in family.free if each.low + each.shift > 0 and each.name in before.keys() & after.keys()]
+    return {each.name: interval((after[each.name] + each.shift) / (before[each.name] + each.shift)) for each in told}
+
+
+def _as_in(study: Study, means: Array) -> Array:
+    """Normal evidence says how two levels' means move together, but each one's own posterior is known better."""
+    if study.posterior is None:
+        return means
+    own, ranks = np.sort(study.populations.mean, axis=0), means.argsort(axis=0).argsort(axis=0)
+    return np.take_along_axis(own, ((ranks + 0.5) / len(means) * len(own)).astype(int), axis=0)

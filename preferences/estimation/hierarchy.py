@@ -1,4 +1,4 @@
-"""How sure we can be of a population: its posterior given each person's `Evidence`, by Gibbs sampling.
+"""The hierarchical model of a population: its priors, and its posterior given normal `Evidence`, by Gibbs sampling.
 
 The covariance has the prior of Huang and Wand (2013): each spread is half-t, and each correlation uniform.
 """
@@ -30,24 +30,53 @@ def population_draws(evidence: Evidence, vague: Normals, seed: int = 0) -> Norma
     """Return draws (S) of the population's mean and covariance. `vague` is the prior of the mean."""
     people, size = evidence.pull.shape
     random, chains = np.random.default_rng(seed), int(np.clip(_PEOPLE_AT_ONCE // people, 2, 12))
-    firm, identity = np.linalg.inv(vague.covariance), np.eye(size)
-    precision, kept = np.tile(identity / 0.3**2, (chains, 1, 1)), []
+    firm = np.linalg.inv(vague.covariance)
+    precision, kept = np.tile(np.eye(size) / 0.3**2, (chains, 1, 1)), []
     for _ in range(_DISCARDED + _KEPT):
         # The mean is drawn with the people summed out, which keeps it moving where each tells little.
         own = np.linalg.inv(evidence.precision + precision[:, None])
         doubt = np.linalg.inv(people * precision - precision @ own.sum(axis=1) @ precision + firm)
         pull = times(precision, times(own, evidence.pull).sum(axis=1)) + firm @ vague.mean
         mean = _drawn(random, times(doubt, pull), doubt)
-        gaps = _drawn(random, times(own, evidence.pull + times(precision, mean)[:, None]), own) - mean[:, None]
-
-        rates = _FREEDOM * np.diagonal(precision, axis1=1, axis2=2) + 1 / _SPREAD**2
-        scales = random.gamma((_FREEDOM + size) / 2, 1 / rates)
-        scatter = gaps.swapaxes(1, 2) @ gaps + 2 * _FREEDOM * scales[..., None] * identity
-        standard = random.standard_normal((chains, size, _FREEDOM + size - 1 + people))
-        wishart = np.linalg.cholesky(np.linalg.inv(scatter)) @ standard
-        precision = wishart @ wishart.swapaxes(1, 2)
+        codes = _drawn(random, times(own, evidence.pull + times(precision, mean)[:, None]), own)
+        precision = _drawn_precision(random, codes - mean[:, None], precision)
         kept.append((mean, np.linalg.inv(precision)))
     return Normals(*map(np.concatenate, zip(*kept[_DISCARDED:], strict=True)))
+
+
+def drawn_given_people(random: np.random.Generator, codes: Array, populations: Normals, vague: Normals) -> Normals:
+    """Return a Gibbs step from each of some populations (S), given its people's codes (S, P, k)."""
+    precision, firm = np.linalg.inv(populations.covariance), np.linalg.inv(vague.covariance)
+    doubt = np.linalg.inv(codes.shape[1] * precision + firm)
+    mean = _drawn(random, times(doubt, times(precision, codes.sum(axis=1)) + firm @ vague.mean), doubt)
+    return Normals(mean, np.linalg.inv(_drawn_precision(random, codes - mean[:, None], precision)))
+
+
+def _drawn_precision(random: np.random.Generator, gaps: Array, precision: Array) -> Array:
+    chains, people, size = gaps.shape
+    scales = random.gamma((_FREEDOM + size) / 2, 1 / _rates(precision))
+    scatter = gaps.swapaxes(1, 2) @ gaps + 2 * _FREEDOM * scales[..., None] * np.eye(size)
+    standard = random.standard_normal((chains, size, _FREEDOM + size - 1 + people))
+    wishart = np.linalg.cholesky(np.linalg.inv(scatter)) @ standard
+    return np.asarray(wishart @ wishart.swapaxes(1, 2))
+
+
+def _rates(precision: Array) -> Array:
+    return np.asarray(_FREEDOM * np.diagonal(precision, axis1=1, axis2=2) + 1 / _SPREAD**2)
+
+
+def log_prior(populations: Normals, vague: Normals) -> Array:
+    """Return the log-density (S,) of means and covariances, up to a constant."""
+    precision, size = np.linalg.inv(populations.covariance), len(vague.mean)
+    of_covariance = (_FREEDOM + 2 * size) * np.linalg.slogdet(precision)[1]
+    of_covariance -= (_FREEDOM + size) * np.log(_rates(precision)).sum(axis=1)
+    return np.asarray((of_covariance - vague.distances(populations.mean)) / 2)
+
+
+def a_new_person(populations: Normals) -> Normals:
+    """Return the distribution of one more person's codes, given draws of the population."""
+    covariance = populations.covariance.mean(axis=0) + np.atleast_2d(np.cov(populations.mean.T))
+    return Normals(populations.mean.mean(axis=0), covariance)
 
 
 def _drawn(random: np.random.Generator, mean: Array, covariance: Array) -> Array:

@@ -1,4 +1,7 @@
-"""People whose codes come from one normal distribution, found by EM with Laplace's approximation."""
+"""People whose codes come from one normal distribution, found by EM with Laplace's approximation.
+
+That is quick, and predicts well. But it follows each person's peak, so `sampling` takes it as a start alone.
+"""
 
 from dataclasses import dataclass
 
@@ -18,7 +21,7 @@ _FEW_TRIALS = 2000
 _USUAL_SPREAD = 0.4
 #: Weights that leave fewer effective draws than this are flattened, which errs towards wide intervals.
 _FEWEST_EFFECTIVE = 40
-_FREEDOM = 6
+_FREEDOM, _FROM_THE_PRIOR = 6, 0.3
 #: As a part of the prior's.
 _LEAST_PRECISION = 0.02
 
@@ -30,7 +33,7 @@ class Normals:
     mean: Array
     covariance: Array
 
-    def __getitem__(self, index: int | slice | Array) -> "Normals":
+    def __getitem__(self, index: int | slice | Array | None) -> "Normals":
         return Normals(self.mean[index], self.covariance[index])
 
     def at(self, standard: Array) -> Array:
@@ -39,8 +42,8 @@ class Normals:
 
     def distances(self, points: Array) -> Array:
         """Return the squared Mahalanobis distances (D, ...) of points (D, ..., k)."""
-        gaps = points - self.mean
-        return np.asarray((np.einsum("...ij,d...j->d...i", np.linalg.inv(self.covariance), gaps) * gaps).sum(axis=-1))
+        gaps = np.moveaxis(points - self.mean, 0, -2)
+        return np.einsum("...di,...di->d...", gaps @ np.linalg.inv(self.covariance), gaps)
 
 
 @dataclass(frozen=True)
@@ -147,27 +150,44 @@ def _posteriors(likelihood: Likelihood, groups: Groups, prior: Normals, starts: 
     )
 
 
+def count_within(budget: float, groups: Groups) -> int:
+    """Return how many draws of each group a budget of trials to value allows."""
+    return int(np.clip(budget / len(groups.rows), 128, 2048))
+
+
 def weighted_draws(
     likelihood: Likelihood, groups: Groups, prior: Normals, guess: Normals, count: int
 ) -> tuple[Array, Array]:
     """Return draws (D, P, k) of each group's posterior with their weights (D, P), by importance sampling.
 
-    A posterior from a few answers is far from normal, so the `guess` gets heavy tails, and is improved once.
+    A posterior from a few answers is far from normal, and may have a second peak. So the `guess` gets heavy tails, and
+    is improved once; and some of the draws come from the prior (Hesterberg's defensive mixture).
     """
-    from scipy.special import chdtri, ndtr
+    from scipy.special import chdtri, gammaln, ndtr
 
-    size = guess.mean.shape[-1]
+    people, size = guess.mean.shape
+    # Each person has the same points turned another way, or their errors would add up in the population.
+    turns = np.linalg.qr(np.random.default_rng(0).standard_normal((people, size, size)))[0]
+    t_constant = gammaln((_FREEDOM + size) / 2) - gammaln(_FREEDOM / 2) - size / 2 * np.log(_FREEDOM / 2)
     for number in (count // 2, count):
         standard = standard_draws(number // 2 + 1, size + 1)[1:]
-        standard = standard[:, 1:] * np.sqrt(_FREEDOM / chdtri(_FREEDOM, ndtr(standard[:, :1])))
-        standard = np.vstack([standard, -standard])  # all people share them, so a lopsided set would shift every mean
-        draws = guess.at(standard)
-        logs = likelihood.totals(groups, draws)
-        proposed = -(_FREEDOM + size) / 2 * np.log1p((standard**2).sum(axis=1) / _FREEDOM)
-        weights = _normalised(logs - prior.distances(draws) / 2 - proposed[:, None])
+        of_prior, own = np.split(standard, [round(_FROM_THE_PRIOR * len(standard))])
+        own = own[:, 1:] * np.sqrt(_FREEDOM / chdtri(_FREEDOM, ndtr(own[:, :1])))
+        draws = np.vstack([_turned(prior, turns, of_prior[:, 1:]), _turned(guess, turns, own)])
+        by_prior = -(prior.distances(draws) + np.linalg.slogdet(prior.covariance)[1]) / 2
+        by_guess = -(_FREEDOM + size) / 2 * np.log1p(guess.distances(draws) / _FREEDOM)
+        by_guess += t_constant - np.linalg.slogdet(guess.covariance)[1] / 2
+        proposed = np.logaddexp(by_prior + np.log(len(of_prior)), by_guess + np.log(len(own)))
+        weights = _normalised(likelihood.totals(groups, draws) + by_prior - proposed)
         found = moments(draws, weights)
         guess = Normals(found.mean, 0.9 * found.covariance + 0.1 * guess.covariance)
     return draws, weights
+
+
+def _turned(normals: Normals, turns: Array, standard: Array) -> Array:
+    """Draws (2D, P, k) in antithetic pairs."""
+    gaps = (standard @ (np.linalg.cholesky(normals.covariance) @ turns).swapaxes(1, 2)).swapaxes(0, 1)
+    return np.asarray(normals.mean + np.vstack([gaps, -gaps]))
 
 
 def moments(draws: Array, weights: Array) -> Normals:

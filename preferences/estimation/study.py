@@ -6,17 +6,19 @@ from functools import cached_property
 import numpy as np
 
 from preferences.arrays import Array
-from preferences.estimation.hierarchy import population_draws, vague_mean
+from preferences.estimation.hierarchy import a_new_person, population_draws, vague_mean
 from preferences.estimation.likelihood import Likelihood, Local
 from preferences.estimation.population import (
     Evidence,
     Normals,
+    count_within,
     fit_populations,
     moments,
     quantiles,
     standard_draws,
     weighted_draws,
 )
+from preferences.estimation.sampling import Posterior, posterior_of
 from preferences.estimation.scoring import most_likely, spread_starts
 from preferences.estimation.trials import Groups, Trials
 from preferences.tolerances import ROUNDING, TINY
@@ -141,30 +143,43 @@ class Study:
         """For each fit, the distribution of a new person, and each person's posterior."""
         return fit_populations(self.likelihood, self.design.by_person(self.design.learned), self._alone_in_each_fit)
 
-    def _posterior_draws(self, fit: int, budget: float) -> tuple[Array, Array]:
-        """As many draws as a budget of trials to value allows."""
+    def _draws_in(self, fit: int, budget: float) -> tuple[Array, Array]:
         (prior, posterior), learned = self.population, self.design.by_person(self.design.learned[[fit]])
-        count = int(np.clip(budget / len(self.design.owners), 128, 2048))
-        return weighted_draws(self.likelihood, learned, prior[fit], posterior[fit], count)
+        return weighted_draws(self.likelihood, learned, prior[fit], posterior[fit], count_within(budget, learned))
 
     @cached_property
-    def _draws(self) -> tuple[Array, Array]:
-        return self._posterior_draws(0, 4e6)
+    def posterior(self) -> Posterior | None:
+        """That of the first fit, from each person's whole likelihood. A few people tell too little to be worth it."""
+        if np.count_nonzero(self._people.sizes) < FEW_PEOPLE:
+            return None
+        return posterior_of(self.likelihood, self._people, self.population[0][0], self.population[1][0])
+
+    @cached_property
+    def draws(self) -> tuple[Array, Array]:
+        """Each person's codes (D, P, k) in the first fit, with their weights (D, P)."""
+        return (self.posterior.draws, self.posterior.weights) if self.posterior else self._draws_in(0, 4e6)
+
+    @cached_property
+    def stranger(self) -> Normals:
+        """The distribution of a new person's codes, in the first fit."""
+        return a_new_person(self.populations) if self.posterior else self.population[0][0]
 
     @cached_property
     def evidence(self) -> Evidence:
         """What each person's answers say: the normal likelihood that gives their posterior's mean and covariance."""
-        return Evidence.of(self.population[0][0], moments(*self._draws)).bounded(self.population[0][0])
+        return Evidence.of(self.stranger, moments(*self.draws)).bounded(self.stranger)
 
     @cached_property
     def populations(self) -> Normals:
         """Draws of the mean and the covariance of the people who were fitted."""
+        if self.posterior:
+            return self.posterior.chains.populations
         return population_draws(self.evidence[self._people.sizes > 0], vague_mean(self.likelihood.family.box))
 
     @cached_property
     def of_people(self) -> Intervals:
         """Each person's posterior median and interval (3, P)."""
-        draws, weights = self._draws
+        draws, weights = self.draws
         return {name: quantiles(each, weights) for name, each in self.likelihood.in_own_units(draws).items()}
 
     @cached_property
@@ -259,8 +274,8 @@ class Study:
     def _predicted(self, fit: int, judged: Groups) -> Array:
         """Averaged over its person's posterior and a little over a stranger's."""
         people = self.design.people
-        own, weights = self._posterior_draws(fit, 1e6) if fit else self._draws
-        strangers = self.population[0][fit].at(standard_draws(_STRANGERS, own.shape[-1]))
+        own, weights = self._draws_in(fit, 1e6) if fit else self.draws
+        strangers = (self.population[0][fit] if fit else self.stranger).at(standard_draws(_STRANGERS, own.shape[-1]))
         draws = np.vstack([own, np.repeat(strangers[:, None], people, axis=1)])
         weights = np.vstack([(1 - _DRIFT) * weights, np.full((_STRANGERS, people), _DRIFT / _STRANGERS)])
         return self.likelihood.averaged(judged, draws, weights)
