@@ -1,6 +1,6 @@
 """Whether the intervals for populations and contrasts are honest, and what changed between two real occasions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from preferences.arrays import Array
 from preferences.estimation.families import Parameter
 from preferences.estimation.fitting import RANGES
 
-STUDIES = 400
+STUDIES = 120
 NAMES = ("sensitivity", "curvature", "loss_aversion", "gamma", "gamma_loss")
 #: The sensitivity is for sums of 100. Only loss aversion differs between the levels.
 _MEDIANS, _SPREADS = np.array([15, 0.75, 1.4, 0.7, 0.8]), np.array([0.4, 0.2, 0.3, 0.25, 0.25])
@@ -82,9 +82,41 @@ def one_study(setting: Setting, seed: int) -> list[dict[str, Any]]:
     return rows
 
 
-def _coverage(title: str, setting: Setting) -> str:
+def _on_price_lists(random: np.random.Generator, people: Array) -> pd.DataFrame:
+    """Holt and Laury's lists at three stakes, as people with these sensitivities, curvatures and γ answer them."""
+    person, stake, chance = np.reshape(np.meshgrid(range(len(people)), [1, 5, 10], np.arange(1, 10) / 10), (3, -1))
+    sensitivity, curvature, gamma = people[person.astype(int)].T
+    a1, a2, b1, b2 = amounts = np.outer([2.1, 1.5, 4, 0.2], stake)
+    weight = chance**gamma / (chance**gamma + (1 - chance) ** gamma) ** (1 / gamma)
+    lead = (amounts**curvature * [weight, 1 - weight, -weight, weight - 1]).sum(axis=0)
+    columns = {"person": person.astype(int), "a1": a1, "pa1": chance, "a2": a2, "b1": b1, "pb1": chance, "b2": b2}
+    return pd.DataFrame(columns | {"chose_a": 1 * (sensitivity * lead > random.logistic(size=len(lead)))})
+
+
+def price_list_study(seed: int) -> list[dict[str, Any]]:
+    """The same for 60 people who answer the lists twice, and do not change."""
+    random, medians = np.random.default_rng(seed), {"sensitivity": 15, "curvature": 0.35, "gamma": 1}
+    people = np.array([*medians.values()]) * random.lognormal(0, [0.5, 0.4, 0.15], (60, 3))
+    data = pd.concat([_on_price_lists(random, people).assign(level=level) for level in (0, 1)], ignore_index=True)
+    first = data[data["level"] == 0]
+    once = decide.fit(first, ["rank-dependent"], test=first.head(5)).models["rank-dependent"]
+    twice = decide.fit(data, ["rank-dependent"], by="level", test=data.head(5)).models["rank-dependent"]
+    return [
+        {
+            "parameter": name,
+            "median held": _holds(once["population"][name]["median"], median),
+            "people held": np.mean(
+                [_holds(each["estimates"][name], people[each["person"], at]) for each in once["people"]]
+            ),
+            "ratio held": _holds(twice["contrasts"][at]["ratio"], 1),
+        }
+        for at, (name, median) in enumerate(medians.items())
+    ]
+
+
+def _coverage(title: str, one: Callable[[int], list[dict[str, Any]]]) -> str:
     with ProcessPoolExecutor(2) as processes:
-        rows = [row for study in processes.map(partial(one_study, setting), range(STUDIES)) for row in study]
+        rows = [row for study in processes.map(one, range(STUDIES)) for row in study]
     shares = pd.DataFrame(rows).set_index("parameter").astype(float).groupby("parameter", sort=False).mean()
     return section(title, f"Shares of {STUDIES} simulated studies.", shares.round(2).reset_index())
 
@@ -105,6 +137,7 @@ def _occasions() -> str:
 
 def run() -> Iterator[str]:
     """Yield the sections."""
-    yield from (_coverage(*each) for each in SETTINGS.items())
+    yield _coverage("60 people on price lists, with 27 choices", price_list_study)
+    yield from (_coverage(title, partial(one_study, setting)) for title, setting in SETTINGS.items())
     if GLOECKNER.exists():
         yield _occasions()

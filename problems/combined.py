@@ -9,6 +9,7 @@ import numpy as np
 
 from preferences import Linear, Preference
 from preferences.arrays import Array, PerCase, check_field, check_optional, whole
+from preferences.batch import has_arrays
 from preferences.errors import InputError, invalid
 from preferences.preference import bias_at, is_a_mean, lacks_wealth, with_default_wealth
 from preferences.tolerances import ROUNDING
@@ -98,6 +99,8 @@ class Combined(Problem):
             object.__setattr__(self, "years", whole("years", self.years, least=1, most=OLDEST_AGE))
         if self.illness_benefit not in ("annuity", "lump-sum"):
             raise invalid("illness_benefit", f'is {self.illness_benefit!r}; give "annuity" or "lump-sum"')
+        if not isinstance(self.preference, Preference | None) or has_arrays(self.preference):
+            raise invalid("preference", "must be a single Preference, with numbers and not arrays; for many, use sweep")
         if self.preference is None and self.annuity_share is None:
             raise InputError("give a preference, to choose the split, or an annuity_share, to fix it", "preference")
         if self.preference is not None and self.discount_rate is None:

@@ -43,7 +43,7 @@ class Normals:
     def distances(self, points: Array) -> Array:
         """Return the squared Mahalanobis distances (D, ...) of points (D, ..., k)."""
         gaps = np.moveaxis(points - self.mean, 0, -2)
-        return np.einsum("...di,...di->d...", gaps @ np.linalg.inv(self.covariance), gaps)
+        return np.asarray(np.einsum("...di,...di->d...", gaps @ np.linalg.inv(self.covariance), gaps))
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,10 @@ class Multistate:
     """
 
     def __init__(self, transitions: Mapping[str, Mapping[str, ArrayLike]], age: int, years: int) -> None:
+        if not (isinstance(transitions, Mapping) and all(isinstance(each, Mapping) for each in transitions.values())):
+            raise invalid(
+                "transitions", "must give a mapping for each state; for a matrix, call Multistate.from_matrix"
+            )
         self.states, self.age = tuple(transitions), age
         self.years = whole("years", years, least=1, most=MOST_STEPS)
         if not self.states:

@@ -99,3 +99,12 @@ def test_a_second_chain_beside_a_monthly_one_must_say_its_step():
 def test_the_summary_says_whose_belief_the_ceiling_rests_on():
     case = merged(CASE, investor={"discount_rate": 0.1, "prognosis": {"yearly_survival": [0.2]}})
     assert "their own prognosis" in " ".join(decide.solve(case).summary().split())
+
+
+def test_a_matrix_for_a_mapping_and_an_array_preference_say_what_to_give():
+    with pytest.raises(ValueError, match="from_matrix"):
+        Multistate(np.eye(2), 60, 5)
+    chain = Multistate.from_matrix([[0.9, 0.05, 0.05], [0, 0.5, 0.5], [0, 0, 1]], ["well", "ill", "dead"], 65, 9)
+    terms = {"home_value": 2e5, "home_share": 0.5, "age": 65, "rate": 0.03, "discount_rate": 0.03, "income": 1e4}
+    with pytest.raises(ValueError, match="not arrays"):
+        Combined(health=chain, pays_in=["ill"], preference=expected_utility(np.array([0.5, 0.6])), **terms)

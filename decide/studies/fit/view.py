@@ -52,7 +52,7 @@ def _by_model(rows: Mapping[str, Sequence[Sequence[str]]]) -> list[list[str]]:
 
 def _differences(contrasts: Sequence[Contrast]) -> list[str]:
     found = [
-        f"The median {each['parameter']} at {each['levels'][1]} is {_with_span(each['ratio'])} times that at "
+        f"The median {'1 + ' * (each['parameter'] == 'disappointment')}{each['parameter']} at {each['levels'][1]} is {_with_span(each['ratio'])} times that at "
         f"{each['levels'][0]}."
         for each in contrasts
         if not each["ratio"]["low"] <= 1 <= each["ratio"]["high"]
@@ -128,8 +128,15 @@ def _parameters(models: Mapping[str, ModelFit], families: Mapping[str, Family], 
         rows[model] += [[name, f"{value:.6g}", "fixed", "", "", ""] for name, value in fit["fixed"].items()]
     header = ["Model", "Parameter", "Pooled", "95% interval", "Median person", "Spread", "Four in five people"]
     shown = slice(None if people > 1 else 4)
-    note = "The median and its 95% interval are the population's. The spread is that of the logarithm." * (people > 1)
+    note = "The median and its 95% interval are the population's. The spread is that of the logarithm."
+    note = (note + _of_disappointment(models)) * (people > 1)
     return Table("Parameters", header[shown], [row[shown] for row in _by_model(rows)], note)
+
+
+def _of_disappointment(models: Mapping[str, ModelFit]) -> str:
+    return " For disappointment, that is of 1 + θ." * any(
+        "disappointment" in fit["population"] for fit in models.values()
+    )
 
 
 def _levels(models: Mapping[str, ModelFit]) -> Table:
@@ -165,6 +172,7 @@ def _contrasts(models: Mapping[str, ModelFit]) -> Table:
         for model, fit in models.items()
     }
     note = "Each interval is at 95% by itself, so one in twenty will leave out 1 by chance."
+    note += _of_disappointment(models)
     return Table("Contrasts", ["Model", "Parameter", "Levels", "Ratio of medians", "Paired"], _by_model(rows), note)
 
 

@@ -5,10 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from decide.files.tables.trials import Answered
+from decide.studies.fit.figures import ModelStudy
 from decide.studies.fit.result import Estimate, ModelFit
 from preferences.estimation.families import OF_ANSWERS, Family, Parameter
 from preferences.estimation.study import FEW_PEOPLE
 
+#: An R-hat above this is the usual sign that chains have not converged.
+_UNSETTLED = 1.15
 _REASONS = {
     "loss_aversion": "that needs gambles with both a gain and a loss",
     "gamma": "that needs risky gains at several probabilities",
@@ -34,6 +37,7 @@ def warnings_of(
         *_of_the_ranking(models, sets[0]),
         *_of_the_questions(models, sets[0]),
         *(warning for name, fit in models.items() for warning in _of_the_estimates(name, fit, families[name])),
+        *(warning for name, fit in models.items() for warning in _of_the_population(name, fit)),
     ]
 
 
@@ -123,6 +127,31 @@ def _of_the_estimates(model: str, fit: ModelFit, family: Family) -> Iterator[str
             yield f"Under {model}, {name} is at the end of its range, so that model may not suit these answers."
         elif (loose := sum(_is_loose(each, parameter) for each in people)) > len(people) / 2:
             yield f"Under {model}, the answers of {loose:,} of the {len(people):,} people do not pin down their {name}."
+
+
+def _of_the_population(model: str, fit: ModelFit) -> Iterator[str]:
+    for name, across in fit["population"].items() if len(fit["people"]) >= FEW_PEOPLE else ():
+        pooled, median = fit["pooled"]["estimates"][name], across["median"]
+        is_apart = not (
+            median["low"] <= pooled["value"] <= median["high"] or pooled["low"] <= median["value"] <= pooled["high"]
+        )
+        if is_apart and name not in OF_ANSWERS:
+            yield (
+                f"Under {model}, the pooled fit and the population disagree on {name}: {pooled['value']:.3g} against a "
+                f"median of {median['value']:.3g}. Pooling people who differ can do that, and so can a model that does "
+                "not suit them; `recover` (--recover) shows what these questions can tell."
+            )
+
+
+def of_convergence(study: ModelStudy) -> Iterator[str]:
+    """Yield a warning for the whole study, and for each level, whose chains did not agree."""
+    for where, each in [("", study.study), *((f" at {level.name}", level.study) for level in study.levels)]:
+        if each.posterior and (disagreement := each.posterior.chains.disagreement).max() > _UNSETTLED:
+            yield (
+                f"Under {study.model.name}{where}, the estimate of the population has not converged: its chains disagree "
+                f"on {each.likelihood.names[disagreement.argmax()]}, with an R-hat of {disagreement.max():.2f}. The "
+                "intervals may be too narrow; fix a parameter that the questions hardly tell, and fit again."
+            )
 
 
 def _is_loose(estimate: Estimate, parameter: Parameter) -> bool:
