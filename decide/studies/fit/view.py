@@ -52,7 +52,8 @@ def _by_model(rows: Mapping[str, Sequence[Sequence[str]]]) -> list[list[str]]:
 
 def _differences(contrasts: Sequence[Contrast]) -> list[str]:
     found = [
-        f"The median {'1 + ' * (each['parameter'] == 'disappointment')}{each['parameter']} at {each['levels'][1]} is {_with_span(each['ratio'])} times that at "
+        f"The median {'1 + ' * (each['parameter'] == 'disappointment')}{each['parameter']} at "
+        f"{each['levels'][1]} is {_with_span(each['ratio'])} times that at "
         f"{each['levels'][0]}."
         for each in contrasts
         if not each["ratio"]["low"] <= 1 <= each["ratio"]["high"]

@@ -148,7 +148,8 @@ def of_convergence(study: ModelStudy) -> Iterator[str]:
     for where, each in [("", study.study), *((f" at {level.name}", level.study) for level in study.levels)]:
         if each.posterior and (disagreement := each.posterior.chains.disagreement).max() > _UNSETTLED:
             yield (
-                f"Under {study.model.name}{where}, the estimate of the population has not converged: its chains disagree "
+                f"Under {study.model.name}{where}, the estimate of the population has not converged: "
+                "its chains disagree "
                 f"on {each.likelihood.names[disagreement.argmax()]}, with an R-hat of {disagreement.max():.2f}. The "
                 "intervals may be too narrow; fix a parameter that the questions hardly tell, and fit again."
             )
