@@ -10,7 +10,6 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from decide.files.writing import check_target, replacing
-from decide.views.canvas import save
 from decide.views.presentation import Presentation
 from decide.views.report import as_cell, as_page
 from decide.views.terminal import as_text
@@ -71,13 +70,14 @@ class Answer(_Frozen):
 
         return pd.DataFrame(self._shown.main_table()).infer_objects()
 
-    def plot(self, path: str | Path | None = None, *, ax: "Axes | None" = None) -> "Figure":
+    def plot(
+        self, path: str | Path | None = None, *, ax: "Axes | None" = None, panel: str | int | None = None
+    ) -> "Figure":
         """Return a matplotlib figure, and write it to `path` (PNG, SVG or PDF) if one is given.
 
-        A plot of one panel can be drawn on your own `ax`.
+        `panel` picks one of several panels, by its name or its number from 0. One panel can be drawn on your own `ax`.
         """
-        chart = self._shown.chart()
-        return save(chart.figure() if ax is None else chart.drawn_on(ax), path)
+        return self._shown.chart().plot(path, ax=ax, panel=panel)
 
     def report(self, path: str | Path | None = None) -> str:
         """Return a self-contained HTML page, and write it to `path` if one is given."""

@@ -1,14 +1,16 @@
 """What all plots share. Figures are made without pyplot, so they need no screen and hold no global state."""
 
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from string import ascii_lowercase
+from string import ascii_letters
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from decide.files.writing import check_target, replacing
+from decide.views.quantities import label_of
 from preferences.errors import InputError
 from preferences.tolerances import TINY
 
@@ -20,55 +22,88 @@ PLOT_FORMATS = (".png", ".svg", ".pdf")
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9")
 GREY = "#666666"
 DASHES = ("-", "--", "-.", ":")
+#: In inches: the text of a page with margins of one inch.
+WIDTH = 6.5
+#: In points: the type of labels, and that of ticks and legends.
+_LABEL, _SMALL = 9, 8
+
+Panel = Callable[[Any], None]
 
 
 @dataclass(frozen=True)
 class Chart:
     """A picture before it is laid out. Each of `panels` draws on the axes that it is given.
 
-    `layout` is a mosaic of their letters, such as "ab;ac"; by default they stand side by side.
+    `layout` is a mosaic of their letters, such as "ab;ac"; by default they stand two in a row.
     """
 
     title: str
-    panels: Sequence[Callable[[Any], None]]
-    layout: str = ""
-    size: tuple[float, float] = (7.5, 4.8)
-    options: Mapping[str, Any] = field(default_factory=dict)
+    panels: Sequence[Panel]
+    #: What a user calls each panel, where there are several. These are public, so they stay as they are.
+    names: Sequence[str] = ()
     #: What each panel shows, where there are several.
     captions: Sequence[str] = ()
+    layout: str = ""
+    #: In inches, without the legend. By default it follows from the layout.
+    height: float | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
     #: The numbers of the panels that are in units of utility, which a report keeps for its last section.
     technical: Sequence[int] = ()
     #: Further panels by their captions, which only a report shows.
-    for_report: Mapping[str, Callable[[Any], None]] = field(default_factory=dict)
+    for_report: Mapping[str, Panel] = field(default_factory=dict)
 
-    def beside(self, panels: Mapping[str, Callable[[Any], None]]) -> "Chart":
-        """Return the chart with more panels, by their captions, at its right."""
-        letters = ascii_lowercase[len(self.panels) : len(self.panels) + len(panels)]
-        return (
-            self
-            if not panels
-            else replace(
-                self,
-                panels=[*self.panels, *panels.values()],
-                captions=[*(self.captions or [self.title]), *panels],
-                layout=";".join(row + letters for row in self.layout.split(";")) if self.layout else "",
-                size=(self.size[0] + 4.5 * len(panels), self.size[1]),
-                options={},
-            )
+    def beside(self, panels: Mapping[str, Panel]) -> "Chart":
+        """Return the chart with more panels, by their captions. Each has the name of its function."""
+        if not panels:
+            return self
+        return replace(
+            self,
+            panels=[*self.panels, *panels.values()],
+            names=[*self.names, *(draw.__name__ for draw in panels.values())],
+            captions=[*(self.captions or [self.title]), *panels],
+            layout="",
+            height=None,
+            options={},
         )
+
+    def plot(self, path: str | Path | None = None, *, ax: Any = None, panel: str | int | None = None) -> "Figure":
+        """Return the figure, and write it to any `path`. `panel` picks one, by its name or its number from 0."""
+        chart = self if ax is None and panel is None else self._only(panel)
+        return save(chart.figure() if ax is None else chart._drawn_on(ax), path)
+
+    def _only(self, panel: str | int | None) -> "Chart":
+        names = list(self.names) or ["main"]
+        listed = ", ".join(f"{name!r} ({at})" for at, name in enumerate(names))
+        if panel is None and len(self.panels) > 1:
+            raise InputError(f"this plot has {len(self.panels)} panels, so `ax` needs a `panel`: one of {listed}")
+        at = names.index(panel) if isinstance(panel, str) and panel in names else 0 if panel is None else panel
+        if not isinstance(at, int | np.integer) or not 0 <= at < len(self.panels):
+            raise InputError(f"this plot has no panel {panel!r}; it has {listed}")
+        if len(self.panels) == 1:
+            return self
+        return Chart(self.captions[at] if self.captions else self.title, [self.panels[at]])
 
     def figure(self) -> "Figure":
         """Return all panels in one figure."""
-        letters = ascii_lowercase[: len(self.panels)]
-        figure, axes = canvas(self.title, self.layout or letters, self.size, **self.options)
+        letters = ascii_letters[: len(self.panels)]
+        layout = self.layout or mosaic(len(letters))
+        rows = layout.count(";") + 1
+        height = self.height or (3.9 if len(letters) == 1 else 0.8 + 2.3 * rows)
+        figure, axes = canvas(self.title, layout, (WIDTH, height), **self.options)
         for letter, draw in zip(letters, self.panels, strict=True):
             draw(axes[letter])
-            _group_thousands(axes[letter])
-        legend_below(figure, 4 if self.size[0] > 9 else 3)
-        return figure
+            _group_thousands(axes[letter], 5 if axes[letter].get_position().width > 0.5 else 3)
+        for each in figure.axes:
+            _set_for_print(each, height)
+        if labels := _legend_entries(figure.axes):
+            # A column takes about 0.6 of the type's size for each letter, and five times it for the mark and the gaps.
+            columns = int(np.clip(72 * WIDTH / (_SMALL * (0.6 * max(map(len, labels)) + 5)), 1, 5))
+            figure.set_figheight(height + 0.17 * -(-len(labels) // columns))
+            legend_below(figure, columns, _SMALL)
+        return _with_fonts(figure)
 
     @staticmethod
-    def narrow(draw: Callable[[Any], None]) -> "Figure":
+    def narrow(draw: Panel) -> "Figure":
         """Return one panel with no title, so small that its text can be read at the width of a phone."""
         figure, axes = canvas("", "a", (4, 3.2))
         draw(axes["a"])
@@ -77,38 +112,66 @@ class Chart:
         columns = 1 if any(len(label) > 21 for label in labels) else 2
         figure.set_figheight(3.2 + 0.22 * -(-len(labels) // columns))
         legend_below(figure, columns)
-        return figure
+        return _with_fonts(figure)
 
     @staticmethod
-    def wide(draw: Callable[[Any], None]) -> "Figure":
+    def wide(draw: Panel) -> "Figure":
         """Return one panel with no title, as a strip across a printed page."""
         figure, axes = canvas("", "a", (8.6, 2.3))
         draw(axes["a"])
         _group_thousands(axes["a"])
         entries = _legend_entries(figure.axes)
         figure.legend(entries.values(), entries, loc="outside right center", frameon=False)
-        return figure
+        return _with_fonts(figure)
 
-    def drawn_on(self, axes: Any) -> "Figure":
-        """Draw the one panel on the user's axes, and return their figure."""
-        if len(self.panels) > 1:
-            raise InputError(f"this plot has {len(self.panels)} panels, so it cannot go on one ax; leave `ax` out")
+    def _drawn_on(self, axes: Any) -> "Figure":
+        """Draw the one panel on the user's axes, in the user's own type, and return their figure."""
         self.panels[0](axes)
-        axes.set_title(self.title, parse_math=False)
+        _group_thousands(axes, 4)
+        # A letter of a title is about a tenth of an inch wide.
+        letters = max(int(10 * axes.bbox.width / axes.figure.dpi), 20)
+        axes.set_title(textwrap.fill(self.title, letters), parse_math=False)
         if entries := _legend_entries([axes]):
-            axes.legend(entries.values(), entries, frameon=False)
-        return axes.figure.figure  # type: ignore[no-any-return]  # the whole figure, also from a subfigure
+            axes.legend(entries.values(), entries, frameon=False, fontsize="small")
+        return _with_fonts(axes.figure.figure, axes)  # the whole figure, also from a subfigure
+
+
+def mosaic(count: int, across: int = 2) -> str:
+    """Return a layout of panels in rows. The last panel takes what is left of its row."""
+    letters, across = ascii_letters[:count], min(across, count)
+    return ";".join(letters[at : at + across].ljust(across, letters[-1]) for at in range(0, count, across))
+
+
+def _set_for_print(axes: Any, height: float) -> None:
+    """Set the sizes of type, and break a label that is longer than its axis."""
+    box = axes.get_position(original=True)
+    axes.tick_params(which="both", labelsize=_SMALL)
+    for text, inches in (
+        (axes.title, box.width * WIDTH),
+        (axes.xaxis.label, box.width * WIDTH),
+        (axes.yaxis.label, box.height * height),
+    ):
+        text.set_fontsize(_LABEL)
+        if "\n" not in text.get_text():
+            text.set_text(textwrap.fill(text.get_text(), max(int(14.5 * inches), 16)))
+
+
+def _with_fonts(figure: "Figure", part: Any = None) -> "Figure":
+    from decide.views.figure import find_fonts
+
+    find_fonts(part or figure)
+    return figure
 
 
 def canvas(
-    title: str, layout: str = "a", size: tuple[float, float] = (7.5, 4.8), **options: Any
+    title: str, layout: str = "a", size: tuple[float, float] = (WIDTH, 4.2), **options: Any
 ) -> tuple["Figure", dict[str, Any]]:
     """Return a figure and its axes by letter, from a mosaic such as "ab;ac"."""
     from decide.views.figure import ShownFigure
 
     figure = ShownFigure(figsize=size, layout="constrained")
     if title:
-        figure.suptitle(title, parse_math=False)
+        figure.suptitle(textwrap.fill(title, 75), parse_math=False, fontsize=10)
     axes = figure.subplot_mosaic(layout, **options)
     for each in axes.values():
         each.spines[["top", "right"]].set_visible(False)
@@ -137,10 +200,12 @@ def _legend_entries(panels: Sequence[Any]) -> dict[str, Any]:
     return {label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
 
 
-def legend_below(figure: "Figure", columns: int = 3) -> None:
+def legend_below(figure: "Figure", columns: int = 3, size: float | None = None) -> None:
     """Put one legend under the axes, where it can cover nothing."""
     if entries := _legend_entries(figure.axes):
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
+        figure.legend(
+            entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False, fontsize=size
+        )
 
 
 def literal(text: object, longest: int = 80) -> str:
@@ -174,7 +239,7 @@ def draw_optima(axes: Any, curve: Any, optima: list[list[float]], value: float, 
     for low, high in optima:
         ends = [scale * low, scale * high]
         axes.plot(ends, [value, value], "o-", color=RED, linewidth=3, label="Best", clip_on=False, zorder=5)
-    axes.set_ylabel("Value (units of utility)")
+    axes.set_ylabel(label_of("value"))
 
 
 def shade_excluded(axes: Any, low: float, high: float) -> None:

@@ -10,6 +10,7 @@ from decide.kinds.selling.figures import AdviceOption, AdvicePlan
 from decide.kinds.selling.labels import capitalised, step_in_words
 from decide.views.canvas import BLUE, GREY, ORANGE, RED, Chart, literal
 from decide.views.document import in_money
+from decide.views.quantities import label_of
 from problems.thresholds import CHARTED
 
 _Points = Sequence[AdviceOption | AdvicePlan]
@@ -19,7 +20,7 @@ def draw(story: Story, unchanged: Story, plans: _Points, options: _Points) -> Ch
     """Return the plan's time line, and the fronts of plans and of single steps."""
     captions = ["Your plan and your savings, if you are still alive", "Your safety against what your heirs receive"]
     panels = [time_line(story, unchanged), _fronts(story, unchanged, plans, options)]
-    return Chart("The plan, your safety and the estate", panels, size=(10, 4.8), captions=captions)
+    return Chart("The plan, your safety and the estate", panels, ["timeline", "front"], captions, height=3.4)
 
 
 def time_line(story: Story, unchanged: Story) -> Callable[[Any], None]:
@@ -69,7 +70,7 @@ def time_line(story: Story, unchanged: Story) -> Callable[[Any], None]:
 
 
 def _fronts(story: Story, unchanged: Story, plans: _Points, options: _Points) -> Callable[[Any], None]:
-    estate_label = in_money("Heirs can expect")
+    estate_label = in_money(label_of("expected_estate"))
 
     def points(front: _Points) -> Any:
         return np.array([[100 * point["run_out_probability"], point["expected_estate"]] for point in front]).T
@@ -81,7 +82,7 @@ def _fronts(story: Story, unchanged: Story, plans: _Points, options: _Points) ->
         if story.steps:
             axes.plot(*points([unchanged.figures]), "o", color=ORANGE, markersize=7, label="No change")
         axes.plot(*points([story.figures]), "*", color=RED, markersize=14, label="This plan")
-        axes.set(xlabel="Chance that the money runs out (%)", ylabel=estate_label)
+        axes.set(xlabel=f"{label_of('run_out_probability')} (%)", ylabel=estate_label)
         axes.margins(0.08)
         right = max(1.06 * points([*plans, *options, story.figures, unchanged.figures])[0].max(), 10)
         axes.set_xlim(-0.04 * right, right)

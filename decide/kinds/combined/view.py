@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from decide.views.canvas import BLUE, GREEN, GREY, ORANGE, RED, Chart, broken_line, draw_optima, shade_excluded
 from decide.views.document import Data, Document, Table, figure, in_money, money, percent, proof, ties
+from decide.views.quantities import label_of
 
 
 class Illness(NamedTuple):
@@ -85,7 +86,7 @@ def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
             axes.axvline(100 * data["annuity_share"], color=GREY, linestyle="--", label="The fixed split")
         else:
             shade_excluded(axes, *bounds)
-        axes.set_xlabel("Capital put into the annuity (%)")
+        axes.set_xlabel(f"{label_of('annuity_share')} (%)")
 
     def by_health(axes: Any) -> None:
         amounts = list(data["yearly_money"].values())
@@ -96,7 +97,7 @@ def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
     def front(axes: Any) -> None:
         axes.plot(*broken_line(data["front"], "provider_profit", "value"), ".-", color=BLUE, label="Pareto front")
         axes.plot(data["provider_profit"], data["value"], "o", color=RED)
-        axes.set(xlabel=in_money("Provider's expected profit"), ylabel="Value (units of utility)")
+        axes.set(xlabel=in_money(label_of("provider_profit")), ylabel=label_of("value"))
         axes.locator_params(axis="x", nbins=4)
 
     panels = {
@@ -105,5 +106,6 @@ def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
         **({"Customer against provider": front} if len(data["front"]) > 1 else {}),
     }
     title = "A reverse annuity with illness cover" + (" (illustrative rates)" if data["illustrative"] else "")
+    names = [{by_split: "value", by_health: "money", front: "front"}[panel] for panel in panels.values()]
     technical = [at for at, panel in enumerate(panels.values()) if panel is not by_health]
-    return Chart(title, [*panels.values()], size=(3 + 3 * len(panels), 4.4), captions=[*panels], technical=technical)
+    return Chart(title, [*panels.values()], names, [*panels], technical=technical)

@@ -49,8 +49,9 @@ def draw(data: Data) -> Chart:
     return Chart(
         "The return on a death bond",
         [by_year, probabilities],
-        "a;b",
-        (7.5, 5.5),
-        options,
+        ["return", "probability"],
         ["The return", "When the benefit is paid"],
+        "a;b",
+        4.6,
+        options,
     )

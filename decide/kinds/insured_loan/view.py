@@ -4,6 +4,7 @@ from typing import Any
 
 from decide.views.canvas import BLUE, ORANGE, RED, SKY, Chart
 from decide.views.document import Data, Document, Table, in_money, money, percent
+from decide.views.quantities import label_of
 
 METHOD = (
     (
@@ -66,7 +67,7 @@ def draw(data: Data) -> Chart:
     def by_year(axes: Any) -> None:
         years, payouts, totals = ([row[key] for row in data["schedule"]] for key in ("year", "payout", "total"))
         axes.bar(years, payouts, color=SKY, label="Payout on a claim")
-        axes.plot(years, totals, ".-", color=RED, label="Instalment and premium")
+        axes.plot(years, totals, ".-", color=RED, label=label_of("total"))
         axes.set(xlabel="Year of the loan", ylabel=in_money("Amount"))
         axes.locator_params(axis="x", integer=True)
 
@@ -86,6 +87,6 @@ def draw(data: Data) -> Chart:
     return Chart(
         "An insured loan",
         [by_year, by_cover],
-        size=(10, 4.4),
+        names=["payout", "covers"],
         captions=["The payout in each year", "What each cover costs"],
     )

@@ -9,6 +9,7 @@ import numpy as np
 from decide.kinds.selling.contracts import EQUIVALENT_PRICE, HOUSEHOLDS_METHOD, PAPERS_METHOD
 from decide.views.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart, broken_line, line_style, literal
 from decide.views.document import Data, Document, Table, figure, in_money, money, percent
+from decide.views.quantities import label_of
 
 _NO_DEAL = "With no deal, the seller takes the best option that needs no buyer."
 METHOD, WITH_HOUSEHOLD = (*PAPERS_METHOD, _NO_DEAL), (*HOUSEHOLDS_METHOD, _NO_DEAL)
@@ -162,18 +163,18 @@ def draw(data: Data, without_deal: float) -> Chart:
 
     def shares(axes: Any) -> None:
         _along_the_front(data, "share", 100, axes)
-        axes.set(xlabel="Investor's gain", ylabel="Share sold (%)", ylim=(-6, 108))
+        axes.set(xlabel=labels["xlabel"], ylabel=f"{label_of('share')} (%)", ylim=(-6, 108))
 
     def prices(axes: Any) -> None:
         _along_the_front(data, "price", 1, axes)
-        axes.set(xlabel="Investor's gain", ylabel=in_money("Price"))
+        axes.set(xlabel=labels["xlabel"], ylabel=in_money("Price"))
 
     captions = ["What each side gains", "The share sold in those deals", "The price in those deals"]
     technical = [0] if data["payoff"] == "value" else []
     if not data["front"]:
-        return Chart("No deal", [payoffs], technical=technical)
-    title = "Efficient deals between seller and investor"
-    return Chart(title, [payoffs, shares, prices], "ab;ac", (9.5, 5.6), {"width_ratios": [3, 2]}, captions, technical)
+        return Chart("No deal", [payoffs], ["front"], technical=technical)
+    title, names = "Efficient deals between seller and investor", ["front", "share", "price"]
+    return Chart(title, [payoffs, shares, prices], names, captions, "ab;ac", 4.4, {"width_ratios": [3, 2]}, technical)
 
 
 def draw_fronts(fronts: Mapping[str, Data]) -> Chart:

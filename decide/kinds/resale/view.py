@@ -9,6 +9,7 @@ import numpy as np
 from decide.kinds.selling.contracts import EQUIVALENT_PRICE, PAPERS_METHOD
 from decide.views.canvas import BLUE, GREY, SKY, Chart, draw_optima, shade_excluded
 from decide.views.document import Data, Document, Table, after_deductions, figure, in_money, money, percent, proof, ties
+from decide.views.quantities import label_of
 
 OPTIONS = {
     "advised": "The best share",
@@ -159,7 +160,7 @@ def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
                 axes.axhline(
                     option["value"], color=GREY, linestyle=dashes, linewidth=1, label=OPTIONS[option["option"]]
                 )
-        axes.set_xlabel("Share sold (%)")
+        axes.set_xlabel(f"{label_of('share')} (%)")
 
     def outcomes(axes: Any) -> None:
         names = [textwrap.fill(OPTIONS[option["option"]], 12) for option in data["alternatives"]]
@@ -170,7 +171,7 @@ def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
         axes.invert_yaxis()
 
     title = f"The value of each share at a price of {money(data['price'])}"
-    return Chart(title, [values], technical=[0], for_report={"What each option leaves": outcomes})
+    return Chart(title, [values], ["value"], technical=[0], for_report={"What each option leaves": outcomes})
 
 
 def describe_batch(share: Any, value: Any, equivalent: Any, warnings: list[str]) -> Document:
@@ -198,6 +199,6 @@ def draw_batch(share: Any) -> Chart:
 
     def histogram(axes: Any) -> None:
         axes.hist(100 * share, bins=50, range=(0, 100), color=BLUE)
-        axes.set(xlabel="Share sold (%)", ylabel="Cases")
+        axes.set(xlabel=f"{label_of('share')} (%)", ylabel="Cases")
 
     return Chart("The best share across the cases", [histogram])

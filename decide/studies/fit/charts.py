@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
 
 from decide.studies.fit.result import Recovered
-from decide.views.canvas import BLUE, GREY, RED, Chart
+from decide.views.canvas import BLUE, GREY, RED, Chart, mosaic
+from decide.views.quantities import label_of
 from preferences import Preference
 from preferences.arrays import Array
 from preferences.estimation.trials import Trials
@@ -52,8 +52,8 @@ def draw(name: str, people: Sequence[Preference], trials: Trials, predicted: Arr
             axes.set(xlabel="Predicted sure amount", ylabel="Answer")
 
     panels["Held-out predictions against the answers"] = calibration
-    layout, size = ("ab;cd", (9, 7.5)) if len(panels) == 4 else ("", (12, 4.2))
-    return Chart(f"The {name} model across people", list(panels.values()), layout, size, captions=list(panels))
+    names = ["utility", *["weighting", "loss_weighting"][: len(weights)], "predictions"]
+    return Chart(f"The {name} model across people", list(panels.values()), names, list(panels))
 
 
 def draw_recovery(name: str, recovery: Mapping[str, Recovered]) -> Chart:
@@ -64,15 +64,12 @@ def draw_recovery(name: str, recovery: Mapping[str, Recovered]) -> Chart:
         ends = [min(*each["true"], *each["fitted"]), max(*each["true"], *each["fitted"])]
         axes.plot(ends, ends, color=GREY, linestyle=":", label="Perfect recovery")
         axes.plot(each["true"], each["fitted"], "o", color=BLUE, alpha=0.5, markersize=4, label="A made-up person")
-        axes.set(xlabel=f"True {parameter}", ylabel="Fitted")
+        axes.set(xlabel=f"{label_of(parameter)}: true", ylabel="Fitted")
         axes.set_title(f"Rank correlation {each['correlation'] or 0:.2f}", fontsize="medium")
         axes.locator_params(nbins=5)
         if 0 < 20 * ends[0] < ends[1]:
             axes.set(xscale="log", yscale="log")
 
-    rows = -(-len(recovery) // 3)
-    across = -(-len(recovery) // rows)
-    letters = ascii_lowercase[: len(recovery)].ljust(rows * across, ".")
-    layout = ";".join(letters[at : at + across] for at in range(0, len(letters), across))
-    panels, size = [partial(panel, each) for each in recovery], (max(3.7 * across, 6), 3.3 * rows + 1)
-    return Chart(f"What a fit of the {name} model recovers", panels, layout, size, captions=list(recovery))
+    title, panels = f"What a fit of the {name} model recovers", [partial(panel, each) for each in recovery]
+    layout = mosaic(len(panels), 2 if len(panels) == 4 else 3)
+    return Chart(title, panels, list(recovery), list(map(label_of, recovery)), layout)
