@@ -69,7 +69,7 @@ class Chart:
     def plot(self, path: str | Path | None = None, *, ax: Any = None, panel: str | int | None = None) -> "Figure":
         """Return the figure, and write it to any `path`. `panel` picks one, by its name or its number from 0."""
         chart = self if ax is None and panel is None else self._only(panel)
-        return save(chart.figure() if ax is None else chart._drawn_on(ax), path)
+        return save(chart.figure() if ax is None else chart.drawn_on(ax), path)
 
     def _only(self, panel: str | int | None) -> "Chart":
         names = list(self.names) or ["main"]
@@ -94,7 +94,7 @@ class Chart:
             draw(axes[letter])
             _group_thousands(axes[letter], 5 if axes[letter].get_position().width > 0.5 else 3)
         for each in figure.axes:
-            _set_for_print(each, height)
+            _set_type(each)
         if labels := _legend_entries(figure.axes):
             # A column takes about 0.6 of the type's size for each letter, and five times it for the mark and the gaps.
             columns = int(np.clip(72 * WIDTH / (_SMALL * (0.6 * max(map(len, labels)) + 5)), 1, 5))
@@ -124,42 +124,37 @@ class Chart:
         figure.legend(entries.values(), entries, loc="outside right center", frameon=False)
         return _with_fonts(figure)
 
-    def _drawn_on(self, axes: Any) -> "Figure":
+    def drawn_on(self, axes: Any) -> "Figure":
         """Draw the one panel on the user's axes, in the user's own type, and return their figure."""
+        from decide.views.figure import fit_in
+
         self.panels[0](axes)
         _group_thousands(axes, 4)
-        # A letter of a title is about a tenth of an inch wide.
-        letters = max(int(10 * axes.bbox.width / axes.figure.dpi), 20)
-        axes.set_title(textwrap.fill(self.title, letters), parse_math=False)
-        if entries := _legend_entries([axes]):
-            axes.legend(entries.values(), entries, frameon=False, fontsize="small")
-        return _with_fonts(axes.figure.figure, axes)  # the whole figure, also from a subfigure
+        axes.set_title(axes.get_title() or self.title, parse_math=False, fontsize="medium")
+        fit_in(axes, _legend_entries([axes]))
+        return axes.figure.figure  # type: ignore[no-any-return]  # the whole figure, also from a subfigure
 
 
 def mosaic(count: int, across: int = 2) -> str:
-    """Return a layout of panels in rows. The last panel takes what is left of its row."""
+    """Return a layout of panels in rows. Of an odd number in two columns, the first has a row to itself."""
     letters, across = ascii_letters[:count], min(across, count)
-    return ";".join(letters[at : at + across].ljust(across, letters[-1]) for at in range(0, count, across))
+    if across == 2 and count % 2:
+        letters = "a" + letters
+    return ";".join(letters[at : at + across].ljust(across, ".") for at in range(0, len(letters), across))
 
 
-def _set_for_print(axes: Any, height: float) -> None:
-    """Set the sizes of type, and break a label that is longer than its axis."""
-    box = axes.get_position(original=True)
+def _set_type(axes: Any) -> None:
     axes.tick_params(which="both", labelsize=_SMALL)
-    for text, inches in (
-        (axes.title, box.width * WIDTH),
-        (axes.xaxis.label, box.width * WIDTH),
-        (axes.yaxis.label, box.height * height),
-    ):
+    for text in (axes.title, axes.xaxis.label, axes.yaxis.label):
         text.set_fontsize(_LABEL)
-        if "\n" not in text.get_text():
-            text.set_text(textwrap.fill(text.get_text(), max(int(14.5 * inches), 16)))
+    for text in axes.texts:
+        text.set_fontsize(_SMALL)
 
 
-def _with_fonts(figure: "Figure", part: Any = None) -> "Figure":
+def _with_fonts(figure: "Figure") -> "Figure":
     from decide.views.figure import find_fonts
 
-    find_fonts(part or figure)
+    find_fonts(figure)
     return figure
 
 
@@ -167,9 +162,9 @@ def canvas(
     title: str, layout: str = "a", size: tuple[float, float] = (WIDTH, 4.2), **options: Any
 ) -> tuple["Figure", dict[str, Any]]:
     """Return a figure and its axes by letter, from a mosaic such as "ab;ac"."""
-    from decide.views.figure import ShownFigure
+    from decide.views.figure import ShownFigure, WrappingLayout
 
-    figure = ShownFigure(figsize=size, layout="constrained")
+    figure = ShownFigure(figsize=size, layout=WrappingLayout(hspace=0.05, wspace=0.04))
     if title:
         figure.suptitle(textwrap.fill(title, 75), parse_math=False, fontsize=10)
     axes = figure.subplot_mosaic(layout, **options)

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import textwrap
 import threading
 import warnings
 from collections.abc import Iterator
@@ -13,7 +14,9 @@ from matplotlib import font_manager, rc_context
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
+from matplotlib.transforms import offset_copy
 
 _RENDERING = threading.RLock()  # matplotlib's text layout keeps shared caches
 _TRUETYPE = 42
@@ -40,6 +43,50 @@ class ShownFigure(Figure):
             return super().savefig(fname, **options)
         with _for_print():
             return super().savefig(fname, **options)
+
+
+class WrappingLayout(ConstrainedLayoutEngine):
+    """Breaks a label that is longer than its axis, at whatever size the figure is drawn."""
+
+    def execute(self, fig: Figure) -> Any:
+        """Lay the figure out, and again if a label had to be broken."""
+        layout = super().execute(fig)
+        return super().execute(fig) if sum(map(break_labels, fig.axes)) else layout
+
+
+def break_labels(axes: Any) -> bool:
+    """Break each label that is longer than its axis, and return whether there was one."""
+    broken = False
+    for text, side in ((axes.title, 0), (axes.xaxis.label, 0), (axes.yaxis.label, 1)):
+        room, length = axes.bbox.size[side], text.get_window_extent().size[side]
+        if length > 1.05 * room > 0:
+            text.set_text(_broken(text.get_text(), room / length))
+            broken = True
+    return broken
+
+
+def fit_in(axes: Any, legend: dict[str, Any]) -> None:
+    """Add a legend to the user's axes, and fit the labels. A long legend goes below, if the layout will make room."""
+    figure = axes.figure.figure
+    engine, place = figure.get_layout_engine(), dict[str, Any]()
+    if engine and len(legend) > 3:
+        below = offset_copy(axes.transAxes, figure, y=-0.55)
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+        place["ncols"] = max(int(axes.bbox.width / figure.dpi / (0.06 * max(map(len, legend)))), 1)
+    if legend:
+        axes.legend(legend.values(), legend, frameon=False, fontsize="small", **place)
+    find_fonts(axes)
+    with _for_print():
+        if engine:
+            engine.execute(figure)
+        break_labels(axes)
+
+
+def _broken(label: str, part: float) -> str:
+    """Return lines of that `part` of the present length. Units in brackets get their own line, if that is enough."""
+    letters = max(int(part * max(map(len, label.split("\n")))), 12)
+    lines = label.replace(" (", "\n(").split("\n")
+    return "\n".join(textwrap.fill(line, letters, break_long_words=False) for line in lines)
 
 
 def rendered(figure: Figure, kind: str, dpi: int = 150) -> bytes:

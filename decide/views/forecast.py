@@ -1,12 +1,13 @@
 """A Lee–Carter fit and its forecast."""
 
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from decide.views.canvas import BLUE, COLOURS, GREY, canvas, legend_below
+from decide.views.canvas import BLUE, COLOURS, GREY, Chart, Panel
 from decide.views.document import Data, Document, Table, figure, percent
-from problems.actuarial import Projection
+from problems.actuarial import LeeCarter, Projection
 from problems.actuarial.lee_carter import coding_periods
 
 if TYPE_CHECKING:
@@ -39,44 +40,54 @@ def describe(data: Data) -> Document:
 def draw(projection: Projection, horizon: int) -> "Figure":
     """Return a, b, k with its fan, and the rates before and after the coding adjustment."""
     model = projection.model
-    plot, axes = canvas("Poisson Lee–Carter", "ab;cd", (10, 7.5))
-    for letter, values, name in (("a", model.a, "a: level of the log rate"), ("b", model.b, "b: response to k")):
-        axes[letter].plot(model.ages, values, ".-", color=BLUE)
-        axes[letter].set(xlabel="Age", ylabel=name)
+    panels: list[Panel] = [
+        partial(_by_age, model.ages, model.a, "Level of the log rate, a"),
+        partial(_by_age, model.ages, model.b, "Response to the index, b"),
+        partial(_index, projection, horizon),
+        partial(_rates, model),
+    ]
+    return Chart("Poisson Lee–Carter", panels, ["level", "response", "index", "rates"]).figure()
+
+
+def _by_age(ages: np.ndarray, values: np.ndarray, label: str, axes: Any) -> None:
+    axes.plot(ages, values, ".-", color=BLUE, markersize=3)
+    axes.set(xlabel="Age", ylabel=label)
+
+
+def _by_year(model: LeeCarter, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return a line with a break at each missing year."""
+    years = np.arange(model.years[0], model.years[-1] + 1)
+    spread = np.full(len(years), np.nan)
+    spread[model.years - years[0]] = values
+    return years, spread
+
+
+def _index(projection: Projection, horizon: int, axes: Any) -> None:
+    model = projection.model
     future = model.years[-1] + np.arange(horizon + 1)
     for level in (0.95, 0.8, 0.5):
         mean, low, high = (np.append(model.k[-1], path) for path in projection.k(horizon, level))
-        axes["c"].fill_between(
-            future, low, high, color=BLUE, alpha=0.18, linewidth=0, label="50%, 80% and 95% intervals"
-        )
-    years = np.arange(model.years[0], model.years[-1] + 1)
+        axes.fill_between(future, low, high, color=BLUE, alpha=0.18, linewidth=0, label="50%, 80% and 95% intervals")
+    axes.plot(*_by_year(model, model.k), ".-", color=BLUE, markersize=3)
+    axes.plot(future, mean, "--", color=BLUE)
+    axes.set(xlabel="Year", ylabel="Mortality index, k")
+    axes.locator_params(axis="x", integer=True, nbins=5)
 
-    def by_year(values: np.ndarray) -> np.ndarray:
-        spread = np.full(len(years), np.nan)
-        spread[model.years - years[0]] = values
-        return spread
 
-    axes["c"].plot(years, by_year(model.k), ".-", color=BLUE, markersize=3)
-    axes["c"].plot(future, mean, "--", color=BLUE)
-    axes["c"].set(xlabel="Year", ylabel="k: mortality index")
+def _rates(model: LeeCarter, axes: Any) -> None:
     observed = np.divide(model.deaths, model.exposure, out=np.full(model.deaths.shape, np.nan), where=model.deaths > 0)
     adjusted = observed * np.exp(-model.delta[:, coding_periods(model)])
     solid = np.flatnonzero(np.count_nonzero(model.deaths, axis=1) >= 0.8 * np.count_nonzero(model.deaths, axis=1).max())
     for row, colour in zip(np.unique(solid[np.linspace(0, len(solid) - 1, 4).astype(int)]), COLOURS[1:], strict=False):
-        axes["d"].plot(
-            years,
-            by_year(adjusted[row]),
-            color=colour,
-            label=f"Age {model.ages[row]}" + (" and its band" if model.last_ages[row] > model.ages[row] else ""),
-        )
+        label = f"Age {model.ages[row]}" + (" and its band" if model.last_ages[row] > model.ages[row] else "")
+        axes.plot(*_by_year(model, adjusted[row]), color=colour, label=label)
         if model.coding_changes:
-            axes["d"].plot(years, by_year(observed[row]), ".", color=colour, markersize=3)
+            axes.plot(*_by_year(model, observed[row]), ".", color=colour, markersize=3)
     if model.coding_changes:
-        axes["d"].plot([], [], ".", color=GREY, markersize=3, label="Before the coding adjustment")
+        axes.plot([], [], ".", color=GREY, markersize=3, label="Before the coding adjustment")
     for year in model.coding_changes:
-        axes["d"].axvline(year - 0.5, color=GREY, linestyle=":", linewidth=1, label="Change of coding")
-    axes["d"].set(
+        axes.axvline(year - 0.5, color=GREY, linestyle=":", linewidth=1, label="Change of coding")
+    axes.set(
         xlabel="Year", ylabel="Deaths per person-year" + (", adjusted" if model.coding_changes else ""), yscale="log"
     )
-    legend_below(plot, 4)
-    return plot
+    axes.locator_params(axis="x", integer=True, nbins=5)

@@ -15,7 +15,7 @@ _LABELS = {
     "today_share": "Cover given up today",
     "plan_in_words": "The plan",
     "insured": "Seller's payoff",
-    "investor": "Investor's gain",
+    "investor": "Investor's payoff",
     "outside_option": "Seller's fallback",
     "floor": "Seller's lowest price",
     "ceiling": "Investor's highest price",

@@ -20,7 +20,7 @@ def draw(story: Story, unchanged: Story, plans: _Points, options: _Points) -> Ch
     """Return the plan's time line, and the fronts of plans and of single steps."""
     captions = ["Your plan and your savings, if you are still alive", "Your safety against what your heirs receive"]
     panels = [time_line(story, unchanged), _fronts(story, unchanged, plans, options)]
-    return Chart("The plan, your safety and the estate", panels, ["timeline", "front"], captions, height=3.4)
+    return Chart("The plan, your safety and the estate", panels, ["timeline", "front"], captions, "a;b", 4.8)
 
 
 def time_line(story: Story, unchanged: Story) -> Callable[[Any], None]:

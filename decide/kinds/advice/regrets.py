@@ -136,9 +136,10 @@ def _chart(answers: _Answers, plans: Sequence[Plan]) -> Chart:
         rows, height = np.arange(len(distinct)), 0.8 / len(answers)
         for index, (name, answer) in enumerate(answers.items()):
             costs, colour = _costs_of_plans(answer, list(distinct.values())), line_style(index)["color"]
-            axes.barh(rows - 0.4 + (index + 0.5) * height, costs, height, color=colour, label=literal(name))
+            drawn = axes.barh(rows - 0.4 + (index + 0.5) * height, costs, height, color=colour, label=literal(name))
+            axes.bar_label(drawn, fmt="{:,.0f}" if not 0 < max(costs) < 100 else "{:.2f}", padding=3, fontsize="small")
         axes.set_yticks(rows, [textwrap.fill(literal(name, 100), 26) for name in distinct], fontsize="small")
-        axes.set(xlabel=in_money("Cost"))
+        axes.set(xlabel=in_money("Regret"), xlim=(0, max(1.15 * axes.get_xlim()[1], 1)))
         axes.invert_yaxis()
 
-    return Chart("What each plan costs under each model", [bars])
+    return Chart("What each plan costs under each model", [bars], height=1.6 + 0.2 * len(distinct) * len(answers))

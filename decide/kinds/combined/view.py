@@ -92,6 +92,7 @@ def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
         amounts = list(data["yearly_money"].values())
         bars = axes.bar(["Well", "Ill,\nfirst year", "Ill,\nlater years"], amounts, color=[GREEN, ORANGE, ORANGE])
         axes.bar_label(bars, [f"{amount:,.0f}" for amount in amounts])
+        axes.margins(y=0.12)
         axes.set(ylabel=in_money("Money a year"), xlabel=f"Chance of a claim: {percent(data['claim_probability'])}")
 
     def front(axes: Any) -> None:

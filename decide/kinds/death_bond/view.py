@@ -40,6 +40,7 @@ def draw(data: Data) -> Chart:
         axes.axhline(0, color=GREY, linewidth=0.8)
         axes.axhline(100 * data["expected_return"], color=RED, linestyle="--", label="Expected return")
         axes.set(xlabel=until_paid, ylabel="Discounted return (%)")
+        axes.tick_params(labelbottom=True)
 
     def probabilities(axes: Any) -> None:
         axes.bar(years, [100 * each for each in chances], width=0.8 * years[0], color=SKY)

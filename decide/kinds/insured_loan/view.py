@@ -81,7 +81,7 @@ def draw(data: Data) -> Chart:
         premiums = [cover["premium"] for cover in covers.values()]
         bars = axes.barh(names, premiums, 0.6, color=[ORANGE if kind == data["kind"] else BLUE for kind in covers])
         axes.bar_label(bars, list(map(money, premiums)), padding=3)
-        axes.set(xlabel=in_money("Premium"), xlim=(0, 1.25 * max(premiums) or 1))
+        axes.set(xlabel=in_money("Premium"), xlim=(0, 1.45 * max(premiums) or 1))
         axes.invert_yaxis()
 
     return Chart(

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from typing_extensions import TypedDict
 
-from decide.views.canvas import BLUE, ORANGE
+from decide.views.canvas import GREEN, PURPLE
 from decide.views.document import chance, duration, in_money, money, percent
 from decide.views.facts import yearly_totals
 from preferences.tolerances import ROUNDING
@@ -237,7 +237,7 @@ def account_panels(sale: Selling) -> dict[str, Any]:
     start, label = sale.policy.account.value, in_money("Account, and a year's premiums")
 
     def account(axes: Any) -> None:
-        for (name, policy), colour in zip(policies.items(), (BLUE, ORANGE), strict=False):
+        for (name, policy), colour in zip(policies.items(), (GREEN, PURPLE), strict=False):
             premiums, values = account_ledger(policy, months)
             years = np.arange(len(values) + 1) / 12
             axes.plot(years, np.append(start, values), color=colour, label=f"{name}: account")

@@ -14,6 +14,7 @@ from decide.result import Answer, plain
 from decide.views.assumptions import input_tables
 from decide.views.canvas import GREY, Chart, line_style, literal
 from decide.views.document import Document, Table, chance, figure
+from decide.views.quantities import label_of
 from preferences import Preference
 from preferences.errors import InputError, plugin_refusals
 from preferences.preference import with_default_wealth
@@ -163,11 +164,14 @@ class Across(OfCase):
 
     def chart(self) -> Chart:
         scale = 100 if self.phrases[0].is_share else 1
+        key = "today_share" if self.of_plans else "annuity_share" if "annuity_share" in self.rows[0] else "share"
+        up = f"{label_of(key)} (%)" if scale > 1 else label_of("decision")
 
         def lined_up(axes: Any) -> None:
             start = 0
             for index, (group, phrases) in enumerate(zip(_groups(self.phrases), self._alike, strict=True)):
-                places, label = start + np.arange(len(phrases) + 1) + 0.5, literal(group["advice"], 60)
+                places = start + np.arange(len(phrases) + 1) + 0.5
+                label = literal(group["advice"][0].upper() + group["advice"][1:], 60)
                 colour = line_style(index)["color"]
                 if group["median"] is None:
                     axes.hlines(0, *places[[0, -1]], color=colour, linewidth=8, label=label, clip_on=False, zorder=3)
@@ -175,7 +179,7 @@ class Across(OfCase):
                     numbers = sorted(scale * (phrase.number or 0) for phrase in phrases)
                     axes.stairs(numbers, places, fill=True, color=colour, edgecolor=GREY, label=label)
                 start += len(phrases)
-            axes.set(xlabel="People, in order of their advice", ylabel="Share (%)" if scale > 1 else "Decision")
+            axes.set(xlabel="People, in order of their advice", ylabel=up)
             axes.set_xlim(0.5, start + 0.5)
             if scale > 1:
                 axes.set_ylim(0, 100)

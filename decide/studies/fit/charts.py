@@ -64,7 +64,7 @@ def draw_recovery(name: str, recovery: Mapping[str, Recovered]) -> Chart:
         ends = [min(*each["true"], *each["fitted"]), max(*each["true"], *each["fitted"])]
         axes.plot(ends, ends, color=GREY, linestyle=":", label="Perfect recovery")
         axes.plot(each["true"], each["fitted"], "o", color=BLUE, alpha=0.5, markersize=4, label="A made-up person")
-        axes.set(xlabel=f"{label_of(parameter)}: true", ylabel="Fitted")
+        axes.set(xlabel=f"{label_of(parameter)} (true)", ylabel="Fitted")
         axes.set_title(f"Rank correlation {each['correlation'] or 0:.2f}", fontsize="medium")
         axes.locator_params(nbins=5)
         if 0 < 20 * ends[0] < ends[1]:
