@@ -54,11 +54,11 @@ class WrappingLayout(ConstrainedLayoutEngine):
         return super().execute(fig) if sum(map(break_labels, fig.axes)) else layout
 
 
-def break_labels(axes: Any) -> bool:
-    """Break each label that is longer than its axis, and return whether there was one."""
+def break_labels(axes: Any, part: float = 1.0) -> bool:
+    """Break each label that is longer than that `part` of its axis, and return whether there was one."""
     broken = False
     for text, side in ((axes.title, 0), (axes.xaxis.label, 0), (axes.yaxis.label, 1)):
-        room, length = axes.bbox.size[side], text.get_window_extent().size[side]
+        room, length = part * axes.bbox.size[side], text.get_window_extent().size[side]
         if length > 1.05 * room > 0:
             text.set_text(_broken(text.get_text(), room / length))
             broken = True
@@ -69,7 +69,7 @@ def fit_in(axes: Any, legend: dict[str, Any]) -> None:
     """Add a legend to the user's axes, and fit the labels. A long legend goes below, if the layout will make room."""
     figure = axes.figure.figure
     engine, place = figure.get_layout_engine(), dict[str, Any]()
-    if engine and len(legend) > 3:
+    if isinstance(engine, ConstrainedLayoutEngine) and len(legend) > 3:
         below = offset_copy(axes.transAxes, figure, y=-0.55)
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
         place["ncols"] = max(int(axes.bbox.width / figure.dpi / (0.06 * max(map(len, legend)))), 1)
@@ -79,7 +79,7 @@ def fit_in(axes: Any, legend: dict[str, Any]) -> None:
     with _for_print():
         if engine:
             engine.execute(figure)
-        break_labels(axes)
+        break_labels(axes, 0.85)  # further panels may take some of the room
 
 
 def _broken(label: str, part: float) -> str:

@@ -159,6 +159,16 @@ def test_the_users_own_figure_is_written_with_no_type_3_font(tmp_path):
     assert_no_type_3((tmp_path / "own.pdf").read_bytes())
 
 
+@pytest.mark.slow
+def test_the_users_own_figure_of_several_plots_fits_the_page():
+    figure = Figure((6.5, 7.5), layout="constrained")
+    for axes, kind in zip(
+        figure.subplots(2, 2).flat, ("negotiation", "resale", "advice", "compare-resale"), strict=True
+    ):
+        answer(kind).plot(ax=axes, panel=0)
+    assert_fits_the_page(figure)
+
+
 def test_a_pdf_of_many_pages_follows_the_users_setting():
     pdf = io.BytesIO()
     with PdfPages(pdf) as pages:
