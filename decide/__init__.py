@@ -29,7 +29,10 @@ if TYPE_CHECKING:
     from decide.studies.compare.run import compare as compare
     from decide.studies.fit.result import FitResult as FitResult
     from decide.studies.fit.run import fit as fit
+    from decide.studies.sensitivity.result import SensitivityResult as SensitivityResult
+    from decide.studies.sensitivity.run import sensitivity as sensitivity
     from decide.studies.sweep.run import sweep as sweep
+    from decide.studies.sweep.view import plot_sweep as plot_sweep
     from decide.tapes import value_tape as value_tape
 else:
     # The same names, each imported on first use: loading them all would add a third to the command's start.
@@ -49,10 +52,13 @@ else:
         "ResaleBatchResult": "kinds.resale.result",
         "ResaleResult": "kinds.resale.result",
         "Result": "result",
+        "SensitivityResult": "studies.sensitivity.result",
         "compare": "studies.compare.run",
         "fit": "studies.fit.run",
+        "plot_sweep": "studies.sweep.view",
         "read_table": "files.tables.life_tables",
         "register": "plugins",
+        "sensitivity": "studies.sensitivity.run",
         "solve": "solving",
         "sweep": "studies.sweep.run",
         "value_tape": "tapes",

@@ -13,6 +13,7 @@ NAMES = (
     "insured_loans",
     "studies",
     "attitudes",
+    "drivers",
     "planning",
     "diagnoses",
     "outlooks",

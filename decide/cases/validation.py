@@ -3,10 +3,11 @@
 import json
 import re
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from functools import cache
-from typing import Any, TypeVar, get_args, get_origin
+from types import UnionType
+from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 
 from pydantic import ValidationError
 
@@ -64,6 +65,24 @@ def is_known(key: str, model: type[Section]) -> bool:
 
 def _holds_a_dict(annotation: Any) -> bool:
     return get_origin(annotation) is dict or any(map(_holds_a_dict, get_args(annotation)))
+
+
+def types_of(key: str, model: type[Section]) -> set[Any]:
+    """Return the types that a dotted key takes, such as float."""
+    return set(_types_at(model, re.findall(r"[^.\[\]]+", key.strip())))
+
+
+def _types_at(annotation: Any, steps: Sequence[str]) -> Iterator[Any]:
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin in (Annotated, Union, UnionType):
+        for member in arguments[:1] if origin is Annotated else arguments:
+            yield from _types_at(member, steps)
+    elif not steps or annotation is Any:
+        yield origin or annotation
+    elif origin is dict or (origin in (list, tuple) and steps[0].isdecimal()):
+        yield from _types_at(arguments[origin is dict], steps[1:])
+    elif field := getattr(annotation, "model_fields", {}).get(steps[0]):
+        yield from _types_at(field.annotation, steps[1:])
 
 
 def _has_words_of(given: str, known: str) -> bool:

@@ -53,6 +53,7 @@ for command in (
     cases.solve,
     cases.compare,
     cases.sweep,
+    cases.sensitivity,
     fit.fit,
     elicit.elicit,
     tables.table,

@@ -12,8 +12,20 @@ from typer import Argument, Exit, Option
 
 import decide
 from decide.cases.loading import LARGEST_CASE, Case, load_case, of_separators, parse_case, parse_value
-from decide.commands.common import Json, Plot, Scheduler, Workers, check_outputs, print_json, progress_bar, show, tell
-from decide.files.writing import block_of, write_csv
+from decide.commands.common import (
+    Decimal,
+    Json,
+    Plot,
+    Scheduler,
+    Sheet,
+    Workers,
+    check_outputs,
+    print_json,
+    progress_bar,
+    show,
+    tell,
+)
+from decide.files.writing import TABLE_FORMATS, block_of, check_target, write_csv
 from decide.kinds import examples, json_schema
 from decide.solvers.dispatch import SOLVERS
 from preferences.errors import InputError
@@ -25,6 +37,9 @@ Settings = Annotated[
 ]
 Report = Annotated[Path | None, Option(help="Write a self-contained HTML report.")]
 Solver = Annotated[str, Option(help=", ".join(SOLVERS) + ".")]
+Of = Annotated[
+    str | None, Option(metavar="FIGURE", help="A column of the sweep, such as cash_now; by default the decision.")
+]
 
 
 def _pairs(option: str, texts: list[str], example: str) -> list[tuple[str, str]]:
@@ -101,9 +116,16 @@ def compare(
     show(answer, as_json, plot, report)
 
 
+def _varied(texts: list[str], example: str) -> dict[str, str]:
+    varied = dict(_pairs("--vary", texts, example))
+    if len(varied) < len(texts):
+        raise InputError("--vary names a key twice; give all its values at once")
+    return varied
+
+
 def _values(key: str, text: str) -> list[Any]:
     """The values of START:STOP:COUNT, or of a list with commas."""
-    from decide.studies.sweep.run import MOST_POINTS
+    from decide.studies.sweep.points import MOST_POINTS
 
     if not re.fullmatch(r"[-+\d.eE%_\s]*:[-+\d.eE%_\s:]*", text):
         listed = parse_value(f"[{text}]")
@@ -125,26 +147,38 @@ def _values(key: str, text: str) -> list[Any]:
 
 def sweep(
     case: CaseFile,
-    vary: Annotated[list[str], Option(metavar="KEY=VALUES", help="KEY=START:STOP:COUNT or KEY=a,b,c. Repeats.")],
+    vary: Annotated[
+        list[str] | None, Option(metavar="KEY=VALUES", help="KEY=START:STOP:COUNT or KEY=a,b,c. Repeats.")
+    ] = None,
+    points: Annotated[Path | None, Option(help="In place of --vary: a table with a column for each key.")] = None,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
     out: Annotated[Path | None, Option(help="Write CSV or xlsx here. An interrupted run then resumes.")] = None,
     plot: Plot = None,
+    of: Of = None,
     solver: Solver = "auto",
     settings: Settings = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Solve a case over a grid of values, and print CSV."""
-    pairs = _pairs("--vary", vary, "offer.price=50:100:11")
-    grid = {key: _values(key, text) for key, text in pairs}
-    if len(grid) < len(pairs):
-        raise InputError("--vary names a key twice; give all its values at once")
+    """Solve a case over a grid of values or a table of points, and print CSV."""
+    from decide.studies.sweep.table import read_points
+
+    if bool(vary) == bool(points):
+        raise InputError("give either --vary, as offer.price=50:100:11, or --points with a table")
+    if out and points:
+        check_target(out, TABLE_FORMATS, [points])
+    loaded = _case(case, settings)
+    grid = {key: _values(key, text) for key, text in _varied(vary or [], "offer.price=50:100:11").items()}
     with progress_bar("Points") as progress:
         frame = decide.sweep(
-            _case(case, settings),
-            grid,
+            loaded,
+            grid or None,
+            points=read_points(points, loaded, decimal, sheet) if points else None,
             solver=solver,
             out=out,
             plot=plot,
+            of=of,
             workers=workers,
             scheduler=scheduler,
             progress=progress,
@@ -158,3 +192,37 @@ def sweep(
         )
     if len(errors) == len(frame):
         raise Exit(2)
+
+
+def sensitivity(
+    case: CaseFile,
+    vary: Annotated[list[str], Option(metavar="KEY=LOW:HIGH", help="A key and its range. Repeats.")],
+    of: Of = None,
+    samples: Annotated[
+        int | None, Option(help="A power of 2: by default 1,024 for a resale, and otherwise 128.")
+    ] = None,
+    seed: Annotated[int, Option(help="The seed of the sample.")] = 0,
+    as_json: Json = False,
+    settings: Settings = None,
+    plot: Plot = None,
+    report: Report = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Find which keys drive a figure, by Sobol's indices."""
+    check_outputs(case, plot, report)
+    ranges = {key: text.split(":") for key, text in _varied(vary, "offer.price=30:90").items()}
+    if wrong := [key for key, ends in ranges.items() if len(ends) != 2]:
+        raise InputError(f"--vary {wrong[0]} needs the two ends of a range; write it as {wrong[0]}=LOW:HIGH")
+    with progress_bar("Points") as progress:
+        answer = decide.sensitivity(
+            _case(case, settings),
+            ranges,
+            of=of,
+            samples=samples,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    show(answer, as_json, plot, report)

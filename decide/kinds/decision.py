@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from decide.solvers.dispatch import optimise
 from decide.solvers.proof import GAP, upper_bound
 from decide.solvers.solution import SOLVER_NAMES, Solution
 from decide.views.canvas import Chart, line_style, literal
-from decide.views.document import Columns, in_money, percent
+from decide.views.document import Columns, in_money, percent, ties
 from preferences import Preference
 from preferences.arrays import Array
 from preferences.errors import InputError
@@ -58,6 +58,8 @@ class SolvedDecision(Solved[P]):
     """The best decision of a single case."""
 
     provable = True
+    #: What a sentence calls the decision.
+    noun: ClassVar[str] = "share"
 
     @abstractmethod
     def search(self) -> Solution:
@@ -68,7 +70,7 @@ class SolvedDecision(Solved[P]):
         """The optima, of which there is at least one."""
         return feasible(self.search(), self.problem.decision)
 
-    @property
+    @cached_property
     def decision(self) -> float:
         """The smallest optimum."""
         return float(self.solution.decision.item())
@@ -106,6 +108,18 @@ class SolvedDecision(Solved[P]):
             "upper_bound": self.upper_bound,
         }
         return dict(plain(shared | own))
+
+    @cached_property
+    def tied_up_to(self) -> float | None:
+        """The largest optimum, if there is more than one."""
+        largest = self.solution.largest.item()
+        return largest if largest > self.decision else None
+
+    def study_row(self) -> dict[str, Any]:
+        return self.row() | {"tied_up_to": self.tied_up_to}
+
+    def ties(self) -> list[str]:
+        return [] if self.tied_up_to is None else ties(self.solution.optima(), self.noun)
 
     def own_warnings(self) -> list[str]:
         if (self.solution.highs > self.solution.lows).any() and self._is_lost_in_rounding():

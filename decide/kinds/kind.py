@@ -160,6 +160,10 @@ class Solved(OfCase, Generic[P]):
         """Return `row`, and after it those figures."""
         return self.row() | self.headline_row()
 
+    def ties(self) -> list[str]:
+        """Return a sentence on the decisions that are as good as the one given, if there are any."""
+        return []
+
     def for_the_page(self) -> PageParts:
         """Return the page's own parts, for a kind that has a page."""
         raise NotImplementedError

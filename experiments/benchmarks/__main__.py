@@ -17,6 +17,7 @@ from experiments.benchmarks import (
     pool,
     reports,
     start,
+    studies,
     tape,
 )
 from experiments.benchmarks.soak import soak
@@ -27,6 +28,7 @@ BENCHMARKS = {
     "policies": (policies.compare, None),
     "reports": (reports.compare, None),
     "criteria": (criteria.compare, None),
+    "studies": (studies.compare, None),
     "plans": (plans.compare, None),
     "options": (households.compare, households.ours),
     "people": (people.compare, people.ours),

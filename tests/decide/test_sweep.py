@@ -8,7 +8,6 @@ from pytest import approx
 
 import decide
 from decide.kinds.resale import batch
-from decide.studies.sweep import points
 from experiments import published
 from preferences.batch import batch_size
 from support import MODELS, base, example, negotiation
@@ -114,8 +113,10 @@ def test_an_interrupted_sweep_resumes(tmp_path, monkeypatch):
     assert not out.exists()
     journal = (tmp_path / "sweep.csv.partial").read_text()
     (tmp_path / "sweep.csv.partial").write_text(journal + '\n["cut off')
-    real = points.build
-    monkeypatch.setattr(points, "build", lambda case: built.append(case.data["offer"]["price"]) or real(case))
+    real = batch.best_shares
+    monkeypatch.setattr(
+        batch, "best_shares", lambda cases, how: built.extend(np.ravel(cases.price)) or real(cases, how)
+    )
     resumed = decide.sweep(base(), vary, out=out)
     assert len(set(built) & set(vary["offer.price"])) == 100
     assert [path.name for path in tmp_path.iterdir()] == ["sweep.csv"]

@@ -42,6 +42,8 @@ def _last_move(solutions: Sequence[Solution]) -> float:
 class SolvedCombined(SolvedDecision[Combined]):
     """The best split, or the figures of a fixed one."""
 
+    noun = "split"
+
     @cached_property
     def _payments(self) -> Payments:
         return Payments(self.problem)
@@ -144,9 +146,11 @@ class SolvedCombined(SolvedDecision[Combined]):
             found.append(f"The built-in incidence was fitted to ages {YOUNGEST_FITTED} and over.")
         if contract.home_share > USUAL_HOME_SHARE:
             found.append(f"The home share of {percent(contract.home_share)} is above one half, the market's usual cap.")
-        if (cover := contract.benefits(self.decision)[1]) > EXCESSIVE_COVER * contract.illness_cost:
+        # Where several splits are as good, the model bets only if each of them does.
+        least_cover = contract.benefits(self.solution.largest.item())[1]
+        if least_cover > EXCESSIVE_COVER * contract.illness_cost:
             found.append(
-                f"The illness cover of {money(cover)} far exceeds the cost of "
+                f"The illness cover of {money(contract.benefits(self.decision)[1])} far exceeds the cost of "
                 f"{money(contract.illness_cost)}. That is a bet on "
                 "falling ill, paid for with money to live on: it may predict what people do, but it is poor advice. "
                 "Limit it with max_illness_benefit or min_annuity."

@@ -40,6 +40,12 @@ class SolvedProblem(SolvedDecision[Problem]):
         data = self.result.to_dict()
         return {key: data[key] for key in (self.problem.decision, "decision", "value", "solver", "equivalent_price")}
 
+    def ties(self) -> list[str]:
+        if self.tied_up_to is None:
+            return []
+        best = self.document().answer[0]
+        return [f"More than one {self.problem.decision} is equally good. {best} The figures here are for the smallest."]
+
     def document(self) -> Document:
         return view.describe_decision(self.result.to_dict(), self.problem.decision)
 

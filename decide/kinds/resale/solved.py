@@ -56,18 +56,25 @@ class SolvedResale(SolvedDecision[Resale]):
             "solver": SOLVER_NAMES[self.solution.solver[0]],
         }
 
-    @cached_property
-    def result(self) -> ResaleResult:
+    def _price_range(self) -> dict[str, Any]:
         problem, ceiling = self.problem, None
         if problem.investor_rate is not None:
             worth = expected_values(as_bought(problem.policy), investors_prognosis(problem), problem.investor_rate)
             ceiling = np.subtract(*worth).item()
+        return {"floor": problem.policy.surrender_value, "ceiling": ceiling}
+
+    def study_row(self) -> dict[str, Any]:
+        return super().study_row() | self._price_range()
+
+    @cached_property
+    def result(self) -> ResaleResult:
+        problem = self.problem
         figures = self.figures(
             **self.row(),
             price=problem.price,
             commission=problem.commission,
             premium=premium_this_year(problem.policy),
-            price_range={"floor": problem.policy.surrender_value, "ceiling": ceiling},
+            price_range=self._price_range(),
             account=contracts.account_figures(problem),
             best_option=options.best_option(self.choices),
             alternatives=[{"option": name, **each} for name, each in self.choices.items()],

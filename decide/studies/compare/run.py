@@ -202,7 +202,7 @@ class Compared(OfCase):
         return self.regrets.minimax or {}
 
     def warnings(self) -> list[str]:
-        by_model = {name: answer.own_warnings() for name, answer in self.answers.items()}
+        by_model = {name: [*answer.ties(), *answer.own_warnings()] for name, answer in self.answers.items()}
         shared = [text for text in next(iter(by_model.values())) if all(text in texts for texts in by_model.values())]
         own = [f"Under {name}: {text}" for name, texts in by_model.items() for text in texts if text not in shared]
         found = [*self.built.warnings, *self.left_out, *shared, *own]

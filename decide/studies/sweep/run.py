@@ -1,47 +1,53 @@
-"""One case solved over a grid of values for any of its keys."""
+"""One case solved over a grid of values for any of its keys, or over a table of points."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
-from functools import partial
-from importlib.metadata import version
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice, product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from decide.cases.errors import CaseError
-from decide.cases.loading import Case, load_case, plain_data
-from decide.cases.validation import is_known, unknown_key
-from decide.files.journal import Journal, fingerprint
+from decide.cases.loading import Case, plain_data
+from decide.files.journal import Journal
 from decide.files.writing import TABLE_FORMATS, check_target, write_rows
-from decide.kinds import kind_named_in, kind_of
-from decide.parallel import Mapper, mapper
-from decide.plugins import code_in_use
+from decide.kinds import kind_named_in
+from decide.parallel import mapper
 from decide.solvers.dispatch import check_solver
 from decide.studies.sweep import view
 from decide.studies.sweep.jumps import JUMP_COLUMNS, mark_jumps
-from decide.studies.sweep.points import Point, Row, solve_points
-from decide.views.canvas import PLOT_FORMATS, save
+from decide.studies.sweep.points import (
+    MOST_POINTS,
+    Evaluator,
+    Point,
+    Row,
+    case_to_vary,
+    check_key,
+    decision_row,
+    figure_named,
+    texts_in,
+    whole_row,
+)
+from decide.studies.sweep.table import LABELS, listed_points
+from decide.views.canvas import PLOT_FORMATS
 from preferences.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MOST_POINTS = 1_000_000
-
 
 def sweep(
     case: Any,
-    vary: Mapping[str, Iterable[Any]],
+    vary: Mapping[str, Iterable[Any]] | Sequence[Point] | None = None,
     *,
+    points: "pd.DataFrame | Sequence[Point] | Mapping[str, Iterable[Any]] | None" = None,
     solver: str = "auto",
     out: str | Path | None = None,
     plot: str | Path | None = None,
+    of: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> "pd.DataFrame":
-    """Solve a case at every combination of the varied values.
+    """Solve a case at every combination of the varied values, or at each of some points.
 
     Parameters
     ----------
@@ -49,12 +55,14 @@ def sweep(
         The path of a case, or a dict of the same shape.
     vary
         The values for each dotted key, such as {"offer.price": [60, 70, 80]}.
+    points
+        In place of `vary`: a DataFrame with a column for each key, or a list of dicts. An empty cell changes nothing.
     solver
         As for `solve`.
     out
         A CSV or xlsx file to write. An interrupted sweep resumes when it is run again.
-    plot
-        A PNG, SVG or PDF file to write.
+    plot, of
+        A PNG, SVG or PDF file to write, and the column to draw, as for `plot_sweep`.
     workers, scheduler
         The size of a local Dask cluster to start, or the address of one to join.
     progress
@@ -82,60 +90,84 @@ def sweep(
     ... }
     >>> decide.sweep(case, {"offer.price": [0, 80]})["share"].round(1).tolist()
     [0.0, 0.3]
+    >>> points = pd.DataFrame({"offer.price": [0, 80], "policy.premium": [1, 1.4817]})
+    >>> decide.sweep(case, points=points)["share"].round(1).tolist()
+    [0.0, 0.3]
     """
     import pandas as pd
 
-    if kind_of(case):
-        raise InputError(
-            "a sweep varies the keys of a case; give a path or a dict, or give the problem arrays and solve it"
-        )
     check_solver(solver)
-    loaded = load_case(case)
-    grid = _checked_grid(loaded, vary)
+    loaded = case_to_vary(case)
+    if isinstance(vary, list | tuple) and points is None:
+        vary, points = None, vary
+    if (vary is None) == (points is None):
+        raise InputError("give either `vary`, with the values for each key, or `points`, with a row for each point")
+    if of is not None and plot is None:
+        raise InputError("`of` (--of) chooses the figure to draw; give `plot` (--plot) too")
+    grid = {} if vary is None else _checked_grid(loaded, vary)
+    listed = (
+        [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
+        if grid
+        else listed_points(points, loaded)
+    )
+    given = list(dict.fromkeys(key for point in listed for key in point))
+    keys = [key for key in given if key not in LABELS]
+    # In a grid None removes a key. In a table an empty cell leaves it as the case has it.
+    changes = listed if grid else [{key: point[key] for key in keys if point.get(key) is not None} for point in listed]
     numeric = [
         key for key, values in grid.items() if all(type(value) in (int, float) for value in values) and len(values) > 1
     ]
-    target = (
-        None
-        if out is None
-        else check_target(out, TABLE_FORMATS, map(loaded.folder.locate, _texts([loaded.data, grid])))
-    )
+    texts = texts_in([loaded.data, grid or changes])
+    target = None if out is None else check_target(out, TABLE_FORMATS, map(loaded.folder.locate, texts))
     if plot is not None:
         check_target(plot, PLOT_FORMATS)
         view.check_drawable({key: len(values) for key, values in grid.items()}, numeric)
-    points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
-    journal = Journal(target)
+    journal, rows, is_checked = Journal(target), [], of is None
     with mapper(workers, scheduler) as run:
-        evaluate = _Evaluator(_with_files(loaded, grid), solver, run, journal, progress)
-        rows = evaluate(points)
-        outcome = next((next(iter(row)) for row in rows if not row["error"]), None)
-        if numeric and outcome and kind_named_in(loaded.data).has_jumps:
-            mark_jumps(points, rows, numeric[0], outcome, partial(evaluate, is_brief=True))
-    last = ("warnings", "error")
-    figures = dict.fromkeys(key for row in rows for key in row if key not in (*JUMP_COLUMNS, *last))
-    columns = [*grid, *figures, *(key for key in JUMP_COLUMNS if any(key in row for row in rows)), *last]
-    cells = [list(map((point | row).get, columns)) for point, row in zip(points, rows, strict=True)]
+        evaluate = Evaluator(loaded, texts, solver, run, journal, progress)
+        for row in evaluate(changes, whole_row):
+            rows.append(row)
+            if not is_checked and not row["error"]:  # a slip should not cost a long run
+                is_checked = bool(figure_named(of, row))
+        decision = next((next(iter(row)) for row in rows if not row["error"]), None)
+        if numeric and decision and kind_named_in(loaded.data).has_jumps:
+            mark_jumps(changes, rows, numeric[0], decision, lambda middles: list(evaluate(middles, decision_row)))
+    figures = _figures_in(rows)
+    columns = [*given, *figures, "warnings", "error"]
+    cells = [list(map((point | row).get, columns)) for point, row in zip(listed, rows, strict=True)]
     if target is not None:
         write_rows(
             target,
             [columns, *([str(cell) if isinstance(cell, list | dict) else cell for cell in row] for row in cells)],
         )
         journal.discard()
-    frame = pd.DataFrame(cells, columns=columns)
-    frame = frame.astype({key: float for key in columns[len(grid) : -2] if frame[key].isna().all()})
-    if plot is not None and outcome is not None:
-        save(view.draw(frame, list(grid), numeric, outcome), plot)
+    frame = pd.DataFrame(cells, columns=columns, index=points.index if isinstance(points, pd.DataFrame) else None)
+    frame = frame.astype({key: float for key in figures if frame[key].isna().all()})
+    frame.attrs["keys"] = keys
+    if plot is not None and decision is not None:
+        view.plot_sweep(frame, plot, of=of)
     return frame
 
 
-def _checked_grid(case: Case, vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
-    model, grid = kind_named_in(case.data).case, {}
+def _figures_in(rows: Sequence[Row]) -> list[str]:
+    """The columns of figures, with those of jumps last."""
+    found = dict.fromkeys(key for row in rows for key in row if key not in ("warnings", "error"))
+    return sorted(found, key=lambda key: key in JUMP_COLUMNS)
+
+
+def _checked_grid(case: Case, vary: Any) -> dict[str, list[Any]]:
+    if hasattr(vary, "columns"):
+        raise InputError(
+            "a DataFrame was given as the grid. To solve each of its rows, give it as `points=`; "
+            'to solve every combination of its columns, give frame.to_dict("list")'
+        )
+    if not hasattr(vary, "items"):
+        raise InputError(
+            f'vary is a {type(vary).__name__}; give the values for each key, as {{"offer.price": [60, 70]}}'
+        )
+    grid = {}
     for key, values in vary.items():
-        name = ".".join(step for step in key.replace("[", ".").replace("]", "").split(".") if not step.isdecimal())
-        if name == "problem":
-            raise InputError("the problem cannot be varied; run a sweep for each")
-        if not is_known(name, model):
-            raise CaseError([{"field": name, "message": unknown_key(name, model)}])
+        check_key(key, case)
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise InputError(f"{key} is varied over {values!r}; give a list of values")
         grid[key] = plain_data(list(islice(values, MOST_POINTS + 1)))
@@ -143,50 +175,3 @@ def _checked_grid(case: Case, vary: Mapping[str, Iterable[Any]]) -> dict[str, li
     if not 0 < count <= MOST_POINTS:
         raise InputError(f"the sweep has {count:,} points; vary at least one key, over {MOST_POINTS:,} points at most")
     return grid
-
-
-def _texts(data: Any) -> set[str]:
-    """Every short text in a case, since any may name a file."""
-    if isinstance(data, dict | list):
-        return set().union(*map(_texts, data.values() if isinstance(data, dict) else data))
-    return {data} if isinstance(data, str) and len(data) < 250 and data.isprintable() else set()
-
-
-def _with_files(case: Case, grid: dict[str, list[Any]]) -> Case:
-    """Read the case's files once, so that workers need no shared disk."""
-    folder = case.folder
-    files = tuple((name, folder.read(name)) for name in sorted(_texts([case.data, grid])) if folder.has(name))
-    return replace(case, folder=replace(folder, files=files))
-
-
-class _Evaluator:
-    """Solves points in chunks, and keeps each finished chunk in the journal."""
-
-    def __init__(
-        self, case: Case, solver: str, run: Mapper, journal: Journal, progress: Callable[[int, int], None] | None
-    ) -> None:
-        self._work = partial(solve_points, case, solver)
-        self._run, self._journal, self._progress = run, journal, progress
-        self._inputs = fingerprint(
-            version("viatical-decide"), case.data, case.folder.files, solver, code_in_use(with_neighbours=True)
-        )
-        self._size = 250 if kind_named_in(case.data).solve_together else 10
-        self._done = 0
-
-    def __call__(self, points: list[Point], is_brief: bool = False) -> list[Row]:
-        chunks = [points[start : start + self._size] for start in range(0, len(points), self._size)]
-        keys, done = [fingerprint(self._inputs, chunk, is_brief) for chunk in chunks], self._journal.done
-        fresh = self._run(
-            partial(self._work, is_brief), (chunk for key, chunk in zip(keys, chunks, strict=True) if key not in done)
-        )
-        rows: list[Row] = []
-        for key in keys:
-            if key in done:
-                rows += done[key]
-            else:
-                rows += (solved := next(fresh))
-                self._journal.record(key, solved)
-            if self._progress:
-                self._progress(self._done + len(rows), self._done + len(points))
-        self._done += len(points)
-        return rows

@@ -1,0 +1,1 @@
+"""Which keys of a case drive a figure of its answer."""
