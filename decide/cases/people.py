@@ -42,7 +42,9 @@ class People:
 
 
 def read_people(source: Any, like: Preference) -> People:
-    """Read a file or a DataFrame, such as `decide fit --out` writes. What any model can have is as in `like`."""
+    """Read a fit, or a table such as `decide fit --out` writes. What any model can have is as in `like`."""
+    if hasattr(type(source), "simulate") and hasattr(source, "to_frame"):
+        source = source.to_frame("people")
     records = read_records(source, [{key: label(key)} for key in ("model", *_IMPLIED)], MOST_PEOPLE)
     if not records.rows:
         raise InputError(f"{records.name} has no people under its header")

@@ -24,6 +24,8 @@ _LONGEST_LINE = 1_000_000
 SPACES = " "
 #: R's write.table begins each row with its number in quotes, and gives that column no header.
 _ROW_NAMES = re.compile(rb'"[^\n]+\n"\d+"[^\n]+\n"\d+"')
+#: Before Stata 13, a file began with its version, its byte order and a 1.
+_STATA = re.compile(rb"<stata_dta>|[f-s][\0-\2]\x01\0")
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ def candidate_sheets(data: bytes, name: str, encoding: str | None = None, limit:
             Sheet(name, title, partial(book.rows, title), None, None, hidden, partial(book.merges, title), book.remarks)
             for title, hidden in book.sheets
         ]
+    if _STATA.match(data):
+        return [sheet_of(_stata(data, name), name)]
     starts = range(0, len(data) - _LONGEST_LINE, _LONGEST_LINE // 2)
     if any(max(data.find(end, at, at + _LONGEST_LINE) for end in (b"\n", b"\r")) < 0 for at in starts) and not is_xml(
         data
@@ -65,6 +69,25 @@ def candidate_sheets(data: bytes, name: str, encoding: str | None = None, limit:
         Sheet(name, "", partial(_text_rows, data, name, encoding, delimiter), delimiter, encoding if guessed else None)
         for delimiter in (",", ";", "\t", "|", SPACES)
     ]
+
+
+def sheet_of(frame: Any, name: str) -> Sheet:
+    """Return a DataFrame's cells. In single precision, 0.1 stays 0.1."""
+    if singles := [key for key, kind in frame.dtypes.items() if kind == "float32"]:
+        frame = frame.astype(dict.fromkeys(singles, str)).astype(dict.fromkeys(singles, float))
+    rows = [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy().tolist()]
+    return Sheet(name, "", lambda: iter(rows))
+
+
+def _stata(data: bytes, name: str) -> Any:
+    """A value that has a label is read as its label."""
+    import pandas as pd
+
+    try:
+        return pd.read_stata(io.BytesIO(data), convert_dates=False)
+    except Exception as error:  # noqa: BLE001  (pandas raises whatever a damaged file leads it to)
+        reason = " ".join(str(error).split())[:100]
+        raise InputError(f"{name} cannot be read as a Stata file ({reason}); export it as CSV") from None
 
 
 def is_xml(data: bytes) -> bool:

@@ -1,7 +1,7 @@
 """Which columns hold a gamble's amounts and chances: by our names, by a layout that we know, or by `--map`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 
 from decide.files.cells.numbers import Numbers, looks_numeric
 from decide.files.cells.sheets import column_named, label
-from decide.files.tables import answers
+from decide.files.tables import answers, competitions
 from decide.files.tables.choices import unit_in
 from decide.files.tables.records import Layout, Records
 from preferences.arrays import Array
@@ -23,6 +23,7 @@ LOTTERIES = {"x1": "x ?1", "p1": "p ?1(?: .*)?", "answer": "answer|sure amount|(
 GAIN_OR_LOSS = {"gain": "gain(?: amount)?", "loss": "loss(?: amount)?"}
 _ACCEPTED = ("gamble", "participant response", "respcat", "accept(?:ed)?", "response|resp", "choice|decision")
 _OUTCOME = r"(p?[a-e]|[xp]) ?(\d+)(?: percent)?"
+_OPTIONS = {"a": "pa", "b": "pb", "x": "p"}
 _OTHERS = {"chose_a": CHOICES["chose_a"], "n": "n", **answers.COLUMNS, "answer": LOTTERIES["answer"]}
 
 
@@ -45,15 +46,16 @@ def layouts_for(mapping: Mapping[str, str], needs_answers: bool) -> list[Layout]
     """Return the headers to look for, in order."""
     if named := [target.removeprefix("-") for target in mapping.values() if not looks_numeric(target)]:
         return [{name: re.escape(label(name)) for name in {label(name): name for name in named}.values()}]
-    choices = {key: form for key, form in CHOICES.items() if key not in mapping and (needs_answers or key != "chose_a")}
-    return [choices, answers.COLUMNS, LOTTERIES, GAIN_OR_LOSS]
+    layouts = [CHOICES, answers.COLUMNS, LOTTERIES, GAIN_OR_LOSS, competitions.LAYOUT]
+    spared = {*mapping, *(() if needs_answers else ("chose_a", "answer"))}
+    return [{key: form for key, form in layout.items() if key not in spared} for layout in layouts]
 
 
 class Source(NamedTuple):
-    """A column times a factor; or, with no column, the factor itself."""
+    """A column times a factor, which may differ by row; or, with no column, the factor itself."""
 
     column: int | None
-    factor: float = 1.0
+    factor: Any = 1.0
 
 
 @dataclass(frozen=True)
@@ -65,21 +67,51 @@ class Outcomes:
 
     @cached_property
     def sources(self) -> dict[str, Source]:
-        """Where each of our names comes from. A column that is mapped stands for nothing else."""
+        """Where each of our names comes from."""
+        records, mapped = self.records, self._stated
+        own = {name: source for name, source in self._own.items() if name not in self.strays}
+        if own.keys() & {"a1", "x1", "better"} or None in map(records.column, GAIN_OR_LOSS.values()):
+            usual = {}
+        else:
+            usual = self._gain_or_loss(mapped)
+        for amount, chance in _OPTIONS.items():
+            if mapped.keys() >= {f"{amount}1", f"{chance}1"} and f"{amount}2" not in mapped:
+                usual[f"{amount}2"] = Source(None, 0.0)
+        return usual | own | mapped
+
+    @cached_property
+    def strays(self) -> list[str]:
+        """The names of columns that look like part of an option which the map has settled without them."""
+        settled = [(a, p) for a, p in _OPTIONS.items() if f"{a}1" in self._stated and f"{p}1" not in self._own]
+        return [name for name in self._own if any(name.rstrip("0123456789") in each for each in settled)]
+
+    @cached_property
+    def _stated(self) -> dict[str, Source]:
+        """By the map, and by a competition's columns for what the map leaves open."""
         records, mapped = self.records, {name: self._mapped(target) for name, target in self.mapping.items()}
+        if "a1" in mapped or None in (columns := list(map(records.column, competitions.LAYOUT.values()))):
+            return mapped
+        usual = dict(zip(("a1", "pa1", "a2", "b1", "pb1", "b2"), map(Source, columns), strict=True))
+        return usual | self._first("chose_a", ("chose ?a", *competitions.ANSWERS)) | mapped
+
+    def _first(self, name: str, forms: Iterable[str]) -> dict[str, Source]:
+        return next(({name: Source(at)} for form in forms if (at := self.records.column(form)) is not None), {})
+
+    @cached_property
+    def _own(self) -> dict[str, Source]:
+        """The columns that have our names. One that is mapped stands for nothing else."""
+        records, mapped = self.records, self._stated
         patterns = {
             f"{match[1]}{int(match[2])}": f"{match[1]} ?{match[2]}(?: percent)?"
             for text in records.headed.labels
             if (match := re.fullmatch(_OUTCOME, text))
         }
         taken = {source.column for source in mapped.values()}
-        own = {
+        return {
             name: Source(column)
             for name, pattern in (patterns | _OTHERS).items()
             if name not in mapped and (column := records.column(pattern)) is not None and column not in taken
         }
-        is_known = "a1" not in own and all(records.column(form) is not None for form in GAIN_OR_LOSS.values())
-        return (self._gain_or_loss(mapped) if is_known and not own.keys() & {"x1", "better"} else {}) | own | mapped
 
     def _mapped(self, target: str) -> Source:
         if looks_numeric(target):
@@ -90,11 +122,16 @@ class Outcomes:
 
     def _gain_or_loss(self, mapped: Mapping[str, Source]) -> dict[str, Source]:
         records = self.records
-        found = {}
-        if (answer := next((at for form in _ACCEPTED if (at := records.column(form)) is not None), None)) is not None:
-            found["chose_a"] = Source(answer)
-        if (sure := records.column("cert|(?:certain|sure|safe)(?: amount)?")) is not None:
-            found["b1"] = Source(sure)
+        found = self._first("chose_a", _ACCEPTED) | self._first("b1", ["cert|(?:certain|sure|safe)(?: amount)?"])
+        gain, loss = (records.column(form) or 0 for form in GAIN_OR_LOSS.values())
+        if "b1" in found and "b1" not in mapped:
+            # Where nothing can be gained the sure amount is a loss, if `type` says so or the file writes no signs.
+            sure, kind = records.numbers(found["b1"].column or 0), records.column("(?:trial )?type")
+            is_loss = np.full(len(sure), (records.numbers(loss) > 0).any() and not (sure < 0).any())
+            if kind is not None and records.rows:
+                is_loss |= [bool(re.match(r"[-−]1|loss", str(cell).strip(), re.I)) for cell in records.cells(kind)]
+            is_loss &= (records.numbers(gain) == 0) & (records.numbers(loss) != 0) & (sure > 0)
+            found["b1"] = Source(found["b1"].column, np.where(is_loss, -1.0, 1.0) if is_loss.any() else 1.0)
         if "a1" in mapped:
             return found
         odds = [
@@ -104,7 +141,6 @@ class Outcomes:
             raise InputError(
                 f"{records.name} has a column '{odds[0]}'; say whose chance it is, as with --map pa1=COLUMN"
             )
-        gain, loss = (records.column(form) or 0 for form in GAIN_OR_LOSS.values())
         losses = records.numbers(loss)
         if (losses > 0).any() and "a2" not in mapped:
             records.refuse(losses < 0, "some losses have a minus sign and others none; write them alike, or use --map")
@@ -120,8 +156,12 @@ class Outcomes:
         column, factor = self.sources[name]
         if column is None:
             return np.full(len(self.records.rows), factor)
-        unit = unit_in(self.records.headed.labels[column])[0] if name.startswith(("p", "chance", "chose")) else None
-        return factor * self.records.numbers(column, unit or 1.0) + 0.0
+        unit = unit_in(self.header(name))[0] if name.startswith(("p", "chance", "chose")) else None
+        return np.asarray(factor * self.records.numbers(column, unit or 1.0) + 0.0)
+
+    def header(self, name: str) -> str:
+        """Return the label of the column that a name stands for, if any."""
+        return "" if (column := self.column(name)) is None else self.records.headed.labels[column]
 
     def _numbered(self, *prefixes: str) -> list[int]:
         matches = (re.fullmatch(_OUTCOME, name) for name in self.sources)
@@ -144,7 +184,11 @@ class Outcomes:
             amounts, rest = self.numbers(f"{amount}{number}"), np.maximum(whole - totals, 0).round(12)
             records.refuse(np.isnan(amounts) & (rest > 0), f"{amount}{number} is empty, though it has a probability")
             stated.append(np.nan_to_num([amounts, rest]))
-        option = np.stack(stated, axis=1)
+        parts = []
+        for number, (amounts, chances) in zip(sorted(numbers, key=unstated.count), stated, strict=True):
+            steps, shares = competitions.lottery(records, self.header(f"{amount}{number}"))
+            parts.append([amounts + steps * self.sources[f"{amount}{number}"].factor, chances * shares])
+        option = np.concatenate(parts, axis=1)
         self._check_totals(option[1] / whole, ", ".join(f"{chance}{number}" for number in numbers), warnings)
         return option
 
@@ -191,6 +235,8 @@ class Outcomes:
     def said(self, name: str) -> str:
         """Return where a name comes from."""
         column, factor = self.sources[name]
+        if np.ndim(factor):
+            return f"{self.header(name)} (a loss where A cannot gain)"
         return f"{factor:g}" if column is None else "minus " * (factor < 0) + self.records.headed.columns[column].name
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from decide.files.cells.headers import Headed, MissingColumnError, find_header
 from decide.files.cells.numbers import Decimal, Numbers, in_unit, is_blank
-from decide.files.cells.sheets import Rows, Sheet, candidate_sheets, cell_at, cell_text
+from decide.files.cells.sheets import Rows, Sheet, candidate_sheets, cell_at, cell_text, sheet_of
 from decide.files.cells.text import MEGABYTE, read_bytes
 from preferences.arrays import Array
 from preferences.errors import InputError
@@ -119,7 +119,8 @@ def read_records(
             raise InputError(f"{sheets[0].file} has more than the limit of {most_rows:,} rows; split it")
         # Files that were joined end to end repeat their header.
         return Records(headed, layout, [(line, row) for line, row in rows if row != headed.header], decimal)
-    others = "".join(f"; or else {', '.join(layout)}" for layout in layouts[1:])
+    shown = [each for at, each in enumerate(layouts) if not any(each.keys() <= one.keys() for one in layouts[:at])]
+    others = "".join(f"; or else {', '.join(layout)}" for layout in shown[1:])
     raise InputError(f"{errors[0]}{others}")
 
 
@@ -129,8 +130,7 @@ def _sheets(source: Any) -> list[Sheet]:
     if not hasattr(source, "itertuples"):
         raise InputError(f"the source is a {type(source).__name__}; give the path of a file, or a DataFrame")
     frame = source.reset_index() if any(source.index.names) and not set(source.index.names) & set(source) else source
-    rows = [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy().tolist()]
-    return [Sheet("the DataFrame", "", lambda: iter(rows))]
+    return [sheet_of(frame, "the DataFrame")]
 
 
 def as_written(people: Sequence[str]) -> list[int] | list[str]:

@@ -67,7 +67,7 @@ def choices_in(
         for_a = matching(texts.values(), wanted)
         meanings = {text: float(text in for_a) for text in texts.values()}
     else:
-        meanings = {text: _usual_meaning(text) for text in texts.values()}
+        meanings = {text: usual_meaning(text) for text in texts.values()}
     chosen = np.array([meanings[texts[cell]] for cell in cells])
     if np.isnan(chosen).any() and "n" in outcomes.sources and all(map(looks_numeric, texts)):
         counts, shares = counts_of(outcomes, people, True), outcomes.numbers("chose_a")
@@ -91,5 +91,6 @@ def choices_in(
     return chosen, counts_of(outcomes, people, False), meanings
 
 
-def _usual_meaning(text: str) -> float:
+def usual_meaning(text: str) -> float:
+    """Return 1 for an answer that means A, 0 for one that means B, and otherwise NaN."""
     return 1.0 if re.fullmatch(_MEANS_A, text) else 0.0 if re.fullmatch(_MEANS_B, text) else np.nan

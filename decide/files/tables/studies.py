@@ -7,11 +7,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from decide.files.tables import responses
+from decide.files.tables import competitions, responses
 from decide.files.tables.conditions import Condition, Sieve, of_idle
-from decide.files.tables.outcomes import layouts_for
+from decide.files.tables.outcomes import Outcomes, layouts_for
 from decide.files.tables.records import Records, one_spelling, read_records
 from decide.files.tables.trials import Answered, Reading, answered_rows, trials_in
+from decide.files.tables.wide import lengthened
 from preferences.errors import InputError
 from preferences.estimation.trials import Trials
 
@@ -36,7 +37,7 @@ def read_study(source: Any, how: Reading, are_named: bool = False) -> Answered:
     """Read files or DataFrames as one set of answers. Several files, or any that `are_named`, name their people."""
     sources, parts, refusals = sources_in(source), list[Answered](), list[InputError]()
     idle: set[Condition] | None = None
-    rows = skipped = 0
+    rows = skipped = hidden = informed = 0
     for each, name in zip(sources, _names(sources), strict=True):
         records, person = _records(each, name, how, are_named or len(sources) > 1)
         if (rows := rows + len(records.rows)) > MOST_ROWS:
@@ -44,6 +45,9 @@ def read_study(source: Any, how: Reading, are_named: bool = False) -> Answered:
         sieve = Sieve(how.where, records.headed.columns, records.name, how.decimal)
         kept = records.only([sieve.keeps(row) for _, row in records.rows])
         idle = sieve.idle() if idle is None else idle & sieve.idle()
+        if how.wants_answers and not (is_hidden := competitions.flagged(kept, "amb")).all():
+            kept, hidden = kept.only(~is_hidden), hidden + is_hidden.sum()
+        informed += competitions.flagged(kept, "feedback").sum()
         answered, own = answered_rows(kept, how) if kept.rows else (kept, how)
         skipped += len(kept.rows) - len(answered.rows)
         if answered.rows:
@@ -58,7 +62,10 @@ def read_study(source: Any, how: Reading, are_named: bool = False) -> Answered:
     whole = _joined(parts)
     what = records.name if len(sources) == 1 else f"{len(parts):,} files"
     warnings = [f"There is no answer in {skipped:,} of the rows of {what}, which were left out."] * bool(skipped)
-    warnings += [*whole.warnings, *of_idle(idle or ()), *_of_answers(whole, how.chose_a)]
+    warnings += [f"In {hidden:,} rows B's chances were hidden (Amb), so they were left out."] * bool(hidden)
+    if informed:
+        warnings.append(f"{informed:,} rows came with Feedback, which the models ignore; `where` can leave them out.")
+    warnings += [*whole.warnings, *of_idle(idle or ()), *_of_answers(whole, how.chose_a if how.wants_answers else ())]
     said = [*whole.reading, *_meanings(whole), *(f"rows where {each.in_words()}" for each in how.where)]
     return replace(whole, reading=[what, *said], warnings=warnings)
 
@@ -72,8 +79,11 @@ def _names(sources: Sequence[Any]) -> list[str]:
 
 def _records(source: Any, name: str, how: Reading, is_one_of_several: bool) -> tuple[Records, str | None]:
     """The table, with what its name says as further columns; and the person whom it names."""
-    layouts = layouts_for(how.mapping, needs_answers=not (how.takes_a_design or how.chose_a))
+    layouts = layouts_for(how.mapping, needs_answers=True)
+    layouts += [each for each in layouts_for(how.mapping, needs_answers=False) if each not in layouts]
     records = read_records(source, layouts, MOST_ROWS, how.decimal, how.sheet)
+    if how.may_be_wide:
+        records = lengthened(Outcomes(records, how.mapping), how.chose_a, MOST_ROWS) or records
     entities = dict(re.findall(_ENTITY, name.rpartition("/")[2]))
     if not (entities or is_one_of_several):
         return records, None
@@ -103,6 +113,7 @@ def _joined(parts: Sequence[Answered]) -> Answered:
         list(dict.fromkeys(text for part in parts for text in part.reading)),
         {text: meaning for part in parts for text, meaning in part.meanings.items()},
         warnings,
+        parts[0].person_column,
     )
 
 

@@ -1,5 +1,6 @@
 """Answers about gambles, a row each: choices between two options, or sure amounts."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from decide.files.cells.numbers import Decimal
 from decide.files.cells.sheets import column_named
-from decide.files.tables import responses
+from decide.files.tables import competitions, responses
 from decide.files.tables.conditions import Conditions
 from decide.files.tables.outcomes import Outcomes
 from decide.files.tables.records import Records
@@ -28,6 +29,9 @@ class Reading:
     sheet: str | None = None
     #: Whether questions that nobody has answered yet will do. Their answers are NaN.
     takes_a_design: bool = False
+    #: Without this, every row is read as a question, and any answer is passed over.
+    wants_answers: bool = True
+    may_be_wide: bool = True
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ class Answered:
     #: For each answer, whether it meant A.
     meanings: Mapping[str, float]
     warnings: list[str]
+    person_column: str | None = None
 
     def only(self, kept: Array) -> "Answered":
         """Return the trials where a mask is true."""
@@ -58,6 +63,8 @@ class Answered:
 
 def answered_rows(records: Records, how: Reading) -> tuple[Records, Reading]:
     """Return the rows that have an answer, and the reading with the column of answers known."""
+    if not how.wants_answers:
+        return records, how
     outcomes = Outcomes(records, how.mapping)
     name = "chose_a" if "a1" in outcomes.sources else "answer"
     column = outcomes.column(name)
@@ -86,32 +93,41 @@ def trials_in(records: Records, how: Reading, person: str | None = None) -> Answ
     column = outcomes.column("person") if "person" in outcomes.sources else records.person_column
     if "a1" in outcomes.sources:
         outcomes.refuse_a_third_option()
+        records.refuse(competitions.flagged(records, "amb"), "Amb says that B's chances were hidden; leave it out")
         options = [outcomes.option(side, f"p{side}", warnings) for side in "ab"]
         most = max(each.shape[1] for each in options)
         amounts, chances = np.stack([np.pad(each, ((0, 0), (0, most - each.shape[1]), (0, 0))) for each in options], 2)
         trials = Trials.of(amounts, chances, np.full(len(records.rows), np.nan))
         reading = [f"{side.upper()} pays {outcomes.described(side, f'p{side}')}" for side in "ab"]
     else:
-        trials = _sure_amounts(outcomes, warnings)
-        reading = [f"sure amounts from {outcomes.said('answer')}"]
+        trials = _sure_amounts(outcomes, how.wants_answers, warnings)
+        reading = [f"sure amounts from {outcomes.said('answer')}"] if how.wants_answers else []
+    if outcomes.strays and how.mapping.keys() & {"a1", "b1", "x1"}:
+        warnings.append(f"The map leaves out the columns like {', '.join(outcomes.strays)}, so they were not used.")
     if column is None and person is None:
         column = _ids_of_people(records, trials)
     people = [person or "1"] * len(trials) if column is None else records.names(column, "person")
-    answer = outcomes.column("chose_a")
+    answer = outcomes.column("chose_a") if how.wants_answers else None
     if trials.are_choices and answer is not None and not responses.is_missed(records.cells(answer)[0], ""):
         shares, counts, meanings = responses.choices_in(outcomes, answer, how.chose_a, people)
-        trials = replace(trials, answers=shares, counts=counts)
         reading.append(f"answers from {outcomes.said('chose_a')}")
+        is_for_b = outcomes.header("a1") == "ha" and re.fullmatch(r"b ?(?:rate|\d)?", outcomes.header("chose_a"))
+        if is_for_b and not how.chose_a and not meanings.keys() & {"a", "b"}:
+            shares, meanings = 1 - shares, {text: 1 - meaning for text, meaning in meanings.items()}
+            reading[-1] += ", which counts for B"
+        trials = replace(trials, answers=shares, counts=counts)
         reading += [f"each row stands for {outcomes.said('n')} people"] if counts is not None else []
-    if column is not None:
-        reading.append(f"people from {records.headed.columns[column].name}")
+    elif trials.are_choices and not how.wants_answers:
+        trials = replace(trials, counts=responses.counts_of(outcomes, people, column is None))
+    if named_by := None if column is None else records.headed.columns[column].name:
+        reading.append(f"people from {named_by}")
     elif person is None and trials.counts is None:
         warnings += _of_repeats(records, trials)
     levels = [""] * len(trials)
     if how.by is not None:
         levels = records.names(column_named(records.headed.columns, how.by, "by", records.name).index, how.by)
     places = [(records.name, line) for line, _ in records.rows]
-    return Answered(trials, people, levels, places, reading, meanings, warnings)
+    return Answered(trials, people, levels, places, reading, meanings, warnings, named_by)
 
 
 def _questions(trials: Trials) -> list[tuple[tuple[float, ...], ...]]:
@@ -135,8 +151,9 @@ def _of_repeats(records: Records, trials: Trials) -> list[str]:
     ]
 
 
-def _sure_amounts(outcomes: Outcomes, warnings: list[str]) -> Trials:
-    records, sure = outcomes.records, outcomes.numbers("answer")
+def _sure_amounts(outcomes: Outcomes, are_answered: bool, warnings: list[str]) -> Trials:
+    records = outcomes.records
+    sure = outcomes.numbers("answer") if are_answered else np.full(len(records.rows), np.nan)
     if outcomes.sources.keys() >= {"better", "worse", "chance"}:
         amounts, chance = np.array([outcomes.numbers("better"), outcomes.numbers("worse")]), outcomes.numbers("chance")
         records.refuse(~(amounts[0] > amounts[1]), "better must be an amount above worse")

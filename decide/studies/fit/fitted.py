@@ -5,25 +5,26 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from decide.files.tables.trials import Answered
+from decide.files.tables.trials import Answered, Reading
 from decide.studies.fit import charts, view
 from decide.studies.fit.figures import ModelStudy
-from decide.studies.fit.result import FitResult
+from decide.studies.fit.predicting import Predictor
+from decide.studies.fit.result import FitResult, ShownFit
 from decide.studies.fit.warnings import warnings_of
 from decide.views.canvas import Chart
 from decide.views.document import Document
-from decide.views.presentation import Presentation
 from preferences.estimation.families import Family
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted(Presentation):
+class Fitted(ShownFit):
     """The studies, the best first; and the answers that were fitted, with any that they were tested on."""
 
     studies: Sequence[ModelStudy]
     sets: Sequence[Answered]
     #: Those whose choices fit far better reversed.
     reversed_people: Sequence[int | str]
+    how: Reading
 
     @cached_property
     def result(self) -> FitResult:
@@ -32,6 +33,9 @@ class Fitted(Presentation):
         what, *how = self.sets[0].reading
         models = {each.model.name: each.figures(best) for each in self.studies}
         return FitResult(self, best.model.name, models, f"{what}: {'; '.join(how)}")
+
+    def under(self, model: str) -> Predictor:
+        return Predictor(next(each for each in self.studies if each.model.name == model), self.sets[0], self.how)
 
     def row(self) -> dict[str, Any]:
         return {"best": self.result.best, "log_loss": self.studies[0].loss()}

@@ -1,8 +1,18 @@
 """The figures of a fit."""
 
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, Protocol
+
 from typing_extensions import TypedDict
 
 from decide.result import Answer
+from decide.views.presentation import Presentation
+from preferences.arrays import Array
+from preferences.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Estimate(TypedDict):
@@ -105,6 +115,20 @@ class ModelFit(TypedDict):
     recovery: dict[str, Recovered] | None
 
 
+class _OneModel(Protocol):
+    def people(self) -> list[dict[str, Any]]: ...
+    def predict(self, source: Any, columns: Any) -> Array: ...
+    def simulate(self, source: Any, columns: Any, people: int | None, seed: int) -> dict[str, Any]: ...
+
+
+class ShownFit(Presentation):
+    """What a result asks of the fits behind it."""
+
+    @abstractmethod
+    def under(self, model: str) -> _OneModel:
+        """Return one of the fitted models."""
+
+
 class FitResult(Answer):
     """What `fit` gives: the models in order, with their parameters.
 
@@ -118,6 +142,92 @@ class FitResult(Answer):
         How the answers were read.
     """
 
+    _shown: ShownFit
     best: str
     models: dict[str, ModelFit]
     reading: str
+
+    def to_frame(
+        self, table: Literal["people", "population", "contrasts"] | None = None, *, model: str | None = None
+    ) -> "pd.DataFrame":
+        """Return the ranking of the models, or one of the tables of a `model`, which by default is the best.
+
+        "people" is what `out` writes. "population" has a row for each parameter, and "contrasts" one for each
+        parameter and pair of the levels of `by`, with the second's median over the first's.
+        """
+        import pandas as pd
+
+        name = self._named(model)
+        if table is None:
+            ranking = super().to_frame()
+            return ranking if model is None else ranking[ranking["model"] == name]
+        if table == "people":
+            return pd.DataFrame(self._shown.under(name).people())
+        if table == "population":
+            return pd.DataFrame(
+                {"parameter": parameter, **_flat("median", each["median"]), **_flat("spread", each["spread"])}
+                for parameter, each in self.models[name]["population"].items()
+            )
+        if table != "contrasts":
+            raise InputError(f"a fit has no table '{table}'; give people, population or contrasts")
+        rows = [
+            [each["parameter"], *each["levels"], each["paired"], *_flat("ratio", each["ratio"]).values()]
+            for each in self.models[name]["contrasts"]
+        ]
+        return pd.DataFrame(
+            rows, columns=["parameter", "first", "second", "paired", "ratio", "ratio_low", "ratio_high"]
+        )
+
+    def predict(
+        self,
+        questions: Any = None,
+        *,
+        model: str | None = None,
+        columns: Mapping[str, Any] | Iterable[str] | None = None,
+    ) -> Array:
+        """Return the chance of choosing A, or the sure amount, for each of the questions in their order.
+
+        Parameters
+        ----------
+        questions
+            As the `source` of `fit`, with no answers needed; by default, those that were fitted. A fitted person's
+            are predicted by that person's posterior, and anyone else's by the population.
+        model
+            Another than the best.
+        columns
+            As for `fit`. By default the fit's own, if the questions have those columns.
+        """
+        return self._shown.under(self._named(model)).predict(questions, columns)
+
+    def simulate(
+        self,
+        questions: Any = None,
+        *,
+        people: int | None = None,
+        seed: int = 0,
+        model: str | None = None,
+        columns: Mapping[str, Any] | Iterable[str] | None = None,
+    ) -> "pd.DataFrame":
+        """Return made-up answers, in a table that `fit` reads. Each person is one draw of what `predict` averages.
+
+        Parameters
+        ----------
+        questions, model, columns
+            As for `predict`.
+        people
+            Ask so many new people from the population instead. Each gets the questions of one person, in turn.
+        seed
+            The same seed gives the same answers.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(self._shown.under(self._named(model)).simulate(questions, columns, people, seed))
+
+    def _named(self, model: str | None) -> str:
+        if model is not None and model not in self.models:
+            raise InputError(f"the model '{model}' was not fitted; give one of {', '.join(self.models)}")
+        return model or self.best
+
+
+def _flat(name: str, estimate: Estimate) -> dict[str, float]:
+    return {name: estimate["value"], f"{name}_low": estimate["low"], f"{name}_high": estimate["high"]}

@@ -61,8 +61,8 @@ def fit(
     Parameters
     ----------
     source
-        A file or a DataFrame with a row for each answer, or a list of them. Where no column names the person, each
-        file's name does.
+        A file or a DataFrame with a row for each answer or a column for each person, or a list of them. Where no
+        column names the person, each file's name does.
     models
         Names such as "prospect", "prospect+curvature_loss" or "crra+tk+gamma=0.7". By default, the four models.
     test
@@ -120,6 +120,8 @@ def fit(
     if np.isnan(sets[0].trials.answers).any():
         sets = [_with_made_up_answers(sets[0], out is not None or bool(tests))]
     learned = sets[0].trials
+    if learned.are_choices and mapping:
+        sets = [replace(sets[0], warnings=[*_of_signs(learned), *sets[0].warnings])]
     if len(learned) < FOLDS:
         raise InputError(f"{len(learned)} of the rows can be fitted, which is too few; give at least {FOLDS} answers")
     if intercept and not learned.are_choices:
@@ -135,7 +137,7 @@ def fit(
         studies.append(ModelStudy(model, family, Study(likelihood, design), people, levels, recover))
     _work_through(studies, progress or (lambda done, total: None))
     are_reversed = fit_better_reversed(learned, owners) if learned.are_choices else np.zeros(0)
-    fitted = Fitted(sorted(studies, key=ModelStudy.loss), sets, list(compress(people, are_reversed)))
+    fitted = Fitted(sorted(studies, key=ModelStudy.loss), sets, list(compress(people, are_reversed)), how)
     if out is not None:
         write_rows(out, fitted.studies[0].rows_of_people())
     return fitted.result
@@ -148,6 +150,14 @@ def _work_through(studies: Sequence[ModelStudy], progress: Callable[[int, int], 
         progress(done, len(steps))
         attrgetter(part)(study)
     progress(len(steps), len(steps))
+
+
+def _of_signs(trials: Trials) -> list[str]:
+    """Beyond a few tests of attention, nobody is asked to choose between a sure gain and a gamble that only loses."""
+    best, worst = trials.amounts[[0, -1]]
+    count = np.count_nonzero((best <= 0) & (worst < 0) & (worst[::-1] > 0))
+    text = f"In {count:,} of the rows one option can only lose and the other only gain; check the signs of losses."
+    return [text] * bool(count > 0.1 * len(trials))
 
 
 def _answers_for_a(given: str | int | Iterable[str | int] | None) -> list[str]:
@@ -192,8 +202,11 @@ def _held_out(tests: Sequence[Any], sources: Sequence[Any], learned: Answered, h
     how = replace(how, where=(), by=None, takes_a_design=False, sheet=how.sheet if is_source else None)
     judged = read_study(sources if is_source else tests, how, are_named=len(sources) > 1)
     if is_source:
-        fitted = set(learned.places)
-        judged = judged.only(np.array([place not in fitted for place in judged.places]))
+        # A row holds several answers where each person has a column.
+        is_wide = len(set(judged.places)) < len(judged.places)
+        fitted, every = (list(zip(x.places, x.people, strict=True)) if is_wide else x.places for x in (learned, judged))
+        seen = set(fitted)
+        judged = judged.only(np.array([each not in seen for each in every]))
     if not len(judged.trials):
         raise InputError(
             "the test holds only rows that are fitted; give another file, or keep some rows back with `where`"
