@@ -99,12 +99,12 @@ def posterior_of(likelihood: Likelihood, groups: Groups, population: Normals, pe
         wide = Normals(population.mean, 2 * population.covariance + _REACH**2 * np.eye(len(population.mean)))
         draws, weights = weighted_draws(likelihood, groups, wide, people, count_within(budget, groups))
         simulated = SimulatedLikelihood.of(*_resampled(draws[:, answered], weights[:, answered], kept), wide)
-        chains = _sampled(simulated, vague, chains.populations, runs)
+        chains = sampled(simulated, vague, chains.populations, runs)
         population, people = a_new_person(chains.populations), moments(draws, weights)
     return Posterior(chains, draws, SimulatedLikelihood.of(draws, weights, wide).weights_over(chains.populations))
 
 
-def _sampled(likelihood: SimulatedLikelihood, vague: Normals, start: Normals, most_runs: int) -> Chains:
+def sampled(likelihood: SimulatedLikelihood, vague: Normals, start: Normals, most_runs: int) -> Chains:
     """Run chains from some populations until they agree. `vague` is the prior of the mean.
 
     Gibbs steps alone would crawl where each person tells little, so adaptive Metropolis steps go between them.

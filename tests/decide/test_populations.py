@@ -1,5 +1,7 @@
 """Populations, contrasts and recovery. `python -m experiments populations` measures their coverage."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ import decide
 from choosers import USUAL, simulated
 from preferences.estimation.hierarchy import interval, paired_means, population_draws
 from preferences.estimation.population import Evidence, Normals
+from preferences.estimation.sampling import SimulatedLikelihood, sampled
 from support import FAULTS
 
 VAGUE = Normals(np.zeros(1), np.array([[100.0]]))
@@ -27,6 +30,48 @@ def test_with_people_known_exactly_the_intervals_are_students():
     assert interval(population_draws(exactly(before), VAGUE).mean)[1:] == approx(expected, abs=0.012)
     first, second = paired_means(exactly(before), exactly(after), VAGUE)
     assert interval(second - first)[1:] == approx(stats.ttest_rel(after, before).confidence_interval(), abs=0.004)
+
+
+def test_the_chains_match_quadrature_where_each_likelihood_is_lopsided():
+    # Each of 30 people only says whether their code lies above a mark of their own.
+    random = np.random.default_rng(1)
+    marks, codes = random.uniform(-1, 1, 30), random.normal(0.2, 0.5, 30)
+    signs = np.sign(codes - marks)
+    mean, spread = np.meshgrid(np.linspace(-3, 3, 301), np.linspace(0.04, 4, 200))
+    logs = stats.norm.logcdf(signs * (mean[..., None] - marks) / spread[..., None]).sum(axis=-1)
+    density = (np.exp(logs) * stats.t.pdf(spread, 2, scale=0.5) * stats.norm.pdf(mean, 0, 1)).sum(axis=0)
+    expected = np.interp([0.5, 0.025, 0.975], (density.cumsum() - density / 2) / density.sum(), mean[0])
+
+    draws = np.linspace(-5, 5, 500)[:, None, None].repeat(30, axis=1)
+    likelihood = SimulatedLikelihood(draws, np.where(signs * (draws[..., 0] - marks) > 0, 0, -np.inf))
+    start = Normals(np.zeros((1, 1)), np.ones((1, 1, 1)))
+    chains = sampled(likelihood, Normals(np.zeros(1), np.eye(1)), start, most_runs=20)
+    assert interval(chains.populations.mean) == approx(expected, abs=0.2 * (expected[2] - expected[1]) / 2)
+
+
+def on_price_lists(seed):
+    """Sixty people on Holt and Laury's lists, with a median curvature of 0.35 and no weighting."""
+    random, rows = np.random.default_rng(seed), []
+    for person in range(60):
+        curvature, sensitivity, gamma = np.array([0.35, 15, 1]) * random.lognormal(0, [0.4, 0.5, 0.15])
+        for stake, chance in product((1, 5, 10), np.arange(1, 10) / 10):
+            a1, a2, b1, b2 = amounts = stake * np.array([2.1, 1.5, 4, 0.2])
+            weight = chance**gamma / (chance**gamma + (1 - chance) ** gamma) ** (1 / gamma)
+            lead = amounts**curvature @ [weight, 1 - weight, -weight, weight - 1]
+            rows.append((person, a1, chance, a2, b1, chance, b2, int(sensitivity * lead > random.logistic())))
+    return pd.DataFrame(rows, columns=["person", "a1", "pa1", "a2", "b1", "pb1", "b2", "chose_a"])
+
+
+@pytest.mark.slow
+def test_price_lists_show_no_weighting_that_is_not_there():
+    fits = [decide.fit(on_price_lists(seed), ["rank-dependent"]).models["rank-dependent"] for seed in range(4)]
+    medians = [
+        (fit["population"][name]["median"], truth)
+        for fit in fits
+        for name, truth in (("gamma", 1), ("curvature", 0.35))
+    ]
+    # Honest intervals would miss three or more of eight in under one study of a hundred.
+    assert sum(median["low"] <= truth <= median["high"] for median, truth in medians) >= 6
 
 
 def test_two_conditions_of_the_same_people():
