@@ -18,7 +18,7 @@ _CASE = resale_case("expected-utility", 4, 70) | {"prognosis": {"yearly_survival
 
 def _points(ranges: dict[str, Any]) -> pd.DataFrame:
     random = np.random.default_rng(0)
-    return pd.DataFrame({key: random.uniform(*ends, _POINTS) for key, ends in ranges.items()})
+    return pd.DataFrame({key: random.uniform(low, high, _POINTS) for key, (low, high) in ranges.items()})
 
 
 def compare() -> list[Line]:

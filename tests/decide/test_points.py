@@ -108,6 +108,7 @@ def test_a_file_of_points_is_read_as_it_was_saved(run, tmp_path, content):
     [
         ("offer.price,policy.premum\n1,2", "did you mean policy.premium"),
         ("offer.price\n70\nseventy", "row 3"),
+        ("name,offer.price\na,70\nTotal,70", "row 3: a total"),
         ("offer.price\n", "no rows"),
         ("a,b\n1,2", "dotted key"),
     ],

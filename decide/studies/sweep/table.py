@@ -17,7 +17,7 @@ from decide.studies.sweep.points import MOST_POINTS, Point, check_key
 from preferences.errors import InputError
 
 #: Columns that name a point and change nothing. Any other must be a key, so that a slip cannot pass for a name.
-LABELS = ("id", "name", "label", "scenario", "note", "notes")
+LABELS = ("id", "name", "label", "scenario", "note", "notes", "comment", "remarks")
 
 
 def listed_points(points: Any, case: Case) -> list[Point]:
@@ -59,11 +59,15 @@ def read_points(path: Path, case: Case, decimal: str | None, sheet: str | None) 
         for text, key in by_label.items()
     ]
     records = read_records(path, [{"a dotted key of the case": "|".join(forms)}], MOST_POINTS, decimal, sheet)
+    records = records.only(cell_text(cell) != "```" for cell in records.cells(0))  # a fence, pasted with the table
     if not records.rows:
         raise InputError(f"{records.name} has no rows under its header; give a row for each point")
     records.refuse(
         [records.headed.overflows(row) for _, row in records.rows],
         "there are more cells than in the header; put quotes around numbers with commas",
+    )
+    records.refuse(
+        [label(cell) in ("total", "sum") for cell in records.cells(0)], "a total is no point; remove the row"
     )
     columns: dict[str, list[Any]] = {}
     for at, (cell, text) in enumerate(zip(records.headed.header, records.headed.labels, strict=True)):

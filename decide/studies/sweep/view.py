@@ -10,6 +10,7 @@ import numpy as np
 
 from decide.studies.sweep.jumps import JUMP_COLUMNS
 from decide.studies.sweep.points import figure_named
+from decide.studies.sweep.table import LABELS
 from decide.views.canvas import BLUE, GREY, Chart, Panel, line_style, literal, mosaic
 from decide.views.quantities import label_of
 from preferences.errors import InputError
@@ -78,7 +79,7 @@ def _keys_and_figures(frame: Any) -> tuple[list[str], list[str]]:
     keys = [key for key in columns if "." in key or key in frame.attrs.get("keys", ())]
     if not keys:
         raise InputError("give the DataFrame of a sweep, with a column for each varied key, such as offer.price")
-    figures = [key for key in columns[columns.index(keys[-1]) + 1 :] if key not in ("id", "warnings", "error")]
+    figures = [key for key in columns[columns.index(keys[-1]) + 1 :] if key not in (*LABELS, "warnings", "error")]
     known = {key: frame[key].dropna() for key in figures if key not in JUMP_COLUMNS}
     numbers = [key for key, cells in known.items() if len(cells) and not isinstance(cells.iloc[0], str)]
     if not numbers:
