@@ -97,11 +97,12 @@ def test_two_groups_of_which_one_cannot_tell_a_parameter():
 def test_the_population_and_the_criteria():
     choices, truths = simulated(3, people=24, each=90, spread=0.25)
     fit = decide.fit(choices, ["prospect"], test=choices.head(5)).models["prospect"]
-    if_known_exactly = 2 * stats.t.ppf(0.975, 23) * 0.25 / np.sqrt(24)
     for name in ("curvature", "loss_aversion"):
         median, spread = fit["population"][name].values()
         assert median["low"] < USUAL[name] < median["high"]
-        assert np.log(median["high"] / median["low"]) < 2 * if_known_exactly
+        if_known_exactly = np.ptp(stats.ttest_1samp(np.log([each[name] for each in truths]), 0).confidence_interval())
+        of_each = [np.log(each["estimates"][name]["high"] / each["estimates"][name]["low"]) for each in fit["people"]]
+        assert if_known_exactly < np.log(median["high"] / median["low"]) < min(of_each)
         assert spread["low"] < np.log([each[name] for each in truths]).std(ddof=1) < spread["high"]
     pooled, alone = fit["pooled"], fit["alone"]
     assert pooled["aic"] == approx(10 - 2 * pooled["log_likelihood"])
