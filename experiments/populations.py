@@ -17,7 +17,7 @@ from preferences.arrays import Array
 from preferences.estimation.families import Parameter
 from preferences.estimation.fitting import RANGES
 
-STUDIES = 120
+STUDIES = 100
 NAMES = ("sensitivity", "curvature", "loss_aversion", "gamma", "gamma_loss")
 #: The sensitivity is for sums of 100. Only loss aversion differs between the levels.
 _MEDIANS, _SPREADS = np.array([15, 0.75, 1.4, 0.7, 0.8]), np.array([0.4, 0.2, 0.3, 0.25, 0.25])

@@ -84,9 +84,9 @@ def _drawn(random: np.random.Generator, mean: Array, covariance: Array) -> Array
 
 
 def vague_mean(box: Array) -> Normals:
-    """Return the prior of a population's mean, which spans the ranges."""
+    """Return the prior of a population's mean, of which about 95% lies within each range."""
     low, neutral, high = box
-    return Normals(neutral, np.diag(((high - low) / 3) ** 2))
+    return Normals(neutral, np.diag(((high - low) / 4) ** 2))
 
 
 def spreads_of(likelihood: Likelihood, populations: Normals) -> dict[str, Spread]:
