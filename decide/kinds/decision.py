@@ -16,6 +16,7 @@ from decide.solvers.proof import GAP, upper_bound
 from decide.solvers.solution import SOLVER_NAMES, Solution
 from decide.views.canvas import Chart, line_style, literal
 from decide.views.document import Columns, in_money, percent, ties
+from decide.views.quantities import label_of
 from preferences import Preference
 from preferences.arrays import Array
 from preferences.errors import InputError
@@ -186,7 +187,7 @@ def _regret_chart(answers: Mapping[str, SolvedDecision[Any]], columns: Columns, 
     """Each model's advice and its regrets, against the decision, which is the first of `columns`."""
     first = next(iter(answers.values()))
     decisions = first.samples(*np.sort(first.objective.ends[:, 0]))
-    key, (heading, show) = next(iter(columns.items()))
+    key, (_, show) = next(iter(columns.items()))
     scale = 100 if show is percent else 1
 
     def regrets(axes: Any) -> None:
@@ -196,6 +197,6 @@ def _regret_chart(answers: Mapping[str, SolvedDecision[Any]], columns: Columns, 
             axes.plot(scale * answer.decision, 0, "o", color=style["color"], clip_on=False)
         if safest:
             axes.plot(scale * safest[key], safest["worst_regret"], "k*", markersize=12, label="Smallest worst regret")
-        axes.set(xlabel=heading + (" (%)" if scale > 1 else ""), ylabel=in_money("Regret"))
+        axes.set(xlabel=label_of(key) + (" (%)" if scale > 1 else ""), ylabel=in_money("Regret"))
 
     return Chart("What each decision costs under each model", [regrets])

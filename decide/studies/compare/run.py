@@ -76,7 +76,7 @@ def compare(
     models
         Names of models or of registered parts, or preferences by any names. By default, the four usual models.
     people
-        In place of models: a file that `fit` wrote, or a DataFrame, with each person's parameters.
+        In place of models: a fit, a file that it wrote, or a DataFrame, with each person's parameters.
     progress
         Called with the people done, and their number.
 
