@@ -7,6 +7,7 @@ import numpy as np
 
 from decide.cases.context import Context, required
 from decide.cases.errors import fault
+from decide.cases.illustrations import with_illustration
 from decide.cases.sections import AccountSection, ContractSection, PolicySection
 from preferences.errors import invalid
 from problems.actuarial import Account, Policy, WholeLife
@@ -33,6 +34,7 @@ def build_contract(section: ContractSection, context: Context, why: str, key: st
 
 def build_policy(section: PolicySection, context: Context, years: int, two_lives: bool, key: str = "policy") -> Policy:
     """Return the policy in force, with its premiums for the `years` that the insured may live."""
+    section = with_illustration(section, context, key)
     premium, surrender, paid_up = section.premium, section.surrender_value, section.paid_up_benefit
     if section.cash_values and surrender is None:
         surrender = max(section.cash_values[0] - section.loan, 0.0)

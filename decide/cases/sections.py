@@ -3,7 +3,7 @@
 import datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, WrapValidator, model_validator
 
 from decide.cases.fields import (
     Age,
@@ -113,6 +113,14 @@ class CurveFile(FileChoice):
     time_unit: Annotated[Word[Literal["days", "weeks", "months", "years"]], BeforeValidator(_plural)] | None = None
 
 
+class IllustrationSection(FileChoice):
+    """An insurer's in-force illustration: a file, or its text."""
+
+    source: str | None = None
+    text: str | None = None
+    basis: Word[Literal["current", "guaranteed"]] = "current"
+
+
 Table = str | TableSpec
 Rates = Fraction | str | TableSpec
 
@@ -142,6 +150,8 @@ class AccountSection(Section):
 class PolicySection(ContractSection):
     """The policy that may be sold."""
 
+    #: Beside an illustration it may be None, until that has been read.
+    benefit: Annotated[Positive, WrapValidator(lambda value, check: None if value is None else check(value))]
     premium: Amount | Series[Amount] | None = None
     premium_growth: Rate | None = None
     premium_years_left: Age | None = None
@@ -160,10 +170,13 @@ class PolicySection(ContractSection):
     benefits: Series[Amount] | None = None
     accelerated_months: Count | None = None
     modified_endowment: bool = False
+    illustration: str | IllustrationSection | None = None
 
     @model_validator(mode="before")
     @classmethod
     def _benefit_from_the_list(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and keys.get("illustration") is not None:
+            return {"benefit": None, **keys}
         has_a_list = isinstance(keys, dict) and isinstance(keys.get("benefits"), list) and keys["benefits"]
         return {"benefit": keys["benefits"][0], **keys} if has_a_list else keys
 

@@ -7,7 +7,9 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 import decide
-from decide.cases.fields import parse_rate
+from decide.cases.blocks import is_illustration, read_blocks
+from decide.cases.fields import keyword, parse_rate
+from decide.cases.illustrations import on_basis
 from decide.cases.loading import parse_value
 from decide.commands.common import (
     AgeColumn,
@@ -54,13 +56,19 @@ def table(
     time_column: Annotated[str | None, Option(help="A curve's column of time.")] = None,
     time_unit: Annotated[str | None, Option(help="days, weeks, months or years: what a curve's time is in.")] = None,
     group: Annotated[str | None, Option(help="One of several curves.")] = None,
+    basis: Annotated[str | None, Option(help="current or guaranteed: which values of an illustration.")] = None,
 ) -> None:
-    """Show a life table or a survival curve as it was read."""
+    """Show a life table, a survival curve or an in-force illustration as it was read."""
     unit = time_unit and f"{time_unit.lower().rstrip('s')}s"
     if unit not in (None, *PER_YEAR):
         raise InputError(f"--time-unit is '{time_unit}'; give one of {', '.join(PER_YEAR)}")
     choice = CurveChoice(group, sheet, decimal, conditions_of(where), time_column, column, unit)
     asks_for_a_table = any(each is not None for each in (sex, year, issue_age, age_column, kind, per, select_by))
+    asks_for_another = asks_for_a_table or any((time_column, time_unit, group, column, where))
+    if basis and asks_for_another:
+        raise InputError("--basis is for an illustration, which takes only --sheet and --decimal beside it")
+    if basis or (not asks_for_another and _is_an_illustration(source, sheet)):
+        return _show_illustration(source, keyword(basis or "current"), sheet, decimal, as_json)
     if time_column or time_unit or group or (not asks_for_a_table and _is_a_curve(source, choice)):
         if asks_for_a_table:
             raise InputError("some options are for a life table and others for a curve; give those of one")
@@ -89,6 +97,27 @@ def table(
         rows = [[str(age), f"{rate:.8f}"] for age, rate in zip(ages, q, strict=True)]
         print(as_text(Document(read.name, [f"Read as: {read.reading}."], [Table("", ["Age", "q"], rows)], warnings)))
     return None
+
+
+def _is_an_illustration(source: str, sheet: str | None) -> bool:
+    try:
+        return (folder := Folder(Path())).has(source) and is_illustration(folder.read(source), source, sheet)
+    except InputError:
+        return False
+
+
+def _show_illustration(source: str, basis: str, sheet: str | None, decimal: str | None, as_json: bool) -> None:
+    if basis not in ("current", "guaranteed"):
+        raise InputError(f"--basis is '{basis}'; give current or guaranteed")
+    name = Path(source).name
+    read = on_basis(read_blocks(Folder(Path()).read(source), name, sheet, decimal), basis)
+    shown = read.document()
+    if as_json:
+        figures = {key: getattr(read, key) for key in ("basis", "premiums", "benefits", "loans", "lapses")}
+        words = {"reading": " ".join(shown.answer), "warnings": shown.warnings}
+        print_json({"name": name, **figures, "year_end_cash_values": read.cash_values, **words})
+    else:
+        print(as_text(shown))
 
 
 def _is_a_curve(source: str, choice: CurveChoice) -> bool:
