@@ -90,12 +90,11 @@ class Phrase:
 class PageParts(NamedTuple):
     """What the adviser's page asks of an answer, beside its document and its chart."""
 
-    questions: Sequence[Mapping[str, Any]]
-    sliders: Callable[[], list[dict[str, Any]]]
-    #: The plans that can be agreed on, each in words and as a `report.chosen`.
-    choices: Callable[[], list[dict[str, Any]]]
-    #: Changes to the case that make it a negotiation, and what to say of them.
-    negotiation: Callable[[], tuple[dict[str, Any], list[str]]]
+    #: The questions with their answers, the plans to agree on, the sliders, the moves, and further `tables`.
+    beside_the_answer: Callable[[], dict[str, Any]]
+    room_to_negotiate: Callable[[], Document]
+    #: Changes to the case that make it a negotiation, or None if none can; and what to say of that.
+    front: Callable[[], tuple[dict[str, Any] | None, list[str]]]
 
 
 @dataclass(frozen=True, eq=False)

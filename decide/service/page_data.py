@@ -1,18 +1,27 @@
 """What the page shows of an advice case, already in words. Only the page relies on these shapes."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, TypeGuard
 
 from decide.cases.errors import fault
 from decide.cases.loading import Case
 from decide.cases.sections import date_as_text
 from decide.kinds import build, kind_named_in
 from decide.kinds.kind import How, Solved
+from decide.notices import Notice
 from decide.service import jobs
-from decide.studies.compare.run import compared
+from decide.service.page_models import attitudes
+from decide.studies.compare.run import comparable, compared
 from decide.views.document import Document, spoken
 from decide.views.report import as_pictures
+
+_FAIR_DEALS = (
+    "Each point on the curve is a deal that cannot be made better for one side without costing the other.",
+    "Nash is the deal at which the two sides' gains, multiplied together, are largest.",
+    "Kalai–Smorodinsky is the deal that gives each side the same part of the most that it could hope to gain.",
+)
 
 
 def _check_kind(case: Case) -> None:
@@ -29,10 +38,18 @@ def _advice(case: Case) -> Solved[Any]:
     return solved
 
 
-def _for_client(document: Document) -> dict[str, Any]:
-    tables = [asdict(table.for_client()) for table in document.tables]
-    warnings = [*document.warnings, *document.for_adviser]
-    return {"answer": document.answer, "warnings": warnings, "notes": document.notes, "tables": tables}
+def _for_client(document: Document, pictures: Sequence[Any] = ()) -> dict[str, Any]:
+    return {
+        "answer": document.answer,
+        "warnings": [text for text in (*document.warnings, *document.for_adviser) if not _is_a_doubt(text)],
+        "notes": document.notes,
+        "tables": [asdict(table.for_client()) for table in document.tables],
+        "pictures": pictures,
+    }
+
+
+def _is_a_doubt(text: str) -> TypeGuard[Notice]:
+    return isinstance(text, Notice) and text.severity == "doubt"
 
 
 def opened(case: Case) -> dict[str, Any]:
@@ -43,16 +60,17 @@ def opened(case: Case) -> dict[str, Any]:
 
 
 def answer(case: Case) -> dict[str, Any]:
-    """Return the advice and its questions, the plans that can be agreed on, and a slider for each share."""
+    """Return the advice with its doubts and questions, the plans that can be agreed on, and the means to make one."""
     solved = _advice(case)
     with spoken(solved.cover_page().get("currency")):
-        document, parts = solved.document(), solved.for_the_page()
-        return _for_client(document) | {
-            "questions": parts.questions,
-            "agreed": document.agreed,
-            "choices": parts.choices(),
-            "sliders": parts.sliders(),
-        }
+        document, parts = solved.document(), solved.for_the_page().beside_the_answer()
+    doubts = filter(_is_a_doubt, [*document.warnings, *document.for_adviser])
+    return {
+        **_for_client(replace(document, tables=[*document.tables, *parts.pop("tables")])),
+        **parts,
+        "doubts": [{"field": doubt.field, "text": str(doubt)} for doubt in doubts],
+        "agreed": document.agreed,
+    }
 
 
 def charts(case: Case) -> dict[str, Any]:
@@ -63,29 +81,40 @@ def charts(case: Case) -> dict[str, Any]:
 
 
 def models(case: Case) -> dict[str, Any]:
-    """Return each model's advice, and the safest choice across them."""
+    """Return whether the attitudes to risk agree on today's step, and each one's plan."""
     _check_kind(case)
-    comparison = compared(case)
+    case = _with_a_preference(case)
+    comparison, (*_, own) = compared(case), comparable(case)
     with spoken(comparison.cover_page().get("currency")):
-        document = comparison.document()
-    advice = replace(document.tables[0], technical=["Value", "Equivalent price"])
-    return _for_client(Document(document.title, document.answer, [advice], comparison.left_out))
+        rows = {name: each.headline_row() for name, each in comparison.answers.items()}
+        return _for_client(replace(attitudes(rows, own), warnings=comparison.left_out))
+
+
+def _with_a_preference(case: Case) -> Case:
+    return case.changed({"preference": case.data.get("preference") or {"model": "expected-utility"}})
 
 
 def negotiation(case: Case) -> dict[str, Any]:
-    """Return the deals that a buyer at the investor's rate could agree to, with the best offer among them."""
-    changes, whose = _advice(case).for_the_page().negotiation()
-    changes |= {"preference": case.data.get("preference") or {"model": "expected-utility"}, "negotiation.points": 40}
-    kind, built = build(case.changed(changes))
-    with kind.faults(built), spoken(built.cover_page.get("currency")):
-        bargain = kind.solve(built, How())
-        shown, pictures = _for_client(bargain.document()), as_pictures(bargain.chart(), most=1)
-    return shown | {
-        "answer": [*whose, *shown["answer"]],
-        "warnings": [text for text in shown["warnings"] if text not in built.warnings],
-        "notes": shown["notes"][:1],
-        "pictures": pictures,
-    }
+    """Return the prices between which a sale today suits both sides, and where each offer lies."""
+    solved = _advice(case)
+    with spoken(solved.cover_page().get("currency")):
+        return _for_client(solved.for_the_page().room_to_negotiate())
+
+
+def front(case: Case) -> dict[str, Any]:
+    """Return the Pareto front of the deals that a buyer at the investor's rate could agree to."""
+    solved = _advice(case)
+    with spoken(solved.cover_page().get("currency")):
+        changes, opening = solved.for_the_page().front()
+        if changes is None:
+            return _for_client(Document("", opening))
+        kind, built = build(_with_a_preference(case).changed(changes | {"negotiation.points": 40}))
+        with kind.faults(built):
+            bargain = kind.solve(built, How())
+            document, pictures = bargain.document(), as_pictures(bargain.chart(), most=1)
+    warnings = [text for text in document.warnings if text not in {*built.warnings, *solved.warnings()}]
+    answer, notes = [*opening, *document.answer[:2]], _FAIR_DEALS if document.tables else ()
+    return _for_client(replace(document, answer=answer, warnings=warnings, notes=notes), pictures)
 
 
 def report(case: Case) -> dict[str, Any]:
@@ -93,4 +122,6 @@ def report(case: Case) -> dict[str, Any]:
     return {"page": jobs.report(case)}
 
 
-PARTS: dict[str, jobs.Job] = {part.__name__: part for part in (opened, answer, charts, models, negotiation, report)}
+PARTS: dict[str, jobs.Job] = {
+    part.__name__: part for part in (opened, answer, charts, models, negotiation, front, report)
+}

@@ -13,7 +13,7 @@ from decide.kinds.advice.offers import Prospect, prospects
 from decide.kinds.advice.story import Story, stories_of
 from decide.kinds.advice.stress import break_even_price
 from decide.kinds.advice.words import warnings
-from decide.kinds.advice.words.questions import Question, questions
+from decide.kinds.advice.words.questions import WithAnswers, questions
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.figures import AdviceOption
 from decide.kinds.selling.planning import Planner
@@ -98,7 +98,7 @@ class Discussion:
         """The plan's break-even price."""
         return break_even_price(self.story, self.planner)
 
-    def questions_on(self, story: Story) -> list[Question]:
+    def questions_on(self, story: Story) -> list[WithAnswers]:
         """Return what to ask before a course is taken."""
         arrangements = self.arrangements if story is self.story else []
         return questions(story, self.unchanged, arrangements, self.case)

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from decide.cases.errors import fault
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.labels import label, name_of
-from decide.views.document import money, percent
-from preferences.errors import invalid
+from decide.views.document import duration, money, percent
+from preferences.errors import InputError, invalid
 from problems.actuarial import Policy
 from problems.family import REVERSE_MORTGAGE
 from problems.households.contracts import rider_is_open
@@ -33,13 +34,28 @@ def given_plan(client: Client, given: list[GivenStep]) -> Plan:
     # To keep a policy for a time is decided today, wherever the list has it.
     first_later = next((at for at, step in enumerate(steps) if step.due), len(steps))
     order = sorted(range(len(steps)), key=lambda at: at >= first_later and steps[at].move.way != "keep-until")
-    plan = tuple(steps[at] for at in order)
+    return _checked(client, tuple(steps[at] for at in order), [list(keys)[at] for at in order])
+
+
+def _checked(client: Client, plan: Plan, keys: list[str]) -> Plan:
+    """A sale that is needed before one can close stands at the earliest month."""
     runs = client.follow([plan])
-    for place, at in enumerate(order):
-        if runs.steps[0, place].refusal:
-            step = steps[at]
+    for place, (step, taken) in enumerate(zip(plan, runs.steps[0], strict=False)):
+        if taken.refusal == Refusal.SALE_TOO_SOON and step.due == WHEN_NEEDED:
+            try:
+                return _checked(
+                    client, (*plan[:place], step._replace(due=int(taken.earliest)), *plan[place + 1 :]), keys
+                )
+            except InputError:
+                when = f"in {duration(taken.month)}" if taken.month else "now"
+                raise fault(
+                    "plan.given",
+                    f"cannot be followed: the money is needed {when}, but a new sale takes {taken.earliest} months, "
+                    "and the plan does not hold until then; sell today, or raise the money another way first",
+                ) from None
+        if taken.refusal:
             reason = _reason(client, step, runs, place)
-            raise invalid(list(keys)[at], f"({label(step.move, None)}) cannot be taken: {reason}")
+            raise invalid(keys[place], f"({label(step.move, None)}) cannot be taken: {reason}")
     return plan
 
 

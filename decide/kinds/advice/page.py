@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from decide.kinds.advice.agreed import as_chosen, as_given
+from decide.kinds.advice.discussion import Discussion
 from decide.kinds.advice.story import Story
-from decide.kinds.advice.words.tables import lasts
+from decide.kinds.advice.words.tables import deductions_tables, lasts
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.figures import AdviceOption
 from decide.kinds.selling.labels import capitalised, label, plan_in_words
@@ -14,18 +15,40 @@ from decide.kinds.selling.options import Option
 from decide.kinds.selling.ranking import Ranking
 from decide.views.document import chance, duration, money
 from preferences.arrays import Array
-from preferences.errors import InputError
-from problems import Advice
+from problems.households.plans import WITH_A_SHARE
 from problems.moves import Move
+from problems.offers import takes_a_part
 from problems.thresholds import REMOTE
 
 
-def sliders(ranking: Ranking) -> list[dict[str, Any]]:
+def beside_the_answer(discussion: Discussion) -> dict[str, Any]:
+    """Return what the page shows with the advice itself."""
+    moves = discussion.client.every_move
+    return {
+        "questions": discussion.questions_on(discussion.story),
+        "choices": _choices(discussion.side_by_side, discussion.agreed),
+        "sliders": _sliders(discussion.ranking),
+        "moves": [_move(move) for move in moves if not (move.line and move.line.balance)],
+        "tables": deductions_tables(discussion.side_by_side),
+    }
+
+
+def _move(move: Move) -> dict[str, Any]:
+    """A step for `plan.given`. A deal has no `move`, since later it is a sale."""
+    step = {"option": move.name, "move": None if move.way == "deal" else move.way, "policy": move.policy.name}
+    return {
+        "label": capitalised(label(move, None)),
+        "step": {key: value for key, value in step.items() if value is not None},
+        "has_share": takes_a_part(move.offer) if move.offer else move.way in (*WITH_A_SHARE, "convert"),
+    }
+
+
+def _sliders(ranking: Ranking) -> list[dict[str, Any]]:
     """Return the stops of a slider for each option that has a share to choose."""
     return [_slider(ranking.client, move, share) for move, share in ranking.listed if move.low < move.high]
 
 
-def choices(stories: Sequence[Story], agreed: Story | None) -> list[dict[str, Any]]:
+def _choices(stories: Sequence[Story], agreed: Story | None) -> list[dict[str, Any]]:
     """Return the plans that stand side by side, for the adviser to pick from."""
     return [
         {
@@ -82,21 +105,28 @@ def _drawbacks(option: AdviceOption, alive: Array) -> str:
     return " ".join(found)
 
 
-def negotiation(advice: Advice, move: Move | None) -> tuple[dict[str, Any], list[str]]:
-    """Return the changes that make the case a negotiation from the offer behind `move`, and what to say of them."""
-    if (
-        advice.policy is None
-        or advice.medicaid
-        or advice.survivor
-        or advice.home
-        or advice.credit
-        or advice.household.spend_now
-        or advice.policy.conversion_premium is not None
-    ):
-        raise InputError(
-            "A negotiation is for one policy, with no conversion, no Medicaid and no sum to be paid today. "
-            "Nor does it know of a survivor, a home or credit."
-        )
+def front(discussion: Discussion) -> tuple[dict[str, Any] | None, list[str]]:
+    """Return the changes that make the case a negotiation from its best offer, if any can, and what to say of them."""
+    advice, worth = discussion.client.advice, discussion.story.figures["equivalent_price"]
+    has = {
+        "several policies": advice.policies,
+        "a spouse or dependants": advice.survivor,
+        "a home": advice.home,
+        "credit": advice.credit,
+        "Medicaid": advice.medicaid,
+        "a sum to be paid today": advice.household.spend_now,
+        "a right to convert": any(each.conversion_premium is not None for each in discussion.client.budget.policies),
+    }
+    if beyond := [name for name, is_there in has.items() if is_there]:
+        return None, [
+            f"The range of fair deals does not apply to this client, since it cannot allow for {' or '.join(beyond)}.",
+            "The least price and the most that a buyer could pay, under the room to negotiate, still hold.",
+        ]
+    notes = [
+        "These deals are for a sale today with nothing done later, so a fair one may still be worse than the plan."
+        + (f" On the same scale, the plan is worth {money(worth)} to the seller." if worth else "")
+    ]
+    move = next((move for move, _ in discussion.ranking.listed if move.offer), None)
     changes = {
         "problem": "negotiation",
         "offers": None,
@@ -105,11 +135,10 @@ def negotiation(advice: Advice, move: Move | None) -> tuple[dict[str, Any], list
         "investor.discount_rate": advice.investor_rate,
     }
     if move is None or (offer := move.offer) is None:
-        return changes, []
+        return changes, notes
     terms = {"price": move.price, "commission": offer.commission, "minimum_share": float(offer.minimum_share)}
-    notes = [f"This weighs the offer from {offer.name}."]
-    if move.way == "deal":
-        terms["share"] = move.high
+    terms["share"] = move.high
+    notes.append(f"This weighs the offer from {offer.name}, as it was quoted.")
     if offer.retained_benefit:
         terms |= {"minimum_share": move.high, "buyer_pays_all_premiums": True}
         if move.policy.loan and move.policy.loan_rate:

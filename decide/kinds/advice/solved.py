@@ -8,6 +8,7 @@ from typing import Any, Self
 from decide.kinds.advice import charts, page
 from decide.kinds.advice.discussion import Discussion
 from decide.kinds.advice.result import AdviceResult
+from decide.kinds.advice.room import room_to_negotiate
 from decide.kinds.advice.story import Story
 from decide.kinds.advice.stress import stress_of
 from decide.kinds.advice.waiting import best_wait
@@ -72,7 +73,8 @@ class SolvedAdvice(Solved[Advice]):
 
     def _questions(self) -> list[Question]:
         with spoken(self.cover_page().get("currency")):
-            return self.discussion.questions_on(self.discussion.story)
+            asked = self.discussion.questions_on(self.discussion.story)
+        return [Question(field=each["field"], text=each["text"]) for each in asked]
 
     def _stress(self) -> list[StressedPlan]:
         return stress_of(self.discussion.story)
@@ -183,12 +185,10 @@ class SolvedAdvice(Solved[Advice]):
             return chart.beside(next(filter(None, accounts), {}))
 
     def for_the_page(self) -> PageParts:
-        best_offer = next((move for move, _ in self.discussion.ranking.listed if move.offer), None)
         return PageParts(
-            self.result.questions,
-            partial(page.sliders, self.discussion.ranking),
-            partial(page.choices, self.discussion.side_by_side, self.discussion.agreed),
-            partial(page.negotiation, self.problem, best_offer),
+            partial(page.beside_the_answer, self.discussion),
+            partial(room_to_negotiate, self.discussion),
+            partial(page.front, self.discussion),
         )
 
     def facts(self) -> list[Fact]:

@@ -87,8 +87,6 @@ def warnings_of(problem: Resale, choices: dict[str, Option]) -> list[str]:
             f"The offer of {money(float(problem.price))}{net} is below the surrender value of "
             f"{money(float(surrender))}."
         )
-    if problem.price > problem.policy.benefit:
-        found.append("The price is above the benefit, which no buyer would pay; check that both are in the same units.")
     for name in ("surrender", "paid-up", "accelerated"):
         if name in choices and _beats(choices[name], advised):
             found.append(f"The option '{OPTIONS[name]}' serves the seller better than any share at this price.")

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from typing_extensions import TypedDict
 
+from decide.kinds.selling import doubts
 from decide.views.canvas import GREEN, PURPLE
 from decide.views.document import chance, duration, in_money, money, percent
 from decide.views.facts import yearly_totals
@@ -13,7 +14,7 @@ from preferences.tolerances import ROUNDING
 from preferences.utilities import wealth_of
 from problems import Household, Tax
 from problems.actuarial import Policy, Prognosis
-from problems.actuarial.policies import account_ledger, as_bought, net_benefit, steps_in_force
+from problems.actuarial.policies import account_ledger, as_bought, steps_in_force
 from problems.cover import Cover
 from problems.legal_floors import Floor, legal_floor
 from problems.resale import Sale, Seller
@@ -94,14 +95,6 @@ def warnings_of(
 
     What is not known of the law on a sale is said only if the policy `is_sold`.
     """
-    policy = sale.policy
-    if policy.accelerated_benefit is not None and policy.accelerated_share is not None:
-        given_up = float(policy.accelerated_share * net_benefit(policy))
-        if policy.accelerated_benefit > given_up * (1 + ROUNDING):
-            yield (
-                f"The accelerated benefit of {money(float(policy.accelerated_benefit))} is more than the"
-                f" {money(given_up)} of coverage that it would take. No insurer pays that; check both figures."
-            )
     if is_a_state(sale.state):
         yield from _floors(sale, received, is_sold)
     elif sale.state is not None:
@@ -125,7 +118,8 @@ def warnings_of(
 
 
 def of_the_papers_seller(seller: Seller, price: float | None, household: Household | None = None) -> Iterator[str]:
-    """Yield those warnings for a resale or a negotiation, and say if its default wealth was raised."""
+    """Yield those warnings for a resale or a negotiation, with its doubts, and say if its wealth was raised."""
+    yield from doubts.of_a_sale(seller.sale, price, household)
     if household is None and seller.added_wealth:
         yield (
             "At the default wealth, a year's premium, this utility could bear nothing that the seller can do. So the "

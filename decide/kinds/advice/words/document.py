@@ -77,7 +77,7 @@ def handout_of(
     )
 
 
-def _around(discussion: Discussion, sentences: list[str], cautions: list[str], asked: list[Question]) -> Document:
+def _around(discussion: Discussion, sentences: list[str], cautions: list[str], asked: Sequence[Question]) -> Document:
     advice = discussion.client.advice
     for_adviser = [text for text in cautions if _A_KEY.search(text) or text == CUT_DOWN]
     return Document(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import Any
+from typing import Any, NotRequired
 
 import numpy as np
 from typing_extensions import TypedDict
@@ -18,7 +18,7 @@ from decide.views.document import chance, duration, money, percent
 from preferences.arrays import Unstated
 from problems import Advice
 from problems.actuarial import Policy
-from problems.advice import has_heirs, policies_of
+from problems.advice import has_heirs, policies_of, smallest_sale
 from problems.family import REVERSE_MORTGAGE
 from problems.households.contracts import cash_value_today
 from problems.moves import Way
@@ -40,15 +40,35 @@ class Question(TypedDict):
     text: str
 
 
-_Asked = Iterator[tuple[str, str]]
+class Reply(TypedDict):
+    """An answer. It sets keys of the case, or opens one to be filled in; with neither, it only settles the question."""
+
+    label: str
+    set: NotRequired[dict[str, Any]]
+    open: NotRequired[str]
+
+
+class WithAnswers(Question):
+    """A question as the page asks it."""
+
+    answers: list[Reply]
+
+
+_Asked = Iterator[tuple[str, str, list[Reply]]]
+_NO = Reply(label="No")
+
+
+def _enter(label: str, key: str, otherwise: str = "No") -> list[Reply]:
+    return [Reply(label=label, open=key), Reply(label=otherwise)]
 
 
 def questions(
     story: Story, unchanged: Story, arrangements: Sequence[Arrangement], case: Mapping[str, Any]
-) -> list[Question]:
+) -> list[WithAnswers]:
     """Return those that have not been answered: first what could be arranged, by its gain, and then the weightiest."""
     asking, answered = _Asking(story, unchanged, case), story.client.advice.plan.answered
     in_order = (
+        asking.illustrations,
         asking.conversion,
         asking.prices,
         asking.ssi,
@@ -68,25 +88,47 @@ def questions(
     )
     by_topic = [
         [
-            (field, text)
-            for field, text in ask()
+            (field, text, answers)
+            for field, text, answers in ask()
             if field not in answered and re.sub(r"^policies\[\d+]", "policy", field) not in answered
         ]
         for ask in in_order
     ]
     # The same question of a further policy must not crowd out the other topics.
     found = [
-        (each.field, _could_it_be_arranged(each, story)) for each in arrangements if not _delays_medicaid(each, story)
+        (each.field, _could_it_be_arranged(each, story), _enter(_IF_ARRANGED[each.subject], each.field))
+        for each in arrangements
+        if not _delays_medicaid(each, story)
     ]
     found += [question for turn in zip_longest(*by_topic) for question in turn if question]
-    first = dict(reversed(found))
-    return [Question(field=field, text=first[field]) for field in dict(found)]
+    first: dict[str, WithAnswers] = {}
+    for field, text, answers in found:
+        first.setdefault(field, WithAnswers(field=field, text=text, answers=answers))
+    return list(first.values())
+
+
+def lapses_as_illustrated(story: Story, case: Mapping[str, Any]) -> list[Policy]:
+    """Return the policies whose term is only the lapse in an illustration."""
+    sections = case.get("policies") or [case.get("policy", {})]
+    return [
+        policy
+        for policy, keys in zip(story.client.budget.policies, sections, strict=False)
+        if policy.term_years_left is not None and "illustration" in keys and "term_years_left" not in keys
+    ]
 
 
 def _delays_medicaid(arrangement: Arrangement, story: Story) -> bool:
     """Someone who keeps a policy on Medicaid is not prompted to sell it: the cash would go on the care."""
     sells = any(step.move.offer for step in story.steps)
     return arrangement.subject in ("part", "offer") and story.alive(story.medicaid_from) >= LIKELY and not sells
+
+
+_IF_ARRANGED = {
+    "family pays": "Yes: enter it as credit for the premiums",
+    "family buys": "Yes: enter it as credit for the premiums",
+    "part": "Yes: enter the least share",
+    "offer": "Yes: enter the offers",
+}
 
 
 def _could_it_be_arranged(arrangement: Arrangement, story: Story) -> str:
@@ -152,20 +194,30 @@ class _Asking:
                 "survivor",
                 "Does a spouse or anyone else depend on this benefit? These figures take it that nobody needs it to "
                 "live on. If someone does, the advice may be to keep more.",
+                _enter("Yes", "survivor"),
             )
         if self._advice.survivor and self._advice.survivor.years:
             yield (
                 "survivor.years",
                 "Is any dependant a minor, or on means-tested benefits? If so, ask a lawyer whether the beneficiary "
                 "should be a trust.",
+                [Reply(label="Yes, and a lawyer will be asked"), _NO],
             )
 
     def other_means(self) -> _Asked:
         if self._makes(*GIVING_UP):
             if self._advice.home is None and self._advice.medicaid is None:
-                yield "home", "Do you own a home? Borrowing on it may cost less than giving up coverage."
+                yield (
+                    "home",
+                    "Do you own a home? Borrowing on it may cost less than giving up coverage.",
+                    _enter("Yes", "home"),
+                )
             if isinstance(self._advice.household.retirement_savings, Unstated):
-                yield "household.retirement_savings", "Do you have a retirement account that your savings leave out?"
+                yield (
+                    "household.retirement_savings",
+                    "Do you have a retirement account that your savings leave out?",
+                    _enter("Yes", "household.retirement_savings"),
+                )
 
     def home_in_use(self) -> _Asked:
         if any(step.move.name == REVERSE_MORTGAGE for step in self._makes("credit")):
@@ -173,6 +225,12 @@ class _Asking:
                 "home.reverse_mortgage",
                 "Who will live in the home, and for how long? A reverse mortgage falls due after a year away from "
                 "home, so it does not suit a move into care, and others who live there may have to leave.",
+                [
+                    Reply(label="We will stay in the home"),
+                    Reply(label="A move is likely", open="credit")
+                    if any(line.on_home for line in self._advice.credit)
+                    else Reply(label="A move is likely", set={"home.reverse_mortgage": False}),
+                ],
             )
 
     def ssi(self) -> _Asked:
@@ -181,6 +239,7 @@ class _Asking:
                 "household.income",
                 "Do you get Supplemental Security Income (SSI), or Medicaid through it? Cash from a policy can end "
                 "both, and these figures do not count that loss.",
+                [Reply(label="Yes, and a benefits adviser will be asked"), _NO],
             )
 
     def loans(self) -> _Asked:
@@ -190,6 +249,7 @@ class _Asking:
                     f"{key}.loan_rate",
                     f"At what rate could you borrow on {name_of(policy)}? A loan may raise the cash and keep "
                     "the coverage.",
+                    _enter("Enter the rate", f"{key}.loan_rate", "It allows no loan"),
                 )
 
     def dividends(self) -> _Asked:
@@ -203,11 +263,28 @@ class _Asking:
                 yield (
                     f"{key}.dividend",
                     f"Does {name_of(policy)} pay dividends? They could pay some or all of its premium.",
+                    _enter("Yes", f"{key}.dividend"),
                 )
+
+    def illustrations(self) -> _Asked:
+        for key, policy in self._policies():
+            months = int(12 * (policy.term_years_left or 0))
+            if self._is_illustrated_to_lapse(policy) and policy.benefit >= smallest_sale(self._advice):
+                yield (
+                    f"{key}.illustration",
+                    f"Can the insurer send an illustration that keeps {name_of(policy)} in force to maturity? This "
+                    f"one lapses after {duration(months)}. A buyer could pay more to keep it going, so do not rely "
+                    "on a price that is estimated from it.",
+                    _enter("Yes: paste the new one", f"{key}.illustration"),
+                )
+
+    def _is_illustrated_to_lapse(self, policy: Policy) -> bool:
+        return any(each is policy for each in lapses_as_illustrated(self.story, self.case))
 
     def conversion(self) -> _Asked:
         for key, policy in self._policies():
-            if policy.term_years_left is None or policy.conversion_premium is not None:
+            is_known = policy.conversion_premium is not None or self._is_illustrated_to_lapse(policy)
+            if policy.term_years_left is None or is_known:
                 continue
             months = int(12 * policy.term_years_left)
             if (alive := self.story.alive(min(months, self.story.client.budget.months))) >= NOTABLE:
@@ -217,6 +294,7 @@ class _Asking:
                     "and by when? It ends in "
                     f"{duration(months)}, and the chance that {you_live(self._advice)} longer is {chance(alive)}. "
                     "If it came with a job, does it end when the job does?",
+                    _enter("Yes: enter the premium", f"{key}.conversion_premium", "It cannot be converted"),
                 )
 
     def prices(self) -> _Asked:
@@ -230,6 +308,11 @@ class _Asking:
                     f"Is the offer from {offer.name} firm, and for this policy as it stands? On these facts the buyer "
                     f"would {earns}. No buyer does that knowingly, so some fact about the policy or your health is "
                     "probably missing.",
+                    _enter(
+                        "Correct the offer",
+                        f"offers[{index}].{'cash' if offer.price is None else 'price'}",
+                        "It is firm",
+                    ),
                 )
 
     def medicaid(self) -> _Asked:
@@ -244,6 +327,7 @@ class _Asking:
                 "Is any of your spending for long-term care that Medicaid could pay for? If so, cash from a policy may "
                 "only delay that help, and the coverage might be kept. "
                 "An elder-law attorney can tell you your state's rules.",
+                _enter("Yes", "medicaid"),
             )
 
     def exemption(self) -> _Asked:
@@ -260,6 +344,7 @@ class _Asking:
                     "tax.exempt",
                     f"Would a doctor certify an outlook of two years or less? {saving}. An accelerated benefit needs "
                     "only that certificate, and a sale also needs a licensed buyer.",
+                    [Reply(label="Yes", set={"tax.exempt": True}), _NO],
                 )
         is_longer = self._advice.tax and not self._advice.tax.exempt and self._median > TERMINAL_MONTHS
         if is_longer and taxed and any(step.figures["tax"] for step in self._makes("accelerated")):
@@ -267,6 +352,7 @@ class _Asking:
                 "tax.exempt",
                 "Would a doctor certify that you are chronically ill? An accelerated benefit is then free of tax up to "
                 f"a cap, which could save the {money(taxed)} of tax in this plan.",
+                [Reply(label="Yes", set={"tax.exempt": True}), _NO],
             )
         counts_on_it = self._makes("sale", "deal", "accelerated") or (
             self.story.risk >= LIKELY and not self._advice.medicaid
@@ -278,6 +364,7 @@ class _Asking:
                 "assumed here needs that, and your outlook is longer than the two years that count as "
                 "terminal. For the chronically ill "
                 "the exemption is capped.",
+                [Reply(label="Yes"), Reply(label="No", set={"tax.exempt": False})],
             )
 
     def surrender_values(self) -> _Asked:
@@ -288,6 +375,7 @@ class _Asking:
                     f"{key}.surrender_value",
                     f"What would the insurer pay today if you surrendered {name}? These figures take it to be all of "
                     "the account, but there may be a charge.",
+                    _enter("Enter the amount", f"{key}.surrender_value", "All of the account"),
                 )
             if policy.cash_values and abs(policy.cash_values[0] - today) > DOUBTFUL_GAP * today:
                 yield (
@@ -295,6 +383,13 @@ class _Asking:
                     f"Which is the cash value of {name} today, before any loan: the {money(today)} that follows from "
                     f"its surrender value, or the {money(policy.cash_values[0])} in its list? These figures use the "
                     "first for this year, and the list after that.",
+                    [
+                        Reply(label="The surrender value is right"),
+                        Reply(
+                            label="The list is right",
+                            set={f"{key}.surrender_value": max(policy.cash_values[0] - float(policy.loan), 0)},
+                        ),
+                    ],
                 )
 
     def cash_values(self) -> _Asked:
@@ -304,6 +399,7 @@ class _Asking:
                     f"{key}.cash_values",
                     f"What will the cash value of {name_of(policy)} be in each coming year? The insurer's in-force "
                     "illustration shows it. Once the loan reaches it, the interest must be paid or the policy lapses.",
+                    _enter("Enter the cash values", f"{key}.cash_values", "They are not known"),
                 )
 
     def riders(self) -> _Asked:
@@ -318,18 +414,33 @@ class _Asking:
                     f"Does {name_of(policy)} have an accelerated death benefit, "
                     "and how much would the insurer advance? "
                     "Many do, and it often pays more than a buyer.",
+                    _enter("Yes: enter the amount", f"{key}.accelerated_benefit"),
                 )
             if counts_on_it and policy.accelerated_months is None:
                 yield (
                     f"{key}.accelerated_months",
                     f"What outlook does the accelerated benefit of {name_of(policy)} ask for? The plan counts on it, "
                     "and some are paid only with 6 or 12 months to live.",
+                    [
+                        *(
+                            Reply(label=f"{months} months", set={f"{key}.accelerated_months": months})
+                            for months in (6, 12, 24)
+                        ),
+                        Reply(label="Another", open=f"{key}.accelerated_months"),
+                    ],
                 )
             if counts_on_it and policy.accelerated_months is None and self._median > TERMINAL_MONTHS:
                 yield (
                     f"{key}.accelerated_benefit",
                     f"Has the insurer confirmed that you qualify for {name_of(policy)}'s accelerated benefit? The plan "
                     "counts on it, but most ask for an outlook of two years or less, and yours is longer.",
+                    [
+                        Reply(label="Yes"),
+                        Reply(
+                            label="No: it asks for two years or less",
+                            set={f"{key}.accelerated_months": TERMINAL_MONTHS},
+                        ),
+                    ],
                 )
 
     def essentials(self) -> _Asked:
@@ -338,6 +449,7 @@ class _Asking:
                 "household.essential_share",
                 "How much of your spending could not be cut, such as housing, food and care? Until that is known, the "
                 "plan may accept months in which you would go without too much.",
+                _enter("Enter the share", "household.essential_share", "Any of it could be cut"),
             )
 
     def parts(self) -> _Asked:
@@ -348,6 +460,10 @@ class _Asking:
                     f"offers[{index}].minimum_share",
                     f"Will {offer.name} buy only a part of the policy, and will the insurer split it? The plan counts "
                     "on both.",
+                    [
+                        Reply(label="Yes: enter the least share", open=f"offers[{index}].minimum_share"),
+                        Reply(label="No, only the whole", set={f"offers[{index}].minimum_share": 1}),
+                    ],
                 )
 
     def waiver(self) -> _Asked:
@@ -363,4 +479,10 @@ class _Asking:
                     f"{key}.premium",
                     f"Does {name_of(policy)} have a waiver of premium? If you cannot work, "
                     "the insurer may pay it for you.",
+                    [
+                        Reply(label="It is waived: correct the charges", open=f"{key}.account")
+                        if policy.account
+                        else Reply(label="It is waived", set={f"{key}.premium": 0}),
+                        _NO,
+                    ],
                 )

@@ -7,7 +7,7 @@ from decide.kinds.advice.story import Story
 from decide.kinds.advice.words.reasons import why_not
 from decide.kinds.selling.contracts import HOUSEHOLDS_METHOD
 from decide.kinds.selling.figures import AdviceOption, AdvicePlan, StressedPlan
-from decide.kinds.selling.labels import capitalised, label, plan_in_words
+from decide.kinds.selling.labels import capitalised, label, plan_in_words, step_in_words
 from decide.kinds.selling.options import Option
 from decide.views.document import Table, chance, duration, figure, money
 from problems import Advice
@@ -71,6 +71,21 @@ def plans_table(stories: Sequence[Story], agreed: Story | None) -> Table:
         "Why not": ["This is our plan.", *(why_not(story, plan) for story in stories[1:])],
     }
     return _table("The alternatives", columns, [_ESTATE_NOTE])
+
+
+def deductions_tables(stories: Sequence[Story]) -> list[Table]:
+    """Return a table of what is left of each sale or rider that bears tax or commission, if any does."""
+    rows: dict[str, list[str]] = {}
+    for move, step, _ in (step for story in stories for step in story.steps):
+        if step["move"] in ("sale", "deal", "accelerated") and (step["tax"] or move.commission):
+            price = (step["proceeds"] + step["tax"]) / (1 - float(move.commission))
+            # Whole amounts are shown in full, so that the row adds up.
+            sums = [round(each, 0 if price >= 1000 else 2) for each in (price, price * move.commission, step["tax"])]
+            when = f"in about {duration(step['months'])} (an estimate)" if step["months"] else "today"
+            name = f"{capitalised(step_in_words(move, step))}, {when}"
+            rows.setdefault(name, [name, *map(money, sums), money(sums[0] - sums[1] - sums[2])])
+    header = ["Step", "Price", "Commission", "Tax", "Left for you"]
+    return [Table("What is left after commission and tax", header, list(rows.values()))] if rows else []
 
 
 def stress_table(story: Story, stressed: Sequence[StressedPlan]) -> Table:

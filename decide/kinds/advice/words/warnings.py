@@ -9,7 +9,7 @@ import numpy as np
 from decide.kinds.advice.offers import Prospect
 from decide.kinds.advice.story import Story
 from decide.kinds.advice.words.close_calls import beaten_on_both_counts
-from decide.kinds.selling import contracts
+from decide.kinds.selling import contracts, doubts
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.labels import name_of, whole_of
 from decide.kinds.selling.limits import is_out_of_reach
@@ -22,11 +22,9 @@ from problems.actuarial import Policy
 from problems.advice import has_heirs, offers_for
 from problems.households.steps import Refusal
 from problems.moves import moves_of, selling
-from problems.offers import quoted
 from problems.tax import tax_on_settling_loan
 from problems.thresholds import (
     CHEAP_RESCUE,
-    DOUBTFUL_PREMIUM,
     LEAST_BID,
     NOTABLE,
     PREMIUM_JUMP,
@@ -40,6 +38,7 @@ def warnings_of(
 ) -> list[str]:
     """Return every warning, the most pressing first."""
     found = [
+        *doubts.of_advice(story.client.advice),
         *_unmet_limits(story, unchanged),
         *(lapse_of(unchanged) if unchanged.alive(unchanged.lapse) >= NOTABLE or not story.steps else ()),
         *(lapse_of(story) if story.steps and story.alive(story.lapse) >= NOTABLE else ()),
@@ -51,7 +50,7 @@ def warnings_of(
         *_medicaid(story),
         *beaten_on_both_counts(story, others),
         *_doubtful_outlook(story),
-        *_doubtful_inputs(story.client),
+        *_unused_inputs(story.client),
         *_tax_and_law(ranking, story),
     ]
     return list(dict.fromkeys(found))
@@ -273,16 +272,7 @@ def _doubtful_outlook(story: Story) -> Iterator[str]:
         )
 
 
-def _doubtful_inputs(client: Client) -> Iterator[str]:
+def _unused_inputs(client: Client) -> Iterator[str]:
     advice, utility = client.advice, client.advice.preference.utility
     if (isinstance(utility, OverWealth) and utility.wealth is not None) or advice.preference.basis != "cash-flows":
         yield "The preference's wealth and basis have no effect: the household's own budget takes their place."
-    for policy, premiums in zip(client.budget.policies, client.budget.premiums, strict=True):
-        for offer in offers_for(advice, policy):
-            if quoted(offer) + offer.retained_benefit > policy.benefit:
-                yield f"The offer from {offer.name} is above the benefit, which no buyer would pay; check its figures."
-        if premiums[0] * 12 > DOUBTFUL_PREMIUM * policy.benefit:
-            yield (
-                f"This year's premium is over half of {name_of(policy)}'s benefit; "
-                "check that it is a year's, and in the same units."
-            )
