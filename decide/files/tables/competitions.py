@@ -16,7 +16,7 @@ def flagged(records: Records, name: str) -> Array:
     """Return where Amb or Feedback is true, in a table of this layout."""
     column = None if records.column("hb") is None else records.column(name)
     cells = [0] * len(records.rows) if column is None else records.cells(column)
-    return np.array([label(cell_text(cell)) not in ("0", "false", "no") for cell in cells], bool)
+    return np.array([label(cell_text(cell)) in ("1", "1 0", "true", "t", "yes", "y") for cell in cells], bool)
 
 
 def lottery(records: Records, header: str) -> tuple[Array, Array]:

@@ -31,7 +31,9 @@ def mapping_of(given: Mapping[str, str]) -> dict[str, str]:
     """Return a map with our names checked."""
     mapping = {name.strip().lower().replace("-", "_"): target.strip() for name, target in given.items()}
     for name, target in mapping.items():
-        if not (re.fullmatch(r"(?:p?[ab]|[xp])[1-9]\d?", name) or name in ("person", *_OTHERS)) or not label(target):
+        if not (re.fullmatch(r"(?:p?[ab]|[xp])[1-9]\d?", name) or name in ("person", "people", *_OTHERS)) or not label(
+            target
+        ):
             raise invalid(
                 "map",
                 f"has '{name}={target}'; write one of a1, pa1, b1, pb1, …, chose_a, n and person, then = and a "
@@ -44,7 +46,7 @@ def mapping_of(given: Mapping[str, str]) -> dict[str, str]:
 
 def layouts_for(mapping: Mapping[str, str], needs_answers: bool) -> list[Layout]:
     """Return the headers to look for, in order."""
-    if named := [target.removeprefix("-") for target in mapping.values() if not looks_numeric(target)]:
+    if named := [to.removeprefix("-") for name, to in mapping.items() if name != "people" and not looks_numeric(to)]:
         return [{name: re.escape(label(name)) for name in {label(name): name for name in named}.values()}]
     layouts = [CHOICES, answers.COLUMNS, LOTTERIES, GAIN_OR_LOSS, competitions.LAYOUT]
     spared = {*mapping, *(() if needs_answers else ("chose_a", "answer"))}
@@ -70,10 +72,8 @@ class Outcomes:
         """Where each of our names comes from."""
         records, mapped = self.records, self._stated
         own = {name: source for name, source in self._own.items() if name not in self.strays}
-        if own.keys() & {"a1", "x1", "better"} or None in map(records.column, GAIN_OR_LOSS.values()):
-            usual = {}
-        else:
-            usual = self._gain_or_loss(mapped)
+        is_plain = own.keys() & {"a1", "x1", "better"} or None in map(records.column, GAIN_OR_LOSS.values())
+        usual = {} if is_plain else self._gain_or_loss(mapped)
         for amount, chance in _OPTIONS.items():
             if mapped.keys() >= {f"{amount}1", f"{chance}1"} and f"{amount}2" not in mapped:
                 usual[f"{amount}2"] = Source(None, 0.0)
@@ -81,14 +81,27 @@ class Outcomes:
 
     @cached_property
     def strays(self) -> list[str]:
-        """The names of columns that look like part of an option which the map has settled without them."""
-        settled = [(a, p) for a, p in _OPTIONS.items() if f"{a}1" in self._stated and f"{p}1" not in self._own]
-        return [name for name in self._own if any(name.rstrip("0123456789") in each for each in settled)]
+        """Columns like part of a mapped option, but spelled neither as we spell them nor as the file's others are."""
+        headed, found = self.records.headed, list[str]()
+        columns = {name: each.column for name, each in (self._own | self._stated).items() if each.column is not None}
+        written = {name: headed.columns[at].name for name, at in columns.items()}
+        ours = {name for name, at in columns.items() if headed.labels[at].replace(" ", "") == name.replace("_", "")}
+        others = [written[name] == name for name in ours & {"a1", "b1", "x1", "pa1", "pb1", "p1", "chose_a"}]
+        for amount, chance in _OPTIONS.items():
+            names = [name for name in self._own if name.rstrip("0123456789") in (amount, chance)]
+            is_settled = f"{amount}1" in self._stated and f"{chance}1" not in self._own
+            odd = [name for name in names if is_settled and written[name] != name]
+            if (is_settled and self.records.column("hb") is not None) or (odd and not others):
+                found += names
+            elif odd and all(others):
+                mend = f"say {odd[0]}={written[odd[0]]} or {odd[0]}=0 with `columns` (--map)"
+                raise InputError(f"{written[odd[0]]} of {self.records.name} may be part of a mapped option; {mend}")
+        return found
 
     @cached_property
     def _stated(self) -> dict[str, Source]:
         """By the map, and by a competition's columns for what the map leaves open."""
-        records, mapped = self.records, {name: self._mapped(target) for name, target in self.mapping.items()}
+        records, mapped = self.records, {key: self._mapped(to) for key, to in self.mapping.items() if key != "people"}
         if "a1" in mapped or None in (columns := list(map(records.column, competitions.LAYOUT.values()))):
             return mapped
         usual = dict(zip(("a1", "pa1", "a2", "b1", "pb1", "b2"), map(Source, columns), strict=True))
@@ -134,13 +147,10 @@ class Outcomes:
             found["b1"] = Source(found["b1"].column, np.where(is_loss, -1.0, 1.0) if is_loss.any() else 1.0)
         if "a1" in mapped:
             return found
-        odds = [
-            text for text in records.headed.labels if re.search(r"\bprob|chance|\bp(?: ?(?:gain|win|loss))?$", text)
-        ]
+        odds = list(filter(re.compile(r"\bprob|chance|\bp(?: ?(?:gain|win|loss))?$").search, records.headed.labels))
         if odds and not mapped.keys() & {"pa1", "pa2"}:
-            raise InputError(
-                f"{records.name} has a column '{odds[0]}'; say whose chance it is, as with --map pa1=COLUMN"
-            )
+            mend = "say whose chance it is, as with --map pa1=COLUMN"
+            raise InputError(f"{records.name} has a column '{odds[0]}'; {mend}")
         losses = records.numbers(loss)
         if (losses > 0).any() and "a2" not in mapped:
             records.refuse(losses < 0, "some losses have a minus sign and others none; write them alike, or use --map")
@@ -204,9 +214,8 @@ class Outcomes:
         totals = chances.sum(axis=0)
         # Thirds written as 0.33 miss by rounding alone.
         leeway = np.where(np.count_nonzero(chances, axis=0) > 2, 0.0101, 0.0011)
-        self.records.refuse(
-            np.abs(totals - 1) > leeway, lambda at: f"the probabilities ({names}) sum to {totals[at]:.4g}, not 1"
-        )
+        is_off = np.abs(totals - 1) > leeway
+        self.records.refuse(is_off, lambda at: f"the probabilities ({names}) sum to {totals[at]:.4g}, not 1")
         if rounded := np.count_nonzero(np.abs(totals - 1) > 0.0011):
             warnings.append(
                 f"In {rounded:,} of the rows {names} sum to a little more or less than 1, and were scaled to it."
@@ -215,7 +224,8 @@ class Outcomes:
     def refuse_a_third_option(self) -> None:
         """A choice among three is no choice between two of them."""
         for side in "cde":
-            if f"{side}1" in self.sources and all(map(_is_an_amount, self.records.cells(self.column(f"{side}1") or 0))):
+            cells = [] if (column := self.column(f"{side}1")) is None else self.records.cells(column)
+            if cells and all(cell in (None, "") or looks_numeric(cell) for cell in cells):
                 self.records.refuse(
                     ~np.isnan(self.numbers(f"{side}1")),
                     f"{side}1 is a further option, but the models choose between two. Keep the rows without it, or "
@@ -238,7 +248,3 @@ class Outcomes:
         if np.ndim(factor):
             return f"{self.header(name)} (a loss where A cannot gain)"
         return f"{factor:g}" if column is None else "minus " * (factor < 0) + self.records.headed.columns[column].name
-
-
-def _is_an_amount(cell: Any) -> bool:
-    return cell in (None, "") or looks_numeric(cell)

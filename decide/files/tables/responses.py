@@ -50,9 +50,8 @@ def counts_of(outcomes: Outcomes, people: Sequence[str], are_shares: bool) -> Ar
         if len(set(people)) > 1 or len(set(cells)) == len(cells) or not all(map(looks_numeric, cells)):
             return None
     counts = outcomes.numbers("n")
-    outcomes.records.refuse(
-        ~((counts >= 1) & (counts <= 1e9) & (counts == counts.round())), "n must count people: a whole number from 1"
-    )
+    is_a_count = (counts >= 1) & (counts <= 1e9) & (counts == counts.round())
+    outcomes.records.refuse(~is_a_count, "n must count people: a whole number from 1")
     return counts
 
 
@@ -63,21 +62,15 @@ def choices_in(
     records = outcomes.records
     cells = records.cells(column)
     texts = {cell: text_of(cell) for cell in dict.fromkeys(cells)}
-    if wanted:
-        for_a = matching(texts.values(), wanted)
-        meanings = {text: float(text in for_a) for text in texts.values()}
-    else:
-        meanings = {text: usual_meaning(text) for text in texts.values()}
+    for_a = matching(texts.values(), wanted)
+    meanings = {text: float(text in for_a) if wanted else usual_meaning(text) for text in texts.values()}
     chosen = np.array([meanings[texts[cell]] for cell in cells])
     if np.isnan(chosen).any() and "n" in outcomes.sources and all(map(looks_numeric, texts)):
         counts, shares = counts_of(outcomes, people, True), outcomes.numbers("chose_a")
         assert counts is not None
         # Whole numbers count those who chose A, unless they could as well be percentages.
-        if (
-            (shares == shares.round()).all()
-            and (shares.max() > 100 or counts.min() <= 100)
-            and (shares <= counts).all()
-        ):
+        are_counts = ((shares == shares.round()) & (shares <= counts)).all()
+        if are_counts and (shares.max() > 100 or counts.min() <= 100):
             shares = shares / counts
         records.refuse((shares < 0) | (shares > 1), "chose_a must be a share of the n people, from 0 to 1")
         return shares, counts, {}

@@ -66,7 +66,9 @@ def read_study(source: Any, how: Reading, are_named: bool = False) -> Answered:
     if informed:
         warnings.append(f"{informed:,} rows came with Feedback, which the models ignore; `where` can leave them out.")
     warnings += [*whole.warnings, *of_idle(idle or ()), *_of_answers(whole, how.chose_a if how.wants_answers else ())]
-    said = [*whole.reading, *_meanings(whole), *(f"rows where {each.in_words()}" for each in how.where)]
+    sides = {"A": _answers_for(whole, 1), "B": _answers_for(whole, 0)}
+    meanings = [f"{side} is {' or '.join(texts[:6])}" for side, texts in sides.items() if texts]
+    said = [*whole.reading, *meanings, *(f"rows where {each.in_words()}" for each in how.where)]
     return replace(whole, reading=[what, *said], warnings=warnings)
 
 
@@ -121,11 +123,6 @@ def _answers_for(answered: Answered, meaning: float) -> list[str]:
     return sorted(text[:30] for text, its in answered.meanings.items() if its == meaning)
 
 
-def _meanings(answered: Answered) -> list[str]:
-    sides = {"A": _answers_for(answered, 1), "B": _answers_for(answered, 0)}
-    return [f"{side} is {' or '.join(texts[:6])}" for side, texts in sides.items() if texts]
-
-
 def _of_answers(answered: Answered, wanted: Sequence[str]) -> list[str]:
     """Where the answers for A are listed, all others count as B, which a code for a miss must not."""
     if not wanted:
@@ -133,14 +130,11 @@ def _of_answers(answered: Answered, wanted: Sequence[str]) -> list[str]:
     if not answered.trials.are_choices:
         raise InputError("`chose_a` (--chose-a) is for choices, and these answers are sure amounts; leave it out")
     for_a, for_b = _answers_for(answered, 1), _answers_for(answered, 0)
+    others = ", ".join(for_b[:10])
     if not for_a:
-        raise InputError(
-            f"no answer is {' or '.join(wanted)}; give `chose_a` (--chose-a) some of {', '.join(for_b[:10])}"
-        )
+        raise InputError(f"no answer is {' or '.join(wanted)}; give `chose_a` (--chose-a) some of {others}")
     warnings = [f"No answer is '{each}'." for each in wanted if not responses.matching(answered.meanings, [each])]
     if len(for_b) > len(for_a):
-        warnings.append(
-            f"All of {', '.join(for_b[:10])} are taken for B. If one means no answer, leave it out with `where` "
-            "(--where)."
-        )
+        mend = "If one means no answer, leave it out with `where` (--where)."
+        warnings.append(f"All of {others} are taken for B. {mend}")
     return warnings

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -52,13 +53,8 @@ class Answered:
     def only(self, kept: Array) -> "Answered":
         """Return the trials where a mask is true."""
         at = np.flatnonzero(kept)
-        return replace(
-            self,
-            trials=self.trials.take(at),
-            people=[self.people[i] for i in at],
-            levels=[self.levels[i] for i in at],
-            places=[self.places[i] for i in at],
-        )
+        lists: dict[str, Any] = {key: [getattr(self, key)[i] for i in at] for key in ("people", "levels", "places")}
+        return replace(self, trials=self.trials.take(at), **lists)
 
 
 def answered_rows(records: Records, how: Reading) -> tuple[Records, Reading]:
@@ -75,7 +71,7 @@ def answered_rows(records: Records, how: Reading) -> tuple[Records, Reading]:
             return records, how
         raise InputError(
             f"{records.name} has no column for {name if outcomes.sources.keys() & {'a1', 'x1', 'better'} else 'a1'}; "
-            "name one with `columns` (--map), as chose_a=response or a1=gain"
+            "name one with `columns` (--map), as chose_a=response or a1=gain, or a column for each as people=Ann:Zoe"
         )
     header, cells = records.headed.labels[column], records.cells(column)
     missed = {cell for cell in set(cells) if responses.is_missed(cell, header)}
@@ -99,6 +95,9 @@ def trials_in(records: Records, how: Reading, person: str | None = None) -> Answ
         amounts, chances = np.stack([np.pad(each, ((0, 0), (0, most - each.shape[1]), (0, 0))) for each in options], 2)
         trials = Trials.of(amounts, chances, np.full(len(records.rows), np.nan))
         reading = [f"{side.upper()} pays {outcomes.described(side, f'p{side}')}" for side in "ab"]
+        if "b1" in outcomes.sources and np.ndim(outcomes.sources["b1"].factor):
+            mend = f"To read it as written, give b1={(sure := outcomes.header('b1'))} with `columns` (--map)."
+            warnings.append(f"Where A cannot gain, a positive {sure} is taken for a loss. {mend}")
     else:
         trials = _sure_amounts(outcomes, how.wants_answers, warnings)
         reading = [f"sure amounts from {outcomes.said('answer')}"] if how.wants_answers else []
@@ -115,14 +114,20 @@ def trials_in(records: Records, how: Reading, person: str | None = None) -> Answ
         if is_for_b and not how.chose_a and not meanings.keys() & {"a", "b"}:
             shares, meanings = 1 - shares, {text: 1 - meaning for text, meaning in meanings.items()}
             reading[-1] += ", which counts for B"
+            if "chose_a" in how.mapping:
+                mend = "give `chose_a` (--chose-a) as 1" if meanings else "rename the column chose_a"
+                warnings.append(f"{outcomes.said('chose_a')} is taken to count for B. If it counts for A, {mend}.")
         trials = replace(trials, answers=shares, counts=counts)
         reading += [f"each row stands for {outcomes.said('n')} people"] if counts is not None else []
     elif trials.are_choices and not how.wants_answers:
         trials = replace(trials, counts=responses.counts_of(outcomes, people, column is None))
     if named_by := None if column is None else records.headed.columns[column].name:
         reading.append(f"people from {named_by}")
-    elif person is None and trials.counts is None:
-        warnings += _of_repeats(records, trials)
+    elif person is None and trials.counts is None and len(set(_questions(trials))) <= 0.9 * len(trials):
+        warnings.append(
+            f"No column of {records.name} names a person, so all rows are taken as one person's, though questions "
+            "repeat. If they are several people's, name the column with `columns` (--map), as person=COLUMN."
+        )
     levels = [""] * len(trials)
     if how.by is not None:
         levels = records.names(column_named(records.headed.columns, how.by, "by", records.name).index, how.by)
@@ -140,15 +145,6 @@ def _ids_of_people(records: Records, trials: Trials) -> int | None:
         return None
     ids = records.cells(column)
     return column if len(set(zip(ids, _questions(trials), strict=True))) >= 3 * len(set(ids)) else None
-
-
-def _of_repeats(records: Records, trials: Trials) -> list[str]:
-    if len(set(_questions(trials))) > 0.9 * len(trials):
-        return []
-    return [
-        f"No column of {records.name} names a person, so all rows are taken as one person's, though questions repeat. "
-        "If they are several people's, name the column with `columns` (--map), as person=COLUMN."
-    ]
 
 
 def _sure_amounts(outcomes: Outcomes, are_answered: bool, warnings: list[str]) -> Trials:

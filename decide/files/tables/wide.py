@@ -4,34 +4,42 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from decide.files.cells.sheets import cell_at
+from decide.files.cells.sheets import cell_at, column_named
 from decide.files.tables.outcomes import Outcomes
 from decide.files.tables.records import Records
 from decide.files.tables.responses import is_missed, matching, text_of, usual_meaning
 from preferences.errors import InputError
 
-_NO_PERSON = r"|(?:is )?(?:session|group|block|list|condition|order|feedback|mixed|gain|loss|catch|practice)\b.*"
+_PERSON = r"(?:s|p|pp|id|sub|subj|subject|person|participant|respondent)? ?\d+"
+_ANSWER = r"(?:.* )?(?:choice|chose|chosen|response|resp|decision|answer|accept|accepted)(?: \D*)?"
+_NO_ANSWER = r"|(?:is )?(?:session|group|block|list|condition|order|feedback|mixed|gain|loss|catch|practice)\b.*"
 
 
-def lengthened(outcomes: Outcomes, wanted: Sequence[str], most_rows: int) -> Records | None:
-    """Return a row for each answer, if no column has the answers or the people, and several look like people."""
-    records, are_choices = outcomes.records, "a1" in outcomes.sources
-    headed, name = records.headed, "chose_a" if are_choices else "answer"
-    if outcomes.sources.keys() & {name, "person"} or records.person_column is not None:
-        return None
+def _people(outcomes: Outcomes, wanted: Sequence[str], are_choices: bool) -> list[int]:
+    """The columns that the map names; or those headed like people, if no other could be the answer."""
+    records, labels = outcomes.records, outcomes.records.headed.labels
+    if span := outcomes.mapping.get("people"):
+        ends = [column_named(records.headed.columns, end.strip(), "map", records.name).index for end in span.split(":")]
+        return list(range(min(ends), max(ends) + 1))
     used = {each.column for key, each in outcomes.sources.items() if key[0] != "p" or key[1] in "ab" or not are_choices}
-    free = [at for at, text in enumerate(headed.labels) if at not in used and not re.fullmatch(_NO_PERSON, text)]
+    free = [at for at, text in enumerate(labels) if at not in used and not re.fullmatch(_NO_ANSWER, text)]
+    found = [at for at in free if re.fullmatch(_PERSON, labels[at])]
+    if len(found) < 2 or any(re.fullmatch(_ANSWER, labels[at]) for at in free):
+        return []
     texts = {at: [text_of(cell) for cell in records.cells(at) if not is_missed(cell, "")] for at in free}
     words = {text for each in map(set, texts.values()) if len(each) < 5 and matching(each, wanted) for text in each}
     words |= {text for each in map(set, texts.values()) for text in each if usual_meaning(text) >= 0}
-    found = [at for at in free if not are_choices or sum(text in words for text in texts[at]) > 0.5 * len(texts[at])]
-    stems = {at: re.sub(r" ?\d+$", "#", headed.labels[at]) for at in free}
-    # Names such as s1 and s2 are surer than the cells, and the only sign of columns of sure amounts.
-    stem = max((stems[at] for at in found), key=list(stems.values()).count, default="")
-    numbered = [at for at in free if stems[at] == stem]
-    if len(numbered) > 1 and (2 * len(numbered) > len(found) or not are_choices):
-        found = numbered
-    elif len(found) < 3 or not are_choices:
+    holding = {at for at in free if sum(text in words for text in texts[at]) > 0.5 * len(texts[at])}
+    has_rival = any(len(set(texts[at])) > 1 for at in holding.difference(found))
+    return [] if are_choices and (has_rival or len(holding.intersection(found)) < 2) else found
+
+
+def lengthened(outcomes: Outcomes, wanted: Sequence[str], most_rows: int) -> Records | None:
+    """Return a row for each answer, if the table has a column for each person."""
+    records, are_choices = outcomes.records, "a1" in outcomes.sources
+    headed, name = records.headed, "chose_a" if are_choices else "answer"
+    is_long = outcomes.sources.keys() & {name, "person"} or records.person_column is not None
+    if is_long or not (found := _people(outcomes, wanted, are_choices)):
         return None
     if len(found) * len(records.rows) > most_rows:
         raise InputError(f"{records.name} has more than the limit of {most_rows:,} answers; split it")

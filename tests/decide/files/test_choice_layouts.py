@@ -14,6 +14,7 @@ from support import FAULTS
 QUESTIONS = pd.DataFrame({"a1": range(90, 210, 20), "pa1": 0.1, "a2": 0, "b1": 15})
 ANSWERS = {"Ann": [0, 0, 1, 1, 1, 1], "Bob": [0, 0, 0, 0, 0, 0], "Cy": [0, 1, 0, 1, 1, 0]}
 BY_ROW = np.transpose(list(ANSWERS.values())).ravel().tolist()
+PEOPLE = {"people": "Ann:Cy"}
 STRAY = {"a1": "prize", "pa1": "chance", "b1": "sure", "chose_a": "took"}
 
 
@@ -125,7 +126,7 @@ def test_a_lottery_that_is_not_known_is_refused(columns, message):
         read_study(competition(B=1, **columns), Reading())
 
 
-@pytest.mark.parametrize("names", [list(ANSWERS), ["P1", "P2", "P3"], ["subj_1", "subj_2", "subj_10"], ["7", "8", "9"]])
+@pytest.mark.parametrize("names", [["P1", "P2", "P3"], ["subj_1", "subj_2", "subj_10"], ["7", "8", "9"]])
 def test_a_column_for_each_person(names):
     data = QUESTIONS.assign(trial=range(6), session=1, **dict(zip(names, ANSWERS.values(), strict=True)))
     read = read_study(data, Reading())
@@ -136,7 +137,9 @@ def test_a_column_for_each_person(names):
 
 def test_peoples_columns_of_words_and_of_sure_amounts():
     words = pd.DataFrame(ANSWERS).map({1: "risky", 0: "safe"}.get)
-    assert read_study(QUESTIONS.join(words), Reading(chose_a=["risky"])).trials.answers.tolist() == BY_ROW
+    assert (
+        read_study(QUESTIONS.join(words), Reading(mapping=PEOPLE, chose_a=["risky"])).trials.answers.tolist() == BY_ROW
+    )
     amounts = pd.DataFrame({"x1": [100, 200], "p1": 0.5, "x2": 0, "ev": [50, 100], "s1": [40, 70], "s2": [45, 90]})
     assert read_study(amounts, Reading()).trials.answers.tolist() == [40, 45, 70, 90]
 
@@ -148,7 +151,7 @@ def test_two_columns_of_noughts_and_ones_are_not_people():
 
 def test_a_person_who_was_left_out_of_a_wide_table_is_the_test():
     data = QUESTIONS.assign(**ANSWERS)
-    fit = decide.fit(data, ["expected-value"], where=["person!=Cy"], test=data)
+    fit = decide.fit(data, ["expected-value"], where=["person!=Cy"], test=data, columns=PEOPLE)
     assert "6 others" in fit.summary()
     assert fit.predict(data).reshape(6, 3)[:, 2] == approx(fit.predict(QUESTIONS))
 
@@ -164,3 +167,48 @@ def test_stata(tmp_path, version):
     path.write_bytes(path.read_bytes()[:300])
     with pytest.raises(ValueError, match="cannot be read as a Stata file"):
         read_study(path, Reading())
+
+
+@pytest.mark.parametrize("stem", ["cue", "s"])
+def test_a_long_table_with_flags_stays_long(stem):
+    flagged = QUESTIONS.assign(**{f"{stem}1": ANSWERS["Ann"], f"{stem}2": ANSWERS["Cy"]})
+    read = read_study(flagged.assign(choice=list("ABBABA")), Reading(chose_a=["A"]))
+    assert read.trials.answers.tolist() == [1, 0, 0, 1, 0, 1]
+    for name in ("response", "picked"):
+        with pytest.raises(ValueError, match="no column for chose_a"):
+            read_study(flagged.assign(**{name: ANSWERS["Cy"]}), Reading())
+
+
+@pytest.mark.parametrize("names", [["frame", "incentive", "hurry"], ["factor1", "factor2", "factor3"]])
+def test_a_designs_flags_are_no_answers(names):
+    design = QUESTIONS.assign(**dict(zip(names, ANSWERS.values(), strict=True)))
+    assert np.isnan(read_study(design, Reading(takes_a_design=True)).trials.answers).tolist() == [True] * 6
+
+
+def test_a_partial_map_keeps_the_files_own_outcome():
+    data, mapping = pd.DataFrame({"hi": [90], "a2": 5, "b1": 40, "chose_a": 1}), {"a1": "hi", "pa1": "0.5"}
+    for each in (data, data.rename(columns=str.upper)):
+        assert gamble(read_study(each, Reading(mapping=mapping)), 0) == {90: 0.5, 5: 0.5}
+    unclear = data.rename(columns={"a2": "A2"})
+    with pytest.raises(ValueError, match="a2=A2 or a2=0"):
+        read_study(unclear, Reading(mapping=mapping))
+    for said, low in (("A2", 5), ("0", 0)):
+        assert gamble(read_study(unclear, Reading(mapping=mapping | {"a2": said})), 0) == {90: 0.5, low: 0.5}
+
+
+def test_a_blank_flag_is_false():
+    read = read_study(competition(B=1, Amb=[None, 0], Feedback=["", None]), Reading())
+    assert len(read.trials) == 2
+    assert not any(word in " ".join(read.warnings) for word in ("Amb", "Feedback"))
+
+
+def test_what_is_reversed_or_negated_is_told_with_its_override():
+    data, mapping = competition(B=[1, 0]), {"chose_a": "B"}
+    assert "(--chose-a) as 1" in " ".join(read_study(data, Reading(mapping=mapping)).warnings)
+    assert read_study(data, Reading(mapping=mapping, chose_a=["1"])).trials.answers.tolist() == [1, 0]
+    shares = competition(bRate=0.3, n=10)
+    assert "rename" in " ".join(read_study(shares, Reading(mapping={"chose_a": "bRate"})).warnings)
+    assert read_study(shares.rename(columns={"bRate": "chose_a"}), Reading()).trials.answers == approx([0.3, 0.3])
+    losses = pd.DataFrame({"gain": [0], "loss": 9, "cert": 4, "gamble": 1})
+    assert "b1=cert" in " ".join(read_study(losses, Reading()).warnings)
+    assert gamble(read_study(losses, Reading(mapping={"b1": "cert"})), 1) == {4: 1}
