@@ -29,10 +29,14 @@ def predicted(study: Study, questions: Trials, owners: Array, known: Array) -> A
     return found
 
 
-def simulated(study: Study, questions: Trials, owners: Array, known: Array, seed: int) -> Array:
-    """Return made-up answers. Each person is one draw, of their own posterior or of the population."""
+def simulated(study: Study, questions: Trials, owners: Array, known: Array, seed: int, level: int = 0) -> Array:
+    """Return made-up answers. Each person is one draw, of their own posterior or of the population.
+
+    Each `level` of one seed has its own noise, but a stranger stands at the same place in its population.
+    """
     random, (own, weights) = np.random.default_rng(seed), study.draws
     codes = study.stranger.at(random.standard_normal((len(known), own.shape[-1])))
+    random = np.random.default_rng([seed, level]) if level else random
     for person in np.flatnonzero(known >= 0):
         chances = weights[:, known[person]].astype(float)
         codes[person] = random.choice(own[:, known[person]], p=chances / chances.sum())

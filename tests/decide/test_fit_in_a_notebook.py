@@ -26,10 +26,11 @@ def data():
 
 @pytest.fixture(scope="module")
 def fit(data):
-    return decide.fit(data, ["expected-utility", "expected-value"], columns=COLUMNS, by="half")
+    return decide.fit(data, ["expected-utility", "expected-value"], columns=COLUMNS)
 
 
-def test_tables(fit):
+def test_tables(data):
+    fit = decide.fit(data, ["expected-utility", "expected-value"], columns=COLUMNS, by="half")
     assert list(fit.to_frame().model) == ["expected-utility", "expected-value"]
     assert dict(fit.to_frame("people")[["person", "curvature"]].values) == approx(CURVATURES, abs=0.07)
     assert "curvature" not in fit.to_frame("people", model="expected-value")
@@ -112,3 +113,19 @@ def test_compare_takes_a_fit(fit):
 def test_what_cannot_be_done_is_refused(fit, call, message):
     with pytest.raises(ValueError, match=message):
         call(fit)
+
+
+def test_each_row_is_predicted_at_its_own_level(data):
+    curvatures = data.half.map({0: 0.5, 1: 1.0})
+    data = data.assign(took=1 * (np.random.default_rng(1).random(1200) < chance_of_a(data, curvatures, 15)))
+    fit = decide.fit(data, ["expected-utility"], columns=COLUMNS, by="half")
+    new = pd.DataFrame({"who": "Bob", "prize": 100, "sure": 38, "half": [1, 0]})
+    assert fit.predict(new) == approx(chance_of_a(new, np.array([1.0, 0.5]), 15).to_numpy(), abs=0.08)
+    made_up = fit.simulate(seed=1)
+    assert list(made_up.half) == list(data.half)
+    assert list(made_up.groupby("half").chose_a.mean()) == approx(list(data.groupby("half").took.mean()), abs=0.06)
+    assert list(fit.simulate(new, people=2).half) == [1, 0, 1, 0]
+    with pytest.warns(UserWarning, match="no column half"):
+        fit.predict(new.drop(columns="half"))
+    with pytest.raises(ValueError, match="not fitted"):
+        fit.predict(new.assign(half=2))

@@ -1,7 +1,7 @@
 """New questions for a fitted model: reading them, and putting them to its people or to strangers."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
@@ -21,6 +21,7 @@ from preferences.arrays import Array
 from preferences.errors import InputError, invalid
 from preferences.estimation.families import OF_ANSWERS
 from preferences.estimation.prediction import predicted, simulated
+from preferences.estimation.study import Study
 from preferences.estimation.trials import Trials
 
 
@@ -41,7 +42,10 @@ class Predictor:
         """Return the chance of A, or the sure amount, for each question."""
         asked = self._asked(source, columns)
         _, owners, known = self._people(asked)
-        return predicted(self.model.study, asked.trials, owners, known)
+        found = np.empty(len(owners))
+        for study, rows, places in self._parts(self._levels(asked), known):
+            found[rows] = predicted(study, asked.trials.take(rows), owners[rows], places)
+        return found
 
     def simulate(self, source: Any, columns: Any, people: int | None, seed: int) -> dict[str, Any]:
         """Return made-up answers, as the columns of a table in our own layout."""
@@ -49,25 +53,60 @@ class Predictor:
             raise invalid("seed", f"is {seed!r}; give a whole number from 0")
         asked = self._asked(source, columns)
         trials, (names, owners, known) = asked.trials, self._people(asked)
+        levels = self._levels(asked)
         if people is not None:
             if not isinstance(people, Integral) or not 1 <= people <= MOST_PEOPLE:
                 raise invalid("people", f"is {people!r}; give their number, from 1 to {MOST_PEOPLE:,}")
             rows = [np.flatnonzero(owners == person % len(names)) for person in range(people)]
             trials, owners = trials.take(np.concatenate(rows)), np.repeat(np.arange(people), list(map(len, rows)))
+            levels = levels[np.concatenate(rows)]
             # Their names must not be those of the fitted people, for whom `predict` would take them.
             names, known = [f"new-{number + 1}" for number in range(people)], np.full(people, -1)
-        answers = simulated(self.model.study, trials, owners, known, seed)
-        return {"person": np.array(as_written(names))[owners], **_columns(replace(trials, answers=answers))}
+        answers, table = np.empty(len(owners)), {"person": np.array(as_written(names))[owners]}
+        for number, (study, own, places) in enumerate(self._parts(levels, known)):
+            answers[own] = simulated(study, trials.take(own), owners[own], places, seed, number)
+        if self.how.by and levels[0] >= 0:
+            table.setdefault(self.how.by, np.array([each.name for each in self.model.levels])[levels])
+        return table | _columns(replace(trials, answers=answers))
+
+    def _levels(self, asked: Answered) -> Array:
+        """Each question's place among the levels of `by`, or −1 if there are none."""
+        if not (self.how.by and any(asked.levels)):
+            return np.full(len(asked.trials), -1)
+        fitted, names = list(dict.fromkeys(self.learned.levels)), [each.name for each in self.model.levels]
+        places = dict(zip(fitted, map(names.index, as_written(fitted)), strict=True))
+        levels = one_spelling([*fitted, *asked.levels])[0][len(fitted) :]
+        if unknown := [each for each in levels if each not in places]:
+            raise InputError(f"{self.how.by} is '{unknown[0]}', which was not fitted; give one of {', '.join(fitted)}")
+        return np.array([places[each] for each in levels])
+
+    def _parts(self, levels: Array, known: Array) -> Iterator[tuple[Study, Array, Array]]:
+        """Each level's study, its rows, and each person's place in it or else −1."""
+        if levels[0] < 0:
+            yield self.model.study, np.arange(len(levels)), known
+        for number, level in enumerate(self.model.levels):
+            if len(rows := np.flatnonzero(levels == number)):
+                places = {name: at for at, name in enumerate(level.people)}
+                own = [places.get(self.model.people[at], -1) if at >= 0 else -1 for at in known]
+                yield level.study, rows, np.array(own)
 
     def _asked(self, source: Any, columns: Any) -> Answered:
         if source is None:
             return self.learned
-        sources = sources_in(source)
+        sources, by = sources_in(source), self.how.by
         mapping = self._mapping_for(sources[0]) if columns is None else mapping_of(pairs_of("map", columns))
         mapping = {name: target for name, target in mapping.items() if name not in ("chose_a", "answer")}
         how = Reading((), mapping, self.how.chose_a, wants_answers=False, may_be_wide=self._is_wide)
         asked = read_study(sources, how)
         self._check(asked.trials)
+        try:
+            return read_study(sources, replace(how, by=by)) if by else asked
+        except InputError:
+            if label(by) in read_records(sources[0], layouts_for(mapping, False), MOST_ROWS).headed.labels:
+                raise
+        warnings.warn(
+            f"The questions have no column {by}, so the fit of all its levels together is used.", stacklevel=4
+        )
         return asked
 
     @property
@@ -85,6 +124,8 @@ class Predictor:
         labels = records.headed.labels
         # A number stood for a column that the fitted file lacked.
         mapping = {name: each for name, each in mapping.items() if not (looks_numeric(each) and name in labels)}
+        if not all(label(end) in labels for end in mapping.get("people", "").split(":")):
+            mapping.pop("people", None)
         present = {name: each for name, each in optional.items() if each and label(each) in labels}
         return (mapping if records.layout in layouts else {}) | present
 

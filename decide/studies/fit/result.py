@@ -191,7 +191,8 @@ class FitResult(Answer):
         ----------
         questions
             As the `source` of `fit`, with no answers needed; by default, those that were fitted. A fitted person's
-            are predicted by that person's posterior, and anyone else's by the population.
+            are predicted by that person's posterior, and anyone else's by the population. After a fit with `by`,
+            each row is predicted by its own level's fit.
         model
             Another than the best.
         columns
