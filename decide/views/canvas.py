@@ -131,7 +131,8 @@ class Chart:
         self.panels[0](axes)
         _group_thousands(axes, 4)
         axes.set_title(axes.get_title() or self.title, parse_math=False, fontsize="medium")
-        fit_in(axes, _legend_entries([axes]))
+        fit_in(axes, {})
+        _legend_inside(axes)
         return axes.figure.figure  # type: ignore[no-any-return]  # the whole figure, also from a subfigure
 
 
@@ -193,6 +194,50 @@ def _group_thousands(axes: Any, most_across: int = 5) -> None:
 
 def _legend_entries(panels: Sequence[Any]) -> dict[str, Any]:
     return {label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+
+
+def _legend_inside(axes: Any) -> None:
+    """Put a compact legend where it covers no data, and lengthen the vertical axis if there is no such place."""
+    from decide.views.figure import find_fonts
+
+    if not (entries := _legend_entries([axes])):
+        return
+    limits, inches = axes.get_ylim(), axes.bbox.width / axes.figure.dpi
+    labels = [textwrap.fill(label, max(int(17 * inches) - 6, 16)) for label in entries]
+    style = {"handlelength": 1.5, "handletextpad": 0.5, "labelspacing": 0.25, "borderpad": 0.2, "borderaxespad": 0.3}
+    legend = axes.legend(entries.values(), labels, fontsize="x-small", edgecolor="none", markerscale=0.5, **style)
+    legend.set_in_layout(False)
+    find_fonts(legend)
+    boxes = {}
+    for place in ("upper right", "lower right", "upper left", "lower left", "upper center", "lower center"):
+        legend.set_loc(place)
+        # Further panels may yet make these axes smaller.
+        boxes[place] = legend.get_window_extent().expanded(1.5, 1.2).padded(0.04 * axes.figure.dpi)
+    heights = [(0, y) for y in np.linspace(1, 2.5, 16)]
+    for top in (axes.transAxes - axes.transData).transform(heights)[:, 1]:
+        axes.set_ylim(limits[0], top)
+        for place, box in boxes.items():
+            if not _covers_data(axes, box):
+                legend.set_loc(place)
+                return
+    axes.set_ylim(limits)
+    legend.set_loc("best")
+
+
+def _covers_data(axes: Any, box: Any) -> bool:
+    """Rules and shades that cross the whole axes do not count, since no place is clear of them."""
+    for each in (*axes.lines, *axes.patches):
+        if (transform := each.get_transform()).contains_branch(axes.transData):
+            path = transform.transform_path(each.get_path())
+            if box.count_contains(path.vertices) or path.intersects_bbox(box, filled=each in axes.patches):
+                return True
+    for each in axes.collections:
+        if each.get_transform().contains_branch(axes.transData):
+            if any(axes.transData.transform_path(path).intersects_bbox(box) for path in each.get_paths()):
+                return True
+        elif box.count_contains(each.get_offset_transform().transform(each.get_offsets())):
+            return True
+    return any(box.overlaps(each.get_window_extent()) for each in (*axes.texts, *axes.images))
 
 
 def legend_below(figure: "Figure", columns: int = 3, size: float | None = None) -> None:
