@@ -1,9 +1,11 @@
 """Sobol's indices, against a dense grid and against functions whose indices are known."""
 
 import json
+import re
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from pytest import approx
 from scipy import stats
 
@@ -28,7 +30,8 @@ def test_the_indices_of_a_dense_grid():
     assert holds(result, "first_order", [0.363, 0.332, 0.173])
     assert holds(result, "total", [0.486, 0.462, 0.184])
     assert list(result.to_frame()["total"]) == approx([0.486, 0.462, 0.184], abs=0.01)
-    assert (result.points, result.failed, result.warnings) == (5120, 0, [])
+    assert (result.points, result.failed) == (5120, 0)
+    assert all("points, for example" in each for each in result.warnings)
 
 
 def test_distributions_give_the_indices_of_a_product():
@@ -141,3 +144,31 @@ def test_a_cluster_gives_the_same():
         decide.sensitivity(CASE, RANGES, samples=128, workers=1).to_dict()
         == decide.sensitivity(CASE, RANGES, samples=128).to_dict()
     )
+
+
+def test_the_points_warnings_are_counted():
+    """A price of 70 cannot meet the upper half of these needs."""
+    result = decide.sensitivity(CASE, {"insured.cash_needed": (0, 140)}, samples=64)
+    [warning] = [each for each in result.warnings if "cannot be met" in each]
+    assert int(re.match(r"At (\d+) of 192 points", warning)[1]) == approx(96, abs=12)
+
+
+def test_an_end_is_read_as_its_key_reads_it():
+    with pytest.raises(ValueError, match=r'offer\.price is "30%"'):
+        decide.sensitivity(CASE, {"offer.price": ("30%", "90%")})
+    with pytest.raises(ValueError, match="that would be 500%"):
+        decide.sensitivity(CASE, {"insured.discount_rate": (0, 5)})
+    assert not decide.sensitivity(CASE, {"insured.discount_rate": ("1%", "5%")}, samples=8).failed
+
+
+def test_legends_on_half_a_page_are_inside_and_clear_of_the_data():
+    figure = Figure(figsize=(6.5, 3), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    decide.solve(negotiation("prospect")).plot(ax=left, panel="front")
+    decide.sensitivity(CASE, RANGES, samples=64).plot(ax=right)
+    figure.draw_without_rendering()
+    for axes in (left, right):
+        box = axes.get_legend().get_window_extent()
+        assert all(axes.bbox.contains(*corner) for corner in box.corners())
+        assert not any(box.overlaps(bar.get_window_extent()) for bar in axes.patches)
+        assert not any(box.count_contains(line.get_transform().transform(line.get_xydata())) for line in axes.lines)

@@ -96,7 +96,7 @@ class Analysis(OfCase):
         return {"of": self.of, **{key: each["total"]["value"] for key, each in self._ranked.items()}}
 
     def warnings(self) -> list[str]:
-        return [*self.doubts, *self.built.warnings]
+        return self.doubts
 
     def main_table(self) -> Any:
         ends = {"value": "", "low": "_low", "high": "_high"}

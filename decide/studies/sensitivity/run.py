@@ -1,5 +1,6 @@
 """Global sensitivity analysis: the share of a figure's variance that each key accounts for."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -7,8 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from decide.cases.errors import CaseError
+from decide.cases.loading import Case, plain_data
+from decide.cases.validation import validated
 from decide.files.journal import Journal
 from decide.kinds import build, kind_named_in
+from decide.kinds.kind import Solved
 from decide.parallel import mapper
 from decide.studies.sensitivity import sobol
 from decide.studies.sensitivity.result import Analysis, SensitivityResult
@@ -30,6 +35,7 @@ FEWEST_SAMPLES = 8
 _STILL = 1e-6
 #: An interval wider than this hardly ranks its key.
 _WIDE = 0.3
+_MOST_QUOTED = 5
 
 
 def sensitivity(
@@ -91,6 +97,8 @@ def sensitivity(
     for key in vary:
         check_key(key, loaded)
     spreads = {key: sobol.spread_of(key, given, kind.case) for key, given in vary.items()}
+    for key, given in vary.items():
+        _check_ends(key, given, loaded)
     samples = _checked_samples((1024 if kind.solve_together else 128) if samples is None else samples, len(vary))
     seed = whole("seed", seed, most=2**32 - 1)
     random = np.random.default_rng(seed)
@@ -99,7 +107,7 @@ def sensitivity(
     points = [dict(zip(vary, values, strict=True)) for values in zip(*columns, strict=True)]
     with mapper(workers, scheduler) as run:
         evaluate = Evaluator(loaded, texts_in(loaded.data), "auto", run, Journal(None), progress)
-        tally = _tallied(evaluate(points, figures_row), of, len(points))
+        tally = _tallied(evaluate(points, _warned_row), of, len(points))
     figures = np.array(tally.figures).reshape(samples, -1)
     complete = figures[~np.isnan(figures).any(axis=1)]
     if len(complete) < max(FEWEST_SAMPLES, samples / 8):
@@ -126,6 +134,22 @@ def sensitivity(
     ).result
 
 
+def _check_ends(key: str, given: Any, case: Case) -> None:
+    """Refuse an end that the key cannot read, such as a price of 30%. One beyond its bounds only fails some points."""
+    field = re.sub(r"\.(\d+)\b", r"[\1]", key.strip())
+    for end in given if isinstance(given, Iterable) else ():
+        try:
+            validated(case.changed({key: plain_data(end)}).data, kind_named_in(case.data).case)
+        except CaseError as error:
+            for line in str(error).splitlines():
+                if line.startswith(f"{field} is ") and not re.search("; give a number (above|below|of at|from)", line):
+                    raise InputError(f"an end of the range of {line}") from None
+
+
+def _warned_row(answer: Solved[Any]) -> Row:
+    return figures_row(answer) | {"warnings": answer.warnings()}
+
+
 def _checked_samples(given: Any, keys: int) -> int:
     samples = whole("samples", given, least=FEWEST_SAMPLES, most=MOST_POINTS // (keys + 2))
     if samples.bit_count() > 1:
@@ -142,6 +166,16 @@ class _Tally:
     figures: list[float] = field(default_factory=list)
     reasons: Counter[str] = field(default_factory=Counter)
     tied: int = 0
+    #: The points' warnings, by their words without the numbers.
+    warned: dict[str, Counter[str]] = field(default_factory=dict)
+
+    def warnings(self) -> list[str]:
+        points, found = len(self.figures), []
+        kinds = sorted(self.warned.values(), key=Counter.total, reverse=True)
+        for texts in kinds[:_MOST_QUOTED]:
+            text, count = texts.most_common(1)[0]
+            found.append(text if count == points else f"At {texts.total():,} of {points:,} points, for example: {text}")
+        return found + ["Some points have other warnings, which a sweep lists."] * (len(kinds) > _MOST_QUOTED)
 
     def failures(self) -> str:
         reason = self.reasons.most_common(1)[0][0].rstrip(".")
@@ -157,6 +191,8 @@ def _tallied(rows: Iterable[Row], of: str | None, points: int) -> _Tally:
         figure = row.get(tally.of)
         tally.figures.append(np.nan if figure is None else float(figure))
         tally.tied += row.get("tied_up_to") is not None
+        for text in row["warnings"] or ():
+            tally.warned.setdefault(re.sub(r"[-−]?\d[\d,.]*", "", text), Counter())[text] += 1
         if figure is None:
             tally.reasons[row["error"] or f"the answer has no {tally.of}"] += 1
             failed += 1
@@ -183,4 +219,4 @@ def _doubts(tally: _Tally, estimates: Array, varies: bool, left_out: float) -> l
         )
     if (estimates[2] - estimates[1]).max() > _WIDE:
         found.append("Some intervals are wide; four times the samples would about halve them.")
-    return found
+    return [*found, *tally.warnings()]
