@@ -131,7 +131,7 @@ class Chart:
         self.panels[0](axes)
         _group_thousands(axes, 4)
         axes.set_title(axes.get_title() or self.title, parse_math=False, fontsize="medium")
-        fit_in(axes, {})
+        fit_in(axes)
         _legend_inside(axes)
         return axes.figure.figure  # type: ignore[no-any-return]  # the whole figure, also from a subfigure
 

@@ -16,7 +16,6 @@ from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
-from matplotlib.transforms import offset_copy
 
 _RENDERING = threading.RLock()  # matplotlib's text layout keeps shared caches
 _TRUETYPE = 42
@@ -65,19 +64,12 @@ def break_labels(axes: Any, part: float = 1.0) -> bool:
     return broken
 
 
-def fit_in(axes: Any, legend: dict[str, Any]) -> None:
-    """Add a legend to the user's axes, and fit the labels. A long legend goes below, if the layout will make room."""
+def fit_in(axes: Any) -> None:
+    """Fit the labels of the user's axes."""
     figure = axes.figure.figure
-    engine, place = figure.get_layout_engine(), dict[str, Any]()
-    if isinstance(engine, ConstrainedLayoutEngine) and len(legend) > 3:
-        below = offset_copy(axes.transAxes, figure, y=-0.55)
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
-        place["ncols"] = max(int(axes.bbox.width / figure.dpi / (0.06 * max(map(len, legend)))), 1)
-    if legend:
-        axes.legend(legend.values(), legend, frameon=False, fontsize="small", **place)
     find_fonts(axes)
     with _for_print():
-        if engine:
+        if engine := figure.get_layout_engine():
             engine.execute(figure)
         break_labels(axes, 0.85)  # further panels may take some of the room
 

@@ -18,7 +18,8 @@ from preferences.estimation.trials import Groups
 
 #: The chains are looked at after each run of so many sweeps, and stop once they agree so well.
 _RUN, _AGREED = 20, 1.03
-_CHAINS, _FEWEST_RUNS = 6, 4
+#: The runs of chains that only find the way, and the fewest that give the ends of an interval.
+_CHAINS, _SHORT_RUNS, _FEWEST_RUNS = 6, 4, 8
 #: No spread is smaller, in any direction. A thinner population would slip between the draws, or close in on a few.
 _THINNEST = 0.04
 #: People's draws reach this much further than the population as it is known, so that the chains are free to move it.
@@ -93,8 +94,8 @@ def posterior_of(likelihood: Likelihood, groups: Groups, population: Normals, pe
     """Return the posterior, from a guess at it. Short chains first move the draws to where the population is."""
     vague, answered = vague_mean(likelihood.family.box), groups.sizes > 0
     chains, kept = Chains(population[None], np.empty(0)), int(np.clip(_WEIGHED // answered.sum(), 96, 400))
-    for budget, runs in ((1e6, _FEWEST_RUNS), (1e6, _FEWEST_RUNS), (4e6, _MOST_RUNS)):
-        if runs == _FEWEST_RUNS and len(chains.disagreement) and chains.disagreement.max() < _AGREED:
+    for budget, runs in ((1e6, _SHORT_RUNS), (1e6, _SHORT_RUNS), (4e6, _MOST_RUNS)):
+        if runs == _SHORT_RUNS and len(chains.disagreement) and chains.disagreement.max() < _AGREED:
             continue
         wide = Normals(population.mean, 2 * population.covariance + _REACH**2 * np.eye(len(population.mean)))
         draws, weights = weighted_draws(likelihood, groups, wide, people, count_within(budget, groups))
@@ -142,7 +143,7 @@ def sampled(likelihood: SimulatedLikelihood, vague: Normals, start: Normals, mos
                 density[taken], weights[taken] = new_density[taken], new_weights[taken]
             path.append(points)
         kept = np.array(path[len(path) // 4 :])
-        if (disagreement := _split_r_hat(kept[..., :size])).max() < _AGREED and run >= _FEWEST_RUNS:
+        if (disagreement := _split_r_hat(kept[..., :size])).max() < _AGREED and run >= min(_FEWEST_RUNS, most_runs):
             break
     return Chains(_population_at(np.concatenate(kept), size)[0], disagreement)
 
