@@ -35,6 +35,7 @@ _MENDS = {
     "less_than_equal": "give a number of at most {le:g}",
     "literal_error": "give {expected}",
     "too_long": "the limit is {max_length:,} entries",
+    "string_too_long": "shorten it to {max_length:,} characters",
     "value_error": "{error}",
 }
 

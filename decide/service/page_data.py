@@ -1,22 +1,26 @@
 """What the page shows of an advice case, already in words. Only the page relies on these shapes."""
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any, TypeGuard
 
-from decide.cases.errors import fault
+from decide.cases.errors import CaseError, fault
 from decide.cases.loading import Case
 from decide.cases.sections import date_as_text
 from decide.kinds import build, kind_named_in
 from decide.kinds.kind import How, Solved
 from decide.notices import Notice
 from decide.service import jobs
+from decide.service.page_illustration import illustration
 from decide.service.page_models import attitudes
 from decide.studies.compare.run import comparable, compared
 from decide.views.document import Document, spoken
 from decide.views.report import as_pictures
 
+#: A mend that the form does not offer.
+_OF_A_FILE = re.compile(r", or issue_age, table and rate to compute it")
 _FAIR_DEALS = (
     "Each point on the curve is a deal that cannot be made better for one side without costing the other.",
     "Nash is the deal at which the two sides' gains, multiplied together, are largest.",
@@ -31,7 +35,10 @@ def _check_kind(case: Case) -> None:
 
 def _advice(case: Case) -> Solved[Any]:
     _check_kind(case)
-    kind, built = build(case)
+    try:
+        kind, built = build(case)
+    except CaseError as error:
+        raise CaseError([{**each, "message": _OF_A_FILE.sub("", each["message"])} for each in error.errors]) from None
     solved = kind.solve(built, How())
     with kind.faults(built):
         solved.row()
@@ -112,7 +119,10 @@ def front(case: Case) -> dict[str, Any]:
         with kind.faults(built):
             bargain = kind.solve(built, How())
             document, pictures = bargain.document(), as_pictures(bargain.chart(), most=1)
-    warnings = [text for text in document.warnings if text not in {*built.warnings, *solved.warnings()}]
+    said = {*built.warnings, *solved.warnings()}
+    warnings = [
+        each for each in document.warnings if each not in said and getattr(each, "code", "") != "plan-is-better"
+    ]
     answer, notes = [*opening, *document.answer[:2]], _FAIR_DEALS if document.tables else ()
     return _for_client(replace(document, answer=answer, warnings=warnings, notes=notes), pictures)
 
@@ -123,5 +133,5 @@ def report(case: Case) -> dict[str, Any]:
 
 
 PARTS: dict[str, jobs.Job] = {
-    part.__name__: part for part in (opened, answer, charts, models, negotiation, front, report)
+    part.__name__: part for part in (opened, answer, charts, models, negotiation, front, illustration, report)
 }

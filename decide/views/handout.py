@@ -12,6 +12,8 @@ MOST_QUESTIONS = 3
 _USUAL_POINTS, _LINES, _LETTERS = 10.5, 51, 106
 #: Warnings go to the appendix rather than make the type smaller than this.
 _EASY_POINTS = 9.0
+#: A note takes a page of its own rather than make the type smaller than this, or displace a warning.
+_LEAST_FOR_A_NOTE = 10.0
 _HEADING_LINES, _TITLE_LINES, _PICTURE_LINES = 2, 4, 10
 
 
@@ -33,11 +35,12 @@ class Handout:
 
 @dataclass(frozen=True)
 class Layout:
-    """The size of type on each page, in points, and how many of the warnings have room on the second."""
+    """The size of type on each page, in points, how many warnings have room on the second, and if the note has none."""
 
     first: float
     second: float
     warnings: int
+    note_apart: bool
 
 
 def laid_out(handout: Handout, title: str, note: str) -> Layout:
@@ -45,6 +48,15 @@ def laid_out(handout: Handout, title: str, note: str) -> Layout:
     document = handout.document
     first = [title, title, *document.answer, *document.questions[:MOST_QUESTIONS]]
     first_points = _points([*first, *_as_text(document.tables[0])], _TITLE_LINES + _PICTURE_LINES + 3 * _HEADING_LINES)
+    (points, count), without = _second_page(handout, note), _second_page(handout, "")
+    if points < min(_LEAST_FOR_A_NOTE, without[0]) or count < without[1]:
+        return Layout(first_points, *without, note_apart=True)
+    return Layout(first_points, points, count, note_apart=False)
+
+
+def _second_page(handout: Handout, note: str) -> tuple[float, int]:
+    """Its size of type, and its number of warnings."""
+    document = handout.document
     second = [*map(" ".join, [*handout.rests_on, *handout.before_a_sale]), *_as_text(handout.stress), *document.agreed]
     second += [handout.outlook] + [note] * bool(note)
     headings = 3 + bool(document.agreed) + bool(note) + bool(handout.before_a_sale)
@@ -54,7 +66,7 @@ def laid_out(handout: Handout, title: str, note: str) -> Layout:
     ]
     # The most pressing warning always stays.
     count = max(sum(size >= _EASY_POINTS for size in sizes[1:]), min(len(document.warnings), 1))
-    return Layout(first_points, sizes[count], count)
+    return sizes[count], count
 
 
 def _as_text(table: Table) -> list[str]:

@@ -50,7 +50,7 @@ def test_nor_does_an_account_end_it_in_any_kind(terms):
 
 
 def offer_on_the_page(case):
-    (table,) = PARTS["negotiation"](load_case(case))["tables"]
+    (table,) = PARTS["front"](load_case(case))["tables"]
     return next(dict(zip(table["header"], row, strict=True)) for row in table["rows"] if row[0] == "The offer")
 
 

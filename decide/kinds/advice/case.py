@@ -154,10 +154,11 @@ def build(case: AdviceCase, context: Context) -> Advice:
             )
     if case.medicaid and case.partner:
         raise fault(
-            "medicaid", "does not go with [partner], since its rules for two lives are not modelled; remove one"
+            "medicaid",
+            "does not go with a partner on the policy, since its rules for two lives are not modelled; remove one",
         )
     if case.survivor and case.partner:
-        raise fault("survivor", "does not go with [partner], who is the second life of the policy; remove one")
+        raise fault("survivor", "does not go with a partner, who is the second life of the policy; remove one")
     credit = []
     for index, line in enumerate(case.credit):
         with context.at(f"credit[{index}]"):

@@ -119,7 +119,7 @@ def front(discussion: Discussion) -> tuple[dict[str, Any] | None, list[str]]:
     }
     if beyond := [name for name, is_there in has.items() if is_there]:
         return None, [
-            f"The range of fair deals does not apply to this client, since it cannot allow for {' or '.join(beyond)}.",
+            f"The range of fair deals does not apply to this client, since it cannot allow for: {', '.join(beyond)}.",
             "The least price and the most that a buyer could pay, under the room to negotiate, still hold.",
         ]
     notes = [

@@ -38,7 +38,9 @@ def room_to_negotiate(discussion: Discussion) -> Document:
         return Document("Room to negotiate", [text])
     rows = [room.row(offer) for room in rooms for offer in room.offers]
     tables = [Table("Where each offer lies", ["Offer", "Price", "After commission", "Where it lies"], rows)]
-    notes = ["The least price is after any commission. It allows for any tax in this case, and for the other steps."]
+    notes = [
+        "The least price is where to walk away, not what to ask. It is after any commission, and allows for any tax."
+    ]
     answer = [sentence for room in rooms for sentence in room.sentences()]
     return Document(
         "Room to negotiate", answer + ["No offer has been entered."] * (not rows), tables * bool(rows), notes=notes
@@ -77,11 +79,11 @@ class _Room:
         plans = list(dict.fromkeys((sale, *rest[:count]) for rest in rests for count in range(len(rest) + 1)))
         rows = client.written_out(plans).repeat(len(prices), axis=0)
         rows["quoted_price"][:, 0] = np.tile(prices, len(plans))
-        found, most_risk = client.outcomes(rows), max(client.limits.risk, rival.risk) * (1 + ROUNDING)
-        is_allowed = found.keeps_enough & (found.cash_lacking <= rival.cash_lacking) & (found.risk <= most_risk)
-        # A sale that meets limits which the rival misses is better, whatever its value.
-        meets_needs = (found.cash_lacking == 0) & (found.risk <= client.limits.risk * (1 + ROUNDING))
-        is_better = (found.value > _value(rival)) | (meets_needs & (not rival.figures["meets_needs"]))
+        # It must meet the client's limits as well as the plan does. If the rival does not, that is enough.
+        found, plan = client.outcomes(rows), self.discussion.story
+        is_allowed = found.keeps_enough & (found.cash_lacking <= plan.cash_lacking * (1 + ROUNDING))
+        is_allowed &= found.risk <= max(client.limits.risk, plan.risk) * (1 + ROUNDING)
+        is_better = (found.value > _value(rival)) | (plan.figures["meets_needs"] > rival.figures["meets_needs"])
         return np.asarray((is_allowed & is_better).reshape(len(plans), -1).any(axis=0))
 
     @cached_property
@@ -93,7 +95,8 @@ class _Room:
             prices = np.linspace(low, high, _PRICES)
             if not (is_better := self._beats_the_rival(offer, prices)).any():
                 return None
-            low, high = prices[max(is_better.argmax() - 1, 0)], prices[is_better.argmax()]
+            first = int(is_better.argmax())
+            low, high = prices[max(first - 1, 0)], prices[first]
         return float(high)
 
     def sentences(self) -> list[str]:
@@ -101,6 +104,7 @@ class _Room:
         most, rival, found = client.market.could_pay(self.policy), "the plan", []
         if self._rival is not self.discussion.story:
             other = plan_in_words(self._rival.plan, self._rival.figures)
+            other += ", which does not meet the limits that you set" * (not self._rival.figures["meets_needs"])
             found.append(f"The plan already sells {name_of(self.policy)} today. The next best course is: {other}.")
             rival = "that course"
         if least is None:

@@ -14,6 +14,7 @@ from decide.kinds.negotiation.result import NegotiationResult
 from decide.kinds.negotiation.sides import PapersSeller
 from decide.kinds.selling import contracts
 from decide.kinds.variations import by_model, by_prognosis, by_rate
+from decide.notices import Notice
 from decide.result import plain
 from decide.views.canvas import Chart
 from decide.views.document import Columns, Document, Fact, Table, money, percent
@@ -181,7 +182,7 @@ class SolvedNegotiation(Solved[Negotiation]):
         plan, worth = side.own_plan
         beaten = " or ".join(name for name, value in deals.items() if side.in_money(value) < worth)
         text = f"The seller's own plan ({plan}) is better for the seller than {beaten} today."
-        return [f"{text} Solve the case as advice to see that plan."] if beaten else []
+        return [Notice(f"{text} Solve the case as advice to see that plan.", "plan-is-better", "act")] if beaten else []
 
     def _knife_edge(self) -> list[str]:
         if self._no_deal or not rests_on_indifference(self.bargain.side, *self.bargain.posted_price.decisions[0]):

@@ -10,6 +10,7 @@ from decide.kinds.selling import doubts
 from decide.views.canvas import GREEN, PURPLE
 from decide.views.document import chance, duration, in_money, money, percent
 from decide.views.facts import yearly_totals
+from preferences.arrays import Array
 from preferences.tolerances import ROUNDING
 from preferences.utilities import wealth_of
 from problems import Household, Tax
@@ -187,7 +188,7 @@ def notes(sale: Selling) -> Iterator[str]:
             f"is {outlives}."
         )
     if account := account_figures(sale):
-        yield from _least_premiums(account)
+        yield from _least_premiums(account, Cover.of(as_bought(policy), sale.prognosis).premiums)
         yield "The tax corridor and no-lapse guarantees of universal life are not modelled."
     if sale.state and (floor := legal_floor(sale.state, policy, Cover.of(policy, sale.prognosis))):
         yield (
@@ -198,16 +199,14 @@ def notes(sale: Selling) -> Iterator[str]:
         yield "No tax is taken off these figures, though some may be due."
 
 
-def _least_premiums(account: AccountFigures) -> Iterator[str]:
-    least = account["least_premiums"]
-    first = next((year for year, premium in enumerate(least) if premium > 0), None)
-    if first is None:
+def _least_premiums(account: AccountFigures, by_month: Array) -> Iterator[str]:
+    if not by_month.any():
         yield "The account can keep the policy in force with no further premium."
     else:
+        first = int((by_month > 0).argmax())
+        year = money(yearly_totals(by_month[first:])[0])
         when = (
-            f"nothing until year {first + 1}, and {money(least[first])} in that year"
-            if first
-            else f"{money(least[0])} this year"
+            f"nothing for {duration(first)}, and then {year} in the year that follows" if first else f"{year} this year"
         )
         yield f"The least that keeps the policy in force is {when}. A buyer would pay no more."
     if account["saving_this_year"] > 0:

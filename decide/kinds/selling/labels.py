@@ -18,7 +18,8 @@ def name_of(policy: Policy) -> str:
     """Return what a sentence calls a policy."""
     if policy.name is None:
         return "the policy"
-    return f"the {policy.name}" + ("" if "policy" in policy.name.lower() else " policy")
+    has_article = policy.name.lower().startswith(("the ", "my ", "our ", "his ", "her ", "their ", "your "))
+    return ("" if has_article else "the ") + policy.name + ("" if "policy" in policy.name.lower() else " policy")
 
 
 def whole_of(policy: Policy) -> str:

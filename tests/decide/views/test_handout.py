@@ -24,15 +24,16 @@ def clients_part(case):
 
 @pytest.mark.skipif(BROWSER is None and not os.environ.get("CI"), reason="needs Chromium")
 @pytest.mark.slow
-def test_the_longest_client_fits_on_two_pages_with_the_longest_note():
+def test_the_longest_client_fits_on_two_pages_and_the_longest_note_on_a_third():
     own = {"title": "W" * 200, "adviser": "A. Planner " * 10, "chosen": 1, "note": ("We talked. " * 9 + "\n") * 20}
     report = decide.solve(merged(CLIENTS["five policies"], report=own, plan={"steps": 2})).report()
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=BROWSER, args=QUIET_BROWSER)
         for paper in ("Letter", "A4"):
-            first, second, third, *_ = printed(browser, report, paper)
+            first, second, third, fourth, *_ = printed(browser, report, paper)
             assert "Questions that could change this" in first
-            assert (second.startswith("How this plan holds up"), third.startswith("Appendix")) == (True, True)
+            assert (second.startswith("How this plan holds up"), fourth.startswith("Appendix")) == (True, True)
+            assert "We talked." in third
 
 
 def test_the_parts_come_in_order_with_no_internals():

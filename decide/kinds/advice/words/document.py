@@ -14,7 +14,7 @@ from decide.kinds.advice.words.close_calls import close_call
 from decide.kinds.advice.words.deadlines import deadlines, later_ends
 from decide.kinds.advice.words.outcome import how_safe, if_it_cannot_be_cut, outcome
 from decide.kinds.advice.words.people import has_two_lives
-from decide.kinds.advice.words.questions import Question
+from decide.kinds.advice.words.questions import Question, lapses_as_illustrated
 from decide.kinds.selling.labels import plan_in_words
 from decide.views.canvas import Chart
 from decide.views.document import Document, money
@@ -85,7 +85,12 @@ def _around(discussion: Discussion, sentences: list[str], cautions: list[str], a
         sentences,
         [tables.plans_table(discussion.side_by_side, discussion.agreed)],
         [text for text in cautions if text not in for_adviser],
-        [_outlook(advice), *warnings.notes(discussion.story, discussion.prospects)],
+        [
+            _outlook(advice),
+            *warnings.notes(
+                discussion.story, discussion.prospects, lapses_as_illustrated(discussion.story, discussion.case)
+            ),
+        ],
         questions=[question["text"] for question in asked],
         appendix=[tables.options_table(advice, discussion.ranking.listed, discussion.options)],
         for_adviser=for_adviser,

@@ -80,7 +80,9 @@ def deductions_tables(stories: Sequence[Story]) -> list[Table]:
         if step["move"] in ("sale", "deal", "accelerated") and (step["tax"] or move.commission):
             price = (step["proceeds"] + step["tax"]) / (1 - float(move.commission))
             # Whole amounts are shown in full, so that the row adds up.
-            sums = [round(each, 0 if price >= 1000 else 2) for each in (price, price * move.commission, step["tax"])]
+            sums = [
+                round(float(each), 0 if price >= 1000 else 2) for each in (price, price * move.commission, step["tax"])
+            ]
             when = f"in about {duration(step['months'])} (an estimate)" if step["months"] else "today"
             name = f"{capitalised(step_in_words(move, step))}, {when}"
             rows.setdefault(name, [name, *map(money, sums), money(sums[0] - sums[1] - sums[2])])

@@ -71,13 +71,17 @@ def of_each(texts: Sequence[tuple[Policy, str]], policies: int) -> list[str]:
     return list(dict.fromkeys(text if counts[text] >= policies else f"{policy.name}: {text}" for policy, text in texts))
 
 
-def notes(story: Story, prospects: Sequence[Prospect]) -> list[str]:
+def notes(story: Story, prospects: Sequence[Prospect], unpriced: Sequence[Policy]) -> list[str]:
     """Return what a usual buyer could pay for each policy, where no warning says it, and what was assumed of each."""
     client, holdings = story.client, holdings_of(story.client)
     opening, found = f"A buyer who wants {percent(client.advice.investor_rate)} a year could pay", []
     for policy in (each for each in client.budget.policies if not any(one.policy is each for one in prospects)):
         price = client.market.could_pay(policy)
-        if client.market.is_saleable(policy):
+        if any(each is policy for each in unpriced):
+            found.append(
+                f"What a buyer could pay for {name_of(policy)} is not known without an illustration to maturity."
+            )
+        elif client.market.is_saleable(policy):
             found.append(f"{opening} about {money(price)} for {whole_of(policy)}.")
         elif price > LEAST_BID * policy.benefit:
             found.append(f"Buyers seldom bid for a policy as small as {name_of(policy) if policy.name else 'this'}.")
