@@ -137,13 +137,14 @@ class _Room:
             found.append(f"{_about(abs(net - self._least))} {'above' if is_better else 'below'} the least price")
         if not (offer.retained_benefit or self.lapses_as_illustrated):
             left = story.client.market.could_pay(self.policy) - quoted(offer)
-            found.append(f"a buyer could pay {_about(left)} more" if left > 0 else "above what a usual buyer could pay")
+            place = f"a buyer could pay {_about(left)} more" if left > 0 else "above what a usual buyer could pay"
+            found.append("about the most that a buyer could pay" if abs(left) < 0.01 * quoted(offer) else place)
         if taken := [step for step in story.steps_today if step.move.offer is offer]:
             share = taken[0].figures["share"]
             is_a_part = offer.price is not None and share <= NEARLY_ALL
             found.append(f"the plan sells {share_in_words(share)} to this buyer" if is_a_part else "the plan takes it")
         elif is_better and self._rival is story:
-            found.append("the gain is too small for the plan to give up coverage today")
+            found.append("the plan still prefers not to sell today")
         return found
 
 
