@@ -17,6 +17,9 @@ _BASIS = re.compile(
     r"\b(?:(?P<n>no[nt] ?(?:guar\w*|gtd))|(?P<g>guar\w*|gtd)|(?P<m>mid ?point|mid|intermediate|alternate)"
     r"|(?P<c>current|curr|assumed|illustrated|projected))\b"
 )
+#: Shared columns, and then blocks with the same columns in each.
+_ALIKE = re.compile(r"[powl]*([^d]*d[^d]*)\1+")
+_MOST_WAYS = 200
 _NEEDED = (
     "An illustration needs its headings, and a row for each policy year with a surrender value and a death benefit"
 )
@@ -55,7 +58,7 @@ def read_blocks(data: bytes, name: str, sheet: str | None = None, decimal: str |
             found.append(_Reader(ledger, decimal).read())
         except InputError as error:
             errors.append(error)
-        if not data.startswith((ZIPPED, XLS)) and (found or len(ledger.headings()) and _has_cells(ledger)):
+        if not data.startswith((ZIPPED, XLS)) and (found or (len(ledger.headings()) and _has_cells(ledger))):
             break
     if not found:
         raise errors[0] if errors else InputError(f"no rows of years with figures were found in {name}. {_NEEDED}")
@@ -164,7 +167,8 @@ class _Reader:
             for at, (text, start, _) in enumerate(row):
                 if text.isdecimal() and int(text) < 2200:
                     gaps.setdefault(at if self.ledger.spaced else start, []).append(int(text) - year)
-        return sorted({first, *(at for at, each in gaps.items() if len(each) > 1 and len(set(each)) == 1)})
+        steady = (at for at, each in gaps.items() if len(set(each)) == 1 and len(each) > (at > first + 1) * 2)
+        return sorted({first, *steady})
 
     def by_place(self) -> Iterator[tuple[str, list[str]]]:
         if self.ledger.spaced and not any(b[1] > a[2] + 1 for a, b in pairwise(self.columns)):
@@ -183,9 +187,13 @@ class _Reader:
         if not self.ledger.spaced:
             return
         width = len(self.columns) - len(self.counters)
-        ways = merged([kinds_in(line) for line in self.headings], width)
+        # "Total Premium" may be one heading, or the tops of two.
+        apart = [re.sub(r"(?i)\b(total|accum\w*) (?=prem)", r"\1 and ", line) for line in self.headings]
+        readings = {tuple(map(kinds_in, lines)) for lines in (self.headings, apart)}
+        ways = sorted({kinds for lines in readings for kinds in merged(list(lines), width)})
+        ways = list(filter(_ALIKE.fullmatch, ways)) or ways
         in_turn = kinds_in(self.words)  # a copy may give one heading after another, a word on each line
-        for kinds in (ways or [in_turn] * (len(in_turn) == width))[:200]:
+        for kinds in (ways or [in_turn] * (len(in_turn) == width)) if len(ways) <= _MOST_WAYS else ():
             rest = iter(kinds)
             yield "".join("y" if at in self.counters else next(rest) for at in range(len(self.columns))), []
 
@@ -196,6 +204,8 @@ class _Reader:
         # "Non-guaranteed" may span "Midpoint" and "Current", on the line below.
         nested = [upper.replace("n", lower) for upper, lower in pairwise(lines) if "g" not in lower]
         placed = _names_in(" ".join(stack for at, stack in enumerate(stacks) if at not in self.counters))
+        if all(len(kinds_in(line)) < 2 for line in self.headings):
+            nested.append("".join(lines))
         is_split = any(re.search(r"\bnon\b(?! guar| gtd)", label_of(line)) for line in self.headings)
         orders = {_order(names, count) for names in [placed, *([] if is_split else [*lines, *nested])]} - {None}
         if len(orders) == 1 and (order := orders.pop()) and (count > 1 or len(set("".join(lines)) - {"n"}) < 2):
@@ -208,20 +218,18 @@ class _Reader:
 
     def blocks(self, kinds: str, stacks: list[str]) -> Blocks:
         def chosen(wanted: str) -> list[int]:
+            """Where each block has such a column twice, the one that is headed "net"."""
             every = _places(kinds, wanted)
             net = [at for at in every if stacks and "net" in stacks[at].split()]
-            return (
-                net
-                if 2 * len(net) == len(every) and len(_places(kinds, "d")) != len(every) * (wanted != "d")
-                else every
-            )
+            return net if 2 * len(net) == len(every) else every
 
         benefits = _places(kinds, "d")
-        if len(benefits) > len(chosen("s") or chosen("c")) or len(benefits) > 3:
+        if len(benefits) > len(set(map(_BASES.get, _names_in(self.words))) or {""}):
             benefits = chosen("d")
         choices = (_places(kinds, "s"), chosen("s"), _places(kinds, "sc"), chosen("c"))
         cash = next((each for each in choices if len(each) == len(benefits)), None)
-        if not cash:
+        turns = "".join("s" if at in (cash or ()) else "d" for at in sorted([*(cash or ()), *benefits]))
+        if not cash or not re.fullmatch("(sd)+|(ds)+|s+d+|d+s+", turns):
             raise self.refusal("its surrender values and death benefits do not come in pairs")
         bases = self.bases(len(cash), stacks)
         table = self.table(kinds, bases)
@@ -249,7 +257,10 @@ class _Reader:
         for lower, upper in pairs:
             if any(high and (low or 0) > 1.01 * high for low, high in zip(table[lower], table[upper], strict=True)):
                 raise self.refusal("a surrender value is above the death benefit or the account value beside it")
-        return Blocks(*self.years(table), by_basis, self.doubts)
+        totals = {basis: sum(filter(None, block.cash_values)) for basis, block in by_basis.items()}
+        is_upside_down = "current" in totals and totals.get("guaranteed", 0) > totals["current"]
+        doubt = "The guaranteed values are above the current ones, which is unusual; check which block is which."
+        return Blocks(*self.years(table), by_basis, self.doubts + [doubt] * is_upside_down)
 
     def years(self, table: list[Figures]) -> tuple[list[int], str, int | None]:
         years = [int(year or 0) for year in table[self.counters[0]]]
@@ -258,7 +269,10 @@ class _Reader:
                 raise InputError(
                     f"year {following} follows year {year}; give one illustration, with its years in order"
                 )
-        starts = sorted(int(table[at][0] or 0) for at in self.counters)
+        starts = sorted(
+            next((int(count) - year for count, year in zip(table[at], years, strict=True) if count), 0) + years[0]
+            for at in self.counters
+        )
         small = [start for start in starts if start <= OLDEST_AGE]
         has_ages = re.search(r"\bage\b", self.words) and small
         age = small.pop() if has_ages else None

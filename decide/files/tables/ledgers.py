@@ -25,11 +25,16 @@ KINDS = {
     "v": r"value",
 }
 _KIND = re.compile("|".join(rf"\b(?P<{kind}>{words})\b" for kind, words in KINDS.items()))
-_PROSE = re.compile(r":|\d,\d{3}|\b(?:is|are|the|this|will|may|see|illustration|prepared|page|life|option)\b", re.I)
-_MARK = re.compile(
-    r"[*†‡§^¹²³⁴]+|#(?![A-Z#])|\[\w]|\([a-z1-9]\)|(?<=,\d{3})[a-zA-Z]\b|[$£€](?= )|^ *(?:Year|Yr) (?=\d)"
+_PROSE = re.compile(
+    r":|\d,\d{3}|\b(?:is|are|the|this|will|may|see|illustration|prepared|page|life|option)\b"
+    r"|(?:guaranteed|current) (?:and|or|&|vs\.?|versus) (?:non|guar|curr)",
+    re.I,
 )
-_LAPSE = re.compile(r"\b(?:(?:policy|coverage) (?:has )?)?(?:laps|terminat|expir)(?:e|ed|es)\b|[-–—]{2,}|—|##+", re.I)
+_MARK = re.compile(r"[*†‡§^¹²³⁴]+|(?<=\w)#|\[\w]|\([a-z1-9]\)|(?<=,\d{3})[a-zA-Z]\b|[$£€](?= )|^ *(?:Year|Yr) (?=\d)")
+_LAPSE = re.compile(
+    r"\b(?:(?:policy|coverage) (?:has )?)?(?:laps|terminat|expir)(?:e|ed|es)\b|[-–—]{2,}|—|(?<!\S)##?(?!\S)", re.I
+)
+_YEAR = re.compile("policy year", re.I)
 _MOST_LINES, _MOST_CELLS, _MOST_MERGES = 3000, 40, 5000
 
 
@@ -44,8 +49,9 @@ class Ledger:
 
     def headings(self) -> list[list[Cell]]:
         """Return the lines just above the first row, without titles and notes."""
-        above = [line for line in self.lines[: self.rows[0]] if line][-12:]
-        return [line for line in above if self.is_heading(line)]
+        above = [line for line in self.lines[: self.rows[0]] if line][-60:]
+        has_a_line_each = all(len(kinds_in(words_of(line))) < 2 for line in above[-12:])
+        return [line for line in above[0 if has_a_line_each else -12 :] if self.is_heading(line)]
 
     def is_heading(self, line: list[Cell]) -> bool:
         """Return whether a line may head columns."""
@@ -120,7 +126,9 @@ def _plain(text: str) -> str:
 def _lines(sheet: Sheet, data: bytes) -> Iterator[list[Cell]]:
     if sheet.delimiter == SPACES:
         for line in decode(data, sheet.file).split("\n", _MOST_LINES):
-            yield [(word[0], *word.span()) for word in re.finditer(r"\S+", _plain(line[:600].expandtabs()))]
+            plain = _plain(line[:600].expandtabs())
+            plain = plain if re.search(r"\s\s|\t", line.rstrip()) else " ".join(plain.split())
+            yield [(word[0], *word.span()) for word in re.finditer(r"\S+", plain)]
         return
     for row in sheet.rows():
         texts = [_plain(cell_text(cell)[:200]).strip() for cell in row[:_MOST_CELLS]]
@@ -131,7 +139,7 @@ def _rows(lines: list[list[Cell]]) -> list[int]:
     """A number alone is a page's, unless it is the next year."""
     rows: list[int] = []
     for at, line in enumerate(lines):
-        if line and re.match(r"\d{1,4}(?![\d%]|[.,]\d)", line[0][0]):
+        if line and re.match(r"\d{1,4}(?![\d%]|[.,]\d|\s+[-$\d])", line[0][0]):
             figures = sum(looks_numeric(text) or is_blank(text) for text, _, _ in line[1:])
             last = lines[rows[-1]][0][0] if rows else ""
             is_next = last.isdecimal() and words_of(line) == str(int(last) + 1)
@@ -145,5 +153,8 @@ def ledgers_in(data: bytes, name: str, sheet: str | None) -> list[Ledger]:
     found = []
     for each in sheets_named(candidate_sheets(data, name), sheet):
         lines = list(islice(_lines(each, data), _MOST_LINES))
+        if each.delimiter != SPACES and any(len(line) > 3 and _YEAR.fullmatch(line[-1][0]) for line in lines):
+            width = max(line[-1][2] for line in lines if line)  # the years stand last, so read from the right
+            lines = [[(text, width - end, width - start) for text, start, end in line[::-1]] for line in lines]
         found.append(Ledger(lines, each.delimiter == SPACES, _rows(lines)))
     return sorted((each for each in found if len(each.rows) > 1), key=lambda each: (each.spaced, -len(each.rows)))
