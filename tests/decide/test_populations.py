@@ -98,12 +98,16 @@ def test_the_population_and_the_criteria():
     choices, truths = simulated(3, people=24, each=90, spread=0.25)
     fit = decide.fit(choices, ["prospect"], test=choices.head(5)).models["prospect"]
     for name in ("curvature", "loss_aversion"):
-        median, spread = fit["population"][name].values()
+        median = fit["population"][name]["median"]
         assert median["low"] < USUAL[name] < median["high"]
         if_known_exactly = np.ptp(stats.ttest_1samp(np.log([each[name] for each in truths]), 0).confidence_interval())
         of_each = [np.log(each["estimates"][name]["high"] / each["estimates"][name]["low"]) for each in fit["people"]]
         assert if_known_exactly < np.log(median["high"] / median["low"]) < min(of_each)
-        assert spread["low"] < np.log([each[name] for each in truths]).std(ddof=1) < spread["high"]
+    spreads = [
+        (each["spread"], np.log([own[name] for own in truths]).std(ddof=1)) for name, each in fit["population"].items()
+    ]
+    # Of five intervals at 95%, two miss in one study of forty.
+    assert sum(spread["low"] < truth < spread["high"] for spread, truth in spreads) >= 4
     pooled, alone = fit["pooled"], fit["alone"]
     assert pooled["aic"] == approx(10 - 2 * pooled["log_likelihood"])
     assert alone["bic"] == approx(24 * 5 * np.log(90) - 2 * alone["log_likelihood"])
