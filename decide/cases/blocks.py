@@ -259,6 +259,11 @@ class _Reader:
                 raise self.refusal("a surrender value is above the death benefit or the account value beside it")
         totals = {basis: sum(filter(None, block.cash_values)) for basis, block in by_basis.items()}
         is_upside_down = "current" in totals and totals.get("guaranteed", 0) > totals["current"]
+        if is_upside_down and by_basis["guaranteed"].premiums == by_basis["current"].premiums:
+            raise self.refusal(
+                "the guaranteed values are above the current ones on the same premiums",
+                "Check that each block's name stands over its own columns",
+            )
         doubt = "The guaranteed values are above the current ones, which is unusual; check which block is which."
         return Blocks(*self.years(table), by_basis, self.doubts + [doubt] * is_upside_down)
 

@@ -223,8 +223,8 @@ def with_illustration(section: PolicySection, context: Context, key: str) -> Pol
         )
     if section.dividend:
         said.append("An illustration usually counts dividends already, so those that were entered may count twice.")
-    name = getattr(section, "name", None)
-    context.warnings += [f"{name}: {text}" if name else text for text in said]
+    called = getattr(section, "name", None)
+    context.warnings += [f"{called}: {text}" if called else text for text in said]
     return section.model_copy(update=keys | _premium_keys(read, section, context, key))
 
 

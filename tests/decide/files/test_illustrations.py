@@ -232,9 +232,10 @@ COLUMNS = "Year Premium Surrender Death Surrender Death"
         (f"Guaranteed Current\n{COLUMNS}{ROWS}\n3 500 1 9,000 2O 9,000", "not a number"),
         (f"Guaranteed Current\n{COLUMNS}{ROWS}{ROWS}", "follows year"),
         (f"Guaranteed Current\n{COLUMNS}{ROWS}\nCurrent Guaranteed\n3 500 1 9,000 2 9,000", "another order"),
+        (f"Current Guaranteed\n{COLUMNS}{ROWS}", "above the current"),
         ("1 " * 50_001, "limit is 100,000"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_is_unclear_is_refused(text: str, problem: str) -> None:
     with pytest.raises(decide.CaseError, match=problem) as refusal:
