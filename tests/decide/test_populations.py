@@ -103,11 +103,10 @@ def test_the_population_and_the_criteria():
         if_known_exactly = np.ptp(stats.ttest_1samp(np.log([each[name] for each in truths]), 0).confidence_interval())
         of_each = [np.log(each["estimates"][name]["high"] / each["estimates"][name]["low"]) for each in fit["people"]]
         assert if_known_exactly < np.log(median["high"] / median["low"]) < min(of_each)
-    spreads = [
-        (each["spread"], np.log([own[name] for own in truths]).std(ddof=1)) for name, each in fit["population"].items()
-    ]
-    # Of five intervals at 95%, two miss in one study of forty.
-    assert sum(spread["low"] < truth < spread["high"] for spread, truth in spreads) >= 4
+    # The sensitivity's spread is mostly the curvature's. Of the four others, two miss in one study of seventy.
+    names = ("curvature", "loss_aversion", "gamma", "gamma_loss")
+    spreads = [(fit["population"][name]["spread"], np.log([own[name] for own in truths]).std(ddof=1)) for name in names]
+    assert sum(spread["low"] < truth < spread["high"] for spread, truth in spreads) >= 3
     pooled, alone = fit["pooled"], fit["alone"]
     assert pooled["aic"] == approx(10 - 2 * pooled["log_likelihood"])
     assert alone["bic"] == approx(24 * 5 * np.log(90) - 2 * alone["log_likelihood"])
