@@ -1,12 +1,6 @@
-// Showing what the service has put into words. All of it is set as text, never as HTML.
+// Showing what the service has put into words.
 
-import { byId } from "./fields.js";
-
-export function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
+import { element } from "./dom.js";
 
 const paragraphs = (texts) => texts.map((text) => element("p", {}, text));
 
@@ -16,29 +10,23 @@ function table({ title, header, rows, note }) {
     made.dataset.label = header[at];
     return made;
   };
-  const head = element("tr", {}, ...header.map((text) => element("th", { scope: "col" }, text)));
+  const head = element("tr", {}, ...header.map((text) => (text ? element("th", { scope: "col" }, text) : element("td", {}))));
   const body = rows.map((row) => element("tr", {}, ...row.map(cell)));
   const grid = element("table", {}, element("caption", {}, title), element("thead", {}, head), element("tbody", {}, ...body));
-  return element("div", { className: "grid" }, grid, element("p", { className: "note" }, note));
+  return element("div", { className: "grid" }, grid, element("p", { className: "note" }, note ?? ""));
 }
 
 function picture([caption, svg]) {
-  const image = element("img", { alt: caption, src: `data:image/svg+xml;base64,${svg}` });
+  const image = element("img", { alt: `Chart: ${caption}`, src: `data:image/svg+xml;base64,${svg}` });
   return element("figure", {}, element("figcaption", {}, caption), image);
 }
 
-export function show(id, { answer = [], warnings = [], notes = [], tables = [], pictures = [] }) {
+export function show(place, { answer = [], warnings = [], notes = [], tables = [], pictures = [] }) {
   const parts = [
     [answer, element("div", { className: "answer" }, ...paragraphs(answer))],
     [warnings, element("div", { className: "warnings" }, element("b", {}, "Please note"), ...paragraphs(warnings))],
     [pictures, element("div", { className: "pictures" }, ...pictures.map(picture))],
   ];
   const present = parts.filter(([content]) => content.length).map(([, part]) => part);
-  byId(id).replaceChildren(...present, ...tables.map(table), ...paragraphs(notes));
-}
-
-export function showAdvice(reply) {
-  show("answer", { answer: reply.answer, warnings: reply.warnings });
-  show("options", { tables: reply.tables });
-  show("notes", { notes: reply.notes });
+  place.replaceChildren(...present, ...tables.map(table), ...paragraphs(notes));
 }

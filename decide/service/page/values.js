@@ -7,6 +7,7 @@ const AMOUNT = new RegExp(`^([-+]?)\\s*${CURRENCY}?\\s*([\\d.][\\d.,\\s'’]*?)(
 // Groups of three with one kind of mark, or of two before the last three as in India.
 const DIGITS = /^(\d*|[1-9]\d{0,2}([,\s'’])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?$/;
 const POWERS = { k: 3, thousand: 3, m: 6, million: 6 };
+const PERIOD = /\s*(?:(?:\/|\b(?:per|an?|each)\s)\s*(?:(m)(?:o|th|onth)?|y(?:r|ear)?|annum)|(?<![a-z])(?:(m)(?:onthly|o|onth)|yearly|annually|yr|year))\.?\s*$/i;
 const MONTHS_IN = { w: 12 / 52, m: 1, y: 12 };
 
 function orNull(reader, text) {
@@ -82,16 +83,40 @@ function months(text) {
   return high ? [inMonths(low, lowUnit ?? highUnit), inMonths(high, highUnit)] : inMonths(low, lowUnit);
 }
 
+/** One length of time, in months. */
+function span(text) {
+  const found = orNull(months, text);
+  if (typeof found !== "number") throw new Error("Give one number of months, such as 24.");
+  return found;
+}
+
 function json(text) {
   return orNull(JSON.parse, text) ?? text;
 }
 
 const sums = (text) => single(list(text));
-const READERS = { number, money, percent, percents, sums, list, costs, months, json, text: String, lines: String };
+const READERS = { number, money, percent, percents, sums, list, costs, months, span, json, text: String, lines: String };
 
 /** Return the value of what was typed, or throw an Error that says what to type. */
 export function read(kind, text) {
   return READERS[kind](text);
+}
+
+/** Part "7,500/mo" into its amounts and its period, which is undefined if the text names none. */
+export function withoutPeriod(text) {
+  const entries = text.split(/;|,\s/).filter((entry) => entry.trim());
+  const periods = new Set(entries.map((entry) => entry.match(PERIOD)).map((found) => found && (found[1] || found[2] ? "month" : "year")));
+  if (periods.size > 1) throw new Error("Are these all a month's, or all a year's? Give the amounts alone, and choose beside them.");
+  const [period] = periods;
+  return period ? [entries.map((entry) => entry.replace(PERIOD, "").trim()).join("; "), period] : [text, undefined];
+}
+
+/** Return a year's amount, or a list of them. A period in the text counts before the one that was chosen. */
+export function readYearly(kind, text, chosen) {
+  const [amounts, period = chosen] = withoutPeriod(text);
+  const value = read(kind, amounts);
+  const yearly = (amount) => (period === "month" ? Number((12 * amount).toPrecision(15)) : amount);
+  return Array.isArray(value) ? value.map(yearly) : yearly(value);
 }
 
 /** Return a value as it would be typed. */
