@@ -65,7 +65,7 @@ function clashes(client) {
   return faults;
 }
 
-const isBlank = (card) => !Object.keys(card.typed).some((key) => key !== "policy" && textOf(card, key));
+const isBlank = (card) => !Object.keys(card.typed).some((key) => !["policy", "premiums_only"].includes(key) && textOf(card, key));
 
 /**
  * Return the facts as a case, without the meeting's plans:

@@ -183,7 +183,7 @@ const isPriced = (typed, client) => client.policies.some((each) => each.typed ==
 
 const POLICY = [
   field("name", "Name of the policy", "text", { wide, isRare, required: (_, client) => client.policies.length > 1 }),
-  field("benefit", "Death benefit", "money", { required }),
+  field("benefit", "Death benefit", "money", { required: byHand }),
   field("premium", "Premium", "sums", { byPeriod, when: byHand, required: (typed, client) => !isPriced(typed, client) }),
   folded(
     "The insurer’s illustration",
@@ -266,9 +266,12 @@ export const LISTS = {
 const flat = (items) => items.flatMap((item) => (item.items ? flat(item.items) : item.key ? [item] : []));
 
 /** A key of an opened file that the form does not know has a field too. It goes with the ways that it came with. */
-export function keptField({ key, path, ways }) {
+export function keptField({ key, path, ways, standsIn }) {
   const words = path.map((each) => each.replace(/[\W_]+/g, " ").trim()).join(": ");
-  const when = (typed, client) => Object.entries(ways).every(([way, text]) => (way === "partner" ? hasTwoLives(client) : typed[way] === text));
+  // If it stands in for a field that did not apply, it gives way once that field does.
+  const own = standsIn && [null, ...Object.keys(LISTS)].flatMap(knownFields).find((each) => each.when && each.key === path.join("."));
+  const when = (typed, client) =>
+    !own?.when?.(typed, client) && Object.entries(ways).every(([way, text]) => (way === "partner" ? hasTwoLives(client) : typed[way] === text));
   return field(key, words.charAt(0).toUpperCase() + words.slice(1) || "No name", "json", { path, when, wide });
 }
 

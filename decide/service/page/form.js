@@ -18,6 +18,7 @@ let lent = [];
 
 export const fieldViews = () => [...drawn.values()].flatMap(({ views }) => views.filter((view) => view.field));
 export const viewOf = (card, key) => drawn.get(card.id)?.views.find((view) => view.field?.key === key);
+export const sayingOf = (whose) => drawn.get("facts").views.find((view) => view.says === whose).root;
 export const rootOf = (card) => drawn.get(card.id).root;
 
 export function lend(parts, place) {
@@ -46,7 +47,7 @@ export function add(list) {
 function sayingView(item, card) {
   const root = element("p", { className: "said full" });
   const words = () => (item.says === "second life" ? SECOND_LIFE : budgetInWords(item.says));
-  return { root, draw: () => set(root, "textContent", applies(item, card, client) ? words() : "") };
+  return { root, says: item.says, draw: () => set(root, "textContent", applies(item, card, client) ? words() : "") };
 }
 
 function build(item, card, views) {

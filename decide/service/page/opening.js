@@ -42,7 +42,7 @@ export function place(client, card, path, value) {
     fill(card, field, value);
   } else if (value !== null) {
     // The mark keeps its text apart from that of a known field which does not apply.
-    const kept = { key: `${key}.kept`, path, ways: waysOf(path, card) };
+    const kept = { key: `${key}.kept`, path, ways: waysOf(path, card), standsIn: !field && knownFields(card.list).some((each) => each.key === key) };
     card.kept = [...card.kept.filter((each) => each.key !== kept.key), kept];
     fill(card, { key: kept.key, kind: "json" }, value);
   }

@@ -1,10 +1,10 @@
 // The advice's questions, each answered where it stands.
 
 import { isSection, placeOf } from "./case.js";
-import { cardWith, change, client, textOf } from "./client.js";
+import { cardWith, change, client, textOf, type } from "./client.js";
 import { button, byId, element, newId } from "./dom.js";
 import { LISTS, applies } from "./fields.js";
-import { add, fieldViews, giveBack, lend, rootOf } from "./form.js";
+import { add, fieldViews, giveBack, lend, rootOf, sayingOf } from "./form.js";
 import { addFromKeys, place } from "./opening.js";
 
 // The question whose fields are open. It stays until it is done, though the first digit may answer it.
@@ -33,15 +33,22 @@ function setValues(values, sent) {
 /** The parts of the form that answer a key: a new card, or a field with those that go with it. */
 function partsFor(dotted, sent) {
   let { card, key } = placeOf(dotted, sent);
-  if (card === "facts" && listOf(dotted)) return [add(listOf(dotted))].filter(Boolean).map(rootOf);
+  if (card === "facts" && listOf(dotted)) {
+    const added = add(listOf(dotted));
+    // The only credit that the advice asks about is the family's, for the premiums.
+    if (added?.list === "credit") type(added, "premiums_only", "true");
+    return added ? [rootOf(added)] : [];
+  }
   if (!cardWith(card)) return [];
   if (!key) return [rootOf(cardWith(card))];
   if (key === "price" && textOf(cardWith(card), "cash")) key = "cash";
   const views = fieldViews().filter((view) => view.card.id === card);
   const asked = views.find(({ field }) => field.key === key);
+  if (asked?.field.kind === "section") type(asked.card, key, "true");
   // What an illustration gives, or what only a survivor has, is answered there.
   if (asked && !applies(asked.field, asked.card, client)) key = asked.card.list ? "illustration" : key.split(".")[0];
   const parts = views.filter(({ field }) => `${field.key}.`.startsWith(`${key}.`) || asked?.field.also?.includes(field.key)).map(({ root }) => root);
+  if (key === "survivor") parts.push(sayingOf("survivor"));
   return key.startsWith("illustration") ? [...rootOf(cardWith(card)).querySelector(".reading").parentElement.children] : parts;
 }
 

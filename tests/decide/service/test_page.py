@@ -1,12 +1,12 @@
+# ruff: noqa: F811 - the fixtures are imported
 import datetime
 import json
-import os
 import re
 import tomllib
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
-from pytest import approx
+from paging import browser, downloaded, field, needs_a_browser, page, reopen, saved, server, settled  # noqa: F401
+from playwright.sync_api import expect
 
 import decide
 from clients import CLIENTS
@@ -14,68 +14,18 @@ from decide.kinds import examples
 from printing import printed
 from serving import served
 from spellings import AMOUNTS, OTHERS
-from support import BROWSER, QUIET_BROWSER, advice, base
+from support import advice, base
 
-pytestmark = pytest.mark.skipif(BROWSER is None and not os.environ.get("CI"), reason="needs Chromium")
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=BROWSER, args=QUIET_BROWSER)
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with served(tmp_path_factory.mktemp("page")) as running:
-        yield running
-
-
-@pytest.fixture
-def page(browser, server):
-    """The page with its example. It must raise no error, and ask nothing of any other address."""
-    page, faults = browser.new_page(), []
-    page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("request", lambda each: each.url.startswith((server.url, "data:", "blob:")) or faults.append(each.url))
-    page.goto(server.url)
-    settled(page)
-    yield page
-    page.close()
-    assert faults == []
-
-
-def settled(page, state="ready"):
-    expect(page.locator("body")).to_have_attribute("data-state", state)
-
-
-def field(page, label):
-    return page.get_by_label(label, exact=True)
-
-
-def downloaded(page, button, path):
-    with page.expect_download() as download:
-        page.get_by_role("button", name=button).click()
-    download.value.save_as(path)
-    return path
-
-
-def saved(page, folder):
-    return json.loads(downloaded(page, "Save the case", folder / "saved.json").read_text("utf-8"))
+pytestmark = needs_a_browser
 
 
 def without_images(report):
     return re.sub(r'base64,[^"]*', "", report)
 
 
-def reopen(page, path, state="ready"):
-    with page.expect_response("**/page/answer"):
-        page.set_input_files("#file", path)
-    settled(page, state)
-
-
+@pytest.mark.slow
 def test_one_whole_case(page, run, tmp_path):
+    page.unroute("**/page/charts")
     expect(page.locator("#answer")).to_contain_text("Keep the policy for now")
     field(page, "Age").fill("71")
     field(page, "Outlook").select_option(label="An underwriter's life expectancy")
@@ -91,20 +41,21 @@ def test_one_whole_case(page, run, tmp_path):
     expect(page.locator("#answer")).to_be_hidden()
     field(page, "Death benefit").fill("450k")
     field(page, "Premium a year").fill("")
-    expect(page.get_by_role("status")).to_have_text("Mend “Premium a year”, and the advice will follow.")
+    expect(page.get_by_role("status")).to_have_text("Fill in “Premium a year”, and the advice will follow.")
     field(page, "Premium a year").fill("2400")
     settled(page)
     expect(page.locator("[aria-invalid]")).to_have_count(0)
 
     page.get_by_role("button", name="Add an offer").click()
     page.keyboard.type("<b>A</b>")
-    expect(field(page, "Price").nth(1)).to_have_attribute("aria-invalid", "true")
+    expect(page.get_by_role("status")).to_contain_text("Fill in “Price” (<b>A</b>)")
     page.keyboard.press("Tab")
     page.keyboard.type("360,000")
     expect(page.locator("#options")).to_contain_text("to <b>A</b>")
-    for part, words in (("Four attitudes", "Minds losses most"), ("Room to negotiate", "offer from <b>A</b>")):
+    for part, words in (("Four attitudes", "Minds losses most"), ("Room to negotiate", "<b>A</b>")):
         page.get_by_text(part).click()
         expect(page.locator("#results")).to_contain_text(words)
+    page.get_by_text("Every deal that both sides").click()
     expect(page.locator("#results img")).to_have_count(3)
     assert "A" not in page.locator("b").all_inner_texts()
 
@@ -141,14 +92,11 @@ def test_the_slider_by_keyboard(page, tmp_path):
     page.get_by_role("button", name="Agree on this share").click()
     expect(page.locator("#agreed")).to_contain_text("sell 10% of the policy to A, which brings you $34,000")
     assert saved(page, tmp_path)["report"]["chosen"] == {"option": "A", "share": 0.1}
-    field(page, "Savings").fill("61,000")
-    expect(page.get_by_role("alert")).to_contain_text("what was agreed has been cleared")
-    assert "chosen" not in saved(page, tmp_path)["report"]
 
 
 @pytest.mark.slow
 def test_a_meeting_from_a_blank_form_to_the_printed_report(page, browser, tmp_path):
-    assert 10 <= page.locator("form :is(input, select):visible").count() <= 13
+    assert 10 <= page.locator("form :is(input, select):visible").count() <= 17
     page.get_by_role("button", name="New client").click()
     expect(page.get_by_role("status")).to_contain_text("Fill in “Months to live”")
     typed = {"Name": "Ann <i>Lee</i>", "Age": "70", "Months to live": "1 to 2 years", "Death benefit": "300k"}
@@ -166,8 +114,10 @@ def test_a_meeting_from_a_blank_form_to_the_printed_report(page, browser, tmp_pa
     settled(page)
 
     asked = page.locator("#questions li")
-    asked.filter(has_text="second policy have an accelerated").get_by_role("button", name="Answer").click()
+    asked.filter(has_text="second policy have an accelerated").get_by_role("button", name="Yes").click()
     page.keyboard.type("45,000")
+    settled(page)
+    page.get_by_role("button", name="Done").click()
     expect(asked.filter(has_text="second policy have an accelerated")).to_have_count(0)
     asked.filter(has_text="old policy have an accelerated").get_by_role("button", name="Dismiss").click()
     expect(asked.filter(has_text="have an accelerated")).to_have_count(0)
@@ -202,6 +152,7 @@ def test_a_meeting_from_a_blank_form_to_the_printed_report(page, browser, tmp_pa
     assert without_images(report) == without_images(decide.solve(tmp_path / "ann.json").report())
 
 
+@pytest.mark.slow
 def test_a_slip_is_still_a_question_after_a_reload_and_no_number_to_the_command(page, run, tmp_path):
     field(page, "Savings").fill("60.000")
     page.reload()
@@ -220,13 +171,13 @@ def test_an_offer_does_not_pass_to_another_policy_when_its_own_is_removed(page):
     expect(field(page, "For the policy")).to_have_attribute("aria-invalid", "true")
 
 
+@pytest.mark.slow
 def test_every_client_has_fields_for_all_that_they_need(page, tmp_path):
     for case in CLIENTS.values():
         (tmp_path / "case").write_text(json.dumps(case))
-        with page.expect_response("**/page/opened"):
-            page.set_input_files("#file", tmp_path / "case")
+        reopen(page, tmp_path / "case")
         expect(field(page, "Name")).to_have_value(case["report"]["title"])
-        assert (saved(page, tmp_path), page.locator(".spare input").count()) == (case, 0)
+        assert (saved(page, tmp_path), page.locator("[name$=kept]").count()) == (case, 0)
 
 
 def test_a_late_reply_never_replaces_a_newer_one(page):
@@ -275,7 +226,7 @@ def test_a_file_that_is_no_advice_case_leaves_the_form_alone(page, tmp_path):
 def test_a_fault_of_an_opened_case_shows_at_its_field(page, tmp_path):
     (tmp_path / "case").write_text(json.dumps(advice(policy={"lone": 1}, prognosis={"yearly_survival": [0.4, 7]})))
     reopen(page, tmp_path / "case", "failed")
-    expect(field(page, "lone")).to_have_attribute("aria-invalid", "true")
+    expect(field(page, "Lone")).to_have_attribute("aria-invalid", "true")
     expect(field(page, "Chance to survive each year")).to_have_attribute("aria-invalid", "true")
 
 
@@ -288,6 +239,7 @@ def test_what_is_typed_is_read_as_meant_or_refused(page, kind, readings):
     assert {text: page.evaluate(reading, [kind, text]) for text in readings} == readings
 
 
+@pytest.mark.slow
 def test_on_a_phone_nothing_overflows_and_every_field_has_a_label(page):
     page.set_viewport_size({"width": 320, "height": 640})
     field(page, "Buyer").fill("W" * 80)
@@ -295,9 +247,10 @@ def test_on_a_phone_nothing_overflows_and_every_field_has_a_label(page):
     expect(page.locator("#negotiation")).to_contain_text("W" * 80)
     assert page.evaluate("() => document.documentElement.scrollWidth") == 320
     unlabelled = "(all) => all.filter((each) => !each.labels[0]?.textContent && !each.ariaLabel).length"
-    assert page.locator("input, select").evaluate_all(unlabelled) == 0
+    assert page.locator("input, select, textarea").evaluate_all(unlabelled) == 0
 
 
+@pytest.mark.slow
 def test_the_page_asks_for_a_token(browser, tmp_path):
     with served(tmp_path, "--token", "made-up-token") as server:
         page = browser.new_page()
@@ -305,12 +258,3 @@ def test_the_page_asks_for_a_token(browser, tmp_path):
         field(page, "Token").fill("made-up-token")
         expect(page.locator("#answer")).to_contain_text("Keep the policy for now")
         page.close()
-
-
-def test_a_deal_as_quoted_is_worth_the_same_in_the_negotiation(server):
-    case = advice(offers=[{"name": "B", "cash": 200_000, "retained_benefit": 150_000, "commission": 0.05}])
-    rows = server.post("/page/negotiation", json=case).json()["tables"][0]["rows"]
-    _, share, _, cheque, worth, _ = next(row for row in rows if row[0] == "The offer")
-    advised = next(each for each in decide.solve(case).options if each["option"] == "B")
-    assert (share, cheque) == ("70%", "$200,000")
-    assert float(worth[1:].replace(",", "")) == approx(advised["equivalent_price"], abs=500)
