@@ -51,9 +51,15 @@ def page(browser, server):
 
 
 def settled(page, state="ready"):
-    expect(page.locator("body")).not_to_have_attribute("data-state", "waiting")
+    page.wait_for_function("() => ['ready', 'failed'].includes(document.body.dataset.state)")
     if state:
         assert page.get_attribute("body", "data-state") == state, page.inner_text("#status")
+
+
+def without_pauses(page):
+    """For a test of many edits: the page no longer waits for a pause in typing."""
+    page.add_init_script("{ const real = setTimeout; setTimeout = (act, wait, ...rest) => real(act, 0, ...rest); }")
+    reload(page)
 
 
 def field(page, label):

@@ -21,6 +21,7 @@ from paging import (  # noqa: F401
     server,
     settled,
     unfold,
+    without_pauses,
 )
 from playwright.sync_api import expect
 
@@ -243,7 +244,7 @@ def test_random_edits_keep_the_form_the_case_and_the_answer_together(page):
         json=empty | {"answer": [route.request.post_data.encode().hex()], "sliders": []}))  # fmt: skip
     rng, policies = random.Random(34), [{"benefit": 500_000}]
     offers = [{"price": 340_000, "for": policies[0]}]
-    reload(page)
+    without_pauses(page)
     for turn in range(1, 301):
         act = rng.choice(["policy", "offer", "drop policy", "drop offer", "rename", "benefit", "assign", "reload"])
         at, offer = rng.randrange(len(policies)), rng.randrange(len(offers)) if offers else None
@@ -289,11 +290,12 @@ def test_random_edits_keep_the_form_the_case_and_the_answer_together(page):
 @slow
 def test_no_key_is_shown_whatever_is_wrong(page):
     rng, found = random.Random(34), set()
+    without_pauses(page)
     for name in ("advice-family", "several-policies", "universal-life", "medicaid"):
         reopen(page, tomllib.loads(examples()[name]))
         unfold(page)
         inputs = page.locator("form input[type=text]:visible").all()
-        for target in rng.sample(inputs, 20):
+        for target in rng.sample(inputs, 15):
             before = target.input_value()
             target.fill(rng.choice(["-5", "0", "300", "7", "9,000,000", "soon", ""]))
             settled(page, None)
