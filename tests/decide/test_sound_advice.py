@@ -353,3 +353,20 @@ def test_heirs_are_not_said_to_lose_more_than_there_is():
     assert unchanged["expected_estate"] < 0 < result.plan["expected_estate"]
     (gap,) = re.findall(r"heirs would get \$([\d,]+) less", unchanged["why_not"])
     assert float(gap.replace(",", "")) == approx(result.plan["expected_estate"], rel=0.01)
+
+
+def test_a_line_that_is_drawn_twice_is_not_said_to_lend_above_its_limit():
+    case = {
+        "problem": "advice",
+        "insured": {"discount_rate": 0.03},
+        "policy": {"benefit": 500_000, "premium": 6000},
+        "prognosis": {"life_expectancy_months": 60},
+        "household": {"savings": 0, "income": [30_000, 90_000, 30_000], "spending": 50_000},
+        "home": {"value": 400_000},
+        "credit": [{**HOME_LINE, "limit": 40_000}],
+        "plan": {"given": [{"option": "Line", "when": "needed"}]},
+        "report": {"chosen": "given"},
+    }
+    result = decide.solve(case)
+    assert result.given["steps"][0]["proceeds"] > 40_000
+    assert "up to its limit of 40,000" in " ".join(unescape(result.report()).split())

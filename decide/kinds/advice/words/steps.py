@@ -85,6 +85,8 @@ def _draw(story: Story, step: ToldStep, opening: str) -> str:
     in_all = step.figures["proceeds"]
     if not in_all:
         return f"be ready to {opening}, though you should never need to"
+    if step.move.line and in_all > step.move.line.limit:  # it is repaid, and then drawn again
+        return f"{opening}, only what you lack, and up to its limit of {money(step.move.line.limit)}"
     if not (step.is_at_once and story.client.budget.lacking_today):
         return f"{opening}, each month only what you lack, and up to {about(in_all)} in all"
     if in_all <= story.cash_now + story.client.budget.spending[0]:
