@@ -1,6 +1,6 @@
 """From an in-force illustration to the keys of a policy, and what was read in a planner's words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -32,10 +32,24 @@ class Illustration:
     benefits: list[float]
     cash_values: list[float]
     loans: list[float] | None
-    lapses: bool
+    #: The insured's, in the first row.
+    first_age: int | None
 
-    def document(self) -> Document:
-        """Return what was read."""
+    @property
+    def matures(self) -> bool:
+        """Whether the cover lasts for life, though rows of zeros may follow."""
+        return self._matures_after(len(self.benefits))
+
+    def _matures_after(self, years: int) -> bool:
+        return (self.first_age or 0) + years > _MATURITY
+
+    @property
+    def lapses(self) -> bool:
+        """Whether the cover ends before that."""
+        return _rows_in_force(self.block) < len(self.printed.years) and not self.matures
+
+    def document(self, term: float | None = None) -> Document:
+        """Return what was read. The policy may have a `term` of so many years left."""
         years = range(self.printed.years[0], self.printed.years[0] + len(self.benefits))
         columns = {
             "Premium": self.premiums,
@@ -51,7 +65,7 @@ class Illustration:
         ]
         header = [self.printed.counted_in.capitalize(), *shown]
         table = Table(f"The illustration's {self._values}", header, rows, "The first row is taken as this year.")
-        return Document("In-force illustration", self._answer(filled), [table], self._warnings())
+        return Document("In-force illustration", self._answer(filled), [table], self._warnings(term))
 
     @property
     def _values(self) -> str:
@@ -85,12 +99,13 @@ class Illustration:
         if not rows:
             return f"{start} the policy lapses this year."
         count = years[rows - 1] - years[0] + 1
+        if self._matures_after(count):
+            return f"{start} the policy stays in force to maturity."
         return f"{start} coverage ends after {count} year{'s' * (count > 1)}, with {unit} {years[rows - 1]}."
 
-    def _warnings(self) -> list[str]:
+    def _warnings(self, term: float | None) -> list[str]:
         printed, count, rows = self.printed, len(self.benefits), _rows_in_force(self.block)
         unit, last = printed.counted_in, printed.years[rows - 1]
-        matures = (printed.first_age or 0) + count > _MATURITY
         said = list(printed.doubts)
         if not self.basis:
             said.append("The illustration does not say whether its values are guaranteed or current; check which.")
@@ -99,15 +114,16 @@ class Illustration:
                 f"The illustration lapses between {unit}s {last} and {printed.years[rows]}, and we count no coverage "
                 "after the first of them. Ask the insurer for every year."
             )
-        if self.lapses and not matures:
+        if self.lapses and term is None:
             said.append(
                 "The illustration lapses, but a buyer could pay more to keep the policy in force. Ask the insurer "
                 "for an illustration to maturity before relying on an estimated price."
             )
-        if not self.lapses and not matures:
+        if not (self.lapses or self.matures) and (term is None or term > count):
+            span, end = ("for life", "maturity") if term is None else ("for the term", "its end")
             said.append(
-                f"The illustration stops at {unit} {last} without a lapse. Its last figures are assumed to go on for "
-                "life, which may be too hopeful; ask the insurer for one to maturity."
+                f"The illustration stops at {unit} {last} without a lapse. Its last figures are assumed to go on "
+                f"{span}, which may be too hopeful; ask the insurer for one to {end}."
             )
         if self.premiums is None:
             said.append("The illustration shows no premium, so that has to be entered.")
@@ -163,8 +179,8 @@ def on_basis(printed: Blocks, basis: str) -> Illustration:
     spans = [following - year for year, following in pairwise([*years, years[-1] + 1])]
     premiums = block.premiums and np.repeat([each or 0.0 for each in block.premiums[:rows]], spans).tolist()
     loans = joined(block.loans) if block.loans and any(block.loans) else None
-    lapses = rows < len(printed.years)
-    return Illustration(printed, basis, block, premiums or None, joined(block.benefits), joined(cash), loans, lapses)
+    age = printed.first_age
+    return Illustration(printed, basis, block, premiums or None, joined(block.benefits), joined(cash), loans, age)
 
 
 def read_illustration(given: str | IllustrationSection, context: Context, key: str) -> Illustration:
@@ -193,11 +209,14 @@ def with_illustration(section: PolicySection, context: Context, key: str) -> Pol
     if section.illustration is None:
         return section
     read = read_illustration(section.illustration, context, f"{key}.illustration")
-    document, count = read.document(), len(read.benefits)
+    if read.first_age is None and context.person.age is not None:
+        read = replace(read, first_age=context.person.age + 1)  # a row's age is at the year's end
+    document, count = read.document(section.term_years_left), len(read.benefits)
     context.read(f"{key}.illustration", " ".join(document.answer).removesuffix("."))
     said = [text for text in document.warnings if not text.endswith("be entered.")]
     benefits, cash = _before_the_loan(read, section, key, said)
-    today = section.cash_values[0] if section.cash_values else cash[0]
+    is_net = read.block.net[0]
+    today = section.cash_values[0] if section.cash_values else read.cash_values[0] + section.loan * is_net
     if section.surrender_value is not None:
         today = section.surrender_value + section.loan
     elif not section.cash_values and today:
@@ -212,9 +231,13 @@ def with_illustration(section: PolicySection, context: Context, key: str) -> Pol
         raise _contradiction(key, "term_years_left", f"coverage for at least {count} years")
     if section.account:
         raise _contradiction(key, "account", "the values that the account would give")
+    # A figure that had the loan put back is known no better than the loan is.
+    cash_gap, benefit_gap = (max(_LOAN_GAP * section.loan * net, 1) for net in read.block.net)
+    gaps = {"benefit": benefit_gap, "benefits": benefit_gap, "cash_values": cash_gap, "term_years_left": 0}
     for name, figures in keys.items():
-        if (typed := getattr(section, name)) is not None and _differ(typed, figures, 0 if "term" in name else 1):
+        if (typed := getattr(section, name)) is not None and _differ(typed, figures, gaps[name]):
             raise _contradiction(key, name, _listed(figures))
+    keys["benefit"] = section.benefit or keys["benefit"]
     age, shown_age = context.person.age, read.printed.first_age
     if age is not None and shown_age is not None and not -1 <= shown_age - age <= 2:
         said.append(

@@ -9,6 +9,7 @@ from decide.cases.context import Context, required
 from decide.cases.errors import fault
 from decide.cases.illustrations import with_illustration
 from decide.cases.sections import AccountSection, ContractSection, PolicySection
+from decide.notices import Notice
 from preferences.errors import invalid
 from problems.actuarial import Account, Policy, WholeLife
 from problems.thresholds import DOUBTFUL_GAP
@@ -46,7 +47,11 @@ def build_policy(section: PolicySection, context: Context, years: int, two_lives
     if section.loan_rate and not (section.loan or surrender or section.cash_values or section.account):
         context.warnings.append(f"{key}.loan_rate has no effect without {key}.loan.")
     if section.benefits and abs(section.benefits[0] - section.benefit) > DOUBTFUL_GAP * section.benefit:
-        context.warnings.append(f"{key}.benefits starts far from {key}.benefit, which holds for this year; check both.")
+        text = (
+            f"The list of benefits starts at {section.benefits[0]:,.0f}, far from the benefit of "
+            f"{section.benefit:,.0f}, which holds for this year; check both."
+        )
+        context.warnings.append(Notice(text, "benefits-far-from-benefit", "doubt", f"{key}.benefits"))
     years = min(years, math.ceil(section.term_years_left or years))
     level, pattern = (None, (1.0,)) if premium is None else _premiums(premium, section, context, years, key)
     account = _account(section.account, section.issue_age, context, years, key) if section.account else None

@@ -47,6 +47,8 @@ class Holding(NamedTuple):
     discount_rate: float
     tax: Tax | None
     state: str | None
+    #: Whether some of the household's policies share the basis of its `tax`.
+    is_basis_shared: bool = False
 
 
 Selling: TypeAlias = Sale | Holding
@@ -168,6 +170,8 @@ def _tax_assumed(sale: Selling) -> str:
         "24 months or less, and for a sale a licensed buyer (26 U.S.C. §101(g)). For the chronically ill it is capped."
     )
     basis = "each policy's own basis" if sale.policy.name else f"a basis of {money(basis_of(tax, sale.policy))}"
+    if isinstance(sale, Holding) and sale.is_basis_shared:
+        basis = f"a basis of {money(tax.basis)}, shared by benefit among the policies that have none of their own"
     rates = (
         f"US federal tax is estimated on {basis}, at {percent(tax.income_rate)} on income and "
         f"{percent(tax.gains_rate)} on capital gains."

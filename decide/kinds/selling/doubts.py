@@ -5,6 +5,8 @@ from statistics import median_low
 from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
+
 from decide.kinds.selling.labels import name_of
 from decide.notices import Notice
 from decide.views.document import money
@@ -27,6 +29,8 @@ _LEAST_PRICE, _LEAST_PREMIUM, _LEAST_TERM_PREMIUM, _MOST_DIVIDEND = 0.01, 0.002,
 _MOST_COST_OF_INSURANCE = 50
 #: Few live on less in a year; and a year's income below the second seldom meets spending five times as high.
 _LEAST_SPENDING, _LEAST_INCOME = 10_000, 8000
+#: Few spend more in a month, whatever their income.
+_MOST_MONTHLY_SPENDING = 30_000
 _SUMS = ("benefit", "premium", "surrender_value", "conversion_premium", "tax_basis", "price", "cash", "value", "limit")
 _SUMS_OF_A_BUDGET = ("savings", "retirement_savings", "income", "spending", "spend_now")
 
@@ -144,10 +148,12 @@ def _of_premiums(key: str, policy: Policy) -> Iterator[Notice]:
 
 
 def _of_a_budget(key: str, budget: Household | Survivor) -> Iterator[Notice]:
-    income, spending = _first(budget.income), _first(budget.spending)
+    """A list in months would be low throughout, so each is judged by its highest year."""
+    income, spending = (float(np.max(np.asarray(each))) for each in (budget.income, budget.spending))
+    today = _first(budget.income)
     after = " after the death" * (key == "survivor")
-    if spending < max(_LEAST_SPENDING, income / 5) or spending < min(2 * _LEAST_SPENDING, income / 2):
-        text = f"Spending of {money(spending)} a year{after} is very low, beside an income of {money(income)}"
+    if spending < max(_LEAST_SPENDING, min(_MOST_MONTHLY_SPENDING, today / 5), min(2 * _LEAST_SPENDING, today / 2)):
+        text = f"Spending of {money(spending)} a year{after} is very low, beside an income of {money(today)}"
         yield _a_months(f"{key}.spending", text, spending)
     if 0 < income < min(_LEAST_INCOME, max(spending, 2 * _LEAST_SPENDING) / 5):
         text = f"An income of {money(income)} a year{after} is very low, beside spending of {money(spending)}"

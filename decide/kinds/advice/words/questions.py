@@ -109,12 +109,20 @@ def questions(
 
 def lapses_as_illustrated(story: Story, case: Mapping[str, Any]) -> list[Policy]:
     """Return the policies whose term is only the lapse in an illustration."""
-    sections = case.get("policies") or [case.get("policy", {})]
     return [
         policy
-        for policy, keys in zip(story.client.budget.policies, sections, strict=False)
-        if policy.term_years_left is not None and "illustration" in keys and "term_years_left" not in keys
+        for policy in story.client.budget.policies
+        if policy.term_years_left is not None
+        and "illustration" in (keys := _keys_of(policy, story, case))
+        and "term_years_left" not in keys
     ]
+
+
+def _keys_of(policy: Policy, story: Story, case: Mapping[str, Any]) -> Mapping[str, Any]:
+    sections = case.get("policies") or [case.get("policy", {})]
+    return next(
+        (keys for each, keys in zip(story.client.budget.policies, sections, strict=False) if each is policy), {}
+    )
 
 
 def _delays_medicaid(arrangement: Arrangement, story: Story) -> bool:
@@ -182,6 +190,9 @@ class _Asking:
     def _policies(self) -> Iterator[tuple[str, Policy]]:
         for index, policy in enumerate(self.story.client.budget.policies):
             yield f"policies[{index}]" if self._advice.policies else "policy", policy
+
+    def _is_illustrated(self, policy: Policy) -> bool:
+        return "illustration" in _keys_of(policy, self.story, self.case)
 
     def _makes(self, *ways: Way) -> list[ToldStep]:
         """The steps of these ways that enough will see."""
@@ -258,6 +269,7 @@ class _Asking:
             if (
                 is_whole_life
                 and policy.dividend is None
+                and not self._is_illustrated(policy)
                 and any(step.move.policy is policy for step in self._makes("surrender"))
             ):
                 yield (
@@ -475,14 +487,16 @@ class _Asking:
                 and self._median < SERIOUSLY_ILL_MONTHS
                 and (premiums[:12] > 0).any()
             ):
+                waived = Reply(label="It is waived", set={f"{key}.premium": 0})
+                if policy.account:
+                    waived = Reply(label="It is waived: correct the charges", open=f"{key}.account")
+                elif self._is_illustrated(policy):
+                    waived = Reply(
+                        label="It is waived: paste an illustration that shows it", open=f"{key}.illustration"
+                    )
                 yield (
                     f"{key}.premium",
                     f"Does {name_of(policy)} have a waiver of premium? If you cannot work, "
                     "the insurer may pay it for you.",
-                    [
-                        Reply(label="It is waived: correct the charges", open=f"{key}.account")
-                        if policy.account
-                        else Reply(label="It is waived", set={f"{key}.premium": 0}),
-                        _NO,
-                    ],
+                    [waived, _NO],
                 )

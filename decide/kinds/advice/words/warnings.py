@@ -59,8 +59,9 @@ def warnings_of(
 def holdings_of(client: Client) -> list[contracts.Holding]:
     """Return each policy as the shared notes and warnings take it."""
     advice = client.advice
+    is_shared = sum(policy.tax_basis is None for policy in advice.policies or ()) > 1
     return [
-        contracts.Holding(policy, advice.prognosis, advice.discount_rate, advice.tax, advice.state)
+        contracts.Holding(policy, advice.prognosis, advice.discount_rate, advice.tax, advice.state, is_shared)
         for policy in client.budget.policies
     ]
 
