@@ -36,6 +36,7 @@ def doubts_of(case):
     [
         ("policy.surrender_value", "above its benefit", {"policy": {"surrender_value": 600_000}}),
         ("policy.cash_values", "$900,000", {"policy": {"cash_values": [9000, 900_000]}}),
+        ("policy.benefits", "far from", {"policy": {"benefits": [50_000, 500_000]}}),
         ("offers[0].price", "only $180", {"offers": [{"name": "A", "price": 180}]}),
         ("offers[0].cash", "above the benefit", {"offers": [{"name": "A", "cash": 700_000}]}),
         ("policy.account.cost_of_insurance", "350", {"policy": {"account": {"value": 9000, "cost_of_insurance": 350}}}),
@@ -107,20 +108,82 @@ def test_a_given_sale_that_is_needed_too_soon_stands_at_the_earliest_month():
     assert decide.solve(case).given["steps"][0]["months"] == 4
 
 
-@pytest.mark.parametrize("sections", [{}, {"tax": TAX}])
-def test_the_least_price_is_where_a_sale_today_passes_the_plan(sections):
-    case = example("advice", **sections)
-    (least,) = dollars(part("negotiation", case)["answer"][0])
+@pytest.mark.parametrize(
+    "case",
+    [
+        example("advice"),
+        example("advice", tax=TAX, offers=[{"name": "A", "price": 300_000, "commission": 0.1}]),
+        *(path for path in FAMILIES if path.stem in ("just_over_the_risk", "on_medicaid")),
+    ],
+)
+def test_the_least_price_is_where_the_advice_begins_to_sell_today(case):
+    case = load_case(case)
+    said = PARTS["negotiation"](case)["answer"][0]
+    first, *others = case.data["offers"]
 
-    def sold_for(price):
-        sale = merged(case, offers=[{"name": "A", "price": price}], plan={"given": [{"option": "A"}]})
-        return decide.solve(sale).given["value"]
+    def sells_at(price):
+        steps = decide.solve(case.changed({"offers": [first | {"price": price}, *others]})).plan["steps"]
+        return any(step["option"] == first["name"] and step["when"] == "today" for step in steps)
 
-    assert sold_for(least - 1000) < decide.solve(case).plan["value"] < sold_for(least + 1000)
+    if "no price" in said:
+        assert not any(sells_at(case.data["policy"]["benefit"] * tenths / 10) for tenths in range(1, 11))
+    else:
+        least = float(re.findall(r"\d[\d,]*", said)[-1].replace(",", ""))
+        assert sells_at(least)
+        assert not sells_at(least - 10 ** (len(str(int(least))) - 3))
 
 
-def test_the_least_price_raises_what_must_be_paid_today():
-    assert "about $45,000" in part("negotiation", example("advice-part"))["answer"][1]  # 70,000 less the savings
+def test_a_price_that_does_not_raise_what_must_be_paid_today_is_said_to_be_too_little():
+    assert "about $45,000" in part("negotiation", example("advice-part"))["answer"][0]  # 70,000 less the savings
+
+
+def illustrated(rows, net="", **keys):
+    head = f"Year,Age,Premium,Current {net}Surrender Value,Current {net}Death Benefit"
+    policy = {"illustration": {"text": "\n".join([head, *(",".join(map(str, row)) for row in rows)])}, **keys}
+    return example("advice", insured={"age": 55}, offers=[]) | {"policy": policy}
+
+
+def level(years, cash=20_000):
+    return [(year, 55 + year, 6000, cash, 300_000) for year in range(1, years + 1)]
+
+
+def test_an_illustration_that_matures_does_not_lapse():
+    case = illustrated([*level(65), (66, 121, 0, 0, 0)], surrender_value=20_000)
+    assert "illustration" not in str(part("negotiation", case))
+    assert "policy.illustration" not in [each["field"] for each in part("answer", case)["questions"]]
+
+
+def test_an_illustrated_policy_is_asked_nothing_that_its_illustration_gives():
+    reply = part("answer", illustrated(level(47, 150_000), surrender_value=150_000))
+    asked = {each["field"]: each["answers"] for each in reply["questions"]}
+    assert asked["policy.premium"][0]["open"] == "policy.illustration"
+    assert "policy.dividend" not in asked
+
+
+@pytest.mark.parametrize(("term", "warns"), [(10, False), (15, True)])
+def test_an_illustration_of_a_term_is_not_said_to_go_on_for_life(term, warns):
+    said = " ".join(build(illustrated(level(10, 0), term_years_left=term))[1].warnings)
+    assert ("go on for life" in said, "go on for the term" in said) == (False, warns)
+
+
+def test_an_illustration_that_is_net_of_a_loan():
+    rows = [(1, 56, 6000, 53_500, 247_500), (2, 57, 6000, 56_875, 244_875)]
+    policy = build(illustrated(rows, "Net ", loan=50_100, loan_rate=0.05, benefit=300_000))[1].problem.policy
+    assert (policy.surrender_value, policy.benefit) == (53_500, 300_000)
+    with pytest.raises(decide.CaseError, match="does not agree"):
+        build(illustrated(rows, "Net ", loan=50_000, loan_rate=0.05, benefit=250_000))
+
+
+@pytest.mark.parametrize(("income", "spending"), [(650_000, 120_000), ([5000, 40_000], 50_000), (0, [8000, 50_000])])
+def test_a_budget_that_is_only_unusual_is_not_taken_for_a_months(income, spending):
+    assert doubts_of(example("advice", household={"income": income, "spending": spending})) == []
+
+
+@pytest.mark.parametrize(("own", "says"), [({}, "$40,000, shared by benefit"), ({"tax_basis": 9000}, "own basis")])
+def test_a_shared_basis_is_said_to_be_shared(own, says):
+    policies = [{"name": name, "benefit": 300_000, "premium": 6000} | own for name in "XY"]
+    case = example("several-policies", tax=TAX, offers=[]) | {"policies": policies}
+    assert says in " ".join(decide.solve(case).warnings)
 
 
 def test_every_offer_is_placed_and_no_other():

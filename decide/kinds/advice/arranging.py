@@ -58,7 +58,7 @@ def _from_the_family(client: Client) -> Iterator[tuple[Subject, str, Advice]]:
     if is_arranged or not (has_heirs(advice) and has_premiums) or len(advice.credit) == MOST_LINES:
         return
     rate = float(np.clip(advice.discount_rate, 0, 0.99))
-    line = Credit(name=_unused("Family", advice), limit=client.all_benefits, rate=rate, premiums_only=True)
+    line = Credit(name=unused_name("Family", advice), limit=client.all_benefits, rate=rate, premiums_only=True)
     yield "family pays", "credit", replace(advice, credit=[*advice.credit, line])
     if advice.medicaid and (price := familys_price(client)):
         bought = list(map(_as_the_familys, budget.policies))
@@ -100,7 +100,7 @@ def _an_offer(client: Client) -> Iterator[tuple[Subject, str, Advice]]:
     for policy in filter(market.is_saleable, client.budget.policies):
         best = max(map(_net_price, offers_for(advice, policy)), default=0)
         if (price := market.could_pay(policy)) > best:
-            better.append(Offer(name=_unused("a new buyer", advice), price=price, policy=policy.name))
+            better.append(Offer(name=unused_name("a new buyer", advice), price=price, policy=policy.name))
     if better:
         by_price = sorted(advice.offers, key=lambda offer: -(offer.price or offer.cash or 0))
         yield "offer", "offers", replace(advice, offers=[*by_price[: MOST_OFFERS - len(better)], *better])
@@ -110,8 +110,10 @@ def _net_price(offer: Offer) -> float:
     return (offer.price or 0) * (1 - offer.commission)
 
 
-def _unused(name: str, advice: Advice) -> str:
+def unused_name(name: str, advice: Advice) -> str:
     taken = [offer.name for offer in advice.offers] + [line.name for line in advice.credit]
     return (
-        name if name.casefold() not in {each.strip().casefold() for each in taken} else _unused(f"{name} (new)", advice)
+        name
+        if name.casefold() not in {each.strip().casefold() for each in taken}
+        else unused_name(f"{name} (new)", advice)
     )
