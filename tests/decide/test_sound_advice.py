@@ -370,3 +370,15 @@ def test_a_line_that_is_drawn_twice_is_not_said_to_lend_above_its_limit():
     result = decide.solve(case)
     assert result.given["steps"][0]["proceeds"] > 40_000
     assert "up to its limit of 40,000" in " ".join(unescape(result.report()).split())
+
+
+def test_two_policies_that_lapse_together_are_not_laid_at_one():
+    case = {
+        "problem": "advice",
+        "insured": {"discount_rate": 0.03},
+        "policies": [{"name": name, "benefit": 100_000, "premium": 12_000} for name in ("Oak", "Elm")],
+        "prognosis": {"life_expectancy_months": 60},
+        "household": {"savings": 0, "income": 6000, "spending": 6000, "essential_share": 1},
+    }
+    (warning,) = [text for text in decide.solve(case).warnings if "200,000 of coverage" in text.replace(".00", "")]
+    assert "more than one policy" in warning

@@ -129,6 +129,8 @@ def lapse_of(story: Story) -> Iterator[str]:
     opening = "With this plan" if story.steps else "If you change nothing"
     when = f"after about {duration(month)}" if month else "from this month on"
     whose = f" on {name_of(story.lapsing_policy)}" if story.lapsing_policy.name else ""
+    if whose and lost > max(story.lapsing_policy.benefit, *(story.lapsing_policy.benefits or [0])) + 1:
+        whose = " on more than one policy"
     ends = f"be surrendered, for {money(cash)}" if cash >= 1 else "lapse"
     if story.runs.holdings[0, budget.holding_of(story.lapsing_policy)].paid_up:
         ends = "be lost as it goes paid-up"
