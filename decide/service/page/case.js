@@ -18,6 +18,7 @@ function put(keys, path, value) {
 
 /** Return a field's value, or throw an Error that says what to type. */
 export function valueOf({ key, kind, byPeriod }, card) {
+  if (key === "illustration.basis" && card.countedBasis) return card.countedBasis;
   if (Object.hasOwn(card.exact, key)) return structuredClone(card.exact[key]) ?? undefined;
   const text = textOf(card, key);
   if (!text) return undefined;

@@ -6,6 +6,7 @@
 //   exact    the value that a file gave, until its field is edited; null where the file left it to a default
 //   periods  "month" for each amount that is a month's
 //   kept     the keys of an opened file that the form does not know
+// While another basis of a policy's illustration is looked at, its `countedBasis` is the one that still counts.
 // `agreed` is { steps }, { option }, or { place } from an earlier release. `ownPlan` is the adviser's steps.
 
 import { LIBRARY, LISTS, LIVES } from "./fields.js";
@@ -50,6 +51,10 @@ export function change(edit) {
 
 export function type(of, key, text) {
   change(() => {
+    if (key === "illustration.basis" && of.typed.illustration) {
+      of.countedBasis ??= of.typed[key] || "current";
+      if (of.countedBasis === text) delete of.countedBasis;
+    }
     of.typed[key] = text;
     delete of.exact[key];
     for (const [person, outlook] of Object.entries(LIVES)) {
@@ -78,8 +83,35 @@ function suitTable(person, wayChanged) {
   delete exact[key];
 }
 
+function move(from, key, to, newKey) {
+  for (const part of ["typed", "exact"]) {
+    delete to[part][newKey];
+    if (Object.hasOwn(from[part], key)) to[part][newKey] = from[part][key];
+    delete from[part][key];
+  }
+}
+
+/** Policies with no tax basis of their own share the client's. If just one has it all, it is that policy's. */
+export function ownerOfTaxBasis() {
+  const sharing = client.policies.filter((each) => !textOf(each, "tax_basis"));
+  return textOf(client.facts, "tax.basis") && sharing.length === 1 ? sharing[0] : undefined;
+}
+
+/** Before another policy comes, which would take a share of it. */
+function keepTaxBasis() {
+  const owner = ownerOfTaxBasis();
+  if (owner) move(client.facts, "tax.basis", owner, "tax_basis");
+}
+
+/** Before a policy comes back that had a share of it. */
+function shareTaxBasis(text) {
+  const owner = client.policies.find((each) => textOf(each, "tax_basis") === text);
+  if (owner && !textOf(client.facts, "tax.basis")) move(owner, "tax_basis", client.facts, "tax.basis");
+}
+
 export function addCard(list) {
   return change(() => {
+    if (list === "policies") keepTaxBasis();
     const added = newCard(client, list);
     if (list === "policies" && client.policies.length > 1) namePolicies();
     return added;
@@ -96,7 +128,14 @@ function namePolicies() {
 export function removeCard(removed) {
   const cards = client[removed.list];
   const place = cards.indexOf(removed);
-  undoable.push({ what: `${titleOf(removed)} was removed.`, undo: () => change(() => cards.splice(place, 0, removed)) });
+  const wouldShare = removed.list === "policies" && !textOf(removed, "tax_basis");
+  const shared = textOf(client.facts, "tax.basis");
+  const putBack = () => {
+    if (wouldShare && shared) shareTaxBasis(shared);
+    else if (wouldShare) keepTaxBasis();
+    cards.splice(place, 0, removed);
+  };
+  undoable.push({ what: `${titleOf(removed)} was removed.`, undo: () => change(putBack) });
   change(() => cards.splice(place, 1));
 }
 

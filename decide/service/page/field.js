@@ -74,7 +74,7 @@ export function fieldView(field, card) {
     else set(input, "value", text);
     if (period) setOptions(period, PERIODS, card.periods[key] ?? "year");
     // An illustration that counts is the one that the planner saw read.
-    if (field.isDraft) input[input.options ? "disabled" : "readOnly"] = Boolean(card.typed.illustration);
+    if (field.kind === "pasted") input.readOnly = Boolean(card.typed.illustration);
   }
   return { root, draw, field, card, input, doubt, error };
 }

@@ -142,7 +142,7 @@ const BUDGET = part(
       field("medicaid.worth", "Worth of that care", "percent", { hint: "Against private care; 80% if left empty." }),
     ),
     field("insured.state", "US state", "text"),
-    field("tax.basis", "Premiums paid so far"),
+    field("tax.basis", "Premiums paid so far", "money", { hint: "Policies with no figure of their own share it by benefit." }),
     field("tax.income_rate", "Income tax rate", "percent"),
     field("tax.gains_rate", "Capital gains rate", "percent"),
     field("tax.exempt", "Exempt from tax as terminally ill", "flag"),
@@ -181,10 +181,13 @@ export const FORM = [
 /** A file may have the premium worked out from a life table. */
 const isPriced = (typed, client) => client.policies.some((each) => each.typed === typed && each.kept.some(({ key }) => /^(table|rate)\b/.test(key)));
 
+/** With an account and no premium, the least that keeps the policy in force is paid. */
+const hasAccount = (typed) => Object.entries(typed).some(([key, text]) => /^account\.(value|cost_of_insurance)/.test(key) && text.trim());
+
 const POLICY = [
   field("name", "Name of the policy", "text", { wide, isRare, required: (_, client) => client.policies.length > 1 }),
   field("benefit", "Death benefit", "money", { required: byHand }),
-  field("premium", "Premium", "sums", { byPeriod, when: byHand, required: (typed, client) => !isPriced(typed, client) }),
+  field("premium", "Premium", "sums", { byPeriod, when: byHand, required: (typed, client) => !hasAccount(typed) && !isPriced(typed, client) }),
   folded(
     "The insurer’s illustration",
     field("illustration.text", "In-force illustration", "pasted", {

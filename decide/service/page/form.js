@@ -1,7 +1,7 @@
 // The form, drawn from the client.
 
 import { budgetInWords } from "./budget.js";
-import { addCard, cardsOf, client, removeCard, textOf, titleOf } from "./client.js";
+import { addCard, cardsOf, client, ownerOfTaxBasis, removeCard, textOf, titleOf } from "./client.js";
 import { button, byId, element, set, tell, unfold } from "./dom.js";
 import { fieldView } from "./field.js";
 import { FORM, LIBRARY, LISTS, applies, keptField } from "./fields.js";
@@ -39,7 +39,13 @@ export function giveBack() {
 
 /** Return the new card, if there is room for it. */
 export function add(list) {
-  if (client[list].length < LIBRARY.most[list]) return addCard(list);
+  if (client[list].length < LIBRARY.most[list]) {
+    const owner = list === "policies" && ownerOfTaxBasis();
+    const added = addCard(list);
+    // The figure has moved to this field, so show it.
+    if (owner) unfold(viewOf(owner, "tax_basis").root);
+    return added;
+  }
   tell(`A case can have at most ${LIBRARY.most[list]} ${list === "credit" ? "lines of credit" : list}.`);
   return undefined;
 }

@@ -24,8 +24,17 @@ export function illustrationView(card) {
   const [fault, state] = ["error", "said"].map((className) => element("p", { className, ariaLive: "polite" }));
   const file = element("input", { type: "file", accept: ".txt,.csv,.tsv,text/*", hidden: true, ariaLabel: "A file with the illustration" });
   const choose = button("Read a text or CSV file", () => file.click());
-  const use = button("", () => change(() => (card.typed.illustration = card.typed.illustration ? "" : "true")));
-  const root = element("div", { className: "reading full" }, fault, reading, state, element("div", { className: "actions" }, use, choose), file);
+  const setCounts = (counts) =>
+    change(() => {
+      card.typed.illustration = counts ? "true" : "";
+      delete card.countedBasis;
+    });
+  const use = button("", () => setCounts(!card.typed.illustration));
+  const useBasis = button("Use this basis", () => {
+    setCounts(true);
+    use.focus();
+  });
+  const root = element("div", { className: "reading full" }, fault, reading, state, element("div", { className: "actions" }, useBasis, use, choose), file);
   const sent = { prefixes: { facts: "", [card.id]: "policy." } };
   let [asked, isRead, request] = [undefined, false, undefined];
 
@@ -64,9 +73,13 @@ export function illustrationView(card) {
     }
     reading.hidden = !isRead && reading.ariaBusy !== "true";
     use.hidden = !counts && !isRead;
+    useBasis.hidden = !card.countedBasis || !isRead;
     choose.hidden = counts;
     set(use, "textContent", counts ? "Stop using this illustration" : "Use this illustration");
-    set(state, "textContent", counts ? "It gives this policy’s premiums, benefits and cash values." : hasText ? "It does not count yet." : "");
+    const inUse = card.countedBasis
+      ? `This basis does not count yet. The advice is still on the ${card.countedBasis} basis.`
+      : "It gives this policy’s premiums, benefits and cash values.";
+    set(state, "textContent", counts ? inUse : hasText ? "It does not count yet." : "");
   }
   return { root, draw };
 }

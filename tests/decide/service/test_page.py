@@ -1,12 +1,15 @@
 # ruff: noqa: F811 - the fixtures are imported
 import datetime
+import io
 import json
+import math
 import re
 import tomllib
 
 import pytest
 from paging import browser, downloaded, field, needs_a_browser, page, reopen, saved, server, settled  # noqa: F401
 from playwright.sync_api import expect
+from pypdf import PdfReader
 
 import decide
 from clients import CLIENTS
@@ -77,6 +80,7 @@ def test_one_whole_case(page, run, tmp_path):
     assert ("to &lt;b&gt;A&lt;/b&gt;" in report, "<b>A" in report) == (True, False)
 
 
+@pytest.mark.slow
 def test_the_slider_by_keyboard(page, tmp_path):
     (tmp_path / "case").write_text(json.dumps(advice()))
     reopen(page, tmp_path / "case")
@@ -153,6 +157,31 @@ def test_a_meeting_from_a_blank_form_to_the_printed_report(page, browser, tmp_pa
 
 
 @pytest.mark.slow
+def test_a_long_note_never_shrinks_the_reports_body_type_below_ten_points(page, browser, tmp_path):
+    note = ("We went through the offer with the family. " * 50)[:1991] + " The end."
+    page.get_by_role("button", name="Write a note").click()
+    field(page, "Adviser’s note").fill(note)
+    settled(page)
+    sheet = browser.new_page()
+    sheet.set_content(downloaded(page, "Download the report", tmp_path / "report.html").read_text("utf-8"))
+    papers = [PdfReader(io.BytesIO(sheet.pdf(format=paper))).pages for paper in ("Letter", "A4")]
+    sheet.close()
+    points = []
+
+    def measure(text, matrix, text_matrix, _font, size):
+        if text.strip():
+            points.append((round(size * math.hypot(*matrix[2:4]) * math.hypot(*text_matrix[2:4]), 1), text))
+
+    for pages in papers:
+        appendix = next(at for at, each in enumerate(pages) if each.extract_text().startswith("Appendix"))
+        text = " ".join(each.extract_text(visitor_text=measure) for each in pages[:appendix])
+        assert "The end." in " ".join(text.split())
+    assert min(size for size, text in points if "with the family" in text) >= 10
+    # Tables and small print are set at 0.92 and 0.85 of their page's type, whatever the note.
+    assert min(points)[0] >= 0.85 * 10, min(points)
+
+
+@pytest.mark.slow
 def test_a_slip_is_still_a_question_after_a_reload_and_no_number_to_the_command(page, run, tmp_path):
     field(page, "Savings").fill("60.000")
     page.reload()
@@ -163,6 +192,7 @@ def test_a_slip_is_still_a_question_after_a_reload_and_no_number_to_the_command(
     assert "household.savings" in run("solve", "saved.json").err
 
 
+@pytest.mark.slow
 def test_an_offer_does_not_pass_to_another_policy_when_its_own_is_removed(page):
     page.get_by_role("button", name="Add a policy").click()
     field(page, "Death benefit").last.fill("400,000")
@@ -215,6 +245,7 @@ def test_an_opened_case_keeps_what_the_form_has_no_field_for(page, tmp_path):
         assert saved(page, tmp_path) == case
 
 
+@pytest.mark.slow
 def test_a_file_that_is_no_advice_case_leaves_the_form_alone(page, tmp_path):
     for text, words in ((json.dumps(base()), "is resale"), ("a letter", "not valid")):
         (tmp_path / "case").write_text(text)
@@ -223,6 +254,7 @@ def test_a_file_that_is_no_advice_case_leaves_the_form_alone(page, tmp_path):
     assert saved(page, tmp_path) == tomllib.loads(examples()["advice"])
 
 
+@pytest.mark.slow
 def test_a_fault_of_an_opened_case_shows_at_its_field(page, tmp_path):
     (tmp_path / "case").write_text(json.dumps(advice(policy={"lone": 1}, prognosis={"yearly_survival": [0.4, 7]})))
     reopen(page, tmp_path / "case", "failed")
@@ -230,13 +262,13 @@ def test_a_fault_of_an_opened_case_shows_at_its_field(page, tmp_path):
     expect(field(page, "Chance to survive each year")).to_have_attribute("aria-invalid", "true")
 
 
-@pytest.mark.parametrize(("kind", "readings"), {"money": AMOUNTS, **OTHERS}.items())
-def test_what_is_typed_is_read_as_meant_or_refused(page, kind, readings):
+def test_what_is_typed_is_read_as_meant_or_refused(page):
     reading = """async ([kind, text]) => {
         const { read } = await import("/assets/values.js");
         try { return read(kind, text); } catch { return null; }
     }"""
-    assert {text: page.evaluate(reading, [kind, text]) for text in readings} == readings
+    for kind, readings in {"money": AMOUNTS, **OTHERS}.items():
+        assert {text: page.evaluate(reading, [kind, text]) for text in readings} == readings, kind
 
 
 @pytest.mark.slow

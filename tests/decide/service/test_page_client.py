@@ -3,6 +3,7 @@
 
 import json
 import random
+import re
 import tomllib
 
 import pytest
@@ -50,6 +51,7 @@ def test_an_offer_waits_for_a_policy_and_undo_gives_it_back(page, tmp_path):
     assert (case["offers"][0]["policy"], case["policies"][0]["benefit"]) == ("renamed", 500_000)
 
 
+@slow
 def test_an_unfinished_outlook_outlasts_a_reload_and_a_file(page, tmp_path):
     enter(page, {"Outlook": "life_expectancy_months"})
     reload(page, "failed")
@@ -84,6 +86,7 @@ def test_nothing_of_one_client_is_shown_with_another_and_each_comes_back(page):
     expect(field(page, "Buyer")).to_have_value("Harbor")
 
 
+@slow
 def test_what_was_agreed_stays_while_it_is_possible(page):
     reopen(page, advice())
     page.get_by_role("slider").fill("33")
@@ -160,6 +163,7 @@ def test_an_unlikely_amount_gets_a_doubt_at_its_field(page, typed):
     assert (fault_at(page, [*typed][-1], "doubt").inner_text() != "", keys_on(page)) == (True, [])
 
 
+@slow
 def test_a_spouse_is_a_survivor_and_a_mix_of_policies_is_refused(page, tmp_path):
     enter(page, {"Is there a spouse?": "spouse", "Spouse’s age": "60", "Spouse’s sex": "female"})
     enter(page, {"Survivor’s income a year": "2,000 a month", "Survivor’s spending a year": "50k"})
@@ -223,6 +227,85 @@ def test_an_illustration_counts_only_once_it_was_seen(page, tmp_path):
     enter(page, {"In-force illustration": "<b>a letter</b>"})
     expect(page.locator(".reading .error")).not_to_be_empty()
     assert (saved(page, tmp_path)["policy"]["premium"], keys_on(page)) == (2400, [])
+
+
+@slow
+def test_another_basis_is_shown_before_it_counts(page, tmp_path):
+    def basis():
+        return saved(page, tmp_path)["policy"]["illustration"]["basis"]
+
+    case = advice() | {"policy": {"illustration": {"text": (ROOT / "tests/faults/illustration.csv").read_text()}}}
+    reopen(page, case)
+    reading, use = page.get_by_label("What was read"), page.get_by_role("button", name="Use this basis")
+    expect(reading).to_contain_text("62,833")
+    enter(page, {"Basis of the illustration": "guaranteed"})
+    reload(page)
+    expect(use).to_be_visible()
+    expect(reading).to_contain_text("guaranteed")
+    expect(reading).not_to_contain_text("62,833")
+    expect(page.locator(".reading .said")).to_contain_text("still on the current basis")
+    assert basis() == "current"
+    use.click()
+    settled(page)
+    assert basis() == "guaranteed"
+    enter(page, {"Basis of the illustration": "current"})
+    expect(use).to_be_visible()
+    enter(page, {"Basis of the illustration": "guaranteed"})
+    expect(page.locator(".reading .said")).to_contain_text("It gives")
+    assert basis() == "guaranteed"
+
+
+def tax_bases(page, folder):
+    case = saved(page, folder)
+    return case.get("tax", {}).get("basis"), [each.get("tax_basis") for each in case["policies"]]
+
+
+def test_a_second_policy_takes_none_of_the_firsts_tax_basis(page, tmp_path):
+    reopen(page, advice(tax={"basis": 90_000.125, "income_rate": 0.22}))
+    press(page, "Add a policy")
+    expect(field(page, "Premiums paid on this policy").first).to_be_visible()
+    enter(page, {"Death benefit": "400,000", "Premium a year": "900"})
+    settled(page)
+    assert tax_bases(page, tmp_path) == (None, [90_000.125, None])
+    press(page, "Remove policy 2")
+    enter(page, {"Premiums paid on this policy": "", "Premiums paid so far": "70,000"})
+    press(page, "Undo")
+    assert tax_bases(page, tmp_path) == (None, [70_000, None])
+
+
+@slow
+def test_a_tax_basis_that_a_file_shares_stays_shared(page, tmp_path):
+    case = advice(tax={"basis": 90_000, "income_rate": 0.22}, offers=[])
+    policy = case.pop("policy")
+    reopen(page, case | {"policies": [policy | {"name": name} for name in "AB"]})
+    assert tax_bases(page, tmp_path) == (90_000, [None, None])
+    press(page, "Remove policy 2")
+    add_policy(page)
+    assert tax_bases(page, tmp_path) == (None, [90_000, None])
+    press(page, "Undo")
+    assert tax_bases(page, tmp_path) == (90_000, [None, None, None])
+
+
+@slow
+@pytest.mark.parametrize("name", ["wrong_account_spent_twice.toml", "words_rise.json"])
+def test_an_account_needs_no_premium(page, tmp_path, name):
+    reopen(page, ROOT / "tests/faults" / name)
+    case = saved(page, tmp_path)
+    assert "premium" not in (case.get("policy") or case["policies"][0])
+    unfold(page)
+    for label in ("Value of the account", "Cost of insurance"):
+        field(page, label).first.fill("")
+    expect(page.get_by_role("status")).to_contain_text("Fill in “Premium a year”")
+
+
+@slow
+def test_a_least_premium_of_one_month_is_not_called_a_years(page):
+    # At about 1,000 a month the account pays for 11 months, so the first year has one month's premium.
+    account = {"value": 11_000, "cost_of_insurance": 5.0, "credited_rate": 0}
+    reopen(page, advice(offers=[]) | {"policy": {"benefit": 200_000, "account": account}})
+    said = re.search(r"The least that keeps the policy in force is [^.]*", page.text_content("#results"))[0]
+    assert re.search(r"nothing for 11 months, and then \$1[12],\d{3} in the year that follows$", said), said
+    assert "in that year" not in page.text_content("#results")
 
 
 @slow
