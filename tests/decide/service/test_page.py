@@ -229,6 +229,7 @@ def test_a_late_reply_never_replaces_a_newer_one(page):
     assert "Earlier" not in page.inner_text("#results")
 
 
+@pytest.mark.slow
 def test_an_opened_case_keeps_what_the_form_has_no_field_for(page, tmp_path):
     odd = advice(
         "prospect",
