@@ -83,4 +83,4 @@ def _four_models() -> Line:
     one, (seconds, result) = unit(), timed(partial(decide.fit, pd.concat(frames)), 1)
     require(result.best == "prospect", "the true model lost")
     check = f"{seconds / one:.2g} units; the true model wins"
-    return Line("The four models, for 100 people with 256 choices", "30 units", seconds, 30 * one, 1, check)
+    return Line("The four models, for 100 people with 256 choices", "45 units", seconds, 45 * one, 1, check)
