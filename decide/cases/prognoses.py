@@ -9,7 +9,7 @@ from problems.actuarial import LifeTable, Multistate, Prognosis
 from problems.actuarial.diagnoses import after_diagnosis, cancer_named
 from problems.actuarial.market import VBT_2015
 from problems.actuarial.multistate import from_lists
-from problems.actuarial.prognosis import ILLNESSES
+from problems.actuarial.prognosis import ILLNESSES, level_from
 from problems.actuarial.tables import OLDEST_AGE
 from problems.thresholds import REMOTE
 
@@ -184,7 +184,12 @@ def _from_curve(
             years = curve.years()
         context.read(key, f"{file.source}: {curve.reading}", curve.warnings)
         survival, relative = curve.survival, curve.relative if relative is None else relative
-    if not relative and len(set(survival)) > 1 and survival[-1] == survival[-2] > 0:
+    elapsed = section.months_since_diagnosis or 0
+    prognosis = Prognosis.from_survival_curve(
+        survival, years, months_since_diagnosis=elapsed, relative=bool(relative), table=table, age=age
+    )
+    times = range(1, len(survival) + 1) if years is None else years
+    if not relative and len(set(survival)) > 1 and survival[-1] > 0 and level_from(times, survival) < len(survival) - 1:
         context.warnings.append(
             "The survival curve is level at its end. "
             "That is taken for lives that were censored and not for a cure, so it is left out."
@@ -194,7 +199,4 @@ def _from_curve(
             f"The survival curve ends with {survival[-1]:.1%} alive; after that, "
             "its last rate of death is assumed to go on."
         )
-    elapsed = section.months_since_diagnosis or 0
-    return Prognosis.from_survival_curve(
-        survival, years, months_since_diagnosis=elapsed, relative=bool(relative), table=table, age=age
-    )
+    return prognosis

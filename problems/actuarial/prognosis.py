@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from preferences.arrays import Array, PerCase, checked, distribution, whole
 from preferences.batch import Batched
 from preferences.errors import InputError, invalid
+from preferences.tolerances import ROUNDING
 from problems.actuarial.multipliers import (
     EVENLY,
     Scaling,
@@ -26,6 +27,8 @@ from problems.actuarial.tables import OLDEST_AGE, LifeTable, survival_from
 ILLNESSES = {"lung-cancer": (0.1717, 0.4850, 0.0572)}
 # A curve that never reaches 0 is closed once this few are left.
 _NEGLIGIBLE = 1e-12
+#: A hand that traces a level line strays by this much, but by no more than a fiftieth of those alive or dead.
+_SLIP = 0.005
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -265,6 +268,15 @@ def with_force_times(prognosis: Prognosis, factor: PerCase) -> Prognosis:
     return Prognosis(np.abs(np.diff(alive, append=0)), prognosis.steps_per_year)
 
 
+def level_from(times: ArrayLike, alive: ArrayLike) -> int:
+    """Return the point from which a curve is level; or level but for a slip, over a tenth of its length or more."""
+    times, above = np.asarray(times), np.asarray(alive) - (lowest := np.min(alive))
+    slip = min(_SLIP, lowest / 50, (1 - lowest) / 50)
+    nearly = int(np.argmax(above <= slip))
+    is_long = times[-1] - times[nearly] >= times[-1] / 10
+    return nearly if is_long else int(np.argmax(above <= ROUNDING))
+
+
 def _curve_hazards(
     survival: ArrayLike, years: ArrayLike | None, elapsed: int, count: int, relative: bool
 ) -> tuple[Array, Array]:
@@ -283,7 +295,7 @@ def _curve_hazards(
         raise invalid("survival", "at year 0 must be 1")
     # A level end holds only censored lives, and does not show a cure. Relative survival can truly level off.
     if not relative and len(np.unique(alive)) > 2:
-        times, alive = (each[: np.argmin(alive) + 1] for each in (times, alive))
+        times, alive = (each[: level_from(times, alive) + 1] for each in (times, alive))
     months, knots = elapsed + np.arange(count + 1.0), 12 * times
     known = np.count_nonzero(alive)
     logs = np.log(alive[:known])

@@ -53,7 +53,7 @@ def is_plain(archive: zipfile.ZipFile, part: str) -> bool:
 
 @dataclass
 class Survey:
-    """What calamine would miss in a sheet of an ods: its merges, and by row and column its percentages and errors."""
+    """What calamine would miss in a sheet of an ods: its merges, and by row and column what it would misread."""
 
     merges: list[Merge] = field(default_factory=list)
     cells: dict[int, dict[int, Any]] = field(default_factory=dict)
@@ -71,7 +71,7 @@ def survey_of_ods(content: IO[bytes]) -> dict[str, Survey]:
             for cell in element:
                 own = _local(cell)
                 columns = int(own.get("number-columns-repeated", 1))
-                if len(cell) or "value-type" in own:
+                if len(cell) or own.keys() & {"value-type", "formula"}:
                     # Repeats are counted only so far, or a few bytes could stand for a sheet of any size.
                     filled, height, width = filled + min(rows * columns, 100), row + rows, max(width, column + columns)
                     if not _fills_its_range(filled, height, width):
@@ -93,8 +93,12 @@ def _note(survey: Survey, cell: Any, keys: dict[str, str], rows: range, columns:
         survey.merges.append((rows[0], columns[0], rows[0] + down, columns[0] + across))
     if (kind := keys.get("value-type")) in ("percentage", "error"):
         value = Proportion(keys.get("value", "nan")) if kind == "percentage" else "".join(cell.itertext())
-        for row in rows:
-            survey.cells.setdefault(row, {}).update(dict.fromkeys(columns, value))
+    elif "formula" in keys and not (kind or len(cell)):  # it was never calculated
+        value = "=" + keys["formula"].partition("=")[2]
+    else:
+        return
+    for row in rows:
+        survey.cells.setdefault(row, {}).update(dict.fromkeys(columns, value))
 
 
 @contextmanager

@@ -22,6 +22,16 @@ def sex_label(cell: Any) -> str:
     return parse_sex(label(cell)) or label(cell)
 
 
+def signs_in(cell: Any) -> str:
+    """Return the signs that tell groups apart, as in Marker+ or <65. A hyphen within a name is none."""
+    return "".join(re.findall(r"[+<>≤≥]|-(?!\s*\w)", re.sub("[−–]", "-", str(cell))))
+
+
+def group_label(cell: Any) -> str:
+    """Return a group's name as words, and then its signs."""
+    return f"{sex_label(cell)} {signs_in(cell)}".rstrip()
+
+
 def choose(name: str, key: str, found: list[str], wanted: str | None) -> str:
     """Return the one of `found` that is `wanted`, or say what to specify."""
     distinct = list(dict.fromkeys(found))

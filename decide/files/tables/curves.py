@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -21,7 +22,7 @@ from decide.files.cells.sheets import (
     label,
 )
 from decide.files.tables.ages import ages_in, run_length
-from decide.files.tables.choices import AGE, choose, sex_label, unit_in
+from decide.files.tables.choices import AGE, choose, group_label, sex_label, signs_in, unit_in
 from decide.files.tables.conditions import Conditions, Sieve, of_idle
 from decide.files.tables.digitised import cleaned
 from decide.files.tables.finding import find_grid
@@ -174,9 +175,9 @@ def _where(points: Points, choice: CurveChoice, warnings: list[str]) -> Points:
 def _chosen_group(points: Points, choice: CurveChoice, warnings: list[str]) -> tuple[Points, list[Column]]:
     """A group is some rows, by a column that names it; or some columns, by the header."""
     file, columns = points.sheet.file, points.columns
-    arms = {column: sex_label(column.cells[0]) for column in columns if len(column.cells) > 1}
+    arms = {column: group_label(column.cells[0]) for column in columns if len(column.cells) > 1}
     if len(set(arms.values())) > 1:
-        wanted, name = choice.group and sex_label(choice.group), choice.column or choice.time_column
+        wanted, name = _meant(choice.group, arms.values()), choice.column or choice.time_column
         if name and not wanted:
             wanted = arms.get(column_named(columns, name, "column", file))
         chosen = choose(file, "group", list(arms.values()), wanted)
@@ -189,7 +190,8 @@ def _chosen_group(points: Points, choice: CurveChoice, warnings: list[str]) -> t
     if choice.group is None:
         return points, columns
     names_it = re.compile(rf"\b{re.escape(label(choice.group))}\b").search
-    if own := [column for column in columns if names_it(label(column.name))]:
+    signs = signs_in(choice.group)
+    if own := [column for column in columns if names_it(label(column.name)) and signs in signs_in(column.name)]:
         return points, own if len(own) > 1 else [*_time_before(points, columns, own[0]), *own]
     if len(named := [rows for name, rows in points.parts().items() if names_it(name)]) == 1:
         return points.only(named[0]), columns
@@ -292,13 +294,19 @@ def _the_one(points: Points, found: list[Column], what: str, key: str) -> Column
     return found[0]
 
 
+def _meant(wanted: str | None, groups: Iterable[str]) -> str | None:
+    """A name without its sign will do, if one group alone has it."""
+    alike = {group for group in groups if wanted and not signs_in(wanted) and sex_label(group) == sex_label(wanted)}
+    return alike.pop() if len(alike) == 1 else wanted and group_label(wanted)
+
+
 def _rows_with(file: str, rows: Rows, column: Column, wanted: str | None, warnings: list[str]) -> Rows:
     """Keep one group's rows, and point out a row that may be meant for it."""
     found, last = [], ""
     for _, row in rows:
-        last = last if is_blank(cell_at(row, column.index)) else sex_label(cell_text(row[column.index]))
+        last = last if is_blank(cell_at(row, column.index)) else group_label(cell_text(row[column.index]))
         found.append(last)
-    wanted = wanted and sex_label(wanted)
+    wanted = _meant(wanted, found)
     if wanted and wanted not in found:  # R writes the stratum B as arm=B
         wanted = next(
             (

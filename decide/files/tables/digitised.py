@@ -50,7 +50,6 @@ def cleaned(times: Array, survival: Array, name: str) -> Cleaned:
         changes.append(f"{_points(np.count_nonzero(back))} that stepped back in time put in line")
         times = isotonic_regression(times).x
 
-    # A curve that is drawn in steps has two points at each death, of which the lower counts.
     distinct, first = np.unique(times, return_index=True)
     rise, at = _largest_rise(times, survival)
     if rise > _SLIP_IN_SURVIVAL or (len(times) > 3 and len(distinct) == len(times) / 2 and _are_two(survival)):
@@ -71,7 +70,13 @@ def cleaned(times: Array, survival: Array, name: str) -> Cleaned:
     if distinct[0] == 0 and 0 < 1 - falling[0] <= _MOST_DEAD_AT_THE_START:
         changes.append(f"the {1 - falling[0]:.1%} who die at time 0 left out, since this person is alive")
         falling = falling / falling[0]
-    return Cleaned(distinct, falling, changes)
+    # A curve that is drawn in steps has two points at each death. The upper says that nobody died until then.
+    steps = np.flatnonzero((np.maximum.reduceat(survival, first) > lowest)[1:] & (np.diff(falling) < 0)) + 1
+    upper = np.minimum(np.maximum.reduceat(survival, first)[steps] * falling[0] / lowest[0], falling[steps - 1])
+    just_before = distinct[steps] - 1e-6 * np.diff(distinct)[steps - 1]
+    return Cleaned(
+        np.insert(distinct, steps, just_before), np.insert(falling, steps, np.maximum(upper, falling[steps])), changes
+    )
 
 
 def _points(count: int | np.integer) -> str:
