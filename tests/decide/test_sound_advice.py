@@ -382,3 +382,15 @@ def test_two_policies_that_lapse_together_are_not_laid_at_one():
     }
     (warning,) = [text for text in decide.solve(case).warnings if "200,000 of coverage" in text.replace(".00", "")]
     assert "more than one policy" in warning
+
+
+def test_a_later_rider_comes_with_the_risk_if_it_is_not_paid():
+    (without,) = [each for each in decide.solve(stored("late_rider")).stress if each["case"] == "no-rider"]
+    assert f"money runs out is {without['run_out_probability']:.0%}" in answer(stored("late_rider"))
+
+
+def test_a_family_hears_the_premium_that_it_would_pay_once_converted():
+    case = merged(healthy_with_a_term(), household={"savings": 20_000, "income": 80_000})
+    case["prognosis"] = {"life_expectancy_months": 60}
+    (question,) = [each["text"] for each in decide.solve(case).questions if each["field"] == "credit"]
+    assert re.search(r"1,58\d\S* a month once converted", question)  # 19,000 a year

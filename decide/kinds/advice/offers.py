@@ -9,7 +9,7 @@ from decide.kinds.selling.client import Client
 from problems.actuarial import Policy
 from problems.advice import has_heirs
 from problems.moves import Move
-from problems.thresholds import CLEAR_GAIN, HIGH_YIELD, NOTABLE, WELL_ABOVE
+from problems.thresholds import CLEAR_GAIN, HIGH_YIELD, LONGEST_CLOSING, NOTABLE, WELL_ABOVE
 
 
 class Prospect(NamedTuple):
@@ -25,6 +25,9 @@ def prospects(story: Story, arrangements: Sequence[Arrangement]) -> list[Prospec
     """Return those that matter. A better offer is no use to someone who keeps the policy and is safe."""
     client, found = story.client, []
     is_at_risk = (story.risk >= NOTABLE and story.medicaid_from is None) or story.alive(story.lapse) >= NOTABLE
+    needs_medicaid_first = story.medicaid_from is not None and story.medicaid_from < LONGEST_CLOSING
+    if needs_medicaid_first and not any(step.move.offer for step in story.steps):  # no sale would close in time
+        return []
     with_an_offer = next((each for each in arrangements if each.subject == "offer"), None)
     for policy in filter(client.market.is_saleable, client.budget.policies):
         price = client.market.could_pay(policy)

@@ -163,6 +163,12 @@ class Story:
         return min(int(runs.purses[0].runs_out), self.client.budget.months)
 
     @cached_property
+    def risk_with_no_rider(self) -> float:
+        """The chance of running out if no rider is paid."""
+        future = Future.one(passes_over=True, has_no_rider=True)
+        return float(self.client.outcomes(self.client.written_out([self.plan]), future).risk[0])
+
+    @cached_property
     def mean_shortfall(self) -> float:
         """All that the client can expect to go without, in today's money."""
         budget = self.client.budget

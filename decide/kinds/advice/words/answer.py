@@ -180,6 +180,8 @@ def _listed(asks: Sequence[str]) -> str:
 
 def _need_not_wait(step: ToldStep, today: Sequence[ToldStep]) -> bool:
     """A deadline or the bills may not wait for offers. Nor need a rider that pays more than any buyer would."""
+    if step.has_time_to_convert and (step.figures["converted_share"] or 0.0) < step.held - PRECISION:
+        return False  # a buyer may want the rest, and would need the right to convert it
     before = [each for each in today[: today.index(step)] if each.move.policy is step.move.policy]
     is_open = step.move.way in (*get_args(Change), "credit") or step.is_a_good_advance
     return is_open and all(each.is_a_good_advance or each.move.way in get_args(Change) for each in before)

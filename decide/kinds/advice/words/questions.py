@@ -143,6 +143,9 @@ def _could_it_be_arranged(arrangement: Arrangement, story: Story) -> str:
     client, other = story.client, arrangement.story
     premiums = float(client.budget.cover.premiums[0])
     now = f", now {money(premiums)} a month" if premiums else ""
+    if converted := [step for step in other.steps if step.move.way == "convert"]:
+        month = max(step.move.policy.convert_by_months or 0 for step in converted)
+        now += f", and {money(float(other.by_month['premiums'].take(month, mode='clip')))} a month once converted"
     cash_value = familys_price(client)
     what = "the policy" if len(client.budget.policies) == 1 else "the policies"
     asked = {

@@ -9,7 +9,7 @@ from decide.kinds.advice.words.people import has_two_lives
 from decide.kinds.selling.grid import account_runs_out
 from decide.kinds.selling.labels import name_of
 from decide.views.document import duration, money, percent
-from problems.thresholds import DEADLINE_MONTHS, LIKELY, LONGEST_CLOSING, NOTABLE, SERIOUSLY_ILL_MONTHS
+from problems.thresholds import DEADLINE_MONTHS, LIKELY, LONGEST_CLOSING, NOTABLE, RESERVE_MONTHS, SERIOUSLY_ILL_MONTHS
 
 
 def safeguards(story: Story) -> list[str]:
@@ -31,6 +31,8 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
         )
         if client.follow([()]).purses["lapses"][0] <= LONGEST_CLOSING:
             yield "Your cash may end before then. Pay the premium first, or ask the buyer to carry it."
+            if step.move.policy.surrender_value:
+                yield "A loan on the cash value could bridge the wait; tell the buyer of it."
     if offer and client.advice.medicaid:
         yield "Medicaid will not pay until the money from a sale is spent: see an elder-law attorney first."
     if client.advice.medicaid and step.figures["proceeds"] >= 1 and not step.pays_premiums:
@@ -99,7 +101,16 @@ def _of_open_lines(story: Story) -> Iterator[str]:
         is_dear = line.rate > budget.savings_rate and not budget.advice.medicaid
         if is_dear and not draws_soon:
             is_paid_off = debt[0] <= owed - line.balance + budget.negligible
-            yield f"Pay off {name}." if is_paid_off else f"Put any spare cash toward {name}, and ask for a lower rate."
+            is_last = story.savings[0] < RESERVE_MONTHS * budget.spending[0]
+            left = (
+                f", though that leaves you only {money(float(story.savings[0]))}; "
+                "a cheaper loan may be safer" * bool(is_last)
+            )
+            yield (
+                f"Pay off {name}{left}."
+                if is_paid_off
+                else f"Put any spare cash toward {name}, and ask for a lower rate."
+            )
         if drawn >= 1 and story.alive(draws_from) >= NOTABLE:
             when = "These figures have you" if draws_soon else f"Only after about {duration(draws_from or 0)} would you"
             yield (

@@ -134,15 +134,19 @@ def later(story: Story, place: int) -> str:
     """Return a later step: what to watch for, early enough to arrange it, and what to do then."""
     return (
         _when_and_what(story, place)
-        + _if_health_differs(story.steps[place])
+        + _if_health_differs(story, story.steps[place])
         + _of_a_home_loan(story, story.steps[place])
     )
 
 
-def _if_health_differs(step: ToldStep) -> str:
+def _if_health_differs(story: Story, step: ToldStep) -> str:
     """The plan cannot see how health will change, and a surrender cannot be undone."""
     if step.move.way == "accelerated" and step.move.policy.accelerated_months:
-        return " You may not qualify then: ask as soon as a doctor will certify it, and take advice if none will."
+        return (
+            " You may not qualify then, and without it the chance that your money runs out is "
+            f"{chance(story.risk_with_no_rider)}. If no doctor will certify it four months before, take advice on a "
+            "sale or a loan."
+        )
     if step.move.way != "surrender":
         return ""
     return (
