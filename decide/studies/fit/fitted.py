@@ -42,7 +42,7 @@ class Fitted(ShownFit):
 
     def warnings(self) -> list[str]:
         unsettled = [text for study in self.studies for text in of_convergence(study)]
-        return [*unsettled, *warnings_of(self.result.models, self.sets, self._families, self.reversed_people)]
+        return [*warnings_of(self.result.models, self.sets, self._families, self.reversed_people), *unsettled]
 
     @property
     def _families(self) -> dict[str, Family]:
