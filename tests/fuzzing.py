@@ -6,6 +6,7 @@ Run `python fuzzing.py FIRST_SEED COUNT` in this folder for a longer run than th
 import io
 import json
 import random
+import re
 import resource
 import signal
 import sys
@@ -70,7 +71,9 @@ TABLES = [*sorted(path for path in FAULTS.iterdir() if path.suffix != ".toml"), 
 def damaged(data, rng):
     if data.startswith(b"PK") and rng.random() < 0.9:
         packed, source = io.BytesIO(), zipfile.ZipFile(io.BytesIO(data))
-        chosen = rng.choice([name for name in source.namelist() if "sheet" in name or rng.random() < 0.3])
+        chosen = rng.choice(
+            [name for name in source.namelist() if re.search("sheet|content.xml", name) or rng.random() < 0.3]
+        )
         with zipfile.ZipFile(packed, "w") as target:
             for name in source.namelist():
                 target.writestr(name, damaged(source.read(name), rng) if name == chosen else source.read(name))
