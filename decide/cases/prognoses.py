@@ -49,15 +49,8 @@ def build_prognosis(
     if section.table is not None:
         age = context.age(f"{key}.table needs it")
         table = context.life_table(f"{key}.table", section.table, age)
-    monthly = (
-        by_month
-        or (
-            section.step
-            or step
-            or ("month" if way == "life_expectancy_months" or section.stage or section.course else "year")
-        )
-        == "month"
-    )
+    usual_step = "month" if way == "life_expectancy_months" or section.stage or section.course else "year"
+    monthly = by_month or (section.step or step or usual_step) == "month"
     with context.at(f"{key}.{way}", years=f"{key}.survival_years", age=f"{context.who}.age", sex=f"{context.who}.sex"):
         prognosis = _from_way(section, context, table, age, monthly, key)
         prognosis = (

@@ -71,8 +71,9 @@ def cleaned(times: Array, survival: Array, name: str) -> Cleaned:
         changes.append(f"the {1 - falling[0]:.1%} who die at time 0 left out, since this person is alive")
         falling = falling / falling[0]
     # A curve that is drawn in steps has two points at each death. The upper says that nobody died until then.
-    steps = np.flatnonzero((np.maximum.reduceat(survival, first) > lowest)[1:] & (np.diff(falling) < 0)) + 1
-    upper = np.minimum(np.maximum.reduceat(survival, first)[steps] * falling[0] / lowest[0], falling[steps - 1])
+    highest = np.maximum.reduceat(survival, first)
+    steps = np.flatnonzero((highest > lowest)[1:] & (np.diff(falling) < 0)) + 1
+    upper = np.minimum(highest[steps] * falling[0] / lowest[0], falling[steps - 1])
     just_before = distinct[steps] - 1e-6 * np.diff(distinct)[steps - 1]
     return Cleaned(
         np.insert(distinct, steps, just_before), np.insert(falling, steps, np.maximum(upper, falling[steps])), changes
