@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from preferences.arrays import Unstated, check_field, check_optional, checked
+from preferences.errors import invalid
 from problems.actuarial.policies import RATE_HINT
 
 _NONE_KNOWN, _FOR_ONE_PERSON = Unstated(0.0), Unstated(2000.0)
@@ -44,6 +45,8 @@ class Household:
         A sum that must be paid today, such as a mortgage.
     retirement_savings, retirement_tax_rate
         Money before tax, which joins the savings less that rate. By default it is the `Tax`'s rate on income.
+    ssi
+        The part of this year's income that is Supplemental Security Income, which stops while savings are too high.
 
     Raises
     ------
@@ -72,6 +75,7 @@ class Household:
     spend_now: float = 0.0
     retirement_savings: float = _NONE_KNOWN
     retirement_tax_rate: float | None = None
+    ssi: float | None = None
 
     def __post_init__(self) -> None:
         check_field(self, "savings", least=0)
@@ -82,6 +86,9 @@ class Household:
         check_optional(self, "savings_rate", above=-0.5, below=1, hint=RATE_HINT)
         check_optional(self, "retirement_tax_rate", least=0, below=1, hint=RATE_HINT)
         check_optional(self, "max_run_out_probability", "essential_share", least=0, most=1)
+        check_optional(self, "ssi", least=0)
+        if (self.ssi or 0) > np.ravel(self.income)[0]:
+            raise invalid("ssi", "is more than household.income, which includes it; give both for a year")
 
 
 @dataclass(frozen=True, kw_only=True)

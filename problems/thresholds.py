@@ -49,7 +49,7 @@ EXCESSIVE_COVER = 3
 #: Providers of reverse annuities seldom take more of a home than this.
 USUAL_HOME_SHARE = 0.5
 #: Savings above this many dollars end US Supplemental Security Income.
-SSI_LIMIT = 2000
+SSI_LIMIT, SSI_LIMIT_OF_A_COUPLE = 2000, 3000
 #: What Medicaid lets a spouse keep of half the couple's assets, at least and at most, in dollars in 2026.
 SPOUSES_ALLOWANCE = (32_532, 162_660)
 

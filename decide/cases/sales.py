@@ -84,6 +84,7 @@ class HouseholdSection(Section):
     spend_now: Amount = 0
     retirement_savings: Amount | None = None
     retirement_tax_rate: Margin | None = None
+    ssi: Amount | None = None
 
 
 def sale_of(

@@ -20,7 +20,7 @@ from problems.households.credit import Line
 from problems.households.holdings import NEVER, Holding, Schedule
 from problems.households.month import Month, Purse
 from problems.households.run import Setting
-from problems.thresholds import NEGLIGIBLE_SHORTFALL, SPOUSES_ALLOWANCE
+from problems.thresholds import NEGLIGIBLE_SHORTFALL, SPOUSES_ALLOWANCE, SSI_LIMIT, SSI_LIMIT_OF_A_COUPLE
 
 
 def by_month(yearly: float | Sequence[float], growth: float, months: int) -> Array:
@@ -190,6 +190,8 @@ class Budget:
             asset_limit=self.asset_limit,
             funeral_allowance=medicaid.funeral_allowance if medicaid else 0.0,
             medicaid_worth=medicaid.worth if medicaid else 0.0,
+            ssi_share=household.ssi / (12 * self.income[0]) if household.ssi else 0.0,
+            ssi_limit=SSI_LIMIT_OF_A_COUPLE if is_a_spouse(self.advice.survivor) else SSI_LIMIT,
             rounding=self.rounding,
             negligible=self.negligible,
             **dict.fromkeys(("runs_out", "medicaid_from", "needs_step", "lapses"), NEVER),

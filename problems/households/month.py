@@ -66,6 +66,9 @@ class Purse(Record):
     asset_limit: float
     funeral_allowance: float
     medicaid_worth: float
+    #: The part of the income that is SSI, and the savings above which that stops.
+    ssi_share: float
+    ssi_limit: float
     #: The largest sum that is a rounding error, and the largest shortfall that does not count as running out.
     rounding: float
     negligible: float
@@ -114,7 +117,8 @@ def open_month(
 ) -> None:
     """The income comes in, and the bills."""
     purse.month, purse.has_changed = month, False
-    purse.income, purse.spending, purse.lump_sum = known.income, known.spending, known.lump_sum
+    purse.spending, purse.lump_sum = known.spending, known.lump_sum
+    purse.income = known.income - ssi_lost(purse, known.income)
     purse.savings = pay_excess(lines, purse.savings + purse.income)
     for place in range(len(holdings)):
         holding = holdings[place]
@@ -124,6 +128,11 @@ def open_month(
             settle(purse, 0.0, holding.planned_lapse_tax)
             lapse(holding)
     reckon(purse, holdings, lines)
+
+
+def ssi_lost(purse: Purse, income: float) -> float:
+    """SSI stops while savings are over its limit (20 CFR 416.1205). No more than the excess is lost."""
+    return min(purse.ssi_share * income, max(purse.savings - purse.ssi_limit, 0.0))
 
 
 def reckon(purse: Purse, holdings: Holdings, lines: Lines) -> None:

@@ -394,3 +394,41 @@ def test_a_family_hears_the_premium_that_it_would_pay_once_converted():
     case["prognosis"] = {"life_expectancy_months": 60}
     (question,) = [each["text"] for each in decide.solve(case).questions if each["field"] == "credit"]
     assert re.search(r"1,58\d\S* a month once converted", question)  # 19,000 a year
+
+
+ON_SSI = {
+    "problem": "advice",
+    "report": {"currency": "$"},
+    "insured": {"discount_rate": 0},
+    "policy": {"benefit": 100_000, "premium": 0},
+    "prognosis": {"life_expectancy_months": 48},
+    "household": {"savings": 0, "income": 12_000, "spending": 12_000, "ssi": 9000},
+    "offers": [{"name": "A", "price": 10_000}],
+    "plan": {"given": [{"option": "A"}]},
+}
+
+
+def test_ssi_stops_until_the_cash_is_spent_down_to_its_limit():
+    savings = decide.solve(ON_SSI).given["timeline"]["savings"]
+    assert savings[:14] == approx([max(10_000 - 750 * month, 2000) for month in range(14)])
+    without = decide.solve(merged(ON_SSI, household={"ssi": 0})).given["timeline"]["savings"]
+    assert without[:14] == approx([10_000] * 14)
+
+
+def test_a_couple_may_keep_more_on_ssi():
+    case = merged(ON_SSI, survivor={"age": 70, "sex": "female", "income": 12_000, "spending": 12_000})
+    assert decide.solve(case).given["timeline"]["savings"][20] == approx(3000)
+
+
+def test_no_policy_is_sold_for_cash_that_would_only_replace_ssi():
+    case = merged(
+        ON_SSI, household={"spending": 14_400, "essential_share": 0.95}, offers=[{"name": "A", "price": 65_000}]
+    )
+    assert decide.solve(merged(case, household={"ssi": 0})).plan["steps"]
+    assert "SSI" not in said(merged(case, household={"ssi": 0}))
+    assert decide.solve(merged(case, household={"ssi": 12_000})).plan["steps"] == []
+
+
+def test_ssi_above_the_income_names_both():
+    with pytest.raises(ValueError, match=r"household\.ssi.*household\.income"):
+        decide.solve(merged(ON_SSI, household={"ssi": 13_000}))

@@ -227,10 +227,12 @@ class Story:
 
     @property
     def may_end_ssi(self) -> bool:
-        """Whether it takes cash from a policy, on an income in dollars that is low enough for SSI."""
-        is_low = 12 * self.client.budget.income[0] < VERY_LOW_INCOME and smallest_sale(self.client.advice)
+        """Whether it takes cash from a policy of someone who gets SSI, or whose income in dollars is low enough."""
+        advice = self.client.advice
+        is_low = 12 * self.client.budget.income[0] < VERY_LOW_INCOME and smallest_sale(advice)
+        may_get_it = is_low if advice.household.ssi is None else advice.household.ssi
         takes_cash = (step.is_likely and step.move.way in GIVING_UP and step.figures["proceeds"] for step in self.steps)
-        return bool(is_low) and any(takes_cash)
+        return bool(may_get_it) and any(takes_cash)
 
     def gives_up(self, policy: Policy) -> list[ToldStep]:
         """Return the steps that give up some of a policy."""

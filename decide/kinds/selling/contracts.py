@@ -104,7 +104,7 @@ def warnings_of(
         yield f'"{sale.state}" is no US state, so no legal floor was checked. Give its two letters, such as VA.'
     if sale.tax is not None:
         yield _tax_assumed(sale)
-    if household is not None and household.savings + household.retirement_savings < SSI_LIMIT:
+    if household and household.ssi is None and household.savings + household.retirement_savings < SSI_LIMIT:
         yield (
             f"In the US, cash from a policy counts towards the limit of ${SSI_LIMIT:,} on savings for Supplemental "
             "Security Income (SSI), and can end that and Medicaid. Ask a benefits adviser before taking any."

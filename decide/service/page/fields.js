@@ -130,6 +130,7 @@ const BUDGET = part(
     }),
     field("household.retirement_savings", "Retirement account", "money", { hint: "Before tax.", also: ["household.retirement_tax_rate"] }),
     field("household.retirement_tax_rate", "Tax on that account", "percent", { hint: "The income tax rate if left empty." }),
+    field("household.ssi", "SSI within the income", "money", { hint: "A year's, or 0 for none. It stops while savings are high." }),
     { list: "credit" },
   ),
   folded(

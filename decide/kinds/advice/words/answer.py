@@ -23,6 +23,11 @@ _IF_ON_SSI = (
     "If you get SSI, or Medicaid through it, keep the policy: cash from it would stop them, unless a lawyer first sets "
     "up a special-needs trust or an ABLE account. What follows holds only if you get neither."
 )
+_ON_SSI = (
+    "See a benefits lawyer before you take any cash. It would stop your SSI until it was spent, which these figures "
+    "count, and any Medicaid that comes with it, which they do not. A special-needs trust or an ABLE account may "
+    "save both. If you depend on that Medicaid and it cannot be saved, keep the policy."
+)
 
 
 def what_to_do(
@@ -44,7 +49,7 @@ def what_to_do(
     later = [of_steps.later(story, place) for place in likely]
     later += _of_estimates(story, [story.steps[place] for place in likely], break_even)
     return [
-        *[_IF_ON_SSI] * story.may_end_ssi,
+        *[_ON_SSI if story.client.advice.household.ssi else _IF_ON_SSI] * story.may_end_ssi,
         today,
         *safeguards(story),
         *later,

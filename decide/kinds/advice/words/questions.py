@@ -248,12 +248,14 @@ class _Asking:
             )
 
     def ssi(self) -> _Asked:
-        if self.story.may_end_ssi:
+        # Stored cases have this question answered under the income.
+        is_known = self._advice.household.ssi is not None or "household.income" in self._advice.plan.answered
+        if self.story.may_end_ssi and not is_known:
             yield (
-                "household.income",
+                "household.ssi",
                 "Do you get Supplemental Security Income (SSI), or Medicaid through it? Cash from a policy can end "
                 "both, and these figures do not count that loss.",
-                [Reply(label="Yes, and a benefits adviser will be asked"), _NO],
+                [Reply(label="Yes", open="household.ssi"), Reply(label="No", set={"household.ssi": 0})],
             )
 
     def loans(self) -> _Asked:

@@ -49,7 +49,7 @@ def _costs(other: Story, plan: Story) -> str:
     elif plan.medicaid_from is not None and other.medicaid_from is None and goes_without:
         costs[0] = "the cash value would bar you from Medicaid, and your care would go unpaid"
     elif other.may_end_ssi and not plan.may_end_ssi:
-        costs.insert(0, "the cash would stop any SSI that you get")
+        costs.insert(0, f"the cash would stop {'your SSI' if client.advice.household.ssi else 'any SSI that you get'}")
     text = ", and ".join(costs[:1] + costs[1:][-1:])
     return f"{text[:1].upper()}{text[1:]}." if text else ""
 
