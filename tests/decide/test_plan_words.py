@@ -75,7 +75,7 @@ def test_nor_does_a_loan_and_a_far_deadline_is_planned_for():
     text = said(advice(policy=policy, offers=[], household=ESSENTIAL | {"savings": 0}))
     assert text.index("Today, borrow on the policy") < text.index("Then seek offers")
     text = said(fault("plan_convert"))
-    assert text.index("plan to convert") < text.index("These figures have you convert at the deadline")
+    assert text.index("arrange to convert") < text.index("These figures have you convert at the deadline")
 
 
 def test_someone_who_is_short_already_hears_by_how_much():
@@ -216,7 +216,7 @@ def test_a_negotiation_warns_where_the_sellers_own_plan_beats_a_deal():
         ("emptying account", "First ask the insurer whether a premium that you can afford would keep the policy"),
         ("mortgage", "to Summit"),
         ("comfortable", "convert at the deadline"),
-        ("growing loan", "When your savings are down to about"),
+        ("growing loan", "something for emergencies"),
     ],
 )
 def test_what_a_planner_would_add(name, words):

@@ -124,7 +124,7 @@ def test_a_short_outlook_is_told_in_weeks():
 
 def test_what_few_will_see_takes_one_line():
     text = answer(advice(household=ESSENTIAL | {"savings": 350_000}))
-    assert re.search(r"Only if you live about [^.]* \(a chance of [1-4]%\) would you sell", text)
+    assert re.search(r"Only if you live about [^.]* \(a chance of [1-4]%\) would you need to sell", text)
 
 
 def test_no_loan_is_repaid_out_of_the_emergency_savings():
@@ -432,3 +432,31 @@ def test_no_policy_is_sold_for_cash_that_would_only_replace_ssi():
 def test_ssi_above_the_income_names_both():
     with pytest.raises(ValueError, match=r"household\.ssi.*household\.income"):
         decide.solve(merged(ON_SSI, household={"ssi": 13_000}))
+
+
+def test_a_real_risk_is_not_borne_for_a_few_hundred_dollars():
+    case = stored("small_policy")
+    assert decide.solve(case).plan["run_out_probability"] < 0.1
+    assert decide.solve(merged(case, plan={"tolerable_risk": 0})).plan["run_out_probability"] > 0.1
+
+
+def test_nobody_is_told_to_wait_until_their_savings_are_down_to_pocket_money():
+    assert "something for emergencies" in answer(stored("small_policy"))
+    assert "down to" not in answer(stored("small_policy"))
+
+
+def test_a_later_rider_comes_with_the_course_to_take_if_it_is_refused():
+    assert re.search(r"may not qualify.*instead sell the policy", answer(stored("later_rider_or_sale")))
+
+
+def test_a_card_at_its_limit_is_not_drawn_on():
+    card = {"name": "Card", "limit": 14_000, "balance": 14_000, "rate": 0.24}
+    text = answer(merged(ON_SSI, credit=[card], household={"ssi": 0, "savings": 1500}, offers=[], plan={"given": []}))
+    assert "at the limit" in text
+    assert "draw on" not in text
+
+
+def test_a_second_bid_is_asked_for_only_where_there_is_one():
+    one = stored("plan_no_heirs", policy={"accelerated_benefit": None, "accelerated_share": None})
+    assert "more than one bid" in answer(one)
+    assert "more than one bid" not in answer(merged(one, offers=[*one["offers"], {"name": "Z", "price": 90_000}]))

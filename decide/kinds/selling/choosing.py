@@ -13,7 +13,7 @@ from preferences.arrays import Array
 from preferences.tolerances import TIE_OF_OPTIONS
 from problems.advice import has_heirs
 from problems.households.steps import Action
-from problems.thresholds import CLEARLY_RICHER, FAR_RICHER, NOTICE, RARE, WORTH_A_STEP
+from problems.thresholds import CLEARLY_RICHER, CLOSE_CALL, FAR_RICHER, NOTABLE, NOTICE, RARE, WORTH_A_STEP
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +114,14 @@ class Candidates:
             return chosen
         other = self._simplest_where(self._is_safe & is_no_burden, chosen)
         return chosen if self._is_richer(chosen, other) else other
+
+    def unless_safety_is_cheap(self, chosen: int) -> int:
+        """Nobody bears a real risk that a further later step would remove, unless the heirs gain clearly."""
+        if self._is_safe[chosen] or self.client.advice.medicaid:
+            return chosen
+        other = self._simplest_where(self._is_safe & (self._steps_today <= self._steps_today[chosen]), chosen)
+        is_safer = self.outcomes.risk[other] < self.outcomes.risk[chosen] - NOTABLE
+        return other if is_safer and not self._is_richer(chosen, other, CLOSE_CALL) else chosen
 
     @property
     def _tolerable_risk(self) -> float:

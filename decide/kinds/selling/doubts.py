@@ -155,7 +155,8 @@ def _of_a_budget(key: str, budget: Household | Survivor) -> Iterator[Notice]:
     if spending < max(_LEAST_SPENDING, min(_MOST_MONTHLY_SPENDING, today / 5), min(2 * _LEAST_SPENDING, today / 2)):
         text = f"Spending of {money(spending)} a year{after} is very low, beside an income of {money(today)}"
         yield _a_months(f"{key}.spending", text, spending)
-    if 0 < income < min(_LEAST_INCOME, max(spending, 2 * _LEAST_SPENDING) / 5):
+    # Dependants often have next to nothing of their own.
+    if not getattr(budget, "years", None) and 0 < income < min(_LEAST_INCOME, max(spending, 2 * _LEAST_SPENDING) / 5):
         text = f"An income of {money(income)} a year{after} is very low, beside spending of {money(spending)}"
         yield _a_months(f"{key}.income", text, income)
 

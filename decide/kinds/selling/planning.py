@@ -137,7 +137,12 @@ class Planner:
     def _chosen(self) -> Array:
         tried = self.tried
         (chosen,) = tried.simplest_of([np.arange(len(tried.rows))])
-        for rule in (tried.unless_the_risk_is_remote, tried.unless_one_step_can_wait, tried.unless_it_ends_safety):
+        for rule in (
+            tried.unless_the_risk_is_remote,
+            tried.unless_one_step_can_wait,
+            tried.unless_it_ends_safety,
+            tried.unless_safety_is_cheap,
+        ):
             chosen = rule(chosen)
         more = self._with(tried, parts_of(tried.rows[chosen]))
         chosen = more.without_rare_steps(chosen, np.arange(len(tried.rows), len(more.rows)))

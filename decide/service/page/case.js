@@ -61,7 +61,7 @@ function clashes(client) {
     }
   }
   if (hasTwoLives(client) && client.facts.typed.survivor === "dependants") {
-    faults.push({ card: client.facts, key: "survivor", message: "Dependants cannot be counted with a policy that pays at the second death." });
+    faults.push({ card: client.facts, key: "survivor", message: "Dependents cannot be counted with a policy that pays at the second death." });
   }
   return faults;
 }

@@ -79,7 +79,7 @@ const PERSON = part(
   ...life("insured"),
   field("survivor", "Is there a spouse?", "text", {
     isWay, wide, blank: "Not asked yet",
-    choices: { nobody: "No, and nobody depends on the benefit", spouse: "Yes, a spouse", dependants: "No, but there are dependants" },
+    choices: { nobody: "No, and nobody depends on the benefit", spouse: "Yes, a spouse", dependants: "No, but there are dependents" },
   }),
   { says: "second life", when: (typed, client) => typed.survivor === "spouse" && hasTwoLives(client) },
   ...only(survivorIs("spouse"), ...life("survivor", "Spouse’s", "The usual for their age")),

@@ -17,7 +17,7 @@ from preferences.tolerances import PRECISION
 from problems.advice import has_heirs
 from problems.family import is_a_spouse
 from problems.moves import Change
-from problems.thresholds import LIKELY, NOTABLE
+from problems.thresholds import LIKELY, NOTABLE, TERMINAL_MONTHS
 
 _IF_ON_SSI = (
     "If you get SSI, or Medicaid through it, keep the policy: cash from it would stop them, unless a lawyer first sets "
@@ -36,6 +36,7 @@ def what_to_do(
     questions: Sequence[Question] = (),
     arrangements: Sequence[Arrangement] = (),
     break_even: float | None = None,
+    others: Sequence[Story] = (),
 ) -> list[str]:
     """Return today's steps, and then each later one. What few will see takes one line."""
     asks = list(dict.fromkeys(_to_ask_first(story, questions, arrangements)))
@@ -43,19 +44,40 @@ def what_to_do(
     # With a spouse, the allowance matters more than the funeral. An assignment is final, so it follows any step.
     allowance = [*_spouses_allowance(story)]
     assignment, has_steps = [] if allowance else [*_assignment(story)], any(step.is_likely for step in story.steps)
+    today += "".join(_if_refused(step, story, others) for step in story.steps_today)
     today = " ".join([*assignment * (not has_steps), today, *allowance])
     likely = [place for place, step in enumerate(story.steps) if step.is_likely and not step.is_at_once]
     unlikely = [step for step in story.steps if not step.is_likely]
-    later = [of_steps.later(story, place) for place in likely]
+    later = [of_steps.later(story, place) + _if_refused(story.steps[place], story, others) for place in likely]
     later += _of_estimates(story, [story.steps[place] for place in likely], break_even)
     return [
         *[_ON_SSI if story.client.advice.household.ssi else _IF_ON_SSI] * story.may_end_ssi,
-        today,
-        *safeguards(story),
+        *([today, *safeguards(story)] if story.steps_today else [" ".join([today, *safeguards(story)])]),
         *later,
         *[" ".join(["Take those steps first.", *assignment])] * bool(assignment and has_steps),
         *([of_steps.unlikely(unlikely)] if unlikely else []),
     ]
+
+
+def _if_refused(claim: ToldStep, story: Story, others: Sequence[Story]) -> str:
+    """The figures take a rider to be paid, but a claim that is later, or for a longer outlook, may well fail."""
+    is_sure = story.client.budget.cover.median_lives[0] <= TERMINAL_MONTHS or claim.move.policy.accelerated_months
+    if claim.move.way != "accelerated" or (claim.is_at_once and is_sure):
+        return ""
+    if claim.is_at_once:
+        text = " The insurer may not agree that you qualify, so have that confirmed first."
+    else:
+        text = " You may not qualify then, so ask your doctor four months before."
+    without = [each for each in others if not any(step.move.way == "accelerated" for step in each.steps)]
+    # A course that begins today is no longer open when a later claim fails.
+    still_open = [each for each in without if each.plan and (claim.is_at_once or not each.steps_today)]
+    fallback = next((each for each in still_open if each.risk < story.risk_with_no_rider - NOTABLE), None)
+    text += f" With nothing in its place, the chance that your money runs out is {chance(story.risk_with_no_rider)}"
+    if fallback is None:
+        return f"{text}; take advice then on a sale or a loan."
+    return (
+        f"{text}. You could instead {of_steps.in_brief(fallback.steps)}, which would make it {chance(fallback.risk)}."
+    )
 
 
 def _of_estimates(story: Story, steps: Sequence[ToldStep], break_even: float | None) -> Iterator[str]:

@@ -23,7 +23,7 @@ def close_call(story: Story, others: Sequence[Story]) -> list[str]:
                 f"It is a close call. If you may need more, for care say, the safer course is this: {name}. "
                 f"That brings {money(other.cash_now)}, and leaves your heirs {about(cost)} less."
             ]
-        if story.plan and other.plan and 0 < cost < FAR_RICHER * benefits and _is_more_prudent(other, story):
+        if story.plan and 0 < cost < FAR_RICHER * benefits and _is_more_prudent(other, story):
             return [
                 f"This plan asks more of you so that your heirs get {about(cost)} more. If that matters "
                 f"less to you, the safer course is this: {name}."

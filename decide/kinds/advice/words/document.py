@@ -40,7 +40,7 @@ def document_of(discussion: Discussion, cautions: list[str]) -> Document:
     """Return the plan in words, with its tables. Call this where figures are `spoken`."""
     story, others, likely = discussion.story, discussion.side_by_side[1:], discussion.prospects
     asked, nearest = discussion.questions_on(story), next((each for each in others if each.plan), None)
-    today, *later = what_to_do(story, likely, asked, discussion.arrangements, discussion.break_even)
+    today, *later = what_to_do(story, likely, asked, discussion.arrangements, discussion.break_even, others)
     sentences = [today, *if_it_cannot_be_cut(story, others), *later, *deadlines(story), *later_ends(story)]
     sentences += [*outcome(story, discussion.unchanged, nearest), *close_call(story, others)]
     # Where the advice itself says to seek offers, that is not asked as well.

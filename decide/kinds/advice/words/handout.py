@@ -51,7 +51,7 @@ def who(case: Mapping[str, Any]) -> str:
         return ""
     if survivor and not partner:
         spouse = f"a spouse of {survivor['age']}" if "age" in survivor else "a spouse"
-        return f"For {person(insured)}, with {'dependants' if 'years' in survivor else spouse}"
+        return f"For {person(insured)}, with {'dependents' if 'years' in survivor else spouse}"
     return f"For {person(insured)}" + (f", and {person(partner)}" if partner else "")
 
 

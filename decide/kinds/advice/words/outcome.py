@@ -69,11 +69,16 @@ def _if_cash_lacks(story: Story) -> str:
 def how_safe(story: Story, unchanged: Story) -> str:
     """Return what the plan does for the client's own money."""
     advice, months, risk = story.client.advice, story.figures["money_lasts_months"], story.risk
-    for_life = f"Your money should last for the rest of {'both your lives' if has_two_lives(advice) else 'your life'}"
+    opening = "Your" if months == unchanged.figures["money_lasts_months"] else "With this plan, your"
+    for_life = (
+        f"{opening} money should last for the rest of {'both your lives' if has_two_lives(advice) else 'your life'}"
+    )
     if_longer = f", or {chance(story.risk_if_longer)} {_IF_LONGER}" * (chance(risk) != chance(story.risk_if_longer))
     odds = f"The chance that {you_outlive(advice)} it is {chance(risk)}{if_longer}."
     if story.risk_if_longer < RARE:
         text = f"{for_life}."
+    elif risk < RARE:
+        text = f"{for_life}. The chance that it does not is {_with_longer(story)}."
     elif months is None:
         text = f"{for_life} if a buyer is there, and about {duration(story.lasts_with_no_buyer)} if not. {odds}"
     elif months and months == story.medicaid_from and is_a_spouse(advice.survivor):
@@ -84,7 +89,6 @@ def how_safe(story: Story, unchanged: Story) -> str:
     elif months == 0:
         text = "Your money does not cover this month's spending."
     else:
-        opening = "Your" if months == unchanged.figures["money_lasts_months"] else "With this plan, your"
         text = f"{opening} money should last about {duration(months)}{_if_no_buyer(story, months)}. {odds}"
     if months is not None and story.alive(months) >= NOTABLE:
         text += _spending_less(story, months)
@@ -174,8 +178,9 @@ def _for_the_survivor(story: Story, unchanged: Story) -> str:
     if not survivor.gaps.any():
         return f"After your death, {who} would have enough income without anything that you leave."
     first = int(survivor.gaps.astype(bool).argmax())
-    when = f"From about {duration(first)} from now, if you have died," if first else "After your death,"
-    text = f"{when} {who} would need {about(12 * float(survivor.gaps[first]), 2)} a year from what you leave"
+    enough = f"have enough income for the next {duration(first)}, and then " * bool(first)
+    need = about(12 * float(survivor.gaps[first]), 2)
+    text = f"After your death, {who} would {enough}need {need} a year from what you leave"
     text += f"{_later_need(survivor.gaps, first)}. "
     span = "in your spouse's lifetime" if is_spouse else "while they need it"
     text += f"The chance that it runs out {span} is {chance(story.survivor_risk)}"
@@ -247,7 +252,11 @@ def _why_at_all(story: Story, unchanged: Story) -> str:
         return ""
     spared = unchanged.mean_shortfall - story.mean_shortfall
     if spared > WORTH_A_STEP * client.all_benefits or not has_heirs(client.advice):
-        return f"It is advised because you would go without {about(spared)} less, on average." if spared >= 1 else ""
+        return (
+            f"It is advised because {about(spared)} more of your needs would be paid, on average."
+            if spared >= 1
+            else ""
+        )
     gains = story.by_month["estate"] - unchanged.by_month["estate"]
     month = int(np.argmax(gains > WORTH_A_STEP * client.all_benefits))
     return capitalised(

@@ -30,6 +30,7 @@ from problems.thresholds import (
     SERIOUSLY_ILL_MONTHS,
     TERMINAL_MONTHS,
     WAIVER_AGE,
+    WORTH_A_STEP,
 )
 
 
@@ -162,7 +163,8 @@ def _could_it_be_arranged(arrangement: Arrangement, story: Story) -> str:
         gains.append(
             f"lower the chance that {survivor_of(client.advice)} would run out to {chance(other.survivor_risk)}"
         )
-    if has_heirs(client.advice) and (richer := other.figures["expected_estate"] - story.figures["expected_estate"]) > 0:
+    richer = other.figures["expected_estate"] - story.figures["expected_estate"]
+    if has_heirs(client.advice) and richer > WORTH_A_STEP * client.all_benefits:
         gains.append(f"leave your heirs {about(richer, 2)} more")
     gain = " and ".join(gains) or f"be worth {about(arrangement.gain, 2)} to you"
     if (
@@ -213,7 +215,7 @@ class _Asking:
         if self._advice.survivor and self._advice.survivor.years:
             yield (
                 "survivor.years",
-                "Is any dependant a minor, or on means-tested benefits? If so, ask a lawyer whether the beneficiary "
+                "Is any dependent a minor, or on means-tested benefits? If so, ask a lawyer whether the beneficiary "
                 "should be a trust.",
                 [Reply(label="Yes, and a lawyer will be asked"), _NO],
             )

@@ -9,13 +9,23 @@ from decide.kinds.advice.words.people import has_two_lives
 from decide.kinds.selling.grid import account_runs_out
 from decide.kinds.selling.labels import name_of
 from decide.views.document import duration, money, percent
-from problems.thresholds import DEADLINE_MONTHS, LIKELY, LONGEST_CLOSING, NOTABLE, RESERVE_MONTHS, SERIOUSLY_ILL_MONTHS
+from problems.advice import has_heirs, offers_for
+from problems.thresholds import (
+    DEADLINE_MONTHS,
+    LIKELY,
+    LONGEST_CLOSING,
+    NEARLY_ALL,
+    NOTABLE,
+    RESERVE_MONTHS,
+    SERIOUSLY_ILL_MONTHS,
+)
 
 
 def safeguards(story: Story) -> list[str]:
     """Return one paragraph, or none."""
     today = story.steps_today
     found = [*(text for step in today for text in _of_step(story, step, today)), *_of_the_budget(story)]
+    found += _of_what_is_kept(story)
     if has_two_lives(story.client.advice):
         found.append("Nothing is paid, and the premiums go on, until both of you have died.")
     return [" ".join(dict.fromkeys(found))] if found else []
@@ -26,9 +36,9 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
     if offer:
         is_pressed = client.budget.lacking_today or client.advice.cash_needed
         ask_for_time = ", and ask for time to pay what is due today" * bool(is_pressed)
-        yield (
-            f"Get more than one bid. A sale takes three to six months: pay the premiums until it closes{ask_for_time}."
-        )
+        if len(offers_for(client.advice, step.move.policy)) == 1:
+            yield "Get more than one bid."
+        yield f"A sale takes three to six months: pay the premiums until it closes{ask_for_time}."
         if client.follow([()]).purses["lapses"][0] <= LONGEST_CLOSING:
             yield "Your cash may end before then. Pay the premium first, or ask the buyer to carry it."
             if step.move.policy.surrender_value:
@@ -39,6 +49,10 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
         yield "Spend the cash on care, or on what Medicaid does not count. Do not give it away."
     if step.move.way == "surrender" and step.move.policy.loan:
         yield "That also repays its share of the loan, which counts as cash for tax."
+    if step.move.way == "paid-up":
+        yield "That cannot be undone, so get the new benefit in writing first" + (
+            ", and check that it is after the loan is settled." if step.move.policy.loan else "."
+        )
     if step.move.way == "pay-interest":
         yield (
             f"The interest is about "
@@ -62,6 +76,22 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
         if any(each.move.way == "accelerated" and each.move.policy is step.move.policy for each in today):
             yield "Before you claim, have the insurer confirm that the rest can still be converted."
             yield "If the claim is refused, you can still convert it all."
+
+
+def _of_what_is_kept(story: Story) -> Iterator[str]:
+    """A premium that was given as a figure is no promise that universal life stays in force."""
+    advice, budget = story.client.advice, story.client.budget
+    if story.steps_today or story.alive(story.medicaid_from) >= LIKELY or story.figures["lapses_in_months"] == 0:
+        return
+    for policy, premiums in zip(budget.policies, budget.premiums, strict=True):
+        is_known = policy.account or policy.cash_values or policy.dividend or policy.paid_up_benefit or policy.loan
+        if premiums[0] > 0 and policy.term_years_left is None and not is_known:
+            yield (
+                "These figures take the premium to keep the coverage in force for life: "
+                "have the insurer confirm that, with an in-force illustration."
+            )
+    if has_heirs(advice):
+        yield "Check that the beneficiaries are the ones you want."
 
 
 def _of_the_budget(story: Story) -> Iterator[str]:
@@ -102,16 +132,21 @@ def _of_open_lines(story: Story) -> Iterator[str]:
         if is_dear and not draws_soon:
             is_paid_off = debt[0] <= owed - line.balance + budget.negligible
             is_last = story.savings[0] < RESERVE_MONTHS * budget.spending[0]
-            left = (
-                f", though that leaves you only {money(float(story.savings[0]))}; "
-                "a cheaper loan may be safer" * bool(is_last)
-            )
+            if not is_paid_off:
+                yield f"Put any spare cash toward {name}, and ask for a lower rate."
+            elif is_last:
+                yield (
+                    f"Pay down {name}. These figures clear it at once, which would leave you only "
+                    f"{money(float(story.savings[0]))}: keep the line open, and hold some cash back for emergencies."
+                )
+            else:
+                yield f"Pay off {name}."
+        if line.balance >= NEARLY_ALL * line.limit and draws_soon:
             yield (
-                f"Pay off {name}{left}."
-                if is_paid_off
-                else f"Put any spare cash toward {name}, and ask for a lower rate."
+                f"You are at the limit of {name}. These figures have you pay only its interest: ask the lender for "
+                "hardship terms, or see a nonprofit credit counselor."
             )
-        if drawn >= 1 and story.alive(draws_from) >= NOTABLE:
+        elif drawn >= 1 and story.alive(draws_from) >= NOTABLE:
             when = "These figures have you" if draws_soon else f"Only after about {duration(draws_from or 0)} would you"
             yield (
                 f"{when} draw on {'it' if is_dear and not draws_soon else name}, for what you lack, "

@@ -51,7 +51,7 @@ def action(story: Story, step: ToldStep) -> str:
             return _surrender(step, cash)
         case "paid-up":
             settled = f", and settles its loan for {tax} of tax" if figures["tax"] else ""
-            return f"ask the insurer to make {name} paid-up, which lowers the coverage and ends its premiums{settled}"
+            return f"ask the insurer to make {name} paid-up: a smaller benefit for life, with no more premiums{settled}"
         case "convert":
             return _convert(step)
         case "borrow":
@@ -74,7 +74,7 @@ def _convert(step: ToldStep) -> str:
     else:
         part = f"{money(share * float(policy.benefit))} of {name_of(policy)}"
     verb, deadline = (
-        "plan to convert" if step.has_time_to_convert else "convert",
+        "arrange to convert" if step.has_time_to_convert else "convert",
         duration(policy.convert_by_months or 0),
     )
     premium = money(share * (policy.conversion_premium or 0))
@@ -141,12 +141,6 @@ def later(story: Story, place: int) -> str:
 
 def _if_health_differs(story: Story, step: ToldStep) -> str:
     """The plan cannot see how health will change, and a surrender cannot be undone."""
-    if step.move.way == "accelerated" and step.move.policy.accelerated_months:
-        return (
-            " You may not qualify then, and without it the chance that your money runs out is "
-            f"{chance(story.risk_with_no_rider)}. If no doctor will certify it four months before, take advice on a "
-            "sale or a loan."
-        )
     if step.move.way != "surrender":
         return ""
     return (
@@ -182,7 +176,13 @@ def _when_and_what(story: Story, place: int) -> str:
         return f"Your money will not cover your needs in {duration(month)}, so begin now to {arrange}."
     takes = f" A sale takes about {_NUMBERS[month - start]} months." * step.is_later_sale
     expected = f"which we expect in about {duration(start)}"
-    if (level := step.figures["begin_at_savings"]) is not None:
+    level = step.figures["begin_at_savings"]
+    if level is not None and level < story.client.budget.spending[start] / 2:
+        return (
+            f"Your savings should be nearly gone in about {duration(start)}. Before then, while you still have "
+            f"something for emergencies, {arrange}.{takes} {odds}"
+        )
+    if level is not None:
         again = " again" * any(not each.is_at_once and each.figures["proceeds"] > 0 for each in earlier)
         sign = f"your savings are{again} {_down_to(level, story.client.budget.spending[start])}"
         return f"When {sign}, {expected}, {arrange}.{takes} {odds}"
@@ -191,18 +191,26 @@ def _when_and_what(story: Story, place: int) -> str:
     return f"Your needs will outrun your money in about {duration(month)}. Begin {ahead} to {arrange}. {odds}"
 
 
+def in_brief(steps: list[ToldStep]) -> str:
+    """Return some steps in a few words each."""
+    return ", then ".join(
+        "claim an accelerated benefit" if move.way == "accelerated" else step_in_words(move, figures)
+        for move, figures, _ in steps
+    )
+
+
 def unlikely(steps: list[ToldStep]) -> str:
     """Return one line for the steps that few will see."""
-    first, acts = steps[0].figures, ", then ".join(step_in_words(step.move, step.figures) for step in steps)
+    first, acts = steps[0].figures, in_brief(steps)
     return (
         f"Only if you live about {duration(first['months'])} (a chance of {chance(first['alive_probability'])}) "
-        f"would you {acts}."
+        f"would you need to {acts}. Take advice again well before then."
     )
 
 
 def _down_to(savings: float, spending: float) -> str:
     """What is left, in months of spending if they are few."""
-    if (months := round(savings / spending)) >= len(_NUMBERS) or not months:
+    if (months := round(savings / spending)) >= len(_NUMBERS):
         return f"down to {about(savings, 2)}"
-    span = "one month's" if months == 1 else f"{_NUMBERS[months]} months'"
+    span = "one month's" if months <= 1 else f"{_NUMBERS[months]} months'"
     return f"down to about {span} spending ({money(float(f'{savings:.2g}'))})"

@@ -11,6 +11,7 @@ from decide.kinds.selling.labels import capitalised, label, plan_in_words, step_
 from decide.kinds.selling.options import Option
 from decide.views.document import Table, chance, duration, figure, money
 from problems import Advice
+from problems.advice import has_heirs
 from problems.family import is_a_spouse
 from problems.thresholds import FOR_LIFE, REMOTE
 
@@ -48,12 +49,14 @@ def _table(title: str, columns: dict[str, list[str]], notes: Sequence[str], tech
 
 
 def _outcomes(advice: Advice, each: Sequence[AdviceOption | AdvicePlan]) -> dict[str, list[str]]:
-    survivors = "Spouse runs out" if is_a_spouse(advice.survivor) else "Dependants run out"
+    survivors = "Spouse runs out" if is_a_spouse(advice.survivor) else "Dependents run out"
     return {
         "Money lasts": list(map(lasts, each)),
         "Chance it runs out": [chance(figures["run_out_probability"]) for figures in each],
         survivors: [chance(figures["survivor_run_out_probability"]) * bool(advice.survivor) for figures in each],
-        "Heirs can expect": [money(max(figures["expected_estate"], 0)) for figures in each],
+        "Heirs can expect" if has_heirs(advice) else "Left at death": [
+            money(max(figures["expected_estate"], 0)) for figures in each
+        ],
     }
 
 
@@ -70,7 +73,9 @@ def plans_table(stories: Sequence[Story], agreed: Story | None) -> Table:
         **_outcomes(plan.client.advice, [story.figures for story in stories]),
         "Why not": ["This is our plan.", *(why_not(story, plan) for story in stories[1:])],
     }
-    return _table("The alternatives", columns, [_ESTATE_NOTE])
+    is_net = any(step.figures["tax"] or step.move.commission for story in stories for step in story.steps_today)
+    notes = ["The cash is after any commission and tax."] * is_net + [_ESTATE_NOTE] * has_heirs(plan.client.advice)
+    return _table("The alternatives", columns, notes)
 
 
 def deductions_tables(stories: Sequence[Story]) -> list[Table]:
