@@ -132,7 +132,7 @@ def household_facts(budget: Budget) -> list[Fact]:
         *([("Retirement account", retirement)] if household.retirement_savings else []),
         ("Income", by_year(yearly_totals(budget.income))),
         *([("SSI within that", f"{money(household.ssi)} a year")] if household.ssi else []),
-        ("Spending, with care", by_year(yearly_totals(budget.spending))),
+        ("Spending, with any care", by_year(yearly_totals(budget.spending))),
         *([("Spending that cannot be cut", percent(household.essential_share))] if household.essential_share else []),
         *([("To be paid today", money(household.spend_now))] if household.spend_now else []),
         *([("Medicaid lets you keep", money(budget.asset_limit))] if budget.advice.medicaid else []),

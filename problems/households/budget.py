@@ -10,6 +10,7 @@ from preferences.arrays import Array, Unstated
 from preferences.tolerances import ROUNDING
 from problems.actuarial import Policy
 from problems.actuarial.policies import of_each_year
+from problems.actuarial.prognosis import LastSurvivor
 from problems.advice import Advice, lines_of, policies_of
 from problems.cover import Cover
 from problems.family import Credit, equity, is_a_spouse
@@ -55,6 +56,12 @@ class Budget:
             return limit
         assets = self.savings + sum(float(policy.surrender_value or 0.0) for policy in self.policies)
         return limit + float(np.clip(assets / 2, *SPOUSES_ALLOWANCE))
+
+    @property
+    def ssi_limit(self) -> float:
+        """The savings above which SSI stops."""
+        is_a_couple = is_a_spouse(self.advice.survivor) or isinstance(self.advice.prognosis, LastSurvivor)
+        return SSI_LIMIT_OF_A_COUPLE if is_a_couple else SSI_LIMIT
 
     @cached_property
     def lines(self) -> list[Credit]:
@@ -165,11 +172,13 @@ class Budget:
     def _months(self, schedules: Array, holdings: Array) -> Array:
         months, alive = Month.zeros(self.months), self.cover.alive
         months["income"], months["spending"] = self.income, self.spending
+        ssi = by_month(self.household.ssi or 0.0, self.household.income_growth, self.months)
+        months["ssi"] = np.minimum(ssi, self.income)
         months["lump_sum"][0] = self.household.spend_now
         months["survival"] = np.divide(alive[1:], alive[:-1], out=np.zeros(self.months), where=alive[:-1] > 0)
         months["later_survival"] = months["survival"] ** self.advice.plan.later_risk
 
-        known = [self.income, self.spending, self.needs, months["lump_sum"]]
+        known = [self.income, self.spending, self.needs, months["lump_sum"], months["ssi"]]
         known += [column for name in schedules.dtype.names or () for column in schedules[name].T]
         changes = np.flatnonzero(np.diff(known).any(axis=0)) + 1
         changes = np.unique([*changes, *holdings["term_ends"], *holdings["convert_by"], NEVER])
@@ -190,8 +199,7 @@ class Budget:
             asset_limit=self.asset_limit,
             funeral_allowance=medicaid.funeral_allowance if medicaid else 0.0,
             medicaid_worth=medicaid.worth if medicaid else 0.0,
-            ssi_share=household.ssi / (12 * self.income[0]) if household.ssi else 0.0,
-            ssi_limit=SSI_LIMIT_OF_A_COUPLE if is_a_spouse(self.advice.survivor) else SSI_LIMIT,
+            ssi_limit=self.ssi_limit,
             rounding=self.rounding,
             negligible=self.negligible,
             **dict.fromkeys(("runs_out", "medicaid_from", "needs_step", "lapses"), NEVER),

@@ -42,6 +42,8 @@ class Month(Record):
     """What is known in advance of one month."""
 
     income: float
+    #: The part of it that is SSI.
+    ssi: float
     spending: float
     #: `spend_now`, in the first month.
     lump_sum: float
@@ -66,8 +68,7 @@ class Purse(Record):
     asset_limit: float
     funeral_allowance: float
     medicaid_worth: float
-    #: The part of the income that is SSI, and the savings above which that stops.
-    ssi_share: float
+    #: The savings above which SSI stops.
     ssi_limit: float
     #: The largest sum that is a rounding error, and the largest shortfall that does not count as running out.
     rounding: float
@@ -118,7 +119,7 @@ def open_month(
     """The income comes in, and the bills."""
     purse.month, purse.has_changed = month, False
     purse.spending, purse.lump_sum = known.spending, known.lump_sum
-    purse.income = known.income - ssi_lost(purse, known.income)
+    purse.income = known.income - ssi_lost(purse, known.ssi)
     purse.savings = pay_excess(lines, purse.savings + purse.income)
     for place in range(len(holdings)):
         holding = holdings[place]
@@ -130,9 +131,9 @@ def open_month(
     reckon(purse, holdings, lines)
 
 
-def ssi_lost(purse: Purse, income: float) -> float:
+def ssi_lost(purse: Purse, ssi: float) -> float:
     """SSI stops while savings are over its limit (20 CFR 416.1205). No more than the excess is lost."""
-    return min(purse.ssi_share * income, max(purse.savings - purse.ssi_limit, 0.0))
+    return min(ssi, max(purse.savings - purse.ssi_limit, 0.0))
 
 
 def reckon(purse: Purse, holdings: Holdings, lines: Lines) -> None:

@@ -28,7 +28,7 @@ def test_the_words_lead_with_the_plan():
     parts = [
         "Keep the policy for now",
         "if none is better, follow this plan",
-        "When your savings are down to about four months' spending ($32,000), which we expect in about 4 months",
+        "When your savings are down to about $32,000, which we expect in about 4 months",
         "sell the whole policy, for about $300,000",
         "nobody has promised it",
         "a chance of 7% that no buyer is there",  # 1 − 0.9^(8/12)
@@ -75,7 +75,7 @@ def test_nor_does_a_loan_and_a_far_deadline_is_planned_for():
     text = said(advice(policy=policy, offers=[], household=ESSENTIAL | {"savings": 0}))
     assert text.index("Today, borrow on the policy") < text.index("Then seek offers")
     text = said(fault("plan_convert"))
-    assert text.index("arrange to convert") < text.index("These figures have you convert at the deadline")
+    assert text.index("Do not convert") < text.index("within 14 months, convert")
 
 
 def test_someone_who_is_short_already_hears_by_how_much():
@@ -215,7 +215,7 @@ def test_a_negotiation_warns_where_the_sellers_own_plan_beats_a_deal():
         ("nursing home", "apply for it now. Your family must then pay the premium of $258 a month"),
         ("emptying account", "First ask the insurer whether a premium that you can afford would keep the policy"),
         ("mortgage", "to Summit"),
-        ("comfortable", "convert at the deadline"),
+        ("comfortable", "Do not convert"),
         ("growing loan", "something for emergencies"),
     ],
 )

@@ -460,3 +460,41 @@ def test_a_second_bid_is_asked_for_only_where_there_is_one():
     one = stored("plan_no_heirs", policy={"accelerated_benefit": None, "accelerated_share": None})
     assert "more than one bid" in answer(one)
     assert "more than one bid" not in answer(merged(one, offers=[*one["offers"], {"name": "Z", "price": 90_000}]))
+
+
+def test_a_conversion_that_is_years_away_is_not_told_as_todays_step():
+    text = answer(stored("far_conversion"))
+    assert text.startswith("Keep the policy for now")
+    # The rider takes three quarters of 400,000 first, and so of the premium of 9,000.
+    assert re.search(r"Do not convert.*yet.*\$100,000.*\$2,250 a year", text)
+
+
+def test_cash_that_stays_under_the_limit_does_not_stop_ssi():
+    assert "stop your SSI" not in said(stored("burial_on_ssi"))
+
+
+def test_a_funeral_assignment_is_not_called_changing_nothing():
+    assert "as it is" not in answer(stored("burial"))
+    assert "Change nothing but the funeral assignment" in decide.solve(stored("burial")).report()
+
+
+def test_a_surrender_today_is_said_to_be_final():
+    assert "cannot be undone" in answer(stored("no_bid"))
+
+
+def test_no_more_than_the_ssi_is_lost_when_other_income_rises():
+    case = merged(ON_SSI, household={"income": [12_000, 36_000], "spending": [12_000, 36_000]})
+    savings = decide.solve(merged(case, offers=[{"name": "A", "price": 40_000}])).given["timeline"]["savings"]
+    assert savings[14] - savings[15] == approx(750)
+
+
+def test_savings_that_already_bar_ssi_are_doubted():
+    assert any("SSI allows" in text for text in decide.solve(merged(ON_SSI, household={"savings": 30_000})).warnings)
+
+
+def test_a_card_that_is_cleared_today_is_not_said_to_stay_at_its_limit():
+    card = {"name": "Card", "limit": 8000, "balance": 8000, "rate": 0.24}
+    household = {"ssi": 0, "savings": 10_000, "income": 30_000, "spending": 42_000}
+    assert "only its interest" not in answer(
+        merged(ON_SSI, credit=[card], household=household, offers=[], plan={"given": []})
+    )

@@ -21,7 +21,16 @@ from problems.households.holdings import NEVER
 from problems.households.plans import Fan, Plan, Runs, in_all_futures, timeline
 from problems.moves import Move, Way
 from problems.offers import takes_a_part
-from problems.thresholds import DEEP_SHORTFALL, NEARLY_ALL, NOTABLE, NOTICE, REMOTE, VERY_LOW_INCOME, WELL_ABOVE
+from problems.thresholds import (
+    DEADLINE_MONTHS,
+    DEEP_SHORTFALL,
+    NEARLY_ALL,
+    NOTABLE,
+    NOTICE,
+    REMOTE,
+    VERY_LOW_INCOME,
+    WELL_ABOVE,
+)
 
 GIVING_UP: tuple[Way, ...] = ("sale", "deal", "surrender", "paid-up", "accelerated", "keep-until")
 _DRAWN = ("borrow", "credit")
@@ -37,7 +46,12 @@ class ToldStep(NamedTuple):
     @property
     def is_at_once(self) -> bool:
         """Whether it must be acted on today."""
-        return is_at_once(self.figures["when"], self.figures["months"])
+        return is_at_once(self.figures["when"], self.figures["months"]) and not self.is_a_far_conversion
+
+    @property
+    def is_a_far_conversion(self) -> bool:
+        """Whether it is a conversion that the model decides today, but whose deadline is over a year away."""
+        return self.move.way == "convert" and (self.move.policy.convert_by_months or 0) > DEADLINE_MONTHS
 
     @property
     def is_likely(self) -> bool:
@@ -213,6 +227,13 @@ class Story:
         month = int(self.runs.purses[0].medicaid_from)
         return None if month == NEVER else month
 
+    @property
+    def assigns_to_a_funeral(self) -> bool:
+        """Whether it counts on Medicaid's allowance for a cash value that is assigned so."""
+        rules, month = self.client.advice.medicaid, self.medicaid_from
+        is_allowed = rules and rules.funeral_allowance and self.alive(month) >= NOTABLE
+        return bool(is_allowed and self.by_month["cash_value"][month] >= 1)
+
     def leaves_a_loan_on(self, policy: Policy) -> bool:
         """Return whether a policy's loan is left to grow after today's steps."""
         today = [step for step in self.steps_today if step.move.policy is policy]
@@ -232,7 +253,12 @@ class Story:
         is_low = 12 * self.client.budget.income[0] < VERY_LOW_INCOME and smallest_sale(advice)
         may_get_it = is_low if advice.household.ssi is None else advice.household.ssi
         takes_cash = (step.is_likely and step.move.way in GIVING_UP and step.figures["proceeds"] for step in self.steps)
-        return bool(may_get_it) and any(takes_cash)
+        return bool(may_get_it) and any(takes_cash) and self._most_savings_with_the_cash > self.client.budget.ssi_limit
+
+    @property
+    def _most_savings_with_the_cash(self) -> float:
+        steps = (step.figures for step in self.steps if step.move.way in GIVING_UP)
+        return max(float(self.savings[step["months"]]) + step["proceeds"] * bool(step["months"]) for step in steps)
 
     def gives_up(self, policy: Policy) -> list[ToldStep]:
         """Return the steps that give up some of a policy."""

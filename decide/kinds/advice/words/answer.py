@@ -17,7 +17,7 @@ from preferences.tolerances import PRECISION
 from problems.advice import has_heirs
 from problems.family import is_a_spouse
 from problems.moves import Change
-from problems.thresholds import LIKELY, NOTABLE, TERMINAL_MONTHS
+from problems.thresholds import LIKELY, LONGEST_CLOSING, NOTABLE, TERMINAL_MONTHS
 
 _IF_ON_SSI = (
     "If you get SSI, or Medicaid through it, keep the policy: cash from it would stop them, unless a lawyer first sets "
@@ -48,6 +48,7 @@ def what_to_do(
     today = " ".join([*assignment * (not has_steps), today, *allowance])
     likely = [place for place, step in enumerate(story.steps) if step.is_likely and not step.is_at_once]
     unlikely = [step for step in story.steps if not step.is_likely]
+    likely.sort(key=lambda place: story.steps[place].is_a_far_conversion)
     later = [of_steps.later(story, place) + _if_refused(story.steps[place], story, others) for place in likely]
     later += _of_estimates(story, [story.steps[place] for place in likely], break_even)
     return [
@@ -67,17 +68,25 @@ def _if_refused(claim: ToldStep, story: Story, others: Sequence[Story]) -> str:
     if claim.is_at_once:
         text = " The insurer may not agree that you qualify, so have that confirmed first."
     else:
-        text = " You may not qualify then, so ask your doctor four months before."
-    without = [each for each in others if not any(step.move.way == "accelerated" for step in each.steps)]
-    # A course that begins today is no longer open when a later claim fails.
-    still_open = [each for each in without if each.plan and (claim.is_at_once or not each.steps_today)]
-    fallback = next((each for each in still_open if each.risk < story.risk_with_no_rider - NOTABLE), None)
+        when = "now" if claim.figures["months"] <= LONGEST_CLOSING else "four months before"
+        text = f" You may not qualify then, so ask your doctor {when}."
+    if story.risk_with_no_rider < NOTABLE:
+        return text
+    fallback = next((each for each in others if _could_follow(each, claim, story)), None)
     text += f" With nothing in its place, the chance that your money runs out is {chance(story.risk_with_no_rider)}"
     if fallback is None:
         return f"{text}; take advice then on a sale or a loan."
     return (
         f"{text}. You could instead {of_steps.in_brief(fallback.steps)}, which would make it {chance(fallback.risk)}."
     )
+
+
+def _could_follow(other: Story, claim: ToldStep, story: Story) -> bool:
+    """Whether a course is still open when a claim has failed, and is then clearly safer than none."""
+    has_done_nothing = claim is story.steps[0]
+    is_open = other.plan and other.steps[0].figures["months"] >= claim.figures["months"]
+    needs_no_rider = all(step.move.way != "accelerated" for step in other.steps)
+    return bool(has_done_nothing and is_open and needs_no_rider) and other.risk < story.risk_with_no_rider - NOTABLE
 
 
 def _of_estimates(story: Story, steps: Sequence[ToldStep], break_even: float | None) -> Iterator[str]:
@@ -111,18 +120,16 @@ def _spouses_allowance(story: Story) -> Iterator[str]:
 
 def _assignment(story: Story) -> Iterator[str]:
     """A cash value that Medicaid leaves uncounted must be assigned in time."""
-    rules, month = story.client.advice.medicaid, story.medicaid_from
-    if rules and rules.funeral_allowance and month is not None and story.alive(month) >= NOTABLE:
-        cash_value = float(story.by_month["cash_value"][month])
-        if cash_value >= 1:
-            part = "" if cash_value <= rules.funeral_allowance else f"{money(rules.funeral_allowance)} of "
-            yield (
-                f"Before you apply for Medicaid, assign {part}the cash value for good to your funeral: "
-                f"Medicaid then leaves up to {money(rules.funeral_allowance)} uncounted, and it pays for the funeral."
-            )
-            if (counted := cash_value - rules.funeral_allowance) >= 1:
-                may_keep = money(max(story.client.budget.asset_limit - counted, 0))
-                yield f"The other {money(counted)} counts, so your savings must then be down to {may_keep}."
+    if (rules := story.client.advice.medicaid) and story.assigns_to_a_funeral:
+        cash_value = float(story.by_month["cash_value"][story.medicaid_from])
+        part = "" if cash_value <= rules.funeral_allowance else f"{money(rules.funeral_allowance)} of "
+        yield (
+            f"Before you apply for Medicaid, assign {part}the cash value for good to your funeral: "
+            f"Medicaid then leaves up to {money(rules.funeral_allowance)} uncounted, and it pays for the funeral."
+        )
+        if (counted := cash_value - rules.funeral_allowance) >= 1:
+            may_keep = money(max(story.client.budget.asset_limit - counted, 0))
+            yield f"The other {money(counted)} counts, so your savings must then be down to {may_keep}."
 
 
 def _to_ask_first(story: Story, questions: Sequence[Question], arrangements: Sequence[Arrangement]) -> Iterator[str]:
@@ -170,7 +177,16 @@ def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> 
         keep = "Keep the policy" if len(policies) == 1 else "Keep all your policies"
         is_at_risk = story.risk >= LIKELY and story.medicaid_from is None
         is_for_now = has_later or prospects or is_at_risk or story.alive(story.lapse) >= NOTABLE
-        keep += " for now." if is_for_now else " as it is." if len(policies) == 1 else " as they are."
+        is_assigned = story.assigns_to_a_funeral
+        keep += (
+            " for now."
+            if is_for_now
+            else " in force."
+            if is_assigned
+            else " as it is."
+            if len(policies) == 1
+            else " as they are."
+        )
         meanwhile = f" Meanwhile, {seek}; if none is better, {if_none}. Have any new offer weighed before you sign."
         return keep + meanwhile * bool(prospects)
     regardless = [step for step in steps if not (prospects or asks) or _need_not_wait(step, steps)]

@@ -6,12 +6,14 @@ import numpy as np
 
 from decide.kinds.advice.story import Story, ToldStep
 from decide.kinds.advice.words.people import has_two_lives
+from decide.kinds.advice.words.steps import before_it_is_final
 from decide.kinds.selling.grid import account_runs_out
 from decide.kinds.selling.labels import name_of
 from decide.views.document import duration, money, percent
 from problems.advice import has_heirs, offers_for
 from problems.thresholds import (
     DEADLINE_MONTHS,
+    DOUBTFUL_GAP,
     LIKELY,
     LONGEST_CLOSING,
     NEARLY_ALL,
@@ -49,10 +51,8 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
         yield "Spend the cash on care, or on what Medicaid does not count. Do not give it away."
     if step.move.way == "surrender" and step.move.policy.loan:
         yield "That also repays its share of the loan, which counts as cash for tax."
-    if step.move.way == "paid-up":
-        yield "That cannot be undone, so get the new benefit in writing first" + (
-            ", and check that it is after the loan is settled." if step.move.policy.loan else "."
-        )
+    if final := before_it_is_final(story, step):
+        yield final.strip()
     if step.move.way == "pay-interest":
         yield (
             f"The interest is about "
@@ -81,7 +81,13 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
 def _of_what_is_kept(story: Story) -> Iterator[str]:
     """A premium that was given as a figure is no promise that universal life stays in force."""
     advice, budget = story.client.advice, story.client.budget
-    if story.steps_today or story.alive(story.medicaid_from) >= LIKELY or story.figures["lapses_in_months"] == 0:
+    if story.alive(month := story.medicaid_from) >= LIKELY:
+        if has_heirs(advice) and story.by_month["coverage"][month] >= 1:
+            yield "Name a person as the beneficiary, since the state may claim what goes to your estate."
+        if story.by_month["premiums"][month] > 0 and story.alive(story.lapse) < NOTABLE:
+            yield "Your income will go to your care, so the premium must come from savings, or from your family."
+        return
+    if story.steps_today or story.figures["lapses_in_months"] == 0:
         return
     for policy, premiums in zip(budget.policies, budget.premiums, strict=True):
         is_known = policy.account or policy.cash_values or policy.dividend or policy.paid_up_benefit or policy.loan
@@ -141,7 +147,7 @@ def _of_open_lines(story: Story) -> Iterator[str]:
                 )
             else:
                 yield f"Pay off {name}."
-        if line.balance >= NEARLY_ALL * line.limit and draws_soon:
+        if line.balance >= NEARLY_ALL * line.limit and draws_soon and debt[0] >= (1 - DOUBTFUL_GAP) * owed:
             yield (
                 f"You are at the limit of {name}. These figures have you pay only its interest: ask the lender for "
                 "hardship terms, or see a nonprofit credit counselor."

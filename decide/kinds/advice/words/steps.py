@@ -6,8 +6,11 @@ from decide.views.document import after_deductions, chance, duration, money, per
 from preferences.tolerances import PRECISION
 from problems import Credit
 from problems.actuarial.policies import benefit_by_step
+from problems.advice import offers_for
 from problems.family import REVERSE_MORTGAGE, is_a_spouse
-from problems.thresholds import NEARLY_ALL, SALE_NOTICE
+from problems.offers import quoted
+from problems.tax import basis_of
+from problems.thresholds import DOUBTFUL_GAP, FAR_ABOVE, NEARLY_ALL, SALE_NOTICE, SERIOUSLY_ILL_MONTHS, WELL_ABOVE
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six")
 
@@ -50,8 +53,7 @@ def action(story: Story, step: ToldStep) -> str:
         case "surrender":
             return _surrender(step, cash)
         case "paid-up":
-            settled = f", and settles its loan for {tax} of tax" if figures["tax"] else ""
-            return f"ask the insurer to make {name} paid-up: a smaller benefit for life, with no more premiums{settled}"
+            return f"ask the insurer to make {name} paid-up: a smaller benefit for life, with no more premiums"
         case "convert":
             return _convert(step)
         case "borrow":
@@ -132,11 +134,45 @@ def _surrender(step: ToldStep, cash: str) -> str:
 
 def later(story: Story, place: int) -> str:
     """Return a later step: what to watch for, early enough to arrange it, and what to do then."""
+    if story.steps[place].is_a_far_conversion:
+        return _convert_later(story, story.steps[place])
     return (
         _when_and_what(story, place)
         + _if_health_differs(story, story.steps[place])
+        + before_it_is_final(story, story.steps[place])
         + _of_a_home_loan(story, story.steps[place])
     )
+
+
+def _convert_later(story: Story, step: ToldStep) -> str:
+    policy, deadline = step.move.policy, step.move.policy.convert_by_months or 0
+    gone = sum(each.figures["share"] for each in story.gives_up(policy) if each.figures["months"] < deadline)
+    share = min(step.figures["converted_share"] or 0.0, 1 - gone)
+    amount, premium = money(share * float(policy.benefit)), about(share * (policy.conversion_premium or 0))
+    amount += " of what is then left" * bool(gone)
+    return (
+        f"Do not convert {name_of(policy)} yet, but get the last day for that in writing. Shortly before it comes, "
+        f"within {duration(deadline)}, convert {amount} to coverage for life, for {premium} a year. "
+        f"The chance that it comes to that is {chance(story.alive(deadline))}."
+    )
+
+
+def before_it_is_final(story: Story, step: ToldStep) -> str:
+    """Return what to know before a policy is surrendered or made paid-up."""
+    policy, tax, advice = step.move.policy, step.figures["tax"], story.client.advice
+    if step.move.way == "paid-up":
+        text = " That cannot be undone, so get the new benefit in writing first."
+        text += " The loan is repaid from the cash value." * bool(policy.loan)
+        return text + f" That counts as income, so set aside {about(tax)} for tax." * bool(tax)
+    if step.move.way != "surrender" or not step.figures["price"]:
+        return ""
+    text = " That cannot be undone, so get the net figure in writing first." * step.is_at_once
+    if (offered := max(map(quoted, offers_for(advice, policy)), default=0)) > FAR_ABOVE * step.figures["price"]:
+        text += f" A buyer has offered far more, {money(offered)} for the whole, so ask buyers before the insurer."
+    is_whole, cash_value = step.figures["share"] > NEARLY_ALL, step.figures["price"] + policy.loan
+    if advice.tax and step.is_at_once and is_whole and basis_of(advice.tax, policy) > WELL_ABOVE * cash_value:
+        text += " You paid in more than that: ask whether a section 1035 exchange into an annuity would save tax."
+    return text
 
 
 def _if_health_differs(story: Story, step: ToldStep) -> str:
@@ -160,6 +196,10 @@ def _of_a_home_loan(story: Story, step: ToldStep) -> str:
         terms += " Make your spouse a co-borrower, so that it waits for you both." * is_a_spouse(
             story.client.advice.survivor
         )
+    advice = story.client.advice
+    may_need_care = story.client.budget.cover.median_lives[0] < SERIOUSLY_ILL_MONTHS and not advice.medicaid
+    if may_need_care and story.client.budget.spending[0] > story.client.budget.income[0]:
+        terms += " If you pay for long-term care, first ask an elder-law attorney whether Medicaid could."
     return apply + fee + terms
 
 
@@ -170,6 +210,7 @@ def _when_and_what(story: Story, place: int) -> str:
     arrange, ahead = act if act.startswith("ask") else f"arrange to {act}", f"{_NUMBERS[month - start]} months ahead"
     if step.figures["trigger"] == "date":
         return f"In {duration(month)}, {act}. Begin {ahead if start else 'now'}. {odds}"
+    earlier = [each for each in earlier if not each.is_a_far_conversion]
     if earlier and not earlier[-1].is_at_once and earlier[-1].figures["months"] >= start:
         return f"At about the same time, {act}."
     if start <= 0:
@@ -210,7 +251,7 @@ def unlikely(steps: list[ToldStep]) -> str:
 
 def _down_to(savings: float, spending: float) -> str:
     """What is left, in months of spending if they are few."""
-    if (months := round(savings / spending)) >= len(_NUMBERS):
+    if (months := round(savings / spending)) >= len(_NUMBERS) or abs(months * spending / savings - 1) > DOUBTFUL_GAP:
         return f"down to {about(savings, 2)}"
-    span = "one month's" if months <= 1 else f"{_NUMBERS[months]} months'"
+    span = "one month's" if months == 1 else f"{_NUMBERS[months]} months'"
     return f"down to about {span} spending ({money(float(f'{savings:.2g}'))})"

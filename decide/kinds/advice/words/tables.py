@@ -66,6 +66,7 @@ def plans_table(stories: Sequence[Story], agreed: Story | None) -> Table:
     columns = {
         "Course": [
             capitalised(plan_in_words(story.plan, story.figures))
+            + " but the funeral assignment" * (not story.plan and story.assigns_to_a_funeral)
             + (" (agreed)" if story is agreed else " (your own plan)" * story.is_given)
             for story in stories
         ],

@@ -15,6 +15,7 @@ from decide.kinds.selling.labels import name_of, whole_of
 from decide.kinds.selling.limits import is_out_of_reach
 from decide.kinds.selling.options import Option
 from decide.kinds.selling.ranking import Ranking
+from decide.notices import Notice
 from decide.views.document import chance, duration, money, percent
 from preferences.tolerances import ROUNDING
 from preferences.utilities import OverWealth
@@ -39,6 +40,7 @@ def warnings_of(
     """Return every warning, the most pressing first."""
     found = [
         *doubts.of_advice(story.client.advice),
+        *_ssi_already_lost(story.client),
         *_unmet_limits(story, unchanged),
         *(lapse_of(unchanged) if unchanged.alive(unchanged.lapse) >= NOTABLE or not story.steps else ()),
         *(lapse_of(story) if story.steps and story.alive(story.lapse) >= NOTABLE else ()),
@@ -89,6 +91,15 @@ def notes(story: Story, prospects: Sequence[Prospect], unpriced: Sequence[Policy
         else:
             found.append(f"{opening} {'next to ' * (price > 0)}nothing for {name_of(policy)}, so a sale is unlikely.")
     return found + of_each([(each.policy, text) for each in holdings for text in contracts.notes(each)], len(holdings))
+
+
+def _ssi_already_lost(client: Client) -> Iterator[str]:
+    if client.advice.household.ssi and client.budget.savings > client.budget.ssi_limit:
+        text = (
+            f"Your savings are above the {money(client.budget.ssi_limit)} that SSI allows, so these figures pay none "
+            "until they are spent. Check both figures."
+        )
+        yield Notice(text, "ssi-with-savings", "doubt", "household.ssi")
 
 
 def _unmet_limits(story: Story, unchanged: Story) -> Iterator[str]:
