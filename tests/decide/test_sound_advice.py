@@ -498,3 +498,13 @@ def test_a_card_that_is_cleared_today_is_not_said_to_stay_at_its_limit():
     assert "only its interest" not in answer(
         merged(ON_SSI, credit=[card], household=household, offers=[], plan={"given": []})
     )
+
+
+def test_a_surrender_is_no_fallback_for_a_rider():
+    assert "instead surrender" not in answer(stored("rider_beside_an_offer"))
+    assert "instead sell" in answer(stored("rider_beside_an_offer"))
+
+
+def test_a_far_better_offer_comes_before_a_surrender():
+    text = answer(stored("reduced_beside_an_offer"))
+    assert text.index("$240,000") < text.index("reduce the policy")

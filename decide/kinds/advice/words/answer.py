@@ -72,7 +72,8 @@ def _if_refused(claim: ToldStep, story: Story, others: Sequence[Story]) -> str:
         text = f" You may not qualify then, so ask your doctor {when}."
     if story.risk_with_no_rider < NOTABLE:
         return text
-    fallback = next((each for each in others if _could_follow(each, claim, story)), None)
+    fallbacks = [each for each in others if _could_follow(each, claim, story)]
+    fallback = min(fallbacks, key=lambda each: each.risk, default=None)
     text += f" With nothing in its place, the chance that your money runs out is {chance(story.risk_with_no_rider)}"
     if fallback is None:
         return f"{text}; take advice then on a sale or a loan."
@@ -85,8 +86,9 @@ def _could_follow(other: Story, claim: ToldStep, story: Story) -> bool:
     """Whether a course is still open when a claim has failed, and is then clearly safer than none."""
     has_done_nothing = claim is story.steps[0]
     is_open = other.plan and other.steps[0].figures["months"] >= claim.figures["months"]
-    needs_no_rider = all(step.move.way != "accelerated" for step in other.steps)
-    return bool(has_done_nothing and is_open and needs_no_rider) and other.risk < story.risk_with_no_rider - NOTABLE
+    # Someone who is ill enough to claim should never be pointed to a surrender.
+    is_suitable = all(step.move.way not in ("accelerated", "surrender") for step in other.steps)
+    return bool(has_done_nothing and is_open and is_suitable) and other.risk < story.risk_with_no_rider - NOTABLE
 
 
 def _of_estimates(story: Story, steps: Sequence[ToldStep], break_even: float | None) -> Iterator[str]:
@@ -145,6 +147,11 @@ def _to_ask_first(story: Story, questions: Sequence[Question], arrangements: Seq
             yield (
                 f"ask whether the buyer will take only a part, which would lower the chance that "
                 f"{survivor_of(story.client.advice)} would run out to {chance(part.story.survivor_risk)}"
+            )
+        for offered in filter(None, (of_steps.far_better_offer(story, step) for step in story.steps_today)):
+            yield (
+                f"ask whether a buyer would take the coverage that you give up, or leave your heirs a benefit (one has "
+                f"offered {money(offered)} for the whole, which is far more than the insurer pays)"
             )
         if "conversion_premium" in asked:
             yield f"ask the insurer whether {name_of(policy)} can be converted to coverage for life"

@@ -15,6 +15,7 @@ from problems.family import is_a_spouse
 from problems.thresholds import (
     DEADLINE_MONTHS,
     DEEP_SHORTFALL,
+    FOR_LIFE,
     LEAST_BID,
     LIKELY,
     NEED_JUMP,
@@ -75,10 +76,11 @@ def how_safe(story: Story, unchanged: Story) -> str:
     )
     if_longer = f", or {chance(story.risk_if_longer)} {_IF_LONGER}" * (chance(risk) != chance(story.risk_if_longer))
     odds = f"The chance that {you_outlive(advice)} it is {chance(risk)}{if_longer}."
+    enough = f": it is enough for about {duration(months)}" if months and risk >= FOR_LIFE else ""
     if story.risk_if_longer < RARE:
-        text = f"{for_life}."
+        text = f"{for_life}{enough}."
     elif risk < RARE:
-        text = f"{for_life}. The chance that it does not is {_with_longer(story)}."
+        text = f"{for_life}{enough}. The chance that it does not is {_with_longer(story)}."
     elif months is None:
         text = f"{for_life} if a buyer is there, and about {duration(story.lasts_with_no_buyer)} if not. {odds}"
     elif months and months == story.medicaid_from and is_a_spouse(advice.survivor):

@@ -157,6 +157,12 @@ def _convert_later(story: Story, step: ToldStep) -> str:
     )
 
 
+def far_better_offer(story: Story, step: ToldStep) -> float:
+    """Return the best offer for a policy that is surrendered, if it is far above the cash value; otherwise 0."""
+    offered = max(map(quoted, offers_for(story.client.advice, step.move.policy)), default=0.0)
+    return offered * (step.move.way == "surrender" and offered > FAR_ABOVE * (step.figures["price"] or 0.0))
+
+
 def before_it_is_final(story: Story, step: ToldStep) -> str:
     """Return what to know before a policy is surrendered or made paid-up."""
     policy, tax, advice = step.move.policy, step.figures["tax"], story.client.advice
@@ -167,7 +173,7 @@ def before_it_is_final(story: Story, step: ToldStep) -> str:
     if step.move.way != "surrender" or not step.figures["price"]:
         return ""
     text = " That cannot be undone, so get the net figure in writing first." * step.is_at_once
-    if (offered := max(map(quoted, offers_for(advice, policy)), default=0)) > FAR_ABOVE * step.figures["price"]:
+    if not step.is_at_once and (offered := far_better_offer(story, step)):
         text += f" A buyer has offered far more, {money(offered)} for the whole, so ask buyers before the insurer."
     is_whole, cash_value = step.figures["share"] > NEARLY_ALL, step.figures["price"] + policy.loan
     if advice.tax and step.is_at_once and is_whole and basis_of(advice.tax, policy) > WELL_ABOVE * cash_value:
