@@ -9,6 +9,7 @@ from pydantic import TypeAdapter, create_model
 from typing_extensions import TypedDict
 
 from decide.cases.errors import Fault
+from decide.cases.schemas import Schema, completed
 from decide.kinds import kinds
 from decide.result import Answer, keys_of
 from decide.studies.compare.run import Comparison
@@ -41,7 +42,17 @@ def schemas() -> dict[str, Any]:
         union: _one_of({name: references[(union, name), "validation"]["$ref"] for name in known})
         for union in ("Case", "Result")
     }
-    return {**found["$defs"], **unions}
+    definitions = completed(found["$defs"])
+    for schema in definitions.values():
+        _set_defaults_aside(schema)
+    return definitions | unions
+
+
+def _set_defaults_aside(schema: Schema) -> None:
+    """Generators such as openapi-typescript make a key required if it has a `default`."""
+    for each in schema.get("properties", {}).values():
+        if (default := each.pop("default", None)) is not None:
+            each["x-default"] = default
 
 
 def _one_of(references: Mapping[str, str]) -> dict[str, Any]:
