@@ -31,8 +31,9 @@ from decide.commands.common import (
 )
 from decide.files.tables.choices import pairs_of, reworded
 from decide.files.tables.conditions import conditions_of
-from decide.files.tables.curves import PER_YEAR, Curve, CurveChoice, holds_a_curve, read_curve
+from decide.files.tables.curves import Curve, CurveChoice, holds_a_curve, read_curve
 from decide.files.tables.life_tables import Folder, load_table, selection_of, table_for_the_sex
+from decide.files.tables.points import PER_YEAR
 from decide.views.document import Document, Table, money
 from decide.views.terminal import as_text
 from preferences.errors import InputError

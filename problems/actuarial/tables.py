@@ -1,8 +1,8 @@
 """Life tables, ultimate or select-and-ultimate, and other yearly rates by age."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,8 @@ from preferences.arrays import Array, checked, whole
 from preferences.errors import InputError
 
 OLDEST_AGE = 150
+#: How fast the force of mortality grows in a year of old age, and the age at which a table that is carried on ends.
+_AGEING, _CARRIED_TO = 0.1, 120
 _SEX_WORDS = {
     "male": r"m|males?|man|men|masculine|männer|männlich|mannen|hommes|hombres|homens|maschi|mężczyźni",
     "female": r"f|w|females?|woman|women|feminine|frauen|weiblich|vrouwen|femmes|mujeres|mulheres|femmine|kobiety",
@@ -164,6 +166,39 @@ def times(source: LifeTable | float, factor: float) -> LifeTable | float:
 def survival_from(rates: Array) -> Array:
     """Return the chance to be alive at the start of each period, and after the last."""
     return np.concatenate([[1.0], np.cumprod(1 - rates)])
+
+
+def carried_on(table: LifeTable, ages: Array, columns: Sequence[Array]) -> tuple[LifeTable, int] | None:
+    """Replace the open group at the last of `ages` by Gompertz rates that keep its expectation of life.
+
+    That is taken from the one of `columns` that agrees with the table's own rates, as complete or as curtate
+    expectations. Return the table and that column's place; None if there is none, or it leaves under a year.
+    """
+    from scipy.optimize import brentq
+
+    open_age, places = int(ages[-1]), ages[ages >= table.first_age] - table.first_age
+    closed = table.q[: open_age - table.first_age]
+    if len(places) < 3 or len(closed) < places[-1] or (closed == 1).any():
+        return None
+    alive = survival_from(closed)
+    years_left = np.append(np.cumsum((alive[:-1] + alive[1:])[::-1] / 2)[::-1], 0)
+    fits = []
+    for at, column in enumerate(columns):
+        for given in (column[-len(places) :], column[-len(places) :] + 0.5):
+            implied = (years_left + alive[-1] * given[-1])[places] / alive[places]
+            if given[-1] < given[0] and (error := np.abs(implied - given).max()) < 0.25:
+                fits.append((error, at, given[-1]))
+    if not fits:
+        return None
+    _, at, expectation = min(fits)
+    if not 1 < expectation < _CARRIED_TO - open_age:
+        return None
+
+    def rates(force: float) -> Array:
+        return np.append(-np.expm1(-force * np.exp(_AGEING * np.arange(_CARRIED_TO - open_age))), 1.0)
+
+    force = brentq(lambda force: survival_from(rates(force)).sum() - 0.5 - expectation, 0, 10)
+    return replace(table, q=np.append(closed, rates(force))), at
 
 
 def implausibility(ages: Array, rates: Array) -> str | None:

@@ -8,7 +8,7 @@ from itertools import islice
 
 from decide.files.cells.mending import Merge
 from decide.files.cells.numbers import Numbers
-from decide.files.cells.rectangles import is_shifted, strips_of, with_merged
+from decide.files.cells.rectangles import is_shifted, strips_of, the_only, with_merged
 from decide.files.cells.sheets import HEADER_WITHIN, SPACES, Column, Row, Sheet, cell_at, is_empty, label, sheets_named
 from decide.files.cells.workbooks import MOST_COLUMNS
 from preferences.errors import InputError
@@ -32,9 +32,8 @@ class Headed:
     @cached_property
     def columns(self) -> list[Column]:
         """The columns, for a user to name."""
-        return [
-            Column(index, () if cell in (None, "") else (str(cell).strip(),)) for index, cell in enumerate(self.header)
-        ]
+        names = ("" if cell is None else str(cell).strip() for cell in self.header)
+        return [Column(index, (name,) if name else ()) for index, name in enumerate(names)]
 
     @cached_property
     def span(self) -> slice:
@@ -82,12 +81,7 @@ class Headed:
 
     def number(self, numbers: Numbers, line: int, row: Row, column: int) -> float:
         """Return a cell's number, or an error that names its row and column."""
-        try:
-            if self.overflows(row):
-                raise InputError("is in a row with more cells than the header; put quotes around numbers with commas")
-            return numbers(cell_at(row, column))
-        except InputError as error:
-            raise InputError(f"{self.sheet.file}, row {line}: {self.header[column]} {error}") from None
+        return self.sheet.number(numbers, line, cell_at(row, column), self.header[column], self.overflows(row))
 
 
 class MissingColumnError(InputError):
@@ -105,13 +99,10 @@ def find_header(sheets: list[Sheet], required: Mapping[str, str], sheet: str | N
             matches = {key: {text for text in labels if re.fullmatch(form, text)} for key, form in required.items()}
             missing = [key for key, texts in matches.items() if not texts]
             # Split at spaces, a title such as "Mortality by age" would pass for a header.
-            if (
-                not missing
-                and len(set().union(*matches.values())) >= len(required)
-                and not _is_prose(each, len(above), row)
-            ):
+            has_all = not missing and len(set().union(*matches.values())) >= len(required)
+            if has_all and not _is_prose(each, len(above), row):
                 own = [[label(cell) in texts for cell in row].index(True) for texts in matches.values()]
-                found.append(Headed(each, above, row, own))
+                found.append((each, Headed(each, above, row, own)))
                 break
             nearest = min(nearest, missing or nearest, key=len)
             above.append(row)
@@ -122,15 +113,12 @@ def find_header(sheets: list[Sheet], required: Mapping[str, str], sheet: str | N
             f"{name} has no column for {' or '.join(nearest)}; "
             f"give it a header row, within the first {HEADER_WITHIN}, that names {', '.join(required)}{mend}"
         )
-    if len(found) > 1:
-        titles = ", ".join(each.sheet.title for each in found)
-        raise InputError(f"{name} has several sheets of data; choose one with `sheet` (--sheet): {titles}")
-    if len(found[0].header) > MOST_COLUMNS:
+    if len((headed := the_only(found)).header) > MOST_COLUMNS:
         raise InputError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns; remove those that are unused")
-    names, needed = found[0].labels, set(found[0].own)
+    names, needed = headed.labels, set(headed.own)
     if len(needed) > 2 and all(names.count(names[at]) > 1 for at in needed):
         raise InputError(f"{name} has two such tables side by side; put the rows of one under the other, or remove one")
-    return found[0]
+    return headed
 
 
 def _is_prose(sheet: Sheet, index: int, row: Row) -> bool:

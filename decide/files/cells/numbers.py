@@ -30,7 +30,7 @@ _FORMS: dict[Decimal, re.Pattern[str]] = {
     "point": re.compile(_GROUPED.format(",", r"\.")),
     "comma": re.compile(_GROUPED.format(r"\.", ",")),
 }
-_BLANKS = {"", ".", "..", "-", "–", "na", "n/a", "#n/a", "not applicable", "nan", "null", "none"}
+_BLANKS = {"", ".", "..", "-", "–", "—", "na", "n.a.", "n/a", "#n/a", "not applicable", "nan", "null", "none"}
 
 
 class Proportion(float):

@@ -3,11 +3,27 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, takewhile, zip_longest
-from typing import Any
+from typing import Any, TypeVar
 
 from decide.files.cells.mending import Merge
 from decide.files.cells.numbers import is_blank, looks_numeric
-from decide.files.cells.sheets import Column, Row, Sheet, cell_at, cell_text, is_empty
+from decide.files.cells.sheets import SPACES, Column, Row, Sheet, cell_at, cell_text, is_empty
+from preferences.errors import InputError
+
+_Table = TypeVar("_Table")
+
+
+def the_only(found: Sequence[tuple[Sheet, _Table]]) -> _Table:
+    """Return the table of the one sheet. In text, a comma may be a decimal mark, and a space part of a header."""
+    if len(found) > 1 and found[0][0].delimiter is None:
+        titles = ", ".join(sheet.title for sheet, _ in found)
+        raise InputError(f"{found[0][0].file} has several sheets of data; choose one with `sheet` (--sheet): {titles}")
+    return min(found, key=lambda each: (each[0].delimiter == SPACES, each[0].delimiter == ","))[1]
+
+
+def line_of(row: Row) -> str:
+    """Return a row as text."""
+    return " ".join(str(cell) for cell in row if cell)
 
 
 def strips_of(rows: Sequence[Row]) -> list[range]:
@@ -51,7 +67,7 @@ def in_letters(merge: Merge) -> str:
 def on_its_side(sheet: Sheet, rows: Sequence[Row], top: int) -> Sheet:
     """Return the table that begins in the row `top` with its rows as columns. Its title stays, and its notes go."""
     table = [row for row in takewhile(_is_no_note, rows[top:]) if not is_empty(row)]
-    title = [[" ".join(str(cell) for cell in row if cell)] for row in rows[:top]]
+    title = [[line_of(row)] for row in rows[:top]]
     turned = [*title, *map(list, zip_longest(*table))]
     return replace(sheet, file=f"{sheet.file} (on its side)", rows=lambda: iter(turned), merges=list)
 

@@ -1,6 +1,7 @@
 """Any table-like file as sheets of cells, and their columns by name."""
 
 import csv
+import html
 import io
 import re
 import unicodedata
@@ -24,6 +25,8 @@ _LONGEST_LINE = 1_000_000
 SPACES = " "
 #: R's write.table begins each row with its number in quotes, and gives that column no header.
 _ROW_NAMES = re.compile(rb'"[^\n]+\n"\d+"[^\n]+\n"\d+"')
+#: What a web page spells as an entity in ages and numbers.
+_ENTITY, _SIGNS = re.compile(r"&#?\w{2,6};"), set("<>≤≥–—−+\xa0")
 #: Before Stata 13, a file began with its version, its byte order and a 1.
 _STATA = re.compile(rb"<stata_dta>|[f-s][\0-\2]\x01\0")
 
@@ -45,6 +48,15 @@ class Sheet:
     def numbers(self, cells: Iterable[Any], decimal: Decimal | None) -> Numbers:
         """Return a reader of numbers that suits these cells of the sheet."""
         return Numbers.judged_by(cells, decimal, point_is_usual=self.delimiter != ";")
+
+    def number(self, numbers: Numbers, line: int, cell: Any, name: str, is_shifted: bool) -> float:
+        """Return a cell's number, or an error that names its row and column."""
+        try:
+            if self.delimiter and is_shifted:
+                raise InputError("is in a row with more cells than the header; put quotes around numbers with commas")
+            return numbers(cell)
+        except InputError as error:
+            raise InputError(f"{self.file}, row {line}: {name} {error}") from None
 
 
 def candidate_sheets(data: bytes, name: str, encoding: str | None = None, limit: int = MOST_UNPACKED) -> list[Sheet]:
@@ -105,7 +117,9 @@ def _text_rows(data: bytes, name: str, encoding: str, delimiter: str) -> Iterato
 
 
 def _split_lines(data: bytes, name: str, encoding: str, delimiter: str) -> Iterator[Row]:
-    lines = io.TextIOWrapper(io.BytesIO(data), encoding=encoding, newline="")
+    lines: Iterable[str] = io.TextIOWrapper(io.BytesIO(data), encoding=encoding, newline="")
+    if b"&" in data:  # before the split, since an entity ends in a semicolon
+        lines = (_ENTITY.sub(lambda m: sign if (sign := html.unescape(m[0])) in _SIGNS else m[0], row) for row in lines)
     if delimiter == SPACES:
         yield from (line.split(maxsplit=10 * MOST_COLUMNS) for line in lines)
         return

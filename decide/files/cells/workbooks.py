@@ -7,8 +7,8 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext, suppress
-from functools import cached_property
+from contextlib import contextmanager, nullcontext, suppress
+from functools import cached_property, partial
 from itertools import repeat
 from typing import Any
 
@@ -23,6 +23,9 @@ MOST_UNPACKED = 800 * MEGABYTE
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 2000
 _MOST_PARTS, _MOST_ELEMENTS, _BLOCK = 2000, 300_000, 1 << 18
 _PADDED = re.compile("00+")
+#: What the readers raise for a damaged file.
+_OF_ARCHIVES = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
+_OF_PARSERS = (UnreadableError, SyntaxError, LookupError, ValueError, TypeError, AttributeError, OverflowError)
 ZIPPED, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -35,7 +38,7 @@ class Workbook:
         self._merges: dict[str, list[Merge]] = {}
         #: What a reader should know of any sheet.
         self.remarks: list[str] = []
-        try:
+        with self._unless_damaged():
             if data.startswith(XLS):
                 self._calamine = CalamineSheets(data)
                 return
@@ -45,19 +48,6 @@ class Workbook:
                     self._calamine = CalamineSheets(data, calamine.survey_of_ods(archive.open("content.xml")))
                 else:
                     self._open_xlsx(archive)
-        except InputError:
-            raise
-        except (
-            UnreadableError,
-            zipfile.BadZipFile,
-            RuntimeError,
-            EOFError,
-            SyntaxError,
-            LookupError,
-            ValueError,
-            zlib.error,
-        ):
-            raise self._damaged() from None
 
     def _open_xlsx(self, archive: zipfile.ZipFile) -> None:
         mending, self._is_xlsx = Mending(archive), True
@@ -73,11 +63,17 @@ class Workbook:
                 if all(calamine.is_plain(mended, part) for part in mending.parts.values()):
                     self._calamine = CalamineSheets(self._data)
 
-    def _damaged(self) -> InputError:
-        return InputError(
-            f"{self._name} is not a readable workbook: it is damaged, has a password, or has stray cells far from its "
-            "table. Save it again as xlsx or CSV"
-        )
+    @contextmanager
+    def _unless_damaged(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except (*_OF_ARCHIVES, *_OF_PARSERS):
+            raise InputError(
+                f"{self._name} is not a readable workbook: it is damaged, has a password, or has stray cells far from "
+                "its table. Save it again as xlsx or CSV"
+            ) from None
 
     def _inspect(self, archive: zipfile.ZipFile, limit: int) -> bool:
         size = sum(member.file_size for member in archive.infolist())
@@ -111,12 +107,8 @@ class Workbook:
     def _load(self, *, data_only: bool) -> Any:
         from openpyxl import load_workbook
 
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-                return load_workbook(io.BytesIO(self._data), read_only=True, data_only=data_only)
-        except (LookupError, ValueError, TypeError, AttributeError, OSError, SyntaxError, zipfile.BadZipFile):
-            raise self._damaged() from None
+        with self._unless_damaged():
+            return _quietly(partial(load_workbook, io.BytesIO(self._data), read_only=True, data_only=data_only))
 
     @cached_property
     def _values(self) -> Any:
@@ -131,19 +123,18 @@ class Workbook:
         """The name of each sheet, and whether it is hidden."""
         if self._calamine:
             return self._calamine.sheets
-        if not self._values.worksheets:
-            raise self._damaged()
+        with self._unless_damaged():
+            if not self._values.worksheets:
+                raise UnreadableError
         return [(sheet.title, sheet.sheet_state != "visible") for sheet in self._values.worksheets]
 
     def rows(self, title: str) -> Iterator[list[Any]]:
         """Yield a sheet's rows. A formula gives its saved value, or its own text if it has none."""
-        try:
+        with self._unless_damaged():
             for row in self._reader(title)(title):
                 while row and row[-1] is None:
                     row.pop()
                 yield row
-        except UnreadableError:
-            raise self._damaged() from None
 
     def _reader(self, title: str) -> Callable[[str], Iterator[list[Any]]]:
         """Whatever calamine cannot read of an xlsx is left to openpyxl."""
@@ -162,23 +153,26 @@ class Workbook:
         for sheet in sheets:
             sheet.reset_dimensions()  # some programs state a wrong size
         formulas = sheets[1].iter_rows(values_only=True) if self._has_formulas else repeat(())
-        wide_rows = 0
-        try:
-            for number, (cells, written) in enumerate(zip(sheets[0].iter_rows(), formulas, strict=False)):
-                if number >= MOST_ROWS:
-                    raise self._damaged()
-                # A stray cell far to the right costs a whole row's width, so a small file could take hours.
-                wide_rows += len(cells) > MOST_COLUMNS
-                if wide_rows > 100:
-                    raise InputError(f"{self._name} has cells past the limit of {MOST_COLUMNS:,} columns; delete them")
-                row = [_value(cell) for cell in cells]
-                for column, text in enumerate(written):
-                    # A formula whose saved value is empty text is an empty cell.
-                    if row[column] is None and isinstance(text, str) and cells[column].data_type not in ("s", "str"):
-                        row[column] = text
-                yield row
-        except (SyntaxError, LookupError, TypeError, OverflowError, zipfile.BadZipFile, zlib.error):
-            raise self._damaged() from None
+        rows, wide_rows = zip(sheets[0].iter_rows(), formulas, strict=False), 0
+        for number, (cells, written) in enumerate(iter(lambda: _quietly(partial(next, rows, None)), None)):
+            if number >= MOST_ROWS:
+                raise UnreadableError
+            # A stray cell far to the right costs a whole row's width, so a small file could take hours.
+            wide_rows += len(cells) > MOST_COLUMNS
+            if wide_rows > 100:
+                raise InputError(f"{self._name} has cells past the limit of {MOST_COLUMNS:,} columns; delete them")
+            row = [_value(cell) for cell in cells]
+            for column, text in enumerate(written):
+                # A formula whose saved value is empty text is an empty cell.
+                if row[column] is None and isinstance(text, str) and cells[column].data_type not in ("s", "str"):
+                    row[column] = text
+            yield row
+
+
+def _quietly(read: Callable[[], Any]) -> Any:
+    """openpyxl warns of styles and extensions, which are not read."""
+    with warnings.catch_warnings(action="ignore"):
+        return read()
 
 
 def _is_percentage(style: str) -> bool:

@@ -1,5 +1,6 @@
 """Ages in a column, whatever their decoration: 60, "60 Jahre", "Y60", "60–61" or "80 ou mais"."""
 
+import html
 import math
 import re
 from collections import Counter
@@ -19,9 +20,9 @@ _DECORATED = re.compile(r"([^\d;|\t]{0,14})(\d{1,3})(?:([^\d;|\t.,/]{1,20})(\d{1
 @lru_cache(maxsize=4096, typed=True)
 def _parsed(cell: Any) -> tuple[Band | None, str]:
     """A cell's ages, and its words where they are glued to the number and so could be a slip."""
-    if cell is None or len(text := str(cell).strip().lower()) > 60:
+    if cell is None or len(text := html.unescape(html.unescape(str(cell))).strip().lower()) > 60:
         return None, ""
-    if (band := age_band(cell)) is not None:
+    if (band := age_band(text)) is not None:
         return (band if band[0] <= OLDEST_AGE else None), ""
     if not (match := _DECORATED.fullmatch(text)) or not re.search(r"[^\W\d_]|\+", text) or re.match(r"[-.,]\d", text):
         return None, ""

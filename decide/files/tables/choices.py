@@ -24,12 +24,18 @@ def sex_label(cell: Any) -> str:
 
 def signs_in(cell: Any) -> str:
     """Return the signs that tell groups apart, as in Marker+ or <65. A hyphen within a name is none."""
-    return "".join(re.findall(r"[+<>≤≥]|-(?!\s*\w)", re.sub("[−–]", "-", str(cell))))
+    return "".join(re.findall(r"[+<>≤≥!]|(?<=[<>])=|^[-=]|-(?!\s*\w)", re.sub("[−–]", "-", cell_text(cell))))
 
 
 def group_label(cell: Any) -> str:
     """Return a group's name as words, and then its signs."""
     return f"{sex_label(cell)} {signs_in(cell)}".rstrip()
+
+
+def filled_down(cells: Iterable[Any], tidy: Callable[[Any], str] = cell_text) -> list[str]:
+    """Return a column as text. Merged cells, and people, leave a repeated value out."""
+    last = ""
+    return [last := last if cell in (None, "") else tidy(cell) for cell in cells]
 
 
 def choose(name: str, key: str, found: list[str], wanted: str | None) -> str:

@@ -4,12 +4,11 @@ import operator
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any, TypeAlias
 
 from decide.files.cells.numbers import Decimal, Numbers, age_band, is_blank, looks_numeric
 from decide.files.cells.sheets import Column, Row, cell_at, cell_text, column_named
-from decide.files.tables.choices import sex_label
+from decide.files.tables.choices import group_label
 from preferences.errors import InputError, invalid
 
 _ORDERS: dict[str, Callable[[Any, Any], bool]] = {
@@ -104,12 +103,12 @@ class _Test:
         return is_same if self.condition.comparison == "=" else not is_same
 
 
-def _plainly(cell: Any) -> tuple[str, list[str]]:
+def _plainly(cell: Any) -> str:
     """A value apart from its letter case, spaces and leading zeros, but with its signs."""
-    text = "" if cell is None else cell_text(cell)
+    text = cell_text(cell)
     if number := re.fullmatch(r"([-+]?\d+)(?:[.,](\d+))?", text):
-        return repr(float(f"{number[1]}.{number[2] or 0}")) if len(text) < 16 else text, []
-    return sex_label(text), re.findall(r"[!=<>≤≥+]|^-|-$", text)
+        return repr(float(f"{number[1]}.{number[2] or 0}")) if len(text) < 16 else text
+    return group_label(text)
 
 
 class Sieve:
@@ -145,7 +144,8 @@ class Sieve:
         """Return the error for a table of which no row was kept."""
         for test in self._tests:
             if not any(test.verdicts.values()):
-                seen = ", ".join(islice((cell_text(cell)[:30] for cell in test.verdicts if not is_blank(cell)), 10))
+                values = [cell_text(cell)[:200] for cell in test.verdicts if not is_blank(cell)]  # as far as a label
+                seen = ", ".join(values[:10]) + ", …" * (len(values) > 10)
                 hint = f". To compare, {_HOW}" if re.match("[!=<>]", test.condition.value) else ""
                 return InputError(
                     f"{self._file} has no row with {test.condition}; that column holds {seen or 'nothing'}{hint}"

@@ -26,8 +26,14 @@ def cleaned(times: Array, survival: Array, name: str) -> Cleaned:
     """Return the nearest curve. A fault that is too large for a slip of the hand is refused."""
     from scipy.optimize import isotonic_regression
 
+    several = f"{name} holds more than one curve; choose one with `group` (--group), or its rows with `where` (--where)"
     if times[0] > times[-1]:
         times, survival = times[::-1], survival[::-1]
+    if survival[0] < min(survival[-1], 0.8) and np.mean(np.diff(survival) < 0) < 0.25:
+        raise InputError(
+            f"in {name}, the figures rise with time, which is no slip of the hand: they seem to be the share who have "
+            "died. Give the share still alive, which is 1 (or 100%) less that"
+        )
     slip, changes = _SLIP_IN_TIME * np.ptp(times), []
     if times.min() < -slip or not -_SLIP_IN_SURVIVAL <= survival.min() <= survival.max() <= 1 + _SLIP_IN_SURVIVAL:
         raise InputError(
@@ -43,22 +49,20 @@ def cleaned(times: Array, survival: Array, name: str) -> Cleaned:
         order = np.lexsort((-survival, times))
         times, survival = times[order], survival[order]
         if _largest_rise(times, survival)[0] > _SLIP_IN_SURVIVAL or np.mean(np.diff(survival) > 0) > 0.25:
-            raise InputError(
-                f"{name} holds more than one curve; choose the rows with `where` (--where), as COLUMN=VALUE"
-            )
+            raise InputError(several)
     elif back.any():
         changes.append(f"{_points(np.count_nonzero(back))} that stepped back in time put in line")
         times = isotonic_regression(times).x
 
     distinct, first = np.unique(times, return_index=True)
     rise, at = _largest_rise(times, survival)
-    if rise > _SLIP_IN_SURVIVAL or (len(times) > 3 and len(distinct) == len(times) / 2 and _are_two(survival)):
+    if rise > _SLIP_IN_SURVIVAL:
         raise InputError(
             f"in {name}, survival rises by {100 * rise:.1f} points up to the time {times[at]:g}, which is no slip of "
             "the hand. If it holds more than one curve, choose the rows with `where` (--where)"
-            if rise > _SLIP_IN_SURVIVAL
-            else f"{name} holds more than one curve; choose the rows with `where` (--where), as COLUMN=VALUE"
         )
+    if len(times) > 3 and len(distinct) == len(times) / 2 and _are_two(survival):
+        raise InputError(several)
     lowest = np.minimum.reduceat(survival, first)
     falling = isotonic_regression(lowest, increasing=False).x
     if (np.diff(lowest) > 0).any():

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from decide.files.cells.numbers import is_blank, looks_numeric
-from decide.files.cells.rectangles import columns_under, on_its_side, strips_of
+from decide.files.cells.rectangles import columns_under, line_of, on_its_side, strips_of, the_only
 from decide.files.cells.sheets import (
     HEADER_WITHIN,
     SPACES,
@@ -49,13 +49,8 @@ def find_grid(sheets: list[Sheet], sheet: str | None, age_column: str | None, su
             f"The ages must begin within the first {HEADER_WITHIN} rows"
         )
     grids = [grid for grid in grids if grid.named] or grids
-    if is_text:  # a comma may be a decimal mark, and a space part of a header
-        return min(grids, key=lambda grid: (grid.sheet.delimiter == SPACES, grid.sheet.delimiter == ","))
-    grids = [grid for grid in grids if suits(grid)] or grids
-    if len(grids) > 1:
-        titles = ", ".join(grid.sheet.title for grid in grids)
-        raise InputError(f"{name} has several sheets of data; choose one with `sheet` (--sheet): {titles}")
-    return grids[0]
+    suited = [grid for grid in grids if not is_text and suits(grid)]
+    return the_only([(grid.sheet, grid) for grid in suited or grids])
 
 
 def _sample(sheet: Sheet) -> list[Row]:
@@ -139,23 +134,15 @@ def _grid_at(
             return None
     else:
         header = [(at, row) for at, row in above if at == label_row or not is_empty(row[ages[0] + 1 :])]
-        header = [
-            (at, row) for at, row in header if len(header) == 1 or not _numbers_the_columns(row) or at == label_row
-        ]
-        header = header[-_HEADER_ROWS:]
+        worded = [(at, row) for at, row in header if at == label_row or not _numbers_the_columns(row)]
+        header = worded[-_HEADER_ROWS:] if len(header) > 1 else header
     width = max(len(row) for row in [row for _, row in header] or rows[start:])
     if width > MOST_COLUMNS:
         raise InputError(
             f"{sheet.file} has more than the limit of {MOST_COLUMNS:,} columns; remove those that are unused"
         )
     own_from = header[-1][0] if label_row is None and header else label_row or 0
-    title = " ".join(
-        str(cell)
-        for at, row in above
-        if at < own_from or not header or is_empty(row[ages[0] + 1 :])
-        for cell in row
-        if cell
-    )
+    title = " ".join(line_of(row) for at, row in above if at < own_from or not header or is_empty(row[ages[0] + 1 :]))
     header_rows, data = [row for _, row in header], rows[start:]
     width = width if sheet.delimiter else max(width, *map(len, data))
     are_rivals = len({cell_text(cell_at(data[0], index)) for index in ages}) == 1  # and not one table that goes on

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -9,18 +10,9 @@ from typing import Any, NamedTuple
 
 from decide.files.cells.numbers import Decimal, Numbers, is_blank, looks_numeric
 from decide.files.cells.rectangles import is_shifted
-from decide.files.cells.sheets import (
-    SPACES,
-    Column,
-    Row,
-    Sheet,
-    cell_at,
-    cell_text,
-    column_named,
-    label,
-)
-from decide.files.tables.ages import Band, ages_in
-from decide.files.tables.choices import choose
+from decide.files.cells.sheets import SPACES, Column, Row, Sheet, cell_at, cell_text, column_named, label
+from decide.files.tables.ages import Band, ages_in, run_length
+from decide.files.tables.choices import choose, filled_down
 from decide.files.tables.conditions import Conditions, Sieve, of_idle
 from preferences.errors import InputError
 
@@ -69,25 +61,27 @@ class Grid:
 
     def block_at(self, age: int) -> list[int]:
         """Return the other columns of the block that these ages belong to."""
-        return [
-            column.index
-            for column in self.columns
-            if self.ages_beside(column) == age and column.index not in (*self.ages, *self.foreign)
-        ]
+        return [column.index for column in self.others if self.ages_beside(column) == age]
 
     def ages_beside(self, column: Column) -> int:
         """Return the column of ages that belongs to a column of values."""
         return max((index for index in self.ages if index < column.index), default=self.ages[0])
 
     @cached_property
+    def has_ages(self) -> bool:
+        """Whether its ages are a run. Times may begin as ages do, but go on past any age, or have fractions."""
+        bands = ages_in(cells := [cell_at(row, self.ages[0]) for row in self.sample])
+        return bool(run_length(bands)) and sum(map(looks_numeric, cells)) < sum(map(bool, bands)) + 10
+
+    @cached_property
+    def others(self) -> list[Column]:
+        """The table's columns, but for the ages."""
+        return [column for column in self.columns if column.index not in (*self.ages, *self.foreign)]
+
+    @cached_property
     def numeric(self) -> list[Column]:
-        """The columns that hold numbers, but for the ages."""
-        return [
-            column
-            for column in self.columns
-            if column.index not in (*self.ages, *self.foreign)
-            and any(looks_numeric(cell_at(row, column.index)) for row in self.sample)
-        ]
+        """Those of them that hold numbers."""
+        return [each for each in self.others if any(looks_numeric(cell_at(row, each.index)) for row in self.sample)]
 
     @cached_property
     def notes(self) -> list[str]:
@@ -108,12 +102,8 @@ class Grid:
 
     def number(self, numbers: Numbers, entry: Entry, column: Column) -> float:
         """Return a cell's number, or an error that names its row and column."""
-        try:
-            if self.sheet.delimiter and is_shifted(entry.cells[len(self.columns) :], self._ends_in_numbers):
-                raise InputError("is in a row with more cells than the header; put quotes around numbers with commas")
-            return numbers(cell_at(entry.cells, column.index))
-        except InputError as error:
-            raise InputError(f"{self.sheet.file}, row {entry.line}: {column.name} {error}") from None
+        shifted = is_shifted(entry.cells[len(self.columns) :], self._ends_in_numbers)
+        return self.sheet.number(numbers, entry.line, cell_at(entry.cells, column.index), column.name, shifted)
 
     def numbers(self, entries: Sequence[Entry], decimal: Decimal | None) -> Numbers:
         """Return a reader of numbers that suits these rows."""
@@ -139,17 +129,17 @@ class Grid:
 
     def entries(self, rows: Sequence[tuple[int, Row]], age: int, warnings: list[str]) -> list[Entry]:
         """Return the rows that have an age. One that has numbers but a damaged age is not passed over."""
-        found, skipped, block = [], [], self.block_at(age)
+        found, skipped, block, summed = list[Entry](), [], self.block_at(age), 0
         for (line, row), band in zip(rows, ages_in(cell_at(row, age) for _, row in rows), strict=True):
             cell, others = cell_at(row, age), [cell_at(row, index) for index in block]
-            is_prose = isinstance(cell, str) and " " in cell.strip() and not any(map(looks_numeric, others))
-            if band and not is_prose and not (self.sheet.delimiter == SPACES and not any(map(looks_numeric, others))):
+            is_prose = self.sheet.delimiter == SPACES or (isinstance(cell, str) and " " in cell.strip())
+            is_passed_over = re.match(TOTAL, label(cell)) or (is_blank(cell) and age != self.ages[0])
+            ends_a_table = 2 < len(found) - summed < 200 and line < found[-1].line + 4
+            if band and not (is_prose and not any(map(looks_numeric, others))):
                 found.append(Entry(line, band, row))
-            elif (
-                self._holds_numbers(others, row, block)
-                and not re.match(TOTAL, label(cell))
-                and not (is_blank(cell) and age != self.ages[0])
-            ):
+            elif ends_a_table and self._adds_up(row, found[summed:], block):
+                summed = len(found)
+            elif self._holds_numbers(others, row, block) and not is_passed_over:
                 if is_blank(cell) or re.search(r"\d", str(cell)):
                     raise InputError(
                         f"{self.sheet.file}, row {line}: the age is '{cell or ''}'; give a whole age, "
@@ -160,30 +150,32 @@ class Grid:
             raise InputError(f"{self.sheet.file} has no row with an age, among those that were chosen")
         if skipped:
             warnings.append(
-                f"Left out, since they have no age: {', '.join(skipped[:5])}{' and more' if len(skipped) > 5 else ''}."
+                f"Left out, since they have no age: {', '.join(skipped[:5])}{' and more' * (len(skipped) > 5)}."
             )
         return found
+
+    def _adds_up(self, row: Row, above: Sequence[Entry], block: list[int]) -> bool:
+        """Whether at least half of a row's numbers are the sums of their columns, as in a total with any label."""
+        filled = [at for at in block if looks_numeric(cell_at(row, at))]
+        numbers, sums = self.numbers(above, None), 0
+        for at in filled:
+            with suppress(InputError):
+                total = sum(numbers(cell) for each in above if looks_numeric(cell := cell_at(each.cells, at)))
+                sums += abs(total - numbers(row[at])) < 0.002 * total
+        return 2 * sums >= len(filled) > 0
 
     def _holds_numbers(self, cells: Row, row: Row, block: list[int]) -> bool:
         # A footnote that was split at its commas or spaces has words in it; a damaged row has few.
         numbers = sum(map(looks_numeric, cells))
         is_citation = numbers == 1 and any(re.fullmatch(r"\s*(?:19|20)\d\d", str(cell)) for cell in cells)
-        return (
-            numbers > 0
-            and not is_citation
-            and len(row) <= len(self.columns)
-            and sum(each.index in block for each in self.numeric) <= 3 * numbers + 1
-        )
+        is_mostly_filled = numbers > 0 and sum(each.index in block for each in self.numeric) <= 3 * numbers + 1
+        return is_mostly_filled and not is_citation and len(row) <= len(self.columns)
 
     def with_value(
         self, entries: list[Entry], column: Column, key: str, wanted: Any, tidy: Callable[[Any], str]
     ) -> list[Entry]:
         """Keep the rows whose `column` holds the wanted value, or the only one."""
-        found, last = [], ""
-        for entry in entries:
-            # Merged cells, and people, leave a repeated value out.
-            last = last if cell_at(entry.cells, column.index) in (None, "") else tidy(entry.cells[column.index])
-            found.append(last)
+        found = filled_down((cell_at(entry.cells, column.index) for entry in entries), tidy)
         chosen = choose(self.sheet.file, key, found, None if wanted is None else tidy(wanted))
         return [entry for entry, value in zip(entries, found, strict=True) if value == chosen]
 

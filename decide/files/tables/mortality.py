@@ -157,11 +157,8 @@ class _File:
         self.grid: Grid = find_grid(sheets, choice.sheet, choice.age_column, lambda grid: grid.labelled(YEAR))
         self.choice, self.file, self.name = choice, path.name, label(self.grid.title or path.name)
         self.said: list[str] = []
-        self.warnings = (
-            [f"{path.name} has no sheets, so --sheet had no effect."]
-            if choice.sheet and self.grid.sheet.delimiter
-            else []
-        )
+        has_no_effect = bool(choice.sheet and self.grid.sheet.delimiter)
+        self.warnings = [f"{path.name} has no sheets, so --sheet had no effect."] * has_no_effect
         rows = self.grid.rows(choice.where, choice.decimal, self.warnings)
         self.entries = self.grid.entries(rows, self.grid.ages[0], self.warnings)
         self.found_sex = sex_named_in(f"{self.grid.title} {path.stem.replace('_', ' ')}")
@@ -223,11 +220,8 @@ class _File:
             return []
         if names:
             return [self.grid.column(name, "column") for name in names]
-        values = [
-            column
-            for column in self.grid.columns
-            if column.cells and column.index not in (self._year().index, *self.grid.ages)
-        ]
+        year = self._year()
+        values = [column for column in self.grid.others if column.cells and column != year]
         by_sex = {sex_label(column.cells[-1]): column for column in values}
         if {"male", "female"} & by_sex.keys():
             self.found_sex = choose(self.file, "sex", list(by_sex), self.choice.sex and sex_label(self.choice.sex))
@@ -249,14 +243,11 @@ class _File:
             f"{' + '.join(column.described() for column in columns) or 'a column for each year'} of {self.file}"
         )
         numbers, year_column = grid.numbers(self.entries, self.choice.decimal), self._year() if columns else None
+        by_header = {year: [column] for year, column in self.by_year.items()}
         cells: _Cells = {}
         first: dict[tuple[Band, int], Entry] = {}
         for entry in self.entries:
-            years = (
-                {year: [column] for year, column in self.by_year.items()}
-                if year_column is None
-                else self._year_of(entry, year_column, columns)
-            )
+            years = self._year_of(entry, year_column, columns) if year_column else by_header
             for year, added in years.items():
                 if first.setdefault((entry.ages, year), entry) is not entry:
                     raise grid.repeat(first[entry.ages, year], entry, self.entries, added)

@@ -9,24 +9,24 @@ from itertools import islice, pairwise, takewhile, zip_longest
 import numpy as np
 
 from decide.files.cells.numbers import Decimal, Numbers, is_blank, looks_numeric
-from decide.files.cells.rectangles import columns_under, is_shifted, on_its_side
-from decide.files.cells.sheets import (
-    HEADER_WITHIN,
-    SPACES,
-    Column,
-    Row,
-    Rows,
-    Sheet,
-    cell_at,
-    is_empty,
-    label,
-    sheets_named,
-)
+from decide.files.cells.rectangles import columns_under, is_shifted, line_of, on_its_side, the_only
+from decide.files.cells.sheets import HEADER_WITHIN, SPACES, Column, Row, Rows, Sheet, cell_at, is_empty, label
+from decide.files.tables.grids import TOTAL
 from preferences.arrays import Array
 from preferences.errors import InputError
 
 MOST_ROWS, _WIDEST = 100_000, 200
-_UNIT = r"(?:day|week|month|year)s?|%|per ?cent"
+PER_YEAR = {"days": 365.25, "weeks": 365.25 / 7, "months": 12.0, "years": 1.0}
+_UNITS = {
+    "days": r"days?|tag(?:en?)?|jours?|d[ií]as?|giorn[oi]|dagen|dni",
+    "weeks": r"weeks?|wks?|wochen?|semaines?|semanas?|settiman[ae]|weken|tygodni\w*",
+    "months": r"months?|mos?|monat(?:en?)?|mois|m[eê]s(?:es|e|i)?|maand(?:en)?|miesi[ąę]c\w*",
+    "years": r"years?|yrs?|jahr(?:en?)?|ans|(?<=\d )an|années?|años?|anos?|ann[oi]|jaar|jaren|rok|lata?|år",
+}
+UNIT = f"(?:{'|'.join(_UNITS.values())})"
+#: A time in words: 2 years, 5-year, Month 6.
+_SPAN = re.compile(rf"(?:[^\W\d]+ )??(?:(\d+(?:[.,]\d\d?)?)[\s-]*{UNIT}|{UNIT}\s*(\d+))\.?", re.I)
+_YEAR = re.compile(r"\s*(?:19|20)\d\d")
 #: What a printed table adds to a figure and to its header: 0.93 (0.88-0.97), under Survival (95% CI).
 _INTERVAL = re.compile(r" ?[(\[](?:[\d.,%]{1,12} ?(?:[-–,;]|to) ?[\d.,%]{1,12}|\d\d ?% ?CI)[)\]] *$", re.I)
 
@@ -36,10 +36,13 @@ class Points:
     """The rows of numbers in a sheet, with what is written above them."""
 
     sheet: Sheet
-    title: str
+    #: The lines above the header.
+    above: list[str]
     columns: list[Column]
     rows: Rows
     decimal: Decimal | None
+    #: The unit of each column whose times were written in words.
+    units: dict[int, str]
 
     @cached_property
     def _numbers(self) -> Numbers:
@@ -55,25 +58,36 @@ class Points:
 
     def number(self, line: int, row: Row, column: Column) -> float:
         """Return a cell's number, or an error that names its row and column."""
-        try:
-            if self.sheet.delimiter and is_shifted(row[len(self.columns) :], self._ends_in_numbers):
-                raise InputError("is in a row with more cells than the header; put quotes around numbers with commas")
-            return self._numbers(cell_at(row, column.index))
-        except InputError as error:
-            raise InputError(f"{self.sheet.file}, row {line}: {column.name} {error}") from None
+        shifted = is_shifted(row[len(self.columns) :], self._ends_in_numbers)
+        return self.sheet.number(self._numbers, line, cell_at(row, column.index), column.name, shifted)
 
     @cached_property
     def _ends_in_numbers(self) -> bool:
         return len(self.glance(self.columns[-1])) > len(self.rows) / 2
 
-    def parts(self) -> dict[str, Rows]:
-        """Return the rows under each line of words alone, as when curves follow each other under their names."""
-        found: dict[str, Rows] = {(name := label(self.title)): []}
-        for line, row in self.rows:
-            if is_empty(row[1:]) and not looks_numeric(row[0]):
-                name = label(row[0])
-            else:
-                found.setdefault(name, []).append((line, row))
+    def with_figures(self, time: Column, alive: Column) -> Rows:
+        """Return a curve's points, even damaged ones. Footnotes go, and so do times at which it has no figure."""
+
+        def is_a_point(when: object, share: object) -> bool:
+            if looks_numeric(when):
+                return not is_blank(share)
+            return looks_numeric(share) and not (re.match(TOTAL, label(when)) or _YEAR.fullmatch(str(share)))
+
+        return [each for each in self.rows if is_a_point(cell_at(each[1], time.index), cell_at(each[1], alive.index))]
+
+    def sections(self) -> dict[int, str]:
+        """Return the words over each numbered row, as when curves follow each other under their names."""
+        header = label(" ".join(cell for column in self.columns for cell in column.cells[-1:]))
+        found, name, lines, width = {}, "", list(self.above), 0
+        for number, row in self.rows:
+            figures, words = sum(map(looks_numeric, row)), sum(any(map(str.isalpha, str(each or ""))) for each in row)
+            if not figures or (self.sheet.delimiter == SPACES and words > figures):
+                lines += [line_of(row)] * (label(line_of(row)) != header)
+                continue
+            # Programs print a stratum as arm=B, and it goes on past a note or the head of a page.
+            strata = [line for line in lines if "=" in line] or [name] * ("=" in name and len(row) == width)
+            name = strata[-1] if strata else " ".join(lines) or name
+            found[number], lines, width = name, [], len(row)
         return found
 
     def only(self, rows: Rows) -> "Points":
@@ -81,23 +95,40 @@ class Points:
         return replace(self, rows=rows, decimal=self._numbers.decimal)
 
 
-def candidates_in(sheets: list[Sheet], sheet: str | None, decimal: Decimal | None) -> list[Points]:
+def unit_named_in(text: str) -> str | None:
+    """Return the unit of time that a header or a cell names."""
+    forms = {unit: rf"{unit[:-1]}|(?<![^\W\d])(?:{form})(?![^\W\d])" for unit, form in _UNITS.items()}
+    return next((unit for unit, form in forms.items() if re.search(form, label(text))), None)
+
+
+def candidates_in(sheets: list[Sheet], decimal: Decimal | None) -> list[Points]:
     """Return the points of each sheet that has some; of a text file, those of the likeliest delimiter."""
-    bare = [replace(each, rows=partial(_without_intervals, each)) for each in sheets_named(sheets, sheet)]
-    found = [points for each in bare if (points := _points_in(each, decimal))]
-    if not found or sheets[0].delimiter is None:
-        return found
-    # A comma may be a decimal mark, and a space part of a header.
-    return [min(found, key=lambda each: (each.sheet.delimiter == SPACES, each.sheet.delimiter == ","))]
+    found = [points for each in sheets if (points := _points_in(each, decimal))]
+    return [the_only([(each.sheet, each) for each in found])] if found and sheets[0].delimiter else found
 
 
-def _without_intervals(sheet: Sheet) -> Iterator[Row]:
-    for row in sheet.rows():
-        yield [_INTERVAL.sub("", cell) if _has_a_bracket(cell) else cell for cell in row]
+def _worded_times(top: list[Row]) -> dict[int, str]:
+    """The columns of times in words, each with its smallest unit. Arms that are named so repeat a few names."""
+    units = {}
+    for at, cells in enumerate(islice(zip_longest(*top), _WIDEST)):
+        spans = [cell for cell in cells if _SPAN.fullmatch(str(cell).strip())]
+        if len(set(spans)) > max(1, min(3, len(spans) / 3)):
+            units[at] = next(unit for unit in PER_YEAR if unit in map(unit_named_in, spans))
+    return units
 
 
-def _has_a_bracket(cell: object) -> bool:
-    return isinstance(cell, str) and ("(" in cell or "[" in cell)
+def _bare_rows(sheet: Sheet, units: dict[int, str]) -> Iterator[Row]:
+    """Without intervals, and with numbers for times in words. A word such as Diagnosis, where all live, is 0."""
+    for written in sheet.rows():
+        row = [_INTERVAL.sub("", cell) if str(cell).rstrip().endswith((")", "]")) else cell for cell in written]
+        for at, unit in units.items():
+            text = str(cell_at(row, at) or "").strip()
+            if span := _SPAN.fullmatch(text):
+                in_years = float((span[1] or span[2]).replace(",", ".")) / PER_YEAR[unit_named_in(text) or unit]
+                row[at] = round(in_years * PER_YEAR[unit], 9)
+            elif re.fullmatch(r"\D+", text) and any(re.fullmatch(r"1(?:00)?(?:[.,]0*)? ?%?", str(c)) for c in row):
+                row[at] = 0
+        yield row
 
 
 def _is_data(row: Row) -> bool:
@@ -105,6 +136,8 @@ def _is_data(row: Row) -> bool:
 
 
 def _points_in(sheet: Sheet, decimal: Decimal | None) -> Points | None:
+    units = _worded_times(list(islice(sheet.rows(), HEADER_WITHIN)))
+    sheet = replace(sheet, rows=partial(_bare_rows, sheet, units))
     top = list(islice(sheet.rows(), HEADER_WITHIN))
     # A title that was split at its commas or spaces may hold two numbers, but the next row is not like it.
     data = [at for at, row in enumerate(top) if _is_data(row)]
@@ -113,20 +146,24 @@ def _points_in(sheet: Sheet, decimal: Decimal | None) -> Points | None:
         return None
     if len(data) < 8 and len(top) < HEADER_WITHIN and _runs_across(top[start], top[data[-1]], len(data)):
         return _points_in(on_its_side(sheet, top, start), decimal)
+    first = top[start]
+    while start and _lacks_a_figure(top[start - 1], first):
+        start -= 1
     above = _with_units([row for row in top[:start] if not is_empty(row)])
-    header = _header(above, top[start], sheet.delimiter)
-    rows = [
-        (line, row)
-        for line, row in enumerate(islice(sheet.rows(), start, start + MOST_ROWS + 1), start + 1)
-        if not is_empty(row)
-    ]
-    if rows[-1][0] > start + MOST_ROWS:
-        raise InputError(f"{sheet.file} has more than the limit of {MOST_ROWS:,} rows; save the curve that you need")
-    title = " ".join(str(cell) for row in above[: len(above) - len(header)] for cell in row if cell)
-    width = min(max(map(len, header or [top[start]])), _WIDEST)
-    if sheet.delimiter is None:
-        width = min(max(width, len(top[start])), _WIDEST)
-    return Points(sheet, title, columns_under(header, width), rows, decimal)
+    header = _header(above, first, sheet.delimiter)
+    numbered = enumerate(islice(sheet.rows(), start, None), start + 1)
+    rows = list(islice((each for each in numbered if not is_empty(each[1])), MOST_ROWS + 1))
+    width = min(max(map(len, header if header and sheet.delimiter else [*header, first])), _WIDEST)
+    title = [line_of(row) for row in above[: len(above) - len(header)]]
+    return Points(sheet, title, columns_under(header, width), rows, decimal, units)
+
+
+def _lacks_a_figure(row: Row, first: Row) -> bool:
+    """Whether a row above the first whole point is no header, but a point with a gap: 0, n/a."""
+    over = [cell_at(row, at) for at, cell in enumerate(first) if looks_numeric(cell)]
+    figures = [cell for cell in row if looks_numeric(cell) and not _YEAR.fullmatch(str(cell))]
+    has_no_name = all(is_blank(cell) or cell in figures for cell in over)
+    return all(map(is_blank, row)) or over[0] in figures or (bool(figures) and has_no_name)
 
 
 def _are_alike(row: Row, following: Row) -> bool:
@@ -146,7 +183,7 @@ def _with_units(above: list[Row]) -> list[Row]:
         return above
     *title, names, units = above
     pairs = [(name, "" if is_blank(unit) else str(unit).strip(" ()[]")) for name, unit in zip_longest(names, units)]
-    if all(not unit or (label(name) and re.fullmatch(_UNIT, unit.lower())) for name, unit in pairs):
+    if all(not unit or (label(name) and re.fullmatch(f"{UNIT}|%|per ?cent", unit.lower())) for name, unit in pairs):
         return [*title, [f"{name} ({unit})" if unit else name for name, unit in pairs]]
     return above
 

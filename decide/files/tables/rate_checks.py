@@ -22,7 +22,7 @@ def implied_rates(values: Array, kind: str) -> tuple[Array, Array]:
     """Return the q that a column of l or m gives for each age but the last, and where it is exact enough to tell."""
     with np.errstate(all="ignore"):
         if kind == "m":
-            return -np.expm1(-values[:-1]), values[:-1] < 0.3
+            return -np.expm1(-values[:-1]), (values[:-1] < 0.3) & (np.diff(values) > 0).any()  # commutation's M falls
         # Small numbers that start from no radix are life expectancies or the like.
         are_survivors = not (values < 100).all() or values[0] in (1, 100)
         fewest_deaths = 5 if np.nanmax([*values, 0]) > 1 else 1e-9

@@ -41,9 +41,8 @@ def table_in_columns(sheets: list[Sheet], selection: Selection) -> LifeTable:
     def has_rates(grid: Grid) -> bool:
         if selection.column is not None:
             return any(label(selection.column) in column.labels for column in grid.columns)
-        return any(
-            each.kind in ("q", "l") or each.names_only_a_sex for each in headings(grid.numeric, selection.any_rates)
-        )
+        found = headings(grid.numeric, selection.any_rates)
+        return any(each.kind in ("q", "l") or each.names_only_a_sex for each in found)
 
     return _Reading(find_grid(sheets, sheet, selection.age_column, has_rates), selection).table()
 
@@ -56,25 +55,17 @@ class _Reading:
         self.warnings: list[str] = []
         self.said = [f"sheet {grid.sheet.title}"] if grid.sheet.title else []
         self.sex = sex_named_in(f"{grid.title} {grid.sheet.title}") or ""
-        self.found_year = (
-            selection.year is not None and label(selection.year) in f"{label(grid.title)} {label(grid.sheet.title)}"
-        )
-        blocks = [
-            each
-            for each in selection.where
-            if (each.name, each.comparison) == ("block", "=") and not grid.labelled("block")
-        ]
+        title = f"{label(grid.title)} {label(grid.sheet.title)}"
+        self.found_year = selection.year is not None and label(selection.year) in title
+        equal = [each for each in selection.where if each.comparison == "="]
+        blocks = [each for each in equal if each.name == "block" and not grid.labelled("block")]
         self.block, where = blocks[0].value if blocks else None, tuple(c for c in selection.where if c not in blocks)
         self.rows = grid.rows(where, selection.decimal, self.warnings)
         self.said += [f"rows where {each.in_words()}" for each in selection.where]
-        equal = tuple(each for each in where if each.comparison == "=")
-        filters = Sieve(equal, grid.columns, self.file).columns | set(grid.labelled(f"{YEAR}|{SEX}"))
+        filters = Sieve(tuple(each for each in equal if each in where), grid.columns, self.file).columns
+        filters |= set(grid.labelled(f"{YEAR}|{SEX}"))
         # A header that is a sex spans only its own columns, so each is read beside all the others.
-        values = [
-            column
-            for column in grid.columns
-            if column.index not in (*grid.ages, *grid.foreign) and column not in filters
-        ]
+        values = [column for column in grid.others if column not in filters]
         self.headings = [
             each
             for each in headings(values, selection.any_rates)
@@ -88,7 +79,11 @@ class _Reading:
             self.warnings.append(f"{self.file} has no sheets, so the choice of one had no effect.")
         candidates = self._of_the_sex() if selection.column is None else [self._named(selection.column)]
         durations = select_grids.duration_columns([each.column for each in candidates])
-        table = self._select_table(durations, candidates[0]) if durations else self._plain_table(candidates)
+        if durations:
+            table = self._select_table(durations, candidates[0])
+        else:
+            chosen = self._choose(candidates)
+            table = self.meanings.past_the_open_age(self._plain_table(chosen), self._entries(chosen[-1].column))
         if selection.year is not None and not self.found_year:
             raise InputError(
                 f"{self.file} has no column of years and does not name {selection.year}; leave `year` (--year) out"
@@ -100,19 +95,14 @@ class _Reading:
             )
         if selection.select_by and not durations:
             self.warnings.append(f"{self.file} is no select table, so `select_by` (--select-by) had no effect.")
-        name = (
-            f"{self.file} ({self.sex})"
-            if self.sex in ("male", "female") and sex_named_in(self.file) != self.sex
-            else self.file
-        )
+        adds_the_sex = self.sex in ("male", "female") and sex_named_in(self.file) != self.sex
+        name = f"{self.file} ({self.sex})" if adds_the_sex else self.file
         return replace(table, name=name, reading="; ".join(self.said), warnings=tuple(dict.fromkeys(self.warnings)))
 
     def _named(self, name: str) -> Heading:
         column = self.grid.column(name, "column")
-        return (
-            next((each for each in self.headings if each.column == column), None)
-            or headings([column], self.selection.any_rates)[0]
-        )
+        own = [each for each in self.headings if each.column == column]
+        return (own or headings([column], self.selection.any_rates))[0]
 
     def _of_the_sex(self) -> list[Heading]:
         usable = [each for each in self.headings if each.kind != "other"]
@@ -124,11 +114,8 @@ class _Reading:
         wanted = self.selection.sex and sex_label(self.selection.sex)
         nothing_to_choose = len({each.sex for each in named}) == 1 or (wanted not in sexes and len(set(sexes)) == 1)
         if nothing_to_choose:
-            return [
-                each
-                for each in usable
-                if each.sex in (named[0].sex, *sexes) and (each.sex or not sexes or each in named)
-            ]
+            alike = [each for each in usable if each.sex in (named[0].sex, *sexes)]
+            return [each for each in alike if each.sex or not sexes or each in named]
         chosen = choose(self.file, "sex", sexes, wanted)
         return [each for each in usable if each.sex == chosen]
 
@@ -144,9 +131,8 @@ class _Reading:
         if sexes := grid.choosing(SEX) or self._holding(entries, "male|female|total|t|both.*", both_sexes=True):
             entries = grid.with_value(entries, sexes[0], "sex", selection.sex, sex_label)
             self.sex = sex_label(cell_at(entries[0].cells, sexes[0].index))
-        entries = sorted(
-            block_of(entries, self.block) if self.block else entries, key=lambda entry: (entry.ages[0], entry.line)
-        )
+        entries = block_of(entries, self.block) if self.block else entries
+        entries.sort(key=lambda entry: (entry.ages[0], entry.line))
         for first, again in pairwise(entries):
             if first.ages[0] == again.ages[0]:
                 raise grid.repeat(first, again, entries, [column])
@@ -156,9 +142,8 @@ class _Reading:
         """The columns whose every cell matches."""
         found = []
         for column in (each for each in self.grid.columns if each.index not in self.grid.apart):
-            texts = {
-                sex_label(cell_text(cell)) for cell in {cell_at(entry.cells, column.index) for entry in entries[:3000]}
-            }
+            cells = {cell_at(entry.cells, column.index) for entry in entries[:3000]}
+            texts = {sex_label(cell_text(cell)) for cell in cells}
             if all(re.fullmatch(pattern, text) for text in texts) and (not both_sexes or {"male", "female"} <= texts):
                 found.append(column)
         return found
@@ -170,15 +155,11 @@ class _Reading:
             years = [_year_of(each.column) for each in by_year]
             year = choose(self.file, "year", years, self.selection.year)
             candidates, self.found_year = [each for each, its in zip(by_year, years, strict=True) if its == year], True
-        wanted = self.selection.kind
+        wanted, are_by_sex = self.selection.kind, any(each.names_only_a_sex for each in candidates)
         # The first of these that holds any column decides.
         ranks = [
             [each for each in candidates if wanted and each.kind == wanted],
-            [
-                each
-                for each in candidates
-                if each.kind == "q" and each.exact and not any(other.names_only_a_sex for other in candidates)
-            ],
+            [each for each in candidates if each.kind == "q" and each.exact and not are_by_sex],
             [each for each in candidates if each.kind == "q" or each.names_only_a_sex],
             *([each for each in candidates if each.kind == kind and each.exact] for kind in "lm"),
             [each for each in candidates if each.kind],
@@ -188,37 +169,29 @@ class _Reading:
             found = [each for each in found if not (each.is_vague and each.column.index in self.grid.apart)] or found
         if len(found) > 1 and not any(ranks):
             entries = self._entries(found[0].column)
-            kinds = [kind_by_numbers(self.meanings.glance(entries, each.column)) for each in found]
-            found = (
-                [each for each, kind in zip(found, kinds, strict=True) if kind] if sum(map(bool, kinds)) == 1 else found
-            )
+            telling = [each for each in found if kind_by_numbers(self.meanings.glance(entries, each.column))]
+            found = telling if len(telling) == 1 else found
         if len(found) > 1 and not self._go_on_from_each_other(found):
             hint = choices_of([each.column for each in found], self.grid.columns, "column")
             raise InputError(f"{self.file} has several columns of rates; {hint}")
         return found
 
     def _go_on_from_each_other(self, found: list[Heading]) -> bool:
-        if (
-            len({self.grid.ages_beside(each.column) for each in found}) < len(found)
-            or len({(each.kind, each.unit) for each in found}) > 1
-        ):
+        share_ages = len({self.grid.ages_beside(each.column) for each in found}) < len(found)
+        if share_ages or len({(each.kind, each.unit) for each in found}) > 1:
             return False
         ages = [entry.ages[0] for each in found for entry in self._entries(each.column)]
         return ages == sorted(set(ages))
 
-    def _plain_table(self, candidates: list[Heading]) -> LifeTable:
-        chosen = self._choose(candidates)
+    def _plain_table(self, chosen: list[Heading]) -> LifeTable:
         heading, parts = chosen[0], [self._entries(each.column) for each in chosen]
         self.sex = heading.sex or self.sex
         entries = [entry for part in parts for entry in part]
         kind = self.meanings.kind(heading, parts[0])
         unit = self.meanings.unit(heading, kind, parts[0])
-        values = np.concatenate(
-            [self.meanings.values(part, each.column, unit) for part, each in zip(parts, chosen, strict=True)]
-        )
-        self._say(
-            heading.column, f"{KINDS[kind]} from {' and '.join(each.column.described() for each in chosen)}", unit
-        )
+        columns = [each.column for each in chosen]
+        values = np.concatenate([self.meanings.values(*each, unit) for each in zip(parts, columns, strict=True)])
+        self._say(heading.column, f"{KINDS[kind]} from {' and '.join(map(Column.described, columns))}", unit)
         entries = [entry for entry, value in zip(entries, values, strict=True) if not np.isnan(value)]
         values = values[~np.isnan(values)]
         spans, first_age = self._spans(entries, heading, kind), entries[0].ages[0]
@@ -301,11 +274,8 @@ class _Reading:
                 f"The age of each row is taken as the {layout.replace('-', ' ')}. If it is not, "
                 f"give `select_by` (--select-by) {other}."
             )
-        self._say(
-            durations[0],
-            f"select rates by {layout.replace('-', ' ')} from columns {durations[0].letter} to {durations[-1].letter}",
-            unit,
-        )
+        letters = f"{durations[0].letter} to {durations[-1].letter}"
+        self._say(durations[0], f"select rates by {layout.replace('-', ' ')} from columns {letters}", unit)
         first_age, ultimate, select = select_grids.select_and_ultimate(entries[0].ages[0], rates, layout)
         return self._rates(ultimate, first_age, select)
 

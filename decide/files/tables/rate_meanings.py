@@ -15,6 +15,7 @@ from decide.files.tables.rate_checks import implied_rates, kind_by_numbers, unit
 from decide.files.tables.selection import KINDS, Selection
 from preferences.arrays import Array
 from preferences.errors import InputError
+from problems.actuarial.tables import LifeTable, carried_on
 
 _DEATHS = r".*\b(?:deaths|died|events)\b.*|d ?x?"
 _YEARS_LIVED = r".*\b(?:pop(?:ulation)?|person (?:years|time)|years lived|central expos\w+|py(?:rs?)?)\b.*"
@@ -52,15 +53,16 @@ class Meanings:
         """As the user says; else the header, the words in the chosen rows, the title, or the numbers."""
         if not self.selection.kind and heading.is_vague and self._is_central(heading, entries):
             return "m"
+        if heading.kind == "m" and not self.selection.kind and entries[-1].ages[0] > 30 and len(entries) > 2:
+            steps = np.diff(self.glance(entries, heading.column))
+            if steps.min() < 0 >= steps.max() and not self.selection.any_rates:
+                raise InputError(f"{heading.column.name} falls with age, like a commutation column; give q or l")
         if self.selection.kind or heading.kind in KINDS:
             return self.selection.kind or heading.kind or ""
         values = self.values(entries, heading.column)
         stated = next((kind for kind in map(kind_in_words, words_in_each(entries)) if kind in KINDS), None)
-        if (
-            stated is None
-            and re.search(r"death rates|central|\bm ?x\b", title := label(self.grid.title))
-            and "probab" not in title
-        ):
+        title = label(self.grid.title)
+        if stated is None and re.search(r"death rates|central|\bm ?x\b", title) and "probab" not in title:
             stated = "m"
         is_scaled = heading.unit or self.selection.per or unit_in_title(self.grid.title)
         kind = stated or kind_by_numbers(values, named=self.selection.column is not None and not is_scaled)
@@ -115,34 +117,22 @@ class Meanings:
 
     def fall_as_survivors(self, entries: Sequence[Entry], chances: Array) -> bool:
         """Whether a column of survivors shows these to be the chances of dying from one row to the next."""
-        implied = (
-            implied_rates(self.glance(entries, each.column), "l")[0] for each in self.headings if each.kind == "l"
-        )
-        return any(np.allclose(each, chances[:-1], rtol=0.05, atol=1e-4) for each in implied)
+        survivors = (self.glance(entries, each.column) for each in self.headings if each.kind == "l")
+        return any(np.allclose(implied_rates(each, "l")[0], chances[:-1], rtol=0.05, atol=1e-4) for each in survivors)
 
     def checked_against_the_others(self, heading: Heading, entries: Sequence[Entry], rates: Array) -> Array:
         """q, l and m of one table must agree. Where q has been rounded away, it is taken from l."""
         if not heading.kind or len(entries) < 3:
             return rates
-        others = [
-            each
-            for each in self.headings
-            if each.kind in KINDS and each.kind != heading.kind and each.sex == heading.sex
-        ]
-        for kind in ("l", "m"):
-            siblings = [each for each in others if each.kind == kind]
+        for kind in [kind for kind in "lm" if kind != heading.kind]:
+            siblings = [each for each in self.headings if (each.kind, each.sex) == (kind, heading.sex)]
             if len(siblings) != 1:
                 continue
             values = self.glance(entries, siblings[0].column) / (siblings[0].unit or 1)
             implied, is_telling = implied_rates(values, kind)
             off = is_telling & (np.abs(rates[:-1] - implied) > 0.25 * implied)
-            is_rounded = (
-                kind == "l"
-                and (rates[:-1][off] == 0).any()
-                and np.isfinite(implied).all()
-                and not self.selection.column
-            )
-            if is_rounded:
+            is_rounded = kind == "l" and (rates[:-1][off] == 0).any()
+            if is_rounded and np.isfinite(implied).all() and not self.selection.column:
                 self.warnings.append(
                     f"{heading.column.name} is rounded to 0 where the survivors fall, "
                     f"so q is taken from {siblings[0].column.name}."
@@ -158,6 +148,18 @@ class Meanings:
                     "Check the `column` (--column) and its unit, `per` (--per)."
                 )
         return rates
+
+    def past_the_open_age(self, table: LifeTable, entries: Sequence[Entry]) -> LifeTable:
+        """An open last group lives on, if some column holds the table's expectations of life."""
+        ages, (first, last) = np.array([entry.ages[0] for entry in entries]), entries[-1].ages
+        if self.selection.any_rates or not (last == np.inf or (first == table.ages[-1] and table.q[-1] == 1)):
+            return table
+        columns = [self.glance(entries, column) for column in self.grid.numeric]
+        if not (found := carried_on(table, ages, columns)):
+            return table
+        self.said.append(f"the expectation of life at {first} from {self.grid.numeric[found[1]].described()}")
+        self.warnings.append(f"From age {first}, the rates follow Gompertz's law and keep the expectation of life.")
+        return found[0]
 
 
 def words_in_each(entries: Sequence[Entry]) -> list[str]:
