@@ -7,11 +7,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
 import httpx
+import psutil
 
 #: A problem that can be slow, die or fail, as it is told.
 PLUGIN = """
@@ -96,3 +98,18 @@ def held(server, pool, name):
     (file := server.folder / name).touch()
     reply = pool.submit(server.post, "/solve", json=awkward(hold_while=name))
     return reply, file, int(wait_for(file.read_text))
+
+
+def lose_the_worker(server):
+    with ThreadPoolExecutor() as pool:
+        reply, file, worker = held(server, pool, "lost")
+        os.kill(worker, signal.SIGKILL)
+        assert reply.result().status_code == 500
+        file.unlink()
+
+
+def is_running(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

@@ -2,7 +2,7 @@
 
 import logging
 import tomllib
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from functools import partial
 from typing import Annotated, Any
@@ -26,6 +26,7 @@ from decide.solvers.dispatch import SOLVERS
 
 _log = logging.getLogger("decide.service")
 HEADERS = [("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff"), ("Referrer-Policy", "same-origin")]
+_RETRY = {"Retry-After": "1"}
 _TAKES_A_CASE = {"requestBody": {"required": True, **json_of("Case")}}
 _REFUSALS = {
     401: "The token is missing or wrong",
@@ -33,7 +34,7 @@ _REFUSALS = {
     413: "The body is too large",
     422: "Bad input",
     500: "The worker failed",
-    503: "The service is full, or is stopping",
+    503: "The service is full, is stopping, or cannot start a worker",
     504: "The time limit has passed",
 }
 
@@ -41,6 +42,11 @@ _REFUSALS = {
 def _check_origin(request: Request) -> None:
     if request.app.state.on_loopback:
         guards.check_local(request.headers)
+
+
+async def _check_room(request: Request) -> None:
+    if request.scope["path"] != "/health":  # a crowd is no reason for a supervisor to restart the service
+        guards.check_room(len(request.app.state.connections))
 
 
 def _check_token(request: Request) -> None:
@@ -98,8 +104,9 @@ async def _reply(job: Job, request: Request) -> Reply:
     return reply
 
 
-def _response(reply: Reply) -> Response:
-    return Response(reply.content, reply.status, {"Retry-After": "1"} if reply.status == 503 else {}, reply.media_type)
+def _response(reply: Reply, headers: Mapping[str, str] | None = None) -> Response:
+    retry = _RETRY if reply.status == 503 else {}
+    return Response(reply.content, reply.status, {**retry, **(headers or {})}, reply.media_type)
 
 
 @_guarded.post(
@@ -141,10 +148,14 @@ async def example(name: str) -> Response:
 
 
 @_open.head("/health", include_in_schema=False)
-@_open.get("/health")
-async def health(request: Request) -> dict[str, str | int]:
-    """Return the version, and how many cases are being solved or are waiting."""
-    return {"status": "ok", "version": __version__, "busy": request.app.state.workers.busy}
+@_open.get("/health", responses={503: {"description": "It cannot solve cases", "model": dict[str, str | int]}})
+async def health(request: Request, response: Response) -> dict[str, str | int]:
+    """Return whether cases can be solved, the version, and how many cases are being solved or are waiting."""
+    workers: Workers = request.app.state.workers
+    if workers.status != "ok":
+        response.status_code = 503
+        response.headers.update(_RETRY)
+    return {"status": workers.status, "version": __version__, "busy": workers.busy}
 
 
 @_guarded.get("/metrics", include_in_schema=False)
@@ -184,9 +195,9 @@ async def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, AnyHTTPException) and error.detail == "Not Found":
         return _response(Reply.refusal(404, "There is no such route; /openapi.json describes those that there are."))
     if isinstance(error, AnyHTTPException):
-        return Response(
-            Reply.refusal(error.status_code, error.detail).content, error.status_code, error.headers, "application/json"
-        )
+        wrong_method = f"This route does not take {request.method[:10]}; /openapi.json describes what each takes."
+        message = wrong_method if error.status_code == 405 else error.detail
+        return _response(Reply.refusal(error.status_code, message), error.headers)
     if isinstance(error, RequestValidationError):
         first = error.errors()[0]
         return _response(Reply.refusal(422, f"The parameter {first['loc'][1]}: {first['msg']}."))
@@ -198,14 +209,14 @@ def service(workers: Workers, *, on_loopback: bool, token: str | None) -> FastAP
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        await workers.start()
-        yield
+        async with workers.running():
+            yield
 
     app = FastAPI(
         title="viatical-decide",
         version=__version__,
         openapi_url=None,  # ours is guarded like any route; and the built-in viewers need the internet
-        dependencies=[Depends(_check_origin)],
+        dependencies=[Depends(_check_origin), Depends(_check_room)],
         exception_handlers=dict.fromkeys((AnyHTTPException, RequestValidationError, ClientDisconnect), _refuse),
         generate_unique_id_function=lambda route: route.name,
         lifespan=lifespan,
@@ -213,6 +224,7 @@ def service(workers: Workers, *, on_loopback: bool, token: str | None) -> FastAP
     )
     app.state.workers, app.state.on_loopback, app.state.token = workers, on_loopback, token
     app.state.intake, app.state.registry = guards.Intake(), CollectorRegistry()
+    app.state.connections = set()  # the server puts its own here
     app.add_middleware(Measured, registry=app.state.registry, workers=workers)
     app.include_router(_open)
     app.include_router(_guarded)

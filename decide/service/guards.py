@@ -11,7 +11,8 @@ from fastapi import HTTPException
 from decide.cases.loading import LARGEST_CASE
 from decide.files.cells.text import MEGABYTE
 
-_SECONDS_TO_SEND = 30
+_SECONDS_TO_SEND, _MOST_CONNECTIONS = 30, 500
+STOPPING = "The service is stopping; try again in a moment."
 #: Large bodies that stall must not shut out a case of the usual size.
 _MOST_ARRIVING, _ALWAYS_ROOM_FOR = 30 * MEGABYTE, 100_000
 _AUTHORITY = re.compile(r"(?:\[(?P<v6>[0-9a-f:]+)]|(?P<name>[a-z0-9.]+))(?::(?P<port>[0-9]{1,5}))?", re.I)
@@ -47,11 +48,19 @@ def check_token(headers: Mapping[str, str], token: str) -> None:
         raise HTTPException(401, message, {"WWW-Authenticate": "Bearer"})
 
 
+def check_room(connections: int) -> None:
+    """Refuse a request when too many connections are open, and close its own."""
+    if connections >= _MOST_CONNECTIONS:
+        message = "The service has too many connections open; try again in a moment."
+        raise HTTPException(503, message, {"Connection": "close"})
+
+
 class Intake:
     """Reads bodies, within a limit on each and on all that are arriving at once."""
 
     def __init__(self) -> None:
         self._arriving: dict[anyio.CancelScope, int] = {}
+        self._is_closing = False
 
     async def body(self, headers: Mapping[str, str], chunks: AsyncIterator[bytes]) -> bytes:
         """Return a body, or refuse it as soon as it is known to be too large."""
@@ -64,15 +73,18 @@ class Intake:
                     body += chunk
                     self._arriving[scope] = _check_length(len(body))
                     if len(body) > _ALWAYS_ROOM_FOR and sum(self._arriving.values()) > _MOST_ARRIVING:
-                        raise HTTPException(503, "Too many large cases are arriving; try again.", {"Retry-After": "1"})
+                        raise HTTPException(503, "Too many large cases are arriving; try again in a moment.")
                 return bytes(body)
             finally:
                 del self._arriving[scope]
                 body.clear()  # an error's traceback would keep it
+        if self._is_closing:
+            raise HTTPException(503, STOPPING)
         raise HTTPException(408, f"The body did not arrive in time; the limit is {_SECONDS_TO_SEND} seconds.")
 
     def close(self) -> None:
         """Give the bodies that are still arriving one more second."""
+        self._is_closing = True
         for scope in self._arriving:
             scope.deadline = anyio.current_time() + 1
 

@@ -1,11 +1,11 @@
 """Binding the address, and running the service on it."""
 
 import asyncio
-import math
 import socket
 from collections.abc import Callable
 from typing import cast
 
+import anyio
 import uvicorn
 from fastapi import FastAPI
 from uvicorn.protocols.http.h11_impl import H11Protocol
@@ -15,8 +15,7 @@ from decide.service.guards import is_loopback
 from decide.service.workers import Workers
 from preferences.errors import InputError
 
-_MOST_CONNECTIONS = 500
-_SECONDS_OF_SILENCE, _SECONDS_TO_READ = 5, 60
+_SECONDS_OF_SILENCE, _SECONDS_TO_READ, _SECONDS_TO_FINISH = 5, 60, 10
 
 
 class _Impatient(H11Protocol):
@@ -39,12 +38,15 @@ class _Impatient(H11Protocol):
 
 
 class _Server(uvicorn.Server):
-    """Stops taking cases before it waits for those that run."""
+    """Stops taking cases, and listens on while those that run finish, so that it can say why."""
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         state = cast(FastAPI, self.config.app).state
         state.workers.is_closing = True
         state.intake.close()
+        with anyio.move_on_after(state.workers.time_limit):
+            while state.workers.busy and not self.force_exit:
+                await anyio.sleep(0.05)
         await super().shutdown(sockets)
 
 
@@ -63,17 +65,19 @@ def serve(host: str, port: int, token: str | None, workers: Workers, announce: C
     except OSError as error:
         raise InputError(f"cannot listen on {host}:{port} ({error.strerror}); give another --host or --port") from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    app = service(workers, on_loopback=on_loopback, token=token)
     config = uvicorn.Config(
-        service(workers, on_loopback=on_loopback, token=token),
+        app,
         log_level="warning",
         access_log=False,
         headers=HEADERS,
-        limit_concurrency=_MOST_CONNECTIONS,
-        timeout_graceful_shutdown=math.ceil(workers.time_limit) + 10,
+        timeout_graceful_shutdown=_SECONDS_TO_FINISH,
         http=_Impatient,
     )
+    server = _Server(config)
+    app.state.connections = server.server_state.connections  # Uvicorn's own limit would refuse in plain text
     announce(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
     try:
-        _Server(config).run([listener])
+        server.run([listener])
     finally:
         workers.stop()

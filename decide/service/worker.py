@@ -1,10 +1,5 @@
-"""The life of a worker process.
+"""The life of a worker process."""
 
-Where it can, one process loads the plug-ins and the libraries when the service starts, and each worker is forked from
-it. A new worker is then ready at once, and has the code that the service started with.
-"""
-
-import json
 import os
 import signal
 import sys
@@ -13,9 +8,9 @@ import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
-from multiprocessing import parent_process
 from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import NamedTuple
 
 from decide.cases.loading import load_case
 from decide.kinds import examples
@@ -23,15 +18,25 @@ from decide.plugins import code_in_use, load_file
 from decide.service import jobs, page_data
 from decide.service.jobs import Reply
 
-#: The variable that holds the paths of the plug-ins, as JSON.
-PLUGINS = "DECIDE_SERVED_PLUGINS"
-CHANGED = Reply.refusal(500, "A plug-in has changed or gone since the service started; start it again.")
+CHANGED = Reply.refusal(
+    500, "The service's plug-ins have changed, so it cannot solve the case; tell whoever runs it."
+)._replace(for_log="a plug-in has changed or cannot be loaded; put it back, or start the service again")
 #: Each file of the plug-ins' code, as it was when this process or its template imported it.
 _imported: dict[str, str] = {}
 
 
+class Setup(NamedTuple):
+    """What every worker is given."""
+
+    plugins: tuple[Path, ...]
+    #: A digest of each file of the plug-ins' code, as it was when the service started.
+    code: Mapping[str, str]
+    #: A pipe on which nothing is sent, and whose other end only the service holds.
+    lifeline: Connection
+
+
 @cache
-def prepare() -> bool:
+def prepare(plugins: tuple[Path, ...]) -> bool:
     """Load all that a case may need, and return whether that worked."""
     # Only the service decides when a worker stops; and what a plug-in prints might quote a case.
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -39,8 +44,8 @@ def prepare() -> bool:
     for stream in (sys.stdout, sys.stderr):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     try:
-        for path in json.loads(os.environ.get(PLUGINS, "[]")):
-            load_file(Path(path))
+        for path in plugins:
+            load_file(path)
         page_data.charts(load_case(tomllib.loads(examples()["advice"])))
     except Exception:  # noqa: BLE001 - the service says so, without the path that the error holds
         return False
@@ -48,23 +53,25 @@ def prepare() -> bool:
     return True
 
 
-def work(connection: Connection, code: Mapping[str, str]) -> None:
-    """Say that it is ready, and then reply to each job. `code` is that with which the service started."""
-    threading.Thread(target=_end_with_the_service, daemon=True).start()
-    is_prepared, modules = prepare(), len(sys.modules)
+def work(connection: Connection, setup: Setup) -> None:
+    """Send its process id and whether it has the service's code, and then reply to each job."""
+    threading.Thread(target=_end_with_the_service, args=(setup.lifeline,), daemon=True).start()
+    is_sound, modules = prepare(setup.plugins) and _is_same(setup.code), len(sys.modules)
     with suppress(EOFError, OSError):
-        connection.send(None)
-        while True:
-            task = connection.recv()
-            reply = jobs.run(*task) if is_prepared else CHANGED
+        connection.send((os.getpid(), is_sound))
+        while is_sound:
+            reply = jobs.run(*connection.recv())
             if len(sys.modules) != modules:
                 modules = len(sys.modules)
                 _imported.update(code_in_use() | _imported)
-            is_same = is_prepared and all(code.get(file, digest) == digest for file, digest in _imported.items())
-            connection.send(reply if is_same else CHANGED._replace(for_log="a plug-in has changed or gone"))
+            connection.send(reply if _is_same(setup.code) else CHANGED)
 
 
-def _end_with_the_service() -> None:
-    if service := parent_process():
-        service.join()
-        os._exit(1)
+def _is_same(code: Mapping[str, str]) -> bool:
+    return all(code.get(file, digest) == digest for file, digest in _imported.items())
+
+
+def _end_with_the_service(lifeline: Connection) -> None:
+    with suppress(EOFError, OSError):
+        lifeline.recv()
+    os._exit(1)

@@ -1,10 +1,13 @@
 """Worker processes with a time limit, and a short queue before them."""
 
-import json
+import logging
 import multiprocessing
 import os
+import signal
 import sys
-from contextlib import suppress
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,27 +16,38 @@ from anyio import to_thread
 
 from decide.plugins import code_in_use
 from decide.service import worker
+from decide.service.guards import STOPPING
 from decide.service.jobs import Job, Reply
+from decide.service.template import Template
 
+_log = logging.getLogger("decide.service")
 FULL = Reply.refusal(503, "The service is full; try again in a moment.")
-CLOSING = Reply.refusal(503, "The service is stopping; try again in a moment.")
+CLOSING = Reply.refusal(503, STOPPING)
 _DIED = Reply.refusal(500, "The process that was solving the case died; try again.")._replace(for_log="a worker died")
-_SECONDS_TO_START = 120
+_NO_WORKER = Reply.refusal(503, "The service cannot solve cases just now; try again in a moment.")
+_SECONDS_TO_START, _LONGEST_PAUSE = 120, 30
 # Elsewhere it is not safe to fork, so each worker loads everything afresh.
-_PROCESSES: Any = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
+_CAN_FORK = sys.platform == "linux"
+_PROCESSES: Any = multiprocessing.get_context("spawn")
 
 
 class _Worker:
     """One process. AnyIO's own pool could neither fork it, nor keep its start out of a case's time."""
 
-    def __init__(self, code: dict[str, str]) -> None:
+    def __init__(self, setup: worker.Setup, template: Template) -> None:
         self._connection, theirs = _PROCESSES.Pipe()
-        self._process = _PROCESSES.Process(target=worker.work, args=(theirs, code))
+        self._spawned, self._pid = None, 0
         with theirs:
-            self._process.start()
+            if _CAN_FORK:
+                template.fork(theirs)
+            else:
+                self._spawned = _PROCESSES.Process(target=worker.work, args=(theirs, setup))
+                self._spawned.start()
 
-    def wait_until_ready(self) -> None:
-        self._connection.recv()
+    def wait_until_ready(self) -> bool:
+        """Return whether it has the code that the service started with."""
+        self._pid, is_sound = self._connection.recv()
+        return bool(is_sound)
 
     def ask(self, task: tuple[Any, ...]) -> Reply:
         self._connection.send(task)
@@ -43,20 +57,34 @@ class _Worker:
     @property
     def is_gone(self) -> bool:
         """An idle worker sends nothing, so anything to read is the end of its pipe."""
-        return bool(self._connection.poll())
+        try:
+            return bool(self._connection.poll())
+        except OSError:  # how Windows reports that end
+            return True
 
     def kill(self) -> None:
-        self._process.kill()
-        self._process.join(1)
+        if self._spawned:
+            self._spawned.kill()
+            self._spawned.join(1)
+        elif self._pid and not self.is_gone:  # the id of one that has gone may be another process's by now
+            os.kill(self._pid, signal.SIGKILL)
+            deadline = time.monotonic() + 1  # it is not our child, so it cannot be joined
+            while Path(f"/proc/{self._pid}").exists() and time.monotonic() < deadline:
+                time.sleep(0.002)
 
 
 class Workers:
     """At most `count` cases are solved at once, and `queue` more may wait. A worker that is lost is replaced."""
 
     def __init__(self, count: int, queue: int, time_limit: float, plugins: tuple[Path, ...]) -> None:
-        self._places, self._plugins = count + queue, plugins
+        self._places = count + queue
         self._turns, self._threads = anyio.Semaphore(count), anyio.CapacityLimiter(2 * count)
-        self._all, self._idle, self._code = set[_Worker](), list[_Worker](), dict[str, str]()
+        self._all, self._idle = set[_Worker](), list[_Worker]()
+        theirs, self._lifeline = _PROCESSES.Pipe(duplex=False)
+        self._setup = worker.Setup(plugins, code_in_use(with_neighbours=True), theirs)
+        self._template = Template(self._setup)
+        #: The reply to a case that needs a new worker, if the last start failed.
+        self._failure: Reply | None = None
         self.time_limit, self.is_closing = time_limit, False
         #: The cases that are being solved, or are waiting; and the workers that have been started.
         self.busy = self.started = 0
@@ -66,18 +94,30 @@ class Workers:
         """Why no case can be taken now, if so."""
         return CLOSING if self.is_closing else FULL if self.busy >= self._places else None
 
-    async def start(self) -> None:
-        """Start the first worker, so that the first case need not wait for it."""
-        # A new interpreter would otherwise import from the current folder.
-        os.environ.update({"PYTHONSAFEPATH": "1", worker.PLUGINS: json.dumps(list(map(str, self._plugins)))})
-        _PROCESSES.set_forkserver_preload(["decide.service.template"])
-        self._code = code_in_use(with_neighbours=True)
-        self._idle.append(await self._ready_worker())
+    @property
+    def status(self) -> str:
+        """Whether cases can be solved: "ok", or why not. A service that is only full is in good health."""
+        if self.is_closing:
+            return "stopping"
+        if self._failure:
+            return "plugins_changed" if self._failure is worker.CHANGED else "no_worker"
+        return "ok"
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        """Start the first worker, so that the first case need not wait for it, and keep one from then on."""
+        os.environ["PYTHONSAFEPATH"] = "1"  # a new interpreter would otherwise import from the current folder
+        await self._add_worker()
+        async with anyio.create_task_group() as tasks:
+            tasks.start_soon(self._keep_a_worker)
+            yield
+            tasks.cancel_scope.cancel()
 
     def stop(self) -> None:
-        """End every worker."""
-        while self._all:
-            self._all.pop().kill()
+        """End every worker, and their template."""
+        for each in list(self._all):
+            self._discard(each)
+        self._template.stop()
 
     async def run(self, job: Job, content: bytes, name: str) -> Reply:
         """Return a job's reply, or why there is none. If this is cancelled, so is the work."""
@@ -92,24 +132,56 @@ class Workers:
         finally:
             self.busy -= 1
 
-    async def _ready_worker(self) -> _Worker:
-        while self._idle:
-            if not (idle := self._idle.pop()).is_gone:
-                return idle
-            self._discard(idle)
-        with anyio.fail_after(_SECONDS_TO_START, shield=True):
-            new = await to_thread.run_sync(_Worker, self._code, limiter=self._threads)
-            self._all.add(new)
-            self.started += 1
-            try:
-                await to_thread.run_sync(new.wait_until_ready, abandon_on_cancel=True, limiter=self._threads)
-            except BaseException:
+    async def _keep_a_worker(self) -> None:
+        """Recover without waiting for a case, since a load balancer sends none to a service in bad health."""
+        pause = 1
+        while True:
+            await anyio.sleep(pause)
+            async with self._turns:
+                self._discard_the_dead()
+                if (self._failure or not self._all) and not self.is_closing:
+                    await self._add_worker()
+            pause = min(2 * pause, _LONGEST_PAUSE) if self._failure else 1
+
+    async def _add_worker(self) -> None:
+        """Add an idle worker, or record why there is none."""
+        failure: Reply | None = None
+        try:
+            if not await self._start_worker():
+                failure = worker.CHANGED
+        except (EOFError, OSError) as error:
+            failure = _NO_WORKER._replace(for_log=f"its start ended in {error!r}")
+        if failure and failure != self._failure:
+            _log.error("No worker can be started: %s", failure.for_log)
+        self._failure = failure
+
+    async def _start_worker(self) -> bool:
+        new = await to_thread.run_sync(_Worker, self._setup, self._template, limiter=self._threads)
+        self._all.add(new)
+        is_sound = False
+        try:
+            with anyio.move_on_after(_SECONDS_TO_START) as wait:
+                is_sound = await to_thread.run_sync(new.wait_until_ready, abandon_on_cancel=True, limiter=self._threads)
+        finally:
+            if not is_sound:
                 self._discard(new)
-                raise
-        return new
+        if is_sound:
+            self._idle.append(new)
+            self.started += 1
+        else:
+            self._template.stop()  # it is stuck, or has the wrong code
+        if wait.cancelled_caught:
+            raise TimeoutError
+        return is_sound
 
     async def _in_a_worker(self, *task: Any) -> Reply:
-        chosen, is_done = await self._ready_worker(), False
+        self._discard_the_dead()
+        while not self._idle:
+            if self._failure:
+                return self._failure._replace(for_log="")  # the log has it once
+            with anyio.CancelScope(shield=True):
+                await self._add_worker()
+        chosen, is_done = self._idle.pop(), False
         try:
             with anyio.move_on_after(self.time_limit):
                 reply = await to_thread.run_sync(chosen.ask, task, abandon_on_cancel=True, limiter=self._threads)
@@ -120,12 +192,16 @@ class Workers:
                 self._idle.append(chosen)
             else:
                 self._discard(chosen)
+        limit = f"the limit of {self.time_limit:g} seconds"
         late = Reply.refusal(
-            504,
-            f"The case took more than the limit of {self.time_limit:g} seconds; "
-            "make it smaller, or start the service with a higher --time-limit.",
+            504, f"The case took more than {limit}; make it smaller, or tell whoever runs the service."
         )
-        return late._replace(for_log="a case passed the time limit, and its worker was stopped")
+        return late._replace(for_log=f"a case passed {limit}, and its worker was stopped; --time-limit sets the limit")
+
+    def _discard_the_dead(self) -> None:
+        for dead in [each for each in self._idle if each.is_gone]:
+            self._idle.remove(dead)
+            self._discard(dead)
 
     def _discard(self, lost: _Worker) -> None:
         self._all.discard(lost)

@@ -40,7 +40,7 @@ def _cases() -> list[tuple[dict[str, Any], int, Any]]:
 
 
 def _caller(port: int, cases: list[tuple[dict[str, Any], int, Any]], seed: int) -> Counter[str]:
-    """Call until the service has gone."""
+    """Call until the service is stopping, or has gone."""
     chance, seen = random.Random(seed), Counter[str]()
     with httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=60, trust_env=False) as client:
         while True:
@@ -48,6 +48,8 @@ def _caller(port: int, cases: list[tuple[dict[str, Any], int, Any]], seed: int) 
             try:
                 if (manner := chance.choices(["asked", "hung up", "stalled"], [8, 1, 1])[0]) == "asked":
                     reply = client.post("/solve", json=case)
+                    if reply.status_code == 503 and "stopping" in reply.text:
+                        return seen
                     is_right = (reply.status_code, reply.json()) == (status, answer)
                     seen["right" if is_right else f"got {reply.status_code}"] += 1
                 else:

@@ -1,7 +1,6 @@
 """What a service meets over weeks: edited plug-ins, callers who leave or stall, and signals."""
 
 import json
-import os
 import signal
 import socket
 import subprocess
@@ -14,7 +13,7 @@ import psutil
 import pytest
 
 import decide
-from serving import PLUGIN, awkward, held, served, wait_for
+from serving import PLUGIN, awkward, held, is_running, lose_the_worker, served, wait_for
 from support import base, example
 
 MINE = """
@@ -47,13 +46,6 @@ def sent(server, body, length=None):
     return connection
 
 
-def is_running(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
-
-
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("running")
@@ -65,14 +57,6 @@ def server(tmp_path_factory):
         running.silent = socket.create_connection(("127.0.0.1", running.port), timeout=40)
         yield running
     assert ("Traceback" in running.log, "ValueError at" in running.log) == (False, True)
-
-
-def lose_the_worker(server):
-    with ThreadPoolExecutor() as pool:
-        reply, file, worker = held(server, pool, "lost")
-        os.kill(worker, signal.SIGKILL)
-        assert reply.result().status_code == 500
-        file.unlink()
 
 
 def test_a_bug_in_a_plugin_is_not_the_callers_fault(server):
@@ -89,6 +73,7 @@ def test_it_keeps_the_code_that_it_started_with(server):
     refused = server.post("/solve", json=mine(imports_late=True))
     assert (refused.status_code, str(server.folder) in refused.text) == (500, False)
     assert server.post("/solve", json=mine()).json() == first
+    assert server.get("/health").status_code == 200
 
 
 def test_work_stops_when_its_caller_leaves(server):
@@ -136,11 +121,15 @@ def test_a_slow_start_is_not_counted_and_sigterm_lets_a_case_finish(tmp_path):
     with served(tmp_path, *options, plugin=PLUGIN + "time.sleep(4)") as server, ThreadPoolExecutor() as pool:
         lose_the_worker(server)
         running, file, _ = held(server, pool, "running")
+        stalled = sent(server, b"{", length=100)
         waiting = pool.submit(server.post, "/solve", json=base())
         wait_for(lambda: server.get("/health").json()["busy"] == 2)
         family = psutil.Process(server.process.pid).children(recursive=True)
         server.process.terminate()
-        wait_for(lambda: socket.socket().connect_ex(("127.0.0.1", server.port)))
+        wait_for(lambda: server.get("/health").status_code == 503)
+        assert server.get("/health").json()["status"] == "stopping"
+        assert (stalled.recv(12), server.post("/solve", json=base()).status_code) == (b"HTTP/1.1 503", 503)
+        stalled.close()
         file.unlink()
         assert (running.result().status_code, waiting.result().status_code) == (200, 503)
         assert server.process.wait(30) == 0
