@@ -26,6 +26,8 @@ _UNITS = {
 UNIT = f"(?:{'|'.join(_UNITS.values())})"
 #: A time in words: 2 years, 5-year, Month 6.
 _SPAN = re.compile(rf"(?:[^\W\d]+ )??(?:(\d+(?:[.,]\d\d?)?)[\s-]*{UNIT}|{UNIT}\s*(\d+))\.?", re.I)
+_START = re.compile(r"(?:at |au |bei )?(?:diagn\w+|baseline|start)", re.I)
+_ALL = re.compile(r"1(?:00)?(?:[.,]0*)?(?:[eE]\+?0?[02])? ?%?")
 _YEAR = re.compile(r"\s*(?:19|20)\d\d")
 #: What a printed table adds to a figure and to its header: 0.93 (0.88-0.97), under Survival (95% CI).
 _INTERVAL = re.compile(r" ?[(\[](?:[\d.,%]{1,12} ?(?:[-–,;]|to) ?[\d.,%]{1,12}|\d\d ?% ?CI)[)\]] *$", re.I)
@@ -126,7 +128,7 @@ def _bare_rows(sheet: Sheet, units: dict[int, str]) -> Iterator[Row]:
             if span := _SPAN.fullmatch(text):
                 in_years = float((span[1] or span[2]).replace(",", ".")) / PER_YEAR[unit_named_in(text) or unit]
                 row[at] = round(in_years * PER_YEAR[unit], 9)
-            elif re.fullmatch(r"\D+", text) and any(re.fullmatch(r"1(?:00)?(?:[.,]0*)? ?%?", str(c)) for c in row):
+            elif _START.fullmatch(text) or (re.fullmatch(r"\D+", text) and any(map(_ALL.fullmatch, map(str, row)))):
                 row[at] = 0
         yield row
 
@@ -147,7 +149,7 @@ def _points_in(sheet: Sheet, decimal: Decimal | None) -> Points | None:
     if len(data) < 8 and len(top) < HEADER_WITHIN and _runs_across(top[start], top[data[-1]], len(data)):
         return _points_in(on_its_side(sheet, top, start), decimal)
     first = top[start]
-    while start and _lacks_a_figure(top[start - 1], first):
+    while start and _lacks_a_figure(top[start - 1], first, bool(units)):
         start -= 1
     above = _with_units([row for row in top[:start] if not is_empty(row)])
     header = _header(above, first, sheet.delimiter)
@@ -158,12 +160,12 @@ def _points_in(sheet: Sheet, decimal: Decimal | None) -> Points | None:
     return Points(sheet, title, columns_under(header, width), rows, decimal, units)
 
 
-def _lacks_a_figure(row: Row, first: Row) -> bool:
+def _lacks_a_figure(row: Row, first: Row, is_worded: bool) -> bool:
     """Whether a row above the first whole point is no header, but a point with a gap: 0, n/a."""
     over = [cell_at(row, at) for at, cell in enumerate(first) if looks_numeric(cell)]
     figures = [cell for cell in row if looks_numeric(cell) and not _YEAR.fullmatch(str(cell))]
     has_no_name = all(is_blank(cell) or cell in figures for cell in over)
-    return all(map(is_blank, row)) or over[0] in figures or (bool(figures) and has_no_name)
+    return all(map(is_blank, row)) or over[0] in figures or (bool(figures) and (has_no_name or is_worded))
 
 
 def _are_alike(row: Row, following: Row) -> bool:

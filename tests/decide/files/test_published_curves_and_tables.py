@@ -269,3 +269,11 @@ def test_an_extension_in_a_workbook_raises_no_python_warning(table):
         warnings.simplefilter("always")
         assert table("table_extension.xlsx")["q"]
     assert not raised
+
+
+@pytest.mark.parametrize(
+    ("first", "said"),
+    [("Diagnosis,n/a", "left out: 2"), ("Diagnosis,1.00E+02", "'relative': True"), ("Later,90", "is 'Later'")],
+)
+def test_an_odd_first_row_does_not_make_a_life_table(table, first, said):
+    assert said in str(table(stored("km_time_words.csv").replace('"Diagnosis","100.0"', first)))
