@@ -10,6 +10,8 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from decide.files.writing import check_target, replacing
+from decide.notices import Notice, notice_of
+from decide.version import VERSION
 from decide.views.presentation import Presentation
 from decide.views.report import as_cell, as_page
 from decide.views.terminal import as_text
@@ -40,6 +42,18 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _callers_own(value: Any) -> Any:
+    """What a caller does to a figure must not put the result at odds with its own words."""
+    if type(value) is dict:
+        return {key: _callers_own(item) for key, item in value.items()}
+    if type(value) is list:
+        return value.copy() if value and isinstance(value[0], float | int) else list(map(_callers_own, value))
+    if isinstance(value, np.ndarray):
+        value = value.view()
+        value.flags.writeable = False
+    return value
+
+
 @dataclass_transform(frozen_default=True, eq_default=False)
 class _Frozen:
     def __init_subclass__(cls) -> None:
@@ -54,10 +68,26 @@ class Answer(_Frozen):
     @property
     def warnings(self) -> list[str]:
         """What a reader should know, as sentences."""
-        return self._shown.warnings()
+        return [str(warning) for warning in self._shown.warnings()]
+
+    @property
+    def notices(self) -> list[Notice]:
+        """Each of `warnings` with its code, its severity and its field."""
+        return [notice_of(warning) for warning in self._shown.warnings()]
+
+    @property
+    def version(self) -> str:
+        """Of the package that gave this answer."""
+        return VERSION
+
+    if not TYPE_CHECKING:  # a type checker would take this to allow any name
+
+        def __getattribute__(self, name):
+            value = super().__getattribute__(name)
+            return value if name.startswith("_") else _callers_own(value)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the answer as strict JSON data, always with `warnings`."""
+        """Return the answer as strict JSON data, always with `warnings`, `notices` and `version`."""
         return {key: plain(getattr(self, key)) for key in keys_of(type(self))}
 
     def summary(self) -> str:
@@ -99,7 +129,11 @@ class Answer(_Frozen):
 def keys_of(answer: type[Answer]) -> list[str]:
     """Return the keys of `to_dict()`."""
     lazy = [name for name in dir(answer) if isinstance(getattr(answer, name), cached_property)]
-    return [key for key in (*(field.name for field in fields(answer)), *lazy, "warnings") if not key.startswith("_")]
+    return [
+        key
+        for key in (*(field.name for field in fields(answer)), *lazy, "warnings", "notices", "version")
+        if not key.startswith("_")
+    ]
 
 
 class Result(Answer):

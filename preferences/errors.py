@@ -7,20 +7,30 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Bad input. `field` is the parameter to change, where one is to blame."""
+    """Bad input. `field` is the parameter to change, where one is to blame, and `code` is the kind of fault."""
 
-    def __init__(self, message: str, field: str | None = None) -> None:
+    def __init__(self, message: str, field: str | None = None, code: str = "invalid") -> None:
         super().__init__(message)
-        self.field = field
+        self.field, self.code = field, code
 
 
 class UsageError(InputError):
     """A fault in how an answer was asked for, such as a solver that does not apply, and not in its case."""
 
 
-def invalid(field: str, message: str) -> InputError:
+def invalid(field: str, message: str, code: str = "invalid") -> InputError:
     """Return the error whose `message` goes on from its field, as in "is 5; give…"."""
-    return InputError(f"{field} {message}", field)
+    return InputError(f"{field} {message}", field, code)
+
+
+def missing(field: str, mend: str) -> InputError:
+    """Return the error for a field that was not given."""
+    return invalid(field, f"is missing; {mend}", "missing")
+
+
+def conflict(field: str, message: str) -> InputError:
+    """Return the error for a field that another one, which `message` names, rules out."""
+    return invalid(field, message, "conflict")
 
 
 def laid_at(error: InputError, field: str) -> str:

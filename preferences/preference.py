@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from preferences.arrays import Array, PerCase, check_field, checked, distribution
 from preferences.batch import Batched, take
 from preferences.criteria import Criterion, Disappointment, RankDependence, check_criterion, checked_value
-from preferences.errors import InputError, invalid
+from preferences.errors import InputError, conflict, invalid
 from preferences.ranking import decision_weights
 from preferences.tolerances import PRECISION, ROUNDING
 from preferences.utilities import Linear, OverWealth, Utility, check_rising, is_built_in
@@ -96,9 +96,9 @@ class Preference(Batched):
             check_criterion(self.criterion)
         given = {"criterion": self.criterion is not None, "disappointment": np.any(self.disappointment)}
         if all(given.values()):
-            raise invalid("criterion", "does not go with disappointment, which is a criterion itself; remove one")
+            raise conflict("criterion", "does not go with disappointment, which is a criterion itself; remove one")
         if has_a_weighting(self) and (name := next((name for name in given if given[name]), None)):
-            raise invalid(name, 'does not go with a weighting; give the weighting "none", or a model that has none')
+            raise conflict(name, 'does not go with a weighting; give the weighting "none", or a model that has none')
 
     def value(self, outcomes: ArrayLike, probabilities: ArrayLike) -> Any:
         """Return the value of lotteries; -inf for one with an outcome that cannot be borne.

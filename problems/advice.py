@@ -7,7 +7,7 @@ from typing import cast
 from preferences import Preference, expected_utility
 from preferences.arrays import check_field
 from preferences.batch import has_arrays
-from preferences.errors import InputError, invalid
+from preferences.errors import InputError, conflict, invalid, missing
 from problems.actuarial import Policy, Prognosis
 from problems.actuarial.policies import RATE_HINT, net_benefit
 from problems.actuarial.prognosis import LastSurvivor
@@ -90,7 +90,7 @@ class Advice:
         object.__setattr__(self, "offers", tuple(self.offers))
         object.__setattr__(self, "policies", tuple(self.policies))
         if self.policy is not None and self.policies:
-            raise invalid("policies", "stands in place of policy; give one of them")
+            raise conflict("policies", "stands in place of policy; give one of them")
         check_seller(self, policies_of(self))
         check_field(self, "investor_rate", above=-0.5, below=2, hint=RATE_HINT)
         if not isinstance(self.household, Household) or not all(isinstance(offer, Offer) for offer in self.offers):
@@ -108,7 +108,7 @@ class Advice:
         if not (isinstance(self.home, Home | None) and isinstance(self.survivor, Survivor | None)):
             raise InputError("give the home as a Home, and the survivor as a Survivor")
         if self.survivor and isinstance(self.prognosis, LastSurvivor):
-            raise invalid("survivor", "does not go with a partner, who is the second life of the policy; remove one")
+            raise conflict("survivor", "does not go with a partner, who is the second life of the policy; remove one")
 
     def _check_credit(self) -> None:
         object.__setattr__(self, "credit", tuple(self.credit))
@@ -119,27 +119,27 @@ class Advice:
         for index, line in enumerate(self.credit):
             key, name = f"credit[{index}]", line.name.strip().casefold()
             if name in taken or (name == REVERSE_MORTGAGE and not line.on_home):
-                raise invalid(f"{key}.name", f"is that of {taken.get(name, 'a line on_home')}; give it its own")
+                raise conflict(f"{key}.name", f"is that of {taken.get(name, 'a line on_home')}; give it its own")
             taken[name], on_home = "an earlier line", on_home + line.on_home * line.limit
             if line.on_home and self.home is None:
-                raise invalid(f"{key}.on_home", "needs a home; add [home] with its value, or remove it")
+                raise conflict(f"{key}.on_home", "needs a home; add home, with its value, or remove it")
             if on_home > equity(self.home):
-                raise invalid(
+                raise conflict(
                     f"{key}.limit", "takes the credit on the home above home.value less home.mortgage; check them"
                 )
 
     def _check_policies(self) -> None:
         if len(self.policies) > MOST_POLICIES:
-            raise invalid("policies", f"has {len(self.policies)} entries; the limit is {MOST_POLICIES}")
+            raise invalid("policies", f"has {len(self.policies)} entries; the limit is {MOST_POLICIES}", "too-large")
         for index, policy in enumerate(self.policies):
             if not (isinstance(policy.name, str) and policy.name.strip()):
-                raise invalid(f"policies[{index}].name", "is missing; give each policy a name")
+                raise missing(f"policies[{index}].name", "give each policy a name")
             if policy.name in [earlier.name for earlier in self.policies[:index]]:
-                raise invalid(f"policies[{index}].name", "is that of an earlier policy; give each its own")
+                raise conflict(f"policies[{index}].name", "is that of an earlier policy; give each its own")
 
     def _check_offers(self) -> None:
         if len(self.offers) > MOST_OFFERS:
-            raise invalid("offers", f"has {len(self.offers)} entries; the limit is {MOST_OFFERS}")
+            raise invalid("offers", f"has {len(self.offers)} entries; the limit is {MOST_OFFERS}", "too-large")
         policies = policies_of(self)
         names = ", ".join(f'"{policy.name}"' for policy in policies if policy.name)
         for index, offer in enumerate(self.offers):
@@ -152,7 +152,7 @@ class Advice:
                     f"{key}.policy", f"{found}; " + (f"give one of the policies: {names}" if names else "remove it")
                 )
             if offer.name in [each.name for each in self.offers[:index] if each in offers_for(self, matches[0])]:
-                raise invalid(f"{key}.name", "is that of an earlier offer; give each its own")
+                raise conflict(f"{key}.name", "is that of an earlier offer; give each its own")
             if offer.retained_benefit >= net_benefit(matches[0]):
                 raise invalid(f"{key}.retained_benefit", "leaves the buyer nothing; give less than the benefit")
 

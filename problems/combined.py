@@ -10,7 +10,7 @@ import numpy as np
 from preferences import Linear, Preference
 from preferences.arrays import Array, PerCase, check_field, check_optional, whole
 from preferences.batch import has_arrays
-from preferences.errors import InputError, invalid
+from preferences.errors import InputError, invalid, missing
 from preferences.preference import bias_at, is_a_mean, lacks_wealth, with_default_wealth
 from preferences.tolerances import ROUNDING
 from problems.actuarial.cancer import METASTATIC, CancerModel
@@ -104,9 +104,9 @@ class Combined(Problem):
         if self.preference is None and self.annuity_share is None:
             raise InputError("give a preference, to choose the split, or an annuity_share, to fix it", "preference")
         if self.preference is not None and self.discount_rate is None:
-            raise invalid("discount_rate", "is missing; the preference needs the customer's yearly rate")
+            raise missing("discount_rate", "the preference needs the customer's yearly rate")
         if self.preference and self.income is None and lacks_wealth(self.preference):
-            raise invalid("income", "is missing; this utility needs it, or a wealth")
+            raise missing("income", "this utility needs it, or a wealth")
         self._check_health()
         self.bounds()
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from preferences.arrays import check_field, check_optional, whole
-from preferences.errors import invalid
+from preferences.errors import conflict, invalid, missing
 from problems.actuarial import Prognosis
 from problems.actuarial.policies import RATE_HINT
 from problems.actuarial.tables import parse_sex
@@ -60,12 +60,12 @@ class Credit:
 
     def __post_init__(self) -> None:
         if not (isinstance(self.name, str) and self.name.strip()):
-            raise invalid("name", "is missing; give each line of credit a name")
+            raise missing("name", "give each line of credit a name")
         check_optional(self, "fee", "balance", least=0)
         check_field(self, "limit", least=0)
         check_field(self, "rate", least=0, below=1, hint=RATE_HINT)
         if self.premiums_only and self.on_home:
-            raise invalid("premiums_only", "does not go with on_home; give two lines, or remove one of them")
+            raise conflict("premiums_only", "does not go with on_home; give two lines, or remove one of them")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,7 +102,7 @@ class Home:
         check_field(self, "mortgage", least=0)
         check_optional(self, "owner_age", least=0, most=150)
         if self.mortgage > self.value:
-            raise invalid("mortgage", "is above home.value; check both, or leave out a home that has no equity")
+            raise conflict("mortgage", "is above home.value; check both, or leave out a home that has no equity")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,7 +145,9 @@ class Survivor:
         check_optional(self, "years", above=0, most=_OLDEST)
         of_a_spouse = [name for name in ("age", "sex", "prognosis") if getattr(self, name) is not None]
         if self.years is not None and of_a_spouse:
-            raise invalid("years", f"is for dependants, and survivor.{of_a_spouse[0]} for a spouse; remove one of them")
+            raise conflict(
+                "years", f"is for dependants, and survivor.{of_a_spouse[0]} for a spouse; remove one of them"
+            )
         if self.age is not None:
             object.__setattr__(self, "age", whole("age", self.age, most=_OLDEST))
         if self.sex is not None:
@@ -156,7 +158,9 @@ class Survivor:
             raise invalid("prognosis", f"is {self.prognosis!r}; give a Prognosis")
         if self.years is None and self.prognosis is None and None in (self.age, self.sex):
             missing = "age" if self.age is None else "sex"
-            raise invalid(missing, "is missing; give a spouse's age and sex, or the years that dependants need")
+            raise invalid(
+                missing, "is missing; give a spouse's age and sex, or the years that dependants need", "missing"
+            )
 
 
 def is_a_spouse(survivor: Survivor | None) -> bool:

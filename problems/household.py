@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from preferences.arrays import Unstated, check_field, check_optional, checked
-from preferences.errors import invalid
+from preferences.errors import conflict
 from problems.actuarial.policies import RATE_HINT
 
 _NONE_KNOWN, _FOR_ONE_PERSON = Unstated(0.0), Unstated(2000.0)
@@ -88,7 +88,7 @@ class Household:
         check_optional(self, "max_run_out_probability", "essential_share", least=0, most=1)
         check_optional(self, "ssi", least=0)
         if (self.ssi or 0) > np.ravel(self.income)[0]:
-            raise invalid("ssi", "is more than household.income, which includes it; give both for a year")
+            raise conflict("ssi", "is more than household.income, which includes it; give both for a year")
 
 
 @dataclass(frozen=True, kw_only=True)

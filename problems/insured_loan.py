@@ -7,7 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from preferences.arrays import Array, check_field, checked, whole
-from preferences.errors import InputError, invalid
+from preferences.errors import InputError, invalid, missing
 from preferences.tolerances import NOISE
 from problems.actuarial.multistate import Multistate
 from problems.actuarial.policies import RATE_HINT
@@ -89,7 +89,7 @@ class InsuredLoan:
         if self.kind not in get_args(CoverKind):
             raise invalid("kind", f"is {self.kind!r}; give one of {', '.join(get_args(CoverKind))}")
         if self.kind not in covers_of(self):
-            raise invalid(_NEEDS[self.kind], f'is missing; cover of the kind "{self.kind}" needs it')
+            raise missing(_NEEDS[self.kind], f'cover of the kind "{self.kind}" needs it')
 
 
 def amortisation(loan: InsuredLoan) -> tuple[float, Array, Array]:

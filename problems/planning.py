@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from preferences.arrays import check_field, check_optional, checked, whole
-from preferences.errors import invalid
+from preferences.errors import conflict, invalid
 
 MOST_STEPS, MOST_GIVEN_STEPS = 4, 12
 
@@ -94,7 +94,7 @@ def _given_step(keys: Mapping[str, Any], key: str) -> GivenStep:
         raise invalid(f"{key}.when", f'is {step.when!r}; give "today" or "needed", or give months in its place')
     is_today = step.when == "today" and (step.months == 0 or step.option == "keep-until")
     if step.when and step.months is not None and not is_today:
-        raise invalid(
+        raise conflict(
             f"{key}.months", "does not go with when; give months for a step on a date, and when for any other"
         )
     return step

@@ -106,6 +106,8 @@ VERY_LOW_INCOME = 15_000
 LIKELY = 0.2
 #: Going without this fraction of one's spending is more than thrift.
 DEEP_SHORTFALL = 0.2
+#: Buyers ask for a new report on the outlook when the last is so many months old.
+OLD_ESTIMATE_MONTHS = 12
 #: A waiver of premium seldom covers a disability that begins at this age or later.
 WAIVER_AGE = 65
 #: Someone under that age whose median outlook is shorter than this is seriously ill.

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from typing_extensions import is_typeddict
 
 import decide
 import preferences
@@ -19,6 +20,7 @@ NAMES = {
     name: getattr(module, name)
     for module in (decide, preferences, problems, problems.actuarial)
     for name in module.__all__
+    if not is_typeddict(getattr(module, name))  # the schema describes their keys
 }
 
 

@@ -5,6 +5,7 @@ import json
 from dataclasses import fields
 
 import typer.main
+from typing_extensions import is_typeddict
 
 import decide
 import preferences
@@ -31,6 +32,9 @@ def python_names():
         for name in module.__all__:
             item, path = getattr(module, name), f"{module.__name__}.{name}"
             members = dir(item) if inspect.isclass(item) else []
+            if is_typeddict(item):
+                yield path, " ".join(item.__annotations__)
+                continue
             if members and issubclass(item, Answer):  # made by solve() and compare(), never by their users
                 yield path, " ".join(field.name for field in fields(item) if not field.name.startswith("_"))
                 members = members if item in (decide.Result, decide.Comparison) else vars(item)

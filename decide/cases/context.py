@@ -7,10 +7,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from decide.cases.errors import CaseError, fault, located
+from decide.cases.errors import CaseError, Fault, fault, located
 from decide.cases.sections import Person, TableSpec
 from decide.files.tables.choices import reworded
 from decide.files.tables.life_tables import Folder, load_table, selection_of, sex_conflict
+from decide.notices import Coded
 from preferences.errors import InputError
 from problems.actuarial import LifeTable
 from problems.actuarial.tables import cut_short, implausibility
@@ -22,7 +23,7 @@ T = TypeVar("T")
 def required(value: T | None, key: str, why: str) -> T:
     """Return a value that the answer needs."""
     if value is None:
-        raise fault(key, f"is missing; {why}")
+        raise fault(key, f"is missing; {why}", "missing")
     return value
 
 
@@ -38,7 +39,7 @@ class Context:
     person: Person
     #: Every dotted key of this kind of case.
     keys: Sequence[str]
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Coded] = field(default_factory=list)
     readings: dict[str, str] = field(default_factory=dict)
     #: The section that describes `person`.
     who: str = "insured"
@@ -46,6 +47,10 @@ class Context:
     def at(self, key: str | None, **renamed: str) -> AbstractContextManager[None]:
         """Return a block whose errors are laid at `key`, or at the key in or beside it that they name."""
         return located(self.keys, key, **renamed)
+
+    def warn(self, code: str, field: str | None, text: str) -> None:
+        """Record a warning about a dotted key."""
+        self.warnings.append(Coded(code, text, field))
 
     def age(self, why: str) -> int:
         """Return the person's age, where the answer needs it."""
@@ -61,11 +66,14 @@ class Context:
             if spec.source is None:
                 table = self._written_out(key, spec)
                 if not any_rates and (doubt := implausibility(table.ages, table.q)):
-                    self.warnings.append(f"{key}: {doubt}.")
-                self.warnings += [f"{key}.{name} has no effect without a source." for name in choices]
+                    self.warn("input-doubtful", key, f"{key}: {doubt}.")
+                self.warnings += [
+                    Coded("no-effect", f"{key}.{name} has no effect without a source.", f"{key}.{name}")
+                    for name in choices
+                ]
                 return table
         if spec.first_age is not None:
-            self.warnings.append(f"{key}.first_age has no effect with a source.")
+            self.warn("no-effect", f"{key}.first_age", f"{key}.first_age has no effect with a source.")
         sex = spec.sex or self.person.sex
         with self.reading(key):
             selection = selection_of(**choices | {"sex": sex}, any_rates=any_rates, insists_on_sex=spec.sex is not None)
@@ -86,12 +94,14 @@ class Context:
         try:
             yield
         except InputError as error:
-            raise CaseError([{"field": key, "message": f"{key}: {_as_keys(str(error), options_in or key)}"}]) from None
+            raise CaseError(
+                [Fault(code="file", field=key, message=f"{key}: {_as_keys(str(error), options_in or key)}")]
+            ) from None
 
     def read(self, key: str, how: str, warnings: Sequence[str] = ()) -> None:
         """Record how a file was read, for the report."""
         self.readings[key] = how
-        self.warnings += [f"{key}: {_as_keys(text, key)}" for text in warnings]
+        self.warnings += [Coded("file-doubtful", f"{key}: {_as_keys(text, key)}", key) for text in warnings]
 
     def life_table(self, key: str, spec: str | TableSpec, age: int, age_key: str | None = None) -> LifeTable:
         """Return a table that must cover `age`."""
@@ -99,8 +109,10 @@ class Context:
         with self.at(age_key or f"{self.who}.age"):
             table.rates(age, age)
         if table.select and age > max(table.select):
-            self.warnings.append(
-                f"{key} has select rates up to age {max(table.select)} only, so its ultimate rates are used."
+            self.warn(
+                "assumed",
+                key,
+                f"{key} has select rates up to age {max(table.select)} only, so its ultimate rates are used.",
             )
         return table
 
@@ -108,9 +120,11 @@ class Context:
         """Warn if closing the table matters. `reaching` is the chance to reach its last age, if not its own."""
         rates = table.rates(age, age)
         if (left := cut_short(table, age, reaching)) >= NOTABLE:
-            self.warnings.append(
+            self.warn(
+                "outlook-doubtful",
+                key,
                 f"{key} ends at age {age + len(rates) - 1}, when {left:.0%} would still be alive. They are counted "
-                "as dying within that year; a table that goes further would be more accurate."
+                "as dying within that year; a table that goes further would be more accurate.",
             )
 
     def rates(self, key: str, spec: float | str | TableSpec) -> LifeTable | float:

@@ -1,8 +1,9 @@
 """The faults of a case, each under its dotted key."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import Any, cast
 
 from typing_extensions import TypedDict
 
@@ -10,8 +11,9 @@ from preferences.errors import InputError, UsageError, laid_at, plugin_refusals
 
 
 class Fault(TypedDict):
-    """One fault. `field` is its dotted key, or None where no one key is to blame."""
+    """One fault. `field` is its dotted key, or None where no one key is to blame. docs/codes.md lists the codes."""
 
+    code: str
     field: str | None
     message: str
 
@@ -22,7 +24,7 @@ class CaseError(InputError):
     Parameters
     ----------
     errors
-        The faults. Each has a `message`, and a `field`: the dotted key to change, or None.
+        The faults. Each has a `code`, a `message`, and a `field`: the dotted key to change, or None.
 
     Examples
     --------
@@ -33,18 +35,18 @@ class CaseError(InputError):
     problem
     """
 
-    def __init__(self, errors: Sequence[Fault]) -> None:
+    def __init__(self, errors: Sequence[Mapping[str, Any]]) -> None:
         super().__init__("")
         self.args = (errors,)  # what a copy is made from
-        self.errors = list(errors)
+        self.errors = [cast(Fault, {"code": "invalid", **error}) for error in errors]
 
     def __str__(self) -> str:
         return "\n".join(error["message"] for error in self.errors)
 
 
-def fault(field: str | None, message: str) -> CaseError:
+def fault(field: str | None, message: str, code: str = "invalid") -> CaseError:
     """Return the error for one fault; `message` goes on from the key, as in "is 5; give…"."""
-    return CaseError([{"field": field, "message": message if field is None else f"{field} {message}"}])
+    return CaseError([Fault(code=code, field=field, message=message if field is None else f"{field} {message}")])
 
 
 @contextmanager
@@ -62,7 +64,7 @@ def located(keys: Sequence[str] = (), within: str | None = None, **renamed: str)
     except InputError as error:
         key = error.field and (renamed.get(error.field) or _key_named(error.field, keys, within))
         text = laid_at(error, key) if key else f"{within}: {error}" if within else str(error)
-        raise CaseError([{"field": key or within, "message": text}]) from None
+        raise CaseError([Fault(code=error.code, field=key or within, message=text)]) from None
 
 
 def _key_named(name: str, keys: Sequence[str], within: str | None) -> str | None:

@@ -11,6 +11,7 @@ from decide.cases.blocks import Block, Blocks, Figures, read_blocks
 from decide.cases.context import Context
 from decide.cases.errors import CaseError, fault
 from decide.cases.sections import IllustrationSection, PolicySection
+from decide.notices import Coded
 from decide.views.document import Document, Table
 from preferences.errors import InputError
 
@@ -247,14 +248,18 @@ def with_illustration(section: PolicySection, context: Context, key: str) -> Pol
     if section.dividend:
         said.append("An illustration usually counts dividends already, so those that were entered may count twice.")
     called = getattr(section, "name", None)
-    context.warnings += [f"{called}: {text}" if called else text for text in said]
+    context.warnings += [
+        Coded("illustration-doubtful", f"{called}: {text}" if called else text, f"{key}.illustration") for text in said
+    ]
     return section.model_copy(update=keys | _premium_keys(read, section, context, key))
 
 
 def _premium_keys(read: Illustration, section: PolicySection, context: Context, key: str) -> dict[str, Any]:
     if read.premiums is None:
         if section.premium is None and section.table is None and section.premium_years_left != 0:
-            raise fault(f"{key}.premium", f"is missing, and {key}.illustration shows none; give a year's premium")
+            raise fault(
+                f"{key}.premium", f"is missing, and {key}.illustration shows none; give a year's premium", "missing"
+            )
         return {}
     count, age = len(read.premiums), context.person.age
     due = len(np.trim_zeros(read.premiums, "b"))
@@ -310,4 +315,6 @@ def _listed(figures: float | list[float]) -> str:
 
 
 def _contradiction(key: str, name: str, shown: str) -> CaseError:
-    return fault(f"{key}.{name}", f"does not agree with {key}.illustration, which shows {shown}; remove one")
+    return fault(
+        f"{key}.{name}", f"does not agree with {key}.illustration, which shows {shown}; remove one", "conflict"
+    )

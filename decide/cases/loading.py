@@ -15,6 +15,7 @@ import numpy as np
 from decide.cases.errors import fault, located
 from decide.files.cells.text import MEGABYTE, check_size, decode, read_bytes
 from decide.files.tables.life_tables import Folder
+from decide.notices import Coded
 from preferences.errors import InputError
 
 LARGEST_CASE = 5 * MEGABYTE
@@ -36,7 +37,7 @@ class Case:
     data: dict[str, Any]
     folder: Folder
     #: What was doubtful in its text.
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Coded, ...] = ()
     #: The seconds that a service allows for it.
     time_limit: float = math.inf
 
@@ -69,7 +70,7 @@ def _with(node: Any, steps: list[str], value: Any, key: str) -> Any:
 def plain_data(value: Any, depth: int = 0) -> Any:
     """Return a copy in JSON's types, without the keys that are null."""
     if depth > DEEPEST:
-        raise InputError(_TOO_DEEP)
+        raise InputError(_TOO_DEEP, code="too-large")
     if isinstance(value, Mapping):
         return {str(key): plain_data(item, depth + 1) for key, item in value.items() if item is not None}
     if isinstance(value, np.ndarray | np.generic):
@@ -89,7 +90,11 @@ def load_case(source: Any) -> Case:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a case is a path, a dict or a problem object, not {type(source).__name__}")
     path = Path(source)
-    return parse_case(read_bytes(path, LARGEST_CASE), path.name, path.parent)
+    try:
+        content = read_bytes(path, LARGEST_CASE)
+    except InputError as error:
+        raise InputError(str(error), code="file") from None
+    return parse_case(content, path.name, path.parent)
 
 
 @located()
@@ -105,17 +110,17 @@ def parse_case(content: bytes, name: str, folder: Path) -> Case:
     try:
         data = json.loads(text, object_pairs_hook=_once_each) if is_json else tomllib.loads(text)
     except RecursionError:
-        raise InputError(_TOO_DEEP) from None
+        raise InputError(_TOO_DEEP, code="too-large") from None
     except ValueError as error:
         raise InputError(
-            f"{name} is not valid {'JSON' if is_json else 'TOML'}: {error}{_quoted(text, error)}"
+            f"{name} is not valid {'JSON' if is_json else 'TOML'}: {error}{_quoted(text, error)}", code="syntax"
         ) from None
     if not isinstance(data, dict):
-        raise InputError(f'{name} must hold one case, as an object with a key "problem"')
+        raise InputError(f'{name} must hold one case, as an object with a key "problem"', code="syntax")
     return Case(plain_data(data), Folder(folder), of_separators(text, is_json))
 
 
-def of_separators(text: str, is_json: bool = False) -> tuple[str, ...]:
+def of_separators(text: str, is_json: bool = False) -> tuple[Coded, ...]:
     """Return a warning for each list in which a comma seems to separate thousands, as in [96,500, 110,250]."""
     bare, warnings = _STRING_OR_COMMENT.sub(lambda match: match[0][:40] * is_json, text), []
     if is_json and not re.search(r"[,:]\s", _STRING_OR_COMMENT.sub("", text)):  # a program wrote it with no spaces
@@ -126,9 +131,12 @@ def of_separators(text: str, is_json: bool = False) -> tuple[str, ...]:
         if joined and all(re.fullmatch(_WITH_THOUSANDS, group) for group in joined):
             key = "".join(re.findall(r"(\w+)\W*$", bare[max(match.start() - 60, 0) : match.start()]))
             warnings.append(
-                f"In the list {key}, {joined[0][:40]} is read as {joined[0].count(',') + 1} numbers. If its commas are "
-                "thousands separators, the answer is wrong: write "
-                f"{joined[0][:40].replace(',', '' if is_json else '_')}."
+                Coded(
+                    "input-doubtful",
+                    f"In the list {key}, {joined[0][:40]} is read as {joined[0].count(',') + 1} numbers. If its "
+                    "commas are thousands separators, the answer is wrong: write "
+                    f"{joined[0][:40].replace(',', '' if is_json else '_')}.",
+                )
             )
     return tuple(warnings[:5])
 
@@ -137,9 +145,11 @@ def _check_keys(toml: str) -> None:
     """tomllib's work grows with the square of the parts of a key, so those are counted first, in one pass."""
     dots = [run.count(".") for run in re.split(r"[=,{}\[\]\n]", _STRING_OR_COMMENT.sub("", toml))]
     if max(dots) >= DEEPEST:
-        raise InputError(_TOO_DEEP)
+        raise InputError(_TOO_DEEP, code="too-large")
     if sum(count for count in dots if count > 1) > _MOST_PARTS or len(dots) > 25 * _MOST_PARTS:
-        raise InputError("the case has far more keys and values than any case needs; put long lists in files")
+        raise InputError(
+            "the case has far more keys and values than any case needs; put long lists in files", code="too-large"
+        )
 
 
 def _quoted(text: str, error: Exception) -> str:
@@ -161,7 +171,7 @@ def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     data: dict[str, Any] = {}
     for key, value in pairs:
         if key in data:
-            raise InputError(f"the key '{key}' comes twice; keep one")
+            raise InputError(f"the key '{key}' comes twice; keep one", code="syntax")
         data[key] = value
     return data
 

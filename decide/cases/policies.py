@@ -9,8 +9,7 @@ from decide.cases.context import Context, required
 from decide.cases.errors import fault
 from decide.cases.illustrations import with_illustration
 from decide.cases.sections import AccountSection, ContractSection, PolicySection
-from decide.notices import Notice
-from preferences.errors import invalid
+from preferences.errors import conflict, invalid, missing
 from problems.actuarial import Account, Policy, WholeLife
 from problems.thresholds import DOUBTFUL_GAP
 
@@ -43,15 +42,15 @@ def build_policy(section: PolicySection, context: Context, years: int, two_lives
     if section.account is None:
         premium, surrender, paid_up = _from_contract(section, context, two_lives, key)
     elif premium is None and (section.premium_growth or _years_left(section, context, key) is not None):
-        raise invalid(f"{key}.premium", "is missing; with an account, its growth or its end needs a planned premium")
+        raise missing(f"{key}.premium", "with an account, its growth or its end needs a planned premium")
     if section.loan_rate and not (section.loan or surrender or section.cash_values or section.account):
-        context.warnings.append(f"{key}.loan_rate has no effect without {key}.loan.")
+        context.warn("no-effect", f"{key}.loan_rate", f"{key}.loan_rate has no effect without {key}.loan.")
     if section.benefits and abs(section.benefits[0] - section.benefit) > DOUBTFUL_GAP * section.benefit:
         text = (
             f"The list of benefits starts at {section.benefits[0]:,.0f}, far from the benefit of "
             f"{section.benefit:,.0f}, which holds for this year; check both."
         )
-        context.warnings.append(Notice(text, "benefits-far-from-benefit", "doubt", f"{key}.benefits"))
+        context.warn("benefits-far-from-benefit", f"{key}.benefits", text)
     years = min(years, math.ceil(section.term_years_left or years))
     level, pattern = (None, (1.0,)) if premium is None else _premiums(premium, section, context, years, key)
     account = _account(section.account, section.issue_age, context, years, key) if section.account else None
@@ -69,11 +68,15 @@ def _from_contract(
     if premium is None and _years_left(section, context, key) == 0 and section.table is None:
         premium = 0.0
     if surrender is None and section.table is not None and None in (section.issue_age, section.rate, age):
-        context.warnings.append(
-            f"The surrender value is not known: the reserve needs {key}.issue_age, {key}.rate and insured.age."
+        context.warn(
+            "not-given",
+            f"{key}.surrender_value",
+            f"The surrender value is not known: the reserve needs {key}.issue_age, {key}.rate and insured.age.",
         )
     if premium is None and (section.table, section.issue_age, section.rate) == (None, None, None):
-        raise fault(f"{key}.premium", "is missing; give a year's premium, or issue_age, table and rate to compute it")
+        raise fault(
+            f"{key}.premium", "is missing; give a year's premium, or issue_age, table and rate to compute it", "missing"
+        )
     if premium is not None and None in (section.table, section.issue_age, section.rate):
         return premium, surrender, paid_up
     if section.premium_years_left is not None and section.issue_age is not None and age is not None:
@@ -82,9 +85,11 @@ def _from_contract(
         section = section.model_copy(update={"premium_years": section.premium_years or paying})
     contract = build_contract(section, context, f"give {key}.premium, or issue_age, table and rate to compute it", key)
     if (section.term_years_left or two_lives) and None in (premium, surrender):
-        context.warnings.append(
+        context.warn(
+            "not-given",
+            key,
             "What was not given of the premium and the surrender value is computed as for whole life on one person, "
-            f"which this policy is not. Give {key}.premium and {key}.surrender_value."
+            f"which this policy is not. Give {key}.premium and {key}.surrender_value.",
         )
     if age is not None:
         cash_value = max(contract.reserve(age) - section.loan, 0.0)
@@ -98,9 +103,11 @@ def _account(section: AccountSection, issue_age: int | None, context: Context, y
     if isinstance(costs, float | list):
         listed = np.atleast_1d(costs)
         if 0 < len(listed) < years:
-            context.warnings.append(
+            context.warn(
+                "assumed",
+                costs_key,
                 f"{costs_key} ends after year {len(listed)}, and its last rate is assumed to go on. "
-                "Real rates rise with age."
+                "Real rates rise with age.",
             )
     else:
         age = context.age(f"{costs_key} needs it")
@@ -118,7 +125,7 @@ def _years_left(section: PolicySection, context: Context, key: str) -> int | Non
     if section.premium_years is None:
         return section.premium_years_left
     if section.premium_years_left is not None:
-        raise invalid(f"{key}.premium_years", f"and {key}.premium_years_left say the same; remove one")
+        raise conflict(f"{key}.premium_years", f"and {key}.premium_years_left say the same; remove one")
     why = f"{key}.premium_years counts from the policy's issue. To count from today, give {key}.premium_years_left"
     issue_age, age = required(section.issue_age, f"{key}.issue_age", why), context.age(why)
     if age < issue_age:
@@ -137,9 +144,11 @@ def _premiums(
         return premium, (1.0,)
     due = min(years, years if left is None else left)
     if isinstance(premium, list) and len(listed) < due and listed[-1] and section.premium_growth is None:
-        context.warnings.append(
+        context.warn(
+            "assumed",
+            f"{key}.premium",
             f"{key}.premium lists {len(listed)} years, but the insured may live longer; the last premium is assumed "
-            "to go on. End the list with 0 if premiums stop."
+            "to go on. End the list with 0 if premiums stop.",
         )
     year = np.arange(years)
     growth = (1 + (section.premium_growth or 0.0)) ** np.maximum(year - len(listed) + 1, 0)

@@ -12,6 +12,7 @@ from decide.cases.errors import fault
 from decide.cases.fields import Section, Word
 from decide.cases.registry import registered
 from decide.cases.sections import ModelSection
+from decide.notices import Coded
 from preferences import CRRA, Criterion, Exponential, Linear, Power, Preference, Prospect, Utility, Weighting
 from preferences.models import DISAPPOINTMENT, GAMMA_LOSS, WEIGHTINGS
 from preferences.preference import TIME_AND_DOUBT
@@ -46,7 +47,9 @@ def build_preference(key: str, chosen: ModelSection, context: Context) -> Prefer
     weighting = parts(Weighting)[chosen.weighting or usual_weighting]
     given = {name: value for name, value in chosen if value is not None and name not in CHOOSING}
     if utility is Exponential and "risk_aversion" not in given:
-        raise fault(f"{key}.risk_aversion", "is missing; exponential utility needs it; 1 over the benefit is usual")
+        raise fault(
+            f"{key}.risk_aversion", "is missing; exponential utility needs it; 1 over the benefit is usual", "missing"
+        )
     criterion = _criterion_named(key, chosen.criterion)
     of_utility, of_gains = _arguments(key, utility, given), _arguments(key, weighting, given)
     of_criterion = _arguments(key, criterion, given) if criterion else {}
@@ -60,9 +63,9 @@ def build_preference(key: str, chosen: ModelSection, context: Context) -> Prefer
         attitudes.setdefault("disappointment", DISAPPOINTMENT)
     used, losses = {*names, *attitudes}, None
     if attitudes.get("pessimism", 1) != 1 and "ambiguity" not in attitudes:
-        context.warnings.append(f"{key}.pessimism has no effect without {key}.ambiguity.")
+        context.warn("no-effect", f"{key}.pessimism", f"{key}.pessimism has no effect without {key}.ambiguity.")
     if given.get("loss_unit", 1) != 1 and utility is Prospect and "curvature_loss" not in given:
-        context.warnings.append(f"{key}.loss_unit has no effect without {key}.curvature_loss.")
+        context.warn("no-effect", f"{key}.loss_unit", f"{key}.loss_unit has no effect without {key}.curvature_loss.")
     if chosen.model == "prospect" and utility is Exponential:
         of_utility.setdefault("loss_aversion", Prospect.loss_aversion)
     with context.at(key):
@@ -80,7 +83,9 @@ def build_preference(key: str, chosen: ModelSection, context: Context) -> Prefer
         with context.at(key, gamma=f"{key}.gamma_loss", delta=f"{key}.delta_loss"):
             losses = weighting(**of_losses)
     context.warnings += [
-        f"{key}.{name} has no effect under this {chosen.model} model." for name in given if name not in used
+        Coded("no-effect", f"{key}.{name} has no effect under this {chosen.model} model.", f"{key}.{name}")
+        for name in given
+        if name not in used
     ]
     with context.at(key):
         attitudes["criterion"] = criterion(**of_criterion) if criterion else None
@@ -98,7 +103,7 @@ def _criterion_named(key: str, name: str | None) -> Any:
 def _arguments(key: str, part: Any, given: dict[str, Any]) -> dict[str, Any]:
     for field in fields(part):
         if field.init and field.name not in given and field.default is field.default_factory is MISSING:
-            raise fault(f"{key}.{field.name}", f"is missing; {part.__name__} has no default for it")
+            raise fault(f"{key}.{field.name}", f"is missing; {part.__name__} has no default for it", "missing")
     return {field.name: given[field.name] for field in fields(part) if field.init and field.name in given}
 
 

@@ -4,25 +4,25 @@ from decide.cases.context import Context, required
 from decide.cases.sections import CurveFile, PrognosisSection
 from decide.files.tables.conditions import conditions_of
 from decide.files.tables.curves import CurveChoice, read_curve
-from preferences.errors import invalid
+from preferences.errors import conflict, invalid, missing
 from problems.actuarial import LifeTable, Multistate, Prognosis
 from problems.actuarial.diagnoses import after_diagnosis, cancer_named
 from problems.actuarial.market import VBT_2015
 from problems.actuarial.multistate import from_lists
 from problems.actuarial.prognosis import ILLNESSES, level_from
 from problems.actuarial.tables import OLDEST_AGE
-from problems.thresholds import REMOTE
+from problems.thresholds import OLD_ESTIMATE_MONTHS, REMOTE, UNSEEN
 
 # Each way to give a prognosis, and the keys that go with it. A table alone is the last resort.
 _WAYS = {
-    "doctor_months": {"course"},
-    "six_month_survival": {"course"},
+    "doctor_months": {"course", "months_since_estimate"},
+    "six_month_survival": {"course", "months_since_estimate"},
     "yearly_survival": {"months_since_diagnosis"},
     "death_probabilities": {"months_since_diagnosis"},
     "states": set(),
     "illness": {"stage", "months_since_diagnosis"},
     "survival": {"survival_years", "relative", "months_since_diagnosis", "table"},
-    "life_expectancy_months": {"table", "statistic", "scaling"},
+    "life_expectancy_months": {"table", "statistic", "scaling", "months_since_estimate"},
     "table": {"multiplier", "scaling"},
 }
 
@@ -42,9 +42,9 @@ def build_prognosis(
     given = section.model_fields_set - {"step"}
     way = next((way for way in _WAYS if way in given), None)
     if way is None:
-        raise invalid(key, f"needs one of {', '.join(_WAYS)}")
+        raise invalid(key, f"needs one of {', '.join(_WAYS)}", "missing")
     if extra := given - _WAYS[way] - {way}:
-        raise invalid(f"{key}.{min(extra)}", f"does not go with {key}.{way}; remove one of them")
+        raise conflict(f"{key}.{min(extra)}", f"does not go with {key}.{way}; remove one of them")
     table, age = None, None
     if section.table is not None:
         age = context.age(f"{key}.table needs it")
@@ -67,28 +67,37 @@ def _from_way(
 ) -> Prognosis:
     scaling = section.scaling or "force"
     if section.doctor_months is not None or section.six_month_survival is not None:
-        return _from_doctor(section, context)
+        return _from_doctor(section, context, key)
     if section.states is not None:
-        return _from_states(section, context)
+        return _from_states(section, context, key)
     if section.survival is not None:
         return _from_curve(section, context, table, age, f"{key}.survival")
     if section.life_expectancy_months is not None:
         if table is None:
-            context.warnings.append(
+            context.warn(
+                "outlook-doubtful",
+                f"{key}.table",
                 "With no life table (prognosis.table), the risk of death is taken to be the same in every month: "
-                "a constant force of mortality." + _table_to_add(context, key)
+                "a constant force of mortality." + _table_to_add(context, key),
             )
-        return Prognosis.from_life_expectancy(
-            section.life_expectancy_months, table, age, statistic=section.statistic or "mean", scaling=scaling
+        estimate = Prognosis.from_life_expectancy(
+            section.life_expectancy_months,
+            table,
+            age and _age_then(age, section),
+            statistic=section.statistic or "mean",
+            scaling=scaling,
         )
+        return _aged(estimate, section, context, key)
     if section.illness is not None and (section.stage or section.illness not in ILLNESSES):
-        return _from_diagnosis(section, context)
+        return _from_diagnosis(section, context, key)
     if table is not None and age is not None:
         multiplier = section.multiplier or 1.0
         if multiplier >= 50:
-            context.warnings.append(
+            context.warn(
+                "input-doubtful",
+                f"{key}.multiplier",
                 f"prognosis.multiplier is {multiplier:g} times the table; "
-                f"for a rating of {multiplier:g}% write {multiplier / 100:g}."
+                f"for a rating of {multiplier:g}% write {multiplier / 100:g}.",
             )
         return Prognosis.from_table(
             table, age, multiplier=multiplier, scaling=scaling, steps_per_year=12 if monthly else 1
@@ -96,14 +105,18 @@ def _from_way(
     if section.death_probabilities is not None:
         prognosis = Prognosis(section.death_probabilities)
     elif section.illness is not None:
-        context.warnings.append("The built-in lung-cancer prognosis is one published example, not this person's own.")
+        context.warn(
+            "outlook-source",
+            f"{key}.illness",
+            "The built-in lung-cancer prognosis is one published example, not this person's own.",
+        )
         prognosis = Prognosis.from_yearly_survival(ILLNESSES[section.illness])
     else:
         prognosis = Prognosis.from_yearly_survival(section.yearly_survival or [])
     return prognosis.after(section.months_since_diagnosis) if section.months_since_diagnosis else prognosis
 
 
-def _from_states(section: PrognosisSection, context: Context) -> Prognosis:
+def _from_states(section: PrognosisSection, context: Context, key: str) -> Prognosis:
     """Only the section's own `step` says how long a move takes."""
     per_year, age = 12 if section.step == "month" else 1, context.person.age or 0
     chain = from_lists(section.states or {}, age if per_year == 1 else 0)
@@ -111,9 +124,11 @@ def _from_states(section: PrognosisSection, context: Context) -> Prognosis:
         Multistate.from_matrix(chain.matrices, chain.states, age, chain.years), steps_per_year=per_year
     )
     if prognosis.times[-1] + age > OLDEST_AGE and (left := prognosis.death_probabilities[-1]) > REMOTE:
-        context.warnings.append(
+        context.warn(
+            "outlook-doubtful",
+            f"{key}.states",
             f"By the chain of states, {left:.1%} are still alive at the age of {OLDEST_AGE}, and are taken to die "
-            "then. Give the chances of death as lists that rise with age."
+            "then. Give the chances of death as lists that rise with age.",
         )
     return prognosis
 
@@ -131,31 +146,57 @@ def _table_to_add(context: Context, key: str) -> str:
     )
 
 
-def _from_doctor(section: PrognosisSection, context: Context) -> Prognosis:
+def _from_doctor(section: PrognosisSection, context: Context, key: str) -> Prognosis:
     if section.course is None:
-        raise invalid("course", 'is missing; give "cancer", "organ-failure" or "als"')
+        raise missing("course", 'give "cancer", "organ-failure" or "als"')
     age = context.age("a doctor's outlook needs it, for the mortality of the population")
     sex = required(context.person.sex, f"{context.who}.sex", "a doctor's outlook needs it, like the age")
     if section.six_month_survival is not None:
-        context.warnings.append(
+        context.warn(
+            "outlook-source",
+            f"{key}.six_month_survival",
             "This outlook follows hospital patients of 1989 to 1994 whose doctors gave the same chance (SUPPORT). They "
             "were followed for under six years, and treatment has improved since. Doctors tend to be too sure, "
-            "so it lies nearer to even odds than the doctor's figure."
+            "so it lies nearer to even odds than the doctor's figure.",
         )
     figures = section.model_dump(include={"doctor_months", "six_month_survival"})
-    return Prognosis.from_doctor(course=section.course, age=age, sex=sex, **figures)
+    estimate = Prognosis.from_doctor(course=section.course, age=_age_then(age, section), sex=sex, **figures)
+    return _aged(estimate, section, context, key)
 
 
-def _from_diagnosis(section: PrognosisSection, context: Context) -> Prognosis:
+def _age_then(age: int, section: PrognosisSection) -> int:
+    """The age at which an estimate was made."""
+    if (years := (section.months_since_estimate or 0) // 12) > age:
+        raise conflict("months_since_estimate", "is more than the person's age; check both")
+    return age - years
+
+
+def _aged(estimate: Prognosis, section: PrognosisSection, context: Context, key: str) -> Prognosis:
+    """The outlook of someone who has lived from the day of an estimate until today."""
+    if not (months := section.months_since_estimate):
+        return estimate
+    key, still_alive = f"{key}.months_since_estimate", estimate.death_probabilities[months:].sum()
+    if still_alive < UNSEEN:
+        raise invalid("months_since_estimate", f"is {months}, and by that estimate nobody lives so long; get a new one")
+    if months >= OLD_ESTIMATE_MONTHS or still_alive < 0.5:
+        outlived = ", and has been outlived" if still_alive < 0.5 else ""
+        text = f"The estimate of the outlook is {months} months old{outlived}. Ask for a new one before you act."
+        context.warn("estimate-is-old", key, text)
+    return estimate.after(months)
+
+
+def _from_diagnosis(section: PrognosisSection, context: Context, key: str) -> Prognosis:
     cancer = cancer_named(section.illness or "")
     if section.stage is None:
-        raise invalid("stage", "is missing; give 3 or 4")
+        raise missing("stage", "give 3 or 4")
     age = context.age("a prognosis from a diagnosis needs it")
     sex = required(context.person.sex, f"{context.who}.sex", "a prognosis from a diagnosis needs it")
     prognosis = after_diagnosis(cancer, section.stage, age, sex, section.months_since_diagnosis or 0)
-    context.warnings.append(
+    context.warn(
+        "outlook-source",
+        f"{key}.illness",
         "This outlook is an average of people who were diagnosed in the US from 2006 to 2015 (SEER). Treatment has "
-        "improved since, and the shape of the first year is extrapolated. A doctor's estimate is better."
+        "improved since, and the shape of the first year is extrapolated. A doctor's estimate is better.",
     )
     return prognosis
 
@@ -167,7 +208,7 @@ def _from_curve(
     if not isinstance(survival, list):
         file = CurveFile(source=survival) if isinstance(survival, str) else survival
         if years is not None:
-            raise invalid("survival_years", "does not go with a file, which has its own; remove it")
+            raise conflict("survival_years", "does not go with a file, which has its own; remove it")
         choices = file.model_dump(exclude={"source", "sheet", "where"})
         with context.reading(key):
             choice = CurveChoice(
@@ -183,13 +224,17 @@ def _from_curve(
     )
     times = range(1, len(survival) + 1) if years is None else years
     if not relative and len(set(survival)) > 1 and survival[-1] > 0 and level_from(times, survival) < len(survival) - 1:
-        context.warnings.append(
+        context.warn(
+            "assumed",
+            key,
             "The survival curve is level at its end. "
-            "That is taken for lives that were censored and not for a cure, so it is left out."
+            "That is taken for lives that were censored and not for a cure, so it is left out.",
         )
     if survival and survival[-1] > 0:
-        context.warnings.append(
+        context.warn(
+            "assumed",
+            key,
             f"The survival curve ends with {survival[-1]:.1%} alive; after that, "
-            "its last rate of death is assumed to go on."
+            "its last rate of death is assumed to go on.",
         )
     return prognosis

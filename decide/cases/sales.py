@@ -13,6 +13,7 @@ from decide.cases.policies import build_policy
 from decide.cases.preferences import BUILT_IN_PARTS, build_preference
 from decide.cases.prognoses import build_prognosis
 from decide.cases.sections import AnyCase, Person, PolicySection, PreferenceSection, PrognosisSection
+from decide.notices import Coded
 from preferences import Utility
 from preferences.errors import invalid
 from problems import Household, Tax
@@ -95,7 +96,11 @@ def sale_of(
 ) -> dict[str, Any]:
     """Return the arguments that describe the policy and its seller, any household, and any `belief` of the buyer."""
     if case.policy.cash_values and household is None:
-        context.warnings.append("Of policy.cash_values only today's counts here; the later ones are for advice.")
+        context.warn(
+            "no-effect",
+            "policy.cash_values",
+            "Of policy.cash_values only today's counts here; the later ones are for advice.",
+        )
     (policy,), seller = seller_of(case, {"policy": case.policy}, context, household, belief)
     return {"policy": policy, **seller}
 
@@ -113,9 +118,17 @@ def seller_of(
     if household is not None:
         preference = _for_a_household(case.prognosis, preference, context)
         if "essential_weight" in household.model_fields_set and household.essential_share is None:
-            context.warnings.append("household.essential_weight has no effect without household.essential_share.")
+            context.warn(
+                "no-effect",
+                "household.essential_weight",
+                "household.essential_weight has no effect without household.essential_share.",
+            )
         if household.retirement_savings and household.retirement_tax_rate is None and case.tax is None:
-            context.warnings.append("No tax is taken off the retirement account; give household.retirement_tax_rate.")
+            context.warn(
+                "not-given",
+                "household.retirement_tax_rate",
+                "No tax is taken off the retirement account; give household.retirement_tax_rate.",
+            )
         with context.at("household"):
             own = {"household": Household(**household.model_dump(exclude_none=True))}
     by_month = any(policy.account or (policy.term_years_left or 0) % 1 for policy in sections.values())
@@ -143,18 +156,22 @@ def _prognoses(
     for who, other in others.items() if case.prognosis.states and case.prognosis.step == "month" else ():
         if other and other.states and other.step is None:
             raise invalid(
-                f"{who}.prognosis.step", 'is missing, and the seller\'s chain moves by month; give "month" or "year"'
+                f"{who}.prognosis.step",
+                'is missing, and the seller\'s chain moves by month; give "month" or "year"',
+                "missing",
             )
     if belief is not None:
         buyers = replace(context, warnings=[])
         found["investor_prognosis"] = build_prognosis(belief, buyers, step, "investor.prognosis", by_month=by_month)
-        context.warnings += [f"Of the investor's prognosis: {text}" for text in buyers.warnings]
+        context.warnings += [text.after("Of the investor's prognosis: ") for text in buyers.warnings]
     if case.partner is None:
         return found
     partners = replace(context, person=case.partner, who="partner")
     second = build_prognosis(case.partner.prognosis, partners, step, "partner.prognosis")
-    context.warnings.append(
-        "The policy is taken to pay at the second of two independent deaths, and the outlook is for that."
+    context.warn(
+        "assumed",
+        "partner",
+        "The policy is taken to pay at the second of two independent deaths, and the outlook is for that.",
     )
     return {name: prognosis.last_survivor(second) for name, prognosis in found.items()}
 
@@ -162,7 +179,11 @@ def _prognoses(
 def _tax(section: TaxSection, context: Context, policies_have_a_basis: bool) -> Tax:
     said = section.model_fields_set | ({"basis"} if policies_have_a_basis else set())
     if not section.exempt and (unsaid := [key for key in ("basis", "income_rate", "gains_rate") if key not in said]):
-        context.warnings.append(f"Not given, and so taken as 0: {', '.join(f'tax.{key}' for key in unsaid)}.")
+        context.warn(
+            "not-given",
+            f"tax.{unsaid[0]}",
+            f"Not given, and so taken as 0: {', '.join(f'tax.{key}' for key in unsaid)}.",
+        )
     with context.at("tax"):
         return Tax(**section.model_dump())
 
@@ -170,11 +191,17 @@ def _tax(section: TaxSection, context: Context, policies_have_a_basis: bool) -> 
 def _for_a_household(outlook: PrognosisSection, preference: PreferenceSection, context: Context) -> PreferenceSection:
     """A budget is monthly, and has its own wealth and basis."""
     if outlook.step == "year" and outlook.states is None:
-        context.warnings.append("prognosis.step has no effect: a household's budget is always monthly.")
+        context.warn(
+            "no-effect", "prognosis.step", "prognosis.step has no effect: a household's budget is always monthly."
+        )
     own_wealth = preference.utility is not None and preference.utility not in BUILT_IN_PARTS[Utility]
     unused = {"basis": "cash-flows"} | ({} if own_wealth else {"wealth": None})
     context.warnings += [
-        f"preference.{key} has no effect: the household's own budget takes its place."
+        Coded(
+            "no-effect",
+            f"preference.{key} has no effect: the household's own budget takes its place.",
+            f"preference.{key}",
+        )
         for key in unused
         if key in preference.model_fields_set
     ]

@@ -203,6 +203,7 @@ class PrognosisSection(Section):
     survival_years: Series[Amount] | None = None
     relative: bool | None = None
     months_since_diagnosis: Count | None = None
+    months_since_estimate: Count | None = None
     table: Table | None = None
     multiplier: Positive | None = None
     life_expectancy_months: Positive | None = None

@@ -11,12 +11,18 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 
 from pydantic import ValidationError
 
-from decide.cases.errors import CaseError
+from decide.cases.errors import CaseError, Fault
 from decide.cases.fields import Section
 
 S = TypeVar("S", bound=Section)
 _SCHEMAS = threading.Lock()  # a schema is built on first use, which pydantic does not guard
 _FOR_ADVICE_ONLY = ("policies", "medicaid", "plan", "credit", "home", "survivor")
+_CODES = {
+    "missing": "missing",
+    "extra_forbidden": "unknown-key",
+    "too_long": "too-large",
+    "string_too_long": "too-large",
+}
 _MENDS = {
     "finite_number": "give a finite number",
     "float_parsing": "give a number",
@@ -117,14 +123,16 @@ def validated(data: Mapping[str, Any], model: type[S]) -> S:
         errors = failure.errors(include_url=False)
     # A union reports each of its members; the one that suits the input is the one that got furthest.
     errors.sort(key=lambda error: (error["type"] != "extra_forbidden", error["type"].endswith("_type")))
-    faults: dict[str, str] = {}
+    faults: dict[str, Fault] = {}
     for error in errors:
         key = _key(error, data)
         if not any(other == key or other.startswith((f"{key}.", f"{key}[")) for other in faults):
-            faults[key] = _sentence(key, error, model)
+            faults[key] = Fault(
+                code=_CODES.get(error["type"], "invalid"), field=key or None, message=_sentence(key, error, model)
+            )
         if len(faults) == 10:
             break
-    raise CaseError([{"field": key or None, "message": message} for key, message in faults.items()])
+    raise CaseError(list(faults.values()))
 
 
 def _key(error: Mapping[str, Any], data: Any) -> str:
@@ -150,7 +158,7 @@ def _sentence(key: str, error: Mapping[str, Any], model: type[Section]) -> str:
     if error["type"] == "missing":
         section = next(_sections_in(model.model_fields[key].annotation), None) if key in model.model_fields else None
         needed = [name for name, field in section.model_fields.items() if field.is_required()] if section else []
-        what = f"a section [{key}] with {', '.join(needed) or 'its keys'}" if section else "it"
+        what = f"it, with {', '.join(needed) or 'its keys'}" if section else "it"
         return f"{key} is missing; add {what}"
     mend = _MENDS[error["type"]].format(**error.get("ctx", {})) if error["type"] in _MENDS else error["msg"]
     if error["type"] == "less_than_equal" and error["ctx"]["le"] == 1:

@@ -57,7 +57,11 @@ def kind_named_in(data: Mapping[str, Any]) -> Kind:
         ]
         found = f"is {shown(data['problem'])}" if "problem" in data else "is missing"
         found += f" (there is a key {misspelt[0]})" if misspelt else ""
-        raise fault("problem", f"{found}; at the top of the case give one of {', '.join(known)}")
+        raise fault(
+            "problem",
+            f"{found}; at the top of the case give one of {', '.join(known)}",
+            "invalid" if "problem" in data else "missing",
+        )
     return _kind(name, registered())
 
 
@@ -102,7 +106,10 @@ def json_schema() -> dict[str, Any]:
     """Return the JSON Schema of a case of any kind."""
     from pydantic.json_schema import models_json_schema
 
-    references, definitions = models_json_schema([(kind.case, "validation") for kind in kinds().values()])
+    from decide.cases.schemas import completed
+
+    references, found = models_json_schema([(kind.case, "validation") for kind in kinds().values()])
+    definitions = {"$defs": completed(found["$defs"])}
     dialect = "https://json-schema.org/draft/2020-12/schema"
     return {"$schema": dialect, "title": "A viatical-decide case", "oneOf": list(references.values()), **definitions}
 

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from decide.kinds.kind import Regrets, Solved
+from decide.notices import Coded
 from decide.result import Result, plain
 from decide.solvers import piecewise
 from decide.solvers.dispatch import optimise
@@ -122,15 +123,18 @@ class SolvedDecision(Solved[P]):
     def ties(self) -> list[str]:
         return [] if self.tied_up_to is None else ties(self.solution.optima(), self.noun)
 
-    def own_warnings(self) -> list[str]:
+    def own_warnings(self) -> list[Coded]:
         if (self.solution.highs > self.solution.lows).any() and self._is_lost_in_rounding():
             return [
-                "At these sums the utility is level to the last digit, so it cannot rank the decisions and the tie "
-                "is not real. Give the person's true wealth, or a lower risk aversion."
+                Coded(
+                    "result-fragile",
+                    "At these sums the utility is level to the last digit, so it cannot rank the decisions and the tie "
+                    "is not real. Give the person's true wealth, or a lower risk aversion.",
+                )
             ]
         gap = 0 if self.upper_bound is None else self.upper_bound - self.value
         if gap and gap > 1.01 * (GAP * abs(self.value) + self.objective.noise):
-            return [f"The value is so flat that the proof leaves a gap of {gap:.3g} above it."]
+            return [Coded("approximate", f"The value is so flat that the proof leaves a gap of {gap:.3g} above it.")]
         return []
 
     def _is_lost_in_rounding(self) -> bool:

@@ -11,6 +11,7 @@ from decide.cases.context import Context
 from decide.cases.errors import located
 from decide.cases.fields import Section
 from decide.cases.validation import known_keys
+from decide.notices import Coded
 from decide.result import Result
 from decide.solvers.solution import NotApplicableError
 from decide.views.assumptions import input_tables
@@ -40,7 +41,7 @@ class Built:
     name: str
     problem: Any
     case: dict[str, Any] | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Coded, ...] = ()
     #: How each file of the case was read, by its key.
     readings: Mapping[str, str] = field(default_factory=dict)
 
@@ -138,7 +139,7 @@ class Solved(OfCase, Generic[P]):
     def result(self) -> Result:
         """The typed figures."""
 
-    def own_warnings(self) -> list[str]:
+    def own_warnings(self) -> list[Coded]:
         """Return the warnings that arise from the answer."""
         return []
 

@@ -11,10 +11,20 @@ import decide
 from decide.cases.errors import CaseError, Fault
 from decide.cases.loading import Case, parse_case
 from decide.files.tables.life_tables import Folder
-from preferences.errors import InputError, plugin_refusals
+from preferences.errors import InputError, UsageError, plugin_refusals
 
 #: Gives JSON data, or a page of HTML.
 Job: TypeAlias = Callable[[Case], Mapping[str, Any] | str]
+_CODES = {
+    401: "unauthorized",
+    403: "forbidden",
+    404: "not-found",
+    408: "too-slow",
+    413: "too-large",
+    500: "failed",
+    503: "unavailable",
+    504: "time-limit",
+}
 
 
 class Reply(NamedTuple):
@@ -31,9 +41,11 @@ class Reply(NamedTuple):
         return cls(status, json.dumps(data, allow_nan=False).encode())
 
     @classmethod
-    def refusal(cls, status: int, message: str) -> Self:
-        """Return a refusal in the form of a case's faults."""
-        return cls.of({"errors": [Fault(field=None, message=message)]}, status)
+    def refusal(cls, status: int, message: str, code: str | None = None) -> Self:
+        """Return a refusal in the form of a case's faults. Its code is by default that of its status."""
+        return cls.of(
+            {"errors": [Fault(code=code or _CODES.get(status, "bad-request"), field=None, message=message)]}, status
+        )
 
 
 class _NoFolder(Folder):
@@ -57,7 +69,7 @@ def run(job: Job, content: bytes, name: str, time_limit: float) -> Reply:
     except CaseError as error:
         return Reply.of({"errors": error.errors}, 422)
     except InputError as error:
-        return Reply.refusal(422, str(error))
+        return Reply.refusal(422, str(error), None if isinstance(error, UsageError) else error.code)
     except Exception as error:  # noqa: BLE001 - its text may quote the case, so only its place is logged
         place = traceback.extract_tb(error.__traceback__)[-1]
         failure = Reply.refusal(500, "The case could not be solved, through a fault of the service.")

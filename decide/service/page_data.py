@@ -11,7 +11,7 @@ from decide.cases.loading import Case
 from decide.cases.sections import date_as_text
 from decide.kinds import build, kind_named_in
 from decide.kinds.kind import How, Solved
-from decide.notices import Notice
+from decide.notices import SLIPS, Coded
 from decide.service import jobs
 from decide.service.page_illustration import illustration
 from decide.service.page_models import attitudes
@@ -55,8 +55,9 @@ def _for_client(document: Document, pictures: Sequence[Any] = ()) -> dict[str, A
     }
 
 
-def _is_a_doubt(text: str) -> TypeGuard[Notice]:
-    return isinstance(text, Notice) and text.severity == "doubt"
+def _is_a_doubt(text: str) -> TypeGuard[Coded]:
+    """Whether the form should show it at its field."""
+    return isinstance(text, Coded) and text.code in SLIPS
 
 
 def opened(case: Case) -> dict[str, Any]:
@@ -94,7 +95,7 @@ def models(case: Case) -> dict[str, Any]:
     comparison, (*_, own) = compared(case), comparable(case)
     with spoken(comparison.cover_page().get("currency")):
         rows = {name: each.headline_row() for name, each in comparison.answers.items()}
-        return _for_client(replace(attitudes(rows, own), warnings=comparison.left_out))
+        return _for_client(replace(attitudes(rows, own), warnings=[*comparison.left_out]))
 
 
 def _with_a_preference(case: Case) -> Case:
@@ -119,10 +120,12 @@ def front(case: Case) -> dict[str, Any]:
         with kind.faults(built):
             bargain = kind.solve(built, How())
             document, pictures = bargain.document(), as_pictures(bargain.chart(), most=1)
-    said = {*built.warnings, *solved.warnings()}
-    warnings = [
-        each for each in document.warnings if each not in said and getattr(each, "code", "") != "plan-is-better"
-    ]
+    said = {
+        *built.warnings,
+        *solved.warnings(),
+        *(each for each in bargain.own_warnings() if each.code == "plan-is-better"),
+    }
+    warnings = [each for each in document.warnings if each not in said]
     answer, notes = [*opening, *document.answer[:2]], _FAIR_DEALS if document.tables else ()
     return _for_client(replace(document, answer=answer, warnings=warnings, notes=notes), pictures)
 

@@ -7,6 +7,7 @@ from functools import cache
 from math import isfinite
 from typing import TYPE_CHECKING, Any
 
+from decide.version import VERSION
 from decide.views.canvas import Chart
 from decide.views.document import Document, Table, day, figure, spoken
 from decide.views.handout import MOST_QUESTIONS, laid_out
@@ -55,6 +56,7 @@ def as_page(shown: Presentation) -> str:
         parts: dict[str, Any] = {
             "title": title,
             "date": cover.get("date") or day(datetime.date.today()),
+            "version": VERSION,
             "adviser": cover.get("adviser"),
             "note": note,
             "document": document,

@@ -9,7 +9,7 @@ import numpy as np
 
 from preferences.arrays import Array, PerCase, check_field, check_optional, checked, whole
 from preferences.batch import Batched, has_arrays
-from preferences.errors import InputError, invalid
+from preferences.errors import InputError, conflict, invalid
 from problems.actuarial.accounts import Account, Statement, ledger
 from problems.actuarial.tables import LifeTable, survival_from
 
@@ -154,7 +154,7 @@ class Policy(Batched):
             if (amounts := getattr(self, name)) is not None:
                 object.__setattr__(self, name, tuple(np.ravel(checked(name, amounts, least=0)).tolist()))
         if self.dividend is not None and self.account is not None:
-            raise invalid("dividend", "does not go with an account, which is credited with interest; remove one")
+            raise conflict("dividend", "does not go with an account, which is credited with interest; remove one")
         if self.accelerated_months is not None:
             object.__setattr__(
                 self, "accelerated_months", whole("accelerated_months", self.accelerated_months, least=1)

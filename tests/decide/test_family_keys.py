@@ -177,7 +177,7 @@ def test_the_service_takes_them_as_it_describes_them(tmp_path):
 ON_HOME = LINE | {"on_home": True}
 #: With what the message must name.
 CONTRADICTIONS = [
-    ({"credit": [ON_HOME]}, ["credit[0].on_home", "[home]"]),
+    ({"credit": [ON_HOME]}, ["credit[0].on_home", "a home"]),
     ({"credit": [ON_HOME], "home": HOME | {"mortgage": 320_000}}, ["credit[0].limit", "home.value", "home.mortgage"]),
     ({"credit": [ON_HOME, ON_HOME | {"name": "B"}], "home": {"value": 150_000}}, ["credit[1].limit", "home.value"]),
     ({"credit": [ON_HOME | {"premiums_only": True}], "home": HOME}, ["premiums_only", "on_home"]),
@@ -193,7 +193,7 @@ CONTRADICTIONS = [
     ({"survivor": FLOWS | PARTNER | {"years": 10}}, ["years", "survivor.prognosis"]),
     ({"survivor": FLOWS}, ["age", "sex", "years"]),
     ({"survivor": FLOWS | {"age": 75}}, ["sex", "age"]),
-    ({"plan": {"given": [{"option": "reverse-mortgage", "when": "needed"}]}}, ["plan.given[0].option", "[home]"]),
+    ({"plan": {"given": [{"option": "reverse-mortgage", "when": "needed"}]}}, ["plan.given[0].option", "a home"]),
     (
         {"credit": [LINE | {"balance": 10}], "plan": {"given": [{"option": "Bank", "when": "needed"}]}},
         ["plan.given[0]", "balance"],

@@ -1,6 +1,5 @@
 """What the library gives the adviser's page."""
 
-import pickle
 import re
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import decide
 from decide.cases.loading import load_case
 from decide.kinds import build, examples
 from decide.kinds.selling.doubts import of_advice
-from decide.notices import Notice
+from decide.notices import SLIPS
 from decide.service.page_data import PARTS
 from support import base, example, merged, negotiation
 
@@ -28,7 +27,7 @@ def dollars(text):
 
 
 def doubts_of(case):
-    return [each for each in decide.solve(case).warnings if isinstance(each, Notice) and each.severity == "doubt"]
+    return [each for each in decide.solve(case).notices if each["code"] in SLIPS]
 
 
 @pytest.mark.parametrize(
@@ -54,7 +53,7 @@ def test_a_slip_is_doubted_at_its_field_and_nowhere_else(field, says, sections):
     (doubt,) = reply["doubts"]
     assert (doubt["field"], says in doubt["text"]) == (field, True)
     assert doubt["text"] not in reply["warnings"]
-    assert doubts_of(case) == [doubt["text"]]
+    assert [each["text"] for each in doubts_of(case)] == [doubt["text"]]
 
 
 def test_sound_cases_raise_no_doubt():
@@ -66,9 +65,9 @@ def test_sound_cases_raise_no_doubt():
 
 
 @pytest.mark.parametrize("case", [base(), negotiation("expected-value")])
-def test_other_kinds_have_doubts_that_survive_pickling(case):
-    (doubt,) = pickle.loads(pickle.dumps(doubts_of(merged(case, policy={"surrender_value": 150}))))
-    assert (doubt.code, doubt.field) == ("value-above-benefit", "policy.surrender_value")
+def test_other_kinds_have_doubts_too(case):
+    (doubt,) = doubts_of(merged(case, policy={"surrender_value": 150}))
+    assert (doubt["code"], doubt["field"]) == ("value-above-benefit", "policy.surrender_value")
 
 
 def test_an_answer_that_sets_a_value_settles_its_question():

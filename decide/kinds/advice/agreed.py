@@ -38,7 +38,9 @@ def chosen_story(
     """Return the plan or the option that was chosen."""
     if isinstance(chosen, str):
         if given is None:
-            raise fault("report.chosen", 'is "given", but plan.given is missing; list the steps that were agreed')
+            raise fault(
+                "report.chosen", 'is "given", but plan.given is missing; list the steps that were agreed', "conflict"
+            )
         return given
     if not isinstance(chosen, int):
         return stories_of(ranking.client, [_option(chosen, ranking.listed).as_plan()])[0]

@@ -156,9 +156,12 @@ def build(case: AdviceCase, context: Context) -> Advice:
         raise fault(
             "medicaid",
             "does not go with a partner on the policy, since its rules for two lives are not modelled; remove one",
+            "conflict",
         )
     if case.survivor and case.partner:
-        raise fault("survivor", "does not go with a partner, who is the second life of the policy; remove one")
+        raise fault(
+            "survivor", "does not go with a partner, who is the second life of the policy; remove one", "conflict"
+        )
     credit = []
     for index, line in enumerate(case.credit):
         with context.at(f"credit[{index}]"):
@@ -204,11 +207,11 @@ def _survivor(section: SurvivorSection | None, context: Context) -> Survivor | N
 
 def _policy_sections(case: AdviceCase, context: Context) -> dict[str, PolicySection]:
     if case.policy and case.policies is not None:
-        raise fault("policies", "stands in place of [policy]; move that policy into [[policies]], or remove one")
+        raise fault("policies", "stands in place of policy; move that one into the list, or remove one", "conflict")
     if case.policy:
         return {"policy": case.policy}
     if not case.policies:
-        raise fault("policy", "is missing; add a section [policy] with benefit, or [[policies]] for several")
+        raise fault("policy", "is missing; add it, with benefit, or else a list of policies", "missing")
     return {f"policies[{index}]": policy for index, policy in enumerate(case.policies)}
 
 

@@ -18,6 +18,7 @@ from decide.kinds.selling.client import Client
 from decide.kinds.selling.figures import AdviceOption
 from decide.kinds.selling.planning import Planner
 from decide.kinds.selling.ranking import Ranking
+from decide.notices import Coded
 from problems.planning import given_steps
 
 
@@ -103,7 +104,7 @@ class Discussion:
         arrangements = self.arrangements if story is self.story else []
         return questions(story, self.unchanged, arrangements, self.case)
 
-    def warnings_on(self, story: Story) -> list[str]:
+    def warnings_on(self, story: Story) -> list[Coded]:
         """Return what to know before it is."""
         others, likely = (self.alternatives, self.prospects) if story is self.story else ([], [])
         return warnings.warnings_of(self.ranking, story, self.unchanged, others, likely)

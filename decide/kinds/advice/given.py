@@ -6,7 +6,7 @@ from decide.cases.errors import fault
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.labels import label, name_of
 from decide.views.document import duration, money, percent
-from preferences.errors import InputError, invalid
+from preferences.errors import InputError, conflict, invalid, missing
 from problems.actuarial import Policy
 from problems.family import REVERSE_MORTGAGE
 from problems.households.contracts import rider_is_open
@@ -23,7 +23,7 @@ _NEEDS = {
     "borrow": "the policy's loan_rate and a cash value",
     "pay-interest": "the policy's loan and loan_rate",
     "repay": "the policy's loan and loan_rate",
-    REVERSE_MORTGAGE: "a [home] with enough equity, owners of 62 or more, no other line on it and no Medicaid",
+    REVERSE_MORTGAGE: "a home with enough equity, owners of 62 or more, no other line on it and no Medicaid",
 }
 
 
@@ -67,7 +67,7 @@ def _step(client: Client, given: GivenStep, key: str) -> Step:
         return Step(replace(move, end=given.months))
     if given.converted_share is not None:
         if move.way != "convert" or share:
-            raise invalid(f"{key}.converted_share", "is for convert alone, and in place of share; remove it")
+            raise conflict(f"{key}.converted_share", "is for convert alone, and in place of share; remove it")
         share = given.converted_share
     if move.way in WITH_A_SHARE and share == 0:
         raise invalid(f"{key}.share", "is 0; give a part of the policy, or leave it out for the most")
@@ -100,7 +100,7 @@ def _move(client: Client, given: GivenStep, key: str) -> Move:
         raise invalid(f"{key}.move", f"must be {kinds} for that option")
     if len(found) > 1:
         owners = ", ".join(str(move.policy.name) for move in found)
-        raise invalid(f"{key}.policy", f"is missing; give one of the policies: {owners}")
+        raise missing(f"{key}.policy", f"give one of the policies: {owners}")
     return found[0]
 
 

@@ -23,6 +23,7 @@ from decide.kinds.selling.figures import AdviceOption, AdvicePlan, AlternativePl
 from decide.kinds.selling.front import front
 from decide.kinds.selling.labels import capitalised, label, name_of, plan_in_words, today_in_words
 from decide.kinds.selling.plan_figures import figures_of, timeline_of
+from decide.notices import Coded
 from decide.views.canvas import Chart
 from decide.views.document import Document, Fact, spoken
 from decide.views.facts import yearly_totals
@@ -153,7 +154,7 @@ class SolvedAdvice(Solved[Advice]):
         text = today_in_words(self.discussion.story.plan, self.discussion.story.figures, with_shares=False)
         return Phrase("keep the coverage for now, and draw on it when needed" if text == "wait" else text)
 
-    def own_warnings(self) -> list[str]:
+    def own_warnings(self) -> list[Coded]:
         with spoken(self.cover_page().get("currency")):
             found = self.discussion.warnings_on(self.discussion.story) + (
                 list(warnings.forfeited(self.discussion.given)) if self.discussion.given else []

@@ -19,7 +19,7 @@ from decide.cases.fields import (
 )
 from decide.cases.preferences import build_preference
 from decide.cases.sections import AnyCase, Person, PreferenceSection, Rates, Table
-from preferences.errors import invalid
+from preferences.errors import conflict, missing
 from problems import Combined
 from problems.actuarial import CancerModel, Multistate
 from problems.actuarial.multistate import for_life, from_lists, over
@@ -98,7 +98,9 @@ def build(case: CombinedCase, context: Context) -> Combined:
 
 def _own_chain(case: CombinedCase, context: Context) -> Multistate:
     if extra := case.health.model_fields_set - {"states", "pays_in"}:
-        raise invalid(f"health.{min(extra)}", "is for the cancer model, and does not go with health.states; remove one")
+        raise conflict(
+            f"health.{min(extra)}", "is for the cancer model, and does not go with health.states; remove one"
+        )
     age, years = case.insured.age, case.contract.years
     with context.at("health.states"):
         chain = from_lists(case.health.states or {}, age)
@@ -109,7 +111,7 @@ def _own_chain(case: CombinedCase, context: Context) -> Multistate:
 def _cancer_model(case: CombinedCase, context: Context) -> CancerModel:
     health, age, years = case.health, case.insured.age, case.contract.years
     if health.table is None:
-        raise invalid("health.table", "is missing; give a life table, or your own health.states")
+        raise missing("health.table", "give a life table, or your own health.states")
     table = context.life_table("health.table", health.table, age)
     if years is None or years >= len(table.rates(age, age)):
         context.warn_if_cut_short("health.table", table, age)

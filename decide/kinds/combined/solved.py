@@ -13,6 +13,7 @@ from decide.kinds.combined.result import CombinedResult
 from decide.kinds.decision import SolvedDecision, decision_regrets, feasible
 from decide.kinds.kind import Phrase, Regrets
 from decide.kinds.variations import by_model, varied_table
+from decide.notices import Coded
 from decide.solvers import piecewise
 from decide.solvers.solution import NotApplicableError, Solution
 from decide.views.canvas import Chart
@@ -129,34 +130,59 @@ class SolvedCombined(SolvedDecision[Combined]):
     def phrase(self) -> Phrase:
         return Phrase("put", self.decision, "of the capital into the annuity")
 
-    def own_warnings(self) -> list[str]:
+    def own_warnings(self) -> list[Coded]:
         contract, cancer, found = self.problem, self._cancer, []
         if contract.annuity_share is None and len(self._refinements) > 1:
             found.append(
-                "The histories of health are too many to list, so those of nearly the same worth were merged. The "
-                f"error in the split is about {max(_last_move(self._refinements), _SETTLED):.1g} or less, "
-                "by how far it moved when they were last merged more finely."
+                Coded(
+                    "approximate",
+                    "The histories of health are too many to list, so those of nearly the same worth were merged. The "
+                    f"error in the split is about {max(_last_move(self._refinements), _SETTLED):.1g} or less, "
+                    "by how far it moved when they were last merged more finely.",
+                )
             )
         if cancer and (built_in := illustrative_rates(cancer)):
             found.append(
-                f"The built-in lung-cancer rates ({', '.join(built_in).replace('_', ' ')}) are illustrative, "
-                "not a basis for real pricing."
+                Coded(
+                    "outlook-source",
+                    f"The built-in lung-cancer rates ({', '.join(built_in).replace('_', ' ')}) are illustrative, "
+                    "not a basis for real pricing.",
+                    "health",
+                )
             )
         if cancer and cancer.incidence is None and contract.age < YOUNGEST_FITTED:
-            found.append(f"The built-in incidence was fitted to ages {YOUNGEST_FITTED} and over.")
+            found.append(
+                Coded(
+                    "outlook-doubtful",
+                    f"The built-in incidence was fitted to ages {YOUNGEST_FITTED} and over.",
+                    "insured.age",
+                )
+            )
         if contract.home_share > USUAL_HOME_SHARE:
-            found.append(f"The home share of {percent(contract.home_share)} is above one half, the market's usual cap.")
+            found.append(
+                Coded(
+                    "input-doubtful",
+                    f"The home share of {percent(contract.home_share)} is above one half, the market's usual cap.",
+                    "home.share",
+                )
+            )
         # Where several splits are as good, the model bets only if each of them does.
         least_cover = contract.benefits(self.solution.largest.item())[1]
         if least_cover > EXCESSIVE_COVER * contract.illness_cost:
             found.append(
-                f"The illness cover of {money(contract.benefits(self.decision)[1])} far exceeds the cost of "
-                f"{money(contract.illness_cost)}. That is a bet on "
-                "falling ill, paid for with money to live on: it may predict what people do, but it is poor advice. "
-                "Limit it with max_illness_benefit or min_annuity."
+                Coded(
+                    "bet-on-illness",
+                    f"The illness cover of {money(contract.benefits(self.decision)[1])} far exceeds the cost of "
+                    f"{money(contract.illness_cost)}. That is a bet on "
+                    "falling ill, paid for with money to live on: it may predict what people do, but it is poor "
+                    "advice. Limit it with max_illness_benefit or min_annuity.",
+                    "contract.max_illness_benefit",
+                )
             )
         if self.how.solver == "nsga2" and not self._front:
-            found.append("NSGA-II found no feasible split, so the front is empty; use the exact solver.")
+            found.append(
+                Coded("limit-not-met", "NSGA-II found no feasible split, so the front is empty; use the exact solver.")
+            )
         return [*found, *super().own_warnings()]
 
     @property

@@ -9,6 +9,7 @@ from decide.kinds.custom.result import DecisionResult, FrontResult
 from decide.kinds.decision import SolvedDecision, decision_regrets, equivalent
 from decide.kinds.kind import Regrets, Solved
 from decide.kinds.variations import by_model
+from decide.notices import Coded
 from decide.solvers.evolution import evolve
 from decide.solvers.solution import Solution
 from decide.views.canvas import Chart
@@ -73,10 +74,12 @@ class SolvedFront(Solved[MultiObjectiveProblem]):
     def row(self) -> dict[str, Any]:
         return {"solver": "nsga2"}
 
-    def own_warnings(self) -> list[str]:
+    def own_warnings(self) -> list[Coded]:
         if len(self.result.decisions):
             return []
-        return ["NSGA-II found no feasible decision; widen the bounds or relax the constraints."]
+        return [
+            Coded("limit-not-met", "NSGA-II found no feasible decision; widen the bounds or relax the constraints.")
+        ]
 
     def main_table(self) -> Any:
         parts = {"decision": self.result.decisions.T, "objective": self.result.objectives.T}

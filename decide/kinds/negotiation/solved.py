@@ -14,7 +14,7 @@ from decide.kinds.negotiation.result import NegotiationResult
 from decide.kinds.negotiation.sides import PapersSeller
 from decide.kinds.selling import contracts
 from decide.kinds.variations import by_model, by_prognosis, by_rate
-from decide.notices import Notice
+from decide.notices import Coded
 from decide.result import plain
 from decide.views.canvas import Chart
 from decide.views.document import Columns, Document, Fact, Table, money, percent
@@ -135,19 +135,33 @@ class SolvedNegotiation(Solved[Negotiation]):
         share = self.row()["share"]
         return Phrase("agree to sell", share, "of the policy") if share else Phrase("make no deal")
 
-    def own_warnings(self) -> list[str]:
-        found = [self._no_deal] if self._no_deal else []
+    def own_warnings(self) -> list[Coded]:
+        found = [Coded("no-deal", self._no_deal)] if self._no_deal else []
         if not self.bargain.in_money:
             found.append(
-                "Some of the seller's values have no equivalent price, "
-                "so the seller's payoff is the value itself, not money."
+                Coded(
+                    "no-equivalent-price",
+                    "Some of the seller's values have no equivalent price, "
+                    "so the seller's payoff is the value itself, not money.",
+                )
             )
         if self.problem.household and self.problem.policy.accelerated_benefit and self.problem.buyer_pays_all_premiums:
-            found.append("These deals leave out an acceleration before the buyer takes over the policy.")
+            found.append(
+                Coded(
+                    "left-out",
+                    "These deals leave out an acceleration before the buyer takes over the policy.",
+                    "policy.accelerated_benefit",
+                )
+            )
         if (law := self.parties.legal_floor) and law.may_not_apply and law.least() > self.parties.floor:
             found.append(
-                f"These deals leave out {law.state}'s floor of {money(law.least())}, since the outlook is long. If the "
-                "seller is terminally or chronically ill, check that rule, and give it as offer.minimum_price."
+                Coded(
+                    "floor-unknown",
+                    f"These deals leave out {law.state}'s floor of {money(law.least())}, since the outlook is long. "
+                    "If the seller is terminally or chronically ill, check that rule, and give it as "
+                    "offer.minimum_price.",
+                    "offer.minimum_price",
+                )
             )
         found += self._own_plan
         if self.problem.fallback == "posted-price":
@@ -164,12 +178,14 @@ class SolvedNegotiation(Solved[Negotiation]):
                 "does not meet the seller's needs or the minimum share": share > 0
                 and not (meets_terms and seller.meets_need(seller.selling(share, price))),
             }
-            found += [f"The offer {fault}." for fault, holds in faults.items() if holds]
+            found += [
+                Coded("offer-unfit", f"The offer {fault}.", "offer.price") for fault, holds in faults.items() if holds
+            ]
         shared = contracts.of_the_papers_seller(self.parties.seller, self.problem.offer_price, self.problem.household)
         return [*found, *shared]
 
     @cached_property
-    def _own_plan(self) -> list[str]:
+    def _own_plan(self) -> list[Coded]:
         side, deals = self.bargain.side, {}
         if not isinstance(side, HouseholdSeller):
             return []
@@ -182,14 +198,17 @@ class SolvedNegotiation(Solved[Negotiation]):
         plan, worth = side.own_plan
         beaten = " or ".join(name for name, value in deals.items() if side.in_money(value) < worth)
         text = f"The seller's own plan ({plan}) is better for the seller than {beaten} today."
-        return [Notice(f"{text} Solve the case as advice to see that plan.", "plan-is-better", "act")] if beaten else []
+        return [Coded("plan-is-better", f"{text} Solve the case as advice to see that plan.")] if beaten else []
 
-    def _knife_edge(self) -> list[str]:
+    def _knife_edge(self) -> list[Coded]:
         if self._no_deal or not rests_on_indifference(self.bargain.side, *self.bargain.posted_price.decisions[0]):
             return []
         return [
-            "The posted price rests on the seller's indifference: at a slightly lower price the seller would refuse, "
-            "or sell quite another share. A small error in the seller's figures can move that deal far."
+            Coded(
+                "result-fragile",
+                "The posted price rests on the seller's indifference: at a slightly lower price the seller would "
+                "refuse, or sell quite another share. A small error in the seller's figures can move that deal far.",
+            )
         ]
 
     def _with_the_rider(self) -> list[str]:

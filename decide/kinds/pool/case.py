@@ -12,6 +12,7 @@ from decide.cases.fields import Count, Fraction, Number, Pairs, Positive, Rate, 
 from decide.cases.sections import AnyCase, FileChoice, Investor
 from decide.files.tables.choices import pairs_of
 from decide.files.tables.tapes import open_tape
+from decide.notices import Coded
 from preferences.errors import InputError, invalid
 from problems.pool import MOST_POLICIES, Pool
 
@@ -74,7 +75,9 @@ def build(case: PoolCase, context: Context) -> Pool:
         if (chunk := next(tape.chunks(MOST_POLICIES + 1), None)) is None:
             raise InputError("there are no policies; give at least one")
         parsed = tape.columns.parse(chunk)
-        context.warnings += tape.warnings()
+        context.warnings += [
+            Coded("file-doubtful", text, "pool.tape" if section.tape else "pool.policies") for text in tape.warnings()
+        ]
         unpriced = parsed.good[np.isnan(parsed.policies.price)].tolist()
         errors = sorted(
             {**dict.fromkeys(unpriced, "price is missing; a pool needs each asking price"), **parsed.errors}.items()

@@ -10,6 +10,7 @@ from decide.kinds.kind import Solved
 from decide.kinds.pool import view
 from decide.kinds.pool.portfolio import efficient_shares
 from decide.kinds.pool.result import PoolResult
+from decide.notices import Coded
 from decide.result import plain
 from decide.views.assumptions import input_tables
 from decide.views.document import Fact, Table, money, percent
@@ -77,16 +78,19 @@ class SolvedPool(Solved[Pool]):
         boldest = dict(self.result.front[-1])
         return {key: boldest[key] for key in ("expected_profit", "cvar", "loss_probability", "cost")}
 
-    def own_warnings(self) -> list[str]:
+    def own_warnings(self) -> list[Coded]:
         found = (
             []
             if self._fitted[0].any()
-            else ["No policy earns the investor's rate at its asking price, so none is bought."]
+            else [Coded("no-deal", "No policy earns the investor's rate at its asking price, so none is bought.")]
         )
         if len(set(self._pool.ids)) < len(self._pool.ids):
             found.append(
-                "Some policies share an id. Each row is taken as a separate life, "
-                "which understates the risk if they are not."
+                Coded(
+                    "input-doubtful",
+                    "Some policies share an id. Each row is taken as a separate life, "
+                    "which understates the risk if they are not.",
+                )
             )
         return found
 

@@ -15,6 +15,7 @@ from decide.kinds.resale.options import Option, options
 from decide.kinds.resale.result import ResaleBatchResult
 from decide.kinds.resale.solved import SolvedResale
 from decide.kinds.selling.shares import best_shares
+from decide.notices import Coded
 from decide.solvers.solution import Solution
 from decide.views.canvas import Chart
 from decide.views.document import Document
@@ -56,18 +57,30 @@ class SolvedBatch(Solved[Resale]):
     def row(self) -> dict[str, Any]:
         return {"cases": len(self.result.share)}
 
-    def own_warnings(self) -> list[str]:
+    def own_warnings(self) -> list[Coded]:
         problem, seller, size = self.problem, Seller(self.problem), len(self.result.share)
         surrender = 0 if problem.policy.surrender_value is None else problem.policy.surrender_value
-        counts = {
-            "the cash needed cannot be raised, and the share raises the most that can be": ~self.result.need_met,
-            "the value has no equivalent price": np.isnan(self.result.equivalent_price),
-            "the offer is below the surrender value": seller.move.received(1.0, problem.price) < surrender,
-            "no share could be borne at the default wealth, so that is raised": np.asarray(seller.added_wealth) > 0,
-        }
+        cases_of = [
+            (
+                "cash-not-raised",
+                "the cash needed cannot be raised, and the share raises the most that can be",
+                ~self.result.need_met,
+            ),
+            ("no-equivalent-price", "the value has no equivalent price", np.isnan(self.result.equivalent_price)),
+            (
+                "offer-too-low",
+                "the offer is below the surrender value",
+                seller.move.received(1.0, problem.price) < surrender,
+            ),
+            (
+                "not-given",
+                "no share could be borne at the default wealth, so that is raised",
+                np.asarray(seller.added_wealth) > 0,
+            ),
+        ]
         return [
-            f"In {np.broadcast_to(cases, size).sum():,} of {size:,} cases {text}."
-            for text, cases in counts.items()
+            Coded(code, f"In {np.broadcast_to(cases, size).sum():,} of {size:,} cases {text}.")
+            for code, text, cases in cases_of
             if np.any(cases)
         ]
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from decide.kinds.decision import equivalent
 from decide.kinds.resale.view import OPTIONS
+from decide.notices import Coded
 from decide.views.document import money
 from preferences.arrays import Array
 from preferences.tolerances import ROUNDING, TIE
@@ -67,7 +68,7 @@ def _beats(option: Option, other: Option) -> bool:
     return bool(option["meets_needs"] and option["value"] > -np.inf and (is_higher or not other["meets_needs"]))
 
 
-def warnings_of(problem: Resale, choices: dict[str, Option]) -> list[str]:
+def warnings_of(problem: Resale, choices: dict[str, Option]) -> list[Coded]:
     """Return the warnings of one case."""
     advised, surrender, found = choices["advised"], problem.policy.surrender_value, []
     seller = Seller(problem)
@@ -75,35 +76,65 @@ def warnings_of(problem: Resale, choices: dict[str, Option]) -> list[str]:
     if not advised["meets_needs"]:
         limit = f" while the heirs keep {money(float(problem.keep_at_least))}" if problem.keep_at_least else ""
         found.append(
-            f"The need for {money(float(problem.cash_needed))} cannot be met at this price: "
-            f"the most that can be raised{limit} "
-            f"is {money(max(advised['cash_now'], 0))}, and the answer raises that."
+            Coded(
+                "cash-not-raised",
+                f"The need for {money(float(problem.cash_needed))} cannot be met at this price: "
+                f"the most that can be raised{limit} "
+                f"is {money(max(advised['cash_now'], 0))}, and the answer raises that.",
+                "insured.cash_needed",
+            )
         )
     if problem.minimum_share > seller.largest_share:
-        found.append("The buyer's minimum share would leave the heirs less than keep_at_least, so nothing can be sold.")
+        found.append(
+            Coded(
+                "limit-not-met",
+                "The buyer's minimum share would leave the heirs less than keep_at_least, so nothing can be sold.",
+                "offer.minimum_share",
+            )
+        )
     if surrender is not None and received < surrender:
         net = f", {money(received)} after commission," if problem.commission else ""
         found.append(
-            f"The offer of {money(float(problem.price))}{net} is below the surrender value of "
-            f"{money(float(surrender))}."
+            Coded(
+                "offer-too-low",
+                f"The offer of {money(float(problem.price))}{net} is below the surrender value of "
+                f"{money(float(surrender))}.",
+                "offer.price",
+            )
         )
     for name in ("surrender", "paid-up", "accelerated"):
         if name in choices and _beats(choices[name], advised):
-            found.append(f"The option '{OPTIONS[name]}' serves the seller better than any share at this price.")
+            found.append(
+                Coded(
+                    "better-option",
+                    f"The option '{OPTIONS[name]}' serves the seller better than any share at this price.",
+                )
+            )
     if any(np.isnan(option["equivalent_price"]) for option in choices.values()):
         found.append(
-            "Some values lie outside the utility's range, so they have no equivalent price; "
-            "compare the options by value."
+            Coded(
+                "no-equivalent-price",
+                "Some values lie outside the utility's range, so they have no equivalent price; "
+                "compare the options by value.",
+            )
         )
     if choices["keep"]["value"] == -np.inf:
         found.append(
-            "Keeping the whole policy takes more than this utility can bear at the given wealth, so it is ruled out. "
-            "The sale is forced by that, and is no sign that the price is good."
+            Coded(
+                "result-fragile",
+                "Keeping the whole policy takes more than this utility can bear at the given wealth, so it is ruled "
+                "out. The sale is forced by that, and is no sign that the price is good.",
+                "preference.wealth",
+            )
         )
     worth = choices["keep"]["expected_money"]
     if received < FAR_BELOW * worth:
         found.append(
-            f"The price of {money(float(problem.price))} is far below the {money(worth)} that keeping the policy is "
-            "worth in expected money. Seek other offers before selling any of it."
+            Coded(
+                "seek-offers",
+                f"The price of {money(float(problem.price))} is far below the {money(worth)} that keeping the policy "
+                "is worth in expected money. Seek other offers before selling any of it.",
+                "offer.price",
+            )
         )
     return found

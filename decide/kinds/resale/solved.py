@@ -14,6 +14,7 @@ from decide.kinds.resale.result import ResaleResult
 from decide.kinds.selling import contracts
 from decide.kinds.selling.shares import best_shares
 from decide.kinds.variations import by_model, by_prognosis, varied_table
+from decide.notices import Coded
 from decide.solvers.solution import SOLVER_NAMES, Solution
 from decide.views.canvas import Chart
 from decide.views.document import Columns, Document, Fact, Table, figure, money, percent
@@ -86,7 +87,7 @@ class SolvedResale(SolvedDecision[Resale]):
             return Phrase(view.INSTEAD[best][0].lower() + view.INSTEAD[best][1:])
         return Phrase("sell", self.decision, "of the policy") if self.decision else Phrase("keep the policy")
 
-    def own_warnings(self) -> list[str]:
+    def own_warnings(self) -> list[Coded]:
         return [
             *options.warnings_of(self.problem, self.choices),
             *contracts.of_the_papers_seller(Seller(self.problem), float(self.problem.price)),

@@ -7,6 +7,7 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from decide.kinds.selling import doubts
+from decide.notices import Coded
 from decide.views.canvas import GREEN, PURPLE
 from decide.views.document import chance, duration, in_money, money, percent
 from decide.views.facts import yearly_totals
@@ -93,7 +94,7 @@ def warnings_of(
     household: Household | None = None,
     *,
     is_sold: bool = True,
-) -> Iterator[str]:
+) -> Iterator[Coded]:
     """Yield the warnings. `received` holds, for each offer, the cash after commission and the retained benefit.
 
     What is not known of the law on a sale is said only if the policy `is_sold`.
@@ -101,58 +102,81 @@ def warnings_of(
     if is_a_state(sale.state):
         yield from _floors(sale, received, is_sold)
     elif sale.state is not None:
-        yield f'"{sale.state}" is no US state, so no legal floor was checked. Give its two letters, such as VA.'
+        yield Coded(
+            "input-doubtful",
+            f'"{sale.state}" is no US state, so no legal floor was checked. Give its two letters, such as VA.',
+            "insured.state",
+        )
     if sale.tax is not None:
-        yield _tax_assumed(sale)
+        yield Coded("tax-assumed", _tax_assumed(sale), "tax")
     if household and household.ssi is None and household.savings + household.retirement_savings < SSI_LIMIT:
         yield (
-            f"In the US, cash from a policy counts towards the limit of ${SSI_LIMIT:,} on savings for Supplemental "
-            "Security Income (SSI), and can end that and Medicaid. Ask a benefits adviser before taking any."
+            Coded(
+                "ssi-at-risk",
+                f"In the US, cash from a policy counts towards the limit of ${SSI_LIMIT:,} on savings for Supplemental "
+                "Security Income (SSI), and can end that and Medicaid. Ask a benefits adviser before taking any.",
+                "household.ssi",
+            )
         )
     if (account := account_figures(sale)) and (month := account["lapses_in_months"]) is not None:
         alive = Cover.of(sale.policy, sale.prognosis).alive[month]
         yield (
-            "On the planned premium the account runs out "
-            f"{f'after {duration(month)}' if month else 'at once'}, and the "
-            f"coverage then lapses; the chance of living that long is {chance(alive)}. "
-            "Keeping the policy is valued so here. "
-            "The least premiums would keep it in force: ask the insurer for them."
+            Coded(
+                "account-runs-out",
+                "On the planned premium the account runs out "
+                f"{f'after {duration(month)}' if month else 'at once'}, and the "
+                f"coverage then lapses; the chance of living that long is {chance(alive)}. "
+                "Keeping the policy is valued so here. "
+                "The least premiums would keep it in force: ask the insurer for them.",
+            )
         )
 
 
-def of_the_papers_seller(seller: Seller, price: float | None, household: Household | None = None) -> Iterator[str]:
+def of_the_papers_seller(seller: Seller, price: float | None, household: Household | None = None) -> Iterator[Coded]:
     """Yield those warnings for a resale or a negotiation, with its doubts, and say if its wealth was raised."""
     yield from doubts.of_a_sale(seller.sale, price, household)
     if household is None and seller.added_wealth:
         yield (
-            "At the default wealth, a year's premium, this utility could bear nothing that the seller can do. So the "
-            f"wealth is taken to be {money(float(wealth_of(seller.preference.utility)))}, which bears keeping the "
-            "policy for the longest life. The answer depends on it: give preference.wealth."
+            Coded(
+                "not-given",
+                "At the default wealth, a year's premium, this utility could bear nothing that the seller can do. So "
+                f"the wealth is taken to be {money(float(wealth_of(seller.preference.utility)))}, which bears keeping "
+                "the policy for the longest life. The answer depends on it: give preference.wealth.",
+                "preference.wealth",
+            )
         )
     received = {} if price is None else {"The offer": (float(seller.move.received(1.0, price)), 0.0)}
     yield from warnings_of(seller.sale, received, household)
 
 
-def _floors(sale: Selling, received: Mapping[str, tuple[float, float]], is_sold: bool) -> Iterator[str]:
+def _floors(sale: Selling, received: Mapping[str, tuple[float, float]], is_sold: bool) -> Iterator[Coded]:
     cover = Cover.of(sale.policy, sale.prognosis)
     if (floor := legal_floor(sale.state, sale.policy, cover)) is None:
         if is_sold:
             yield (
-                f"For {sale.state} and a life expectancy of {duration(cover.life_expectancy)} "
-                "(the mean, which long lives raise), "
-                "no floor is known to us on "
-                "what a buyer must pay. There may be one: ask the state's insurance department. "
-                "This is not legal advice."
+                Coded(
+                    "floor-unknown",
+                    f"For {sale.state} and a life expectancy of {duration(cover.life_expectancy)} "
+                    "(the mean, which long lives raise), "
+                    "no floor is known to us on "
+                    "what a buyer must pay. There may be one: ask the state's insurance department. "
+                    "This is not legal advice.",
+                    "insured.state",
+                )
             )
         return
     for name, (cash, retained) in received.items():
         if cash < (least := floor.least(retained)) * (1 - ROUNDING):
             yield (
-                f"{name} leaves {money(cash)}, below the floor of {money(least)} that {floor.state} sets for a "
-                f"terminally ill seller ({floor.citation}): {_rule(floor)}. This is not legal advice."
+                Coded(
+                    "below-legal-floor",
+                    f"{name} leaves {money(cash)}, below the floor of {money(least)} that {floor.state} sets for a "
+                    f"terminally ill seller ({floor.citation}): {_rule(floor)}. This is not legal advice.",
+                    "insured.state",
+                )
             )
     if floor.is_second_hand and (is_sold or received):
-        yield floor.caveat
+        yield Coded("floor-unknown", floor.caveat, "insured.state")
 
 
 def _rule(floor: Floor) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from decide.kinds.selling.labels import name_of
-from decide.notices import Notice
+from decide.notices import Coded
 from decide.views.document import money
 from preferences.tolerances import ROUNDING
 from problems import Advice, Household, Survivor
@@ -35,7 +35,7 @@ _SUMS = ("benefit", "premium", "surrender_value", "conversion_premium", "tax_bas
 _SUMS_OF_A_BUDGET = ("savings", "retirement_savings", "income", "spending", "spend_now")
 
 
-def of_advice(advice: Advice) -> list[Notice]:
+def of_advice(advice: Advice) -> list[Coded]:
     """Return the doubts about a household's case."""
     policies = {f"policies[{at}]" if advice.policies else "policy": each for at, each in enumerate(policies_of(advice))}
     offers = {f"offers[{at}]": offer for at, offer in enumerate(advice.offers)}
@@ -49,12 +49,12 @@ def of_advice(advice: Advice) -> list[Notice]:
         found += [doubt for key, budget in budgets.items() if budget for doubt in _of_a_budget(key, budget)]
         if advice.home and advice.home.value < _IN_FULL_UNITS:
             text = f"A home worth {money(advice.home.value)} is unlikely; check that no thousands are missing."
-            found.append(_doubt("home-too-cheap", "home.value", text))
+            found.append(Coded("home-too-cheap", text, "home.value"))
     lines = {f"credit[{at}]": line for at, line in enumerate(advice.credit)}
     return _out_of_scale({**policies, **offers, **budgets, **lines, "home": advice.home}) or found
 
 
-def of_a_sale(sale: Sale, price: float | None, household: Household | None = None) -> list[Notice]:
+def of_a_sale(sale: Sale, price: float | None, household: Household | None = None) -> list[Coded]:
     """Return the doubts about a resale or a negotiation."""
     found = [*_of_a_policy("policy", sale.policy), *_of_a_price("offer.price", "The price", price or 0, sale.policy)]
     if household and sale.policy.benefit >= _IN_FULL_UNITS:
@@ -63,16 +63,12 @@ def of_a_sale(sale: Sale, price: float | None, household: Household | None = Non
     return _out_of_scale({"policy": sale.policy, "offer": offer, "household": household}) or found
 
 
-def _doubt(code: str, field: str, text: str) -> Notice:
-    return Notice(text, code, "doubt", field)
-
-
 def _first(amounts: Any) -> float:
     """This year's, or 0 if there is none."""
     return float((amounts[0] if isinstance(amounts, tuple | list) else amounts) or 0)
 
 
-def _out_of_scale(parts: Mapping[str, Any]) -> list[Notice]:
+def _out_of_scale(parts: Mapping[str, Any]) -> list[Coded]:
     """Beside such a sum every other looks wrong, so it is doubted alone."""
     sums = {
         f"{key}.{name}": amount
@@ -82,19 +78,19 @@ def _out_of_scale(parts: Mapping[str, Any]) -> list[Notice]:
     }
     most = max(_HUGE, _OUT_OF_SCALE * median_low(sums.values()))
     text = "is thousands of times the other amounts; check that two figures have not run together."
-    return [_doubt("out-of-scale", key, f"{money(amount)} {text}") for key, amount in sums.items() if amount > most]
+    return [Coded("out-of-scale", f"{money(amount)} {text}", key) for key, amount in sums.items() if amount > most]
 
 
-def _of_a_price(field: str, subject: str, price: float, policy: Policy) -> Iterator[Notice]:
+def _of_a_price(field: str, subject: str, price: float, policy: Policy) -> Iterator[Coded]:
     if price > policy.benefit:
         text = f"{subject} is above the benefit, which no buyer would pay; check that both are in the same units."
-        yield _doubt("price-above-benefit", field, text)
+        yield Coded("price-above-benefit", text, field)
     elif policy.benefit >= _IN_FULL_UNITS and 0 < price < _LEAST_PRICE * net_benefit(policy):
         text = f"{subject} is only {money(price)}, for a benefit of {money(float(policy.benefit))}"
-        yield _doubt("price-too-low", field, f"{text}; check that no thousands are missing.")
+        yield Coded("price-too-low", f"{text}; check that no thousands are missing.", field)
 
 
-def _of_a_policy(key: str, policy: Policy) -> Iterator[Notice]:
+def _of_a_policy(key: str, policy: Policy) -> Iterator[Coded]:
     name, benefit = name_of(policy), float(policy.benefit)
     values = {
         "surrender_value": ("surrender value", _first(policy.surrender_value)),
@@ -107,7 +103,7 @@ def _of_a_policy(key: str, policy: Policy) -> Iterator[Notice]:
     for field, (noun, amount) in values.items():
         if amount > benefit * (1 + ROUNDING):
             text = f"The {noun} of {name}, {money(amount)}, is above its benefit of {money(benefit)}; check both."
-            yield _doubt("value-above-benefit", f"{key}.{field}", text)
+            yield Coded("value-above-benefit", text, f"{key}.{field}")
     if policy.accelerated_benefit is not None and policy.accelerated_share is not None:
         given_up = float(policy.accelerated_share * net_benefit(policy))
         if policy.accelerated_benefit > given_up * (1 + ROUNDING):
@@ -115,20 +111,20 @@ def _of_a_policy(key: str, policy: Policy) -> Iterator[Notice]:
                 f"The accelerated benefit of {money(float(policy.accelerated_benefit))} is more than the "
                 f"{money(given_up)} of coverage that it would take. No insurer pays that; check both figures."
             )
-            yield _doubt("advance-above-coverage", f"{key}.accelerated_benefit", text)
+            yield Coded("advance-above-coverage", text, f"{key}.accelerated_benefit")
     if policy.account and (cost := _first(policy.account.cost_of_insurance)) > _MOST_COST_OF_INSURANCE:
         text = (
             f"A cost of insurance of {cost:,.4g} a month for each 1,000 of {name} is very high; "
             "check that it is that rate, and not the month's whole charge."
         )
-        yield _doubt("cost-of-insurance-too-high", f"{key}.account.cost_of_insurance", text)
+        yield Coded("cost-of-insurance-too-high", text, f"{key}.account.cost_of_insurance")
     if (dividend := _first(policy.dividend)) > _MOST_DIVIDEND * benefit:
         text = f"A dividend of {money(dividend)} is very high for {name}; check that it is one year's."
-        yield _doubt("dividend-too-high", f"{key}.dividend", text)
+        yield Coded("dividend-too-high", text, f"{key}.dividend")
     yield from _of_premiums(key, policy)
 
 
-def _of_premiums(key: str, policy: Policy) -> Iterator[Notice]:
+def _of_premiums(key: str, policy: Policy) -> Iterator[Coded]:
     name, benefit = name_of(policy), float(policy.benefit)
     premium, converted = _first(policy.premium) * policy.premium_pattern[0], policy.conversion_premium
     least = _LEAST_PREMIUM if policy.term_years_left is None and policy.account is None else _LEAST_TERM_PREMIUM
@@ -136,7 +132,7 @@ def _of_premiums(key: str, policy: Policy) -> Iterator[Notice]:
         text = (
             f"This year's premium is over half of {name}'s benefit; check that it is a year's, and in the same units."
         )
-        yield _doubt("premium-too-high", f"{key}.premium", text)
+        yield Coded("premium-too-high", text, f"{key}.premium")
     elif benefit >= _IN_FULL_UNITS and 0 < premium < least * benefit:
         yield _a_months(f"{key}.premium", f"A premium of {money(premium)} a year is very low for {name}", premium)
     if converted is not None and converted < max(premium, _LEAST_PREMIUM * benefit):
@@ -144,10 +140,10 @@ def _of_premiums(key: str, policy: Policy) -> Iterator[Notice]:
             f"A premium of {money(converted)} a year is very low for {name} once it is converted. Coverage for life "
             "costs more than a term; ask the insurer for a year's premium."
         )
-        yield _doubt("conversion-too-cheap", f"{key}.conversion_premium", text)
+        yield Coded("conversion-too-cheap", text, f"{key}.conversion_premium")
 
 
-def _of_a_budget(key: str, budget: Household | Survivor) -> Iterator[Notice]:
+def _of_a_budget(key: str, budget: Household | Survivor) -> Iterator[Coded]:
     """A list in months would be low throughout, so each is judged by its highest year."""
     income, spending = (float(np.max(np.asarray(each))) for each in (budget.income, budget.spending))
     today = _first(budget.income)
@@ -161,5 +157,5 @@ def _of_a_budget(key: str, budget: Household | Survivor) -> Iterator[Notice]:
         yield _a_months(f"{key}.income", text, income)
 
 
-def _a_months(field: str, opening: str, amount: float) -> Notice:
-    return _doubt("looks-monthly", field, f"{opening}. If that is a month's, a year's is {money(12 * amount)}.")
+def _a_months(field: str, opening: str, amount: float) -> Coded:
+    return Coded("looks-monthly", f"{opening}. If that is a month's, a year's is {money(12 * amount)}.", field)

@@ -12,6 +12,7 @@ from decide.cases.people import read_people
 from decide.kinds import build, kind_named_in, kind_of, kinds
 from decide.kinds.kind import Built, How, Kind, OfCase, Regrets, Solved
 from decide.kinds.variations import further_models, named_models
+from decide.notices import Coded
 from decide.result import Answer, plain
 from decide.studies.compare import view as comparison
 from decide.studies.compare.people import PeopleComparison, across
@@ -126,7 +127,7 @@ def compared(case: Any, models: _Models = None) -> "Compared":
                 answer.row()
             answers[name] = answer
         except InputError as error:
-            left_out.append(f"Under {name} there is no answer, so it is left out: {error}.")
+            left_out.append(Coded("left-out", f"Under {name} there is no answer, so it is left out: {error}."))
     if not answers:
         with kind.faults(built):
             raise InputError(" ".join(left_out))
@@ -176,7 +177,7 @@ class Compared(OfCase):
 
     answers: Mapping[str, Solved[Any]]
     regrets: Regrets
-    left_out: list[str]
+    left_out: list[Coded]
 
     @cached_property
     def result(self) -> Comparison:
@@ -202,14 +203,22 @@ class Compared(OfCase):
         return self.regrets.minimax or {}
 
     def warnings(self) -> list[str]:
-        by_model = {name: [*answer.ties(), *answer.own_warnings()] for name, answer in self.answers.items()}
+        by_model = {
+            name: [*(Coded("tie", text) for text in answer.ties()), *answer.own_warnings()]
+            for name, answer in self.answers.items()
+        }
         shared = [text for text in next(iter(by_model.values())) if all(text in texts for texts in by_model.values())]
-        own = [f"Under {name}: {text}" for name, texts in by_model.items() for text in texts if text not in shared]
-        found = [*self.built.warnings, *self.left_out, *shared, *own]
+        own = [
+            text.after(f"Under {name}: ") for name, texts in by_model.items() for text in texts if text not in shared
+        ]
+        found: list[str] = [*self.built.warnings, *self.left_out, *shared, *own]
         if not all(np.isfinite(list(row.values())).all() for row in self._costs(self._shown).values()):
             found.append(
-                "Some costs have no value in money under that person's utility, or no deal to compare, "
-                "and are left empty."
+                Coded(
+                    "no-equivalent-price",
+                    "Some costs have no value in money under that person's utility, or no deal to compare, "
+                    "and are left empty.",
+                )
             )
         return found
 

@@ -43,7 +43,7 @@ def check_key(key: Any, case: Case) -> None:
     if name == "problem":
         raise InputError("the problem cannot be varied; run a sweep for each")
     if not is_known(name, model):
-        raise CaseError([{"field": name, "message": unknown_key(name, model)}])
+        raise CaseError([{"code": "unknown-key", "field": name, "message": unknown_key(name, model)}])
 
 
 def figure_named(of: str | None, row: Mapping[str, Any]) -> str:

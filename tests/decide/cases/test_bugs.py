@@ -66,7 +66,7 @@ def test_the_command_does_not_hide_a_bug(run):
 def test_a_plugins_message_that_begins_with_its_field_is_laid_there():
     with pytest.raises(decide.CaseError) as raised:
         decide.solve(flawed("refused"))
-    assert raised.value.errors == [{"field": "shape", "message": "shape must be sound"}]
+    assert raised.value.errors == [{"code": "invalid", "field": "shape", "message": "shape must be sound"}]
     assert decide.sweep(flawed("sound"), {"shape": ["refused"]})["error"].tolist() == ["shape must be sound"]
 
 

@@ -22,7 +22,7 @@ from support import CASES, ROOT, base, example, negotiation
         (base(offer={"price": "1,234"}), ["offer.price", "thousands"]),
         (base(offer={"prise": 80}), ["offer.prise", "did you mean offer.price"]),
         (base(offer={"commission": 5}), ["offer.commission is 5", '"5%"']),
-        (base(offer=None), ["offer is missing", "[offer] with price"]),
+        (base(offer=None), ["offer is missing", "with price"]),
         (base(policy={"cash_needed": 5}), ["did you mean insured.cash_needed"]),
         (negotiation("prospect", investor={"minimum_price": 5}), ["did you mean offer.minimum_price"]),
         (base(insured={"discount_rate": 2}), ["insured.discount_rate is 2", '0.02 or "2%"']),

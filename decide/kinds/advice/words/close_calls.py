@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from decide.kinds.advice.story import Story
 from decide.kinds.advice.words.steps import about
 from decide.kinds.selling.labels import plan_in_words
+from decide.notices import Coded
 from decide.views.document import money
 from problems.advice import has_heirs
 from problems.thresholds import CLEARLY_RICHER, CLOSE_CALL, FAR_RICHER, LIKELY, NOTABLE, RARE, WORTH_A_STEP
@@ -36,16 +37,19 @@ def close_call(story: Story, others: Sequence[Story]) -> list[str]:
     return []
 
 
-def beaten_on_both_counts(story: Story, others: Sequence[Story]) -> Iterator[str]:
+def beaten_on_both_counts(story: Story, others: Sequence[Story]) -> Iterator[Coded]:
     """Yield a warning if only the attitude to risk ranks the plan above a course that is safer and leaves more."""
     for other in _as_safe(story, others):
         is_no_worse = other.risk <= story.risk < 1 and other.mean_shortfall <= story.mean_shortfall
         if is_no_worse and _leaves_more(other, story) and _value(other) <= _value(story):
             yield (
-                f"Another plan ({plan_in_words(other.plan, other.figures)}) leaves your heirs "
-                f"{money(other.inheritance - story.inheritance)} more on average, and its chance of running out is "
-                f"{'lower' if other.risk < story.risk else 'no higher'}. It ranks lower only because of how this "
-                "attitude to risk weighs the worst outcomes, so consider it too."
+                Coded(
+                    "better-option",
+                    f"Another plan ({plan_in_words(other.plan, other.figures)}) leaves your heirs "
+                    f"{money(other.inheritance - story.inheritance)} more on average, and its chance of running out is "
+                    f"{'lower' if other.risk < story.risk else 'no higher'}. It ranks lower only because of how this "
+                    "attitude to risk weighs the worst outcomes, so consider it too.",
+                )
             )
             return
 

@@ -16,6 +16,7 @@ from decide.kinds.advice.words.outcome import how_safe, if_it_cannot_be_cut, out
 from decide.kinds.advice.words.people import has_two_lives
 from decide.kinds.advice.words.questions import Question, lapses_as_illustrated
 from decide.kinds.selling.labels import plan_in_words
+from decide.notices import Coded
 from decide.views.canvas import Chart
 from decide.views.document import Document, money
 from decide.views.facts import outlook_in_words
@@ -26,9 +27,10 @@ from problems.advice import has_heirs
 _A_KEY = re.compile(
     r"\b(?:policy|policies|prognosis|preference|household|tax|insured|partner|survivor|offers|plan)[.\[][a-z0-9]"
 )
-CUT_DOWN = (
+CUT_DOWN = Coded(
+    "approximate",
     "There were too many plans to try them all. The search followed the most promising, and then tried those near "
-    "the best. A slightly better plan may exist."
+    "the best. A slightly better plan may exist.",
 )
 _CONFIRM = (
     "Adviser: please confirm that this is what was agreed. It was saved as a place in a list of plans, and that list "

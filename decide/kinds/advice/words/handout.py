@@ -60,6 +60,8 @@ def doctors_estimate(case: Mapping[str, Any]) -> list[Fact]:
     if (months := case.get("prognosis", {}).get("doctor_months")) is None:
         return []
     said = " to ".join(duration(float(each)) for each in np.atleast_1d(months))
+    if elapsed := case["prognosis"].get("months_since_estimate"):
+        said += f", given {duration(elapsed)} ago"
     return [("Your doctor's estimate", f"{said}. People often live far longer or shorter, and we allow for that.")]
 
 

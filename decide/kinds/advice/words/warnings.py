@@ -15,7 +15,7 @@ from decide.kinds.selling.labels import name_of, whole_of
 from decide.kinds.selling.limits import is_out_of_reach
 from decide.kinds.selling.options import Option
 from decide.kinds.selling.ranking import Ranking
-from decide.notices import Notice
+from decide.notices import Coded
 from decide.views.document import chance, duration, money, percent
 from preferences.tolerances import ROUNDING
 from preferences.utilities import OverWealth
@@ -36,7 +36,7 @@ from problems.thresholds import (
 
 def warnings_of(
     ranking: Ranking, story: Story, unchanged: Story, others: Sequence[Story], prospects: Sequence[Prospect]
-) -> list[str]:
+) -> list[Coded]:
     """Return every warning, the most pressing first."""
     found = [
         *doubts.of_advice(story.client.advice),
@@ -58,6 +58,11 @@ def warnings_of(
     return list(dict.fromkeys(found))
 
 
+def key_of(client: Client, policy: Policy) -> str:
+    """Return a policy's key in the case."""
+    return f"policies[{client.budget.place_of(policy)}]" if client.advice.policies else "policy"
+
+
 def holdings_of(client: Client) -> list[contracts.Holding]:
     """Return each policy as the shared notes and warnings take it."""
     advice = client.advice
@@ -70,8 +75,14 @@ def holdings_of(client: Client) -> list[contracts.Holding]:
 
 def of_each(texts: Sequence[tuple[Policy, str]], policies: int) -> list[str]:
     """Return texts about policies. One that does not hold for all begins with its policy's name."""
+    return list(
+        dict.fromkeys(opening + text for opening, (_, text) in zip(_openings(texts, policies), texts, strict=True))
+    )
+
+
+def _openings(texts: Sequence[tuple[Policy, str]], policies: int) -> list[str]:
     counts = Counter(text for _, text in texts)
-    return list(dict.fromkeys(text if counts[text] >= policies else f"{policy.name}: {text}" for policy, text in texts))
+    return ["" if counts[text] >= policies else f"{policy.name}: " for policy, text in texts]
 
 
 def notes(story: Story, prospects: Sequence[Prospect], unpriced: Sequence[Policy]) -> list[str]:
@@ -93,16 +104,16 @@ def notes(story: Story, prospects: Sequence[Prospect], unpriced: Sequence[Policy
     return found + of_each([(each.policy, text) for each in holdings for text in contracts.notes(each)], len(holdings))
 
 
-def _ssi_already_lost(client: Client) -> Iterator[str]:
+def _ssi_already_lost(client: Client) -> Iterator[Coded]:
     if client.advice.household.ssi and client.budget.savings > client.budget.ssi_limit:
         text = (
             f"Your savings are above the {money(client.budget.ssi_limit)} that SSI allows, so these figures pay none "
             "until they are spent. Check both figures."
         )
-        yield Notice(text, "ssi-with-savings", "doubt", "household.ssi")
+        yield Coded("ssi-with-savings", text, "household.ssi")
 
 
-def _unmet_limits(story: Story, unchanged: Story) -> Iterator[str]:
+def _unmet_limits(story: Story, unchanged: Story) -> Iterator[Coded]:
     client, advice = story.client, story.client.advice
     while_keeping = f" while the heirs keep {money(advice.keep_at_least)}" if advice.keep_at_least else ""
     if lacking := story.cash_lacking:
@@ -111,26 +122,37 @@ def _unmet_limits(story: Story, unchanged: Story) -> Iterator[str]:
         most = f"{', with your savings,' if is_to_spend else ''} is {money(max(needed - lacking, 0))}"
         is_dropped = story.is_advised and is_out_of_reach(lacking, unchanged.cash_lacking)
         yield (
-            f"{opening} the {money(needed)} that you need{while_keeping}. "
-            + (
-                "None comes near it, so this advice does not try."
-                if is_dropped
-                else f"The most that can be raised{most}."
+            Coded(
+                "cash-not-raised",
+                f"{opening} the {money(needed)} that you need{while_keeping}. "
+                + (
+                    "None comes near it, so this advice does not try."
+                    if is_dropped
+                    else f"The most that can be raised{most}."
+                )
+                + " The rest is counted as a debt." * is_to_spend,
+                "household.spend_now" if is_to_spend else "insured.cash_needed",
             )
-            + " The rest is counted as a debt." * is_to_spend
         )
     if story.is_advised and story.risk > client.limits.risk * (1 + ROUNDING):
         yield (
-            f"No plan keeps the chance of running out to {percent(client.limits.risk)}{while_keeping}. "
-            f"The lowest is {percent(story.risk)}, and this advice comes nearest."
+            Coded(
+                "risk-above-limit",
+                f"No plan keeps the chance of running out to {percent(client.limits.risk)}{while_keeping}. "
+                f"The lowest is {percent(story.risk)}, and this advice comes nearest.",
+                "household.max_run_out_probability",
+            )
         )
     if advice.cash_needed and not advice.household.spend_now:
-        yield "The cash that you need stays in the savings in these figures. If it is to be spent today, say so." + (
-            " Only then can new credit be weighed for it." * bool(client.budget.lines)
+        yield Coded(
+            "assumed",
+            "The cash that you need stays in the savings in these figures. If it is to be spent today, say so."
+            + (" Only then can new credit be weighed for it." * bool(client.budget.lines)),
+            "insured.cash_needed",
         )
 
 
-def lapse_of(story: Story) -> Iterator[str]:
+def lapse_of(story: Story) -> Iterator[Coded]:
     """Yield a warning if a premium cannot be paid."""
     if (month := story.lapse) is None:
         return
@@ -155,7 +177,9 @@ def lapse_of(story: Story) -> Iterator[str]:
         text += f" Your family could save it by paying the premium, which is then {money(premium)} a month{rise}."
         if (gap := float(budget.spending[month] - budget.income[month])) > 0 and story.medicaid_from is None:
             text += f" But your own budget would also lack {money(gap)} a month."
-    yield text
+    is_of_the_plan = story.steps or story.is_advised or story.is_given
+    code = "policy-lapses" if is_of_the_plan else "policy-lapses-if-unchanged"
+    yield Coded(code, text, f"{key_of(story.client, story.lapsing_policy)}.premium")
 
 
 def _yearly_rise(story: Story, month: int) -> str:
@@ -170,60 +194,79 @@ def _yearly_rise(story: Story, month: int) -> str:
     return f" and rises by {later / now - 1:.0%} a year"
 
 
-def _growing_loans(story: Story) -> Iterator[str]:
+def _growing_loans(story: Story) -> Iterator[Coded]:
     """Say when a loan will have eaten the benefit, or have reached the cash value."""
     client = story.client
     for policy in (each for each in client.budget.policies if each.loan):
         alone, scheduled = client.left_alone(policy), client.budget.premiums[client.budget.place_of(policy)]
         is_eaten = (alone["coverage"] == 0) & (alone["debt"] > 0)
+        key = f"{key_of(client, policy)}.loan"
         opening = f"Left as it is, {name_of(policy)}'s loan of {money(float(policy.loan))}"
         tax = float(tax_on_settling_loan(client.advice.tax, replace(policy, modified_endowment=False)))
         not_free = f" Letting it lapse is not free: about {money(tax)} of tax would be due today, and more on any cash."
         not_free *= bool(tax)
         if is_eaten.any() and story.alive(month := int(is_eaten.argmax())) >= 2 * REMOTE:
-            yield (
-                f"{opening} will have eaten the whole benefit in about {duration(month)}; "
-                f"the chance of living that long is {chance(story.alive(month))}.{not_free}"
-            ) + " It would lapse sooner if the loan passed the cash value." * (not policy.cash_values)
+            yield Coded(
+                "loan-grows",
+                (
+                    f"{opening} will have eaten the whole benefit in about {duration(month)}; "
+                    f"the chance of living that long is {chance(story.alive(month))}.{not_free}"
+                )
+                + " It would lapse sooner if the loan passed the cash value." * (not policy.cash_values),
+                key,
+            )
         elif (due_from := client.interest_falls_due(policy)) is not None and story.alive(month := due_from) >= REMOTE:
             due = (alone["premiums"] - scheduled)[month + 1 : month + 13].sum()
             yield (
-                f"{opening} reaches the cash value {f'in about {duration(month)}' if month else 'now'}. What it grows "
-                f"beyond that, about {money(float(due))} in the next year, must then be paid, or the policy lapses."
-                f"{not_free}"
+                Coded(
+                    "loan-grows",
+                    f"{opening} reaches the cash value {f'in about {duration(month)}' if month else 'now'}. What it "
+                    f"grows beyond that, about {money(float(due))} in the next year, must then be paid, or the policy "
+                    f"lapses.{not_free}",
+                    key,
+                )
             )
 
 
-def _new_loans(story: Story) -> Iterator[str]:
+def _new_loans(story: Story) -> Iterator[Coded]:
     if any(step.move.way == "borrow" and step.is_likely for step in story.steps):
         yield (
-            "What you borrow comes off the benefit, with its interest. If the debt reaches the cash value, the "
-            "interest must be paid or the policy lapses, and a lapse with a loan may be taxed."
+            Coded(
+                "new-loan",
+                "What you borrow comes off the benefit, with its interest. If the debt reaches the cash value, the "
+                "interest must be paid or the policy lapses, and a lapse with a loan may be taxed.",
+            )
         )
 
 
-def forfeited(story: Story) -> Iterator[str]:
+def forfeited(story: Story) -> Iterator[Coded]:
     """Yield a warning if a policy is let lapse while it has a cash value."""
     for move in (step.move for step in story.steps):
         if move.end and (cash := float(story.client.left_alone(move.policy)["cash_value"][move.end :][:1].sum())) >= 1:
             yield (
-                f"Letting {name_of(move.policy)} lapse after {duration(move.end)} is valued here as bringing no cash. "
-                f"Surrender it then instead: its cash value would be about {money(cash)}."
+                Coded(
+                    "cash-value-forfeited",
+                    f"Letting {name_of(move.policy)} lapse after {duration(move.end)} is valued here as bringing no "
+                    f"cash. Surrender it then instead: its cash value would be about {money(cash)}.",
+                )
             )
 
 
-def _sale_comes_late(story: Story, unchanged: Story) -> Iterator[str]:
+def _sale_comes_late(story: Story, unchanged: Story) -> Iterator[Coded]:
     """The budget has today's sale pay today."""
     paying = [step for step in story.steps if step.is_at_once and step.figures["proceeds"] > 0]
     months = unchanged.figures["money_lasts_months"]
     if paying and all(step.move.offer for step in paying) and months is not None and months < SALE_NOTICE:
         yield (
-            "A sale can take months to pay, and your money will not last that long. "
-            "Ask the buyer for a date, and plan for the time until then."
+            Coded(
+                "sale-comes-late",
+                "A sale can take months to pay, and your money will not last that long. "
+                "Ask the buyer for a date, and plan for the time until then.",
+            )
         )
 
 
-def _better_offers(story: Story, prospects: Sequence[Prospect]) -> Iterator[str]:
+def _better_offers(story: Story, prospects: Sequence[Prospect]) -> Iterator[Coded]:
     advice, could_pay = story.client.advice, []
     for policy, price, _ in prospects:
         prices = [offer.price for offer in offers_for(advice, policy) if offer.price is not None]
@@ -231,26 +274,34 @@ def _better_offers(story: Story, prospects: Sequence[Prospect]) -> Iterator[str]
         could_pay.append(f"{money(price)} for {whole_of(policy)}{against}")
     if could_pay:
         yield (
-            f"A buyer who wants {percent(advice.investor_rate)} a year could pay about {'; '.join(could_pay)}. "
-            "Seek offers before you give up any coverage; if none is better, follow this advice."
+            Coded(
+                "seek-offers",
+                f"A buyer who wants {percent(advice.investor_rate)} a year could pay about {'; '.join(could_pay)}. "
+                "Seek offers before you give up any coverage; if none is better, follow this advice.",
+                "offers",
+            )
         )
     for policy in filter(story.client.market.is_saleable, story.client.budget.policies):
         is_useless = not has_heirs(advice) and not any(step.is_at_once for step in story.gives_up(policy))
         if is_useless or (story.alive(story.lapse) >= NOTABLE and story.lapsing_policy is policy):
-            yield f"While a buyer might pay for it, do not let {name_of(policy)} lapse."
+            yield Coded("do-not-lapse", f"While a buyer might pay for it, do not let {name_of(policy)} lapse.")
 
 
-def _medicaid(story: Story) -> Iterator[str]:
+def _medicaid(story: Story) -> Iterator[Coded]:
     if story.client.advice.medicaid is None:
         return
     yield (
-        "Medicaid's rules differ by state, and these figures use only the ones that you gave. See a lawyer who knows "
-        "them, such as an elder-law attorney, before you act. A gift or a transfer can delay Medicaid, and the state "
-        "may claim its costs from your estate."
+        Coded(
+            "medicaid",
+            "Medicaid's rules differ by state, and these figures use only the ones that you gave. See a lawyer who "
+            "knows them, such as an elder-law attorney, before you act. A gift or a transfer can delay Medicaid, and "
+            "the state may claim its costs from your estate.",
+            "medicaid",
+        )
     )
 
 
-def _tax_and_law(ranking: Ranking, story: Story) -> Iterator[str]:
+def _tax_and_law(ranking: Ranking, story: Story) -> Iterator[Coded]:
     client, advice, listed, texts = ranking.client, ranking.client.advice, ranking.moves, []
     for holding in holdings_of(client):
         policy, offers = holding.policy, offers_for(advice, holding.policy)
@@ -262,35 +313,54 @@ def _tax_and_law(ranking: Ranking, story: Story) -> Iterator[str]:
             for offer in offers
         }
         texts += [
-            (policy, f"The option '{move.name}' is left out: with the loan, its tax would be more than its cash.")
+            (
+                policy,
+                Coded(
+                    "left-out",
+                    f"The option '{move.name}' is left out: with the loan, its tax would be more than its cash.",
+                ),
+            )
             for move, is_refused in zip(moves, is_too_taxed, strict=False)
             if is_refused and not any(each.way == move.way == "surrender" and each.policy is policy for each in listed)
         ]
         household = None if advice.medicaid else advice.household
         is_sold = any(step.move.offer and step.is_at_once for step in story.gives_up(policy))
         texts += [(policy, text) for text in contracts.warnings_of(holding, received, household, is_sold=is_sold)]
-    yield from of_each(texts, len(client.budget.policies))
+    for opening, (_, text) in zip(_openings(texts, len(client.budget.policies)), texts, strict=True):
+        yield text.after(opening)
 
 
-def _doubtful_outlook(story: Story) -> Iterator[str]:
+def _doubtful_outlook(story: Story) -> Iterator[Coded]:
     cover = story.client.budget.cover
     last_year = max(len(cover.deaths) - 12, 0)
     if cover.alive[last_year] > NOTABLE and any(step.is_later_sale for step in story.steps):
         yield (
-            f"The outlook that was entered stops after {duration(last_year)}, "
-            f"when {chance(cover.alive[last_year])} would "
-            "still be alive, and counts no one beyond the next year. That makes the later prices too high: "
-            "give more years."
+            Coded(
+                "outlook-doubtful",
+                f"The outlook that was entered stops after {duration(last_year)}, "
+                f"when {chance(cover.alive[last_year])} would "
+                "still be alive, and counts no one beyond the next year. That makes the later prices too high: "
+                "give more years.",
+                "prognosis",
+            )
         )
     if len(cover.deaths) > 12 * 125 and cover.alive[12 * 40] > REMOTE:
         yield (
-            f"This prognosis gives a chance of {chance(cover.alive[12 * 40])} to live 40 years more, "
-            "since its risk does not rise with age, and that can sway the advice. "
-            "Give the age and a life table with the life expectancy."
+            Coded(
+                "outlook-doubtful",
+                f"This prognosis gives a chance of {chance(cover.alive[12 * 40])} to live 40 years more, "
+                "since its risk does not rise with age, and that can sway the advice. "
+                "Give the age and a life table with the life expectancy.",
+                "prognosis",
+            )
         )
 
 
-def _unused_inputs(client: Client) -> Iterator[str]:
+def _unused_inputs(client: Client) -> Iterator[Coded]:
     advice, utility = client.advice, client.advice.preference.utility
     if (isinstance(utility, OverWealth) and utility.wealth is not None) or advice.preference.basis != "cash-flows":
-        yield "The preference's wealth and basis have no effect: the household's own budget takes their place."
+        yield Coded(
+            "no-effect",
+            "The preference's wealth and basis have no effect: the household's own budget takes their place.",
+            "preference",
+        )
