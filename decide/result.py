@@ -43,14 +43,11 @@ def plain(value: Any) -> Any:
 
 
 def _callers_own(value: Any) -> Any:
-    """What a caller does to a figure must not put the result at odds with its own words."""
+    """What a caller does to a figure must not put the result at odds with itself. Its words follow its arrays."""
     if type(value) is dict:
         return {key: _callers_own(item) for key, item in value.items()}
     if type(value) is list:
         return value.copy() if value and isinstance(value[0], float | int) else list(map(_callers_own, value))
-    if isinstance(value, np.ndarray):
-        value = value.view()
-        value.flags.writeable = False
     return value
 
 

@@ -39,6 +39,7 @@ class CaseError(InputError):
         super().__init__("")
         self.args = (errors,)  # what a copy is made from
         self.errors = [cast(Fault, {"code": "invalid", **error}) for error in errors]
+        self.code = self.errors[0]["code"] if errors else self.code
 
     def __str__(self) -> str:
         return "\n".join(error["message"] for error in self.errors)

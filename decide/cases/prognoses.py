@@ -180,7 +180,8 @@ def _aged(estimate: Prognosis, section: PrognosisSection, context: Context, key:
         raise invalid("months_since_estimate", f"is {months}, and by that estimate nobody lives so long; get a new one")
     if months >= OLD_ESTIMATE_MONTHS or still_alive < 0.5:
         outlived = ", and has been outlived" if still_alive < 0.5 else ""
-        text = f"The estimate of the outlook is {months} months old{outlived}. Ask for a new one before you act."
+        whose = "the" if context.who == "insured" else f"the {context.who}'s"
+        text = f"The estimate of {whose} outlook is {months} months old{outlived}. Ask for a new one before you act."
         context.warn("estimate-is-old", key, text)
     return estimate.after(months)
 

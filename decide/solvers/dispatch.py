@@ -22,7 +22,7 @@ _QUICKLY_AT_ONCE = 128
 def check_solver(solver: str) -> None:
     """Refuse an unknown solver."""
     if solver not in SOLVERS:
-        raise InputError(f"solver is {solver!r}; give one of {', '.join(SOLVERS)}")
+        raise InputError(f"solver is {solver!r}; give one of {', '.join(SOLVERS)}", code="bad-request")
 
 
 def optimise(cases: Cases, objective_of: Callable[[Cases], Objective], solver: str, at_once: int = 1024) -> Solution:

@@ -166,3 +166,10 @@ def test_an_old_estimate_is_said_to_be_old():
 def test_an_estimate_that_nobody_could_have_outlived_is_refused():
     with pytest.raises(decide.CaseError, match=r"prognosis\.months_since_estimate"):
         decide.solve(example("resale") | {"prognosis": {"life_expectancy_months": 2, "months_since_estimate": 90}})
+
+
+def test_each_lifes_old_estimate_has_its_notice():
+    old = DOCTOR["prognosis"] | {"months_since_estimate": 14}
+    case = outlook(**old) | {"partner": {"age": 70, "sex": "female", "prognosis": old}}
+    fields = {notice["field"] for notice in decide.solve(case).notices if notice["code"] == "estimate-is-old"}
+    assert fields == {"prognosis.months_since_estimate", "partner.prognosis.months_since_estimate"}

@@ -120,6 +120,8 @@ def _split_lines(data: bytes, name: str, encoding: str, delimiter: str) -> Itera
     lines: Iterable[str] = io.TextIOWrapper(io.BytesIO(data), encoding=encoding, newline="")
     if b"&" in data:  # before the split, since an entity ends in a semicolon
         lines = (_ENTITY.sub(lambda m: sign if (sign := html.unescape(m[0])) in _SIGNS else m[0], row) for row in lines)
+    if b"---" in data:  # the rule under a header, in Markdown or a program's printout
+        lines = ("\n" if "---" in row and not row.strip("|:+- \t\r\n") else row for row in lines)
     if delimiter == SPACES:
         yield from (line.split(maxsplit=10 * MOST_COLUMNS) for line in lines)
         return

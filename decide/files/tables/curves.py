@@ -24,6 +24,7 @@ _ALIVE = r"survival|\w*überleben(?:srate)?|survie|supervivencia|sobrevi\w+|sopr
 _SURVIVAL = rf".*\b(?:{_ALIVE})\b.*|surv|(?:km )?estimate|s t|km|os"
 _AT_RISK = r"(?:n|at)?ris(?:k|iko|que|chio|co)|riesgo"
 _NEITHER = re.compile(rf"\b(?:ci|conf|se|std|error|lower|upper|low|high|[lu]cl|{_AT_RISK}|events?|censor\w*|deaths)\b")
+_COUNTS = rf"(?:(?:n|no|number|at|of) )*(?:{_AT_RISK}|events?|censor\w*|deaths)"
 _NOT_ALL_DEATHS = r"\b(?:\w+ (?:free|specific) survival|pfs|dfs|efs|rfs)\b"
 _ROW_NUMBERS = r"x|unnamed \d+|index|rows?(?: names?)?|no|nr|id|obs|\d+|"
 _OF_A_LIFE_TABLE = r"[1n]?[qlm] ?x"
@@ -121,7 +122,9 @@ def read_curve(data: bytes, name: str, choice: CurveChoice) -> Curve:
     if stated not in (None, unit) and time.index not in points.units:
         warnings.append(f"The header of {time.described()} says {stated}, but it is read in {unit}, as asked.")
     said = own if re.search(r"\b(?:observed|overall|os|crude)\b", own) else f"{own} {label(' '.join(points.above))}"
-    relative = bool(re.search(r"\b(?:relati(?:v|e[fv])(?:[aeo][sr]?)?|net(?:te|t?[ao])?|względne)\b", said))
+    relative = bool(
+        re.search(r"\b(?!relatives(?! über))(?:relati(?:v|e[fv])(?:[aeo][sr]?)?|net(?:te|t?[ao])?|względne)\b", said)
+    )
     if endpoint := re.search(_NOT_ALL_DEATHS, said):
         warnings.append(
             f"The file says '{endpoint[0]}', which is not the share who are alive. A prognosis needs overall survival."
@@ -191,6 +194,10 @@ def _rises(values: Array) -> bool:
     return bool((steps > 0).sum() > 2 * (steps < 0).sum())
 
 
+def _only_falls(values: Array) -> bool:
+    return bool((np.diff(values) <= 0).all() and values[-1] < values[0])
+
+
 def _rising_columns(points: Points, columns: list[Column], numbering: list[Column]) -> list[Column]:
     """Those that could be the time. One that counts the rows could only if nothing else rises, and it has a name."""
     if [column.labels[-1:] for column in columns] == [["x"], ["y"]]:
@@ -225,13 +232,16 @@ def _time_column(points: Points, columns: list[Column], numbering: list[Column],
 def _survival_column(points: Points, columns: list[Column], name: str | None) -> Column:
     """As the user names it; else by its header; else the one that falls from near 1 or 100."""
     if name is not None:
-        return _by_the_user(points, columns, name, "column")
+        chosen = _by_the_user(points, columns, name, "column")
+        if re.fullmatch(_COUNTS, label(chosen.name)):
+            raise InputError(f"{points.sheet.file}: {chosen.described()} counts people; give the share still alive")
+        return chosen
 
-    def falls(column: Column) -> bool:
+    def falls(column: Column, least: float = 0.8) -> bool:
         values = numeric[column]
-        starts_high = len(values) > 1 and (0.8 < values.max() < 1.05 or 80 < values.max() < 105)
+        starts_high = len(values) > 1 and (least < values.max() < 1.05 or 100 * least < values.max() < 105)
         # Of 100 patients, the number at risk falls as a percentage would, but has other counts beside it.
-        is_a_count = column in counts and len(counts) > 1 and not unit_in(label(column.name))[0]
+        is_a_count = column in counts and len(counts) > 1 and not re.search("alive|percent", label(column.name))
         return starts_high and not (set(values) <= {0, 1} or is_a_count or _rises(values))
 
     numeric = {column: values for column in columns if len(values := points.glance(column))}
@@ -243,7 +253,9 @@ def _survival_column(points: Points, columns: list[Column], name: str | None) ->
             f"{points.sheet.file} has no column of survival. Give the share still alive, not counts or the share who "
             f"have died; if a column holds it, {choices_of(columns, points.columns, 'column')}"
         )
-    return _the_one(points, found, "survival", "column")
+    # Beside one curve, a second may well start lower.
+    rivals = [each for each in others if each.cells and falls(each, 0) and _only_falls(numeric[each]) and not named]
+    return _the_one(points, list(dict.fromkeys(found + rivals)), "survival", "column")
 
 
 def _by_the_user(points: Points, columns: list[Column], name: str, key: str) -> Column:

@@ -161,7 +161,7 @@ class Grid:
         for at in filled:
             with suppress(InputError):
                 total = sum(numbers(cell) for each in above if looks_numeric(cell := cell_at(each.cells, at)))
-                sums += abs(total - numbers(row[at])) < 0.002 * total
+                sums += total > 1 and abs(total - numbers(row[at])) < 0.002 * total  # nobody totals rates
         return 2 * sums >= len(filled) > 0
 
     def _holds_numbers(self, cells: Row, row: Row, block: list[int]) -> bool:

@@ -164,6 +164,8 @@ def _from_file(data: bytes, name: str, selection: Selection) -> LifeTable:
     sheets = candidate_sheets(data, name, limit=4 * LARGEST_TABLE)
     if is_xml(data):
         check_size(name, len(data), LARGEST_XML)
+        if re.search(rb"(?i)<(?:html|tr)[\s>]", data[:100_000]):
+            raise InputError(f"{name} is a web page; copy its table into a spreadsheet, and save that as CSV or xlsx")
         try:
             return _from_export(parse_xtbml(decode(data, name)), selection)
         except InputError as error:

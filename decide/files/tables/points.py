@@ -25,7 +25,10 @@ _UNITS = {
 }
 UNIT = f"(?:{'|'.join(_UNITS.values())})"
 #: A time in words: 2 years, 5-year, Month 6.
-_SPAN = re.compile(rf"(?:[^\W\d]+ )??(?:(\d+(?:[.,]\d\d?)?)[\s-]*{UNIT}|{UNIT}\s*(\d+))\.?", re.I)
+_SPAN = re.compile(
+    rf"(?:(?:at|after|by|nach|après|[aà]|tras|dopo|na|po|en) )?(?:(\d+(?:[.,]\d\d?)?)[\s-]*{UNIT}|{UNIT}\s*(\d+))\.?",
+    re.I,
+)
 _START = re.compile(r"(?:at |au |bei )?(?:diagn\w+|baseline|start)", re.I)
 _ALL = re.compile(r"1(?:00)?(?:[.,]0*)?(?:[eE]\+?0?[02])? ?%?")
 _YEAR = re.compile(r"\s*(?:19|20)\d\d")
@@ -98,9 +101,10 @@ class Points:
 
 
 def unit_named_in(text: str) -> str | None:
-    """Return the unit of time that a header or a cell names."""
+    """Return the unit of time that a header or a cell names first."""
     forms = {unit: rf"{unit[:-1]}|(?<![^\W\d])(?:{form})(?![^\W\d])" for unit, form in _UNITS.items()}
-    return next((unit for unit, form in forms.items() if re.search(form, label(text))), None)
+    places = {unit: found.start() for unit, form in forms.items() if (found := re.search(form, label(text)))}
+    return min(places, key=places.__getitem__, default=None)
 
 
 def candidates_in(sheets: list[Sheet], decimal: Decimal | None) -> list[Points]:
@@ -110,12 +114,14 @@ def candidates_in(sheets: list[Sheet], decimal: Decimal | None) -> list[Points]:
 
 
 def _worded_times(top: list[Row]) -> dict[int, str]:
-    """The columns of times in words, each with its smallest unit. Arms that are named so repeat a few names."""
+    """The columns of times in words, in their header's unit or else their smallest. Arms named so repeat a few."""
     units = {}
     for at, cells in enumerate(islice(zip_longest(*top), _WIDEST)):
         spans = [cell for cell in cells if _SPAN.fullmatch(str(cell).strip())]
         if len(set(spans)) > max(1, min(3, len(spans) / 3)):
-            units[at] = next(unit for unit in PER_YEAR if unit in map(unit_named_in, spans))
+            headers = [unit_named_in(cell) for cell in cells[: cells.index(spans[0])] if cell][-2:]
+            smallest = next(unit for unit in PER_YEAR if unit in map(unit_named_in, spans))
+            units[at] = next(filter(None, reversed(headers)), smallest)
     return units
 
 
