@@ -7,7 +7,7 @@ import numpy as np
 
 from problems.actuarial import Policy
 from problems.actuarial.policies import net_benefit
-from problems.cover import Cover
+from problems.in_force import InForce
 from problems.states import STATES
 from problems.thresholds import ILL_IN_LAW_MONTHS
 
@@ -52,15 +52,15 @@ class Floor(NamedTuple):
         return sold * max(self.fraction * self.benefit - self.premiums_off, self.from_the_insurer)
 
 
-def legal_floor(state: str | None, policy: Policy, cover: Cover) -> Floor | None:
+def legal_floor(state: str | None, policy: Policy, in_force: InForce) -> Floor | None:
     """Return the floor that applies, if one is known to us."""
     if state is None or state not in _FLOORS:
         return None
     # A life expectancy that was given as 12 must not fall under 12 by rounding.
-    (steps, citation), months = _FLOORS[state], round(cover.life_expectancy, 4)
+    (steps, citation), months = _FLOORS[state], round(in_force.life_expectancy, 4)
     if (fraction := next((fraction for under, fraction in steps.items() if months < under), None)) is None:
         return None
-    due = float(cover.premiums @ np.clip(months - np.arange(len(cover.premiums)), 0, 1))
+    due = float(in_force.premiums @ np.clip(months - np.arange(len(in_force.premiums)), 0, 1))
     premiums_off = due if state == "ME" and months < _PREMIUMS_COME_OFF_IN_MAINE else 0.0
     instead = 0.0 if fraction else float(max(policy.surrender_value or 0, policy.accelerated_benefit or 0))
     caveat = _CAVEATS.get(state, "") if fraction else ""

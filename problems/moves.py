@@ -18,7 +18,7 @@ from problems.tax import Tax, before_tax, brackets, tax_on, tax_on_settling_loan
 #: The moves that give up no cover, and change the premiums or the loan.
 Change = Literal["convert", "borrow", "pay-interest", "repay"]
 #: In a "takeover" the heirs retain the share that is not sold, and in a "deal" a sum. "both" accelerates, then sells.
-Way = (
+MoveKind = (
     Literal["keep", "keep-until", "sale", "takeover", "deal", "surrender", "paid-up", "accelerated", "both", "credit"]
     | Change
 )
@@ -60,7 +60,7 @@ class Move:
     """
 
     name: str
-    way: Way
+    kind: MoveKind
     policy: Policy
     tax: Tax | None = None
     price: PerCase = 0.0
@@ -77,16 +77,16 @@ class Move:
     @property
     def takes_over(self) -> bool:
         """Whether the buyer takes the whole policy and pays every premium, so that the whole basis counts."""
-        return self.way in ("takeover", "deal")
+        return self.kind in ("takeover", "deal")
 
     def effect(self, share: PerCase, payment: PerCase | None = None) -> Effect:
         """Return the effect of taking a share today, for a `payment` if not at the move's own price."""
         received = self.received(share, payment)
-        tax = tax_on(self.tax, self.policy, received, self._part_given_up(share), surrender=self.way == "surrender")
+        tax = tax_on(self.tax, self.policy, received, self._part_given_up(share), surrender=self.kind == "surrender")
         brings = Effect(received if self.tax is None else received - tax, tax, 1 - self._part_given_up(share))
-        if self.way == "takeover":
+        if self.kind == "takeover":
             return brings._replace(retained_share=(1 - share) * self._part_given_up(share))
-        if self.way == "paid-up" and self.policy.paid_up_benefit is not None:
+        if self.kind == "paid-up" and self.policy.paid_up_benefit is not None:
             tax = tax_on_settling_loan(self.tax, self.policy)
             return Effect(0.0 - tax, tax, kept=0.0, paid_up=self.policy.paid_up_benefit)
         return brings
@@ -94,7 +94,7 @@ class Move:
     def received(self, share: PerCase, payment: PerCase | None = None) -> PerCase:
         """Return what is paid for a share, after the commission and before the tax."""
         if payment is None:
-            payment = quoted(self.offer) if self.offer and self.way == "deal" else share * self.price
+            payment = quoted(self.offer) if self.offer and self.kind == "deal" else share * self.price
         return payment * (1 - self.commission)
 
     def payment_for(self, share: PerCase, proceeds: PerCase) -> PerCase:
@@ -113,7 +113,7 @@ class Move:
     def after(self, acceleration: Self) -> Self:
         """Return this sale as it follows the whole of an acceleration."""
         low = acceleration.high + self.low
-        return replace(self, name=f"accelerated + {self.name}", way="both", low=low, first=acceleration, then=self)
+        return replace(self, name=f"accelerated + {self.name}", kind="both", low=low, first=acceleration, then=self)
 
     def _part_given_up(self, share: PerCase) -> PerCase:
         return 1.0 * (np.asarray(share) > 0) if self.takes_over else share
@@ -121,8 +121,8 @@ class Move:
 
 def keeping(policy: Policy, until: int | None = None) -> Move:
     """Return keeping the policy: for good, or until a month."""
-    way: Way = "keep" if until is None else "keep-until"
-    return Move(way, way, policy, high=0.0, end=until)
+    kind: MoveKind = "keep" if until is None else "keep-until"
+    return Move(kind, kind, policy, high=0.0, end=until)
 
 
 def opening(line: Credit) -> Move:
@@ -143,10 +143,10 @@ def selling(policy: Policy, tax: Tax | None, offer: Offer) -> Move:
     if offer.cash is None:
         return sale
     share = 1 - offer.retained_benefit / net_benefit(policy)
-    return replace(sale, way="deal", price=offer.cash / share, low=share, high=share)
+    return replace(sale, kind="deal", price=offer.cash / share, low=share, high=share)
 
 
-def insurers_moves(policy: Policy, tax: Tax | None) -> dict[Way, Move]:
+def insurers_moves(policy: Policy, tax: Tax | None) -> dict[MoveKind, Move]:
     """Return what the insurer offers, as far as it is known."""
     moves = [] if policy.surrender_value is None else [surrendering(policy, tax)]
     if policy.paid_up_benefit is not None:
@@ -156,7 +156,7 @@ def insurers_moves(policy: Policy, tax: Tax | None) -> dict[Way, Move]:
         taken = accelerated_share(policy)
         price = policy.accelerated_benefit / np.maximum(taken, TINY)
         moves.append(Move("accelerated", "accelerated", policy, tax, price, high=taken))
-    return {move.way: move for move in moves}
+    return {move.kind: move for move in moves}
 
 
 def changes_of(policy: Policy) -> dict[Change, Move]:
@@ -168,14 +168,14 @@ def changes_of(policy: Policy) -> dict[Change, Move]:
         "pay-interest": is_growing,
         "repay": is_growing,
     }
-    return {way: Move(way, way, policy, high=0.0) for way, holds in is_open.items() if holds}
+    return {kind: Move(kind, kind, policy, high=0.0) for kind, holds in is_open.items() if holds}
 
 
 def moves_of(policy: Policy, tax: Tax | None, offers: list[Offer]) -> list[Move]:
     """Return the move of every option that there are data for, but for keeping the policy."""
     sales, own = [selling(policy, tax, offer) for offer in offers], insurers_moves(policy, tax)
-    moves = [*sales, *(move for move in own.values() if move.way != "accelerated" or move.price)]
-    moves += [move for move in changes_of(policy).values() if move.way == "convert"]
+    moves = [*sales, *(move for move in own.values() if move.kind != "accelerated" or move.price)]
+    moves += [move for move in changes_of(policy).values() if move.kind == "convert"]
     if (advance := own.get("accelerated")) in moves and advance and advance.high < 1:
-        moves += [sale.after(advance) for sale in sales if sale.way == "sale" and advance.high + sale.low <= 1]
+        moves += [sale.after(advance) for sale in sales if sale.kind == "sale" and advance.high + sale.low <= 1]
     return moves

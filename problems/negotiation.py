@@ -16,14 +16,21 @@ from preferences.valuation import Valuation
 from problems.actuarial.policies import as_bought, net_benefit, premium_this_year, premium_unit
 from problems.actuarial.prognosis import deaths_by_step
 from problems.advice import Advice
-from problems.cover import Cover
 from problems.household import Household
 from problems.households.budget import Budget
 from problems.households.plans import bids_for
+from problems.in_force import InForce
 from problems.legal_floors import Floor, legal_floor
 from problems.objective import AffineFlows, Objective, ends_of, noise_of
 from problems.resale import Resale, Sale, Seller, investors_prognosis
-from problems.sale_flows import Discounting, Layout, by_present_value, doubted_deaths, expected_values, present_values
+from problems.sale_flows import (
+    Discounting,
+    FlowLayout,
+    by_present_value,
+    doubted_deaths,
+    expected_values,
+    present_values,
+)
 
 MOST_POINTS = 2000
 
@@ -159,7 +166,7 @@ class Parties:
     def legal_floor(self) -> Floor | None:
         """What the seller's state lays down, if that is known."""
         deal = self.deal
-        return legal_floor(deal.state, deal.policy, Cover.of(deal.policy, deal.prognosis)) if deal.state else None
+        return legal_floor(deal.state, deal.policy, InForce.of(deal.policy, deal.prognosis)) if deal.state else None
 
     @cached_property
     def share_range(self) -> tuple[float, float]:
@@ -168,7 +175,7 @@ class Parties:
         return float(np.maximum(self.deal.minimum_share, needed)), float(self.seller.largest_share)
 
     @cached_property
-    def investor(self) -> tuple[Layout, Valuation]:
+    def investor(self) -> tuple[FlowLayout, Valuation]:
         """The flows of an investor who has a preference, and their valuation."""
         deal = self.deal
         assert deal.investor_preference is not None

@@ -28,9 +28,16 @@ from problems.actuarial.policies import (
 )
 from problems.actuarial.prognosis import Prognosis, deaths_by_step
 from problems.base import Flows, Problem, Scenarios, isolated_of, preference_of
-from problems.moves import Effect, Move, Way, insurers_moves
+from problems.moves import Effect, Move, MoveKind, insurers_moves
 from problems.objective import AffineFlows, Objective, ends_of
-from problems.sale_flows import Discounting, Layout, by_present_value, by_yearly_total, doubted_deaths, expected_values
+from problems.sale_flows import (
+    Discounting,
+    FlowLayout,
+    by_present_value,
+    by_yearly_total,
+    doubted_deaths,
+    expected_values,
+)
 from problems.states import state_code
 from problems.tax import Tax
 
@@ -196,8 +203,8 @@ class Seller:
     def move(self) -> Move:
         """The sale, at any payment."""
         sale = self.sale
-        way: Way = "takeover" if sale.buyer_pays_all_premiums else "sale"
-        return Move("sale", way, sale.policy, sale.tax, low=sale.minimum_share, commission=sale.commission)
+        kind: MoveKind = "takeover" if sale.buyer_pays_all_premiums else "sale"
+        return Move("sale", kind, sale.policy, sale.tax, low=sale.minimum_share, commission=sale.commission)
 
     @cached_property
     def preference(self) -> Preference:
@@ -240,7 +247,7 @@ class Seller:
         return [policy, as_bought(policy)] if self.move.takes_over and policy.account else [policy]
 
     @cached_property
-    def layout(self) -> Layout:
+    def layout(self) -> FlowLayout:
         """The flows as the preference's basis wants them."""
         sale = self.sale
         arrange = by_yearly_total if sale.preference.basis == "cash-flows" else by_present_value
@@ -333,13 +340,13 @@ class Seller:
 
     def after(self, move: Move) -> "Seller":
         """Return the seller who values what a move leaves. A paid-up benefit does not run as the policy does."""
-        if move.way != "paid-up" or is_plain(self.sale.policy):
+        if move.kind != "paid-up" or is_plain(self.sale.policy):
             return self
         return Seller(replace(self.sale, policy=as_paid_up(self.sale.policy), preference=self.preference))
 
     def expected_money(self, effect: Effect) -> PerCase:
         """Return the expected present value of what a move brings and leaves."""
-        by_cover = [expected_values(cover, self.sale.prognosis, self.sale.discount_rate) for cover in self.covers]
+        by_cover = [expected_values(in_force, self.sale.prognosis, self.sale.discount_rate) for in_force in self.covers]
         benefits, premiums = zip(*by_cover, strict=True)
         left = sum(each * whole for each, whole in zip(self._benefits(effect), benefits, strict=True))
         return np.asarray(effect.proceeds + left / net_benefit(self.sale.policy) - effect.kept * premiums[0])

@@ -17,7 +17,7 @@ _MOST_WRITTEN_OUT = 40
 
 
 @dataclass(frozen=True)
-class Layout:
+class FlowLayout:
     """K amounts: first those that mix cash and premiums, then those of the benefit.
 
     Attributes
@@ -84,17 +84,17 @@ def expected_values(policy: Policy, prognosis: Prognosis, rate: PerCase) -> tupl
 
 def by_present_value(
     covers: list[Policy], prognosis: Prognosis, discounting: Discounting, bequest_weight: PerCase
-) -> Layout:
+) -> FlowLayout:
     """Lay the flows out for a utility of their present value. The premiums are those of the first of `covers`."""
-    premiums, benefits = zip(*(present_values(cover, prognosis, discounting) for cover in covers), strict=True)
+    premiums, benefits = zip(*(present_values(in_force, prognosis, discounting) for in_force in covers), strict=True)
     discounts = np.stack(np.broadcast_arrays(1.0, premiums[0], *(each * bequest_weight for each in benefits)), axis=1)
     cash, premium = np.eye(2)[..., None, None]
-    return Layout(cash, premium, np.eye(len(covers))[..., None, None], discounts)
+    return FlowLayout(cash, premium, np.eye(len(covers))[..., None, None], discounts)
 
 
 def by_yearly_total(
     covers: list[Policy], prognosis: Prognosis, discounting: Discounting, bequest_weight: PerCase
-) -> Layout:
+) -> FlowLayout:
     """The same for a utility of each year's total, dated at the start of that year."""
     steps, per_year = len(prognosis.times), prognosis.steps_per_year
     year, factors = np.arange(steps) // per_year, discounting.factors(prognosis)
@@ -104,12 +104,14 @@ def by_yearly_total(
     first, first_column = np.unique(totals[:per_year], return_inverse=True)
     later, later_column = np.unique(totals[per_year:], return_inverse=True)
     own = len(first) + len(later)
-    multiples = np.stack(np.broadcast_arrays(*(benefit_multiples(cover, steps, per_year) for cover in covers)), axis=1)
+    multiples = np.stack(
+        np.broadcast_arrays(*(benefit_multiples(in_force, steps, per_year) for in_force in covers)), axis=1
+    )
     benefits, benefit_column = np.unique(multiples, axis=0, return_inverse=True)
     both = np.array(np.broadcast_arrays(factors[year * per_year], factors[1:] * bequest_weight))
     columns = np.array([np.append(first_column, len(first) + later_column), own + benefit_column.ravel()])
     discounts = RunningDiscounts(columns, both, per_year, (steps, own + len(benefits), both.shape[-1]))
-    return Layout(
+    return FlowLayout(
         1.0 * (np.arange(own) < len(first))[:, None, None],
         np.append(first, later)[:, None, None],
         benefits.swapaxes(0, 1)[:, :, None],

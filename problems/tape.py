@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from preferences.arrays import Array
-from problems.actuarial.market import Block, Hazards, Life, MonthlyBlock, internal_rates
+from problems.actuarial.market import Hazards, Life, MonthlyBlock, PolicyBlock, internal_rates
 from problems.actuarial.multipliers import EVENLY, is_certain
 
 LONGER = 1.25
@@ -101,7 +101,7 @@ class Policies:
 
     def _by_year(self, rows: Array, multipliers: Array, rate: float, *, trim: bool) -> list[Array]:
         scaled = (self.insured.hazards.scaled(self.insured.which[rows], each[rows], trim=trim) for each in multipliers)
-        expected, late = (Block(hazards, self.benefit[rows], self.premiums[rows, 0]) for hazards in scaled)
+        expected, late = (PolicyBlock(hazards, self.benefit[rows], self.premiums[rows, 0]) for hazards in scaled)
         return self._figures(rows, expected, late, rate)
 
     def _by_month(self, rows: Array, multipliers: Array, partners: Array) -> MonthlyBlock:
@@ -113,7 +113,7 @@ class Policies:
         return MonthlyBlock(claims, alive[:, :-1] * self.instalments(months, rows).T)
 
     def _figures(
-        self, rows: Array, expected: Block | MonthlyBlock, late: Block | MonthlyBlock, rate: float
+        self, rows: Array, expected: PolicyBlock | MonthlyBlock, late: PolicyBlock | MonthlyBlock, rate: float
     ) -> list[Array]:
         force = float(np.log1p(rate))
         parts = expected.present_values(force)

@@ -26,7 +26,7 @@ _NEEDED = (
 
 
 @dataclass(frozen=True)
-class Block:
+class BasisColumns:
     """One basis, with a figure for each row. None is a blank, a dash or the word for a lapse."""
 
     cash_values: Figures
@@ -46,7 +46,7 @@ class Blocks:
     #: "policy year", or "age" or "year" where it has no policy years.
     counted_in: str
     first_age: int | None
-    by_basis: dict[str, Block]
+    by_basis: dict[str, BasisColumns]
     doubts: list[str] = field(compare=False)
 
 
@@ -248,7 +248,7 @@ class _Reader:
 
         withdraws = any(any(table[at]) for at in _places(kinds, "w"))
         by_basis = {
-            basis: Block(table[s], table[d], column("p", at), column("l", at), withdraws, (is_net(s), is_net(d)))
+            basis: BasisColumns(table[s], table[d], column("p", at), column("l", at), withdraws, (is_net(s), is_net(d)))
             for at, (basis, s, d) in enumerate(zip(bases, cash, benefits, strict=True))
         }
         pairs = list(zip(cash, benefits, strict=True))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from decide.cases.blocks import Block, Blocks, Figures, read_blocks
+from decide.cases.blocks import BasisColumns, Blocks, Figures, read_blocks
 from decide.cases.context import Context
 from decide.cases.errors import CaseError, fault
 from decide.cases.sections import IllustrationSection, PolicySection
@@ -28,7 +28,7 @@ class Illustration:
 
     printed: Blocks
     basis: str
-    block: Block
+    block: BasisColumns
     premiums: list[float] | None
     benefits: list[float]
     cash_values: list[float]
@@ -146,7 +146,7 @@ def _runs(years: list[int]) -> str:
     return ", ".join(f"{a} to {b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True))
 
 
-def _rows_in_force(block: Block) -> int:
+def _rows_in_force(block: BasisColumns) -> int:
     return next((at for at, benefit in enumerate(block.benefits) if not benefit), len(block.benefits))
 
 

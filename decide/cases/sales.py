@@ -30,7 +30,7 @@ class SellerSection(Person):
     state: Annotated[str, Field(max_length=40)] | None = None
 
 
-class Terms(Section):
+class SaleTerms(Section):
     """The terms of a sale."""
 
     commission: Margin = 0

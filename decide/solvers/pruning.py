@@ -120,20 +120,22 @@ def _still_open(
     bends = np.abs(np.diff(np.where(feasible, values, np.nan), 2))
     # Within a piece, the value rises above a chord by no more than it bends at the chord's ends.
     bend = _at_either_end(np.where(smooth[:, 1:] & smooth[:, :-1], bends, -1.0))
-    hopes = np.where(bend >= 0, tops + bend, np.inf)
-    hopes[(same_piece & (tops == -np.inf)) | (np.diff(points) < width)] = -np.inf
-    unknown = hopes == np.inf
+    upper_bounds = np.where(bend >= 0, tops + bend, np.inf)
+    upper_bounds[(same_piece & (tops == -np.inf)) | (np.diff(points) < width)] = -np.inf
+    unknown = upper_bounds == np.inf
     if allowance is not None:
         reach = np.where(tops > -np.inf, np.nan_to_num(allowance * _roughness(cases, bends), nan=np.inf), 0) + tops
         if objective.ceiling is None:
             reach = np.minimum(reach, np.where(tops > -np.inf, allowance * _slopes_beside(values, smooth), 0) + tops)
-        hopes[unknown] = reach[unknown]
+        upper_bounds[unknown] = reach[unknown]
         unknown &= (reach > to_beat[cases, None]) | (tops == -np.inf)
     if objective.ceiling and unknown.any():
-        hopes[unknown] = objective.ceiling(cases[unknown.nonzero()[0]], points[:, :-1][unknown], points[:, 1:][unknown])
-    row, part = np.nonzero(hopes > to_beat[cases, None])
+        upper_bounds[unknown] = objective.ceiling(
+            cases[unknown.nonzero()[0]], points[:, :-1][unknown], points[:, 1:][unknown]
+        )
+    row, part = np.nonzero(upper_bounds > to_beat[cases, None])
     if len(row) > most:
-        likeliest = np.argsort(to_beat[cases[row]] - hopes[row, part], kind="stable")[:most]
+        likeliest = np.argsort(to_beat[cases[row]] - upper_bounds[row, part], kind="stable")[:most]
         row, part = row[likeliest], part[likeliest]
     return cases[row], nodes[:, row[:, None], part[:, None] + np.arange(2)]
 

@@ -9,8 +9,8 @@ from preferences import Preference, Prospect
 from preferences.preference import has_a_weighting, has_its_own_criterion
 from preferences.utilities import Linear
 from problems.actuarial import Policy, Prognosis
-from problems.cover import Cover
 from problems.households.budget import Budget
+from problems.in_force import InForce
 
 ATTITUDE = "Attitude to risk"
 MODEL_WORDS = {
@@ -48,7 +48,7 @@ def yearly_totals(monthly: np.ndarray) -> np.ndarray:
 
 def policy_facts(policy: Policy, prognosis: Prognosis, *, named: bool = True) -> list[Fact]:
     """Return a policy's figures, each under its name if it has one and is `named`."""
-    cover = Cover.of(replace(policy, dividend=None), prognosis)
+    cover = InForce.of(replace(policy, dividend=None), prognosis)
     given = {
         "Surrender value": policy.surrender_value,
         "Paid-up benefit": policy.paid_up_benefit,
@@ -104,7 +104,7 @@ def investors_belief(own: Prognosis | None, sellers: Prognosis) -> list[str]:
     """Return a sentence if the investor has a prognosis of their own."""
     if own is None:
         return []
-    theirs, ours = (duration(Cover.of(Policy(1), each).life_expectancy) for each in (own, sellers))
+    theirs, ours = (duration(InForce.of(Policy(1), each).life_expectancy) for each in (own, sellers))
     return [
         f"The investor's figures rest on their own prognosis, with a life expectancy of {theirs}. "
         f"The seller's rest on one of {ours}."
@@ -113,7 +113,7 @@ def investors_belief(own: Prognosis | None, sellers: Prognosis) -> list[str]:
 
 def outlook_facts(prognosis: Prognosis) -> list[Fact]:
     """Return the life expectancy, and some chances of being alive."""
-    cover = Cover.of(Policy(1), prognosis)
+    cover = InForce.of(Policy(1), prognosis)
     years = (1, 2, 5) if cover.life_expectancy < 60 else (5, 10, 20)
     alive = [f"{chance(cover.alive[min(12 * year, len(cover.deaths))])} after {year}" for year in years]
     return [

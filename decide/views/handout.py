@@ -34,7 +34,7 @@ class Handout:
 
 
 @dataclass(frozen=True)
-class Layout:
+class PageLayout:
     """The size of type on each page, in points, how many warnings have room on the second, and if the note has none."""
 
     first: float
@@ -43,15 +43,15 @@ class Layout:
     note_apart: bool
 
 
-def laid_out(handout: Handout, title: str, note: str) -> Layout:
+def laid_out(handout: Handout, title: str, note: str) -> PageLayout:
     """Return the largest type that fits. A report runs no script, so the room is estimated from the text."""
     document = handout.document
     first = [title, title, *document.answer, *document.questions[:MOST_QUESTIONS]]
     first_points = _points([*first, *_as_text(document.tables[0])], _TITLE_LINES + _PICTURE_LINES + 3 * _HEADING_LINES)
     (points, count), without = _second_page(handout, note), _second_page(handout, "")
     if points < min(_LEAST_FOR_A_NOTE, without[0]) or count < without[1]:
-        return Layout(first_points, *without, note_apart=True)
-    return Layout(first_points, points, count, note_apart=False)
+        return PageLayout(first_points, *without, note_apart=True)
+    return PageLayout(first_points, points, count, note_apart=False)
 
 
 def _second_page(handout: Handout, note: str) -> tuple[float, int]:

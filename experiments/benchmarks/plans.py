@@ -59,9 +59,9 @@ def _enumerated(planner: Planner, model: str, proceeds: Array, plans: Array) -> 
         place[rows] += 1
         step[rows] = plans[rows, place[rows]]
 
-    needs = budget.spending + budget.cover.premiums
+    needs = budget.spending + budget.in_force.premiums
     shortfalls, estates = np.empty((2, budget.months, len(plans)))
-    for month, premium in enumerate(budget.cover.premiums):
+    for month, premium in enumerate(budget.in_force.premiums):
         savings += budget.income[month]
         while True:
             is_short = savings < budget.spending[month] + kept * premium
@@ -77,13 +77,13 @@ def _enumerated(planner: Planner, model: str, proceeds: Array, plans: Array) -> 
     wealth, discounts = 12 * needs[0], 1.03 ** (np.arange(budget.months + 1) / -12)
     utility = partial(utility_under, model, wealth)
     outcomes = np.cumsum(discounts[:-1] * needs / wealth * utility(-wealth * shortfalls.T / needs), axis=1)
-    return weighted_sum(model, outcomes + discounts[1:] * utility(estates.T), budget.cover.deaths)
+    return weighted_sum(model, outcomes + discounts[1:] * utility(estates.T), budget.in_force.deaths)
 
 
 def _whole_grid(planner: Planner) -> Array:
     """Up to three steps: today's in their order and each move once, and then any that are taken when needed."""
     steps = planner.grid.steps
-    rank = [("accelerated", "sale", "surrender", "keep-until").index(step.move.way) for step in steps]
+    rank = [("accelerated", "sale", "surrender", "keep-until").index(step.move.kind) for step in steps]
     today = sorted((at for at, step in enumerate(steps) if not step.due), key=rank.__getitem__)
     later = [at for at, step in enumerate(steps) if step.due]
     return np.array(
@@ -141,7 +141,7 @@ def _lines(has_choices: bool) -> list[Line]:
         (ours, (tried, _)), grid = timed(planner.search), _whole_grid(planner)
         whole, _ = timed(partial(enumerated, grid), 1)
         handed, values = timed(partial(enumerated, tried.rows), 2)
-        can_stop = np.array([*(step.move.way == "keep-until" for step in planner.steps), False])  # the peer cannot
+        can_stop = np.array([*(step.move.kind == "keep-until" for step in planner.steps), False])  # the peer cannot
         is_compared = ~can_stop[tried.rows].any(axis=1)
         require(np.allclose(values[is_compared], tried.figures[is_compared, 0], rtol=1e-7), "the values of the plans")
         best, evolved = tried.figures[:, 0].max(), _evolved(planner, ours)

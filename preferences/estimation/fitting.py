@@ -44,7 +44,7 @@ class Gamble:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class ModelEstimate:
     """A parameter with its 95% interval, and whether the answers pin it down."""
 
     value: float
@@ -58,7 +58,7 @@ class Fit:
     """One model's fit. `error` is the typical miss, as a fraction of a gamble's spread."""
 
     model: str
-    estimates: dict[str, Estimate]
+    estimates: dict[str, ModelEstimate]
     fixed: dict[str, float]
     error: float
     #: The Bayesian information criterion; the lowest is best.
@@ -150,7 +150,7 @@ def _fit(model: str, fixed: dict[str, float], gambles: Sequence[Gamble], answers
         pinned = (reach < np.log(2)) & (best > low + 1e-3) & (best < high - 1e-3)
         ends = np.exp([best, np.maximum(best - reach, low), np.minimum(best + reach, high)]).T.tolist()
         estimates = {
-            name: Estimate(ends[i][0], ends[i][1], ends[i][2], bool(pinned[i])) for i, name in enumerate(names)
+            name: ModelEstimate(ends[i][0], ends[i][1], ends[i][2], bool(pinned[i])) for i, name in enumerate(names)
         }
     error = float(np.sqrt(np.mean(misses(best) ** 2)))
     criterion = 2 * count * np.log(max(error, _LEAST_ERROR)) + len(names) * np.log(count)

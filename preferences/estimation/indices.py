@@ -105,7 +105,7 @@ def _utility(utility: Any, amounts: Array) -> Array:
     return np.asarray(utility(amounts))
 
 
-class Block:
+class GroupBlock:
     """Some groups at their codes (groups, D, k). Each part is kept, since a slope needs only its own again."""
 
     def __init__(self, questions: Questions, groups: Groups, codes: Array) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from preferences.arrays import Array
 from preferences.estimation.families import GAINS, LOSSES
-from preferences.estimation.indices import Block, Questions
+from preferences.estimation.indices import GroupBlock, Questions
 from preferences.estimation.trials import Groups
 
 _BLOCK = 1 << 16  # numbers, to stay in the processor's cache
@@ -76,7 +76,7 @@ class Likelihood(Questions):
         rows = rows[:: len(rows) // 5000 + 1]
         somewhere = box[1] + (box[0] - box[1]) * np.linspace(0.1, 0.2, box.shape[1])
         family, kept = self.family, np.empty((len(rows), 0))
-        slopes = Block(self, Groups(rows, np.array([len(rows)])), somewhere[None, None]).slopes()
+        slopes = GroupBlock(self, Groups(rows, np.array([len(rows)])), somewhere[None, None]).slopes()
         for at, (parameter, slope) in enumerate(zip(self.family.free, slopes, strict=True)):
             own = slope - kept @ np.linalg.lstsq(kept, slope)[0]
             does_more = np.linalg.norm(own) > max(1e-4 * np.linalg.norm(slope), 1e-6)
@@ -97,20 +97,20 @@ class Likelihood(Questions):
             found += [name] * (name in self.family.keys.get(role, {}).values() and len(np.unique(chances.round(6))) < 2)
         return found
 
-    def _blocks(self, groups: Groups, which: Array, codes: Array) -> Iterator[Block]:
+    def _blocks(self, groups: Groups, which: Array, codes: Array) -> Iterator[GroupBlock]:
         rows = max(_BLOCK // (2 * self.trials.amounts[..., 0].size), 1)
-        return (Block(self, block, codes[part]) for part, block in groups.blocks(which, rows))
+        return (GroupBlock(self, block, codes[part]) for part, block in groups.blocks(which, rows))
 
-    def _at_draws(self, groups: Groups, draws: Array) -> Iterator[tuple[slice, slice, Block]]:
+    def _at_draws(self, groups: Groups, draws: Array) -> Iterator[tuple[slice, slice, GroupBlock]]:
         """Yield some draws and some groups at a time."""
         rows = max(_BLOCK // self.trials.amounts[..., 0].size, 1)
         at_once = int(np.clip(rows // max(groups.sizes.max(), 1), 1, len(draws)))
         for which, block in groups.blocks(np.arange(len(groups)), rows // at_once + 1):
             for start in range(0, len(draws), at_once):
                 some = slice(start, start + at_once)
-                yield some, which, Block(self, block, draws[some, which].swapaxes(0, 1))
+                yield some, which, GroupBlock(self, block, draws[some, which].swapaxes(0, 1))
 
-    def _logs(self, block: Block, precision: type = np.float64) -> Array:
+    def _logs(self, block: GroupBlock, precision: type = np.float64) -> Array:
         """(rows, D). Single precision is many times as quick, and is enough to weigh draws."""
         trials, rows, index = self.trials, block.groups.rows, block.index
         with np.errstate(all="ignore"):
@@ -122,7 +122,7 @@ class Likelihood(Questions):
         found = np.fmax(found, _HOPELESS)
         return np.asarray(found if trials.counts is None else found * trials.counts[rows, None])
 
-    def _local(self, block: Block) -> Local:
+    def _local(self, block: GroupBlock) -> Local:
         groups, slopes = block.groups, block.slopes()
         index, counts = np.nan_to_num(block.index[:, 0], posinf=0, neginf=0), self.trials.weights[groups.rows]
         if self.trials.are_choices:

@@ -53,7 +53,7 @@ class Account:
         object.__setattr__(self, "cost_of_insurance", tuple(np.ravel(costs).tolist()))
 
 
-class Statement(NamedTuple):
+class AccountLedger(NamedTuple):
     """For each month in force: the premium, and the account at its end."""
 
     premiums: Array
@@ -71,7 +71,7 @@ def value_after_a_month(value: float, insured: float, cost: float, growth: float
 
 
 @lru_cache(maxsize=32)
-def ledger(account: Account, benefits: tuple[float, ...], planned: tuple[float, ...], top_up: bool) -> Statement:
+def ledger(account: Account, benefits: tuple[float, ...], planned: tuple[float, ...], top_up: bool) -> AccountLedger:
     """Run the account on a benefit and a `planned` premium for each month, until it runs out.
 
     With `top_up` it never does: each premium is raised to the least that leaves the account at 0.
@@ -88,4 +88,4 @@ def ledger(account: Account, benefits: tuple[float, ...], planned: tuple[float, 
             break
         value = value_after_a_month(value + premium * (1 - load) - account.monthly_charge, insured, cost, credited)
         rows.append((premium, value))
-    return Statement(*np.reshape(rows, (-1, 2)).T)
+    return AccountLedger(*np.reshape(rows, (-1, 2)).T)

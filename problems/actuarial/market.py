@@ -101,7 +101,7 @@ def _products_before(rows: Array) -> Array:
     return products
 
 
-class Block:
+class PolicyBlock:
     """Policies with a level premium. Arrays are (years, policies), since NumPy is quickest along long rows."""
 
     def __init__(self, hazards: Array, benefit: Array, premium: Array) -> None:
@@ -142,13 +142,13 @@ class MonthlyBlock:
     premiums: Array
 
     def present_values(self, force: PerCase) -> tuple[Array, Array]:
-        """As for a `Block`."""
+        """As for a `PolicyBlock`."""
         factors = np.exp(np.reshape(force, (-1, 1)) * (np.arange(self.claims.shape[1] + 1) / -12))
         return (self.claims * factors[:, 1:]).sum(axis=1), (self.premiums * factors[:, :-1]).sum(axis=1)
 
 
 def internal_rates(
-    block: Block | MonthlyBlock, price: Array, start: float, at_start: tuple[Array, Array], years: Array
+    block: PolicyBlock | MonthlyBlock, price: Array, start: float, at_start: tuple[Array, Array], years: Array
 ) -> Array:
     """Return the yearly rate at which each value equals its price; NaN where none is found.
 

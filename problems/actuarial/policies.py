@@ -10,7 +10,7 @@ import numpy as np
 from preferences.arrays import Array, PerCase, check_field, check_optional, checked, whole
 from preferences.batch import Batched, has_arrays
 from preferences.errors import InputError, conflict, invalid
-from problems.actuarial.accounts import Account, Statement, ledger
+from problems.actuarial.accounts import Account, AccountLedger, ledger
 from problems.actuarial.tables import LifeTable, survival_from
 
 RATE_HINT = "A rate of two per cent is 0.02"
@@ -206,7 +206,7 @@ def as_paid_up(policy: Policy) -> Policy:
     return policy if is_plain(policy) else replace(policy, premium=premium_unit(policy), loan_rate=0.0, account=None)
 
 
-def account_ledger(policy: Policy, months: int) -> Statement:
+def account_ledger(policy: Policy, months: int) -> AccountLedger:
     """Return the account within the term, on the planned premiums or else the least."""
     assert policy.account is not None
     months = min(months, int(12 * (policy.term_years_left or months)))

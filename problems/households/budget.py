@@ -12,7 +12,6 @@ from problems.actuarial import Policy
 from problems.actuarial.policies import of_each_year
 from problems.actuarial.prognosis import LastSurvivor
 from problems.advice import Advice, lines_of, policies_of
-from problems.cover import Cover
 from problems.family import Credit, equity, is_a_spouse
 from problems.household import Household
 from problems.households.buyers import Bid
@@ -21,6 +20,7 @@ from problems.households.credit import Line
 from problems.households.holdings import NEVER, Holding, Schedule
 from problems.households.month import Month, Purse
 from problems.households.run import Setting
+from problems.in_force import InForce
 from problems.thresholds import NEGLIGIBLE_SHORTFALL, SPOUSES_ALLOWANCE, SSI_LIMIT, SSI_LIMIT_OF_A_COUPLE
 
 
@@ -88,23 +88,23 @@ class Budget:
         return [int(place) for place in np.argsort(costs, kind="stable")]
 
     @cached_property
-    def _covers(self) -> list[Cover]:
-        return [Cover.of(policy, self.advice.prognosis) for policy in self.policies]
+    def _each_in_force(self) -> list[InForce]:
+        return [InForce.of(policy, self.advice.prognosis) for policy in self.policies]
 
     @cached_property
     def premiums(self) -> Array:
         """Each policy's by month if nothing changes, net of dividends."""
-        return np.array([cover.premiums for cover in self._covers])
+        return np.array([in_force.premiums for in_force in self._each_in_force])
 
     @cached_property
-    def cover(self) -> Cover:
+    def in_force(self) -> InForce:
         """All the policies together, as they stand. A dividend that exceeds its premium does not count."""
-        return Cover(self._covers[0].deaths, np.maximum(self.premiums, 0).sum(axis=0))
+        return InForce(self._each_in_force[0].deaths, np.maximum(self.premiums, 0).sum(axis=0))
 
     @property
     def months(self) -> int:
         """The longest that the insured may live."""
-        return len(self.cover.deaths)
+        return len(self.in_force.deaths)
 
     @cached_property
     def income(self) -> Array:
@@ -119,7 +119,7 @@ class Budget:
     @cached_property
     def needs(self) -> Array:
         """Each month's spending and whole premium."""
-        return np.asarray(self.spending + self.cover.premiums)
+        return np.asarray(self.spending + self.in_force.premiums)
 
     @property
     def yearly_needs(self) -> float:
@@ -154,7 +154,7 @@ class Budget:
 
     def alive(self, months: Array) -> Array:
         """Return the chance to be alive in each of some months, which may be NEVER."""
-        return np.asarray(self.cover.alive[np.minimum(months, self.months)])
+        return np.asarray(self.in_force.alive[np.minimum(months, self.months)])
 
     @cached_property
     def setting(self) -> Setting:
@@ -162,7 +162,7 @@ class Budget:
         policies, tax = [self.policies[place] for place in self._by_cost], self.advice.tax
         holdings, schedules = Holding.zeros(len(policies)), Schedule.zeros(self.months, len(policies))
         for place, policy in enumerate(policies):
-            holdings[place], schedules[:, place] = holding_of(policy, tax)[0], schedule_of(policy, self.cover)
+            holdings[place], schedules[:, place] = holding_of(policy, tax)[0], schedule_of(policy, self.in_force)
         holdings["place"], lines = self._by_cost, Line.zeros(len(self.lines))
         for place, line in enumerate(self.lines):
             lines[place] = line_of(line)[0]
@@ -170,7 +170,7 @@ class Budget:
         return Setting(months, schedules, self._purse(), holdings, lines, Holding.zeros(1), Bid.zeros(1))
 
     def _months(self, schedules: Array, holdings: Array) -> Array:
-        months, alive = Month.zeros(self.months), self.cover.alive
+        months, alive = Month.zeros(self.months), self.in_force.alive
         months["income"], months["spending"] = self.income, self.spending
         ssi = by_month(self.household.ssi or 0.0, self.household.income_growth, self.months)
         months["ssi"] = np.minimum(ssi, self.income)

@@ -8,10 +8,10 @@ import numpy as np
 from preferences.arrays import Array
 from problems.actuarial import Account, Policy
 from problems.actuarial.policies import benefit_by_step, instalments, of_each_year, premium_unit
-from problems.cover import Cover
 from problems.family import Credit
 from problems.households.credit import Line
 from problems.households.holdings import NEVER, Holding, Schedule
+from problems.in_force import InForce
 from problems.tax import Tax, basis_of
 from problems.thresholds import TERMINAL_MONTHS
 
@@ -71,7 +71,7 @@ def holding_of(policy: Policy, tax: Tax | None) -> Array:
     )
 
 
-def schedule_of(policy: Policy, life: Cover) -> Array:
+def schedule_of(policy: Policy, life: InForce) -> Array:
     """Return a `Schedule` for each month of a life."""
     months = len(life.deaths)
     schedule, planned = Schedule.zeros(months), replace(policy, account=None)
@@ -85,7 +85,7 @@ def schedule_of(policy: Policy, life: Cover) -> Array:
     return schedule
 
 
-def rider_is_open(policy: Policy, life: Cover) -> Array:
+def rider_is_open(policy: Policy, life: InForce) -> Array:
     """Return whether an accelerated death benefit can be claimed in each month.
 
     With no stated trigger it is open today, and later while the outlook is terminal or no longer than today's.

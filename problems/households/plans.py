@@ -17,12 +17,12 @@ from problems.households.futures import Future, without_a_buyer
 from problems.households.holdings import Holding
 from problems.households.month import Purse
 from problems.households.run import Results, Spell, Statement, run_each
-from problems.households.steps import THE_MOST, Action, Instruction, Refusal
-from problems.moves import Move, Way
+from problems.households.steps import THE_MOST, Action, Instruction, StepRefusal
+from problems.moves import Move, MoveKind
 from problems.offers import takes_a_part
 from problems.thresholds import SALE_NOTICE
 
-_ACTIONS: dict[Way, Action] = {
+_ACTIONS: dict[MoveKind, Action] = {
     "sale": Action.SELL,
     "deal": Action.SELL,
     "takeover": Action.SELL,
@@ -37,7 +37,7 @@ _ACTIONS: dict[Way, Action] = {
     "credit": Action.OPEN_CREDIT,
 }
 #: The moves whose share is chosen. A deal needs the whole policy, and a paid-up benefit all that is left.
-WITH_A_SHARE: tuple[Way, ...] = ("sale", "accelerated", "surrender")
+WITH_A_SHARE: tuple[MoveKind, ...] = ("sale", "accelerated", "surrender")
 
 
 class Step(NamedTuple):
@@ -56,7 +56,7 @@ Plan = tuple[Step, ...]
 
 def kind_of(step: Step) -> str:
     """Return the kind of its move. A deal as quoted is open only today, so later its buyer makes a sale."""
-    return "sale" if step.move.way == "deal" and step.due else step.move.way
+    return "sale" if step.move.kind == "deal" and step.due else step.move.kind
 
 
 def instructions(budget: Budget, steps: Sequence[Step], later_force: Callable[[Move], float]) -> Array:
@@ -68,7 +68,7 @@ def instructions(budget: Budget, steps: Sequence[Step], later_force: Callable[[M
         found[place] = of_each_move[key]
     found["due"][:-1] = [step.due for step in steps]
     found["wanted_share"][:-1] = [
-        step.share if step.move.way in (*WITH_A_SHARE, "convert") else THE_MOST for step in steps
+        step.share if step.move.kind in (*WITH_A_SHARE, "convert") else THE_MOST for step in steps
     ]
     return found
 
@@ -77,12 +77,12 @@ def _instruction(
     budget: Budget, move: Move, is_later: bool, is_an_option: bool, later_force: Callable[[Move], float]
 ) -> Any:
     (row,) = Instruction.zeros(1)
-    row.action = _ACTIONS[move.way]
+    row.action = _ACTIONS[move.kind]
     row.holding = budget.lines.index(move.line) if move.line else budget.holding_of(move.policy)
-    row.least_share, row.most_share = (move.low, move.high) if move.way in WITH_A_SHARE else (0.0, 1.0)
+    row.least_share, row.most_share = (move.low, move.high) if move.kind in WITH_A_SHARE else (0.0, 1.0)
     row.quoted_price, row.commission, row.lapses_in = move.price, move.commission, move.end or 0
     row.takes_over = move.takes_over
-    if move.offer and move.way == "deal":
+    if move.offer and move.kind == "deal":
         row.quoted_price, row.retained_sum = move.offer.cash, move.offer.retained_benefit
     if move.offer and is_later:
         row.force, row.is_planned = later_force(move), not is_an_option
@@ -173,7 +173,7 @@ def in_all_futures(budget: Budget, plans: Array, base: Array | None = None) -> F
     base = Future.zeros(len(plans)) if base is None else base
     expected = simulate(budget, plans, base)
     steps = expected.steps
-    is_later_sale = (steps["action"] == Action.SELL) & steps["is_planned"] & (steps["refusal"] == Refusal.NONE)
+    is_later_sale = (steps["action"] == Action.SELL) & steps["is_planned"] & (steps["refusal"] == StepRefusal.NONE)
     sale_months = steps["month"] * is_later_sale * expected.allowed[:, None]
     owners, futures, chances = without_a_buyer(sale_months, base, budget.advice.plan.no_buyer_risk)
     return Fan(expected, simulate(budget, plans.take(owners, axis=0), futures), owners, chances)

@@ -26,7 +26,7 @@ from problems.households.steps import (
     WHEN_NEEDED,
     Action,
     Instruction,
-    Refusal,
+    StepRefusal,
     carry_out,
     choose_share,
     price_without_a_new_bid,
@@ -128,7 +128,7 @@ def run(setting: Setting, future: Future, horizon: int, results: Results, at: in
     if place == len(plan) or horizon < len(setting.months):
         return spell
     for step in plan[place:]:
-        step.refusal = Refusal.NEVER_REACHED
+        step.refusal = StepRefusal.NEVER_REACHED
     return spell if future.passes_over else first_spell
 
 
@@ -145,36 +145,38 @@ def _is_due(step: Instruction, purse: Purse, holdings: Holdings, lines: Lines) -
 
 def _take(
     step: Instruction, setting: Setting, future: Future, purse: Purse, holdings: Holdings, lines: Lines
-) -> Refusal:
+) -> StepRefusal:
     """Take a step, or return why it is refused."""
     step.month = purse.month
     if 0 <= step.due < purse.month:
-        return Refusal.DATE_HAS_PASSED
+        return StepRefusal.DATE_HAS_PASSED
     if step.action == Action.OPEN_CREDIT:
         refusal = _open(lines[step.holding])
     else:
         refusal = _move(step, setting, future, purse, holdings[step.holding], spare_coverage(purse, holdings, lines))
-    if refusal == Refusal.NONE:
+    if refusal == StepRefusal.NONE:
         step.heirs_keep, step.lasting_coverage = all_coverage(holdings), lasting_coverage(holdings, lines)
         purse.has_changed = True
         reckon(purse, holdings, lines)
     return refusal
 
 
-def _open(line: Line) -> Refusal:
+def _open(line: Line) -> StepRefusal:
     if line.is_open:
-        return Refusal.ALREADY_DONE
+        return StepRefusal.ALREADY_DONE
     line.is_open, line.balance = True, line.fee
-    return Refusal.NONE
+    return StepRefusal.NONE
 
 
-def _move(step: Instruction, setting: Setting, future: Future, purse: Purse, holding: Holding, spare: float) -> Refusal:
+def _move(
+    step: Instruction, setting: Setting, future: Future, purse: Purse, holding: Holding, spare: float
+) -> StepRefusal:
     """Make a move on a policy. A sale that fails when it is needed becomes a surrender of the same share."""
     if not holding.kept:
-        return Refusal.POLICY_IS_GONE
+        return StepRefusal.POLICY_IS_GONE
     if step.action == Action.SELL and 0 < future.no_buyer_from <= purse.month:
         if step.due != WHEN_NEEDED:
-            return Refusal.NO_BUYER
+            return StepRefusal.NO_BUYER
         step.action, step.commission, step.least_share = Action.SURRENDER, 0.0, 0.0
     if future.passes_over:  # a sale that is needed early is then made as soon as it can be
         step.earliest = 0
@@ -187,7 +189,7 @@ def _move(step: Instruction, setting: Setting, future: Future, purse: Purse, hol
     quote(step, holding)
     rider_is_open = setting.schedules[purse.month, step.holding].rider_is_open and not future.has_no_rider
     refusal = refusal_of(step, holding, purse, rider_is_open)
-    if refusal == Refusal.NONE:
+    if refusal == StepRefusal.NONE:
         carry_out(step, holding, purse)
     return refusal
 

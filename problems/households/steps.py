@@ -44,7 +44,7 @@ class Action(IntEnum):
     OPEN_CREDIT = 10
 
 
-class Refusal(IntEnum):
+class StepRefusal(IntEnum):
     """Why a step cannot be taken."""
 
     NONE = 0
@@ -150,38 +150,38 @@ def quote(step: Instruction, holding: Holding) -> None:
     step.proceeds = cash - step.tax
 
 
-def refusal_of(step: Instruction, holding: Holding, purse: Purse, rider_is_open: bool) -> Refusal:
+def refusal_of(step: Instruction, holding: Holding, purse: Purse, rider_is_open: bool) -> StepRefusal:
     """Why a step that has been quoted cannot be taken, if so."""
     if _is_done(step, holding):
-        return Refusal.ALREADY_DONE
+        return StepRefusal.ALREADY_DONE
     if step.action == Action.ACCELERATE and not (rider_is_open and step.largest_share > PRECISION):
-        return Refusal.RIDER_IS_CLOSED
+        return StepRefusal.RIDER_IS_CLOSED
     if step.action == Action.CONVERT and holding.month >= holding.convert_by:
-        return Refusal.TOO_LATE_TO_CONVERT
+        return StepRefusal.TOO_LATE_TO_CONVERT
     if step.largest_share + PRECISION < step.wanted_share < THE_MOST or (step.takes_over and holding.kept < 1):
-        return Refusal.SHARE_TOO_LARGE
+        return StepRefusal.SHARE_TOO_LARGE
     if step.wanted_share == THE_MOST and step.share <= PRECISION:
-        return Refusal.NOTHING_TO_SPARE
+        return StepRefusal.NOTHING_TO_SPARE
     if step.share < min(step.least_share, holding.kept) - PRECISION:
-        return Refusal.SHARE_TOO_SMALL
-    if step.action == Action.SELL and _markets_refusal(step, holding) != Refusal.NONE:
+        return StepRefusal.SHARE_TOO_SMALL
+    if step.action == Action.SELL and _markets_refusal(step, holding) != StepRefusal.NONE:
         return _markets_refusal(step, holding)
     if _is_worthless(step, holding):
-        return Refusal.WORTH_NOTHING
+        return StepRefusal.WORTH_NOTHING
     if step.action == Action.SURRENDER or step.action == Action.REPAY:
         spare = max(purse.savings - purse.income - purse.lump_sum, 0.0)
-        return Refusal.SAVINGS_TOO_LOW if spare + step.proceeds < -purse.rounding else Refusal.NONE
-    return Refusal.TAX_EXCEEDS_CASH if has_share(step) and step.proceeds < -purse.rounding else Refusal.NONE
+        return StepRefusal.SAVINGS_TOO_LOW if spare + step.proceeds < -purse.rounding else StepRefusal.NONE
+    return StepRefusal.TAX_EXCEEDS_CASH if has_share(step) and step.proceeds < -purse.rounding else StepRefusal.NONE
 
 
-def _markets_refusal(step: Instruction, holding: Holding) -> Refusal:
+def _markets_refusal(step: Instruction, holding: Holding) -> StepRefusal:
     """Buyers take whole policies, and a sale takes months to close. One that has an offer can always be sold whole."""
     is_forced_split = abs(step.share - step.spare_share) <= PRECISION and step.share < step.agreed_share
     if step.is_whole and abs(step.share - holding.kept) > PRECISION and not is_forced_split:
-        return Refusal.NO_SPLIT_AGREED
+        return StepRefusal.NO_SPLIT_AGREED
     if step.share < 1 - PRECISION and step.share * holding.benefit < step.smallest_sale * (1 - PRECISION):
-        return Refusal.SALE_TOO_SMALL
-    return Refusal.SALE_TOO_SOON if holding.month < step.earliest else Refusal.NONE
+        return StepRefusal.SALE_TOO_SMALL
+    return StepRefusal.SALE_TOO_SOON if holding.month < step.earliest else StepRefusal.NONE
 
 
 def _is_done(step: Instruction, holding: Holding) -> bool:

@@ -192,7 +192,7 @@ class Welfare:
     def _beliefs(self) -> list[_Belief]:
         """The prognosis, and those that the preference doubts it for. Buyers and doctors hold to the first."""
         doubts = [each[:, 0] for each in doubted_deaths(self.budget.advice.prognosis.monthly(), self.preference)]
-        return [_Belief(deaths, self._weights(deaths)) for deaths in (self.budget.cover.deaths, *doubts)]
+        return [_Belief(deaths, self._weights(deaths)) for deaths in (self.budget.in_force.deaths, *doubts)]
 
     def _weights(self, deaths: Array) -> Array:
         budget, gains, losses = self.budget, self.preference.weighting, self.preference.loss_weighting

@@ -14,8 +14,8 @@ from typing import IO, Any
 
 from defusedxml import ElementTree
 
-from decide.files.cells.mending import Merge, column_number, whole_rows
 from decide.files.cells.numbers import Proportion
+from decide.files.cells.repairs import Merge, column_number, whole_rows
 from decide.files.cells.text import MEGABYTE
 
 LARGE = MEGABYTE

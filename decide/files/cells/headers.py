@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from decide.files.cells.mending import Merge
 from decide.files.cells.numbers import Numbers
 from decide.files.cells.rectangles import is_shifted, strips_of, the_only, with_merged
+from decide.files.cells.repairs import Merge
 from decide.files.cells.sheets import HEADER_WITHIN, SPACES, Column, Row, Sheet, cell_at, is_empty, label, sheets_named
 from decide.files.cells.workbooks import MOST_COLUMNS
 from preferences.errors import InputError

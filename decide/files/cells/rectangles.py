@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import groupby, takewhile, zip_longest
 from typing import Any, TypeVar
 
-from decide.files.cells.mending import Merge
 from decide.files.cells.numbers import is_blank, looks_numeric
+from decide.files.cells.repairs import Merge
 from decide.files.cells.sheets import SPACES, Column, Row, Sheet, cell_at, cell_text, is_empty
 from preferences.errors import InputError
 

@@ -11,8 +11,8 @@ from functools import cached_property, lru_cache, partial
 from itertools import chain, islice
 from typing import Any, TypeAlias
 
-from decide.files.cells.mending import Merge
 from decide.files.cells.numbers import Decimal, Numbers
+from decide.files.cells.repairs import Merge
 from decide.files.cells.text import encoding_of
 from decide.files.cells.workbooks import MOST_COLUMNS, MOST_UNPACKED, XLS, ZIPPED, Workbook
 from preferences.errors import InputError

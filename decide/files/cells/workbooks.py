@@ -14,8 +14,8 @@ from typing import Any
 
 from decide.files.cells import calamine
 from decide.files.cells.calamine import CalamineSheets, UnreadableError
-from decide.files.cells.mending import Mending, Merge
 from decide.files.cells.numbers import Proportion
+from decide.files.cells.repairs import Merge, WorkbookRepair
 from decide.files.cells.text import MEGABYTE
 from preferences.errors import InputError
 
@@ -50,7 +50,7 @@ class Workbook:
                     self._open_xlsx(archive)
 
     def _open_xlsx(self, archive: zipfile.ZipFile) -> None:
-        mending, self._is_xlsx = Mending(archive), True
+        mending, self._is_xlsx = WorkbookRepair(archive), True
         self._data, self._merges = mending.mended() or self._data, mending.merges
         if mending.has_doubtful_zeros:
             self.remarks.append(

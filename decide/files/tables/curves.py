@@ -13,7 +13,7 @@ from decide.files.tables.conditions import Conditions, Sieve, of_idle
 from decide.files.tables.digitised import cleaned
 from decide.files.tables.finding import find_grid
 from decide.files.tables.groups import group_meant, rows_of_group
-from decide.files.tables.points import MOST_ROWS, PER_YEAR, UNIT, Points, candidates_in, unit_named_in
+from decide.files.tables.points import MOST_ROWS, PER_YEAR, UNIT, CurvePoints, candidates_in, unit_named_in
 from preferences.arrays import Array
 from preferences.errors import InputError
 
@@ -96,7 +96,7 @@ def holds_a_curve(data: bytes, name: str, choice: CurveChoice) -> bool:
         return False
 
 
-def _names_both(points: Points) -> bool:
+def _names_both(points: CurvePoints) -> bool:
     return bool((points.units or _named(points.columns, _TIME)) and _named(points.columns, _SURVIVAL))
 
 
@@ -138,7 +138,7 @@ def read_curve(data: bytes, name: str, choice: CurveChoice) -> Curve:
     return Curve(curve.times.tolist(), unit, curve.survival.tolist(), relative, "; ".join(reading), warnings)
 
 
-def _sheet_of(data: bytes, name: str, choice: CurveChoice) -> Points:
+def _sheet_of(data: bytes, name: str, choice: CurveChoice) -> CurvePoints:
     found = candidates_in(sheets_named(candidate_sheets(data, name), choice.sheet), choice.decimal)
     found = list(filter(_names_both, found)) or found
     if not found:
@@ -148,7 +148,7 @@ def _sheet_of(data: bytes, name: str, choice: CurveChoice) -> Points:
     return points
 
 
-def _where(points: Points, choice: CurveChoice, warnings: list[str]) -> Points:
+def _where(points: CurvePoints, choice: CurveChoice, warnings: list[str]) -> CurvePoints:
     sieve = Sieve(choice.where, points.columns, points.sheet.file, choice.decimal, repeats_above=True)
     if not (rows := [(line, row) for line, row in points.rows if sieve.keeps(row)]):
         raise sieve.refusal()
@@ -156,7 +156,7 @@ def _where(points: Points, choice: CurveChoice, warnings: list[str]) -> Points:
     return points.only(rows)
 
 
-def _chosen_group(points: Points, choice: CurveChoice, warnings: list[str]) -> tuple[Points, list[Column]]:
+def _chosen_group(points: CurvePoints, choice: CurveChoice, warnings: list[str]) -> tuple[CurvePoints, list[Column]]:
     """A group is some rows, by a column or a line that names it; or some columns, by the header."""
     file, columns = points.sheet.file, points.columns
     arms = {column: group_label(column.cells[0]) for column in columns if len(column.cells) > 1}
@@ -174,7 +174,7 @@ def _chosen_group(points: Points, choice: CurveChoice, warnings: list[str]) -> t
     return points.only(rows_of_group(points, groups, choice.group, warnings)), [c for c in columns if c not in groups]
 
 
-def _time_before(points: Points, columns: list[Column], alive: Column) -> list[Column]:
+def _time_before(points: CurvePoints, columns: list[Column], alive: Column) -> list[Column]:
     """The nearest of these that rises, to the left of a survival; if there is one."""
     return [column for column in columns if column.index < alive.index and _rises(points.glance(column))][-1:]
 
@@ -198,7 +198,7 @@ def _only_falls(values: Array) -> bool:
     return bool((np.diff(values) <= 0).all() and values[-1] < values[0])
 
 
-def _rising_columns(points: Points, columns: list[Column], numbering: list[Column]) -> list[Column]:
+def _rising_columns(points: CurvePoints, columns: list[Column], numbering: list[Column]) -> list[Column]:
     """Those that could be the time. One that counts the rows could only if nothing else rises, and it has a name."""
     if [column.labels[-1:] for column in columns] == [["x"], ["y"]]:
         return columns[:1]
@@ -210,7 +210,7 @@ def _rising_columns(points: Points, columns: list[Column], numbering: list[Colum
     ]
 
 
-def _time_column(points: Points, columns: list[Column], numbering: list[Column], choice: CurveChoice) -> Column:
+def _time_column(points: CurvePoints, columns: list[Column], numbering: list[Column], choice: CurveChoice) -> Column:
     """As the user names it; else by its header; else the one that rises. A column of row numbers is never the time."""
     if choice.time_column is not None:
         return _by_the_user(points, columns, choice.time_column, "time_column")
@@ -229,7 +229,7 @@ def _time_column(points: Points, columns: list[Column], numbering: list[Column],
     return _the_one(points, found, "time", "time_column")
 
 
-def _survival_column(points: Points, columns: list[Column], name: str | None) -> Column:
+def _survival_column(points: CurvePoints, columns: list[Column], name: str | None) -> Column:
     """As the user names it; else by its header; else the one that falls from near 1 or 100."""
     if name is not None:
         chosen = _by_the_user(points, columns, name, "column")
@@ -258,13 +258,13 @@ def _survival_column(points: Points, columns: list[Column], name: str | None) ->
     return _the_one(points, list(dict.fromkeys(found + rivals)), "survival", "column")
 
 
-def _by_the_user(points: Points, columns: list[Column], name: str, key: str) -> Column:
+def _by_the_user(points: CurvePoints, columns: list[Column], name: str, key: str) -> Column:
     """Each arm may have a column of that name, so the chosen one's goes first."""
     own = [column for column in columns if name in column.cells[-1:]]
     return own[0] if len(own) == 1 else column_named(points.columns, name, key, points.sheet.file)
 
 
-def _the_one(points: Points, found: list[Column], what: str, key: str) -> Column:
+def _the_one(points: CurvePoints, found: list[Column], what: str, key: str) -> Column:
     if len(found) != 1:
         hint = choices_of(found or points.columns, points.columns, key)
         raise InputError(f"{points.sheet.file} does not show which column is the {what}; {hint}")

@@ -23,7 +23,7 @@ from decide.files.cells.sheets import (
 from decide.files.cells.workbooks import MOST_COLUMNS
 from decide.files.tables.ages import Band, ages_in, run_length
 from decide.files.tables.choices import AGE
-from decide.files.tables.grids import SAMPLE_ROWS, Grid
+from decide.files.tables.grids import SAMPLE_ROWS, AgeGrid
 from preferences.errors import InputError
 
 _SAMPLE_CELLS, _HEADER_ROWS = 100_000, 4
@@ -31,7 +31,9 @@ _SAMPLE_CELLS, _HEADER_ROWS = 100_000, 4
 _AGAIN = r"(?:[._]+\d+| ?\(\d+\))$"
 
 
-def find_grid(sheets: list[Sheet], sheet: str | None, age_column: str | None, suits: Callable[[Grid], Any]) -> Grid:
+def find_grid(
+    sheets: list[Sheet], sheet: str | None, age_column: str | None, suits: Callable[[AgeGrid], Any]
+) -> AgeGrid:
     """Return the one table by age in a file. Of several sheets, those that `suits` accepts go first."""
     name, is_text = sheets[0].file, sheets[0].delimiter is not None
     grids = []
@@ -62,7 +64,7 @@ def _sample(sheet: Sheet) -> list[Row]:
     return rows
 
 
-def _grid_in(sheet: Sheet, age_column: str | None) -> Grid | None:
+def _grid_in(sheet: Sheet, age_column: str | None) -> AgeGrid | None:
     """The ages run down a column; or else along a row, in a sheet that is small enough to turn."""
     rows = _sample(sheet)
     if (upright := _upright(sheet, rows, age_column)) or next(islice(sheet.rows(), len(rows), None), None):
@@ -74,7 +76,7 @@ def _grid_in(sheet: Sheet, age_column: str | None) -> Grid | None:
     return None
 
 
-def _upright(sheet: Sheet, rows: list[Row], age_column: str | None) -> Grid | None:
+def _upright(sheet: Sheet, rows: list[Row], age_column: str | None) -> AgeGrid | None:
     width = max(map(len, rows), default=0)
     bands = [ages_in(cell_at(row, index) for row in rows) for index in range(width)]
     if age_column is not None:
@@ -98,7 +100,7 @@ def _counts_rows(bands: list[Band | None]) -> bool:
     return ages[0] == 1 and ages == list(range(1, len(ages) + 1))
 
 
-def _grid_by_choice(sheet: Sheet, rows: list[Row], bands: list[list[Band | None]], name: str) -> Grid | None:
+def _grid_by_choice(sheet: Sheet, rows: list[Row], bands: list[list[Band | None]], name: str) -> AgeGrid | None:
     for index in (index for index, column in enumerate(bands[:200]) if any(column)):
         if grid := _grid_at(sheet, rows, [index], bands, None):
             try:
@@ -111,7 +113,7 @@ def _grid_by_choice(sheet: Sheet, rows: list[Row], bands: list[list[Band | None]
 
 def _grid_at(
     sheet: Sheet, rows: list[Row], ages: list[int], bands: list[list[Band | None]], label_row: int | None
-) -> Grid | None:
+) -> AgeGrid | None:
     """The grid whose ages are in those columns, if it has data; `label_row` is where a header names them."""
 
     def is_data(at: int) -> bool:
@@ -150,7 +152,7 @@ def _grid_at(
     ages = [index for index in ages if index < len(columns)] or ages
     apart, unfilled = _beside(header_rows, data, ages)
     columns = _as_first_written(columns, ages, are_rivals)
-    return Grid(sheet, title, columns, ages, data, start, label_row is not None, apart, unfilled | repeats)
+    return AgeGrid(sheet, title, columns, ages, data, start, label_row is not None, apart, unfilled | repeats)
 
 
 def _names_each_block(header: list[Row], ages: list[int]) -> bool:

@@ -30,7 +30,7 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Grid:
+class AgeGrid:
     """Where the data of a sheet begin, and what is written above them."""
 
     sheet: Sheet

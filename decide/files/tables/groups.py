@@ -9,7 +9,7 @@ from itertools import compress
 from decide.files.cells.numbers import looks_numeric
 from decide.files.cells.sheets import Column, Rows, cell_at, label
 from decide.files.tables.choices import choose, filled_down, group_label, sex_label, signs_in
-from decide.files.tables.points import Points
+from decide.files.tables.points import CurvePoints
 from preferences.errors import InputError
 
 
@@ -30,7 +30,7 @@ def group_meant(wanted: str, groups: Iterable[str]) -> str:
     return found.pop() if len(found) == 1 else group_label(wanted)
 
 
-def rows_of_group(points: Points, named: list[Column], wanted: str | None, warnings: list[str]) -> Rows:
+def rows_of_group(points: CurvePoints, named: list[Column], wanted: str | None, warnings: list[str]) -> Rows:
     """Return one group's rows: by the columns `named` for groups, the lines over the rows, or any columns of words."""
     data = points.only([each for each in points.rows if any(map(looks_numeric, each[1]))])
     sections, file, rows = points.sections(), points.sheet.file, data.rows

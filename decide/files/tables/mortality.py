@@ -15,7 +15,7 @@ from decide.files.tables.ages import Band
 from decide.files.tables.choices import SEX, YEAR, choose, sex_label
 from decide.files.tables.conditions import Conditions
 from decide.files.tables.finding import find_grid
-from decide.files.tables.grids import Entry, Grid
+from decide.files.tables.grids import AgeGrid, Entry
 from decide.files.tables.life_tables import LARGEST_TABLE
 from preferences.arrays import Array
 from preferences.errors import InputError
@@ -154,7 +154,7 @@ class _File:
 
     def __init__(self, path: Path, choice: Choice) -> None:
         sheets = candidate_sheets(read_bytes(path, LARGEST_TABLE), path.name, limit=4 * LARGEST_TABLE)
-        self.grid: Grid = find_grid(sheets, choice.sheet, choice.age_column, lambda grid: grid.labelled(YEAR))
+        self.grid: AgeGrid = find_grid(sheets, choice.sheet, choice.age_column, lambda grid: grid.labelled(YEAR))
         self.choice, self.file, self.name = choice, path.name, label(self.grid.title or path.name)
         self.said: list[str] = []
         has_no_effect = bool(choice.sheet and self.grid.sheet.delimiter)

@@ -61,7 +61,7 @@ class Source(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcomes:
+class OutcomeColumns:
     """The figures of some records by our names."""
 
     records: Records

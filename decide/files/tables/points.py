@@ -37,7 +37,7 @@ _INTERVAL = re.compile(r" ?[(\[](?:[\d.,%]{1,12} ?(?:[-–,;]|to) ?[\d.,%]{1,12}
 
 
 @dataclass(frozen=True)
-class Points:
+class CurvePoints:
     """The rows of numbers in a sheet, with what is written above them."""
 
     sheet: Sheet
@@ -95,7 +95,7 @@ class Points:
             found[number], lines, width = name, [], len(row)
         return found
 
-    def only(self, rows: Rows) -> "Points":
+    def only(self, rows: Rows) -> "CurvePoints":
         """Return some of the rows, whose numbers are read as all were."""
         return replace(self, rows=rows, decimal=self._numbers.decimal)
 
@@ -107,7 +107,7 @@ def unit_named_in(text: str) -> str | None:
     return min(places, key=places.__getitem__, default=None)
 
 
-def candidates_in(sheets: list[Sheet], decimal: Decimal | None) -> list[Points]:
+def candidates_in(sheets: list[Sheet], decimal: Decimal | None) -> list[CurvePoints]:
     """Return the points of each sheet that has some; of a text file, those of the likeliest delimiter."""
     found = [points for each in sheets if (points := _points_in(each, decimal))]
     return [the_only([(each.sheet, each) for each in found])] if found and sheets[0].delimiter else found
@@ -143,7 +143,7 @@ def _is_data(row: Row) -> bool:
     return sum(map(looks_numeric, row[:_WIDEST])) > 1
 
 
-def _points_in(sheet: Sheet, decimal: Decimal | None) -> Points | None:
+def _points_in(sheet: Sheet, decimal: Decimal | None) -> CurvePoints | None:
     units = _worded_times(list(islice(sheet.rows(), HEADER_WITHIN)))
     sheet = replace(sheet, rows=partial(_bare_rows, sheet, units))
     top = list(islice(sheet.rows(), HEADER_WITHIN))
@@ -163,7 +163,7 @@ def _points_in(sheet: Sheet, decimal: Decimal | None) -> Points | None:
     rows = list(islice((each for each in numbered if not is_empty(each[1])), MOST_ROWS + 1))
     width = min(max(map(len, header if header and sheet.delimiter else [*header, first])), _WIDEST)
     title = [line_of(row) for row in above[: len(above) - len(header)]]
-    return Points(sheet, title, columns_under(header, width), rows, decimal, units)
+    return CurvePoints(sheet, title, columns_under(header, width), rows, decimal, units)
 
 
 def _lacks_a_figure(row: Row, first: Row, is_worded: bool) -> bool:

@@ -15,7 +15,7 @@ from decide.files.tables.bands import are_evenly_spaced, spans_of, yearly_rates
 from decide.files.tables.choices import SEX, YEAR, choose, sex_label
 from decide.files.tables.conditions import Sieve
 from decide.files.tables.finding import find_grid
-from decide.files.tables.grids import Entry, Grid, block_of
+from decide.files.tables.grids import AgeGrid, Entry, block_of
 from decide.files.tables.headings import Heading, headings
 from decide.files.tables.rate_checks import kind_by_numbers
 from decide.files.tables.rate_meanings import Meanings, words_in_each
@@ -38,7 +38,7 @@ def table_in_columns(sheets: list[Sheet], selection: Selection) -> LifeTable:
     if sheet is None and sex is not None:
         sheet = next((title for title in visible if sex_label(title) == sex_label(sex)), None)
 
-    def has_rates(grid: Grid) -> bool:
+    def has_rates(grid: AgeGrid) -> bool:
         if selection.column is not None:
             return any(label(selection.column) in column.labels for column in grid.columns)
         found = headings(grid.numeric, selection.any_rates)
@@ -50,7 +50,7 @@ def table_in_columns(sheets: list[Sheet], selection: Selection) -> LifeTable:
 class _Reading:
     """One table as it is being read, with what the reader should be told."""
 
-    def __init__(self, grid: Grid, selection: Selection) -> None:
+    def __init__(self, grid: AgeGrid, selection: Selection) -> None:
         self.grid, self.selection, self.file = grid, selection, grid.sheet.file
         self.warnings: list[str] = []
         self.said = [f"sheet {grid.sheet.title}"] if grid.sheet.title else []

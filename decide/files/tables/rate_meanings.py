@@ -9,7 +9,7 @@ import numpy as np
 
 from decide.files.cells.numbers import in_unit, is_blank, looks_numeric
 from decide.files.cells.sheets import Column, cell_at, label
-from decide.files.tables.grids import Entry, Grid
+from decide.files.tables.grids import AgeGrid, Entry
 from decide.files.tables.headings import Heading, kind_in_words, unit_in_title
 from decide.files.tables.rate_checks import implied_rates, kind_by_numbers, unit_of_ratio
 from decide.files.tables.selection import KINDS, Selection
@@ -27,7 +27,7 @@ _CENTRAL = r"\bcentral (?:death|mortality|rate)|\b[n1]?m ?x\b|\bper (?:\d+ )?per
 class Meanings:
     """The columns of one table. What is doubtful is added to `warnings`, and how it was read to `said`."""
 
-    grid: Grid
+    grid: AgeGrid
     selection: Selection
     headings: list[Heading]
     warnings: list[str]

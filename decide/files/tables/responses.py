@@ -8,7 +8,7 @@ import numpy as np
 
 from decide.files.cells.numbers import is_blank, looks_numeric
 from decide.files.cells.sheets import cell_text, label
-from decide.files.tables.outcomes import Outcomes
+from decide.files.tables.outcomes import OutcomeColumns
 from decide.files.tables.records import Records
 from preferences.arrays import Array
 
@@ -41,7 +41,7 @@ def column_holding(records: Records, wanted: Sequence[str]) -> int | None:
     return found[0] if len(found) == 1 else None
 
 
-def counts_of(outcomes: Outcomes, people: Sequence[str], are_shares: bool) -> Array | None:
+def counts_of(outcomes: OutcomeColumns, people: Sequence[str], are_shares: bool) -> Array | None:
     """Return `n`. Beside answers of 1 and 0, a column of that name may merely number the rows or the people."""
     if "n" not in outcomes.sources:
         return None
@@ -56,7 +56,7 @@ def counts_of(outcomes: Outcomes, people: Sequence[str], are_shares: bool) -> Ar
 
 
 def choices_in(
-    outcomes: Outcomes, column: int, wanted: Sequence[str], people: Sequence[str]
+    outcomes: OutcomeColumns, column: int, wanted: Sequence[str], people: Sequence[str]
 ) -> tuple[Array, Array | None, dict[str, float]]:
     """Return the share of each row that chose A, how many people it stands for, and what each answer meant."""
     records = outcomes.records

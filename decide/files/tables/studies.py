@@ -9,7 +9,7 @@ from typing import Any
 
 from decide.files.tables import competitions, responses
 from decide.files.tables.conditions import Condition, Sieve, of_idle
-from decide.files.tables.outcomes import Outcomes, layouts_for
+from decide.files.tables.outcomes import OutcomeColumns, layouts_for
 from decide.files.tables.records import Records, one_spelling, read_records
 from decide.files.tables.trials import Answered, Reading, answered_rows, trials_in
 from decide.files.tables.wide import lengthened
@@ -85,7 +85,7 @@ def _records(source: Any, name: str, how: Reading, is_one_of_several: bool) -> t
     layouts += [each for each in layouts_for(how.mapping, needs_answers=False) if each not in layouts]
     records = read_records(source, layouts, MOST_ROWS, how.decimal, how.sheet)
     if how.may_be_wide:
-        records = lengthened(Outcomes(records, how.mapping), how.chose_a, MOST_ROWS) or records
+        records = lengthened(OutcomeColumns(records, how.mapping), how.chose_a, MOST_ROWS) or records
     entities = dict(re.findall(_ENTITY, name.rpartition("/")[2]))
     if not (entities or is_one_of_several):
         return records, None

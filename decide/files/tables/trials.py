@@ -11,7 +11,7 @@ from decide.files.cells.numbers import Decimal
 from decide.files.cells.sheets import column_named
 from decide.files.tables import competitions, responses
 from decide.files.tables.conditions import Conditions
-from decide.files.tables.outcomes import Outcomes
+from decide.files.tables.outcomes import OutcomeColumns
 from decide.files.tables.records import Records
 from preferences.arrays import Array
 from preferences.errors import InputError
@@ -61,7 +61,7 @@ def answered_rows(records: Records, how: Reading) -> tuple[Records, Reading]:
     """Return the rows that have an answer, and the reading with the column of answers known."""
     if not how.wants_answers:
         return records, how
-    outcomes = Outcomes(records, how.mapping)
+    outcomes = OutcomeColumns(records, how.mapping)
     name = "chose_a" if "a1" in outcomes.sources else "answer"
     column = outcomes.column(name)
     if column is None and how.chose_a and (column := responses.column_holding(records, how.chose_a)) is not None:
@@ -83,7 +83,7 @@ def answered_rows(records: Records, how: Reading) -> tuple[Records, Reading]:
 
 def trials_in(records: Records, how: Reading, person: str | None = None) -> Answered:
     """Return the trials of rows that were all answered. `person` is whose they are, if no column says."""
-    outcomes = Outcomes(records, how.mapping)
+    outcomes = OutcomeColumns(records, how.mapping)
     warnings = list(records.headed.sheet.remarks)
     meanings = dict[str, float]()
     column = outcomes.column("person") if "person" in outcomes.sources else records.person_column
@@ -147,7 +147,7 @@ def _ids_of_people(records: Records, trials: Trials) -> int | None:
     return column if len(set(zip(ids, _questions(trials), strict=True))) >= 3 * len(set(ids)) else None
 
 
-def _sure_amounts(outcomes: Outcomes, are_answered: bool, warnings: list[str]) -> Trials:
+def _sure_amounts(outcomes: OutcomeColumns, are_answered: bool, warnings: list[str]) -> Trials:
     records = outcomes.records
     sure = outcomes.numbers("answer") if are_answered else np.full(len(records.rows), np.nan)
     if outcomes.sources.keys() >= {"better", "worse", "chance"}:

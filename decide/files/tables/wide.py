@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from decide.files.cells.sheets import cell_at, column_named
-from decide.files.tables.outcomes import Outcomes
+from decide.files.tables.outcomes import OutcomeColumns
 from decide.files.tables.records import Records
 from decide.files.tables.responses import is_missed, matching, text_of, usual_meaning
 from preferences.errors import InputError
@@ -15,7 +15,7 @@ _ANSWER = r"(?:.* )?(?:choice|chose|chosen|response|resp|decision|answer|accept|
 _NO_ANSWER = r"|(?:is )?(?:session|group|block|list|condition|order|feedback|mixed|gain|loss|catch|practice)\b.*"
 
 
-def _people(outcomes: Outcomes, wanted: Sequence[str], are_choices: bool) -> list[int]:
+def _people(outcomes: OutcomeColumns, wanted: Sequence[str], are_choices: bool) -> list[int]:
     """The columns that the map names; or those headed like people, if no other could be the answer."""
     records, labels = outcomes.records, outcomes.records.headed.labels
     if span := outcomes.mapping.get("people"):
@@ -34,7 +34,7 @@ def _people(outcomes: Outcomes, wanted: Sequence[str], are_choices: bool) -> lis
     return [] if are_choices and (has_rival or len(holding.intersection(found)) < 2) else found
 
 
-def lengthened(outcomes: Outcomes, wanted: Sequence[str], most_rows: int) -> Records | None:
+def lengthened(outcomes: OutcomeColumns, wanted: Sequence[str], most_rows: int) -> Records | None:
     """Return a row for each answer, if the table has a column for each person."""
     records, are_choices = outcomes.records, "a1" in outcomes.sources
     headed, name = records.headed, "chose_a" if are_choices else "answer"

@@ -17,7 +17,7 @@ from problems.households.steps import THE_MOST
 def as_chosen(option: Option) -> dict[str, Any]:
     """Return the `report.chosen` that stands for an option."""
     move, share = option
-    chosen = {"option": move.name, "share": share, "policy": None if move.way == "keep" else move.policy.name}
+    chosen = {"option": move.name, "share": share, "policy": None if move.kind == "keep" else move.policy.name}
     return {key: value for key, value in chosen.items() if value is not None}
 
 

@@ -22,7 +22,7 @@ def of_each_kind(planner: Planner, story: Story) -> list[Story]:
     lacking = [_whole(step) for step in planner.grid.steps if kind_of(step) not in had]
     lacking += [Step(move) for move in story.client.every_move if takes_the_reserve(story.client, move)]
     # The search drops a plan that breaks a limit, or opens credit that is never needed. Each is still an alternative.
-    lacking += [Step(step.move) for step in lacking if step.move.way in ("borrow", "credit")]
+    lacking += [Step(step.move) for step in lacking if step.move.kind in ("borrow", "credit")]
     first_of_each = {kind_of(plan[0]): plan for plan in reversed(_allowed(story, [(step,) for step in lacking]))}
     return stories_of(story.client, [*[()] * bool(story.plan), *plans, *reversed(first_of_each.values())])
 
@@ -37,13 +37,13 @@ def to_show(planner: Planner, story: Story, others: Sequence[Story]) -> list[Sto
         found += filter(None, [planner.best_that_sells(sale.move.policy, today=not sale.is_at_once)])
     elif offered := next((move.policy for move in story.client.every_move if move.offer), None):
         found += filter(None, [planner.best_that_sells(offered, today=True)])
-    found += [(_whole(step),) for step in story.plan if step.move.way == "sale" and not step.due and step.share < 1]
+    found += [(_whole(step),) for step in story.plan if step.move.kind == "sale" and not step.due and step.share < 1]
     if any(step.move.offer and step.is_at_once for step in story.steps):
         found += [(step,) for step in planner.grid.steps if step.move.line and step.move.line.on_home]
     for other in (each for each in others if each.plan):
         first = other.plan[0]
         if not other.steps[0].is_likely:  # what hardly anyone would see is no alternative, so it is done today
-            found += [(_whole(first)._replace(due=0),)] * (first.move.way in GIVING_UP)
+            found += [(_whole(first)._replace(due=0),)] * (first.move.kind in GIVING_UP)
         else:
             found.append((_whole(first),) if _is_a_token(other) else other.plan)
     shown = stories_of(story.client, _allowed(story, list(dict.fromkeys(found))))
@@ -62,21 +62,21 @@ def _allowed(story: Story, plans: list[Plan]) -> list[Plan]:
 
 def _whole(step: Step) -> Step:
     """At the most that its move permits, whatever the heirs must keep."""
-    return step._replace(share=float(step.move.high) if step.move.way in WITH_A_SHARE else THE_MOST)
+    return step._replace(share=float(step.move.high) if step.move.kind in WITH_A_SHARE else THE_MOST)
 
 
 def _is_a_token(story: Story) -> bool:
     """Whether it makes the least of its first move."""
     first = story.steps[0]
-    return first.move.way in WITH_A_SHARE and first.figures["share"] < LEAST_SHARE + PRECISION
+    return first.move.kind in WITH_A_SHARE and first.figures["share"] < LEAST_SHARE + PRECISION
 
 
 def _is_pointless(story: Story) -> bool:
     """Whether it draws nothing, ends a policy today for nothing, or pays off a loan to borrow again."""
-    first, ways = story.steps[0], {step.move.way for step in story.steps}
-    is_a_lapse = first.move.way == "surrender" and first.is_at_once and not first.figures["price"]
-    draws_nothing = ways <= {"borrow", "credit"} and not any(step.figures["proceeds"] for step in story.steps)
-    borrows_again = "borrow" in ways and first.move.way in ("repay", "pay-interest")
+    first, kinds = story.steps[0], {step.move.kind for step in story.steps}
+    is_a_lapse = first.move.kind == "surrender" and first.is_at_once and not first.figures["price"]
+    draws_nothing = kinds <= {"borrow", "credit"} and not any(step.figures["proceeds"] for step in story.steps)
+    borrows_again = "borrow" in kinds and first.move.kind in ("repay", "pay-interest")
     return draws_nothing or borrows_again or (is_a_lapse and first.figures["share"] == 1)
 
 

@@ -54,7 +54,7 @@ def _from_the_family(client: Client) -> Iterator[tuple[Subject, str, Advice]]:
     """They lend the premiums at the discount rate, up to the benefits. With Medicaid they may buy the policies."""
     advice, budget = client.advice, client.budget
     is_arranged = advice.household.family_pays_premiums or any(line.premiums_only for line in advice.credit)
-    has_premiums = budget.cover.premiums.any() or any(policy.conversion_premium for policy in budget.policies)
+    has_premiums = budget.in_force.premiums.any() or any(policy.conversion_premium for policy in budget.policies)
     if is_arranged or not (has_heirs(advice) and has_premiums) or len(advice.credit) == MOST_LINES:
         return
     rate = float(np.clip(advice.discount_rate, 0, 0.99))

@@ -25,7 +25,7 @@ def draw(story: Story, unchanged: Story, plans: _Points, options: _Points) -> Ch
 
 def time_line(story: Story, unchanged: Story) -> Callable[[Any], None]:
     """Return a panel of the steps, over the savings and the chance of being alive."""
-    alive, savings_label = story.client.budget.cover.alive, in_money("Savings")
+    alive, savings_label = story.client.budget.in_force.alive, in_money("Savings")
     last_step = max((step.figures["months"] for step in story.steps), default=0)
     months = min(max(int(np.count_nonzero(alive >= CHARTED)), last_step + 6), len(alive) - 1)
     per, unit = (1, "Months") if months <= 60 else (12, "Years")

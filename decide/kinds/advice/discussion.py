@@ -9,7 +9,7 @@ from decide.kinds.advice.agreed import chosen_story, is_same
 from decide.kinds.advice.alternatives import of_each_kind, to_show
 from decide.kinds.advice.arranging import Arrangement, could_arrange
 from decide.kinds.advice.given import given_plan
-from decide.kinds.advice.offers import Prospect, prospects
+from decide.kinds.advice.offers import Opportunity, opportunities
 from decide.kinds.advice.story import Story, stories_of
 from decide.kinds.advice.stress import break_even_price
 from decide.kinds.advice.words import warnings
@@ -90,9 +90,9 @@ class Discussion:
         return could_arrange(self.story)
 
     @cached_property
-    def prospects(self) -> list[Prospect]:
+    def opportunities(self) -> list[Opportunity]:
         """The policies for which offers should be sought."""
-        return prospects(self.story, self.arrangements)
+        return opportunities(self.story, self.arrangements)
 
     @cached_property
     def break_even(self) -> float | None:
@@ -106,5 +106,5 @@ class Discussion:
 
     def warnings_on(self, story: Story) -> list[Coded]:
         """Return what to know before it is."""
-        others, likely = (self.alternatives, self.prospects) if story is self.story else ([], [])
+        others, likely = (self.alternatives, self.opportunities) if story is self.story else ([], [])
         return warnings.warnings_of(self.ranking, story, self.unchanged, others, likely)

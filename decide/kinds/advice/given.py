@@ -11,7 +11,7 @@ from problems.actuarial import Policy
 from problems.family import REVERSE_MORTGAGE
 from problems.households.contracts import rider_is_open
 from problems.households.plans import WITH_A_SHARE, Plan, Runs, Step
-from problems.households.steps import THE_MOST, WHEN_NEEDED, Refusal
+from problems.households.steps import THE_MOST, WHEN_NEEDED, StepRefusal
 from problems.moves import Move
 from problems.planning import GivenStep
 
@@ -33,7 +33,7 @@ def given_plan(client: Client, given: list[GivenStep]) -> Plan:
     steps = [_step(client, each, key) for key, each in keys.items()]
     # To keep a policy for a time is decided today, wherever the list has it.
     first_later = next((at for at, step in enumerate(steps) if step.due), len(steps))
-    order = sorted(range(len(steps)), key=lambda at: at >= first_later and steps[at].move.way != "keep-until")
+    order = sorted(range(len(steps)), key=lambda at: at >= first_later and steps[at].move.kind != "keep-until")
     return _checked(client, tuple(steps[at] for at in order), [list(keys)[at] for at in order])
 
 
@@ -41,7 +41,7 @@ def _checked(client: Client, plan: Plan, keys: list[str]) -> Plan:
     """A sale that is needed before one can close stands at the earliest month."""
     runs = client.follow([plan])
     for place, (step, taken) in enumerate(zip(plan, runs.steps[0], strict=False)):
-        if taken.refusal == Refusal.SALE_TOO_SOON and step.due == WHEN_NEEDED:
+        if taken.refusal == StepRefusal.SALE_TOO_SOON and step.due == WHEN_NEEDED:
             try:
                 return _checked(
                     client, (*plan[:place], step._replace(due=int(taken.earliest)), *plan[place + 1 :]), keys
@@ -61,18 +61,18 @@ def _checked(client: Client, plan: Plan, keys: list[str]) -> Plan:
 
 def _step(client: Client, given: GivenStep, key: str) -> Step:
     move, share = _move(client, given, key), given.share
-    if move.way == "keep-until":
+    if move.kind == "keep-until":
         if not given.months:
             raise invalid(f"{key}.months", "is needed; give the month, from 1, in which the policy is let lapse")
         return Step(replace(move, end=given.months))
     if given.converted_share is not None:
-        if move.way != "convert" or share:
+        if move.kind != "convert" or share:
             raise conflict(f"{key}.converted_share", "is for convert alone, and in place of share; remove it")
         share = given.converted_share
-    if move.way in WITH_A_SHARE and share == 0:
+    if move.kind in WITH_A_SHARE and share == 0:
         raise invalid(f"{key}.share", "is 0; give a part of the policy, or leave it out for the most")
     if (
-        move.way not in (*WITH_A_SHARE, "convert")
+        move.kind not in (*WITH_A_SHARE, "convert")
         and share
         and min(abs(share - 1), abs(share - float(move.high))) > 0.005
     ):
@@ -94,9 +94,9 @@ def _move(client: Client, given: GivenStep, key: str) -> Move:
         lacks = f"which needs {_NEEDS[option]}" if option in _NEEDS else "which is not on offer"
         options = ", ".join(dict.fromkeys(move.name for move in moves))
         raise invalid(f"{key}.option", f'is "{given.option[:80]}", {lacks}; the options are {options}')
-    found = [move for move in named if given.move in (None, move.way) or (given.move == "sale" and move.offer)]
-    kinds = " or ".join(dict.fromkeys(move.way for move in named))
-    if not found or len({move.way for move in found if not move.offer}) + any(move.offer for move in found) > 1:
+    found = [move for move in named if given.move in (None, move.kind) or (given.move == "sale" and move.offer)]
+    kinds = " or ".join(dict.fromkeys(move.kind for move in named))
+    if not found or len({move.kind for move in found if not move.offer}) + any(move.offer for move in found) > 1:
         raise invalid(f"{key}.move", f"must be {kinds} for that option")
     if len(found) > 1:
         owners = ", ".join(str(move.policy.name) for move in found)
@@ -107,44 +107,44 @@ def _move(client: Client, given: GivenStep, key: str) -> Move:
 def _reason(client: Client, step: Step, runs: Runs, place: int) -> str:
     taken, policy = runs.steps[0, place], step.move.policy
     name, when = name_of(policy), f"in month {taken.month}" if taken.month else "today"
-    match Refusal(taken.refusal):
-        case Refusal.NEVER_REACHED if step.due == WHEN_NEEDED:
+    match StepRefusal(taken.refusal):
+        case StepRefusal.NEVER_REACHED if step.due == WHEN_NEEDED:
             return "the money never falls short after the steps before it, so it is never needed; give it a month"
-        case Refusal.NEVER_REACHED:
+        case StepRefusal.NEVER_REACHED:
             return f"month {step.due} is past the end of the prognosis, whose last is {client.budget.months - 1}"
-        case Refusal.DATE_HAS_PASSED:
+        case StepRefusal.DATE_HAS_PASSED:
             return f"steps are taken in order, and month {step.due} has passed when the one before is taken, {when}"
-        case Refusal.POLICY_IS_GONE:
+        case StepRefusal.POLICY_IS_GONE:
             return _what_became_of(step.move.policy, runs, place, when)
-        case Refusal.ALREADY_DONE:
+        case StepRefusal.ALREADY_DONE:
             if step.move.line:
                 return "the line is open already, as one with a balance is from the start"
             return "it has been done already, or an earlier step has left nothing for it to do"
-        case Refusal.RIDER_IS_CLOSED:
+        case StepRefusal.RIDER_IS_CLOSED:
             return _why_the_rider_is_closed(client, step, int(taken.month))
-        case Refusal.TOO_LATE_TO_CONVERT:
+        case StepRefusal.TOO_LATE_TO_CONVERT:
             return f"it falls {when}, and the right to convert ends before month {policy.convert_by_months}"
-        case Refusal.SHARE_TOO_LARGE if taken.takes_over:
+        case StepRefusal.SHARE_TOO_LARGE if taken.takes_over:
             return "the deal is for the whole policy, and a part has been given up"
-        case Refusal.SHARE_TOO_LARGE:
+        case StepRefusal.SHARE_TOO_LARGE:
             return f"its share is {percent(step.share)}, but {when} the most is {percent(taken.largest_share)}"
-        case Refusal.SHARE_TOO_SMALL:
+        case StepRefusal.SHARE_TOO_SMALL:
             return f"its share is {percent(taken.share)}, but the buyer's minimum_share is {percent(taken.least_share)}"
-        case Refusal.NO_SPLIT_AGREED:
+        case StepRefusal.NO_SPLIT_AGREED:
             return "buyers take all that is left of a policy; if this one takes a part, give the offer's minimum_share"
-        case Refusal.SALE_TOO_SMALL:
+        case StepRefusal.SALE_TOO_SMALL:
             return f"no buyer bids for less than {money(taken.smallest_sale)} of benefit; see plan.smallest_sale"
-        case Refusal.SALE_TOO_SOON:
+        case StepRefusal.SALE_TOO_SOON:
             return (
                 f"it falls in month {taken.month}, but a new sale takes {taken.earliest} months; take the offer today"
             )
-        case Refusal.NOTHING_TO_SPARE:
+        case StepRefusal.NOTHING_TO_SPARE:
             return "any share would leave the heirs less than keep_at_least; give the share to see its figures"
-        case Refusal.WORTH_NOTHING:
+        case StepRefusal.WORTH_NOTHING:
             return f"{when} it would bring nothing for {name}"
-        case Refusal.TAX_EXCEEDS_CASH:
+        case StepRefusal.TAX_EXCEEDS_CASH:
             return f"with the loan, its tax of {money(taken.tax)} would be more than its cash"
-        case Refusal.SAVINGS_TOO_LOW:
+        case StepRefusal.SAVINGS_TOO_LOW:
             return f"it costs {money(-taken.proceeds)}, which is more than the savings {when}"
     raise AssertionError("the step was not refused")
 
@@ -163,7 +163,7 @@ def _what_became_of(policy: Policy, runs: Runs, place: int, when: str) -> str:
 
 
 def _why_the_rider_is_closed(client: Client, step: Step, month: int) -> str:
-    is_open = rider_is_open(step.move.policy, client.budget.cover)
+    is_open = rider_is_open(step.move.policy, client.budget.in_force)
     opens = is_open.argmax()
     if is_open[month]:
         return "the rider ends when converted coverage begins" if step.move.high else "the rider pays nothing"

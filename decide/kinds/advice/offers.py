@@ -12,7 +12,7 @@ from problems.moves import Move
 from problems.thresholds import CLEAR_GAIN, HIGH_YIELD, LONGEST_CLOSING, NOTABLE, WELL_ABOVE
 
 
-class Prospect(NamedTuple):
+class Opportunity(NamedTuple):
     """A policy for which a usual buyer could pay well above what is on offer."""
 
     policy: Policy
@@ -21,7 +21,7 @@ class Prospect(NamedTuple):
     comes_first: bool
 
 
-def prospects(story: Story, arrangements: Sequence[Arrangement]) -> list[Prospect]:
+def opportunities(story: Story, arrangements: Sequence[Arrangement]) -> list[Opportunity]:
     """Return those that matter. A better offer is no use to someone who keeps the policy and is safe."""
     client, found = story.client, []
     is_at_risk = (story.risk >= NOTABLE and story.medicaid_from is None) or story.alive(story.lapse) >= NOTABLE
@@ -37,12 +37,12 @@ def prospects(story: Story, arrangements: Sequence[Arrangement]) -> list[Prospec
         would_sell = with_an_offer is not None and _would_sell(with_an_offer, policy, price)
         comes_first = any(step.is_at_once for step in steps) or would_sell or not has_heirs(client.advice)
         if comes_first or steps or is_at_risk:
-            found.append(Prospect(policy, price, comes_first))
+            found.append(Opportunity(policy, price, comes_first))
     return found
 
 
 def _beats_a_bid(step: ToldStep, bid: float) -> bool:
-    return step.is_a_good_advance or (step.move.way == "accelerated" and (step.figures["price"] or 0.0) >= bid)
+    return step.is_a_good_advance or (step.move.kind == "accelerated" and (step.figures["price"] or 0.0) >= bid)
 
 
 def _would_sell(with_an_offer: Arrangement, policy: Policy, price: float) -> bool:
@@ -56,9 +56,9 @@ def _is_well_above(client: Client, policy: Policy, price: float) -> bool:
     def is_fair_deal(move: Move) -> bool:
         """A deal with a retained benefit has no price for the whole policy, but its buyer's yield tells as much."""
         too_high = client.advice.investor_rate + HIGH_YIELD
-        return move.way == "deal" and move.offer is not None and not client.market.yield_of(move.offer) > too_high
+        return move.kind == "deal" and move.offer is not None and not client.market.yield_of(move.offer) > too_high
 
     best = max(
-        (float(move.received(1.0)) for move in moves if move.way != "accelerated" or move.high == 1), default=0.0
+        (float(move.received(1.0)) for move in moves if move.kind != "accelerated" or move.high == 1), default=0.0
     )
     return not any(map(is_fair_deal, moves)) and price > WELL_ABOVE * best

@@ -35,11 +35,11 @@ def beside_the_answer(discussion: Discussion) -> dict[str, Any]:
 
 def _move(move: Move) -> dict[str, Any]:
     """A step for `plan.given`. A deal has no `move`, since later it is a sale."""
-    step = {"option": move.name, "move": None if move.way == "deal" else move.way, "policy": move.policy.name}
+    step = {"option": move.name, "move": None if move.kind == "deal" else move.kind, "policy": move.policy.name}
     return {
         "label": capitalised(label(move, None)),
         "step": {key: value for key, value in step.items() if value is not None},
-        "has_share": takes_a_part(move.offer) if move.offer else move.way in (*WITH_A_SHARE, "convert"),
+        "has_share": takes_a_part(move.offer) if move.offer else move.kind in (*WITH_A_SHARE, "convert"),
     }
 
 
@@ -79,7 +79,7 @@ def _slider(client: Client, move: Move, listed: float) -> dict[str, Any]:
             "heirs": money(option["heirs_keep"]),
             "lasts": lasts(option),
             "risk": _risks(client, option),
-            "warning": _drawbacks(option, client.budget.cover.alive),
+            "warning": _drawbacks(option, client.budget.in_force.alive),
         }
         for option in client.figures([Option(move, share) for share in shares], priced=False)
     ]
@@ -90,7 +90,7 @@ def _slider(client: Client, move: Move, listed: float) -> dict[str, Any]:
 def _risks(client: Client, option: AdviceOption) -> str:
     """The chance of running out, and in brackets the same for a longer life."""
     month, usual = option["money_lasts_months"], chance(option["run_out_probability"])
-    longer = usual if month is None else chance(client.living_longer.budget.cover.alive[month])
+    longer = usual if month is None else chance(client.living_longer.budget.in_force.alive[month])
     return usual if usual == longer else f"{usual} ({longer})"
 
 

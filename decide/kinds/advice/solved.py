@@ -92,21 +92,21 @@ class SolvedAdvice(Solved[Advice]):
     @cached_property
     def result(self) -> AdviceResult:
         _ = self.discussion.agreed  # a choice that does not exist is a fault of the case, so it must show now
-        client, cover, policies = self.client, self.client.budget.cover, self.client.budget.policies
+        client, in_force, policies = self.client, self.client.budget.in_force, self.client.budget.policies
         surrenders = [float(policy.surrender_value) for policy in policies if policy.surrender_value is not None]
         return AdviceResult(
             self,
             self.built.name,
             best=self.discussion.options[0].copy(),
             options=[option.copy() for option in self.discussion.options],
-            life_expectancy_months=cover.life_expectancy,
-            survival=cover.alive[12::12].tolist(),
-            premiums=yearly_totals(cover.premiums).round(8).tolist(),
+            life_expectancy_months=in_force.life_expectancy,
+            survival=in_force.alive[12::12].tolist(),
+            premiums=yearly_totals(in_force.premiums).round(8).tolist(),
             price_range={
                 "floor": sum(surrenders) if surrenders else None,
                 "ceiling": sum(map(client.market.could_pay, policies)),
             },
-            account=next(filter(None, map(contracts.account_figures, warnings.holdings_of(client))), None),
+            account=next(filter(None, map(contracts.account_figures, warnings.policies_for_sale(client))), None),
             given=self._with_timeline(self.discussion.given) if self.discussion.given else None,
             _find_plan=self._plan,
             _list_other_plans=self._other_plans,
@@ -182,7 +182,7 @@ class SolvedAdvice(Solved[Advice]):
     def _chart_of(self, story: Story, single_steps: list[AdviceOption]) -> Chart:
         with spoken(self.cover_page().get("currency")):
             chart = charts.draw(story, self.discussion.unchanged, self.result.plan_front, single_steps)
-            accounts = map(contracts.account_panels, warnings.holdings_of(self.client))
+            accounts = map(contracts.account_panels, warnings.policies_for_sale(self.client))
             return chart.beside(next(filter(None, accounts), {}))
 
     def for_the_page(self) -> PageParts:
@@ -205,4 +205,4 @@ def _phrase(move: Move, share: float) -> Phrase:
         "accelerated": Phrase("accelerate", share, f"of {name}"),
         "both": Phrase("part with", share, f"of {name}, by accelerating and then selling to {buyer}"),
         "keep-until": Phrase(f"keep {name} for a time, and then stop paying"),
-    }.get(move.way, Phrase(label(move, None)))
+    }.get(move.kind, Phrase(label(move, None)))

@@ -19,7 +19,7 @@ from problems.advice import smallest_sale
 from problems.households.futures import Future
 from problems.households.holdings import NEVER
 from problems.households.plans import Fan, Plan, Runs, in_all_futures, timeline
-from problems.moves import Move, Way
+from problems.moves import Move, MoveKind
 from problems.offers import takes_a_part
 from problems.thresholds import (
     DEADLINE_MONTHS,
@@ -32,7 +32,7 @@ from problems.thresholds import (
     WELL_ABOVE,
 )
 
-GIVING_UP: tuple[Way, ...] = ("sale", "deal", "surrender", "paid-up", "accelerated", "keep-until")
+GIVING_UP: tuple[MoveKind, ...] = ("sale", "deal", "surrender", "paid-up", "accelerated", "keep-until")
 _DRAWN = ("borrow", "credit")
 
 
@@ -51,7 +51,7 @@ class ToldStep(NamedTuple):
     @property
     def is_a_far_conversion(self) -> bool:
         """Whether it is a conversion that the model decides today, but whose deadline is over a year away."""
-        return self.move.way == "convert" and (self.move.policy.convert_by_months or 0) > DEADLINE_MONTHS
+        return self.move.kind == "convert" and (self.move.policy.convert_by_months or 0) > DEADLINE_MONTHS
 
     @property
     def is_likely(self) -> bool:
@@ -62,17 +62,17 @@ class ToldStep(NamedTuple):
     def is_a_good_advance(self) -> bool:
         """Whether it is a rider that pays nearly the whole of the benefit that it takes."""
         price, policy = self.figures["price"] or 0.0, self.move.policy
-        return self.move.way == "accelerated" and bool(WELL_ABOVE * price >= net_benefit(policy))
+        return self.move.kind == "accelerated" and bool(WELL_ABOVE * price >= net_benefit(policy))
 
     @property
     def has_time_to_convert(self) -> bool:
         """Whether it is a conversion whose deadline is still far off."""
-        return self.move.way == "convert" and (self.move.policy.convert_by_months or 0) > 2 * NOTICE
+        return self.move.kind == "convert" and (self.move.policy.convert_by_months or 0) > 2 * NOTICE
 
     @property
     def could_borrow_instead(self) -> bool:
         """Whether it surrenders for cash a policy whose rate for loans is not known."""
-        return self.move.way == "surrender" and self.figures["proceeds"] >= 1 and not self.move.policy.loan_rate
+        return self.move.kind == "surrender" and self.figures["proceeds"] >= 1 and not self.move.policy.loan_rate
 
     @property
     def pays_premiums(self) -> bool:
@@ -83,7 +83,7 @@ class ToldStep(NamedTuple):
     def counts_on_a_split(self) -> bool:
         """Whether it sells a part to a buyer who has not agreed to that."""
         is_a_part = self.figures["move"] == "sale" and self.figures["share"] < NEARLY_ALL * self.held
-        return is_a_part and self.move.way == "sale" and not (self.move.offer and takes_a_part(self.move.offer))
+        return is_a_part and self.move.kind == "sale" and not (self.move.offer and takes_a_part(self.move.offer))
 
     @property
     def is_later_sale(self) -> bool:
@@ -136,8 +136,10 @@ class Story:
     def cash_now(self) -> float:
         """What the plan brings today. A loan gives what is lacking for a sum that must be paid today."""
         at_once = self.steps_today
-        raised = sum(step.figures["proceeds"] for step in at_once if step.move.way not in _DRAWN)
-        credit = sum(step.figures["proceeds"] for step in at_once if step.move.way in _DRAWN and not step.pays_premiums)
+        raised = sum(step.figures["proceeds"] for step in at_once if step.move.kind not in _DRAWN)
+        credit = sum(
+            step.figures["proceeds"] for step in at_once if step.move.kind in _DRAWN and not step.pays_premiums
+        )
         return raised + min(credit, max(self.client.budget.lacking_today - raised, 0))
 
     @property
@@ -186,7 +188,7 @@ class Story:
     def mean_shortfall(self) -> float:
         """All that the client can expect to go without, in today's money."""
         budget = self.client.budget
-        to_come = np.cumsum((budget.cover.alive * budget.discounts)[::-1])[::-1]
+        to_come = np.cumsum((budget.in_force.alive * budget.discounts)[::-1])[::-1]
         return float(self._in_all_futures.mean(lambda runs: runs.totals(runs.spells["shortfall"], to_come))[0])
 
     @property
@@ -237,7 +239,7 @@ class Story:
     def leaves_a_loan_on(self, policy: Policy) -> bool:
         """Return whether a policy's loan is left to grow after today's steps."""
         today = [step for step in self.steps_today if step.move.policy is policy]
-        is_stopped = any(step.move.way in ("repay", "pay-interest", "paid-up", "deal") for step in today)
+        is_stopped = any(step.move.kind in ("repay", "pay-interest", "paid-up", "deal") for step in today)
         is_held = sum(step.figures["share"] for step in today) < NEARLY_ALL
         return bool(policy.loan and policy.loan_rate) and is_held and not is_stopped
 
@@ -252,17 +254,19 @@ class Story:
         advice = self.client.advice
         is_low = 12 * self.client.budget.income[0] < VERY_LOW_INCOME and smallest_sale(advice)
         may_get_it = is_low if advice.household.ssi is None else advice.household.ssi
-        takes_cash = (step.is_likely and step.move.way in GIVING_UP and step.figures["proceeds"] for step in self.steps)
+        takes_cash = (
+            step.is_likely and step.move.kind in GIVING_UP and step.figures["proceeds"] for step in self.steps
+        )
         return bool(may_get_it) and any(takes_cash) and self._most_savings_with_the_cash > self.client.budget.ssi_limit
 
     @property
     def _most_savings_with_the_cash(self) -> float:
-        steps = (step.figures for step in self.steps if step.move.way in GIVING_UP)
+        steps = (step.figures for step in self.steps if step.move.kind in GIVING_UP)
         return max(float(self.savings[step["months"]]) + step["proceeds"] * bool(step["months"]) for step in steps)
 
     def gives_up(self, policy: Policy) -> list[ToldStep]:
         """Return the steps that give up some of a policy."""
-        return [step for step in self.steps if step.move.policy.name == policy.name and step.move.way in GIVING_UP]
+        return [step for step in self.steps if step.move.policy.name == policy.name and step.move.kind in GIVING_UP]
 
 
 def stories_of(client: Client, plans: Sequence[Plan]) -> list[Story]:

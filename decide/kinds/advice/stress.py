@@ -31,7 +31,7 @@ def stress_of(story: Story) -> list[StressedPlan]:
     if any(step.is_later_sale for step in story.steps):
         found["lower-price"] = _under(story.plan, client, Future.one(passes_over=True, price_cut=LOWER_PRICE))
         found["no-buyer"] = _under(story.plan, client, Future.one(passes_over=True, no_buyer_from=1))
-    if any(step.move.way == "accelerated" for step in story.steps):
+    if any(step.move.kind == "accelerated" for step in story.steps):
         found["no-rider"] = _under(story.plan, client, Future.one(passes_over=True, has_no_rider=True))
     return [{"case": case, **figures} for case, figures in found.items()]  # type: ignore[typeddict-item]
 

@@ -16,7 +16,7 @@ _MONTHS_AT_ONCE = 24
 def best_wait(ranking: Ranking) -> Option | None:
     """Return the best such sale, if it beats the best option."""
     client = ranking.client
-    sales = [move for move in ranking.moves if move.way == "sale" and move.price]
+    sales = [move for move in ranking.moves if move.kind == "sale" and move.price]
     yields = np.array([client.market.yield_of(move.offer) for move in sales if move.offer])
     unchanged = client.follow([()]).purses[0]
     if not np.isfinite(yields).any() or unchanged.runs_out == NEVER:

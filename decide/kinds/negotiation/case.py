@@ -7,12 +7,12 @@ from pydantic import Field
 from decide.cases.context import Context
 from decide.cases.fields import Amount, Count, Fraction, Section, Word
 from decide.cases.preferences import build_preference
-from decide.cases.sales import HouseholdSection, OnePolicyCase, Terms, sale_of
+from decide.cases.sales import HouseholdSection, OnePolicyCase, SaleTerms, sale_of
 from decide.cases.sections import BelievingInvestor, ModelSection
 from problems import Negotiation
 
 
-class OpeningOffer(Terms):
+class OpeningOffer(SaleTerms):
     """The terms of a negotiation, and any offer that has been made."""
 
     price: Amount | None = None

@@ -62,8 +62,8 @@ class HouseholdSeller(Side):
     def _moves(self) -> dict[Move | None, Moves]:
         """The sale alone, and after the rider. The search sees to the least share."""
         sale = replace(self.parties.seller.move, low=0.0)
-        ways = {None: sale, self.rider: sale.after(self.rider)} if self.rider else {None: sale}
-        return {rider: self.client.moves([move]) for rider, move in ways.items()}
+        kinds = {None: sale, self.rider: sale.after(self.rider)} if self.rider else {None: sale}
+        return {rider: self.client.moves([move]) for rider, move in kinds.items()}
 
     def _plans(self, shares: Array, payments: Array, rider: Move | None = None) -> Array:
         plans = self._moves[rider].plans(np.zeros(len(shares), int), shares + (rider.high if rider else 0))

@@ -84,10 +84,10 @@ class PapersSeller(Side):
         """The paper's seller surrenders the whole or nothing, but may accelerate any share."""
         deal, seller = self.parties.deal, self.parties.seller
         found = [(self.values(0.0, 0.0).item(), "keep the policy")]
-        for way, move in insurers_moves(deal.policy, deal.tax).items():
-            after, shares = seller.after(move), (move.low if way == "accelerated" else move.high, move.high)
+        for kind, move in insurers_moves(deal.policy, deal.tax).items():
+            after, shares = seller.after(move), (move.low if kind == "accelerated" else move.high, move.high)
             flows = AffineFlows(after.valuation, partial(_amounts, after, move))
-            found.append((piecewise.maximise(flows.objective(ends_of(shares))).value.item(), _WITHOUT_A_BUYER[way]))
+            found.append((piecewise.maximise(flows.objective(ends_of(shares))).value.item(), _WITHOUT_A_BUYER[kind]))
         if (best := max(found, key=itemgetter(0)))[0] == -np.inf:
             raise InputError(
                 "the seller cannot bear the premiums and has no surrender value, so has no fallback; "

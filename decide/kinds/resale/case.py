@@ -4,12 +4,12 @@ from typing import Literal
 
 from decide.cases.context import Context
 from decide.cases.fields import Amount, Word
-from decide.cases.sales import OnePolicyCase, Terms, sale_of
+from decide.cases.sales import OnePolicyCase, SaleTerms, sale_of
 from decide.cases.sections import BelievingInvestor
 from problems import Resale
 
 
-class Offer(Terms):
+class Offer(SaleTerms):
     """The offer, with its price for the whole policy."""
 
     price: Amount

@@ -30,7 +30,7 @@ class Candidates:
     rows: Array
     figures: Array
     instructions: Array
-    oddness: Array
+    roundness_rank: Array
 
     @cached_property
     def outcomes(self) -> Outcomes:
@@ -68,10 +68,10 @@ class Candidates:
             group[np.lexsort((-values[group], risk[group], cash[group], values[group] == -np.inf))[0]]
             for group in groups
         ]
-        oddness, chosen = self.oddness[self.rows].max(axis=1), []
+        roundness_rank, chosen = self.roundness_rank[self.rows].max(axis=1), []
         for group, top, least in zip(groups, tops, (good_enough or self._within_the_margin)(values[tops]), strict=True):
             fit = group[(cash[group] == cash[top]) & (risk[group] == risk[top]) & (values[group] >= least)]
-            for key in (self._steps_today, self.lengths, oddness):
+            for key in (self._steps_today, self.lengths, roundness_rank):
                 fit = fit[key[fit] == key[fit].min()]
             tied = fit[values[fit] >= _lowered(values[fit].max())]
             chosen.append(int(tied[(self.instructions["due"][self.rows[tied]] != 0).sum(axis=1).argmin()]))

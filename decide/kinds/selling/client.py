@@ -167,7 +167,9 @@ class Client:
         risks, allowed = np.zeros(len(runs.steps)), runs.allowed
         if self.welfare.survivor and allowed.any():
             runs = runs.only(allowed)
-            risks[allowed] = self.welfare.survivor.risks(runs.by_month(runs.spells["funds"])) @ self.budget.cover.deaths
+            risks[allowed] = (
+                self.welfare.survivor.risks(runs.by_month(runs.spells["funds"])) @ self.budget.in_force.deaths
+            )
         return risks
 
     def outcomes_of_options(self, options: Sequence[Option]) -> Outcomes:
@@ -185,7 +187,7 @@ class Client:
 
     @cached_property
     def _estate_weights_to_come(self) -> Array:
-        weights = self.budget.cover.deaths * self.budget.discounts[1:]
+        weights = self.budget.in_force.deaths * self.budget.discounts[1:]
         return np.append(np.cumsum(weights[::-1])[::-1], 0)
 
     def values_and_pieces(self, plans: Array, risk_limit: float) -> Array:
@@ -276,7 +278,7 @@ class Client:
         as_it_stands = sum(float(net_benefit(policy)) for policy in self.budget.policies)
         columns = {
             "option": [move.name for move in moves],
-            "policy": [None if move.way == "keep" else move.policy.name for move in moves],
+            "policy": [None if move.kind == "keep" else move.policy.name for move in moves],
             "share": [share for _, share in options],
             "months": [move.end or move.start or None for move in moves],
             "price": [
@@ -296,7 +298,7 @@ class Client:
         """On all that is kept, whether or not they can be paid."""
         policy, premiums = move.policy, self.budget.premiums[:, :12].copy()
         own = premiums[self.budget.place_of(policy)]
-        if move.way == "convert":
+        if move.kind == "convert":
             own[policy.convert_by_months :] = (policy.conversion_premium or 0) / 12
         own *= kept
         return 12 * float(premiums.mean(axis=1).sum())

@@ -17,7 +17,7 @@ from preferences.utilities import wealth_of
 from problems import Household, Tax
 from problems.actuarial import Policy, Prognosis
 from problems.actuarial.policies import account_ledger, as_bought, steps_in_force
-from problems.cover import Cover
+from problems.in_force import InForce
 from problems.legal_floors import Floor, legal_floor
 from problems.resale import Sale, Seller
 from problems.states import is_a_state
@@ -40,7 +40,7 @@ HOUSEHOLDS_METHOD = (
 )
 
 
-class Holding(NamedTuple):
+class PolicyForSale(NamedTuple):
     """One of a household's policies, with what else a sale of it would know."""
 
     policy: Policy
@@ -52,7 +52,7 @@ class Holding(NamedTuple):
     is_basis_shared: bool = False
 
 
-Selling: TypeAlias = Sale | Holding
+Selling: TypeAlias = Sale | PolicyForSale
 
 
 class AccountFigures(TypedDict):
@@ -73,7 +73,7 @@ def account_figures(sale: Selling) -> AccountFigures | None:
     """Return how the account runs, if there is one."""
     if sale.policy.account is None:
         return None
-    owned, least = (Cover.of(policy, sale.prognosis) for policy in (sale.policy, as_bought(sale.policy)))
+    owned, least = (InForce.of(policy, sale.prognosis) for policy in (sale.policy, as_bought(sale.policy)))
     values = account_ledger(sale.policy, len(owned.deaths)).values
     saved = (owned.premiums - least.premiums)[: len(values)]
     weights = (owned.alive * (1 + sale.discount_rate) ** (np.arange(len(owned.alive)) / -12))[: len(values)]
@@ -119,7 +119,7 @@ def warnings_of(
             )
         )
     if (account := account_figures(sale)) and (month := account["lapses_in_months"]) is not None:
-        alive = Cover.of(sale.policy, sale.prognosis).alive[month]
+        alive = InForce.of(sale.policy, sale.prognosis).alive[month]
         yield (
             Coded(
                 "account-runs-out",
@@ -150,13 +150,13 @@ def of_the_papers_seller(seller: Seller, price: float | None, household: Househo
 
 
 def _floors(sale: Selling, received: Mapping[str, tuple[float, float]], is_sold: bool) -> Iterator[Coded]:
-    cover = Cover.of(sale.policy, sale.prognosis)
-    if (floor := legal_floor(sale.state, sale.policy, cover)) is None:
+    in_force = InForce.of(sale.policy, sale.prognosis)
+    if (floor := legal_floor(sale.state, sale.policy, in_force)) is None:
         if is_sold:
             yield (
                 Coded(
                     "floor-unknown",
-                    f"For {sale.state} and a life expectancy of {duration(cover.life_expectancy)} "
+                    f"For {sale.state} and a life expectancy of {duration(in_force.life_expectancy)} "
                     "(the mean, which long lives raise), "
                     "no floor is known to us on "
                     "what a buyer must pay. There may be one: ask the state's insurance department. "
@@ -194,7 +194,7 @@ def _tax_assumed(sale: Selling) -> str:
         "24 months or less, and for a sale a licensed buyer (26 U.S.C. §101(g)). For the chronically ill it is capped."
     )
     basis = "each policy's own basis" if sale.policy.name else f"a basis of {money(basis_of(tax, sale.policy))}"
-    if isinstance(sale, Holding) and sale.is_basis_shared:
+    if isinstance(sale, PolicyForSale) and sale.is_basis_shared:
         basis = f"a basis of {money(tax.basis)}, shared by benefit among the policies that have none of their own"
     rates = (
         f"US federal tax is estimated on {basis}, at {percent(tax.income_rate)} on income and "
@@ -208,17 +208,17 @@ def notes(sale: Selling) -> Iterator[str]:
     """Yield what was assumed of the contract, and what the least premiums would save."""
     policy = sale.policy
     if policy.term_years_left is not None:
-        cover, months = Cover.of(policy, sale.prognosis), int(12 * policy.term_years_left)
-        outlives = chance(cover.alive[min(months, len(cover.deaths))])
+        in_force, months = InForce.of(policy, sale.prognosis), int(12 * policy.term_years_left)
+        outlives = chance(in_force.alive[min(months, len(in_force.deaths))])
         yield (
             f"{'Unless it is converted, the' if policy.conversion_premium is not None else 'The'} coverage ends in "
             f"{duration(months)}. The chance of living beyond that, when it pays nothing, "
             f"is {outlives}."
         )
     if account := account_figures(sale):
-        yield from _least_premiums(account, Cover.of(as_bought(policy), sale.prognosis).premiums)
+        yield from _least_premiums(account, InForce.of(as_bought(policy), sale.prognosis).premiums)
         yield "The tax corridor and no-lapse guarantees of universal life are not modelled."
-    if sale.state and (floor := legal_floor(sale.state, policy, Cover.of(policy, sale.prognosis))):
+    if sale.state and (floor := legal_floor(sale.state, policy, InForce.of(policy, sale.prognosis))):
         yield (
             f"At this life expectancy, {floor.state} gives a terminally ill seller at least {_rule(floor)} "
             f"({floor.citation}, as of 2024–25). {floor.caveat + ' ' if floor.caveat else ''}This is not legal advice."
@@ -251,7 +251,7 @@ def account_panels(sale: Selling) -> dict[str, Any]:
     """Return the panel of the account by its caption, if there is one."""
     if sale.policy.account is None:
         return {}
-    months = int(np.count_nonzero(Cover.of(sale.policy, sale.prognosis).alive >= CHARTED))
+    months = int(np.count_nonzero(InForce.of(sale.policy, sale.prognosis).alive >= CHARTED))
     policies = {"Least premiums": as_bought(sale.policy)} | (
         {} if sale.policy.premium is None else {"Planned premium": sale.policy}
     )

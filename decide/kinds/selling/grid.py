@@ -14,13 +14,13 @@ from problems.advice import has_heirs, offers_for
 from problems.households.contracts import cash_value_today, rider_is_open
 from problems.households.plans import WITH_A_SHARE, Plan, Step, simulate
 from problems.households.steps import THE_MOST, WHEN_NEEDED, Action
-from problems.moves import Move, Way
+from problems.moves import Move, MoveKind
 from problems.offers import takes_a_part
 from problems.thresholds import FAR_ABOVE, LEAST_SHARE, MONTHS_BETWEEN, RESERVE_MONTHS, UNSEEN
 
 #: Today's steps are taken in this order, so that each set of them is tried once. Cash comes before it is spent, and a
 #: rider before the conversion that would end it. The moves of one entry stand in for each other.
-_ORDER: list[tuple[Way, ...]] = [
+_ORDER: list[tuple[MoveKind, ...]] = [
     ("accelerated",),
     ("sale", "deal"),
     ("surrender",),
@@ -31,13 +31,13 @@ _ORDER: list[tuple[Way, ...]] = [
     ("borrow",),
     ("credit",),
 ]
-_REPEATABLE: tuple[Way, ...] = ("sale", "deal", "surrender")
+_REPEATABLE: tuple[MoveKind, ...] = ("sale", "deal", "surrender")
 #: Of the years after which a policy could be stopped, so many go into longer plans: the best, if they beat keeping.
 _YEARS_TO_STOP = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class StepGrid:
     """A client's steps. A plan is a row of numbers into them, filled up with −1."""
 
     client: Client
@@ -46,9 +46,9 @@ class Grid:
     def steps(self) -> list[Step]:
         """Today's come first, so that they win a tie with the same step later."""
         moves = [move for move in self.client.every_move if self._is_a_move(move)]
-        later = [move for move in moves if move.way in ("accelerated", "surrender", "paid-up", "borrow", "credit")]
+        later = [move for move in moves if move.kind in ("accelerated", "surrender", "paid-up", "borrow", "credit")]
         later += [move for move in moves if move.offer and not any(self._outbids(other, move) for other in moves)]
-        timed = [(move, 0) for move in moves if (move.line.premiums_only if move.line else move.way != "borrow")]
+        timed = [(move, 0) for move in moves if (move.line.premiums_only if move.line else move.kind != "borrow")]
         timed += [(move, WHEN_NEEDED) for move in later if not _is_a_lapse(move)]
         timed += [(move, month) for move in later for month in self._dates(move)]
         found = [Step(move, share, due) for move, due in timed for share in _shares(move)]
@@ -57,10 +57,10 @@ class Grid:
 
     def admits(self, plan: Plan) -> bool:
         """Return whether today's steps on one policy, at any shares, are ones that a family would arrange."""
-        shares = [min(step.share, 1.0) for step in plan if step.move.way in WITH_A_SHARE]
+        shares = [min(step.share, 1.0) for step in plan if step.move.kind in WITH_A_SHARE]
         is_token = any(step.share < min(LEAST_SHARE, step.move.high) - PRECISION for step in plan)
         leaves_a_token = PRECISION < 1 - sum(shares) < LEAST_SHARE - PRECISION and plan[-1].share < plan[-1].move.high
-        is_a_lapse = any(step.move.way == "keep-until" or not self._is_a_move(step.move) for step in plan)
+        is_a_lapse = any(step.move.kind == "keep-until" or not self._is_a_move(step.move) for step in plan)
         return not (is_token or leaves_a_token or is_a_lapse or any(map(self._gives_away, plan)))
 
     def _gives_away(self, step: Step) -> bool:
@@ -75,7 +75,7 @@ class Grid:
             return False
         if _is_a_lapse(move):
             return not offers_for(self.client.advice, move.policy)
-        return move.way != "keep-until" and (move.way != "accelerated" or bool(move.price))
+        return move.kind != "keep-until" and (move.kind != "accelerated" or bool(move.price))
 
     def _outbids(self, other: Move, move: Move) -> bool:
         """Whether another buyer would take as small a share later, and leave as much for it."""
@@ -91,8 +91,8 @@ class Grid:
     def _dates(self, move: Move) -> list[int]:
         """A rider as it opens. A sale in the last month before a conversion's deadline, or an account runs out."""
         policy, budget, dates = move.policy, self.client.budget, []
-        if move.way == "accelerated":
-            dates.append(int(rider_is_open(policy, budget.cover).argmax()))
+        if move.kind == "accelerated":
+            dates.append(int(rider_is_open(policy, budget.in_force).argmax()))
         if move.offer and policy.convert_by_months:
             dates.append(policy.convert_by_months - 1)
         if move.offer and (month := account_runs_out(policy, budget.months)):
@@ -102,7 +102,7 @@ class Grid:
     def _times_to_stop(self, policy: Policy) -> list[Step]:
         """After some whole years, a surrender; or, with nothing to surrender, a lapse."""
         client = self.client
-        own = {move.way: move for move in client.every_move if move.policy is policy}
+        own = {move.kind: move for move in client.every_move if move.policy is policy}
         if self._gives_away(Step(own["surrender"], 0.0)):
             return []
         # No date is set to give the insurer what a buyer in hand values far more.
@@ -128,16 +128,16 @@ class Grid:
     def _ranks(self) -> Array:
         """Each step's place in today's order, and last that of no step."""
         budget = self.client.budget
-        places = {way: place for place, ways in enumerate(_ORDER) for way in ways}
+        places = {kind: place for place, kinds in enumerate(_ORDER) for kind in kinds}
         among = [
             budget.lines.index(move.line) if move.line else budget.place_of(move.policy) for move, *_ in self.steps
         ]
-        ranks = [places[step.move.way] * (max(among) + 1) + at for step, at in zip(self.steps, among, strict=True)]
+        ranks = [places[step.move.kind] * (max(among) + 1) + at for step, at in zip(self.steps, among, strict=True)]
         return np.array([*ranks, -1])
 
     @cached_property
     def _can_repeat(self) -> Array:
-        return np.array([step.move.way in _REPEATABLE for step in self.steps], bool)
+        return np.array([step.move.kind in _REPEATABLE for step in self.steps], bool)
 
     def followers(self, plans: Array) -> Array:
         """Return whether each step may follow each plan, as (plans, steps). Of two that do the same, only one may."""
@@ -173,14 +173,14 @@ def takes_the_reserve(client: Client, move: Move) -> bool:
     """Return whether a move repays a loan out of what a household should keep for emergencies."""
     budget = client.budget
     spare = budget.savings - budget.household.spend_now - RESERVE_MONTHS * budget.spending[0]
-    return move.way == "repay" and bool(move.policy.loan > spare)
+    return move.kind == "repay" and bool(move.policy.loan > spare)
 
 
 def years_to_keep(client: Client, policy: Policy) -> list[int]:
     """Return the ends of the years, in months, after which something is still due on a policy."""
     budget = client.budget
     due = np.flatnonzero(client.left_alone(policy)["premiums"] > 0)
-    return [end for end in range(12, due.max(initial=0) + 1, 12) if budget.cover.alive[end] > UNSEEN]
+    return [end for end in range(12, due.max(initial=0) + 1, 12) if budget.in_force.alive[end] > UNSEEN]
 
 
 def account_runs_out(policy: Policy, months: int) -> int | None:
@@ -192,14 +192,14 @@ def account_runs_out(policy: Policy, months: int) -> int | None:
 
 
 def _is_a_lapse(move: Move) -> bool:
-    return move.way == "surrender" and not (move.price or move.policy.cash_values or move.policy.account)
+    return move.kind == "surrender" and not (move.price or move.policy.cash_values or move.policy.account)
 
 
 def _shares(move: Move) -> list[float]:
     multiples = [round(LEAST_SHARE * each, 9) for each in range(1, round(1 / LEAST_SHARE))]
-    if move.way == "convert":
+    if move.kind == "convert":
         return [THE_MOST, *multiples[::-1]]
-    if move.way not in WITH_A_SHARE or (move.offer and not takes_a_part(move.offer)):
+    if move.kind not in WITH_A_SHARE or (move.offer and not takes_a_part(move.offer)):
         return [THE_MOST]
     permitted = {share for share in (float(move.low), *multiples) if max(move.low, LEAST_SHARE) <= share < move.high}
     return [*sorted(permitted), THE_MOST]

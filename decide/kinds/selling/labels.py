@@ -49,7 +49,7 @@ def label(move: Move, share: float | None) -> str:
         "credit": _credit_label(move.line) if move.line else "",
         "pay-interest": f"pay the interest on {name}'s loan",
         "repay": f"repay {name}'s loan",
-    }[move.way]
+    }[move.kind]
 
 
 def _taking(buyer: str) -> str:

@@ -31,9 +31,9 @@ class Option(NamedTuple):
         if move.first and move.then:
             advanced = float(move.first.high)
             return Step(move.first, advanced, is_an_option=True), *Option(move.then, share - advanced).as_plan()
-        if move.way == "keep" or (share == 0 and move.low < move.high):
+        if move.kind == "keep" or (share == 0 and move.low < move.high):
             return ()
-        return (Step(move, share if move.way in WITH_A_SHARE else THE_MOST, move.start, is_an_option=True),)
+        return (Step(move, share if move.kind in WITH_A_SHARE else THE_MOST, move.start, is_an_option=True),)
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,7 +28,7 @@ def figures_from(client: Client, plans: Sequence[Plan], runs: Runs, outcomes: Ou
 
 def timeline_of(client: Client, runs: Runs) -> Timeline:
     """Return the columns of one run, for as long as enough are alive."""
-    alive = client.budget.cover.alive
+    alive = client.budget.in_force.alive
     months = int(np.count_nonzero(alive >= IN_TIMELINE))
     columns = {"month": np.arange(months), "alive": alive, **timeline(runs)}
     return {name: columns[name][:months].tolist() for name in Timeline.__annotations__}  # type: ignore[return-value]
@@ -39,9 +39,9 @@ def _step(client: Client, runs: Runs, at: int, place: int, step: Step) -> PlanSt
     if move.offer and taken.action == Action.SURRENDER:  # no buyer was there
         move = surrendering(move.policy, move.tax)
     source, month = (runs.lines if move.line else runs.holdings)[at, taken.holding], move.end or int(taken.month)
-    is_quoted_deal = move.way == "deal" and taken.month == 0
+    is_quoted_deal = move.kind == "deal" and taken.month == 0
     is_later_sale = move.offer is not None and not is_quoted_deal
-    gives_up = move.way in ("sale", "deal", "surrender", "accelerated", "paid-up")
+    gives_up = move.kind in ("sale", "deal", "surrender", "accelerated", "paid-up")
     begins = max(month - (SALE_NOTICE if move.offer else NOTICE), 0)
     figures: PlanStep = {
         "when": "needed" if step.due else "today",
@@ -51,16 +51,16 @@ def _step(client: Client, runs: Runs, at: int, place: int, step: Step) -> PlanSt
         "begin_at_savings": _falling_savings(runs, at, begins) if step.due == WHEN_NEEDED and begins else None,
         "policy": move.policy.name,
         "option": move.name,
-        "move": "sale" if is_later_sale else move.way,
+        "move": "sale" if is_later_sale else move.kind,
         "share": float(move.high) if is_quoted_deal else taken.share * gives_up,
-        "converted_share": taken.share if move.way == "convert" else None,
-        "price": taken.price if is_later_sale or move.way in ("surrender", "accelerated") else None,
+        "converted_share": taken.share if move.kind == "convert" else None,
+        "price": taken.price if is_later_sale or move.kind in ("surrender", "accelerated") else None,
         "proceeds": source.drawn if move.line else taken.proceeds,
-        "tax": source.planned_lapse_tax if move.way == "keep-until" else taken.tax,
+        "tax": source.planned_lapse_tax if move.kind == "keep-until" else taken.tax,
         "heirs_keep": taken.heirs_keep,
         "alive_probability": float(client.budget.alive(np.array(month))),
     }
-    if move.way == "borrow":  # a loan brings what it draws, and that comes off the coverage
+    if move.kind == "borrow":  # a loan brings what it draws, and that comes off the coverage
         left = max(taken.heirs_keep - source.drawn - source.loan_tax, 0.0)
         figures |= {"proceeds": source.drawn, "tax": source.loan_tax, "heirs_keep": left}
     return figures

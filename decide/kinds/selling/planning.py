@@ -9,7 +9,7 @@ import numpy as np
 
 from decide.kinds.selling.choosing import Candidates, parts_of
 from decide.kinds.selling.client import Client, Outcomes
-from decide.kinds.selling.grid import Grid
+from decide.kinds.selling.grid import StepGrid
 from decide.kinds.selling.limits import misses
 from decide.kinds.selling.options import Option
 from decide.solvers import tree
@@ -45,9 +45,9 @@ class Planner:
     effort: float = 1.0
 
     @cached_property
-    def grid(self) -> Grid:
+    def grid(self) -> StepGrid:
         """The steps that are searched."""
-        return Grid(self.client)
+        return StepGrid(self.client)
 
     @cached_property
     def _extras(self) -> dict[Plan, int]:
@@ -56,13 +56,13 @@ class Planner:
             return {}
         (move, share), found = self.best_option, dict[Plan, int]()
         taken_first = float(move.first.high) if move.first else 0.0
-        for oddness, parts in enumerate((20, 100, 10**12), 1):
+        for roundness_rank, parts in enumerate((20, 100, 10**12), 1):
             for to_whole in (math.floor, math.ceil):
                 rounded = float(
                     np.clip(taken_first + to_whole((share - taken_first) * parts) / parts, move.low, move.high)
                 )
                 plan = tuple(step._replace(is_an_option=False) for step in Option(move, rounded).as_plan())
-                found.setdefault(plan, 0 if rounded in (move.low, move.high) else oddness)
+                found.setdefault(plan, 0 if rounded in (move.low, move.high) else roundness_rank)
         return {plan: odd for plan, odd in found.items() if 0 < len(plan) <= self._depth and self.grid.admits(plan)}
 
     @cached_property
@@ -103,11 +103,15 @@ class Planner:
         objective = TreeObjective(self.grid.followers, lambda rows: self._figures(rows, values_of), order, families)
         most = max(int(self.effort * min(_MOST_CELLS // budget.premiums.size, _MOST_PLANS)), count)
         most_nearby = self.effort * _MOST_CELLS_NEARBY / budget.premiums.size
-        tried, oddness, rows = tree.search(objective, self._depth, most, most_nearby), [0] * count, []
+        tried, roundness_rank, rows = tree.search(objective, self._depth, most, most_nearby), [0] * count, []
         for plan, odd in self._extras.items():
-            rows.append([*range(len(oddness), len(oddness) + len(plan)), *[-1] * (self._depth - len(plan))])
-            oddness += [odd] * len(plan)
-        found = Candidates(self.client, tried.sequences, tried.figures, self.instructions, np.array([*oddness, 0]))
+            rows.append(
+                [*range(len(roundness_rank), len(roundness_rank) + len(plan)), *[-1] * (self._depth - len(plan))]
+            )
+            roundness_rank += [odd] * len(plan)
+        found = Candidates(
+            self.client, tried.sequences, tried.figures, self.instructions, np.array([*roundness_rank, 0])
+        )
         return self._with(found, np.array(rows, int).reshape(-1, self._depth), values_of), tried.is_complete
 
     def _with(self, found: Candidates, rows: Array, values_of: Callable[[Array], Array] | None = None) -> Candidates:
@@ -165,7 +169,9 @@ class Planner:
     @cached_property
     def listed(self) -> list[Plan]:
         """The plan, and then the best for each other thing that could be done today."""
-        moves = np.append(_labels((step.move.policy.name, step.move.way, step.move.name) for step in self.steps) + 1, 0)
+        moves = np.append(
+            _labels((step.move.policy.name, step.move.kind, step.move.name) for step in self.steps) + 1, 0
+        )
         today, base = moves * (self.instructions["due"] == 0), moves.max() + 1
         return [self.plan, *self._best_of_the_others(lambda rows: today[rows] @ base ** np.arange(self._depth))]
 

@@ -37,7 +37,7 @@ class Ranking:
         for move, (low, high) in zip(moves, self.client.moves(moves).possible.T if moves else (), strict=True):
             if low <= high == move.high:
                 found.append(move)
-            elif move.way == "surrender" and high > max(low, HAIR):
+            elif move.kind == "surrender" and high > max(low, HAIR):
                 found.append(replace(move, high=float(high)))
         return found
 
@@ -67,7 +67,7 @@ class Ranking:
 
     def is_needless_lapse(self, move: Move) -> bool:
         """Return whether a move gives away what a buyer would pay for."""
-        return move.way == "surrender" and not move.price and self.client.market.could_pay(move.policy) > 0
+        return move.kind == "surrender" and not move.price and self.client.market.could_pay(move.policy) > 0
 
     @cached_property
     def searched(self) -> list[tuple[Option, float]]:
@@ -96,7 +96,7 @@ class Ranking:
     def listed(self) -> list[Option]:
         """The options to show, the best first."""
         keep, *others = self.searched
-        timed = [each for each in others if each[0].move.way == "keep-until" and beats(each[1], keep[1])]
+        timed = [each for each in others if each[0].move.kind == "keep-until" and beats(each[1], keep[1])]
         shown = [keep, *([self._first(timed)] if timed else []), *filter(None, starmap(self._as_listed, others))]
         eligible = [each for each in shown if each[1] > -np.inf and not self.is_needless_lapse(each[0].move)]
         best = self._first(eligible or shown)[0]
@@ -107,7 +107,7 @@ class Ranking:
 
     def _spoilt_by_tax(self) -> list[tuple[Option, float]]:
         """A planned lapse that would beat keeping but for its tax is listed, since the client may well think of it."""
-        client, timed = self.client, [Option(move, 0.0) for move in self.moves if move.way == "keep-until"]
+        client, timed = self.client, [Option(move, 0.0) for move in self.moves if move.kind == "keep-until"]
         if not (timed and client.advice.tax and any(policy.loan for policy in client.budget.policies)):
             return []
         taxed = [option for option, each in zip(timed, client.figures(timed, priced=False), strict=True) if each["tax"]]
@@ -122,9 +122,9 @@ class Ranking:
         move, advice = option.move, self.client.advice
         without_it = next(value for each, value in self.searched if each.move is (move.first or self.moves[0]))
         is_a_gain = beats(value, without_it) or (not has_heirs(advice) and value > -np.inf)
-        if move.way != "keep-until" and (is_a_gain or (move.low == move.high and not move.first)):
+        if move.kind != "keep-until" and (is_a_gain or (move.low == move.high and not move.first)):
             return option, value
-        is_on_offer = move in self.moves and move.way not in ("keep-until", "both")
+        is_on_offer = move in self.moves and move.kind not in ("keep-until", "both")
         return (Option(move, float(move.high)), -np.inf) if is_on_offer else None
 
     def _first(self, found: list[tuple[Option, float]]) -> tuple[Option, float]:
@@ -134,5 +134,5 @@ class Ranking:
         cash = [0.0] * len(tied)
         if not has_heirs(self.client.advice):
             cash = [each["proceeds"] for each in self.client.figures([option for option, _ in tied], priced=False)]
-        change = [(choice.move.way != "keep", choice.share) for choice, _ in tied]
+        change = [(choice.move.kind != "keep", choice.share) for choice, _ in tied]
         return tied[min(range(len(tied)), key=lambda index: (-cash[index], change[index]))]

@@ -16,7 +16,7 @@ _RESAMPLES, _AT_ONCE = 500, 10
 
 
 @dataclass(frozen=True)
-class Spread:
+class KeyDistribution:
     """How a key is drawn."""
 
     quantile: Any
@@ -29,7 +29,7 @@ class Spread:
         return list(map(round, values)) if self.is_whole else list(values)
 
 
-def spread_of(key: str, given: Any, model: type[Section]) -> Spread:
+def spread_of(key: str, given: Any, model: type[Section]) -> KeyDistribution:
     """Return the spread of a range or of a SciPy distribution."""
     types = types_of(key, model)
     if not types & {int, float, Any}:
@@ -43,14 +43,14 @@ def spread_of(key: str, given: Any, model: type[Section]) -> Spread:
             low = high = math.nan
         if not math.isfinite(high - low):
             raise InputError(f"the distribution of {key} gives no numbers; give it its parameters, as norm(70, 10)")
-        return Spread(quantile, is_whole, f"95% from {low:,.4g} to {high:,.4g}")
+        return KeyDistribution(quantile, is_whole, f"95% from {low:,.4g} to {high:,.4g}")
     low, high = _ends(key, given)
     in_words = f"{low:,.10g} to {high:,.10g}"
     if not is_whole:
-        return Spread(stats.uniform(low, high - low).ppf, False, in_words)
+        return KeyDistribution(stats.uniform(low, high - low).ppf, False, in_words)
     if not (low.is_integer() and high.is_integer()):
         raise InputError(f"{key} takes whole numbers, and its range is {in_words}; give whole ends")
-    return Spread(lambda chances: low + np.floor(chances * (high - low + 1)), True, in_words)
+    return KeyDistribution(lambda chances: low + np.floor(chances * (high - low + 1)), True, in_words)
 
 
 def _ends(key: str, given: Any) -> tuple[float, float]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import get_args
 
 from decide.kinds.advice.arranging import Arrangement
-from decide.kinds.advice.offers import Prospect
+from decide.kinds.advice.offers import Opportunity
 from decide.kinds.advice.story import Story, ToldStep
 from decide.kinds.advice.words import steps as of_steps
 from decide.kinds.advice.words.people import survivor_of
@@ -32,7 +32,7 @@ _ON_SSI = (
 
 def what_to_do(
     story: Story,
-    prospects: Sequence[Prospect] = (),
+    opportunities: Sequence[Opportunity] = (),
     questions: Sequence[Question] = (),
     arrangements: Sequence[Arrangement] = (),
     break_even: float | None = None,
@@ -40,7 +40,7 @@ def what_to_do(
 ) -> list[str]:
     """Return today's steps, and then each later one. What few will see takes one line."""
     asks = list(dict.fromkeys(_to_ask_first(story, questions, arrangements)))
-    today = _today(story, [each for each in prospects if each.comes_first], asks)
+    today = _today(story, [each for each in opportunities if each.comes_first], asks)
     # With a spouse, the allowance matters more than the funeral. An assignment is final, so it follows any step.
     allowance = [*_spouses_allowance(story)]
     assignment, has_steps = [] if allowance else [*_assignment(story)], any(step.is_likely for step in story.steps)
@@ -62,8 +62,8 @@ def what_to_do(
 
 def _if_refused(claim: ToldStep, story: Story, others: Sequence[Story]) -> str:
     """The figures take a rider to be paid, but a claim that is later, or for a longer outlook, may well fail."""
-    is_sure = story.client.budget.cover.median_lives[0] <= TERMINAL_MONTHS or claim.move.policy.accelerated_months
-    if claim.move.way != "accelerated" or (claim.is_at_once and is_sure):
+    is_sure = story.client.budget.in_force.median_lives[0] <= TERMINAL_MONTHS or claim.move.policy.accelerated_months
+    if claim.move.kind != "accelerated" or (claim.is_at_once and is_sure):
         return ""
     if claim.is_at_once:
         text = " The insurer may not agree that you qualify, so have that confirmed first."
@@ -87,7 +87,7 @@ def _could_follow(other: Story, claim: ToldStep, story: Story) -> bool:
     has_done_nothing = claim is story.steps[0]
     is_open = other.plan and other.steps[0].figures["months"] >= claim.figures["months"]
     # Someone who is ill enough to claim should never be pointed to a surrender.
-    is_suitable = all(step.move.way not in ("accelerated", "surrender") for step in other.steps)
+    is_suitable = all(step.move.kind not in ("accelerated", "surrender") for step in other.steps)
     return bool(has_done_nothing and is_open and is_suitable) and other.risk < story.risk_with_no_rider - NOTABLE
 
 
@@ -140,7 +140,7 @@ def _to_ask_first(story: Story, questions: Sequence[Question], arrangements: Seq
     part = next((each for each in arrangements if each.subject == "part"), None)
     family = next((each for each in arrangements if each.field == "credit"), None)
     for place, policy in enumerate(budget.policies):
-        if not any(step.is_at_once and step.move.way != "accelerated" for step in story.gives_up(policy)):
+        if not any(step.is_at_once and step.move.kind != "accelerated" for step in story.gives_up(policy)):
             continue
         asked = {field.partition(".")[2] for field in fields if field.startswith(("policy.", f"policies[{place}]."))}
         if part and part.story.survivor_risk < story.survivor_risk - LIKELY:
@@ -167,15 +167,15 @@ def _to_ask_first(story: Story, questions: Sequence[Question], arrangements: Seq
             )
 
 
-def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> str:
+def _today(story: Story, opportunities: Sequence[Opportunity], asks: Sequence[str]) -> str:
     steps, policies = story.steps_today, story.client.budget.policies
     has_later = any(step.is_likely and not step.is_at_once for step in story.steps)
-    names = " and ".join(name_of(each.policy) for each in prospects)
+    names = " and ".join(name_of(each.policy) for each in opportunities)
     seek = f"seek offers{f' for {names}' if len(policies) > 1 else ''} from several licensed buyers"
     if_none = "follow this plan" if has_later or story.lapse is not None else "keep the coverage"
     if not steps and story.figures["lapses_in_months"] == 0 and (cash := story.runs.purses[0].lapsed_cash) >= 1:
         text = f"You cannot pay the premium on {name_of(story.lapsing_policy)}. "
-        text += f"First {seek}. " * bool(prospects)
+        text += f"First {seek}. " * bool(opportunities)
         return (
             f"{text}Unless someone will pay it, surrender the policy now, for {money(cash)}: "
             "these figures count on that."
@@ -183,7 +183,7 @@ def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> 
     if not steps:
         keep = "Keep the policy" if len(policies) == 1 else "Keep all your policies"
         is_at_risk = story.risk >= LIKELY and story.medicaid_from is None
-        is_for_now = has_later or prospects or is_at_risk or story.alive(story.lapse) >= NOTABLE
+        is_for_now = has_later or opportunities or is_at_risk or story.alive(story.lapse) >= NOTABLE
         is_assigned = story.assigns_to_a_funeral
         keep += (
             " for now."
@@ -195,18 +195,18 @@ def _today(story: Story, prospects: Sequence[Prospect], asks: Sequence[str]) -> 
             else " as they are."
         )
         meanwhile = f" Meanwhile, {seek}; if none is better, {if_none}. Have any new offer weighed before you sign."
-        return keep + meanwhile * bool(prospects)
-    regardless = [step for step in steps if not (prospects or asks) or _need_not_wait(step, steps)]
+        return keep + meanwhile * bool(opportunities)
+    regardless = [step for step in steps if not (opportunities or asks) or _need_not_wait(step, steps)]
     waiting = _actions(story, [step for step in steps if step not in regardless]) or if_none
     text, first = (f"Today, {_actions(story, regardless)}.", " Then") if regardless else ("", "First")
     if any(step.has_time_to_convert for step in regardless):
         text += " These figures have you convert at the deadline."
-    if prospects:
+    if opportunities:
         text += f"{first} {_listed([*asks, seek])}. If {'none of that' if asks else 'none'} is better, {waiting}."
     elif asks:
         text += f"{first} {_listed(asks)}. If not, {waiting}."
     heirs_keep = steps[-1].figures["heirs_keep"]
-    is_plain = not any(step.move.way in ("borrow", "keep-until", "credit") for step in steps)
+    is_plain = not any(step.move.kind in ("borrow", "keep-until", "credit") for step in steps)
     if has_heirs(story.client.advice) and heirs_keep >= 1 and is_plain:
         text += f" Your heirs then keep {money(heirs_keep)} of coverage{_for_a_time(story, steps)}."
     return text + " If an answer is yes, have this advice worked out again." * bool(asks)
@@ -233,8 +233,8 @@ def _need_not_wait(step: ToldStep, today: Sequence[ToldStep]) -> bool:
     if step.has_time_to_convert and (step.figures["converted_share"] or 0.0) < step.held - PRECISION:
         return False  # a buyer may want the rest, and would need the right to convert it
     before = [each for each in today[: today.index(step)] if each.move.policy is step.move.policy]
-    is_open = step.move.way in (*get_args(Change), "credit") or step.is_a_good_advance
-    return is_open and all(each.is_a_good_advance or each.move.way in get_args(Change) for each in before)
+    is_open = step.move.kind in (*get_args(Change), "credit") or step.is_a_good_advance
+    return is_open and all(each.is_a_good_advance or each.move.kind in get_args(Change) for each in before)
 
 
 def _actions(story: Story, steps: Sequence[ToldStep]) -> str:

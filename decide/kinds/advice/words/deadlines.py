@@ -80,7 +80,7 @@ def _of_policy(story: Story, policy: Policy) -> Iterator[tuple[int, str]]:
             f"On the planned premium, {name} runs dry and lapses {_from(dry)}. "
             "Ask the insurer what would keep it in force.",
         )
-    is_settled = any(step.move.way == "repay" for step in own)
+    is_settled = any(step.move.kind == "repay" for step in own)
     if (
         policy.loan
         and not is_settled

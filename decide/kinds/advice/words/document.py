@@ -40,7 +40,7 @@ _CONFIRM = (
 
 def document_of(discussion: Discussion, cautions: list[str]) -> Document:
     """Return the plan in words, with its tables. Call this where figures are `spoken`."""
-    story, others, likely = discussion.story, discussion.side_by_side[1:], discussion.prospects
+    story, others, likely = discussion.story, discussion.side_by_side[1:], discussion.opportunities
     asked, nearest = discussion.questions_on(story), next((each for each in others if each.plan), None)
     today, *later = what_to_do(story, likely, asked, discussion.arrangements, discussion.break_even, others)
     sentences = [today, *if_it_cannot_be_cut(story, others), *later, *deadlines(story), *later_ends(story)]
@@ -90,7 +90,7 @@ def _around(discussion: Discussion, sentences: list[str], cautions: list[str], a
         [
             _outlook(advice),
             *warnings.notes(
-                discussion.story, discussion.prospects, lapses_as_illustrated(discussion.story, discussion.case)
+                discussion.story, discussion.opportunities, lapses_as_illustrated(discussion.story, discussion.case)
             ),
         ],
         questions=[question["text"] for question in asked],

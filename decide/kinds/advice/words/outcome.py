@@ -94,8 +94,8 @@ def how_safe(story: Story, unchanged: Story) -> str:
         text = f"{opening} money should last about {duration(months)}{_if_no_buyer(story, months)}. {odds}"
     if months is not None and story.alive(months) >= NOTABLE:
         text += _spending_less(story, months)
-    if (helped := story.medicaid_from) is not None and risk >= REMOTE:
-        text += f" {_medicaid_pays(helped, months or 0)}"
+    if (medicaid_month := story.medicaid_from) is not None and risk >= REMOTE:
+        text += f" {_medicaid_pays(medicaid_month, months or 0)}"
     if months is not None and story.alive(months) >= NOTABLE:
         text += _familys_part(story, months)
     return " ".join(filter(None, [text, _if_it_runs_low(story), _if_unchanged(story, unchanged) * bool(story.steps)]))

@@ -21,7 +21,7 @@ from problems.actuarial import Policy
 from problems.advice import has_heirs, policies_of, smallest_sale
 from problems.family import REVERSE_MORTGAGE
 from problems.households.contracts import cash_value_today
-from problems.moves import Way
+from problems.moves import MoveKind
 from problems.offers import quoted
 from problems.thresholds import (
     DOUBTFUL_GAP,
@@ -41,7 +41,7 @@ class Question(TypedDict):
     text: str
 
 
-class Reply(TypedDict):
+class QuestionReply(TypedDict):
     """An answer. It sets keys of the case, or opens one to be filled in; with neither, it only settles the question."""
 
     label: str
@@ -52,15 +52,15 @@ class Reply(TypedDict):
 class WithAnswers(Question):
     """A question as the page asks it."""
 
-    answers: list[Reply]
+    answers: list[QuestionReply]
 
 
-_Asked = Iterator[tuple[str, str, list[Reply]]]
-_NO = Reply(label="No")
+_Asked = Iterator[tuple[str, str, list[QuestionReply]]]
+_NO = QuestionReply(label="No")
 
 
-def _enter(label: str, key: str, otherwise: str = "No") -> list[Reply]:
-    return [Reply(label=label, open=key), Reply(label=otherwise)]
+def _enter(label: str, key: str, otherwise: str = "No") -> list[QuestionReply]:
+    return [QuestionReply(label=label, open=key), QuestionReply(label=otherwise)]
 
 
 def questions(
@@ -142,9 +142,9 @@ _IF_ARRANGED = {
 
 def _could_it_be_arranged(arrangement: Arrangement, story: Story) -> str:
     client, other = story.client, arrangement.story
-    premiums = float(client.budget.cover.premiums[0])
+    premiums = float(client.budget.in_force.premiums[0])
     now = f", now {money(premiums)} a month" if premiums else ""
-    if converted := [step for step in other.steps if step.move.way == "convert"]:
+    if converted := [step for step in other.steps if step.move.kind == "convert"]:
         month = max(step.move.policy.convert_by_months or 0 for step in converted)
         now += f", and {money(float(other.by_month['premiums'].take(month, mode='clip')))} a month once converted"
     cash_value = familys_price(client)
@@ -190,7 +190,7 @@ class _Asking:
 
     @property
     def _median(self) -> int:
-        return int(self.story.client.budget.cover.median_lives[0])
+        return int(self.story.client.budget.in_force.median_lives[0])
 
     def _policies(self) -> Iterator[tuple[str, Policy]]:
         for index, policy in enumerate(self.story.client.budget.policies):
@@ -199,9 +199,9 @@ class _Asking:
     def _is_illustrated(self, policy: Policy) -> bool:
         return "illustration" in _keys_of(policy, self.story, self.case)
 
-    def _makes(self, *ways: Way) -> list[ToldStep]:
+    def _makes(self, *kinds: MoveKind) -> list[ToldStep]:
         """The steps of these ways that enough will see."""
-        return [step for step in self.story.steps if step.is_likely and step.move.way in ways]
+        return [step for step in self.story.steps if step.is_likely and step.move.kind in kinds]
 
     def dependants(self) -> _Asked:
         is_known = self._advice.survivor or has_two_lives(self._advice) or not self._advice.bequest_weight
@@ -217,7 +217,7 @@ class _Asking:
                 "survivor.years",
                 "Is any dependent a minor, or on means-tested benefits? If so, ask a lawyer whether the beneficiary "
                 "should be a trust.",
-                [Reply(label="Yes, and a lawyer will be asked"), _NO],
+                [QuestionReply(label="Yes, and a lawyer will be asked"), _NO],
             )
 
     def other_means(self) -> _Asked:
@@ -242,10 +242,10 @@ class _Asking:
                 "Who will live in the home, and for how long? A reverse mortgage falls due after a year away from "
                 "home, so it does not suit a move into care, and others who live there may have to leave.",
                 [
-                    Reply(label="We will stay in the home"),
-                    Reply(label="A move is likely", open="credit")
+                    QuestionReply(label="We will stay in the home"),
+                    QuestionReply(label="A move is likely", open="credit")
                     if any(line.on_home for line in self._advice.credit)
-                    else Reply(label="A move is likely", set={"home.reverse_mortgage": False}),
+                    else QuestionReply(label="A move is likely", set={"home.reverse_mortgage": False}),
                 ],
             )
 
@@ -257,7 +257,7 @@ class _Asking:
                 "household.ssi",
                 "Do you get Supplemental Security Income (SSI), or Medicaid through it? Cash from a policy can end "
                 "both, and these figures do not count that loss.",
-                [Reply(label="Yes", open="household.ssi"), Reply(label="No", set={"household.ssi": 0})],
+                [QuestionReply(label="Yes", open="household.ssi"), QuestionReply(label="No", set={"household.ssi": 0})],
             )
 
     def loans(self) -> _Asked:
@@ -336,7 +336,7 @@ class _Asking:
 
     def medicaid(self) -> _Asked:
         sells_today = any(
-            step.is_at_once and step.move.way in ("sale", "deal", "surrender") for step in self.story.steps
+            step.is_at_once and step.move.kind in ("sale", "deal", "surrender") for step in self.story.steps
         )
         spends_the_policy = sells_today and self.unchanged.risk > 1 - LIKELY and not self._advice.household.spend_now
         can_be_entered = self._advice.medicaid is None and not has_two_lives(self._advice)
@@ -363,7 +363,7 @@ class _Asking:
                     "tax.exempt",
                     f"Would a doctor certify an outlook of two years or less? {saving}. An accelerated benefit needs "
                     "only that certificate, and a sale also needs a licensed buyer.",
-                    [Reply(label="Yes", set={"tax.exempt": True}), _NO],
+                    [QuestionReply(label="Yes", set={"tax.exempt": True}), _NO],
                 )
         is_longer = self._advice.tax and not self._advice.tax.exempt and self._median > TERMINAL_MONTHS
         if is_longer and taxed and any(step.figures["tax"] for step in self._makes("accelerated")):
@@ -371,7 +371,7 @@ class _Asking:
                 "tax.exempt",
                 "Would a doctor certify that you are chronically ill? An accelerated benefit is then free of tax up to "
                 f"a cap, which could save the {money(taxed)} of tax in this plan.",
-                [Reply(label="Yes", set={"tax.exempt": True}), _NO],
+                [QuestionReply(label="Yes", set={"tax.exempt": True}), _NO],
             )
         counts_on_it = self._makes("sale", "deal", "accelerated") or (
             self.story.risk >= LIKELY and not self._advice.medicaid
@@ -383,7 +383,7 @@ class _Asking:
                 "assumed here needs that, and your outlook is longer than the two years that count as "
                 "terminal. For the chronically ill "
                 "the exemption is capped.",
-                [Reply(label="Yes"), Reply(label="No", set={"tax.exempt": False})],
+                [QuestionReply(label="Yes"), QuestionReply(label="No", set={"tax.exempt": False})],
             )
 
     def surrender_values(self) -> _Asked:
@@ -403,8 +403,8 @@ class _Asking:
                     f"its surrender value, or the {money(policy.cash_values[0])} in its list? These figures use the "
                     "first for this year, and the list after that.",
                     [
-                        Reply(label="The surrender value is right"),
-                        Reply(
+                        QuestionReply(label="The surrender value is right"),
+                        QuestionReply(
                             label="The list is right",
                             set={f"{key}.surrender_value": max(policy.cash_values[0] - float(policy.loan), 0)},
                         ),
@@ -442,10 +442,10 @@ class _Asking:
                     "and some are paid only with 6 or 12 months to live.",
                     [
                         *(
-                            Reply(label=f"{months} months", set={f"{key}.accelerated_months": months})
+                            QuestionReply(label=f"{months} months", set={f"{key}.accelerated_months": months})
                             for months in (6, 12, 24)
                         ),
-                        Reply(label="Another", open=f"{key}.accelerated_months"),
+                        QuestionReply(label="Another", open=f"{key}.accelerated_months"),
                     ],
                 )
             if counts_on_it and policy.accelerated_months is None and self._median > TERMINAL_MONTHS:
@@ -454,8 +454,8 @@ class _Asking:
                     f"Has the insurer confirmed that you qualify for {name_of(policy)}'s accelerated benefit? The plan "
                     "counts on it, but most ask for an outlook of two years or less, and yours is longer.",
                     [
-                        Reply(label="Yes"),
-                        Reply(
+                        QuestionReply(label="Yes"),
+                        QuestionReply(
                             label="No: it asks for two years or less",
                             set={f"{key}.accelerated_months": TERMINAL_MONTHS},
                         ),
@@ -480,8 +480,8 @@ class _Asking:
                     f"Will {offer.name} buy only a part of the policy, and will the insurer split it? The plan counts "
                     "on both.",
                     [
-                        Reply(label="Yes: enter the least share", open=f"offers[{index}].minimum_share"),
-                        Reply(label="No, only the whole", set={f"offers[{index}].minimum_share": 1}),
+                        QuestionReply(label="Yes: enter the least share", open=f"offers[{index}].minimum_share"),
+                        QuestionReply(label="No, only the whole", set={f"offers[{index}].minimum_share": 1}),
                     ],
                 )
 
@@ -494,11 +494,11 @@ class _Asking:
                 and self._median < SERIOUSLY_ILL_MONTHS
                 and (premiums[:12] > 0).any()
             ):
-                waived = Reply(label="It is waived", set={f"{key}.premium": 0})
+                waived = QuestionReply(label="It is waived", set={f"{key}.premium": 0})
                 if policy.account:
-                    waived = Reply(label="It is waived: correct the charges", open=f"{key}.account")
+                    waived = QuestionReply(label="It is waived: correct the charges", open=f"{key}.account")
                 elif self._is_illustrated(policy):
-                    waived = Reply(
+                    waived = QuestionReply(
                         label="It is waived: paste an illustration that shows it", open=f"{key}.illustration"
                     )
                 yield (

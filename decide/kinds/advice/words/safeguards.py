@@ -49,11 +49,11 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
         yield "Medicaid will not pay until the money from a sale is spent: see an elder-law attorney first."
     if client.advice.medicaid and step.figures["proceeds"] >= 1 and not step.pays_premiums:
         yield "Spend the cash on care, or on what Medicaid does not count. Do not give it away."
-    if step.move.way == "surrender" and step.move.policy.loan:
+    if step.move.kind == "surrender" and step.move.policy.loan:
         yield "That also repays its share of the loan, which counts as cash for tax."
     if final := before_it_is_final(story, step):
         yield final.strip()
-    if step.move.way == "pay-interest":
+    if step.move.kind == "pay-interest":
         yield (
             f"The interest is about "
             f"{money(float(step.held * step.move.policy.loan * step.move.policy.loan_rate))} a year."
@@ -66,14 +66,14 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
         yield "The buyer and the insurer must first agree to split the policy."
     if step.counts_on_a_split and 0 < (kept := client.advice.keep_at_least) < step.figures["proceeds"] / 2:
         yield f"If it cannot be split, think of selling it all and setting {money(kept)} aside."
-    if step.move.way == "convert":
+    if step.move.kind == "convert":
         when = "a month before it" if step.has_time_to_convert else "this week"
         yield f"Get the last day to convert in writing, and apply {when}."
-        if client.budget.cover.median_lives[0] >= SERIOUSLY_ILL_MONTHS:
+        if client.budget.in_force.median_lives[0] >= SERIOUSLY_ILL_MONTHS:
             yield "If you are in good health, get a quote for a new policy first."
             if client.advice.survivor is None:
                 yield "The premium is for life: if nobody needs the benefit, letting it end is reasonable too."
-        if any(each.move.way == "accelerated" and each.move.policy is step.move.policy for each in today):
+        if any(each.move.kind == "accelerated" and each.move.policy is step.move.policy for each in today):
             yield "Before you claim, have the insurer confirm that the rest can still be converted."
             yield "If the claim is refused, you can still convert it all."
 

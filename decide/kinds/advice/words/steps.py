@@ -160,17 +160,17 @@ def _convert_later(story: Story, step: ToldStep) -> str:
 def far_better_offer(story: Story, step: ToldStep) -> float:
     """Return the best offer for a policy that is surrendered, if it is far above the cash value; otherwise 0."""
     offered = max(map(quoted, offers_for(story.client.advice, step.move.policy)), default=0.0)
-    return offered * (step.move.way == "surrender" and offered > FAR_ABOVE * (step.figures["price"] or 0.0))
+    return offered * (step.move.kind == "surrender" and offered > FAR_ABOVE * (step.figures["price"] or 0.0))
 
 
 def before_it_is_final(story: Story, step: ToldStep) -> str:
     """Return what to know before a policy is surrendered or made paid-up."""
     policy, tax, advice = step.move.policy, step.figures["tax"], story.client.advice
-    if step.move.way == "paid-up":
+    if step.move.kind == "paid-up":
         text = " That cannot be undone, so get the new benefit in writing first."
         text += " The loan is repaid from the cash value." * bool(policy.loan)
         return text + f" That counts as income, so set aside {about(tax)} for tax." * bool(tax)
-    if step.move.way != "surrender" or not step.figures["price"]:
+    if step.move.kind != "surrender" or not step.figures["price"]:
         return ""
     text = " That cannot be undone, so get the net figure in writing first." * step.is_at_once
     if not step.is_at_once and (offered := far_better_offer(story, step)):
@@ -183,7 +183,7 @@ def before_it_is_final(story: Story, step: ToldStep) -> str:
 
 def _if_health_differs(story: Story, step: ToldStep) -> str:
     """The plan cannot see how health will change, and a surrender cannot be undone."""
-    if step.move.way != "surrender":
+    if step.move.kind != "surrender":
         return ""
     return (
         " Take advice first: if your health is worse by then, "
@@ -203,7 +203,7 @@ def _of_a_home_loan(story: Story, step: ToldStep) -> str:
             story.client.advice.survivor
         )
     advice = story.client.advice
-    may_need_care = story.client.budget.cover.median_lives[0] < SERIOUSLY_ILL_MONTHS and not advice.medicaid
+    may_need_care = story.client.budget.in_force.median_lives[0] < SERIOUSLY_ILL_MONTHS and not advice.medicaid
     if may_need_care and story.client.budget.spending[0] > story.client.budget.income[0]:
         terms += " If you pay for long-term care, first ask an elder-law attorney whether Medicaid could."
     return apply + fee + terms
@@ -241,7 +241,7 @@ def _when_and_what(story: Story, place: int) -> str:
 def in_brief(steps: list[ToldStep]) -> str:
     """Return some steps in a few words each."""
     return ", then ".join(
-        "claim an accelerated benefit" if move.way == "accelerated" else step_in_words(move, figures)
+        "claim an accelerated benefit" if move.kind == "accelerated" else step_in_words(move, figures)
         for move, figures, _ in steps
     )
 

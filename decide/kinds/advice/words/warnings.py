@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from decide.kinds.advice.offers import Prospect
+from decide.kinds.advice.offers import Opportunity
 from decide.kinds.advice.story import Story
 from decide.kinds.advice.words.close_calls import beaten_on_both_counts
 from decide.kinds.selling import contracts, doubts
@@ -21,7 +21,7 @@ from preferences.tolerances import ROUNDING
 from preferences.utilities import OverWealth
 from problems.actuarial import Policy
 from problems.advice import has_heirs, offers_for
-from problems.households.steps import Refusal
+from problems.households.steps import StepRefusal
 from problems.moves import moves_of, selling
 from problems.tax import tax_on_settling_loan
 from problems.thresholds import (
@@ -35,7 +35,7 @@ from problems.thresholds import (
 
 
 def warnings_of(
-    ranking: Ranking, story: Story, unchanged: Story, others: Sequence[Story], prospects: Sequence[Prospect]
+    ranking: Ranking, story: Story, unchanged: Story, others: Sequence[Story], opportunities: Sequence[Opportunity]
 ) -> list[Coded]:
     """Return every warning, the most pressing first."""
     found = [
@@ -48,7 +48,7 @@ def warnings_of(
         *_new_loans(story),
         *forfeited(story),
         *_sale_comes_late(story, unchanged),
-        *_better_offers(story, prospects),
+        *_better_offers(story, opportunities),
         *_medicaid(story),
         *beaten_on_both_counts(story, others),
         *_doubtful_outlook(story),
@@ -63,12 +63,12 @@ def key_of(client: Client, policy: Policy) -> str:
     return f"policies[{client.budget.place_of(policy)}]" if client.advice.policies else "policy"
 
 
-def holdings_of(client: Client) -> list[contracts.Holding]:
+def policies_for_sale(client: Client) -> list[contracts.PolicyForSale]:
     """Return each policy as the shared notes and warnings take it."""
     advice = client.advice
     is_shared = sum(policy.tax_basis is None for policy in advice.policies or ()) > 1
     return [
-        contracts.Holding(policy, advice.prognosis, advice.discount_rate, advice.tax, advice.state, is_shared)
+        contracts.PolicyForSale(policy, advice.prognosis, advice.discount_rate, advice.tax, advice.state, is_shared)
         for policy in client.budget.policies
     ]
 
@@ -85,11 +85,11 @@ def _openings(texts: Sequence[tuple[Policy, str]], policies: int) -> list[str]:
     return ["" if counts[text] >= policies else f"{policy.name}: " for policy, text in texts]
 
 
-def notes(story: Story, prospects: Sequence[Prospect], unpriced: Sequence[Policy]) -> list[str]:
+def notes(story: Story, opportunities: Sequence[Opportunity], unpriced: Sequence[Policy]) -> list[str]:
     """Return what a usual buyer could pay for each policy, where no warning says it, and what was assumed of each."""
-    client, holdings = story.client, holdings_of(story.client)
+    client, all_for_sale = story.client, policies_for_sale(story.client)
     opening, found = f"A buyer who wants {percent(client.advice.investor_rate)} a year could pay", []
-    for policy in (each for each in client.budget.policies if not any(one.policy is each for one in prospects)):
+    for policy in (each for each in client.budget.policies if not any(one.policy is each for one in opportunities)):
         price = client.market.could_pay(policy)
         if any(each is policy for each in unpriced):
             found.append(
@@ -101,7 +101,9 @@ def notes(story: Story, prospects: Sequence[Prospect], unpriced: Sequence[Policy
             found.append(f"Buyers seldom bid for a policy as small as {name_of(policy) if policy.name else 'this'}.")
         else:
             found.append(f"{opening} {'next to ' * (price > 0)}nothing for {name_of(policy)}, so a sale is unlikely.")
-    return found + of_each([(each.policy, text) for each in holdings for text in contracts.notes(each)], len(holdings))
+    return found + of_each(
+        [(each.policy, text) for each in all_for_sale for text in contracts.notes(each)], len(all_for_sale)
+    )
 
 
 def _ssi_already_lost(client: Client) -> Iterator[Coded]:
@@ -229,7 +231,7 @@ def _growing_loans(story: Story) -> Iterator[Coded]:
 
 
 def _new_loans(story: Story) -> Iterator[Coded]:
-    if any(step.move.way == "borrow" and step.is_likely for step in story.steps):
+    if any(step.move.kind == "borrow" and step.is_likely for step in story.steps):
         yield (
             Coded(
                 "new-loan",
@@ -266,9 +268,9 @@ def _sale_comes_late(story: Story, unchanged: Story) -> Iterator[Coded]:
         )
 
 
-def _better_offers(story: Story, prospects: Sequence[Prospect]) -> Iterator[Coded]:
+def _better_offers(story: Story, opportunities: Sequence[Opportunity]) -> Iterator[Coded]:
     advice, could_pay = story.client.advice, []
-    for policy, price, _ in prospects:
+    for policy, price, _ in opportunities:
         prices = [offer.price for offer in offers_for(advice, policy) if offer.price is not None]
         against = f", against your best offer of {money(max(prices))}" if prices else ""
         could_pay.append(f"{money(price)} for {whole_of(policy)}{against}")
@@ -303,11 +305,11 @@ def _medicaid(story: Story) -> Iterator[Coded]:
 
 def _tax_and_law(ranking: Ranking, story: Story) -> Iterator[Coded]:
     client, advice, listed, texts = ranking.client, ranking.client.advice, ranking.moves, []
-    for holding in holdings_of(client):
-        policy, offers = holding.policy, offers_for(advice, holding.policy)
-        moves = [move for move in moves_of(policy, advice.tax, offers) if move.way != "both"]
+    for for_sale in policies_for_sale(client):
+        policy, offers = for_sale.policy, offers_for(advice, for_sale.policy)
+        moves = [move for move in moves_of(policy, advice.tax, offers) if move.kind != "both"]
         runs = client.follow([Option(move, float(move.high)).as_plan() for move in moves] or [()])
-        is_too_taxed = np.isin(runs.steps["refusal"][:, 0], [Refusal.TAX_EXCEEDS_CASH, Refusal.SAVINGS_TOO_LOW])
+        is_too_taxed = np.isin(runs.steps["refusal"][:, 0], [StepRefusal.TAX_EXCEEDS_CASH, StepRefusal.SAVINGS_TOO_LOW])
         received = {
             f"The offer from {offer.name}": (float(selling(policy, None, offer).received(1.0)), offer.retained_benefit)
             for offer in offers
@@ -321,34 +323,35 @@ def _tax_and_law(ranking: Ranking, story: Story) -> Iterator[Coded]:
                 ),
             )
             for move, is_refused in zip(moves, is_too_taxed, strict=False)
-            if is_refused and not any(each.way == move.way == "surrender" and each.policy is policy for each in listed)
+            if is_refused
+            and not any(each.kind == move.kind == "surrender" and each.policy is policy for each in listed)
         ]
         household = None if advice.medicaid else advice.household
         is_sold = any(step.move.offer and step.is_at_once for step in story.gives_up(policy))
-        texts += [(policy, text) for text in contracts.warnings_of(holding, received, household, is_sold=is_sold)]
+        texts += [(policy, text) for text in contracts.warnings_of(for_sale, received, household, is_sold=is_sold)]
     for opening, (_, text) in zip(_openings(texts, len(client.budget.policies)), texts, strict=True):
         yield text.after(opening)
 
 
 def _doubtful_outlook(story: Story) -> Iterator[Coded]:
-    cover = story.client.budget.cover
-    last_year = max(len(cover.deaths) - 12, 0)
-    if cover.alive[last_year] > NOTABLE and any(step.is_later_sale for step in story.steps):
+    in_force = story.client.budget.in_force
+    last_year = max(len(in_force.deaths) - 12, 0)
+    if in_force.alive[last_year] > NOTABLE and any(step.is_later_sale for step in story.steps):
         yield (
             Coded(
                 "outlook-doubtful",
                 f"The outlook that was entered stops after {duration(last_year)}, "
-                f"when {chance(cover.alive[last_year])} would "
+                f"when {chance(in_force.alive[last_year])} would "
                 "still be alive, and counts no one beyond the next year. That makes the later prices too high: "
                 "give more years.",
                 "prognosis",
             )
         )
-    if len(cover.deaths) > 12 * 125 and cover.alive[12 * 40] > REMOTE:
+    if len(in_force.deaths) > 12 * 125 and in_force.alive[12 * 40] > REMOTE:
         yield (
             Coded(
                 "outlook-doubtful",
-                f"This prognosis gives a chance of {chance(cover.alive[12 * 40])} to live 40 years more, "
+                f"This prognosis gives a chance of {chance(in_force.alive[12 * 40])} to live 40 years more, "
                 "since its risk does not rise with age, and that can sway the advice. "
                 "Give the age and a life table with the life expectancy.",
                 "prognosis",

@@ -47,7 +47,7 @@ def _corners(left: bytes, top: bytes, right: bytes, bottom: bytes) -> Merge:
 
 
 @dataclass
-class Mending:
+class WorkbookRepair:
     """A survey of an xlsx, and the workbook without what the readers would trip over."""
 
     archive: zipfile.ZipFile

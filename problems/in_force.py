@@ -13,7 +13,7 @@ from problems.actuarial.policies import instalments, premium_unit
 
 
 @dataclass(frozen=True, eq=False)
-class Cover:
+class InForce:
     """For each month: the chance of death, and the whole premium."""
 
     deaths: Array
