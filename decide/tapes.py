@@ -11,7 +11,7 @@ import numpy as np
 
 from decide.files.cells.sheets import label
 from decide.files.cells.text import read_bytes
-from decide.files.tables.tapes import LARGEST_TAPE, Chunk, Columns, Parsed, Tape, open_tape
+from decide.files.tables.tapes import LARGEST_TAPE, Chunk, ParsedChunk, Tape, TapeLayout, open_tape
 from decide.files.writing import TABLE_FORMATS, Block, block_of, check_target, write_blocks
 from decide.parallel import mapper
 from preferences.arrays import Array, checked
@@ -159,7 +159,7 @@ class _Valued:
     reworded: dict[int, Array]
 
 
-def _value_chunk(columns: Columns, rate: float, chunk: Chunk) -> _Valued:
+def _value_chunk(columns: TapeLayout, rate: float, chunk: Chunk) -> _Valued:
     parsed = columns.parse(chunk)
     policies, figures = parsed.policies, {}
     valued = policies.valued(rate)
@@ -178,7 +178,7 @@ def _value_chunk(columns: Columns, rate: float, chunk: Chunk) -> _Valued:
     return _Valued(figures, notes, parsed.errors, parsed.reworded)
 
 
-def _doubts(columns: Columns, chunk: Chunk, parsed: Parsed, multipliers: Array) -> dict[str, Array]:
+def _doubts(columns: TapeLayout, chunk: Chunk, parsed: ParsedChunk, multipliers: Array) -> dict[str, Array]:
     """Which of the good rows a user's own table may not suit."""
     lives, table = parsed.policies.insured, columns.table
     if table is None:
@@ -219,7 +219,7 @@ class _Output:
         for index, note in valued.notes.items():
             notes[index] = note
             self.doubts.update(doubt for doubt in (_CUT_SHORT, _OTHER_SEX) if doubt in note)
-        for index, cells in chunk.spilt.items():
+        for index, cells in chunk.overflow.items():
             notes[index] = f"cells past the header: {' | '.join(str(cell) for cell in cells if cell is not None)}"
         for index, reason in valued.errors.items():
             errors[index] = f"row {chunk.lines[index]}: {reason}"

@@ -7,11 +7,20 @@ from itertools import groupby, pairwise
 
 from decide.files.cells.numbers import Numbers, is_blank
 from decide.files.cells.workbooks import XLS, ZIPPED
-from decide.files.tables.ledgers import Cell, Ledger, kind_of, kinds_in, label_of, ledgers_in, merged, words_of
+from decide.files.tables.ledgers import (
+    Cell,
+    Ledger,
+    column_code,
+    column_codes,
+    ledgers_in,
+    line_label,
+    merged,
+    words_of,
+)
 from preferences.errors import InputError
 from problems.actuarial.tables import OLDEST_AGE
 
-Figures = list[float | None]
+Amounts = list[float | None]
 _BASES = {"g": "guaranteed", "m": "midpoint", "c": "current", "n": "current"}
 _BASIS = re.compile(
     r"\b(?:(?P<n>no[nt] ?(?:guar\w*|gtd))|(?P<g>guar\w*|gtd)|(?P<m>mid ?point|mid|intermediate|alternate)"
@@ -29,17 +38,17 @@ _NEEDED = (
 class BasisColumns:
     """One basis, with a figure for each row. None is a blank, a dash or the word for a lapse."""
 
-    cash_values: Figures
-    benefits: Figures
-    premiums: Figures | None
-    loans: Figures | None
+    cash_values: Amounts
+    benefits: Amounts
+    premiums: Amounts | None
+    loans: Amounts | None
     withdraws: bool
     #: Whether the cash values, and the benefits, are headed "net".
     net: tuple[bool, bool]
 
 
 @dataclass(frozen=True)
-class Blocks:
+class PrintedIllustration:
     """An illustration as it was printed. A lone block with no name is under ""."""
 
     years: list[int]
@@ -50,12 +59,12 @@ class Blocks:
     doubts: list[str] = field(compare=False)
 
 
-def read_blocks(data: bytes, name: str, sheet: str | None = None, decimal: str | None = None) -> Blocks:
+def read_blocks(data: bytes, name: str, sheet: str | None = None, decimal: str | None = None) -> PrintedIllustration:
     """Return the illustration in a file's content."""
     found, errors = [], []
     for ledger in ledgers_in(data, name, sheet) if data.strip() else ():
         try:
-            found.append(_Reader(ledger, decimal).read())
+            found.append(_LedgerReader(ledger, decimal).read())
         except InputError as error:
             errors.append(error)
         if not data.startswith((ZIPPED, XLS)) and (found or (len(ledger.headings()) and _has_cells(ledger))):
@@ -73,12 +82,12 @@ def _has_cells(ledger: Ledger) -> bool:
 
 def is_illustration(data: bytes, name: str, sheet: str | None) -> bool:
     """Return whether a file's headings are those of an illustration, even one that cannot be read."""
-    headings = (label_of(" ".join(map(words_of, each.headings()))) for each in ledgers_in(data, name, sheet))
-    return any("benefit" in words and set("sc") & set(kinds_in(words)) for words in headings)
+    headings = (line_label(" ".join(map(words_of, each.headings()))) for each in ledgers_in(data, name, sheet))
+    return any("benefit" in words and set("sc") & set(column_codes(words)) for words in headings)
 
 
 def _names_in(words: str) -> str:
-    return "".join(match.lastgroup or "" for match in _BASIS.finditer(label_of(words)))
+    return "".join(match.lastgroup or "" for match in _BASIS.finditer(line_label(words)))
 
 
 def _order(names: str, count: int) -> tuple[str, ...] | None:
@@ -94,11 +103,11 @@ def _places(kinds: str, wanted: str) -> list[int]:
     return [at for at, kind in enumerate(kinds) if kind in wanted]
 
 
-class _Reader:
+class _LedgerReader:
     def __init__(self, ledger: Ledger, decimal: str | None) -> None:
         self.ledger, self.rows = ledger, [ledger.lines[at] for at in ledger.rows]
         self.headings = [words_of(line) for line in ledger.headings()]
-        self.words = label_of(" ".join(self.headings))
+        self.words = line_label(" ".join(self.headings))
         texts = [text for row in self.rows for text, _, _ in row]
         # Money has no third decimal, so 9,000 and 9.000 are both thousands.
         usual = "comma" if any(re.search(r"\d\.\d{3}$", text) for text in texts) else "point"
@@ -115,14 +124,14 @@ class _Reader:
             f"{problem}. " + (f'The headings are "{seen}". ' if seen else "It has no headings. ") + needed
         )
 
-    def read(self) -> Blocks:
+    def read(self) -> PrintedIllustration:
         """By the places of the headings if they have any, and else by their order."""
-        kinds = set(kinds_in(self.words))
+        kinds = set(column_codes(self.words))
         if "d" not in kinds or not kinds & set("sc") or not re.search(r"\b(years?|yr|age|duration)\b", self.words):
             raise self.refusal("no columns of years, surrender values and death benefits were found")
         if len(self.rows) > 2 * OLDEST_AGE or len(self.columns) > 40:
             raise self.refusal("the table has too many rows or columns for one illustration")
-        if any(re.search(r"in thousands|\b000s\b", label_of(words_of(line))) for line in self.ledger.lines):
+        if any(re.search(r"in thousands|\b000s\b", line_label(words_of(line))) for line in self.ledger.lines):
             raise self.refusal("the amounts are in thousands", "Give them in full")
         self.check_pages()
         self.counters = self.counting_columns()
@@ -147,8 +156,8 @@ class _Reader:
 
     def check_pages(self) -> None:
         for line in filter(self.ledger.is_heading, self.ledger.lines[self.ledger.rows[0] : self.ledger.rows[-1]]):
-            words = label_of(words_of(line))
-            if any(words != first and sorted(words) == sorted(first) for first in map(label_of, self.headings)):
+            words = line_label(words_of(line))
+            if any(words != first and sorted(words) == sorted(first) for first in map(line_label, self.headings)):
                 raise self.refusal("a later page has its columns in another order", "Give pages that are alike")
 
     def figure(self, text: str, row: list[Cell]) -> float | None:
@@ -175,7 +184,7 @@ class _Reader:
             return
         stacks, kinds = self.ledger.stacks(self.columns), ""
         for at, stack in enumerate(stacks):
-            kind = "y" if at in self.counters else kind_of(stack)
+            kind = "y" if at in self.counters else column_code(stack)
             # "Death benefit" may span a column for each basis.
             spanned = kind == "?" and _BASIS.fullmatch(stack) and kinds[-1:] in ("a", "s", "c", "d")
             kinds += kinds[-1] if spanned else kind
@@ -189,10 +198,10 @@ class _Reader:
         width = len(self.columns) - len(self.counters)
         # "Total Premium" may be one heading, or the tops of two.
         apart = [re.sub(r"(?i)\b(total|accum\w*) (?=prem)", r"\1 and ", line) for line in self.headings]
-        readings = {tuple(map(kinds_in, lines)) for lines in (self.headings, apart)}
+        readings = {tuple(map(column_codes, lines)) for lines in (self.headings, apart)}
         ways = sorted({kinds for lines in readings for kinds in merged(list(lines), width)})
         ways = list(filter(_ALIKE.fullmatch, ways)) or ways
-        in_turn = kinds_in(self.words)  # a copy may give one heading after another, a word on each line
+        in_turn = column_codes(self.words)  # a copy may give one heading after another, a word on each line
         for kinds in (ways or [in_turn] * (len(in_turn) == width)) if len(ways) <= _MOST_WAYS else ():
             rest = iter(kinds)
             yield "".join("y" if at in self.counters else next(rest) for at in range(len(self.columns))), []
@@ -204,9 +213,9 @@ class _Reader:
         # "Non-guaranteed" may span "Midpoint" and "Current", on the line below.
         nested = [upper.replace("n", lower) for upper, lower in pairwise(lines) if "g" not in lower]
         placed = _names_in(" ".join(stack for at, stack in enumerate(stacks) if at not in self.counters))
-        if all(len(kinds_in(line)) < 2 for line in self.headings):
+        if all(len(column_codes(line)) < 2 for line in self.headings):
             nested.append("".join(lines))
-        is_split = any(re.search(r"\bnon\b(?! guar| gtd)", label_of(line)) for line in self.headings)
+        is_split = any(re.search(r"\bnon\b(?! guar| gtd)", line_label(line)) for line in self.headings)
         orders = {_order(names, count) for names in [placed, *([] if is_split else [*lines, *nested])]} - {None}
         if len(orders) == 1 and (order := orders.pop()) and (count > 1 or len(set("".join(lines)) - {"n"}) < 2):
             return order
@@ -216,7 +225,7 @@ class _Reader:
             'Name each block once, in order, on a line above the headings, such as "Guaranteed Current"',
         )
 
-    def blocks(self, kinds: str, stacks: list[str]) -> Blocks:
+    def blocks(self, kinds: str, stacks: list[str]) -> PrintedIllustration:
         def chosen(wanted: str) -> list[int]:
             """Where each block has such a column twice, the one that is headed "net"."""
             every = _places(kinds, wanted)
@@ -234,7 +243,7 @@ class _Reader:
         bases = self.bases(len(cash), stacks)
         table = self.table(kinds, bases)
 
-        def column(kind: str, block: int) -> Figures | None:
+        def column(kind: str, block: int) -> Amounts | None:
             places = _places(kinds, kind)
             if len(places) == len(bases) > 1 and places[1] > min(cash[0], benefits[0]):
                 return table[places[block]]
@@ -265,9 +274,9 @@ class _Reader:
                 "Check that each block's name stands over its own columns",
             )
         doubt = "The guaranteed values are above the current ones, which is unusual; check which block is which."
-        return Blocks(*self.years(table), by_basis, self.doubts + [doubt] * is_upside_down)
+        return PrintedIllustration(*self.years(table), by_basis, self.doubts + [doubt] * is_upside_down)
 
-    def years(self, table: list[Figures]) -> tuple[list[int], str, int | None]:
+    def years(self, table: list[Amounts]) -> tuple[list[int], str, int | None]:
         years = [int(year or 0) for year in table[self.counters[0]]]
         for year, following in pairwise(years):
             if not year < following <= years[0] + OLDEST_AGE:
@@ -284,9 +293,9 @@ class _Reader:
         counted_in, start = ("policy year", small[0]) if small else ("age", age) if age else ("year", years[0])
         return [year - years[0] + start for year in years], counted_in, age
 
-    def table(self, kinds: str, bases: tuple[str, ...]) -> list[Figures]:
+    def table(self, kinds: str, bases: tuple[str, ...]) -> list[Amounts]:
         """The figures by column. A row that a new page repeats counts once."""
-        rows: list[Figures] = []
+        rows: list[Amounts] = []
         full = self.columns
         for row in self.rows:
             if not self.ledger.spaced:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from decide.cases.blocks import BasisColumns, Blocks, Figures, read_blocks
+from decide.cases.blocks import Amounts, BasisColumns, PrintedIllustration, read_blocks
 from decide.cases.context import Context
 from decide.cases.errors import CaseError, fault
 from decide.cases.sections import IllustrationSection, PolicySection
@@ -26,7 +26,7 @@ _LOAN_GAP = 0.1
 class Illustration:
     """One basis, for each year in force from this one. Cash values and loans are at the year's end."""
 
-    printed: Blocks
+    printed: PrintedIllustration
     basis: str
     block: BasisColumns
     premiums: list[float] | None
@@ -150,7 +150,7 @@ def _rows_in_force(block: BasisColumns) -> int:
     return next((at for at, benefit in enumerate(block.benefits) if not benefit), len(block.benefits))
 
 
-def on_basis(printed: Blocks, basis: str) -> Illustration:
+def on_basis(printed: PrintedIllustration, basis: str) -> Illustration:
     """Return one basis, with the years that it leaves out filled in."""
     basis = "" if "" in printed.by_basis else basis
     if basis not in printed.by_basis:
@@ -173,7 +173,7 @@ def on_basis(printed: Blocks, basis: str) -> Illustration:
             "a premium or a death benefit is below 0; give an illustration without withdrawals or new loans"
         )
 
-    def joined(figures: Figures) -> list[float]:
+    def joined(figures: Amounts) -> list[float]:
         known = [max(figure or 0.0, 0.0) for figure in figures[:rows]]
         return list(map(float, np.interp(range(years[0], years[-1] + 1), years, known)))
 

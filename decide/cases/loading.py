@@ -117,10 +117,10 @@ def parse_case(content: bytes, name: str, folder: Path) -> Case:
         ) from None
     if not isinstance(data, dict):
         raise InputError(f'{name} must hold one case, as an object with a key "problem"', code="syntax")
-    return Case(plain_data(data), Folder(folder), of_separators(text, is_json))
+    return Case(plain_data(data), Folder(folder), separator_warnings(text, is_json))
 
 
-def of_separators(text: str, is_json: bool = False) -> tuple[Coded, ...]:
+def separator_warnings(text: str, is_json: bool = False) -> tuple[Coded, ...]:
     """Return a warning for each list in which a comma seems to separate thousands, as in [96,500, 110,250]."""
     bare, warnings = _STRING_OR_COMMENT.sub(lambda match: match[0][:40] * is_json, text), []
     if is_json and not re.search(r"[,:]\s", _STRING_OR_COMMENT.sub("", text)):  # a program wrote it with no spaces

@@ -13,8 +13,8 @@ from problems.actuarial.prognosis import ILLNESSES, level_from
 from problems.actuarial.tables import OLDEST_AGE
 from problems.thresholds import OLD_ESTIMATE_MONTHS, REMOTE, UNSEEN
 
-# Each way to give a prognosis, and the keys that go with it. A table alone is the last resort.
-_WAYS = {
+# Each source of a prognosis, and the keys that go with it. A table alone is the last resort.
+_SOURCES = {
     "doctor_months": {"course", "months_since_estimate"},
     "six_month_survival": {"course", "months_since_estimate"},
     "yearly_survival": {"months_since_diagnosis"},
@@ -40,19 +40,21 @@ def build_prognosis(
     With `by_month` the steps are months, whatever it says.
     """
     given = section.model_fields_set - {"step"}
-    way = next((way for way in _WAYS if way in given), None)
-    if way is None:
-        raise invalid(key, f"needs one of {', '.join(_WAYS)}", "missing")
-    if extra := given - _WAYS[way] - {way}:
-        raise conflict(f"{key}.{min(extra)}", f"does not go with {key}.{way}; remove one of them")
+    source = next((source for source in _SOURCES if source in given), None)
+    if source is None:
+        raise invalid(key, f"needs one of {', '.join(_SOURCES)}", "missing")
+    if extra := given - _SOURCES[source] - {source}:
+        raise conflict(f"{key}.{min(extra)}", f"does not go with {key}.{source}; remove one of them")
     table, age = None, None
     if section.table is not None:
         age = context.age(f"{key}.table needs it")
         table = context.life_table(f"{key}.table", section.table, age)
-    usual_step = "month" if way == "life_expectancy_months" or section.stage or section.course else "year"
+    usual_step = "month" if source == "life_expectancy_months" or section.stage or section.course else "year"
     monthly = by_month or (section.step or step or usual_step) == "month"
-    with context.at(f"{key}.{way}", years=f"{key}.survival_years", age=f"{context.who}.age", sex=f"{context.who}.sex"):
-        prognosis = _from_way(section, context, table, age, monthly, key)
+    with context.at(
+        f"{key}.{source}", years=f"{key}.survival_years", age=f"{context.who}.age", sex=f"{context.who}.sex"
+    ):
+        prognosis = _from_source(section, context, table, age, monthly, key)
         prognosis = (
             prognosis.monthly() if monthly else prognosis if prognosis.steps_per_year == 1 else prognosis.yearly()
         )
@@ -62,7 +64,7 @@ def build_prognosis(
     return prognosis
 
 
-def _from_way(
+def _from_source(
     section: PrognosisSection, context: Context, table: LifeTable | None, age: int | None, monthly: bool, key: str
 ) -> Prognosis:
     scaling = section.scaling or "force"

@@ -11,7 +11,7 @@ import numpy as np
 from typer import Argument, Exit, Option
 
 import decide
-from decide.cases.loading import LARGEST_CASE, Case, load_case, of_separators, parse_case, parse_value
+from decide.cases.loading import LARGEST_CASE, Case, load_case, parse_case, parse_value, separator_warnings
 from decide.commands.common import (
     Decimal,
     Json,
@@ -56,7 +56,9 @@ def _case(source: str, settings: list[str] | None) -> Case:
         else load_case(source)
     )
     for key, text in _pairs("--set", settings or [], "offer.price=85"):
-        case = replace(case.changed({key: parse_value(text)}), warnings=case.warnings + of_separators(f"{key}={text}"))
+        case = replace(
+            case.changed({key: parse_value(text)}), warnings=case.warnings + separator_warnings(f"{key}={text}")
+        )
     return case
 
 

@@ -20,7 +20,7 @@ from decide.kinds import examples
 from decide.service import guards, jobs, page, page_data
 from decide.service.description import json_of, schemas
 from decide.service.jobs import Job, Reply
-from decide.service.metrics import Measured
+from decide.service.metrics import MetricsMiddleware
 from decide.service.workers import Workers
 from decide.solvers.dispatch import SOLVERS
 
@@ -188,7 +188,9 @@ async def page_file(name: str = "index.html") -> Response:
     """Return the page, or a file that it loads."""
     if (file := page.contents().get(name)) is None:
         raise HTTPException(404)
-    return Response(file.text, media_type=file.media_type, headers={"Content-Security-Policy": page.POLICY})
+    return Response(
+        file.text, media_type=file.media_type, headers={"Content-Security-Policy": page.CONTENT_SECURITY_POLICY}
+    )
 
 
 async def _refuse(request: Request, error: Exception) -> Response:
@@ -225,7 +227,7 @@ def service(workers: Workers, *, on_loopback: bool, token: str | None) -> FastAP
     app.state.workers, app.state.on_loopback, app.state.token = workers, on_loopback, token
     app.state.intake, app.state.registry = guards.Intake(), CollectorRegistry()
     app.state.connections = set()  # the server puts its own here
-    app.add_middleware(Measured, registry=app.state.registry, workers=workers)
+    app.add_middleware(MetricsMiddleware, registry=app.state.registry, workers=workers)
     app.include_router(_open)
     app.include_router(_guarded)
     return app

@@ -48,7 +48,7 @@ class Reply(NamedTuple):
         )
 
 
-class _NoFolder(Folder):
+class _NoFiles(Folder):
     """It never looks at the disk, so no reply can tell what is there."""
 
     def read(self, name: str) -> bytes:
@@ -64,7 +64,7 @@ def run(job: Job, content: bytes, name: str, time_limit: float) -> Reply:
     """Return the reply to the case in `content`."""
     try:
         with plugin_refusals():
-            answer = job(replace(parse_case(content, name, Path()), folder=_NoFolder(Path()), time_limit=time_limit))
+            answer = job(replace(parse_case(content, name, Path()), folder=_NoFiles(Path()), time_limit=time_limit))
         return Reply(200, answer.encode(errors="replace"), "text/html") if isinstance(answer, str) else Reply.of(answer)
     except CaseError as error:
         return Reply.of({"errors": error.errors}, 422)

@@ -18,7 +18,7 @@ from preferences.errors import InputError
 _SECONDS_OF_SILENCE, _SECONDS_TO_READ, _SECONDS_TO_FINISH = 5, 60, 10
 
 
-class _Impatient(H11Protocol):
+class _IdleTimeout(H11Protocol):
     """Closes a connection that has no request under way at two looks in a row.
 
     Uvicorn times only the silence after a response, and not a first request or one that trickles in.
@@ -72,7 +72,7 @@ def serve(host: str, port: int, token: str | None, workers: Workers, announce: C
         access_log=False,
         headers=HEADERS,
         timeout_graceful_shutdown=_SECONDS_TO_FINISH,
-        http=_Impatient,
+        http=_IdleTimeout,
     )
     server = _Server(config)
     app.state.connections = server.server_state.connections  # Uvicorn's own limit would refuse in plain text

@@ -13,7 +13,7 @@ from decide.service.workers import Workers
 _SECONDS = (0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
 
 
-class Measured:
+class MetricsMiddleware:
     """Wraps an application. Only a route's pattern is recorded, since its path is the caller's text."""
 
     def __init__(self, app: ASGIApp, registry: CollectorRegistry, workers: Workers) -> None:

@@ -21,7 +21,7 @@ from decide.service.jobs import Reply
 CHANGED = Reply.refusal(
     500, "The service's plug-ins have changed, so it cannot solve the case; tell whoever runs it."
 )._replace(for_log="a plug-in has changed or cannot be loaded; put it back, or start the service again")
-#: Each file of the plug-ins' code, as it was when this process or its template imported it.
+#: Each file of the plug-ins' code, as it was when this process or its fork server imported it.
 _imported: dict[str, str] = {}
 
 

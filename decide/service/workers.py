@@ -16,9 +16,9 @@ from anyio import to_thread
 
 from decide.plugins import code_in_use
 from decide.service import worker
+from decide.service.fork_server import ForkServer
 from decide.service.guards import STOPPING
 from decide.service.jobs import Job, Reply
-from decide.service.template import Template
 
 _log = logging.getLogger("decide.service")
 FULL = Reply.refusal(503, "The service is full; try again in a moment.")
@@ -34,12 +34,12 @@ _PROCESSES: Any = multiprocessing.get_context("spawn")
 class _Worker:
     """One process. AnyIO's own pool could neither fork it, nor keep its start out of a case's time."""
 
-    def __init__(self, setup: worker.Setup, template: Template) -> None:
+    def __init__(self, setup: worker.Setup, fork_server: ForkServer) -> None:
         self._connection, theirs = _PROCESSES.Pipe()
         self._spawned, self._pid = None, 0
         with theirs:
             if _CAN_FORK:
-                template.fork(theirs)
+                fork_server.fork(theirs)
             else:
                 self._spawned = _PROCESSES.Process(target=worker.work, args=(theirs, setup))
                 self._spawned.start()
@@ -82,7 +82,7 @@ class Workers:
         self._all, self._idle = set[_Worker](), list[_Worker]()
         theirs, self._lifeline = _PROCESSES.Pipe(duplex=False)
         self._setup = worker.Setup(plugins, code_in_use(with_neighbours=True), theirs)
-        self._template = Template(self._setup)
+        self._fork_server = ForkServer(self._setup)
         #: The reply to a case that needs a new worker, if the last start failed.
         self._failure: Reply | None = None
         self.time_limit, self.is_closing = time_limit, False
@@ -114,10 +114,10 @@ class Workers:
             tasks.cancel_scope.cancel()
 
     def stop(self) -> None:
-        """End every worker, and their template."""
+        """End every worker, and their fork server."""
         for each in list(self._all):
             self._discard(each)
-        self._template.stop()
+        self._fork_server.stop()
 
     async def run(self, job: Job, content: bytes, name: str) -> Reply:
         """Return a job's reply, or why there is none. If this is cancelled, so is the work."""
@@ -156,7 +156,7 @@ class Workers:
         self._failure = failure
 
     async def _start_worker(self) -> bool:
-        new = await to_thread.run_sync(_Worker, self._setup, self._template, limiter=self._threads)
+        new = await to_thread.run_sync(_Worker, self._setup, self._fork_server, limiter=self._threads)
         self._all.add(new)
         is_sound = False
         try:
@@ -169,7 +169,7 @@ class Workers:
             self._idle.append(new)
             self.started += 1
         else:
-            self._template.stop()  # it is stuck, or has the wrong code
+            self._fork_server.stop()  # it is stuck, or has the wrong code
         if wait.cancelled_caught:
             raise TimeoutError
         return is_sound

@@ -72,7 +72,7 @@ def test_the_seed_fixes_the_answer_and_the_command_gives_the_same(run, tmp_path)
 
 
 def test_whole_numbers_are_drawn_evenly_with_both_ends():
-    spread = sobol.spread_of("insured.age", (60, 62), kind_named_in(CASE).case)
+    spread = sobol.distribution_of("insured.age", (60, 62), kind_named_in(CASE).case)
     assert spread.drawn((np.arange(6) + 0.5) / 6) == [60, 60, 61, 61, 62, 62]
 
 

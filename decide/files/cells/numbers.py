@@ -14,7 +14,7 @@ from preferences.arrays import Array
 from preferences.errors import InputError
 
 #: The decimal mark: "point" or "comma".
-Decimal: TypeAlias = str
+DecimalMark: TypeAlias = str
 
 _CURRENCY = r"(?:[A-Z]{0,2}[$£€¥₹₩₽₺₪]|USD|EUR|GBP|PLN|BRL|CHF|CAD|AUD|JPY|SEK|NOK|DKK|CZK|INR|zł|kr\.?|Kč)"
 _DRESSED = re.compile(
@@ -26,7 +26,7 @@ _PLAIN = re.compile(r"-?\d+(?:\.\d+)?")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 # Groups of three with one kind of mark, or of two before the last three as in India.
 _GROUPED = r"(?:\d*|[1-9]\d{{0,2}}([{0}\s'’])\d{{3}}(?:\1\d{{3}})*|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}})(?:{1}\d*)?"
-_FORMS: dict[Decimal, re.Pattern[str]] = {
+_FORMS: dict[DecimalMark, re.Pattern[str]] = {
     "point": re.compile(_GROUPED.format(",", r"\.")),
     "comma": re.compile(_GROUPED.format(r"\.", ",")),
 }
@@ -59,7 +59,7 @@ def _undressed(text: str) -> re.Match[str] | None:
     return _DRESSED.fullmatch(text) if len(text) < 60 else None
 
 
-def _readings(digits: str) -> list[Decimal]:
+def _readings(digits: str) -> list[DecimalMark]:
     return [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]
 
 
@@ -67,7 +67,7 @@ def _readings(digits: str) -> list[Decimal]:
 class Numbers:
     """Reads the numbers of one file. `decimal` is None where nothing in the file settles it."""
 
-    decimal: Decimal | None
+    decimal: DecimalMark | None
     #: Whether, unsettled, 1.234 may be taken at face value, as in any file but a continental CSV.
     point_is_usual: bool = True
 
@@ -76,9 +76,9 @@ class Numbers:
             raise InputError(f'decimal is {self.decimal!r}; give "point" or "comma"')
 
     @classmethod
-    def judged_by(cls, cells: Iterable[Any], given: Decimal | None, point_is_usual: bool) -> "Numbers":
+    def judged_by(cls, cells: Iterable[Any], given: DecimalMark | None, point_is_usual: bool) -> "Numbers":
         """Take the decimal mark from those cells that can be read in one way only."""
-        votes: Counter[Decimal] = Counter()
+        votes: Counter[DecimalMark] = Counter()
         for cell in () if given else cells:
             if isinstance(cell, str) and not cell.isdigit() and (match := _undressed(cell)):
                 readings = _readings(match["digits"].strip())

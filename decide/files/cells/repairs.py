@@ -102,7 +102,7 @@ class WorkbookRepair:
         cell = rf' s="(?:{dates})"((?: t="n")?>(?:<f[^<]*(?:</f>)?)?<v>({beyond_doubt})</v>)'
         return re.compile(cell.encode()) if dates else None
 
-    def mended(self) -> bytes | None:
+    def repaired(self) -> bytes | None:
         """Return the workbook, if anything has to change."""
         is_strict = any(name in self._book for name in _STRICT)
         if not (is_strict or self._has_late_dates or self._is_uncalculated):

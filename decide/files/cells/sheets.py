@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache, partial
 from itertools import chain, islice
 from typing import Any, TypeAlias
 
-from decide.files.cells.numbers import Decimal, Numbers
+from decide.files.cells.numbers import DecimalMark, Numbers
 from decide.files.cells.repairs import Merge
 from decide.files.cells.text import encoding_of
 from decide.files.cells.workbooks import MOST_COLUMNS, MOST_UNPACKED, XLS, ZIPPED, Workbook
@@ -45,7 +45,7 @@ class Sheet:
     #: What a reader should know, whichever table is read.
     remarks: Sequence[str] = ()
 
-    def numbers(self, cells: Iterable[Any], decimal: Decimal | None) -> Numbers:
+    def numbers(self, cells: Iterable[Any], decimal: DecimalMark | None) -> Numbers:
         """Return a reader of numbers that suits these cells of the sheet."""
         return Numbers.judged_by(cells, decimal, point_is_usual=self.delimiter != ";")
 
@@ -248,11 +248,11 @@ def column_named(columns: Sequence[Column], name: str, key: str, file: str) -> C
     found = _matching(columns, name)
     if len(found) != 1:
         problem = "more than one column" if found else "no column"
-        raise InputError(f"{file} has {problem} '{name}'; {choices_of(found or columns, columns, key)}")
+        raise InputError(f"{file} has {problem} '{name}'; {column_hint(found or columns, columns, key)}")
     return found[0]
 
 
-def choices_of(columns: Sequence[Column], among: Sequence[Column], key: str) -> str:
+def column_hint(columns: Sequence[Column], among: Sequence[Column], key: str) -> str:
     """Return a hint that lists columns by names that work."""
     handles = ", ".join(f'"{column.handle(among)}"' for column in columns[:12])
     return f"choose with `{key}` (--{key.replace('_', '-')}): {handles}{', …' if len(columns) > 12 else ''}"

@@ -50,17 +50,17 @@ class Workbook:
                     self._open_xlsx(archive)
 
     def _open_xlsx(self, archive: zipfile.ZipFile) -> None:
-        mending, self._is_xlsx = WorkbookRepair(archive), True
-        self._data, self._merges = mending.mended() or self._data, mending.merges
-        if mending.has_doubtful_zeros:
+        repair, self._is_xlsx = WorkbookRepair(archive), True
+        self._data, self._merges = repair.repaired() or self._data, repair.merges
+        if repair.has_doubtful_zeros:
             self.remarks.append(
                 f"A formula in {self._name} is saved as 0, and may never have been calculated. To be sure, open the "
                 "workbook in a spreadsheet and save it."
             )
         is_large = max(part.file_size for part in archive.infolist()) >= calamine.LARGE
-        if is_large and mending.parts and not any(map(_changes_a_value, mending.formats())):
-            with zipfile.ZipFile(io.BytesIO(self._data)) as mended, suppress(UnreadableError):
-                if all(calamine.is_plain(mended, part) for part in mending.parts.values()):
+        if is_large and repair.parts and not any(map(_changes_a_value, repair.formats())):
+            with zipfile.ZipFile(io.BytesIO(self._data)) as repaired, suppress(UnreadableError):
+                if all(calamine.is_plain(repaired, part) for part in repair.parts.values()):
                     self._calamine = CalamineSheets(self._data)
 
     @contextmanager

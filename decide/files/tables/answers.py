@@ -4,7 +4,7 @@ from itertools import islice
 from pathlib import Path
 
 from decide.files.cells.headers import find_header
-from decide.files.cells.numbers import Decimal, in_unit, is_blank
+from decide.files.cells.numbers import DecimalMark, in_unit, is_blank
 from decide.files.cells.sheets import candidate_sheets, cell_at
 from decide.files.cells.text import MEGABYTE, read_bytes
 from decide.files.tables.choices import unit_in
@@ -21,7 +21,7 @@ def signed(gamble: Gamble, answer: float) -> float:
 
 
 def read_answers(
-    path: Path, decimal: Decimal | None, sheet: str | None = None
+    path: Path, decimal: DecimalMark | None, sheet: str | None = None
 ) -> tuple[list[Gamble], list[float], list[int]]:
     """Return the gambles that were answered, their sure amounts, and the rows left unanswered."""
     sheets = candidate_sheets(read_bytes(path, 5 * MEGABYTE), path.name)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from decide.files.cells.numbers import Decimal, Numbers, age_band, is_blank, looks_numeric
+from decide.files.cells.numbers import DecimalMark, Numbers, age_band, is_blank, looks_numeric
 from decide.files.cells.sheets import Column, Row, cell_at, cell_text, column_named
 from decide.files.tables.choices import group_label
 from preferences.errors import InputError, invalid
@@ -111,7 +111,7 @@ def _plainly(cell: Any) -> str:
     return group_label(text)
 
 
-class Sieve:
+class RowFilter:
     """Tests the rows of one table. With `repeats_above`, an empty cell stands for the value above it."""
 
     def __init__(
@@ -119,7 +119,7 @@ class Sieve:
         conditions: Conditions,
         columns: Sequence[Column],
         file: str,
-        decimal: Decimal | None = None,
+        decimal: DecimalMark | None = None,
         repeats_above: bool = False,
     ) -> None:
         self._tests = [_Test(each, columns, file, Numbers(decimal)) for each in conditions]
@@ -159,6 +159,6 @@ class Sieve:
         }
 
 
-def of_idle(conditions: Iterable[Condition]) -> list[str]:
+def idle_warnings(conditions: Iterable[Condition]) -> list[str]:
     """Return a warning for each."""
     return sorted(f"No row has {each.name}={each.value}, so {each} left nothing out." for each in conditions)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from decide.files.cells.numbers import Decimal, in_unit
+from decide.files.cells.numbers import DecimalMark, in_unit
 from decide.files.cells.rectangles import the_only
-from decide.files.cells.sheets import Column, candidate_sheets, choices_of, column_named, is_xml, label, sheets_named
+from decide.files.cells.sheets import Column, candidate_sheets, column_hint, column_named, is_xml, label, sheets_named
 from decide.files.tables.choices import AGE, choose, group_label, signs_in, unit_in
-from decide.files.tables.conditions import Conditions, Sieve, of_idle
+from decide.files.tables.conditions import Conditions, RowFilter, idle_warnings
 from decide.files.tables.digitised import cleaned
 from decide.files.tables.finding import find_grid
 from decide.files.tables.groups import group_meant, rows_of_group
@@ -38,7 +38,7 @@ class CurveChoice:
 
     group: str | None = None
     sheet: str | None = None
-    decimal: Decimal | None = None
+    decimal: DecimalMark | None = None
     where: Conditions = ()
     time_column: str | None = None
     column: str | None = None
@@ -103,7 +103,7 @@ def _names_both(points: CurvePoints) -> bool:
 def read_curve(data: bytes, name: str, choice: CurveChoice) -> Curve:
     """Return the chosen curve."""
     points, warnings = _sheet_of(data, name, choice), list[str]()
-    numbering = [column for column in points.columns if _counts_rows(points.glance(column))]
+    numbering = [column for column in points.columns if _counts_rows(points.try_numbers(column))]
     points, columns = _chosen_group(_where(points, choice, warnings), choice, warnings)
     time = _time_column(points, columns, numbering, choice)
     alive = _survival_column(points, [column for column in columns if column != time], choice.column)
@@ -149,10 +149,10 @@ def _sheet_of(data: bytes, name: str, choice: CurveChoice) -> CurvePoints:
 
 
 def _where(points: CurvePoints, choice: CurveChoice, warnings: list[str]) -> CurvePoints:
-    sieve = Sieve(choice.where, points.columns, points.sheet.file, choice.decimal, repeats_above=True)
-    if not (rows := [(line, row) for line, row in points.rows if sieve.keeps(row)]):
-        raise sieve.refusal()
-    warnings += of_idle(sieve.idle())
+    row_filter = RowFilter(choice.where, points.columns, points.sheet.file, choice.decimal, repeats_above=True)
+    if not (rows := [(line, row) for line, row in points.rows if row_filter.keeps(row)]):
+        raise row_filter.refusal()
+    warnings += idle_warnings(row_filter.idle())
     return points.only(rows)
 
 
@@ -176,7 +176,7 @@ def _chosen_group(points: CurvePoints, choice: CurveChoice, warnings: list[str])
 
 def _time_before(points: CurvePoints, columns: list[Column], alive: Column) -> list[Column]:
     """The nearest of these that rises, to the left of a survival; if there is one."""
-    return [column for column in columns if column.index < alive.index and _rises(points.glance(column))][-1:]
+    return [column for column in columns if column.index < alive.index and _rises(points.try_numbers(column))][-1:]
 
 
 def _named(columns: list[Column], pattern: str) -> list[Column]:
@@ -202,7 +202,7 @@ def _rising_columns(points: CurvePoints, columns: list[Column], numbering: list[
     """Those that could be the time. One that counts the rows could only if nothing else rises, and it has a name."""
     if [column.labels[-1:] for column in columns] == [["x"], ["y"]]:
         return columns[:1]
-    values = {column: points.glance(column) for column in columns if not _NEITHER.search(label(column.name))}
+    values = {column: points.try_numbers(column) for column in columns if not _NEITHER.search(label(column.name))}
     rising = [column for column, own in values.items() if _rises(own) and own.max() > 1.05]
     has_header = any(column.cells for column in columns)
     return [column for column in rising if column not in numbering] or [
@@ -218,7 +218,7 @@ def _time_column(points: CurvePoints, columns: list[Column], numbering: list[Col
     found = _named(columns, _TIME) or worded or _rising_columns(points, columns, numbering)
     if len(found) > 1 and _named(columns, _TIME):
         # The year of follow-up is the same for several times, and a calendar year is no time at all.
-        times = {each: points.glance(each) for each in found}
+        times = {each: points.try_numbers(each) for each in found}
         distinct = {each: len(set(own)) * bool(own.min(initial=np.inf) < 1800) for each, own in times.items()}
         found = [each for each in found if distinct[each] == max(distinct.values())]
         found = [each for each in found if choice.time_unit and unit_named_in(each.name) == choice.time_unit] or found
@@ -244,14 +244,14 @@ def _survival_column(points: CurvePoints, columns: list[Column], name: str | Non
         is_a_count = column in counts and len(counts) > 1 and not re.search("alive|percent", label(column.name))
         return starts_high and not (set(values) <= {0, 1} or is_a_count or _rises(values))
 
-    numeric = {column: values for column in columns if len(values := points.glance(column))}
+    numeric = {column: values for column in columns if len(values := points.try_numbers(column))}
     counts = [each for each, own in numeric.items() if np.ptp(own) and not ((own % 1).any() or _rises(own))]
     named = [column for column in _named(list(numeric), _SURVIVAL) if column not in _named(columns, _TIME)]
     others = [column for column in numeric if not _NEITHER.search(label(column.name))]
     if not (found := named or [each for each in others if falls(each) or (len(numeric) == 1 and each.cells)]):
         raise InputError(
             f"{points.sheet.file} has no column of survival. Give the share still alive, not counts or the share who "
-            f"have died; if a column holds it, {choices_of(columns, points.columns, 'column')}"
+            f"have died; if a column holds it, {column_hint(columns, points.columns, 'column')}"
         )
     # Beside one curve, a second may well start lower.
     rivals = [each for each in others if each.cells and falls(each, 0) and _only_falls(numeric[each]) and not named]
@@ -266,6 +266,6 @@ def _by_the_user(points: CurvePoints, columns: list[Column], name: str, key: str
 
 def _the_one(points: CurvePoints, found: list[Column], what: str, key: str) -> Column:
     if len(found) != 1:
-        hint = choices_of(found or points.columns, points.columns, key)
+        hint = column_hint(found or points.columns, points.columns, key)
         raise InputError(f"{points.sheet.file} does not show which column is the {what}; {hint}")
     return found[0]

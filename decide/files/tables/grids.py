@@ -8,12 +8,12 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
-from decide.files.cells.numbers import Decimal, Numbers, is_blank, looks_numeric
+from decide.files.cells.numbers import DecimalMark, Numbers, is_blank, looks_numeric
 from decide.files.cells.rectangles import is_shifted
 from decide.files.cells.sheets import SPACES, Column, Row, Sheet, cell_at, cell_text, column_named, label
 from decide.files.tables.ages import Band, ages_in, run_length
 from decide.files.tables.choices import choose, filled_down
-from decide.files.tables.conditions import Conditions, Sieve, of_idle
+from decide.files.tables.conditions import Conditions, RowFilter, idle_warnings
 from preferences.errors import InputError
 
 MOST_ROWS, MOST_CELLS = 1_000_000, 4_000_000
@@ -105,16 +105,16 @@ class AgeGrid:
         shifted = is_shifted(entry.cells[len(self.columns) :], self._ends_in_numbers)
         return self.sheet.number(numbers, entry.line, cell_at(entry.cells, column.index), column.name, shifted)
 
-    def numbers(self, entries: Sequence[Entry], decimal: Decimal | None) -> Numbers:
+    def numbers(self, entries: Sequence[Entry], decimal: DecimalMark | None) -> Numbers:
         """Return a reader of numbers that suits these rows."""
         return self.sheet.numbers((cell for entry in entries[:SAMPLE_ROWS] for cell in entry.cells), decimal)
 
-    def rows(self, where: Conditions, decimal: Decimal | None, warnings: list[str]) -> list[tuple[int, Row]]:
+    def rows(self, where: Conditions, decimal: DecimalMark | None, warnings: list[str]) -> list[tuple[int, Row]]:
         """Return the numbered rows that meet the conditions. No more than the limits is read or kept."""
-        sieve = Sieve(where, self.columns, self.sheet.file, decimal, repeats_above=True)
+        row_filter = RowFilter(where, self.columns, self.sheet.file, decimal, repeats_above=True)
         kept, cells = [], 0
         for line, row in enumerate(islice(self.sheet.rows(), self.start, None), self.start + 1):
-            if row and not any(cell_at(row, at) for at in self._marks_totals) and sieve.keeps(row):
+            if row and not any(cell_at(row, at) for at in self._marks_totals) and row_filter.keeps(row):
                 kept.append((line, row))
                 cells += len(row) + 16
             if line > MOST_ROWS or cells > MOST_CELLS:
@@ -123,8 +123,8 @@ class AgeGrid:
                     "keep fewer with `where` (--where), or save the part that you need"
                 )
         if where and not kept:
-            raise sieve.refusal()
-        warnings += [*self.sheet.remarks, *of_idle(sieve.idle())]
+            raise row_filter.refusal()
+        warnings += [*self.sheet.remarks, *idle_warnings(row_filter.idle())]
         return kept
 
     def entries(self, rows: Sequence[tuple[int, Row]], age: int, warnings: list[str]) -> list[Entry]:
@@ -197,7 +197,7 @@ class AgeGrid:
         )
 
 
-def block_of(entries: Sequence[Entry], number: str) -> list[Entry]:
+def nth_table(entries: Sequence[Entry], number: str) -> list[Entry]:
     """Return one of several tables that follow each other, counted from 1."""
     blocks: list[dict[int, Entry]] = [{}]
     for entry in entries:

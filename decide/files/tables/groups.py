@@ -37,7 +37,7 @@ def rows_of_group(points: CurvePoints, named: list[Column], wanted: str | None, 
     lines, titles = [sections.get(line, "") for line, _ in rows], set(sections.values())
     if not (wanted or named or (len(titles) > 1 and all("=" in title for title in titles))):
         return points.rows
-    worded = [each for each in points.columns if each not in named and not len(data.glance(each))]
+    worded = [each for each in points.columns if each not in named and not len(data.try_numbers(each))]
     columns = [filled_down(cell_at(row, each.index) for _, row in rows) for each in (*named, *worded)]
     together = [", ".join(f"factor={cell}" for cell in cells) for cells in zip(*columns, strict=True)]
     namings = [each for each in (*columns[: len(named)], lines, *columns[len(named) :], together) if any(each)]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from decide.files.cells.numbers import Decimal
+from decide.files.cells.numbers import DecimalMark
 from decide.files.tables.outcomes import CHOICES
 from decide.files.tables.records import read_records
 from decide.files.tables.trials import Reading, answered_rows, trials_in
@@ -31,7 +31,7 @@ def write_interview(path: Path, trials: Trials, stake: float) -> None:
         path.unlink(missing_ok=True)
 
 
-def read_interview(path: Path, decimal: Decimal | None, sheet: str | None) -> tuple[Trials, float, bool]:
+def read_interview(path: Path, decimal: DecimalMark | None, sheet: str | None) -> tuple[Trials, float, bool]:
     """Return the answers and their stake, and whether the file holds nothing else, which writing it would lose."""
     records = read_records(path, [{**CHOICES, "stake": "stake"}], _MOST_ANSWERS, decimal, sheet)
     if not (answered := answered_rows(records, Reading())[0]).rows:

@@ -12,7 +12,7 @@ from decide.files.cells.text import decode
 #: A cell's text, and where it starts and ends: in characters, or else in columns.
 Cell = tuple[str, int, int]
 #: A letter for each kind of column. Of several in one heading, the first here decides.
-KINDS = {
+COLUMN_CODES = {
     "o": r"surr\w* charges?|charge|(?:cumulative|accum\w*|total) premiums?(?: paid| outlay)?|cumulative|dividends?"
     r"|irr|rate of return|paid up|additions|loan interest|increase",
     "w": r"withdrawals?|partial surrenders?|distributions?",
@@ -24,7 +24,7 @@ KINDS = {
     "a": r"(?:account|acct|accum\w*|fund)(?: values?)?|av",
     "v": r"value",
 }
-_KIND = re.compile("|".join(rf"\b(?P<{kind}>{words})\b" for kind, words in KINDS.items()))
+_COLUMN_CODE = re.compile("|".join(rf"\b(?P<{kind}>{words})\b" for kind, words in COLUMN_CODES.items()))
 _PROSE = re.compile(
     r":|\d,\d{3}|\b(?:is|are|the|this|will|may|see|illustration|prepared|page|life|option)\b"
     r"|(?:guaranteed|current) (?:and|or|&|vs\.?|versus) (?:non|guar|curr)",
@@ -50,7 +50,7 @@ class Ledger:
     def headings(self) -> list[list[Cell]]:
         """Return the lines just above the first row, without titles and notes."""
         above = [line for line in self.lines[: self.rows[0]] if line][-60:]
-        has_a_line_each = all(len(kinds_in(words_of(line))) < 2 for line in above[-12:])
+        has_a_line_each = all(len(column_codes(words_of(line))) < 2 for line in above[-12:])
         return [line for line in above[0 if has_a_line_each else -12 :] if self.is_heading(line)]
 
     def is_heading(self, line: list[Cell]) -> bool:
@@ -85,19 +85,19 @@ def _phrases(line: list[Cell], columns: list[Cell]) -> Iterator[Cell]:
         yield from run if is_over_several else [(words_of(run), start, end)]
 
 
-def kinds_in(words: str) -> str:
+def column_codes(words: str) -> str:
     """Return the letters of the columns that a heading names, in order."""
-    return "".join(match.lastgroup or "" for match in _KIND.finditer(label_of(words)))
+    return "".join(match.lastgroup or "" for match in _COLUMN_CODE.finditer(line_label(words)))
 
 
-def label_of(words: str) -> str:
+def line_label(words: str) -> str:
     """Return a line of any length as lower-case words."""
     return " ".join(filter(None, map(label, words.split())))
 
 
-def kind_of(words: str) -> str:
+def column_code(words: str) -> str:
     """Return the letter of one column, or "?"."""
-    return min(kinds_in(words), key=list(KINDS).index, default="?")
+    return min(column_codes(words), key=list(COLUMN_CODES).index, default="?")
 
 
 def merged(lines: list[str], width: int) -> list[str]:
@@ -111,7 +111,7 @@ def merged(lines: list[str], width: int) -> list[str]:
                 after = tuple(rest[takes:] for rest, takes in zip(rests, taken, strict=True))
                 agree = len(heads) == 1 or (heads and heads <= set("scv")) or heads == set("av")
                 if agree and max(map(len, after)) <= left <= sum(map(len, after)):
-                    ways.add((kinds + min(heads, key=list(KINDS).index), tuple(filter(None, after))))
+                    ways.add((kinds + min(heads, key=list(COLUMN_CODES).index), tuple(filter(None, after))))
         if len(ways) > _MOST_MERGES:
             return []
     return sorted({kinds for kinds, _ in ways})

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from decide.files.cells.numbers import Decimal, is_blank
-from decide.files.cells.sheets import Column, candidate_sheets, cell_at, cell_text, choices_of, label
+from decide.files.cells.numbers import DecimalMark, is_blank
+from decide.files.cells.sheets import Column, candidate_sheets, cell_at, cell_text, column_hint, label
 from decide.files.cells.text import read_bytes
 from decide.files.tables.ages import Band
 from decide.files.tables.choices import SEX, YEAR, choose, sex_label
@@ -41,7 +41,7 @@ class Choice:
     kind: str | None = None
     per: float | None = None
     sheet: str | None = None
-    decimal: Decimal | None = None
+    decimal: DecimalMark | None = None
     ages: _Span | None = None
     years: _Span | None = None
 
@@ -63,7 +63,7 @@ def read_experience(paths: Sequence[Path], choice: Choice) -> Experience:
     """Read the selected ages and years."""
     if choice.kind not in (None, "q", "m") or (choice.per is not None and not (choice.kind and choice.per > 0)):
         raise InputError("--kind is q or m, for a file of rates in place of deaths; --per goes with it, and is above 0")
-    files = [_File(path, choice) for path in paths]
+    files = [_ExperienceFile(path, choice) for path in paths]
     if len(files) == 1:
         counts, exposure = (files[0].cells(each) for each in files[0].deaths_and_exposure())
     else:
@@ -116,7 +116,7 @@ def _doubts(deaths: Array, exposure: Array, ages: Array, may_be_one_cause: bool)
     ]
 
 
-def _as_a_pair(files: list["_File"]) -> list["_File"]:
+def _as_a_pair(files: list["_ExperienceFile"]) -> list["_ExperienceFile"]:
     """The deaths, then the exposures."""
     titles = [re.match(_HMD_TITLE, each.grid.title, re.I) for each in files]
     if titles[0] and titles[1] and label(" ".join(titles[0].groups())) != label(" ".join(titles[1].groups())):
@@ -149,7 +149,7 @@ def _within(name: str, bands: Sequence[Band], span: _Span | None) -> list[Band]:
     return kept
 
 
-class _File:
+class _ExperienceFile:
     """One file as it is being read."""
 
     def __init__(self, path: Path, choice: Choice) -> None:
@@ -187,7 +187,7 @@ class _File:
         if len(found) != 1:
             raise InputError(
                 f"{self.file} does not show its years; "
-                f"{choices_of(found or self.grid.columns, self.grid.columns, 'year_column')}"
+                f"{column_hint(found or self.grid.columns, self.grid.columns, 'year_column')}"
             )
         return found[0]
 
@@ -196,7 +196,7 @@ class _File:
             pair = "; or give a second file of exposures" if key == "exposure" else ""
             raise InputError(
                 f"{self.file} has no one column of {key}; "
-                f"{choices_of(found or self.grid.numeric, self.grid.columns, key)}{pair}"
+                f"{column_hint(found or self.grid.numeric, self.grid.columns, key)}{pair}"
             )
         return found[0]
 
@@ -228,7 +228,7 @@ class _File:
             return [by_sex[self.found_sex]]
         if len(values := [column for column in values if column in self.grid.numeric]) != 1:
             raise InputError(
-                f"{self.file} has several columns of values; {choices_of(values, self.grid.columns, 'column')}"
+                f"{self.file} has several columns of values; {column_hint(values, self.grid.columns, 'column')}"
             )
         return values
 

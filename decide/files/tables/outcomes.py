@@ -53,7 +53,7 @@ def layouts_for(mapping: Mapping[str, str], needs_answers: bool) -> list[Layout]
     return [{key: form for key, form in layout.items() if key not in spared} for layout in layouts]
 
 
-class Source(NamedTuple):
+class ColumnSource(NamedTuple):
     """A column times a factor, which may differ by row; or, with no column, the factor itself."""
 
     column: int | None
@@ -68,7 +68,7 @@ class OutcomeColumns:
     mapping: Mapping[str, str]
 
     @cached_property
-    def sources(self) -> dict[str, Source]:
+    def sources(self) -> dict[str, ColumnSource]:
         """Where each of our names comes from."""
         records, mapped = self.records, self._stated
         own = {name: source for name, source in self._own.items() if name not in self.strays}
@@ -76,7 +76,7 @@ class OutcomeColumns:
         usual = {} if is_plain else self._gain_or_loss(mapped)
         for amount, chance in _OPTIONS.items():
             if mapped.keys() >= {f"{amount}1", f"{chance}1"} and f"{amount}2" not in mapped:
-                usual[f"{amount}2"] = Source(None, 0.0)
+                usual[f"{amount}2"] = ColumnSource(None, 0.0)
         return usual | own | mapped
 
     @cached_property
@@ -99,19 +99,19 @@ class OutcomeColumns:
         return found
 
     @cached_property
-    def _stated(self) -> dict[str, Source]:
+    def _stated(self) -> dict[str, ColumnSource]:
         """By the map, and by a competition's columns for what the map leaves open."""
         records, mapped = self.records, {key: self._mapped(to) for key, to in self.mapping.items() if key != "people"}
         if "a1" in mapped or None in (columns := list(map(records.column, competitions.LAYOUT.values()))):
             return mapped
-        usual = dict(zip(("a1", "pa1", "a2", "b1", "pb1", "b2"), map(Source, columns), strict=True))
+        usual = dict(zip(("a1", "pa1", "a2", "b1", "pb1", "b2"), map(ColumnSource, columns), strict=True))
         return usual | self._first("chose_a", ("chose ?a", *competitions.ANSWERS)) | mapped
 
-    def _first(self, name: str, forms: Iterable[str]) -> dict[str, Source]:
-        return next(({name: Source(at)} for form in forms if (at := self.records.column(form)) is not None), {})
+    def _first(self, name: str, forms: Iterable[str]) -> dict[str, ColumnSource]:
+        return next(({name: ColumnSource(at)} for form in forms if (at := self.records.column(form)) is not None), {})
 
     @cached_property
-    def _own(self) -> dict[str, Source]:
+    def _own(self) -> dict[str, ColumnSource]:
         """The columns that have our names. One that is mapped stands for nothing else."""
         records, mapped = self.records, self._stated
         patterns = {
@@ -121,19 +121,19 @@ class OutcomeColumns:
         }
         taken = {source.column for source in mapped.values()}
         return {
-            name: Source(column)
+            name: ColumnSource(column)
             for name, pattern in (patterns | _OTHERS).items()
             if name not in mapped and (column := records.column(pattern)) is not None and column not in taken
         }
 
-    def _mapped(self, target: str) -> Source:
+    def _mapped(self, target: str) -> ColumnSource:
         if looks_numeric(target):
-            return Source(None, Numbers(self.records.decimal)(target))
+            return ColumnSource(None, Numbers(self.records.decimal)(target))
         headed = self.records.headed
         column = column_named(headed.columns, target.removeprefix("-"), "map", self.records.name)
-        return Source(column.index, -1.0 if target.startswith("-") else 1.0)
+        return ColumnSource(column.index, -1.0 if target.startswith("-") else 1.0)
 
-    def _gain_or_loss(self, mapped: Mapping[str, Source]) -> dict[str, Source]:
+    def _gain_or_loss(self, mapped: Mapping[str, ColumnSource]) -> dict[str, ColumnSource]:
         records = self.records
         found = self._first("chose_a", _ACCEPTED) | self._first("b1", ["cert|(?:certain|sure|safe)(?: amount)?"])
         gain, loss = (records.column(form) or 0 for form in GAIN_OR_LOSS.values())
@@ -144,7 +144,7 @@ class OutcomeColumns:
             if kind is not None and records.rows:
                 is_loss |= [bool(re.match(r"[-−]1|loss", str(cell).strip(), re.I)) for cell in records.cells(kind)]
             is_loss &= (records.numbers(gain) == 0) & (records.numbers(loss) != 0) & (sure > 0)
-            found["b1"] = Source(found["b1"].column, np.where(is_loss, -1.0, 1.0) if is_loss.any() else 1.0)
+            found["b1"] = ColumnSource(found["b1"].column, np.where(is_loss, -1.0, 1.0) if is_loss.any() else 1.0)
         if "a1" in mapped:
             return found
         odds = list(filter(re.compile(r"\bprob|chance|\bp(?: ?(?:gain|win|loss))?$").search, records.headed.labels))
@@ -154,8 +154,8 @@ class OutcomeColumns:
         losses = records.numbers(loss)
         if (losses > 0).any() and "a2" not in mapped:
             records.refuse(losses < 0, "some losses have a minus sign and others none; write them alike, or use --map")
-        found |= {"a1": Source(gain), "a2": Source(loss, -1.0 if (losses > 0).any() else 1.0)}
-        return found if "pa2" in mapped else found | {"pa1": Source(None, 0.5)}
+        found |= {"a1": ColumnSource(gain), "a2": ColumnSource(loss, -1.0 if (losses > 0).any() else 1.0)}
+        return found if "pa2" in mapped else found | {"pa1": ColumnSource(None, 0.5)}
 
     def column(self, name: str) -> int | None:
         """Return the column that a name stands for, if any."""

@@ -8,7 +8,7 @@ from itertools import islice, pairwise, takewhile, zip_longest
 
 import numpy as np
 
-from decide.files.cells.numbers import Decimal, Numbers, is_blank, looks_numeric
+from decide.files.cells.numbers import DecimalMark, Numbers, is_blank, looks_numeric
 from decide.files.cells.rectangles import columns_under, is_shifted, line_of, on_its_side, the_only
 from decide.files.cells.sheets import HEADER_WITHIN, SPACES, Column, Row, Rows, Sheet, cell_at, is_empty, label
 from decide.files.tables.grids import TOTAL
@@ -45,7 +45,7 @@ class CurvePoints:
     above: list[str]
     columns: list[Column]
     rows: Rows
-    decimal: Decimal | None
+    decimal: DecimalMark | None
     #: The unit of each column whose times were written in words.
     units: dict[int, str]
 
@@ -53,7 +53,7 @@ class CurvePoints:
     def _numbers(self) -> Numbers:
         return self.sheet.numbers((cell for _, row in self.rows[:2000] for cell in row), self.decimal)
 
-    def glance(self, column: Column) -> Array:
+    def try_numbers(self, column: Column) -> Array:
         """Return the numbers that a column has; none if they cannot be read."""
         cells = [cell for _, row in self.rows if looks_numeric(cell := cell_at(row, column.index))]
         try:
@@ -68,7 +68,7 @@ class CurvePoints:
 
     @cached_property
     def _ends_in_numbers(self) -> bool:
-        return len(self.glance(self.columns[-1])) > len(self.rows) / 2
+        return len(self.try_numbers(self.columns[-1])) > len(self.rows) / 2
 
     def with_figures(self, time: Column, alive: Column) -> Rows:
         """Return a curve's points, even damaged ones. Footnotes go, and so do times at which it has no figure."""
@@ -107,7 +107,7 @@ def unit_named_in(text: str) -> str | None:
     return min(places, key=places.__getitem__, default=None)
 
 
-def candidates_in(sheets: list[Sheet], decimal: Decimal | None) -> list[CurvePoints]:
+def candidates_in(sheets: list[Sheet], decimal: DecimalMark | None) -> list[CurvePoints]:
     """Return the points of each sheet that has some; of a text file, those of the likeliest delimiter."""
     found = [points for each in sheets if (points := _points_in(each, decimal))]
     return [the_only([(each.sheet, each) for each in found])] if found and sheets[0].delimiter else found
@@ -143,7 +143,7 @@ def _is_data(row: Row) -> bool:
     return sum(map(looks_numeric, row[:_WIDEST])) > 1
 
 
-def _points_in(sheet: Sheet, decimal: Decimal | None) -> CurvePoints | None:
+def _points_in(sheet: Sheet, decimal: DecimalMark | None) -> CurvePoints | None:
     units = _worded_times(list(islice(sheet.rows(), HEADER_WITHIN)))
     sheet = replace(sheet, rows=partial(_bare_rows, sheet, units))
     top = list(islice(sheet.rows(), HEADER_WITHIN))

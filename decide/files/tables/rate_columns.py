@@ -8,17 +8,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from decide.files.cells.sheets import Column, Sheet, cell_at, cell_text, choices_of, label
+from decide.files.cells.sheets import Column, Sheet, cell_at, cell_text, column_hint, label
 from decide.files.tables import select_grids
 from decide.files.tables.ages import ages_in
 from decide.files.tables.bands import are_evenly_spaced, spans_of, yearly_rates
 from decide.files.tables.choices import SEX, YEAR, choose, sex_label
-from decide.files.tables.conditions import Sieve
+from decide.files.tables.conditions import RowFilter
 from decide.files.tables.finding import find_grid
-from decide.files.tables.grids import AgeGrid, Entry, block_of
+from decide.files.tables.grids import AgeGrid, Entry, nth_table
 from decide.files.tables.headings import Heading, headings
 from decide.files.tables.rate_checks import kind_by_numbers
-from decide.files.tables.rate_meanings import Meanings, words_in_each
+from decide.files.tables.rate_meanings import RateMeanings, words_in_each
 from decide.files.tables.selection import KINDS, Selection
 from preferences.arrays import Array
 from preferences.errors import InputError
@@ -44,10 +44,10 @@ def table_in_columns(sheets: list[Sheet], selection: Selection) -> LifeTable:
         found = headings(grid.numeric, selection.any_rates)
         return any(each.kind in ("q", "l") or each.names_only_a_sex for each in found)
 
-    return _Reading(find_grid(sheets, sheet, selection.age_column, has_rates), selection).table()
+    return _LifeTableReader(find_grid(sheets, sheet, selection.age_column, has_rates), selection).table()
 
 
-class _Reading:
+class _LifeTableReader:
     """One table as it is being read, with what the reader should be told."""
 
     def __init__(self, grid: AgeGrid, selection: Selection) -> None:
@@ -62,7 +62,7 @@ class _Reading:
         self.block, where = blocks[0].value if blocks else None, tuple(c for c in selection.where if c not in blocks)
         self.rows = grid.rows(where, selection.decimal, self.warnings)
         self.said += [f"rows where {each.in_words()}" for each in selection.where]
-        filters = Sieve(tuple(each for each in equal if each in where), grid.columns, self.file).columns
+        filters = RowFilter(tuple(each for each in equal if each in where), grid.columns, self.file).columns
         filters |= set(grid.labelled(f"{YEAR}|{SEX}"))
         # A header that is a sex spans only its own columns, so each is read beside all the others.
         values = [column for column in grid.others if column not in filters]
@@ -71,7 +71,7 @@ class _Reading:
             for each in headings(values, selection.any_rates)
             if each.column in grid.numeric or (each.kind in ("q", "l") and each.column.index not in grid.apart)
         ]
-        self.meanings = Meanings(grid, selection, self.headings, self.warnings, self.said)
+        self.meanings = RateMeanings(grid, selection, self.headings, self.warnings, self.said)
 
     def table(self) -> LifeTable:
         selection = self.selection
@@ -108,7 +108,7 @@ class _Reading:
         usable = [each for each in self.headings if each.kind != "other"]
         named = [each for each in usable if each.kind or each.names_only_a_sex] or usable
         if not named:
-            hint = f"; {choices_of(self.grid.numeric, self.grid.columns, 'column')}" if self.grid.numeric else ""
+            hint = f"; {column_hint(self.grid.numeric, self.grid.columns, 'column')}" if self.grid.numeric else ""
             raise InputError(f"{self.file} has no column of q, l or m{hint}")
         sexes = [each.sex for each in named if each.sex]
         wanted = self.selection.sex and sex_label(self.selection.sex)
@@ -131,7 +131,7 @@ class _Reading:
         if sexes := grid.choosing(SEX) or self._holding(entries, "male|female|total|t|both.*", both_sexes=True):
             entries = grid.with_value(entries, sexes[0], "sex", selection.sex, sex_label)
             self.sex = sex_label(cell_at(entries[0].cells, sexes[0].index))
-        entries = block_of(entries, self.block) if self.block else entries
+        entries = nth_table(entries, self.block) if self.block else entries
         entries.sort(key=lambda entry: (entry.ages[0], entry.line))
         for first, again in pairwise(entries):
             if first.ages[0] == again.ages[0]:
@@ -169,10 +169,10 @@ class _Reading:
             found = [each for each in found if not (each.is_vague and each.column.index in self.grid.apart)] or found
         if len(found) > 1 and not any(ranks):
             entries = self._entries(found[0].column)
-            telling = [each for each in found if kind_by_numbers(self.meanings.glance(entries, each.column))]
+            telling = [each for each in found if kind_by_numbers(self.meanings.try_values(entries, each.column))]
             found = telling if len(telling) == 1 else found
         if len(found) > 1 and not self._go_on_from_each_other(found):
-            hint = choices_of([each.column for each in found], self.grid.columns, "column")
+            hint = column_hint([each.column for each in found], self.grid.columns, "column")
             raise InputError(f"{self.file} has several columns of rates; {hint}")
         return found
 
@@ -286,7 +286,8 @@ class _Reading:
         if not self.selection.any_rates:
             is_a_bands = starts_only or kind != "q" or re.search(_OF_A_BAND, label(heading.column.name))
             is_abridged = are_evenly_spaced(entries) and bool(
-                is_a_bands or self.meanings.fall_as_survivors(entries, self.meanings.glance(entries, heading.column))
+                is_a_bands
+                or self.meanings.fall_as_survivors(entries, self.meanings.try_values(entries, heading.column))
             )
             return spans_of(entries, self.file, starts_will_do=is_abridged)
         first, last = entries[-1].ages

@@ -24,7 +24,7 @@ _CENTRAL = r"\bcentral (?:death|mortality|rate)|\b[n1]?m ?x\b|\bper (?:\d+ )?per
 
 
 @dataclass(frozen=True)
-class Meanings:
+class RateMeanings:
     """The columns of one table. What is doubtful is added to `warnings`, and how it was read to `said`."""
 
     grid: AgeGrid
@@ -42,7 +42,7 @@ class Meanings:
             values[at] = in_unit(self.grid.number(numbers, entries[at], column), unit)
         return values
 
-    def glance(self, entries: Sequence[Entry], column: Column) -> Array:
+    def try_values(self, entries: Sequence[Entry], column: Column) -> Array:
         """The same, but all NaN for a column that cannot be read."""
         try:
             return self.values(entries, column)
@@ -54,7 +54,7 @@ class Meanings:
         if not self.selection.kind and heading.is_vague and self._is_central(heading, entries):
             return "m"
         if heading.kind == "m" and not self.selection.kind and entries[-1].ages[0] > 30 and len(entries) > 2:
-            steps = np.diff(self.glance(entries, heading.column))
+            steps = np.diff(self.try_values(entries, heading.column))
             if steps.min() < 0 >= steps.max() and not self.selection.any_rates:
                 raise InputError(f"{heading.column.name} falls with age, like a commutation column; give q or l")
         if self.selection.kind or heading.kind in KINDS:
@@ -102,7 +102,7 @@ class Meanings:
     def _ratio(self, heading: Heading, entries: Sequence[Entry]) -> tuple[Column | None, float | None]:
         """The column of exposure and the unit, if the rates are the deaths over it."""
         for deaths, exposure in product(self.grid.labelled(_DEATHS), self.grid.labelled(_EXPOSURE)):
-            if unit := unit_of_ratio(*(self.glance(entries, each) for each in (heading.column, deaths, exposure))):
+            if unit := unit_of_ratio(*(self.try_values(entries, each) for each in (heading.column, deaths, exposure))):
                 return exposure, unit
         return None, None
 
@@ -117,7 +117,7 @@ class Meanings:
 
     def fall_as_survivors(self, entries: Sequence[Entry], chances: Array) -> bool:
         """Whether a column of survivors shows these to be the chances of dying from one row to the next."""
-        survivors = (self.glance(entries, each.column) for each in self.headings if each.kind == "l")
+        survivors = (self.try_values(entries, each.column) for each in self.headings if each.kind == "l")
         return any(np.allclose(implied_rates(each, "l")[0], chances[:-1], rtol=0.05, atol=1e-4) for each in survivors)
 
     def checked_against_the_others(self, heading: Heading, entries: Sequence[Entry], rates: Array) -> Array:
@@ -128,7 +128,7 @@ class Meanings:
             siblings = [each for each in self.headings if (each.kind, each.sex) == (kind, heading.sex)]
             if len(siblings) != 1:
                 continue
-            values = self.glance(entries, siblings[0].column) / (siblings[0].unit or 1)
+            values = self.try_values(entries, siblings[0].column) / (siblings[0].unit or 1)
             implied, is_telling = implied_rates(values, kind)
             off = is_telling & (np.abs(rates[:-1] - implied) > 0.25 * implied)
             is_rounded = kind == "l" and (rates[:-1][off] == 0).any()
@@ -154,7 +154,7 @@ class Meanings:
         ages, (first, last) = np.array([entry.ages[0] for entry in entries]), entries[-1].ages
         if self.selection.any_rates or not (last == np.inf or (first == table.ages[-1] and table.q[-1] == 1)):
             return table
-        columns = [self.glance(entries, column) for column in self.grid.numeric]
+        columns = [self.try_values(entries, column) for column in self.grid.numeric]
         if not (found := carried_on(table, ages, columns)):
             return table
         self.said.append(f"the expectation of life at {first} from {self.grid.numeric[found[1]].described()}")

@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 
 from decide.files.cells.headers import Headed, MissingColumnError, find_header
-from decide.files.cells.numbers import Decimal, Numbers, in_unit, is_blank
+from decide.files.cells.numbers import DecimalMark, Numbers, in_unit, is_blank
 from decide.files.cells.sheets import Rows, Sheet, candidate_sheets, cell_at, cell_text, sheet_of
 from decide.files.cells.text import MEGABYTE, read_bytes
 from preferences.arrays import Array
@@ -36,7 +36,7 @@ class Records:
     headed: Headed
     layout: Layout
     rows: Rows
-    decimal: Decimal | None
+    decimal: DecimalMark | None
 
     @property
     def name(self) -> str:
@@ -91,9 +91,9 @@ class Records:
         ]
         return replace(self, headed=replace(self.headed, header=[*header, *new]), rows=rows)
 
-    def only(self, kept: Iterable[Any]) -> Self:
-        """Return the rows for which `kept` is true."""
-        return replace(self, rows=list(compress(self.rows, kept)))
+    def only(self, mask: Iterable[Any]) -> Self:
+        """Return the rows for which `mask` is true."""
+        return replace(self, rows=list(compress(self.rows, mask)))
 
     def refuse(self, faulty: Sequence[bool] | Array, fault: str | Callable[[int], str]) -> None:
         """Raise an error that names the first faulty row, if there is one."""
@@ -104,7 +104,7 @@ class Records:
 
 
 def read_records(
-    source: Any, layouts: Sequence[Layout], most_rows: int, decimal: Decimal | None = None, sheet: str | None = None
+    source: Any, layouts: Sequence[Layout], most_rows: int, decimal: DecimalMark | None = None, sheet: str | None = None
 ) -> Records:
     """Read a table in the first layout that it has."""
     sheets, errors = _sheets(source), []

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from decide.files.cells.numbers import Decimal
+from decide.files.cells.numbers import DecimalMark
 from decide.files.tables import select_grids
 from decide.files.tables.conditions import Conditions
 from preferences.errors import InputError
@@ -19,7 +19,7 @@ class Selection:
     year: str | None = None
     sheet: str | None = None
     column: str | None = None
-    decimal: Decimal | None = None
+    decimal: DecimalMark | None = None
     where: Conditions = ()
     age_column: str | None = None
     kind: str | None = None

@@ -4,7 +4,7 @@ import re
 from itertools import islice
 from typing import Any
 
-from decide.files.cells.numbers import Decimal, Numbers, age_band, is_blank
+from decide.files.cells.numbers import DecimalMark, Numbers, age_band, is_blank
 from decide.files.cells.sheets import HEADER_WITHIN, Row, Sheet, cell_at, label
 from preferences.errors import InputError
 from problems.actuarial.soa import Export, Part
@@ -12,7 +12,7 @@ from problems.actuarial.soa import Export, Part
 _MOST_ROWS = 10_000
 
 
-def parse_soa_csv(sheets: list[Sheet], decimal: Decimal | None) -> Export | None:
+def parse_soa_csv(sheets: list[Sheet], decimal: DecimalMark | None) -> Export | None:
     """Return the export in one of `sheets`, or None if they hold none."""
     for sheet in sheets if sheets[0].delimiter else sheets[:1]:
         if any(len(row) > 1 and label(row[0]) == "row column" for row in islice(sheet.rows(), HEADER_WITHIN)):

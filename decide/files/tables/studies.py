@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from decide.files.tables import competitions, responses
-from decide.files.tables.conditions import Condition, Sieve, of_idle
+from decide.files.tables.conditions import Condition, RowFilter, idle_warnings
 from decide.files.tables.outcomes import OutcomeColumns, layouts_for
 from decide.files.tables.records import Records, one_spelling, read_records
 from decide.files.tables.trials import Answered, Reading, answered_rows, trials_in
@@ -42,9 +42,9 @@ def read_study(source: Any, how: Reading, are_named: bool = False) -> Answered:
         records, person = _records(each, name, how, are_named or len(sources) > 1)
         if (rows := rows + len(records.rows)) > MOST_ROWS:
             raise InputError(f"the files have more than the limit of {MOST_ROWS:,} rows in all; give fewer")
-        sieve = Sieve(how.where, records.headed.columns, records.name, how.decimal)
-        kept = records.only([sieve.keeps(row) for _, row in records.rows])
-        idle = sieve.idle() if idle is None else idle & sieve.idle()
+        row_filter = RowFilter(how.where, records.headed.columns, records.name, how.decimal)
+        kept = records.only([row_filter.keeps(row) for _, row in records.rows])
+        idle = row_filter.idle() if idle is None else idle & row_filter.idle()
         if how.wants_answers and not (is_hidden := competitions.flagged(kept, "amb")).all():
             kept, hidden = kept.only(~is_hidden), hidden + is_hidden.sum()
         informed += competitions.flagged(kept, "feedback").sum()
@@ -54,7 +54,7 @@ def read_study(source: Any, how: Reading, are_named: bool = False) -> Answered:
             part = trials_in(answered, own, person)
             parts.append(replace(part, places=[(name, line) for _, line in part.places]))
         elif records.rows and not kept.rows:
-            refusals.append(sieve.refusal())
+            refusals.append(row_filter.refusal())
         else:
             refusals.append(InputError(f"{records.name} has no answers; fill in the column of answers"))
     if not parts:
@@ -65,7 +65,11 @@ def read_study(source: Any, how: Reading, are_named: bool = False) -> Answered:
     warnings += [f"In {hidden:,} rows B's chances were hidden (Amb), so they were left out."] * bool(hidden)
     if informed:
         warnings.append(f"{informed:,} rows came with Feedback, which the models ignore; `where` can leave them out.")
-    warnings += [*whole.warnings, *of_idle(idle or ()), *_of_answers(whole, how.chose_a if how.wants_answers else ())]
+    warnings += [
+        *whole.warnings,
+        *idle_warnings(idle or ()),
+        *_of_answers(whole, how.chose_a if how.wants_answers else ()),
+    ]
     sides = {"A": _answers_for(whole, 1), "B": _answers_for(whole, 0)}
     meanings = [f"{side} is {' or '.join(texts[:6])}" for side, texts in sides.items() if texts]
     said = [*whole.reading, *meanings, *(f"rows where {each.in_words()}" for each in how.where)]

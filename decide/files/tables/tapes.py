@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from decide.files.cells.headers import Headed, find_header
-from decide.files.cells.numbers import Decimal, Numbers, Proportion, in_unit, is_blank
+from decide.files.cells.numbers import DecimalMark, Numbers, Proportion, in_unit, is_blank
 from decide.files.cells.rectangles import in_letters, is_shifted
 from decide.files.cells.sheets import Row, Rows, candidate_sheets, cell_at, column_named, is_empty, label
 from decide.files.cells.text import MEGABYTE
@@ -59,11 +59,11 @@ _SMOKER = {
 
 @dataclass(frozen=True)
 class Chunk:
-    """Some rows of a tape as columns, one for each of the header's. `spilt` holds any cells past those."""
+    """Some rows of a tape as columns, one for each of the header's. `overflow` holds any cells past those."""
 
     lines: Sequence[int]
     columns: list[Sequence[Any]]
-    spilt: dict[int, Row]
+    overflow: dict[int, Row]
 
     @classmethod
     def of(cls, numbered: Iterable[tuple[int, Row]], width: int, padded: int) -> "Chunk":
@@ -72,19 +72,19 @@ class Chunk:
         Rows may be `padded` to that length with empty cells; a longer one has shifted.
         """
         lines: list[int] = []
-        cells, spilt = [], {}
+        cells, overflow = [], {}
         for line, row in numbered:
             if len(row) != width:
                 if len(row) > padded or not is_empty(row[width:]):
-                    spilt[len(lines)] = row[width:]
+                    overflow[len(lines)] = row[width:]
                 row = (row + [None] * width)[:width]
             lines.append(line)
             cells += row
-        return cls(lines, [cells[column::width] for column in range(width)], spilt)
+        return cls(lines, [cells[column::width] for column in range(width)], overflow)
 
 
 @dataclass(frozen=True)
-class Parsed:
+class ParsedChunk:
     """A chunk's good rows as `policies`, at the positions `good`, and the reasons of the rest.
 
     `reworded` holds, by column, the numbers that were not written as bare digits.
@@ -97,7 +97,7 @@ class Parsed:
 
 
 @dataclass(frozen=True)
-class Columns:
+class TapeLayout:
     """How to read the rows of one tape. Small, so that it can travel with a chunk."""
 
     #: The column of each key that the tape has. Those of a schedule are premium_1, premium_2 and so on.
@@ -116,22 +116,22 @@ class Columns:
         """The columns of sums and times."""
         return [column for key, column in self.at.items() if key not in (*_WORDS, "loan_rate")]
 
-    def parse(self, chunk: Chunk) -> Parsed:
+    def parse(self, chunk: Chunk) -> ParsedChunk:
         """Read a column at a time. A row's reason is its first fault."""
-        return _Reading(self, chunk).parsed()
+        return _ChunkParser(self, chunk).parsed()
 
 
-class _Reading:
+class _ChunkParser:
     """One chunk as it is being read."""
 
-    def __init__(self, columns: Columns, chunk: Chunk) -> None:
+    def __init__(self, columns: TapeLayout, chunk: Chunk) -> None:
         self.columns, self.chunk = columns, chunk
         shifted = "the row has more cells than the header; put quotes around numbers and names with commas"
-        pushed = [at for at, cells in chunk.spilt.items() if is_shifted(cells) or is_empty(cells)]
+        pushed = [at for at, cells in chunk.overflow.items() if is_shifted(cells) or is_empty(cells)]
         self.errors = dict.fromkeys(pushed if columns.can_shift else (), shifted)
         self.reworded: dict[int, Array] = {}
 
-    def parsed(self) -> Parsed:
+    def parsed(self) -> ParsedChunk:
         benefit, premiums = self.numbers("benefit"), self.premiums()
         price, term, loan, loan_rate = (
             self.numbers(key, optional=True) for key in ("price", "term_years_left", "loan", "loan_rate")
@@ -156,7 +156,7 @@ class _Reading:
             np.nan_to_num(loan[good]),
             np.nan_to_num(loan_rate[good]),
         )
-        return Parsed(policies, good, self.errors, self.reworded)
+        return ParsedChunk(policies, good, self.errors, self.reworded)
 
     def refuse(self, name: str, values: Array, wrong: Array, mend: str) -> None:
         for i in np.flatnonzero(wrong).tolist():
@@ -258,7 +258,7 @@ class Tape:
     """An open tape."""
 
     headed: Headed
-    columns: Columns
+    columns: TapeLayout
 
     #: The lines of prose below the last policy, once all rows have been read.
     footnotes: list[str] = field(default_factory=list)
@@ -327,7 +327,7 @@ def open_tape(
     name: str,
     *,
     sheet: str | None = None,
-    decimal: Decimal | None = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
     table: Tables | None = None,
     statistic: Statistic = "mean",
@@ -367,7 +367,7 @@ def open_tape(
     scheduled = sorted((key for key in names if key.startswith("premium_")), key=lambda key: int(key[8:]))
     at |= {key: at.pop(key) for key in scheduled} or _schedule(headed, "premium" in at)
     rate_unit = 100.0 if "loan_rate" in at and "percent" in headed.labels[at["loan_rate"]] else 1.0
-    columns = Columns(at, headed.sheet.delimiter is not None, Numbers(None), table, statistic, rate_unit)
+    columns = TapeLayout(at, headed.sheet.delimiter is not None, Numbers(None), table, statistic, rate_unit)
     sample = (cell_at(row, column) for _, row in islice(headed.body(), _SAMPLE) for column in columns.numeric)
     return Tape(headed, replace(columns, numbers=headed.sheet.numbers(sample, decimal)))
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from decide.files.cells.numbers import Decimal
+from decide.files.cells.numbers import DecimalMark
 from decide.files.cells.sheets import column_named
 from decide.files.tables import competitions, responses
 from decide.files.tables.conditions import Conditions
@@ -26,7 +26,7 @@ class Reading:
     mapping: Mapping[str, str] = field(default_factory=dict)
     chose_a: Sequence[str] = ()
     by: str | None = None
-    decimal: Decimal | None = None
+    decimal: DecimalMark | None = None
     sheet: str | None = None
     #: Whether questions that nobody has answered yet will do. Their answers are NaN.
     takes_a_design: bool = False
@@ -50,9 +50,9 @@ class Answered:
     warnings: list[str]
     person_column: str | None = None
 
-    def only(self, kept: Array) -> "Answered":
+    def only(self, mask: Array) -> "Answered":
         """Return the trials where a mask is true."""
-        at = np.flatnonzero(kept)
+        at = np.flatnonzero(mask)
         lists: dict[str, Any] = {key: [getattr(self, key)[i] for i in at] for key in ("people", "levels", "places")}
         return replace(self, trials=self.trials.take(at), **lists)
 

@@ -14,7 +14,9 @@ from problems.actuarial.market import VBT_2015
 from problems.advice import MOST_LINES, MOST_OFFERS, MOST_POLICIES
 from problems.planning import MOST_GIVEN_STEPS
 
-POLICY = "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+CONTENT_SECURITY_POLICY = (
+    "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
 _MEDIA_TYPES = {"css": "text/css", "js": "text/javascript"}
 
 

@@ -10,7 +10,7 @@ from decide.studies.fit import charts, view
 from decide.studies.fit.figures import ModelStudy
 from decide.studies.fit.predicting import Predictor
 from decide.studies.fit.result import FitResult, ShownFit
-from decide.studies.fit.warnings import of_convergence, warnings_of
+from decide.studies.fit.warnings import convergence_warnings, warnings_of
 from decide.views.canvas import Chart
 from decide.views.document import Document
 from preferences.estimation.families import Family
@@ -41,7 +41,7 @@ class Fitted(ShownFit):
         return {"best": self.result.best, "log_loss": self.studies[0].loss()}
 
     def warnings(self) -> list[str]:
-        unsettled = [text for study in self.studies for text in of_convergence(study)]
+        unsettled = [text for study in self.studies for text in convergence_warnings(study)]
         return [*warnings_of(self.result.models, self.sets, self._families, self.reversed_people), *unsettled]
 
     @property

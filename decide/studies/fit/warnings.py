@@ -143,7 +143,7 @@ def _of_the_population(model: str, fit: ModelFit) -> Iterator[str]:
             )
 
 
-def of_convergence(study: ModelStudy) -> Iterator[str]:
+def convergence_warnings(study: ModelStudy) -> Iterator[str]:
     """Yield a warning for the whole study, and for each level, whose chains did not agree."""
     for where, each in [("", study.study), *((f" at {level.name}", level.study) for level in study.levels)]:
         if each.posterior and (disagreement := each.posterior.chains.disagreement).max() > _UNSETTLED:

@@ -96,14 +96,16 @@ def sensitivity(
         raise InputError('give a range for at least one key, as {"offer.price": (30, 90)}')
     for key in vary:
         check_key(key, loaded)
-    spreads = {key: sobol.spread_of(key, given, kind.case) for key, given in vary.items()}
+    distributions = {key: sobol.distribution_of(key, given, kind.case) for key, given in vary.items()}
     for key, given in vary.items():
         _check_ends(key, given, loaded)
     samples = _checked_samples((1024 if kind.solve_together else 128) if samples is None else samples, len(vary))
     seed = whole("seed", seed, most=2**32 - 1)
     random = np.random.default_rng(seed)
     chances = sobol.design(len(vary), samples, random).reshape(-1, len(vary))
-    columns = [spread.drawn(column) for spread, column in zip(spreads.values(), chances.T, strict=True)]
+    columns = [
+        distribution.drawn(column) for distribution, column in zip(distributions.values(), chances.T, strict=True)
+    ]
     points = [dict(zip(vary, values, strict=True)) for values in zip(*columns, strict=True)]
     with mapper(workers, scheduler) as run:
         evaluate = Evaluator(loaded, texts_in(loaded.data), "auto", run, Journal(None), progress)
@@ -115,7 +117,7 @@ def sensitivity(
     varies = bool(np.ptp(complete[:, :2]) > _STILL * np.abs(complete).max())
     estimates = sobol.indices(figures, random) if varies else np.zeros((3, 2, len(vary)))
     built = build(loaded.changed(points[int(np.nanargmin(figures))]))[1]
-    ranges = {key: spread.in_words for key, spread in spreads.items()}
+    ranges = {key: distribution.in_words for key, distribution in distributions.items()}
     return Analysis(
         built,
         of=tally.of,

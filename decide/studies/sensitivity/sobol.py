@@ -29,7 +29,7 @@ class KeyDistribution:
         return list(map(round, values)) if self.is_whole else list(values)
 
 
-def spread_of(key: str, given: Any, model: type[Section]) -> KeyDistribution:
+def distribution_of(key: str, given: Any, model: type[Section]) -> KeyDistribution:
     """Return the spread of a range or of a SciPy distribution."""
     types = types_of(key, model)
     if not types & {int, float, Any}:

@@ -17,7 +17,7 @@ from multiprocessing.process import BaseProcess
 from decide.service import worker
 
 
-class Template:
+class ForkServer:
     """The service's side. The process is started when it is first needed, and again if it has ended."""
 
     def __init__(self, setup: worker.Setup) -> None:
