@@ -1,1 +1,1 @@
-"""Studies and benchmarks. They use the public names only."""
+"""Replications of the papers, studies of our own, and benchmarks."""

@@ -1,4 +1,4 @@
-"""Decision criteria, which turn the worths of scenarios and their chances into one value."""
+"""Decision criteria: the Choquet integral of rank-dependent utility, Gul's disappointment aversion, or a user's."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The named models."""
+"""The named models, from expected value and expected utility to cumulative prospect theory."""
 
 from collections.abc import Callable
 from dataclasses import fields

@@ -1,4 +1,4 @@
-"""A preference: a utility, a criterion over the scenarios, and attitudes to time and to doubt."""
+"""A preference: a utility, a criterion, present bias (quasi-hyperbolic discounting) and ambiguity (α-maxmin)."""
 
 from collections.abc import Sequence
 from copy import copy

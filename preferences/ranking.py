@@ -1,4 +1,4 @@
-"""Rank-dependent decision weights. Outcomes run along the first axis."""
+"""The Choquet integral: rank-dependent decision weights. Outcomes run along the first axis."""
 
 import numpy as np
 

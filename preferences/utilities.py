@@ -1,4 +1,7 @@
-"""Utilities of money. Each rises, is 0 at 0, and broadcasts its parameters against the amounts."""
+"""Utility functions: linear, power, CRRA, exponential (CARA), and the value function of prospect theory.
+
+Each rises, is 0 at 0, and broadcasts its parameters against the amounts.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""The value of dated cash flows under a preference.
+"""Discounted utility: the value of dated cash flows under a preference.
 
 This module is the home of the shapes. S counts scenarios, K the distinct amounts that they pay, G the decisions
 that are tried at once, and B the cases of a batch. A lower-case g or b may also be 1. Code that only needs a value

@@ -1,4 +1,4 @@
-"""Probability weightings. Each rises from w(0) = 0 to w(1) = 1."""
+"""Probability weighting (distortion) functions. Each rises from w(0) = 0 to w(1) = 1."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""What a household should do with a life policy."""
+"""What a household should do with its life policies: a viatical or life settlement, or an alternative to one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""A reverse annuity with critical-illness cover (Dębicka, Marciniuk and Zmyślona 2015)."""
+"""Equity release: a reverse annuity with critical-illness cover (Dębicka, Marciniuk and Zmyślona 2015)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A policy bought at its reserve and left paid up (Carvalho and Afonso)."""
+"""A death bond: a policy bought at its reserve and left as reduced paid-up insurance (Carvalho and Afonso)."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""What else a household has, and whom the insured leaves behind: credit, a home, and a survivor."""
+"""What else a household has, and whom the insured leaves: credit, a home with its reverse mortgage, and a survivor."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

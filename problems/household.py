@@ -1,4 +1,4 @@
-"""The money that the insured lives on."""
+"""A household's savings, income and spending, and Medicaid's asset test."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A loan in level instalments, insured against death or illness."""
+"""Credit life and critical-illness insurance: decreasing term cover on a loan in level instalments."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

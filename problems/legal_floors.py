@@ -1,4 +1,4 @@
-"""The least that some US states let a buyer pay a terminally ill seller. The texts date from 2024–25."""
+"""Minimum viatical payouts: the least that some US states let a buyer pay. The texts date from 2024–25."""
 
 from math import inf
 from typing import NamedTuple

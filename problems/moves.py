@@ -1,4 +1,4 @@
-"""The moves that a policy permits, and what each brings today after commission and tax.
+"""A policy's moves (sale, nonforfeiture, accelerated death benefit), and what each brings after commission and tax.
 
 A household's policies have a state, so households/steps.py works out the same for any month.
 """

@@ -1,4 +1,4 @@
-"""Seller and investor bargain over both the share and the price."""
+"""Bilateral bargaining: the payoffs of a seller and an investor, over both the share and the price."""
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial

@@ -1,4 +1,4 @@
-"""The one door between a problem and a solver: a value for each of G decisions, in each of B cases."""
+"""The objective function, the one door between a problem and a solver: a value for G decisions in B cases."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""What a buyer offers for a policy."""
+"""A settlement offer: a price for the policy, or cash with a retained death benefit."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Which shares of which policies to buy with a budget."""
+"""Mean–CVaR portfolio selection: which shares of which policies to buy, on Latin hypercube scenarios."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""What share of a life policy to sell at a given price (Dębicka and Heilpern 2020)."""
+"""A partial viatical settlement: what share of a policy to sell at a given price (Dębicka and Heilpern 2020)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

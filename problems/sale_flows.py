@@ -1,4 +1,4 @@
-"""The flows of a policy, part of which is sold, laid out as distinct amounts and their discounts."""
+"""The cash flows of a policy, part of which is sold, laid out as distinct amounts and their discount factors."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Many policies, each with an underwriter's life expectancy."""
+"""A life settlement tape: many policies, each with an underwriter's life expectancy, on one life or two."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

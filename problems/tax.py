@@ -1,4 +1,4 @@
-"""US federal tax on cash from a policy, at rates that the user gives."""
+"""US federal income and capital gains tax on a policy's sale or surrender, at rates that the user gives."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -1,1 +1,1 @@
-"""General methods. They see an objective, and know no kind of case."""
+"""Optimisation methods. They see an objective, and know no kind of case."""

@@ -1,4 +1,4 @@
-"""The same problems through cvxpy, as a route that shares no search with the others."""
+"""Disciplined convex programming through cvxpy, as a route that shares no search with the others."""
 
 import threading
 import warnings

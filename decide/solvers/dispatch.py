@@ -1,4 +1,4 @@
-"""Choosing a method for an objective, and feeding it a batch in parts."""
+"""Choosing a solver for an objective, and feeding it a batch in parts."""
 
 from collections.abc import Callable
 from functools import partial

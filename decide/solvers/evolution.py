@@ -1,4 +1,4 @@
-"""NSGA-II through pymoo, for any number of decisions and objectives."""
+"""Multi-objective genetic search (NSGA-II) through pymoo, for any number of decisions and objectives."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""From a solver's candidates to the set of optima: ties, flat stretches and isolated decisions."""
+"""The argmax set, from a solver's candidates: ties, plateaus and isolated decisions."""
 
 from dataclasses import dataclass
 

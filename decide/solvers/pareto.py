@@ -1,4 +1,4 @@
-"""The exact front of two payoffs: the first is maximised for each level that the second must reach."""
+"""The Pareto front by the epsilon-constraint method: the first payoff is maximised at each level of the second."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

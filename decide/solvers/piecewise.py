@@ -1,4 +1,4 @@
-"""A global search for any preference: sample each smooth piece, then refine every local peak."""
+"""Global grid search for any preference: sample each smooth piece, then refine every local maximum."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""An upper bound on the value, by branch and bound."""
+"""A certificate of global optimality: an upper bound on the value, by branch and bound."""
 
 import numpy as np
 

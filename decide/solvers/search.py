@@ -1,4 +1,4 @@
-"""One-dimensional searches that evaluate many points at a time.
+"""Line search and root finding (secant, regula falsi) in one dimension, with many points at a time.
 
 SciPy's elementwise routines need finite values and a strict bracket, which peaks at a bound or
 next to an infeasible stretch do not have; importing them would also triple the start-up time.

@@ -1,4 +1,4 @@
-"""The best sequences of a few choices: all are tried, or else a beam search and then a local one find the likeliest."""
+"""Beam search, and then local search, for the best sequences of choices. A small tree is enumerated."""
 
 from typing import NamedTuple
 

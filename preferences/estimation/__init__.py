@@ -1,1 +1,1 @@
-"""Fitting behaviour models to many answers: for all people as one, for each alone, and as a population."""
+"""Structural estimation of risk preferences: pooled, for each person alone, and hierarchical."""

@@ -1,4 +1,4 @@
-"""Learning one person's prospect theory from a few choices, each the most informative so far."""
+"""Bayesian adaptive design: one person's prospect theory from the choices with the most mutual information."""
 
 from itertools import product
 

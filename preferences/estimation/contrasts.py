@@ -1,4 +1,4 @@
-"""Whether two groups or conditions differ: the ratio of their populations' medians."""
+"""Contrasts between groups or conditions, paired or not: the ratio of their populations' medians."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A behaviour model whose parameters are still to be found."""
+"""A parametric family of preferences, with free and fixed parameters. A code is one on the scale of the search."""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import MISSING, Field, dataclass, fields, replace

@@ -1,4 +1,4 @@
-"""Fitting the named models to the sure amounts that a person finds as good as some gambles."""
+"""Nonlinear least squares on one person's certainty equivalents, with the models ranked by BIC."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

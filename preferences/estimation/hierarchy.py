@@ -1,4 +1,4 @@
-"""The hierarchical model of a population: its priors, and its posterior given normal `Evidence`, by Gibbs sampling.
+"""Hierarchical Bayes: a population's priors, and its posterior given normal `Evidence`, by Gibbs sampling.
 
 The covariance has the prior of Huang and Wand (2013): each spread is half-t, and each correlation uniform.
 """

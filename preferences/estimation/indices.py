@@ -1,4 +1,4 @@
-"""The index z of some groups' trials, each group at D sets of parameters.
+"""The latent index z of a logit (Fechner) model, for some groups' trials, each group at D sets of parameters.
 
 A choice has P(A) = logistic(z), where z = sensitivity·(V_A − V_B) + intercept. For a sure amount, z is the miss as a
 fraction of the gamble's spread, over `error`, and is standard normal.

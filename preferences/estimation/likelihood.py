@@ -1,4 +1,4 @@
-"""The likelihood of answers, for many groups and parameters at once."""
+"""The log-likelihood of answers, with its score and Fisher information, for many groups and parameters at once."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

@@ -1,6 +1,6 @@
-"""People whose codes come from one normal distribution, found by EM with Laplace's approximation.
+"""Normal random effects, by EM with Laplace's approximation; and each person's posterior by importance sampling.
 
-That is quick, and predicts well. But it follows each person's peak, so `sampling` takes it as a start alone.
+EM is quick, and predicts well. But it follows each person's peak, so `sampling` takes it as a start alone.
 """
 
 from dataclasses import dataclass

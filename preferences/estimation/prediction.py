@@ -1,4 +1,4 @@
-"""Posterior predictions for new questions, and answers that are drawn from them.
+"""The posterior predictive distribution for new questions, and answers that are drawn from it.
 
 `owners` numbers each question's person, and `known` gives each such person's place in the study, or −1 for a stranger.
 """

@@ -1,4 +1,4 @@
-"""Fisher scoring within bounds, damped as by Levenberg and Marquardt, for many problems at once.
+"""Maximum likelihood by Fisher scoring within bounds, with Levenberg–Marquardt damping, for many problems at once.
 
 SciPy's optimisers take one problem at a time, and a population has thousands.
 """

@@ -1,4 +1,4 @@
-"""Made-up answers to real questions: to see what a fit would recover, and who answered the wrong way round."""
+"""Parameter recovery from simulated answers to real questions; and who answered the wrong way round."""
 
 from dataclasses import dataclass, replace
 

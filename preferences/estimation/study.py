@@ -1,4 +1,4 @@
-"""One model fitted to one set of answers in the three ways, and judged on answers that it has not seen."""
+"""One model's pooled, individual and hierarchical fits to one set of answers, with k-fold cross-validation."""
 
 from dataclasses import dataclass
 from functools import cached_property

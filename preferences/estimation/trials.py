@@ -1,4 +1,4 @@
-"""Questions about gambles with their answers, and sets of them that share parameters."""
+"""Choice data: binary choices between lotteries, or certainty equivalents; and the sets that share parameters."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The cancer models of Dębicka and her co-authors, as multistate chains."""
+"""The critical-illness models of Dębicka and her co-authors for cancer, as multi-state Markov chains."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

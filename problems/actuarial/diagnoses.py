@@ -1,4 +1,4 @@
-"""A prognosis from a diagnosis of cancer, by a fit to SEER's observed survival; see docs/data.md."""
+"""Survival by cancer site and stage, from a fit of SEER's log cumulative hazard; see docs/data.md."""
 
 from difflib import get_close_matches
 

@@ -1,4 +1,4 @@
-"""The payment histories of a multi-state model as scenarios. Where they are too many to list, like ones are merged."""
+"""The sample paths of a multi-state model's payments. Where they are too many, scenario reduction merges like ones."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Valuing many policies as the settlement market does.
+"""Probabilistic pricing of life settlements: the actuarial present value and the IRR of many policies.
 
 Premiums are monthly in advance, the benefit falls at the end of the month of death, and the force
 of mortality is constant within a year, but for the table's last, whose deaths are spread evenly. A year's twelve

@@ -1,4 +1,4 @@
-"""Scaling a table to an underwriter's life expectancy, with a constant force within each year.
+"""Mortality multipliers: a table scaled to an underwriter's life expectancy, with a constant force in each year.
 
 Rows are lives and columns are years. A hazard is −log(1 − q).
 """

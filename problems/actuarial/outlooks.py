@@ -1,4 +1,4 @@
-"""An outlook as a doctor gives it. Both forms are log-logistic, for its long tail; see docs/data.md."""
+"""A clinician's prediction of survival as a log-logistic curve, chosen for its long tail; see docs/data.md."""
 
 from collections.abc import Iterable, Sequence
 

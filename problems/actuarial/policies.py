@@ -1,4 +1,4 @@
-"""Life policies: as the holder knows one, and as the insurer prices one."""
+"""Life policies: one in force, and whole life with its net premium, reserve and reduced paid-up benefit."""
 
 import math
 from collections.abc import Sequence

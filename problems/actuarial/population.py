@@ -1,4 +1,4 @@
-"""The general population's mortality, below which no ill person's is taken to fall."""
+"""Background mortality: the general population's, below which no ill person's is taken to fall."""
 
 from functools import cache
 

@@ -1,4 +1,4 @@
-"""When the insured is likely to die, in yearly or monthly steps."""
+"""The distribution of the future lifetime, by year or month: of one life, or for survivorship (last survivor)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

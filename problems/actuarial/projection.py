@@ -1,4 +1,4 @@
-"""Forecasts of a Lee–Carter model, and the life tables that they give."""
+"""Mortality projection of a Lee–Carter model by a random walk with drift or an ARIMA: period and cohort tables."""
 
 import warnings
 from dataclasses import dataclass

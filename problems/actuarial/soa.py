@@ -1,4 +1,4 @@
-"""The Society of Actuaries' tables: which of them are life tables, and how their parts fit."""
+"""The Society of Actuaries' tables in XTbML: which are life tables, and how their select and ultimate parts fit."""
 
 import re
 from dataclasses import dataclass, replace

@@ -1,1 +1,1 @@
-"""A household's budget, a position's run through it, and what that is worth."""
+"""Cash-flow projection for a household: its budget, a plan's run through it, and what that is worth."""

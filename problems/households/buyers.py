@@ -1,4 +1,4 @@
-"""What a policy, as it stands, is worth to a buyer: the expected present value of its benefit less its premiums."""
+"""A policy's value to a buyer: the actuarial present value of its benefit less its premiums, with optimal lapse."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""What may happen besides death, each with its chance. A plan is run through one future at a time."""
+"""Scenarios for what may happen besides death, each with its chance. A plan is run through one future at a time."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A policy's state, and what a month or a nonforfeiture option, a loan or a sale does to it.
+"""A policy's state, and what a month, a loan, a sale or nonforfeiture (surrender, reduced paid-up) does to it.
 
 Sums of money are for the part that is still kept, unless they are said to be for the whole policy.
 """

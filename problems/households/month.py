@@ -1,4 +1,4 @@
-"""The rules of a household's month, in the order of docs/mathematics.md.
+"""The state transition of a household's month, with lapse and ruin, in the order of docs/mathematics.md.
 
 1. `open_month`: the income comes in, and any excess over a limit of credit is paid. run.py then takes the steps.
 2. `draw_what_is_lacking`: credit for premiums pays them, and loans and other credit give the rest.

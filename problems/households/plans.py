@@ -1,4 +1,4 @@
-"""Plans, which are steps in order, and their runs through the loop. Each step is taken on a date or when needed."""
+"""Plans as decision rules under precommitment: steps in order, each on a date or when needed, and their runs."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace

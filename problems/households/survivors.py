@@ -1,4 +1,4 @@
-"""Survivorship: how long an estate pays what a spouse or dependants lack, and their chance of ruin."""
+"""Capital needs analysis: how long an estate pays what a spouse or dependants lack, and their probability of ruin."""
 
 from dataclasses import dataclass
 from functools import cached_property

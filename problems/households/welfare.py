@@ -1,4 +1,4 @@
-"""From a run's shortfalls and estates to its value. Only this module knows the preference.
+"""Lifetime utility with a bequest motive, from a run's shortfalls and estates. Only this module knows the preference.
 
 docs/mathematics.md gives the model.
 """
