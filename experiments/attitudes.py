@@ -84,7 +84,6 @@ def _predictions() -> str:
 
 
 def run() -> Iterator[str]:
-    """Yield the sections."""
     decide.register("worst", Worst)
     yield from map(_moves, _PROGNOSES)
     yield _predictions()

@@ -39,7 +39,6 @@ def _benefits(sex: str, age: int, years: int, rate: float, incidence: float | No
 
 
 def run() -> Iterator[str]:
-    """Yield the sections of the page."""
     rows = []
     for (age, years), printed in published.COMBINED.items():
         for sex, theirs in (("female", printed[:3]), ("male", printed[3:])):

@@ -22,7 +22,6 @@ R = TypeVar("R", bound=decide.Result)
 
 
 def solved(case: Case, kind: type[R]) -> R:
-    """Return a case's result, as the type that its `problem` gives."""
     result = decide.solve(case)
     assert isinstance(result, kind)
     return result
@@ -67,7 +66,6 @@ def section(title: str, text: str, rows: Any = None) -> str:
 
 
 def image(name: str) -> str:
-    """Return the Markdown for a figure in `OUT`."""
     return f"\n\n![{name}]({name}.png)"
 
 

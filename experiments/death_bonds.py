@@ -31,7 +31,6 @@ def _bond(sex: str, issue_age: int, age: int, deaths: Any = None) -> decide.Deat
 
 
 def run() -> Iterator[str]:
-    """Yield the sections of the page."""
     first = _bond("male", 35, 50)
     first.plot(OUT / "death-bond-graphics-1-2.png")
     ours = np.round([first.price, first.paid_up_benefit, 100 * first.returns[0]["return"]], 2)

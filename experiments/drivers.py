@@ -21,7 +21,6 @@ _OWNER = {"insured.age": (60, 80), "insured.income": (6000, 24_000), "insured.il
 
 
 def run() -> Iterator[str]:
-    """Yield the sections of the page."""
     resale, deal = resale_case("prospect"), negotiation_case("prospect")
     combined = tomllib.loads(examples()["combined"]) | {"preference": {"model": "prospect"}}
     studies = {

@@ -43,7 +43,6 @@ def _back_test(data: pd.DataFrame, first: int, last: int) -> dict[str, object]:
 
 
 def run() -> Iterator[str]:
-    """Yield the sections of the page."""
     rows = [
         {
             "term": years,

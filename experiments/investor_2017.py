@@ -24,7 +24,6 @@ def _ranges(sex: str, issue_age: int, premium_years: int) -> Any:
 
 
 def run() -> Iterator[str]:
-    """Yield the sections of the page."""
     rows = []
     for (table, sex, age, years), printed in published.PREMIUMS.items():
         ours = WholeLife(decide.read_table(POLAND[sex]), age, 0.01, premium_years=years).premium

@@ -145,7 +145,6 @@ def running_out(frame: Any, found: dict[str, list[Prognosis]]) -> Any:
 
 
 def run() -> Iterator[str]:
-    """Yield the sections of the page."""
     if not FILE.exists():
         yield section("Skipped", f"{FILE} is not here.")
         return

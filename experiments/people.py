@@ -134,7 +134,6 @@ def _replay() -> str:
 
 
 def run() -> Iterator[str]:
-    """Yield the sections."""
     if not (RIESKAMP.exists() and GLOECKNER.exists()):
         yield section("Skipped", "The files of choices are not here; see docs/data.md.")
         return

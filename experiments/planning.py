@@ -140,7 +140,6 @@ def _news(deviation: float, later_risk: float) -> dict[str, Any]:
 
 
 def run() -> Iterator[str]:
-    """Yield the sections of the page."""
     yield from _gains(takes_a_part=True)
     yield from _gains(takes_a_part=False)
     rows = [_news(deviation, later_risk) for deviation in (0.5, 1.0) for later_risk in (1.0, 0.75, 0.5)]

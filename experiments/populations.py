@@ -136,7 +136,6 @@ def _occasions() -> str:
 
 
 def run() -> Iterator[str]:
-    """Yield the sections."""
     yield _coverage("60 people on price lists, with 27 choices", price_list_study)
     yield from (_coverage(title, partial(one_study, setting)) for title, setting in SETTINGS.items())
     if GLOECKNER.exists():

@@ -15,7 +15,6 @@ _TIES = (
 
 
 def run() -> Iterator[str]:
-    """Yield the sections of the page."""
     for name, (model, premium, rows) in published.RESALE_OPTIMA.items():
         ours = decide.sweep(resale_case(model, premium), {"offer.price": list(rows)})[
             ["offer.price", "share", "value"]

@@ -83,5 +83,4 @@ def _bargaining() -> str:
 
 
 def run() -> Iterator[str]:
-    """Yield the sections of the page."""
     yield from (_disagreement(), _weightings(), _bargaining())

@@ -59,7 +59,6 @@ def check_field(owner: object, name: str, **limits: Any) -> None:
 
 
 def check_optional(owner: object, *names: str, **limits: Any) -> None:
-    """Like `check_field`, for fields that may be None."""
     for name in names:
         if getattr(owner, name) is not None:
             check_field(owner, name, **limits)

@@ -43,7 +43,6 @@ def _lengths(item: object, name: str) -> Iterator[tuple[int, str]]:
 
 
 def batch_size(item: object) -> int:
-    """Return the number of cases in `item`."""
     lengths = dict(_lengths(item, ""))
     if len(lengths) > 1:
         found = ", ".join(f"{name} has {length}" for length, name in lengths.items())
@@ -59,7 +58,6 @@ def has_arrays(item: object) -> bool:
 
 
 def take(item: T, index: slice | Array) -> T:
-    """Return the cases of `item` at `index`."""
     if isinstance(item, Batched):
         return _rebuilt(item, {name: take(value, index) for name, value in _fields(item).items()})
     if isinstance(item, np.ndarray) and len(item) > 1:

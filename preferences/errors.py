@@ -24,7 +24,6 @@ def invalid(field: str, message: str, code: str = "invalid") -> InputError:
 
 
 def missing(field: str, mend: str) -> InputError:
-    """Return the error for a field that was not given."""
     return invalid(field, f"is missing; {mend}", "missing")
 
 

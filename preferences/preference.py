@@ -271,5 +271,5 @@ def with_wealth(preference: Preference, wealth: PerCase) -> Preference:
 
 
 def with_default_wealth(preference: Preference, wealth: PerCase) -> Preference:
-    """The same, unless the utility was given a wealth of its own."""
+    """Return the preference at this wealth, unless its utility was given one of its own."""
     return with_wealth(preference, wealth) if lacks_wealth(preference) else preference

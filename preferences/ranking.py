@@ -45,6 +45,5 @@ def decision_weights(
 
 
 def rank_dependent_value(utilities: Array, probabilities: Array, gains: Weighting, losses: Weighting | None) -> Array:
-    """Return the weighted sum of finite utilities."""
     order, weights = decision_weights(utilities, probabilities, gains, losses)
     return np.asarray((weights * np.take_along_axis(utilities, order, axis=0)).sum(axis=0))

@@ -69,7 +69,6 @@ def discounted(discounts: Discounts, amounts: Array) -> Array:
 
 
 def _weighted_sum(weights: Array, terms: Array) -> Array:
-    """Sum along the first axis."""
     if weights.size == len(weights) > 8:
         return np.asarray((weights.ravel() @ terms.reshape(len(terms), -1)).reshape(terms.shape[1:]))
     return np.asarray(np.einsum("s...,s...->...", weights, terms))

@@ -169,7 +169,6 @@ def weigh(weighting: Weighting, probability: Array, complement: Array) -> Array:
 
 
 def check_weighting(weighting: Weighting) -> None:
-    """Refuse a weighting that does not rise from w(0) = 0 to w(1) = 1."""
     probes = np.linspace(0, 1, 201)
     with np.errstate(all="ignore"):
         weights = np.asarray(weighting(probes[:, None]))[:, 0]

@@ -158,12 +158,10 @@ class Advice:
 
 
 def policies_of(advice: Advice) -> Sequence[Policy]:
-    """Return the one policy, or the several."""
     return advice.policies or [cast(Policy, advice.policy)]
 
 
 def offers_for(advice: Advice, policy: Policy) -> list[Offer]:
-    """Return the offers for one of the policies."""
     return [offer for offer in advice.offers if offer.policy in (None, policy.name)]
 
 

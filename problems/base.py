@@ -180,7 +180,6 @@ def objective_of(problem: Problem) -> Objective:
 
 
 def _own_values(problem: Problem, decisions: Array) -> Array:
-    """What a subclass's own `value` gives."""
     given = decisions if batch_size(problem) > 1 else decisions.ravel()
     values = np.asarray(problem.value(given), dtype=float)
     if values.shape != given.shape or not (values < np.inf).all():

@@ -194,7 +194,6 @@ class Payments:
     contract: Combined
 
     def benefits(self, annuity_share: PerCase) -> tuple[Any, Any]:
-        """Return the first year's annuity and the illness benefit."""
         annuity, illness = self._full_benefits
         return annuity_share * annuity, (1 - annuity_share) * illness
 
@@ -235,7 +234,6 @@ class Payments:
 
     @property
     def chain(self) -> Multistate:
-        """The health over the term."""
         return self._states[0]
 
     @cached_property

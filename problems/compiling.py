@@ -45,12 +45,10 @@ class Record:
 
     @classmethod
     def zeros(cls, *shape: int) -> Array:
-        """Return an array of such rows."""
         return np.zeros(shape, cls.layout)
 
     @classmethod
     def empty(cls, *shape: int) -> Array:
-        """The same, for rows that are yet to be written."""
         return np.empty(shape, cls.layout)
 
     @classmethod

@@ -169,7 +169,6 @@ def is_a_spouse(survivor: Survivor | None) -> bool:
 
 
 def equity(home: Home | None) -> float:
-    """Return the value less the mortgage."""
     return home.value - home.mortgage if home else 0.0
 
 

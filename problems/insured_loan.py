@@ -102,7 +102,6 @@ def amortisation(loan: InsuredLoan) -> tuple[float, Array, Array]:
 
 
 def covers_of(loan: InsuredLoan) -> dict[str, LoanCover]:
-    """Return every cover that there are rates for."""
     q = rates_for_term("table", loan.table, loan.age, loan.years)
     covers = {"death": _priced(loan, q, 1 - q)}
     if loan.cause_table is not None:

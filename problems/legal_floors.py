@@ -53,7 +53,6 @@ class Floor(NamedTuple):
 
 
 def legal_floor(state: str | None, policy: Policy, in_force: InForce) -> Floor | None:
-    """Return the floor that applies, if one is known to us."""
     if state is None or state not in _FLOORS:
         return None
     # A life expectancy that was given as 12 must not fall under 12 by rounding.

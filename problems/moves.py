@@ -126,7 +126,6 @@ def keeping(policy: Policy, until: int | None = None) -> Move:
 
 
 def opening(line: Credit) -> Move:
-    """Return the opening of a line of credit."""
     return Move(line.name, "credit", _NO_POLICY, high=0.0, line=line)
 
 

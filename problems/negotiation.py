@@ -122,7 +122,6 @@ class Parties:
 
     @cached_property
     def seller(self) -> Seller:
-        """The seller's side."""
         return Seller(self.deal)
 
     def resale_at(self, price: PerCase) -> Resale:
@@ -157,14 +156,12 @@ class Parties:
 
     @cached_property
     def floor(self) -> float:
-        """The least price."""
         deal, law = self.deal, self.legal_floor
         least_received = law.least() / (1 - deal.commission) if law and not law.may_not_apply else 0.0
         return float(max(deal.policy.surrender_value or 0.0, deal.minimum_price or 0.0, least_received))
 
     @cached_property
     def legal_floor(self) -> Floor | None:
-        """What the seller's state lays down, if that is known."""
         deal = self.deal
         return legal_floor(deal.state, deal.policy, InForce.of(deal.policy, deal.prognosis)) if deal.state else None
 
@@ -213,7 +210,6 @@ class Parties:
         return np.maximum(at_floor, seller.move.payment_for(share, self.deal.cash_needed + premium_today))
 
     def most_profit(self, share: Array) -> Array:
-        """Return the investor's payoff at the least payment."""
         return self.profit(share, self.least_payment(share))
 
     def payment(self, share: Array, profit: Array) -> Array:

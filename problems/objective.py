@@ -184,7 +184,6 @@ class AffineFlows:
         return [np.where(low <= high, pair, ends) for pair in pairwise(edges)]
 
     def values(self, decisions: Array) -> Array:
-        """Return the value of each decision."""
         return self.valuation(self.amounts(decisions))
 
     def ceilings(self, lows: Array, highs: Array) -> Array:

@@ -65,7 +65,6 @@ class Offer:
 
 
 def quoted(offer: Offer) -> float:
-    """Return the price or the cash."""
     return offer.price or offer.cash or 0.0
 
 

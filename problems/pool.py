@@ -65,7 +65,6 @@ class Pool:
             )
 
     def largest_shares(self) -> Array:
-        """Return the most of each policy that may be bought."""
         return np.asarray(np.minimum(1, self.max_per_policy * self.budget / self.policies.price))
 
     def profits(self, stream: int, count: int) -> Array:

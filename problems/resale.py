@@ -43,7 +43,6 @@ from problems.tax import Tax
 
 
 def check_seller(problem: Any, policies: Sequence[Policy]) -> None:
-    """Check the fields that describe some policies and their seller."""
     parts = [("prognosis", problem.prognosis, Prognosis), ("preference", problem.preference, Preference)]
     for name, part, kind in (*(("policy", policy, Policy) for policy in policies), *parts):
         if not isinstance(part, kind):
@@ -196,7 +195,6 @@ class Seller:
 
     @cached_property
     def cases(self) -> int:
-        """The size of the batch."""
         return batch_size(self.sale)
 
     @cached_property
@@ -259,7 +257,6 @@ class Seller:
 
     @cached_property
     def valuation(self) -> Valuation:
-        """From the amounts of the layout to their value."""
         return self.flows(np.empty(0)).under(self.preference)
 
     @property
@@ -293,7 +290,6 @@ class Seller:
         return [each[:, None] for each in (deaths_by_step(prognosis), *doubted_deaths(prognosis, self.sale.preference))]
 
     def cash_now(self, effect: Effect) -> PerCase:
-        """Return the proceeds less today's premium."""
         return effect.proceeds - effect.kept * self.premium_today
 
     def selling(self, share: PerCase, price: PerCase) -> Effect:
@@ -301,7 +297,6 @@ class Seller:
         return self.move.effect(share, share * price)
 
     def meets_need(self, effect: Effect) -> Array:
-        """Return whether the cash that is left today covers `cash_needed`."""
         needed = self.sale.cash_needed
         return np.asarray((needed == 0) | (self.cash_now(effect) >= needed * (1 - ROUNDING)))
 

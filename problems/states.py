@@ -27,7 +27,6 @@ def _tidied(state: object) -> str:
 
 
 def is_a_state(state: object) -> bool:
-    """Return whether this is the name or the code of one."""
     return _tidied(state).upper() in _CODES
 
 

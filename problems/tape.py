@@ -23,7 +23,6 @@ class Lives:
 
     @cached_property
     def hazards(self) -> Hazards:
-        """Those of the `kinds`."""
         return Hazards.of(self.kinds)
 
     def by_kind(self) -> Iterator[tuple[Life, Array]]:

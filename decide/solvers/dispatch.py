@@ -20,7 +20,6 @@ _QUICKLY_AT_ONCE = 128
 
 
 def check_solver(solver: str) -> None:
-    """Refuse an unknown solver."""
     if solver not in SOLVERS:
         raise InputError(f"solver is {solver!r}; give one of {', '.join(SOLVERS)}", code="bad-request")
 

@@ -95,7 +95,6 @@ def _split(objective: RuggedObjective, cases: Array, intervals: Array, parts: in
 
 
 def _record(decisions: Array, best: Array, cases: Array, nodes: Array) -> None:
-    """Update each case's best point."""
     points, values = nodes[:2, np.arange(len(cases)), nodes[1].argmax(axis=1)]
     order = np.argsort(values, kind="stable")
     better = order[values[order] > best[cases[order]]]

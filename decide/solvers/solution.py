@@ -51,13 +51,11 @@ class Solution:
         return merged
 
     def of_case(self, case: int) -> "Solution":
-        """Return the solution of one case of a batch."""
         one = slice(case, case + 1)
         return Solution(self.value[one], self.lows[:, one], self.highs[:, one], self.solver[one])
 
     @classmethod
     def joined(cls, parts: Sequence[tuple[slice | Array, "Solution"]], size: int) -> "Solution":
-        """Put together the solutions of parts of a batch."""
         if len(parts) == 1:
             return parts[0][1]
         rows = max(len(part.lows) for _, part in parts)

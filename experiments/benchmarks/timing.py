@@ -28,7 +28,6 @@ class Line:
 
 
 def timed(work: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
-    """Return the best of several times, and the result."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()

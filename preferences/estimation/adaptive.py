@@ -46,7 +46,6 @@ def plain_questions(stake: float) -> Trials:
 
 
 def round_sum(amount: float) -> float:
-    """Return an amount to two digits."""
     return float(f"{amount:.2g}")
 
 

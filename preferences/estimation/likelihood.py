@@ -67,7 +67,6 @@ class Likelihood(Questions):
 
     @cached_property
     def names(self) -> list[str]:
-        """The free parameters."""
         return [each.name for each in self.family.free]
 
     def without_idle_parameters(self, rows: Array) -> "Likelihood":

@@ -72,7 +72,6 @@ def even_points(count: int, size: int) -> Array:
 
 
 def spread_starts(box: Array, count: int) -> Array:
-    """Return the neutral point, and others spread evenly about it."""
     low, neutral, high = box
     fractions = 2 * even_points(count, len(low)) - 1
     return np.asarray(neutral + 0.8 * fractions * np.where(fractions > 0, high - neutral, neutral - low))

@@ -68,7 +68,6 @@ class Design:
 
     @classmethod
     def untested(cls, owners: Array) -> "Design":
-        """All trials are learned from."""
         return cls.with_test(owners, len(owners))
 
     @property
@@ -78,7 +77,6 @@ class Design:
 
     @property
     def judged_fits(self) -> list[int]:
-        """The numbers of the fits that are judged on some trials."""
         return [fit for fit, trials in enumerate(self.judged) if trials.any()]
 
     def by_person(self, masks: Array) -> Groups:
@@ -248,7 +246,6 @@ class Study:
 
     @cached_property
     def judged_trials(self) -> Trials:
-        """Those that were held out."""
         return self.likelihood.trials.take(np.flatnonzero(self.design.judged.any(axis=0)))
 
     @cached_property

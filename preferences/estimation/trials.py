@@ -75,7 +75,6 @@ class Trials:
         return list(map(tuple, np.vstack([self.amounts[:, option], self.chances[:, option]]).T.round(9).tolist()))
 
     def take(self, rows: Array) -> "Trials":
-        """Return the trials at these places."""
         counts = None if self.counts is None else self.counts[rows]
         return Trials(self.amounts.take(rows, axis=-1), self.chances.take(rows, axis=-1), self.answers[rows], counts)
 

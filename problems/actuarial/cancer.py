@@ -126,7 +126,6 @@ class CancerModel:
 
 
 def incidence_of(model: CancerModel) -> LifeTable | float:
-    """Return the incidence that was given, or else the built-in one."""
     if model.incidence is not None:
         return model.incidence
     return LifeTable(np.exp(np.polyval(_INCIDENCE[str(model.sex)], (np.arange(OLDEST_AGE + 1) + 0.5 - 70) / 10)))

@@ -28,7 +28,6 @@ _OTHER_NAMES = {
 
 
 def cancer_named(illness: str) -> str:
-    """Return our name for a cancer."""
     name = illness.removesuffix("-cancer")
     name = _OTHER_NAMES.get(name, name)
     if name not in CANCERS:

@@ -34,7 +34,6 @@ class Payouts(NamedTuple):
 
 
 def listed(chain: Multistate, payouts: Payouts, most: int) -> Histories | None:
-    """Return every history, unless there are more than `most`."""
     if (found := listed_histories(chain.matrices, payouts.amounts, most)) is None:
         return None
     probabilities, paths = found

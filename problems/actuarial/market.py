@@ -83,7 +83,6 @@ class Life:
 
 @lru_cache(maxsize=8)
 def vbt_table(sex: str, smoker: bool) -> LifeTable:
-    """Return the 2015 VBT for a class."""
     return soa_table(VBT_2015[sex, smoker])
 
 
@@ -142,7 +141,6 @@ class MonthlyBlock:
     premiums: Array
 
     def present_values(self, force: PerCase) -> tuple[Array, Array]:
-        """As for a `PolicyBlock`."""
         factors = np.exp(np.reshape(force, (-1, 1)) * (np.arange(self.claims.shape[1] + 1) / -12))
         return (self.claims * factors[:, 1:]).sum(axis=1), (self.premiums * factors[:, :-1]).sum(axis=1)
 

@@ -22,7 +22,6 @@ EVENLY = np.append(np.log1p(1 / np.arange(11, 0, -1)), CERTAIN)
 
 
 def check_statistic(statistic: str) -> None:
-    """Refuse anything but a mean or a median."""
     if statistic not in get_args(Statistic):
         raise invalid("statistic", f'is {statistic!r}; give "mean" or "median"')
 
@@ -89,7 +88,6 @@ def fit_multiplier(rates: Array, months: float, statistic: Statistic, scaling: S
 
 
 def unreachable(months: float, shortest: float, longest: float) -> str:
-    """Word the refusal of a life expectancy that no multiplier gives."""
     return (
         f"life_expectancy_months is {months:g}, which the table cannot give at this age; "
         f"give more than {shortest:.1f} and at most {np.floor(longest):.0f}"

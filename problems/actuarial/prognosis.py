@@ -240,7 +240,6 @@ class LastSurvivor(Prognosis):
         vars(self).update(insured=insured, partner=partner)
 
     def monthly(self) -> Prognosis:
-        """Split each year, of the second death and of each life."""
         return LastSurvivor(super().monthly().death_probabilities, self.insured.monthly(), self.partner.monthly())
 
 

@@ -51,7 +51,6 @@ def _part(table: Element) -> Part:
 
 
 def parse_xtbml(text: str) -> Export:
-    """Parse the SOA's XML format."""
     try:
         root = ElementTree.fromstring(text.lstrip())
         for element in root.iter():

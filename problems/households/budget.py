@@ -38,7 +38,6 @@ class Budget:
 
     @property
     def household(self) -> Household:
-        """The money that the insured lives on."""
         return self.advice.household
 
     @property
@@ -59,7 +58,6 @@ class Budget:
 
     @property
     def ssi_limit(self) -> float:
-        """The savings above which SSI stops."""
         is_a_couple = is_a_spouse(self.advice.survivor) or isinstance(self.advice.prognosis, LastSurvivor)
         return SSI_LIMIT_OF_A_COUPLE if is_a_couple else SSI_LIMIT
 
@@ -74,7 +72,6 @@ class Budget:
         return as_held(policies_of(self.advice), self.advice.tax)
 
     def place_of(self, policy: Policy) -> int:
-        """Return a policy's place in the case."""
         return [each.name for each in self.policies].index(policy.name)
 
     def holding_of(self, policy: Policy) -> int:
@@ -108,12 +105,10 @@ class Budget:
 
     @cached_property
     def income(self) -> Array:
-        """Each month's income."""
         return by_month(self.household.income, self.household.income_growth, self.months)
 
     @cached_property
     def spending(self) -> Array:
-        """Each month's spending."""
         return by_month(self.household.spending, self.household.spending_growth, self.months)
 
     @cached_property
@@ -134,17 +129,14 @@ class Budget:
 
     @property
     def rounding(self) -> float:
-        """The largest sum that is no more than a rounding error."""
         return ROUNDING * self.yearly_needs
 
     @property
     def negligible(self) -> float:
-        """The largest shortfall that does not count as running out."""
         return NEGLIGIBLE_SHORTFALL * self.yearly_needs
 
     @property
     def savings_rate(self) -> float:
-        """What the savings earn in a year."""
         return self.advice.discount_rate if self.household.savings_rate is None else self.household.savings_rate
 
     @cached_property

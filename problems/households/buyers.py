@@ -48,7 +48,6 @@ def appraise_each(
     schedules: Array,
     spare: Rows[Holding],
 ) -> None:
-    """Fill in several bids for one of the holdings."""
     for bid in bids:
         appraise(bid, holdings[place], months, schedules[:, place], spare)
 

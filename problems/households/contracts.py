@@ -33,7 +33,7 @@ def as_held(policies: Sequence[Policy], tax: Tax | None) -> list[Policy]:
 
 
 def cash_value_today(policy: Policy) -> float:
-    """Return it before any loan."""
+    """Before any loan."""
     return float((policy.surrender_value or 0.0) + policy.loan)
 
 

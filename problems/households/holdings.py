@@ -168,7 +168,6 @@ def bill_for(holding: Holding, premium: float) -> float:
 
 
 def due(holding: Holding) -> float:
-    """The premium and the interest that were billed."""
     return holding.premium_due + holding.interest_due
 
 
@@ -282,7 +281,6 @@ def surrender(holding: Holding, share: float) -> None:
 
 
 def lapse(holding: Holding) -> None:
-    """End all that is kept."""
     _keep_only(holding, 0.0)
 
 
@@ -329,7 +327,6 @@ def borrow(holding: Holding, wanted: float, room: float) -> float:
 
 
 def repay(holding: Holding) -> None:
-    """Clear the debt."""
     holding.debt = holding.unchecked_debt = 0.0
 
 

@@ -157,7 +157,6 @@ class Fan(NamedTuple):
 
     @property
     def expected_chances(self) -> Array:
-        """The chance of each plan's expected future."""
         return np.asarray(np.maximum(1 - np.bincount(self.plans, self.chances, len(self.expected.steps)), 0))
 
     def mean(self, figure: Callable[[Runs], Array]) -> Array:

@@ -146,7 +146,6 @@ def _is_due(step: Instruction, purse: Purse, holdings: Holdings, lines: Lines) -
 def _take(
     step: Instruction, setting: Setting, future: Future, purse: Purse, holdings: Holdings, lines: Lines
 ) -> StepRefusal:
-    """Take a step, or return why it is refused."""
     step.month = purse.month
     if 0 <= step.due < purse.month:
         return StepRefusal.DATE_HAS_PASSED

@@ -151,7 +151,6 @@ def quote(step: Instruction, holding: Holding) -> None:
 
 
 def refusal_of(step: Instruction, holding: Holding, purse: Purse, rider_is_open: bool) -> StepRefusal:
-    """Why a step that has been quoted cannot be taken, if so."""
     if _is_done(step, holding):
         return StepRefusal.ALREADY_DONE
     if step.action == Action.ACCELERATE and not (rider_is_open and step.largest_share > PRECISION):

@@ -32,17 +32,15 @@ class SurvivorsBudget:
 
     @cached_property
     def income(self) -> Array:
-        """Each month's."""
         return self._by_month("income")
 
     @cached_property
     def spending(self) -> Array:
-        """Each month's."""
         return self._by_month("spending")
 
     @cached_property
     def gaps(self) -> Array:
-        """What each month's income lacks of it."""
+        """What each month's income lacks of its spending."""
         return np.asarray(np.maximum(self.spending - self.income, 0))
 
     def _by_month(self, flow: str) -> Array:

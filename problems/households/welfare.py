@@ -118,7 +118,6 @@ class Welfare:
 
     @cached_property
     def survivor(self) -> SurvivorsBudget | None:
-        """Whoever will live on what is left."""
         return SurvivorsBudget(self.budget, who) if (who := self.budget.advice.survivor) else None
 
     @cached_property
