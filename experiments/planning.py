@@ -127,14 +127,14 @@ def _news(deviation: float, later_risk: float) -> dict[str, Any]:
             unit = (solved(case | {"household": richer}, decide.AdviceResult).best["value"] or 0.0) - single
             promised.append(((plan["value"] or 0.0) - single) / unit)
             brought.append((real - single) / unit)
-    kept, worse = np.array(brought) >= np.array(promised), np.array(brought) < 0
+    as_promised, worse = np.array(brought) >= np.array(promised), np.array(brought) < 0
     return {
         "deviation": deviation,
         "later_risk": later_risk,
         "plans with a later sale": len(promised),
         "promised": round(np.mean(promised), 2),
         "brought": round(np.mean(brought), 2),
-        "kept their promise": round(kept.mean(), 2),
+        "kept their promise": round(as_promised.mean(), 2),
         "worse than the single step": round(worse.mean(), 2),
     }
 

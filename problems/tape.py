@@ -67,7 +67,7 @@ class Policies:
 
     def valued(self, rate: float) -> dict[str, Array]:
         """Return each policy's multiplier, value, IRR and value with lives 25% longer."""
-        multipliers, figures = self.insured.multipliers(), np.empty((3, len(self.price)))
+        multipliers, columns = self.insured.multipliers(), np.empty((3, len(self.price)))
         is_level = (self.premiums == self.premiums[:, :1]).all(axis=1)
         is_plain = is_level & (self.partner.which < 0) & np.isinf(self.term_months) & (self.loan == 0)
         plain, others = np.flatnonzero(is_plain), np.flatnonzero(~is_plain)
@@ -75,16 +75,16 @@ class Policies:
         plain = plain[np.argsort(self.insured.months[plain], kind="stable")]
         for start in range(0, len(plain), 1024):
             rows = plain[start : start + 1024]
-            figures[:, rows] = self._by_year(rows, multipliers, rate, trim=rate >= 0)
-            if len(losing := rows[~np.isnan(self.price[rows]) & ~(figures[1, rows] > -0.05)]):
-                figures[1, losing] = self._by_year(losing, multipliers, rate, trim=False)[1]
+            columns[:, rows] = self._by_year(rows, multipliers, rate, trim=rate >= 0)
+            if len(losing := rows[~np.isnan(self.price[rows]) & ~(columns[1, rows] > -0.05)]):
+                columns[1, losing] = self._by_year(losing, multipliers, rate, trim=False)[1]
         partners = self.partner.multipliers()
         for start in range(0, len(others), 64):
             rows = others[start : start + 64]
             expected, late = (self._by_month(rows, *each) for each in zip(multipliers, partners, strict=True))
-            figures[:, rows] = self._figures(rows, expected, late, rate)
+            columns[:, rows] = self._values_and_irr(rows, expected, late, rate)
         return dict(
-            zip(("multiplier", "value", "irr", "value_if_25pct_longer"), (multipliers[0], *figures), strict=True)
+            zip(("multiplier", "value", "irr", "value_if_25pct_longer"), (multipliers[0], *columns), strict=True)
         )
 
     def payout(self, month: Array, rows: Array | slice = slice(None)) -> Array:
@@ -101,7 +101,7 @@ class Policies:
     def _by_year(self, rows: Array, multipliers: Array, rate: float, *, trim: bool) -> list[Array]:
         scaled = (self.insured.hazards.scaled(self.insured.which[rows], each[rows], trim=trim) for each in multipliers)
         expected, late = (PolicyBlock(hazards, self.benefit[rows], self.premiums[rows, 0]) for hazards in scaled)
-        return self._figures(rows, expected, late, rate)
+        return self._values_and_irr(rows, expected, late, rate)
 
     def _by_month(self, rows: Array, multipliers: Array, partners: Array) -> MonthlyBlock:
         years = max(len(life.hazards) for life in (*self.insured.kinds, *self.partner.kinds))
@@ -111,7 +111,7 @@ class Policies:
         claims = -np.diff(alive) * self.payout(np.arange(1, months + 1)[:, None], rows).T
         return MonthlyBlock(claims, alive[:, :-1] * self.instalments(months, rows).T)
 
-    def _figures(
+    def _values_and_irr(
         self, rows: Array, expected: PolicyBlock | MonthlyBlock, late: PolicyBlock | MonthlyBlock, rate: float
     ) -> list[Array]:
         force = float(np.log1p(rate))

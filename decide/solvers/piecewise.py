@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decide.solvers.optima import Stretches, settle
+from decide.solvers.optima import Plateaus, settle
 from decide.solvers.search import bracket_peaks, refine_peaks
 from decide.solvers.solution import Solution
 from preferences.arrays import Array, bisect
@@ -21,7 +21,7 @@ def maximise(objective: Objective) -> Solution:
     # Few brackets take many points a round, to save calls; many take few, to save evaluations.
     per_side = int(np.clip(3000 // (peaks.size * objective.terms), 1, 15))
     points, peaks = refine_peaks(objective, brackets, peaks, objective.noise, per_side)
-    return settle(objective, "piecewise", points, peaks, _stretches(objective, nodes, values, first, peaks.max(axis=0)))
+    return settle(objective, "piecewise", points, peaks, _plateaus(objective, nodes, values, first, peaks.max(axis=0)))
 
 
 def _open_pieces(objective: Objective) -> tuple[Array, Array]:
@@ -54,13 +54,13 @@ def _grid(objective: Objective) -> tuple[Array, Array, Array]:
     return np.concatenate(pieces), first, np.roll(first, -1)
 
 
-def _stretches(objective: Objective, nodes: Array, values: Array, first: Array, best: Array) -> Stretches:
+def _plateaus(objective: Objective, nodes: Array, values: Array, first: Array, best: Array) -> Plateaus:
     """Whole pieces without a hump, and plateaus at the best value that end within a piece."""
     starts = np.flatnonzero(first)
     ends = np.append(starts[1:], len(nodes)) - 1
     humped = np.maximum.reduceat(values, starts) > np.maximum(values[starts], values[ends]) + objective.noise
     least = np.where(humped, -np.inf, np.minimum.reduceat(values, starts))
-    # A piece that hardly has a width is a peak's shoulder, not a stretch.
+    # A piece that hardly has a width is a peak's shoulder, not a plateau.
     narrowest = 1e-3 * np.ptp(objective.ends, axis=0)
     has_width = nodes[ends] - nodes[starts] > 1e-3 * narrowest
     found = [np.array([nodes[starts], nodes[ends], np.where(has_width, least, -np.inf)])]
@@ -78,4 +78,4 @@ def _stretches(objective: Objective, nodes: Array, values: Array, first: Array, 
             low, high = bisect(lambda x: objective(x) >= floor, inner, outer, 30)
             found.append(np.array([low, high, np.where(wide, floor, -np.inf)])[:, None])
         level &= index > end
-    return Stretches(*np.concatenate(found, axis=1))
+    return Plateaus(*np.concatenate(found, axis=1))

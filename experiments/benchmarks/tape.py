@@ -76,9 +76,9 @@ def compare() -> list[Line]:
     def peer() -> list[list[float]]:
         with _TAPE.open() as source, (_OUT.parent / "peer.csv").open("w", newline="") as target:
             rows = list(islice(csv.DictReader(source), _SAMPLE))
-            figures = list(map(_one, rows))
-            csv.writer(target).writerows([*row.values(), *each] for row, each in zip(rows, figures, strict=True))
-        return figures
+            valued_rows = list(map(_one, rows))
+            csv.writer(target).writerows([*row.values(), *each] for row, each in zip(rows, valued_rows, strict=True))
+        return valued_rows
 
     work = ours(1)
     turns = [(timed(work, 1)[0], timed(peer, 1)[0]) for _ in range(10)]  # in turn, so that a slow spell hits both

@@ -109,8 +109,8 @@ class Family:
             free = [at_typical if each.name == at_typical.name else each for each in free]
         free, losses = [each for each in free if each.name not in held], -trials.amounts[trials.amounts < 0]
         typical_loss = float(np.exp(np.log(losses).mean())) if len(losses) else 1.0
-        kept = {name: held[name] for name in names if name in held}
-        family = cls(utility, weighting, losses_apart, tuple(free), kept, typical_loss, is_disappointed)
+        own_fixed = {name: held[name] for name in names if name in held}
+        family = cls(utility, weighting, losses_apart, tuple(free), own_fixed, typical_loss, is_disappointed)
         family.preference({})
         return replace(family, free=tuple(map(family.permitted, free)))
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from preferences.arrays import Array
 from preferences.estimation.likelihood import Likelihood
-from preferences.estimation.population import Evidence, Normals, standard_draws, times
+from preferences.estimation.population import Evidence, Normals, matvec, standard_draws
 
 _FREEDOM = 2
 #: The scale of the prior of a spread. People in the published studies differ by 0.25 to 0.45 in each logarithm.
 _SPREAD = 0.5
-_DISCARDED, _KEPT = 40, 160
+_BURN_IN, _SAMPLED = 40, 160
 #: Chains run side by side, as many as make up about so many people.
 _PEOPLE_AT_ONCE = 600
 
@@ -30,25 +30,29 @@ def population_draws(evidence: Evidence, vague: Normals, seed: int = 0) -> Norma
     """Return draws (S) of the population's mean and covariance. `vague` is the prior of the mean."""
     people, size = evidence.pull.shape
     random, chains = np.random.default_rng(seed), int(np.clip(_PEOPLE_AT_ONCE // people, 2, 12))
-    firm = np.linalg.inv(vague.covariance)
-    precision, kept = np.tile(np.eye(size) / 0.3**2, (chains, 1, 1)), []
-    for _ in range(_DISCARDED + _KEPT):
+    prior_precision = np.linalg.inv(vague.covariance)
+    precision, draws = np.tile(np.eye(size) / 0.3**2, (chains, 1, 1)), []
+    for _ in range(_BURN_IN + _SAMPLED):
         # The mean is drawn with the people summed out, which keeps it moving where each tells little.
         own = np.linalg.inv(evidence.precision + precision[:, None])
-        doubt = np.linalg.inv(people * precision - precision @ own.sum(axis=1) @ precision + firm)
-        pull = times(precision, times(own, evidence.pull).sum(axis=1)) + firm @ vague.mean
-        mean = _drawn(random, times(doubt, pull), doubt)
-        codes = _drawn(random, times(own, evidence.pull + times(precision, mean)[:, None]), own)
+        mean_covariance = np.linalg.inv(people * precision - precision @ own.sum(axis=1) @ precision + prior_precision)
+        pull = matvec(precision, matvec(own, evidence.pull).sum(axis=1)) + prior_precision @ vague.mean
+        mean = _drawn(random, matvec(mean_covariance, pull), mean_covariance)
+        codes = _drawn(random, matvec(own, evidence.pull + matvec(precision, mean)[:, None]), own)
         precision = _drawn_precision(random, codes - mean[:, None], precision)
-        kept.append((mean, np.linalg.inv(precision)))
-    return Normals(*map(np.concatenate, zip(*kept[_DISCARDED:], strict=True)))
+        draws.append((mean, np.linalg.inv(precision)))
+    return Normals(*map(np.concatenate, zip(*draws[_BURN_IN:], strict=True)))
 
 
 def drawn_given_people(random: np.random.Generator, codes: Array, populations: Normals, vague: Normals) -> Normals:
     """Return a Gibbs step from each of some populations (S), given its people's codes (S, P, k)."""
-    precision, firm = np.linalg.inv(populations.covariance), np.linalg.inv(vague.covariance)
-    doubt = np.linalg.inv(codes.shape[1] * precision + firm)
-    mean = _drawn(random, times(doubt, times(precision, codes.sum(axis=1)) + firm @ vague.mean), doubt)
+    precision, prior_precision = np.linalg.inv(populations.covariance), np.linalg.inv(vague.covariance)
+    mean_covariance = np.linalg.inv(codes.shape[1] * precision + prior_precision)
+    mean = _drawn(
+        random,
+        matvec(mean_covariance, matvec(precision, codes.sum(axis=1)) + prior_precision @ vague.mean),
+        mean_covariance,
+    )
     return Normals(mean, np.linalg.inv(_drawn_precision(random, codes - mean[:, None], precision)))
 
 
@@ -80,7 +84,7 @@ def a_new_person(populations: Normals) -> Normals:
 
 
 def _drawn(random: np.random.Generator, mean: Array, covariance: Array) -> Array:
-    return np.asarray(mean + times(np.linalg.cholesky(covariance), random.standard_normal(mean.shape)))
+    return np.asarray(mean + matvec(np.linalg.cholesky(covariance), random.standard_normal(mean.shape)))
 
 
 def vague_mean(box: Array) -> Normals:

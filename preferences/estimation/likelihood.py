@@ -74,13 +74,13 @@ class Likelihood(Questions):
         box, shapeless = self.family.box, self._shapeless(rows)
         rows = rows[:: len(rows) // 5000 + 1]
         somewhere = box[1] + (box[0] - box[1]) * np.linspace(0.1, 0.2, box.shape[1])
-        family, kept = self.family, np.empty((len(rows), 0))
+        family, free_slopes = self.family, np.empty((len(rows), 0))
         slopes = GroupBlock(self, Groups(rows, np.array([len(rows)])), somewhere[None, None]).slopes()
         for at, (parameter, slope) in enumerate(zip(self.family.free, slopes, strict=True)):
-            own = slope - kept @ np.linalg.lstsq(kept, slope)[0]
+            own = slope - free_slopes @ np.linalg.lstsq(free_slopes, slope)[0]
             does_more = np.linalg.norm(own) > max(1e-4 * np.linalg.norm(slope), 1e-6)
             if at == 0 or (does_more and parameter.name not in shapeless):
-                kept = np.column_stack([kept, slope])
+                free_slopes = np.column_stack([free_slopes, slope])
             else:
                 family = family.holding(parameter)
         return replace(self, family=family)
@@ -114,8 +114,8 @@ class Likelihood(Questions):
         trials, rows, index = self.trials, block.groups.rows, block.index
         with np.errstate(all="ignore"):
             if trials.are_choices:
-                doubt = np.log(1 + np.exp(-np.abs(index).astype(precision)))
-                found = trials.answers[rows, None] * index - np.maximum(index, 0) - doubt
+                softplus = np.log(1 + np.exp(-np.abs(index).astype(precision)))
+                found = trials.answers[rows, None] * index - np.maximum(index, 0) - softplus
             else:
                 found = -(index**2) / 2 - np.log(block.by_row(block.values["error"]) * np.sqrt(2 * np.pi))
         found = np.fmax(found, _HOPELESS)

@@ -60,7 +60,7 @@ class Evidence:
     def of(cls, prior: Normals, posterior: Normals) -> "Evidence":
         """Return what turns a prior (...) into the posteriors (..., P)."""
         before, after = np.linalg.inv(prior.covariance)[..., None, :, :], np.linalg.inv(posterior.covariance)
-        return cls(times(after, posterior.mean) - times(before, prior.mean[..., None, :]), after - before)
+        return cls(matvec(after, posterior.mean) - matvec(before, prior.mean[..., None, :]), after - before)
 
     def bounded(self, prior: Normals) -> "Evidence":
         """Return it with a little precision in every direction, and the same posterior means under this prior.
@@ -71,16 +71,16 @@ class Evidence:
         sizes, axes = np.linalg.eigh(root.T @ self.precision @ root)
         axes = np.linalg.inv(root).T @ axes
         added = (axes * np.maximum(_LEAST_PRECISION - sizes, 0)[:, None]) @ axes.swapaxes(1, 2)
-        return Evidence(self.pull + times(added, self.posterior(prior).mean), self.precision + added)
+        return Evidence(self.pull + matvec(added, self.posterior(prior).mean), self.precision + added)
 
     def posterior(self, prior: Normals) -> Normals:
         """Return the posteriors (..., P) under another prior (...)."""
         before = np.linalg.inv(prior.covariance)[..., None, :, :]
         covariance = np.linalg.inv(self.precision + before)
-        return Normals(times(covariance, self.pull + times(before, prior.mean[..., None, :])), covariance)
+        return Normals(matvec(covariance, self.pull + matvec(before, prior.mean[..., None, :])), covariance)
 
 
-def times(matrices: Array, vectors: Array) -> Array:
+def matvec(matrices: Array, vectors: Array) -> Array:
     """Multiply matrices (..., k, k) by vectors (..., k)."""
     return np.asarray((matrices @ vectors[..., None])[..., 0])
 
@@ -120,15 +120,15 @@ def fit_populations(likelihood: Likelihood, groups: Groups, alone: Array) -> tup
         modes = posterior.mean.clip(low, high)
         # The mean takes Newton's step: EM's own would crawl where each person tells little.
         precision = np.linalg.inv(prior.covariance)
-        told = people * precision - precision @ posterior.covariance.sum(axis=1) @ precision
-        doubt = np.linalg.inv(told + vague)
+        information = people * precision - precision @ posterior.covariance.sum(axis=1) @ precision
+        mean_covariance = np.linalg.inv(information + vague)
         pull = np.einsum("fij,fpj->fi", precision, posterior.mean - prior.mean[:, None])
-        step = np.einsum("fij,fj->fi", doubt, pull + (neutral - prior.mean) @ vague)
+        step = np.einsum("fij,fj->fi", mean_covariance, pull + (neutral - prior.mean) @ vague)
         gaps = posterior.mean - posterior.mean.mean(axis=1, keepdims=True)
         scatter = np.einsum("fpi,fpj->fij", gaps, gaps) + posterior.covariance.sum(axis=1)
         mean = np.clip(prior.mean + np.clip(step, -0.5, 0.5) / 2, box[0], box[2])
         prior = Normals(mean, (scatter + _USUAL_SPREAD**2 * identity) / (people + 1))
-    prior = Normals(prior.mean, prior.covariance + doubt)
+    prior = Normals(prior.mean, prior.covariance + mean_covariance)
     return prior, from_each_start(prior)
 
 

@@ -93,13 +93,13 @@ class Posterior(NamedTuple):
 def posterior_of(likelihood: Likelihood, groups: Groups, population: Normals, people: Normals) -> Posterior:
     """Return the posterior, from a guess at it. Short chains first move the draws to where the population is."""
     vague, answered = vague_mean(likelihood.family.box), groups.sizes > 0
-    chains, kept = Chains(population[None], np.empty(0)), int(np.clip(_WEIGHED // answered.sum(), 96, 400))
+    chains, per_person = Chains(population[None], np.empty(0)), int(np.clip(_WEIGHED // answered.sum(), 96, 400))
     for budget, runs in ((1e6, _SHORT_RUNS), (1e6, _SHORT_RUNS), (4e6, _MOST_RUNS)):
         if runs == _SHORT_RUNS and len(chains.disagreement) and chains.disagreement.max() < _AGREED:
             continue
         wide = Normals(population.mean, 2 * population.covariance + _REACH**2 * np.eye(len(population.mean)))
         draws, weights = weighted_draws(likelihood, groups, wide, people, count_within(budget, groups))
-        simulated = SimulatedLikelihood.of(*_resampled(draws[:, answered], weights[:, answered], kept), wide)
+        simulated = SimulatedLikelihood.of(*_resampled(draws[:, answered], weights[:, answered], per_person), wide)
         chains = sampled(simulated, vague, chains.populations, runs)
         population, people = a_new_person(chains.populations), moments(draws, weights)
     return Posterior(chains, draws, SimulatedLikelihood.of(draws, weights, wide).weights_over(chains.populations))
@@ -142,10 +142,12 @@ def sampled(likelihood: SimulatedLikelihood, vague: Normals, start: Normals, mos
                 points = np.where(taken[:, None], proposed, points)
                 density[taken], weights[taken] = new_density[taken], new_weights[taken]
             path.append(points)
-        kept = np.array(path[len(path) // 4 :])
-        if (disagreement := _split_r_hat(kept[..., :size])).max() < _AGREED and run >= min(_FEWEST_RUNS, most_runs):
+        after_burn_in = np.array(path[len(path) // 4 :])
+        if (disagreement := _split_r_hat(after_burn_in[..., :size])).max() < _AGREED and run >= min(
+            _FEWEST_RUNS, most_runs
+        ):
             break
-    return Chains(_population_at(np.concatenate(kept), size)[0], disagreement)
+    return Chains(_population_at(np.concatenate(after_burn_in), size)[0], disagreement)
 
 
 def _is_too_thin(populations: Normals) -> Array:

@@ -33,16 +33,16 @@ def _ascend(function: Function, starts: Array, box: Array, steps: int, gain: flo
         gradient, information = gradient[promising], information[promising]
         step = np.clip(at + step / np.abs(step).max(axis=1, keepdims=True).clip(min=1), low, high) - at
         there = function(active, at + step)
-        hoped = np.einsum("mi,mi->m", step, gradient - np.einsum("mij,mj->mi", information, step) / 2)
+        predicted = np.einsum("mi,mi->m", step, gradient - np.einsum("mij,mj->mi", information, step) / 2)
         gained = there.value - here.value[active]
         better = gained > 0
         codes[active[better]] = np.clip(at + step, low, high)[better]
         for old, new in zip(here, there, strict=True):
             old[active[better]] = new[better]
         # A step that fell well short was too long: damp the next by as much curvature as it overlooked.
-        overlooked = 2 * (hoped - gained) / np.maximum((step**2).sum(axis=1), 1e-300)
+        overlooked = 2 * (predicted - gained) / np.maximum((step**2).sum(axis=1), 1e-300)
         raised = np.clip(overlooked, 2 * damping[active], 1e3 * damping[active] + 1)
-        damping[active] = np.where(better & (gained > 0.5 * hoped), np.maximum(damping[active] / 3, 1e-7), raised)
+        damping[active] = np.where(better & (gained > 0.5 * predicted), np.maximum(damping[active] / 3, 1e-7), raised)
     return codes, here
 
 

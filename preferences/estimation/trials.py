@@ -87,10 +87,10 @@ class Groups:
     sizes: Array
 
     @classmethod
-    def of(cls, owners: Array, count: int, *kept: Array) -> Self:
-        """Return, for each mask in `kept`, a group for each of `count` owners of trials."""
+    def of(cls, owners: Array, count: int, *masks: Array) -> Self:
+        """Return, for each of `masks`, a group for each of `count` owners of trials."""
         order = np.argsort(owners, kind="stable")
-        rows = [order[mask[order]] for mask in kept]
+        rows = [order[mask[order]] for mask in masks]
         sizes = [np.bincount(owners[each], minlength=count) for each in rows]
         return cls(np.concatenate(rows), np.concatenate(sizes))
 

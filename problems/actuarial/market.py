@@ -18,7 +18,7 @@ from problems.actuarial.multipliers import (
     LARGEST,
     SMALLEST,
     Statistic,
-    earlier,
+    cumulative_hazards,
     hazards_of,
     is_certain,
     life_expectancy,
@@ -66,18 +66,18 @@ class Life:
         reachable = (months > self.reach[0]) & (months <= self.reach[1])
         multipliers = np.full(months.shape, np.nan)
         if self.statistic == "median":
-            hazard = np.interp(months[reachable] / 12, np.arange(len(self.hazards)), earlier(self.hazards))
+            hazard = np.interp(months[reachable] / 12, np.arange(len(self.hazards)), cumulative_hazards(self.hazards))
             into_last_year = np.maximum(months[reachable] / 12 - (len(self.hazards) - 1), 0)
             multipliers[reachable] = np.log(2 * (1 - into_last_year)) / hazard
         elif reachable.any():
             multipliers[reachable] = np.exp(self._curve(self._stretched(months[reachable])))
         return multipliers
 
-    def months_of_death(self, multipliers: Array, luck: Array) -> Array:
-        """Return the month, from 1, in which each standard exponential draw `luck` runs out."""
-        before = earlier(self.hazards)
-        years = np.interp(luck / multipliers, before, np.arange(len(before)))
-        years -= np.expm1(-np.maximum(luck - multipliers * before[-1], 0))  # what luck is left spreads the last year
+    def months_of_death(self, multipliers: Array, draws: Array) -> Array:
+        """Return the month, from 1, in which the cumulative hazard reaches each standard exponential draw."""
+        before = cumulative_hazards(self.hazards)
+        years = np.interp(draws / multipliers, before, np.arange(len(before)))
+        years -= np.expm1(-np.maximum(draws - multipliers * before[-1], 0))  # the rest spreads the last year
         return np.asarray(np.floor(12 * years) + 1)
 
 
@@ -188,7 +188,7 @@ class Hazards:
         grid = np.full((len(lives), max((len(life.hazards) for life in lives), default=0)), CERTAIN)
         for row, life in zip(grid, lives, strict=True):
             row[: len(life.hazards)] = life.hazards
-        return cls(grid.T.copy(), earlier(grid).T.copy())
+        return cls(grid.T.copy(), cumulative_hazards(grid).T.copy())
 
     def scaled(self, which: Array, multipliers: Array, *, trim: bool) -> Array:
         """Return the yearly hazards of policies, by the number of each one's life and its multiplier.

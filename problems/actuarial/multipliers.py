@@ -44,7 +44,7 @@ def scaled_rates(rates: Array, multiplier: PerCase, scaling: Scaling) -> Array:
     return np.asarray(-np.expm1(-multiplier * hazards_of(rates)))
 
 
-def earlier(hazards: Array) -> Array:
+def cumulative_hazards(hazards: Array) -> Array:
     """Return the hazard accumulated before each year."""
     totals = np.zeros_like(hazards)
     np.cumsum(hazards[..., :-1], axis=-1, out=totals[..., 1:])
@@ -59,7 +59,7 @@ def months_in_year(force: Array) -> Array:
 
 def months_to_death(hazards: Array, reached: PerCase) -> Array:
     """Return the time in months at which each row has accumulated the hazard `reached`, (rows, 1)."""
-    years = np.clip((reached - earlier(hazards)) / np.maximum(hazards, TINY), 0, 1)
+    years = np.clip((reached - cumulative_hazards(hazards)) / np.maximum(hazards, TINY), 0, 1)
     return np.asarray(12 * years.sum(axis=-1))
 
 
@@ -68,7 +68,7 @@ def life_expectancy(hazards: Array, statistic: Statistic = "mean") -> Array:
 
     Those who reach the table's last year die evenly through it, which its hazard cannot say.
     """
-    before = earlier(hazards)
+    before = cumulative_hazards(hazards)
     reaching = np.exp(-before[..., -1])
     if statistic == "median":
         return np.asarray(months_to_death(hazards, np.log(2)) + 12 * (1 - 0.5 / np.maximum(reaching, 0.5)))

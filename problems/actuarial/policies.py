@@ -264,9 +264,9 @@ def benefit_by_step(policy: Policy, steps: int, per_year: int) -> Array:
     return benefits
 
 
-def of_each_year(figures: float | Sequence[float], steps: int, per_year: int) -> Array:
-    """Return, for each step, the figure of its year. The last one continues."""
-    return np.asarray(np.take(np.atleast_1d(figures), np.arange(steps) // per_year, mode="clip"), float)
+def of_each_year(by_year: float | Sequence[float], steps: int, per_year: int) -> Array:
+    """Return, for each step, the entry of its year. The last one continues."""
+    return np.asarray(np.take(np.atleast_1d(by_year), np.arange(steps) // per_year, mode="clip"), float)
 
 
 @dataclass(frozen=True)

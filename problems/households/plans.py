@@ -159,12 +159,12 @@ class Fan(NamedTuple):
     def expected_chances(self) -> Array:
         return np.asarray(np.maximum(1 - np.bincount(self.plans, self.chances, len(self.expected.steps)), 0))
 
-    def mean(self, figure: Callable[[Runs], Array]) -> Array:
-        """Return each plan's mean of a figure over its futures."""
+    def mean(self, measure: Callable[[Runs], Array]) -> Array:
+        """Return each plan's mean of a measure over its futures."""
         if not len(self.plans):
-            return figure(self.expected)
-        others = np.bincount(self.plans, self.chances * figure(self.others), len(self.expected.steps))
-        return np.asarray(self.expected_chances * figure(self.expected) + others)
+            return measure(self.expected)
+        others = np.bincount(self.plans, self.chances * measure(self.others), len(self.expected.steps))
+        return np.asarray(self.expected_chances * measure(self.expected) + others)
 
 
 def in_all_futures(budget: Budget, plans: Array, base: Array | None = None) -> Fan:
@@ -182,7 +182,7 @@ def timeline(runs: Runs) -> dict[str, Array]:
     """Return the figures by month of one run that has its statements."""
     columns = {name: runs.statements[name] for name in Statement.__annotations__}
     columns |= {name: runs.spells[name] for name in ("shortfall", "estate")}
-    return {name: runs.by_month(figures)[0] for name, figures in columns.items()}
+    return {name: runs.by_month(column)[0] for name, column in columns.items()}
 
 
 def bids_for(budget: Budget, policy: Policy, forces: Array, **terms: float) -> Array:
