@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal, get_args
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +22,8 @@ Basis = Literal["cash-flows", "present-value"]
 TIME_AND_DOUBT = ("present_bias", "ambiguity", "pessimism")
 #: Lotteries over sums of every size, on which a subclass is tried.
 _PROBES = np.multiply.outer(np.geomspace(0.01, 1e7, 28), [[1, 3], [-1, 2]]).reshape(-1, 2)
+#: Those that have passed, by `id`, since a preference with arrays has no hash.
+_CHECKED: "WeakValueDictionary[int, Preference]" = WeakValueDictionary()
 
 
 @dataclass(frozen=True)
@@ -94,10 +97,10 @@ class Preference(Batched):
             raise invalid("criterion", f"is {self.criterion!r}; give an instance of a subclass of Criterion")
         if self.criterion is not None:
             check_criterion(self.criterion)
-        given = {"criterion": self.criterion is not None, "disappointment": np.any(self.disappointment)}
-        if all(given.values()):
+        if self.criterion is not None and np.any(self.disappointment):
             raise conflict("criterion", "does not go with disappointment, which is a criterion itself; remove one")
-        if has_a_weighting(self) and (name := next((name for name in given if given[name]), None)):
+        if has_a_weighting(self) and (self.criterion is not None or np.any(self.disappointment)):
+            name = "disappointment" if self.criterion is None else "criterion"
             raise conflict(name, 'does not go with a weighting; give the weighting "none", or a model that has none')
 
     def value(self, outcomes: ArrayLike, probabilities: ArrayLike) -> Any:
@@ -167,6 +170,7 @@ def value_of(preference: Preference, worths: Array, probabilities: Array) -> Arr
     Every problem gets its value here, or by a quicker way that holds only if the preference `is_rank_dependent`.
     """
     if _is_overridden(preference):
+        _check_override(preference)
         return checked_value(_Overridden(preference), f"of {type(preference).__name__}", worths, probabilities)
     return _by_its_keys(preference, worths, probabilities)
 
@@ -186,21 +190,26 @@ class _Overridden(Criterion):
     preference: Preference
 
     def __call__(self, worths: Array, probabilities: Array) -> Array:
-        one = take(self.preference, slice(1))
-        with np.errstate(all="ignore"):
-            utilities = np.asarray(one.utility(_PROBES))
+        return np.asarray(altered(self.preference, utility=Linear()).value(worths, probabilities))
+
+
+def _check_override(preference: Preference) -> None:
+    """Refuse a subclass whose value does not follow from the utilities alone."""
+    if id(preference) in _CHECKED:
+        return
+    one = take(preference, slice(1))
+    with np.errstate(all="ignore"):
+        utilities = np.asarray(one.utility(_PROBES))
         probes, utilities = (each[np.isfinite(utilities).all(axis=1)] for each in (_PROBES, utilities))
         odds = np.broadcast_to([0.3, 0.7], probes.shape)
-        if not np.allclose(
-            one.value(probes, odds), altered(one, utility=Linear()).value(utilities, odds), rtol=PRECISION, atol=0
-        ):
-            raise invalid(
-                "preference",
-                "has its own `value` or `weights`, which judge sums of money otherwise than by `self.utility`, but a "
-                "problem's scenarios have flows at several dates. Subclass preferences.Criterion, "
-                "which takes their worths",
-            )
-        return np.asarray(altered(self.preference, utility=Linear()).value(worths, probabilities))
+        of_money, of_utilities = one.value(probes, odds), altered(one, utility=Linear()).value(utilities, odds)
+    if not np.allclose(of_money, of_utilities, rtol=PRECISION, atol=0):
+        raise invalid(
+            "preference",
+            "has its own `value` or `weights`, which judge sums of money otherwise than by `self.utility`, but a "
+            "problem's scenarios have flows at several dates. Subclass preferences.Criterion, which takes their worths",
+        )
+    _CHECKED[id(preference)] = preference
 
 
 def altered(preference: Preference, **changes: Any) -> Preference:

@@ -24,6 +24,7 @@ from criteria_reference import (
     six_years,
     with_states,
 )
+from preferences.preference import value_of
 from support import advice, merged, negotiation, problem_of, resale
 
 PLUGIN = """
@@ -87,6 +88,20 @@ def test_such_a_subclass_is_honoured_in_every_kind(kind, cls):
     own = answer(under(kind, cls(p.Power(0.6))))
     assert own == approx(answer(under(kind, p.expected_utility(criterion=Worst()))), abs=1e-6)
     assert own != approx(answer(under(kind, p.expected_utility())), rel=1e-3)
+
+
+def test_such_a_subclass_is_probed_once():
+    probed = []
+
+    class Counted(Fearful):
+        def value(self, outcomes, probabilities):
+            if not isinstance(self.utility, p.Linear):
+                probed.append(self)
+            return super().value(outcomes, probabilities)
+
+    preference = Counted(p.Power(0.6))
+    assert [value_of(preference, np.array([[4.0, worst]]), np.array([[0.5, 0.5]])) for worst in (1, 2)] == [1, 2]
+    assert len(probed) == 1
 
 
 def test_and_for_the_investor():
