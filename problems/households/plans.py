@@ -90,7 +90,7 @@ def _instruction(
         row.is_whole, row.smallest_sale = not takes_a_part(move.offer), smallest_sale(budget.advice)
         agreed = filter(takes_a_part, offers_for(budget.advice, move.policy))
         row.agreed_share = min((offer.minimum_share for offer in agreed), default=1.0)
-        row.earliest = SALE_NOTICE * is_later
+        row.earliest = SALE_NOTICE if is_later else 0
     return row
 
 
@@ -136,10 +136,10 @@ def simulate(
     results = Results(
         plans.copy(),
         Purse.empty(count),
-        Holding.empty(count, len(setting.holdings) * with_policies),
+        Holding.empty(count, len(setting.holdings) if with_policies else 0),
         Line.empty(count, len(setting.lines)),
         Spell.empty(ends.sum()),
-        Statement.empty(ends.sum() * with_statements),
+        Statement.empty(ends.sum() if with_statements else 0),
         np.zeros(count + 1, int),
     )
     compiled(run_each)(setting, Future.zeros(count) if futures is None else futures, ends, results)
@@ -163,8 +163,11 @@ class Fan(NamedTuple):
         """Return each plan's mean of a measure over its futures."""
         if not len(self.plans):
             return measure(self.expected)
-        others = np.bincount(self.plans, self.chances * measure(self.others), len(self.expected.steps))
-        return np.asarray(self.expected_chances * measure(self.expected) + others)
+        return self.mean_of(measure(self.expected), measure(self.others))
+
+    def mean_of(self, in_expected: Array, in_others: Array) -> Array:
+        others = np.bincount(self.plans, self.chances * in_others, len(self.expected.steps))
+        return np.asarray(self.expected_chances * in_expected + others)
 
 
 def in_all_futures(budget: Budget, plans: Array, base: Array | None = None) -> Fan:
@@ -173,7 +176,7 @@ def in_all_futures(budget: Budget, plans: Array, base: Array | None = None) -> F
     expected = simulate(budget, plans, base)
     steps = expected.steps
     is_later_sale = (steps["action"] == Action.SELL) & steps["is_planned"] & (steps["refusal"] == StepRefusal.NONE)
-    sale_months = steps["month"] * is_later_sale * expected.allowed[:, None]
+    sale_months = np.where(is_later_sale & expected.allowed[:, None], steps["month"], 0)
     owners, futures, chances = without_a_buyer(sale_months, base, budget.advice.plan.no_buyer_risk)
     return Fan(expected, simulate(budget, plans.take(owners, axis=0), futures), owners, chances)
 

@@ -4,9 +4,9 @@ docs/mathematics.md gives the model.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -59,51 +59,55 @@ class Welfare:
 
     def values(self, runs: Runs) -> Array:
         """Return the value of each run in its one future; -inf for one that was refused, or that cannot be borne."""
-        return across_beliefs(self.preference, [self._values(belief, runs) for belief in self._beliefs])
+        return across_beliefs(self.preference, list(self._values(runs)))
 
     def values_over(self, fan: Fan) -> Array:
         """Return the value of each plan. A scenario is a future and a month of death, and all are judged together."""
-        return across_beliefs(self.preference, [self._values_over(belief, fan) for belief in self._beliefs])
+        return across_beliefs(self.preference, list(self._values_over(fan)))
 
-    def _values(self, belief: _Belief, runs: Runs) -> Array:
-        values = np.full(len(runs.steps), -np.inf)
+    def _values(self, runs: Runs) -> Array:
+        """(beliefs, runs). The utilities are the same under every belief."""
+        values, to_judge = np.full((len(self._beliefs), len(runs.steps)), -np.inf), runs.allowed
         if self.survivor is None and is_rank_dependent(self.preference):
-            (hardships, bequests), in_order = self._utilities(runs.spells), np.empty(len(values), bool)
-            ends = runs.spells["end"].copy()
-            compiled(_weigh_in_order)(runs.first_spells, ends, hardships, bequests, belief.weights, values, in_order)
-            values[~(runs.allowed & np.isfinite(values))] = -np.inf
-            to_judge = (values > -np.inf) & ~in_order & has_a_weighting(self.preference)
-        else:
-            to_judge = runs.allowed
+            hardships, bequests = self._utilities(runs.spells)
+            ends, in_order = runs.spells["end"].copy(), np.empty(len(runs.steps), bool)
+            for belief, row in zip(self._beliefs, values, strict=True):
+                compiled(_weigh_in_order)(runs.first_spells, ends, hardships, bequests, belief.weights, row, in_order)
+            is_borne = runs.allowed & np.isfinite(values).all(axis=0)
+            values[:, ~is_borne] = -np.inf
+            to_judge = is_borne & ~in_order & has_a_weighting(self.preference)
         if to_judge.any():
-            values[to_judge] = self._judged(self._worths(runs.only(to_judge)), belief.deaths)
+            deaths = [belief.deaths for belief in self._beliefs]
+            values[:, to_judge] = self._judged(self._worths(runs.only(to_judge)), deaths)
         return values
 
-    def _values_over(self, belief: _Belief, fan: Fan) -> Array:
+    def _values_over(self, fan: Fan) -> Array:
+        """(beliefs, plans)."""
         if not len(fan.plans):
-            return self._values(belief, fan.expected)
+            return self._values(fan.expected)
         if is_a_mean(self.preference):
             with np.errstate(invalid="ignore"):
-                return np.nan_to_num(fan.mean(partial(self._values, belief)), nan=-np.inf, neginf=-np.inf)
+                means = list(map(fan.mean_of, self._values(fan.expected), self._values(fan.others)))
+            return np.nan_to_num(np.array(means), nan=-np.inf, neginf=-np.inf)
         counts = np.bincount(fan.plans, minlength=len(fan.expected.steps))
-        values = np.empty(len(counts))
-        values[counts == 0] = self._values(belief, fan.expected.only(counts == 0))
+        values = np.empty((len(self._beliefs), len(counts)))
+        values[:, counts == 0] = self._values(fan.expected.only(counts == 0))
         for count in np.unique(counts[counts > 0]):
             own, others = counts == count, counts[fan.plans] == count
             of_others = self._worths(fan.others.only(others)).reshape(own.sum(), -1)
             chances = np.column_stack([fan.expected_chances[own], fan.chances[others].reshape(-1, count)])
-            probabilities = np.multiply.outer(chances, belief.deaths).reshape(own.sum(), -1)
-            values[own] = self._judged(np.hstack([self._worths(fan.expected.only(own)), of_others]), probabilities)
+            joint = (np.multiply.outer(chances, belief.deaths).reshape(own.sum(), -1) for belief in self._beliefs)
+            values[:, own] = self._judged(np.hstack([self._worths(fan.expected.only(own)), of_others]), joint)
         return values
 
-    def _judged(self, worths: Array, probabilities: Array) -> Array:
-        """The value of each row of scenarios."""
+    def _judged(self, worths: Array, probabilities: Iterable[Array]) -> Array:
+        """The value of each row of scenarios, under each belief's probabilities."""
         is_borne = np.isfinite(worths.sum(axis=1))
         worths[~is_borne] = 0
         if is_a_mean(self.preference):
-            values = worths @ probabilities
+            values = [worths @ each for each in probabilities]
         else:
-            values = value_of(self.preference, worths, np.atleast_2d(probabilities))
+            values = [value_of(self.preference, worths, np.atleast_2d(each)) for each in probabilities]
         return np.where(is_borne, values, -np.inf)
 
     def _worths(self, runs: Runs) -> Array:
