@@ -88,13 +88,8 @@ def _value_in_a_course(case: Case, plan: AdvicePlan, alive: Array, rate: float) 
     """The expected utility of following a plan when buyers know the course. A sale is made whenever it is needed."""
     policy, home, steps = case["policy"], case["household"], list(plan["steps"])
     income, spending, premium = home["income"] / 12, home["spending"] / 12, policy["premium"] / 12
-    wealth, savings, kept, value, v = (
-        12 * (spending + premium),
-        float(home["savings"]),
-        1.0,
-        0.0,
-        (1 + _RATE) ** (-1 / 12),
-    )
+    wealth, v = 12 * (spending + premium), (1 + _RATE) ** (-1 / 12)
+    savings, kept, value = float(home["savings"]), 1.0, 0.0
 
     def utility(amount: float) -> float:
         return float(max(amount + wealth, 0) ** 0.6 - wealth**0.6)
@@ -104,7 +99,8 @@ def _value_in_a_course(case: Case, plan: AdvicePlan, alive: Array, rate: float) 
             step = steps.pop(0)
             price = case["offers"][0]["price"] if step["when"] == "today" else buyers_value(alive[month:], policy, rate)
             savings, kept = savings + step["share"] * price, kept - step["share"]
-        kept *= savings + income >= kept * premium
+        if savings + income < kept * premium:  # the policy lapses
+            kept = 0.0
         left = savings + income - spending - kept * premium
         short, savings = max(-left, 0), max(left, 0) / v
         pain = utility(-12 * short) + 3 * utility(-12 * max(short - 0.2 * spending, 0))

@@ -16,18 +16,11 @@ _TIES = (
 
 def run() -> Iterator[str]:
     for name, (model, premium, rows) in published.RESALE_OPTIMA.items():
-        ours = decide.sweep(resale_case(model, premium), {"offer.price": list(rows)})[
-            ["offer.price", "share", "value"]
-        ].round(4)
+        swept = decide.sweep(resale_case(model, premium), {"offer.price": list(rows)})
+        ours = swept[["offer.price", "share", "value"]].round(4)
         ours["published share"], ours["published value"] = zip(*rows.values(), strict=True)
-        yield section(
-            name,
-            (
-                f"The {model} model. Other differences are the paper's rounding of its constants. "
-                f"{_TIES * (model == 'prospect')}"
-            ),
-            ours,
-        )
+        text = f"The {model} model. Other differences are the paper's rounding of its constants. "
+        yield section(name, text + _TIES if model == "prospect" else text, ours)
     for name, (premium, shares) in published.RESALE_SHARES.items():
         vary = {"preference.model": MODELS, "offer.price": published.RESALE_PRICES}
         ours = decide.sweep(resale_case("prospect", premium), vary)[[*vary, "share"]].round(5)

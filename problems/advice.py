@@ -120,7 +120,9 @@ class Advice:
             key, name = f"credit[{index}]", line.name.strip().casefold()
             if name in taken or (name == REVERSE_MORTGAGE and not line.on_home):
                 raise conflict(f"{key}.name", f"is that of {taken.get(name, 'a line on_home')}; give it its own")
-            taken[name], on_home = "an earlier line", on_home + line.on_home * line.limit
+            taken[name] = "an earlier line"
+            if line.on_home:
+                on_home += line.limit
             if line.on_home and self.home is None:
                 raise conflict(f"{key}.on_home", "needs a home; add home, with its value, or remove it")
             if on_home > equity(self.home):

@@ -265,11 +265,8 @@ class Payments:
             for units in self._units.T[:2]
         )
         if illness == 0:
-            key, mend = (
-                ("pays_in", "name a state that can be reached")
-                if contract.pays_in
-                else ("incidence", "raise the incidence")
-            )
+            key = "pays_in" if contract.pays_in else "incidence"
+            mend = "name a state that can be reached" if contract.pays_in else "raise the incidence"
             raise InputError(f"no illness can be claimed within the term, so cover has no price; {mend}", key)
         capital = contract.home_value * contract.home_share
         annuity_price = annuity * (1 + contract.annuity_loading)

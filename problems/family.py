@@ -157,10 +157,8 @@ class Survivor:
         if not isinstance(self.prognosis, Prognosis | None):
             raise invalid("prognosis", f"is {self.prognosis!r}; give a Prognosis")
         if self.years is None and self.prognosis is None and None in (self.age, self.sex):
-            missing = "age" if self.age is None else "sex"
-            raise invalid(
-                missing, "is missing; give a spouse's age and sex, or the years that dependants need", "missing"
-            )
+            absent = "age" if self.age is None else "sex"
+            raise missing(absent, "give a spouse's age and sex, or the years that dependants need")
 
 
 def is_a_spouse(survivor: Survivor | None) -> bool:

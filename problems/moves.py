@@ -116,7 +116,7 @@ class Move:
         return replace(self, name=f"accelerated + {self.name}", kind="both", low=low, first=acceleration, then=self)
 
     def _part_given_up(self, share: PerCase) -> PerCase:
-        return 1.0 * (np.asarray(share) > 0) if self.takes_over else share
+        return np.where(np.asarray(share) > 0, 1.0, 0.0)[()] if self.takes_over else share
 
 
 def keeping(policy: Policy, until: int | None = None) -> Move:
@@ -175,6 +175,6 @@ def moves_of(policy: Policy, tax: Tax | None, offers: list[Offer]) -> list[Move]
     sales, own = [selling(policy, tax, offer) for offer in offers], insurers_moves(policy, tax)
     moves = [*sales, *(move for move in own.values() if move.kind != "accelerated" or move.price)]
     moves += [move for move in changes_of(policy).values() if move.kind == "convert"]
-    if (advance := own.get("accelerated")) in moves and advance and advance.high < 1:
+    if (advance := own.get("accelerated")) and advance.price and advance.high < 1:
         moves += [sale.after(advance) for sale in sales if sale.kind == "sale" and advance.high + sale.low <= 1]
     return moves

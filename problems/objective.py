@@ -67,13 +67,8 @@ class Objective:
             return np.asarray(slack)
         with np.errstate(all="ignore"):
             worth = utility.inverse(best)
-            return np.asarray(
-                np.where(
-                    np.isfinite(worth),
-                    np.fmin(slack, utility(worth) - utility(worth - 100 * fraction * np.abs(worth))),
-                    slack,
-                )
-            )
+            in_money = utility(worth) - utility(worth - 100 * fraction * np.abs(worth))
+            return np.where(np.isfinite(worth), np.fmin(slack, in_money), slack)
 
     def isolated_values(self) -> Array:
         """Return the value of each `isolated` decision; -inf where a case has none."""

@@ -356,7 +356,7 @@ class Seller:
         sale = self.sale
         nothing_to_sell = sale.minimum_share > self.largest_share
         may_keep = (np.asarray(sale.minimum_share) > 0) & ((sale.cash_needed == 0) | nothing_to_sell)
-        return np.where(may_keep, 0.0, np.nan) + np.zeros((int(may_keep.any()), self.cases))
+        return np.where(may_keep, 0.0, np.nan) + np.zeros((1 if may_keep.any() else 0, self.cases))
 
     def ends(self, price: PerCase, within: Array | None = None) -> Array:
         """Return the `bounds` as two rows, narrowed to those `within` where the two meet."""

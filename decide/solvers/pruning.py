@@ -66,11 +66,10 @@ def maximise(
         to_beat = _raised(highest, near_enough if quick else ROUNDING)
         # The first nodes are too far apart to show how rough the values are; and one of a few kinks may be a spike.
         by_roughness = quick and parts < _FIRST_PARTS and objective.has_many_kinks
-        allowance = _QUICK_ALLOWANCE if quick else _THOROUGH_ALLOWANCE
-        by_roughness = by_roughness or objective.ceiling is None
-        cases, intervals = _still_open(
-            objective, cases, nodes, to_beat, width, allowance if by_roughness else None, most
-        )
+        allowance = None
+        if by_roughness or objective.ceiling is None:
+            allowance = _QUICK_ALLOWANCE if quick else _THOROUGH_ALLOWANCE
+        cases, intervals = _still_open(objective, cases, nodes, to_beat, width, allowance, most)
         parts = _LATER_PARTS
     if quick:
         _polish(objective, decisions, best)

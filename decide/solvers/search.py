@@ -51,7 +51,8 @@ def refine_peaks(
         trial = function(np.concatenate([lower, upper]).reshape(-1, shape[1])).reshape(2 * per_side, -1)
         best = trial.argmax(axis=0)
         top = trial[best, columns]
-        at = np.where(top > value, best + 1 + (best >= per_side), per_side + 1)
+        in_grid = np.where(best < per_side, best + 1, best + 2)  # the grid also has `left` and `centre`
+        at = np.where(top > value, in_grid, per_side + 1)
         grid = np.concatenate([left[None], lower, centre[None], upper, right[None]])
         left = grid[at - 1, columns]
         centre = grid[at, columns]

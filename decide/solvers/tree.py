@@ -116,7 +116,7 @@ def _neighbours(sequence: tuple[int, ...], families: Array) -> list[tuple[int, .
     depth, chosen = len(sequence), tuple(choice for choice in sequence if choice >= 0)
     shorter = [chosen[:at] + chosen[at + 1 :] for at in range(len(chosen))]
     found = [*shorter]
-    for rest in shorter + [chosen] * (len(chosen) < depth):
+    for rest in [*shorter, chosen] if len(chosen) < depth else shorter:
         found += [(*rest[:at], choice, *rest[at:]) for at in range(len(rest) + 1) for choice in range(len(families))]
     alike = [np.flatnonzero(families == families[choice]).tolist() for choice in chosen]
     for at in range(len(chosen) - 1):

@@ -75,7 +75,9 @@ def _criteria() -> list[Line]:
                 times[name], values[name] = min(times[name], seconds), _value(answer)
         require(abs(values["ranked"] / values["built-in"] - 1) < 1e-6, f"rank dependence on {work}")
         for name in ("downside", "ranked"):
-            check = f"{times[name] / times['built-in']:.2g} times as long" + "; the same value" * (name == "ranked")
+            check = f"{times[name] / times['built-in']:.2g} times as long"
+            if name == "ranked":
+                check += "; the same value"
             lines.append(Line(f"{work}, `{name}`", "rank dependence", times[name], times["built-in"], 1 / 5, check))
     return lines
 

@@ -23,11 +23,9 @@ def compare() -> list[Line]:
     from pymoo.indicators.hv import HV
     from pymoo.optimize import minimize
 
-    p, (a_c, a_p), (benefit, premiums) = (
-        1.4817,
-        paper_constants(SURVIVAL, 0.61, 0.02),
-        paper_constants(SURVIVAL, 1, 0.01),
-    )
+    p = 1.4817
+    a_c, a_p = paper_constants(SURVIVAL, 0.61, 0.02)
+    benefit, premiums = paper_constants(SURVIVAL, 1, 0.01)
     b, ceiling = a_c * 100**0.88 - 2.25 * a_p * p**0.88, 100 * benefit - p * (1 + premiums)
     outside = (b - 2.25 * p**0.88) ** (1 / 0.88)
 

@@ -88,8 +88,9 @@ def _cases(offers: int) -> list[tuple[Advice, str]]:
 
 def _cash(move: Any, share: float) -> float:
     """What a share brings, with no tax or commission. A sale may follow the whole of an acceleration."""
-    advanced = move.first.high if move.first else 0.0
-    return float((share - advanced) * move.price + (advanced and advanced * move.first.price))
+    if move.first is None:
+        return float(share * move.price)
+    return float((share - move.first.high) * move.price + move.first.high * move.first.price)
 
 
 def ours(scale: int) -> Callable[[], Any]:

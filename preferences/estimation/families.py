@@ -84,16 +84,15 @@ class Family:
         """Free every numeric field that is not `fixed`. Of `fixed`, keep what this model has."""
         losses_apart = losses_apart and weighting is not NoWeighting
         held = _usually_fixed(utility, losses_apart, trials) | dict(fixed)
-        free = (
-            [_SENSITIVITY, *([_INTERCEPT] if intercept or "intercept" in held else [])]
-            if trials.are_choices
-            else [_ERROR]
-        )
-        names, unwanted = [parameter.name for parameter in free], {"loss_unit", *(set(OPTIONAL) - {*optional, *held})}
+        free = [_SENSITIVITY if trials.are_choices else _ERROR]
+        if trials.are_choices and (intercept or "intercept" in held):
+            free.append(_INTERCEPT)
+        names = [parameter.name for parameter in free]
+        unwanted = {"loss_unit", *(name for name in OPTIONAL if name not in optional and name not in held)}
         for part in (utility, weighting):
-            for field in filter(
-                lambda field: field.init and not (part is Prospect and field.name in unwanted), fields(part)
-            ):
+            for field in fields(part):
+                if not field.init or (part is Prospect and field.name in unwanted):
+                    continue
                 names.append(field.name)
                 if parameter := _parameter(part, field, trials.scale, held):
                     free.append(parameter)
@@ -122,7 +121,8 @@ class Family:
     @cached_property
     def per_unit_of_money(self) -> list[str]:
         """The free parameters that are searched in other units than their own, in which they have no range."""
-        names = ["sensitivity", *["loss_aversion"] * (self.utility is Prospect and "curvature_loss" in self.names)]
+        has_two_curvatures = self.utility is Prospect and "curvature_loss" in self.names
+        names = ["sensitivity", "loss_aversion"] if has_two_curvatures else ["sensitivity"]
         return [each.name for each in self.free if each.name in names]
 
     @cached_property
@@ -209,7 +209,7 @@ def _parameter(part: Any, field: Field[Any], scale: float, held: Mapping[str, fl
         return Parameter(name, low, high, float(np.clip(default if is_number else (low + high) / 2, low, high)))
     if is_number and default > 0 and field.type not in (int, "int"):
         return Parameter(name, default / 10, default * 10, float(default))
-    if default is field.default_factory is MISSING and name not in held:
+    if default is MISSING and field.default_factory is MISSING and name not in held:
         raise InputError(
             f'{name} of {part.__name__} has no default; fix it, or give the field metadata={{"range": (a, b)}}'
         )

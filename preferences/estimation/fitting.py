@@ -149,9 +149,8 @@ def _fit(model: str, fixed: dict[str, float], gambles: Sequence[Gamble], answers
         reach = student.ppf(0.975, freedom) * np.sqrt(np.diag(covariance))
         pinned = (reach < np.log(2)) & (best > low + 1e-3) & (best < high - 1e-3)
         ends = np.exp([best, np.maximum(best - reach, low), np.minimum(best + reach, high)]).T.tolist()
-        estimates = {
-            name: ModelEstimate(ends[i][0], ends[i][1], ends[i][2], bool(pinned[i])) for i, name in enumerate(names)
-        }
+        for name, (value, lower, upper), is_pinned in zip(names, ends, pinned.tolist(), strict=True):
+            estimates[name] = ModelEstimate(value, lower, upper, is_pinned)
     error = float(np.sqrt(np.mean(misses(best) ** 2)))
     criterion = 2 * count * np.log(max(error, _LEAST_ERROR)) + len(names) * np.log(count)
     return Fit(model, estimates, fixed, error, float(criterion))

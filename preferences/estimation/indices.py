@@ -88,7 +88,7 @@ class Questions:
                     pass  # a user's class refuses some of these values; find which
             found = np.full((*inputs.shape[1:], draws), np.nan)
             for rows in np.split(np.arange(len(owners)), np.flatnonzero(np.diff(owners)) + 1):
-                for draw in range(draws * bool(len(rows))):
+                for draw in range(draws if len(rows) else 0):
                     own = {n: float(v[owners[rows[0]], draw]) if np.ndim(v) else v for n, v in values.items()}
                     try:
                         found[..., rows, draw] = use(self.family.part(role, own), *inputs[..., rows])

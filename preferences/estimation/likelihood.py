@@ -93,7 +93,8 @@ class Likelihood(Questions):
         found = []
         for name, (role, on_its_side) in counted.items():
             chances = self.inputs[role].distinct[0, self.inputs[role].numbers[..., rows][steps & on_its_side]]
-            found += [name] * (name in self.family.keys.get(role, {}).values() and len(np.unique(chances.round(6))) < 2)
+            if name in self.family.keys.get(role, {}).values() and len(np.unique(chances.round(6))) < 2:
+                found.append(name)
         return found
 
     def _blocks(self, groups: Groups, which: Array, codes: Array) -> Iterator[GroupBlock]:

@@ -101,19 +101,20 @@ def fit_populations(likelihood: Likelihood, groups: Groups, alone: Array) -> tup
     -------
     The distribution (F) of a new person, which allows for the doubt about the mean; and each posterior (F, P).
     """
-    low, neutral, high = box = likelihood.family.box
+    low, neutral, high = likelihood.family.box
     count, people, size = alone.shape
     identity = np.eye(size)
     vague = np.diag((3 / (high - low)) ** 2)  # the precision of the mean before any answer
     prior, modes = Normals(np.median(alone, axis=1), np.tile(0.25 * identity, (count, 1, 1))), alone
 
     def from_each_start(prior: Normals) -> Normals:
-        starts = [*[modes] * (modes is not alone), alone, np.broadcast_to(prior.mean[:, None], alone.shape)]
+        means = np.broadcast_to(prior.mean[:, None], alone.shape)
+        starts = [alone, means] if modes is alone else [modes, alone, means]
         return _posteriors(likelihood, groups, prior, np.array(starts), steps=50)
 
     for done in range(_ROUNDS):
         if done % _AFRESH == 0:
-            is_quick = done % _FROM_EACH_START
+            is_quick = done % _FROM_EACH_START != 0
             found = _posteriors(likelihood, groups, prior, modes[None], 2) if is_quick else from_each_start(prior)
             evidence = Evidence.of(prior, found)
         posterior = evidence.posterior(prior)
@@ -126,7 +127,7 @@ def fit_populations(likelihood: Likelihood, groups: Groups, alone: Array) -> tup
         step = np.einsum("fij,fj->fi", mean_covariance, pull + (neutral - prior.mean) @ vague)
         gaps = posterior.mean - posterior.mean.mean(axis=1, keepdims=True)
         scatter = np.einsum("fpi,fpj->fij", gaps, gaps) + posterior.covariance.sum(axis=1)
-        mean = np.clip(prior.mean + np.clip(step, -0.5, 0.5) / 2, box[0], box[2])
+        mean = np.clip(prior.mean + np.clip(step, -0.5, 0.5) / 2, low, high)
         prior = Normals(mean, (scatter + _USUAL_SPREAD**2 * identity) / (people + 1))
     prior = Normals(prior.mean, prior.covariance + mean_covariance)
     return prior, from_each_start(prior)

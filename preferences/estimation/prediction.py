@@ -25,7 +25,7 @@ def predicted(study: Study, questions: Trials, owners: Array, known: Array) -> A
         present, numbers = np.unique(places[rows], return_inverse=True)
         found[rows] = _averaged(study, questions.take(rows), numbers, own[:, present], weights[:, present])
     if len(rows := np.flatnonzero(places < 0)):
-        found[rows] = _averaged(study, questions.take(rows), 0 * rows, strangers, np.ones((_STRANGERS, 1)))
+        found[rows] = _averaged(study, questions.take(rows), np.zeros_like(rows), strangers, np.ones((_STRANGERS, 1)))
     return found
 
 

@@ -115,9 +115,8 @@ def sampled(likelihood: SimulatedLikelihood, vague: Normals, start: Normals, mos
     def log_density(points: Array) -> tuple[Array, Array]:
         populations, log_jacobian = _population_at(points, size)
         value, weights = likelihood.under(populations)
-        return np.where(
-            _is_too_thin(populations), -np.inf, value + log_prior(populations, vague) + log_jacobian
-        ), weights
+        density = value + log_prior(populations, vague) + log_jacobian
+        return np.where(_is_too_thin(populations), -np.inf, density), weights
 
     def gibbs_step(points: Array, weights: Array) -> Array:
         totals = weights.cumsum(axis=2)
@@ -132,7 +131,7 @@ def sampled(likelihood: SimulatedLikelihood, vague: Normals, start: Normals, mos
         for _ in range(_RUN):
             points = gibbs_step(points, weights)
             density, weights = log_density(points)
-            for _ in range(2 * (run > 1)):
+            for _ in range(2 if run > 1 else 0):
                 # Differential evolution (ter Braak and Vrugt 2008): past differences have the posterior's shape.
                 past = np.concatenate(path[len(path) // 4 :])
                 step = np.subtract(*past[random.integers(len(past), size=(2, _CHAINS))])

@@ -1,5 +1,6 @@
 """Parameter recovery from simulated answers to real questions; and who answered the wrong way round."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -32,7 +33,7 @@ class Recovery:
 def repeated(trials: Trials, owners: Array) -> tuple[Trials, Array]:
     """Return the questions for enough people, and whose each is."""
     people = int(owners.max()) + 1
-    copies = max(min(-(-ENOUGH_PEOPLE // people), _MOST_TRIALS // len(trials)), 1)
+    copies = max(min(math.ceil(ENOUGH_PEOPLE / people), _MOST_TRIALS // len(trials)), 1)
     return trials.take(np.tile(np.arange(len(trials)), copies)), (owners + people * np.arange(copies)[:, None]).ravel()
 
 

@@ -43,13 +43,12 @@ class Trials:
         """Put sets of one kind end to end."""
         most = max(len(part.amounts) for part in parts)
         extra = [((0, most - len(part.amounts)), (0, 0), (0, 0)) for part in parts]
+        has_counts = any(part.counts is not None for part in parts)
         return cls(
             np.concatenate([np.pad(part.amounts, more, "edge") for part, more in zip(parts, extra, strict=True)], -1),
             np.concatenate([np.pad(part.chances, more) for part, more in zip(parts, extra, strict=True)], -1),
             np.concatenate([part.answers for part in parts]),
-            np.concatenate([part.weights for part in parts])
-            if any(part.counts is not None for part in parts)
-            else None,
+            np.concatenate([part.weights for part in parts]) if has_counts else None,
         )
 
     def __len__(self) -> int:

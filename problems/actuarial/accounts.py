@@ -1,4 +1,4 @@
-"""The account of a universal life policy, month by month."""
+"""Universal life: the account value by month, with the cost of insurance on the net amount at risk."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -187,7 +187,7 @@ def _maximise(deaths: Array, exposure: Array, period: Array, iterations: int) ->
         sums = np.maximum(shape @ member, TINY)
         return shape * (totals / sums)[:, period], sums
 
-    b, k, converged = trending / 1.0, np.zeros(len(period)), False
+    b, k, converged = trending.astype(float), np.zeros(len(period)), False
     expected = fitted(b, k)[0]
     for _ in range(iterations):
         k_score, k_information = b @ (deaths - expected), b**2 @ expected + TINY

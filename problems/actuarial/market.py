@@ -53,7 +53,7 @@ class Life:
         return 12 * (len(self.hazards) - 1) + 6
 
     def _stretched(self, months: Array) -> Array:
-        return np.asarray(np.log(np.log1p(1 / (months - 0.5)) - np.log1p(1 / (self._limit - 0.5))) * -1)
+        return np.asarray(-np.log(np.log1p(1 / (months - 0.5)) - np.log1p(1 / (self._limit - 0.5))))
 
     @cached_property
     def reach(self) -> tuple[float, float]:
@@ -126,7 +126,10 @@ class PolicyBlock:
         claims = np.einsum("ij,ij->j", weights, self._monthly) * (1 + month)
         premiums = weights.sum(axis=0)
         if len(self._closed):  # the sums have put all of the last year's deaths in its first month
-            reaching, factors = weights[self._last_year, self._closed], (1 + month + 0 * claims)[self._closed]
+            reaching, factors = (
+                weights[self._last_year, self._closed],
+                np.broadcast_to(1 + month, claims.shape)[self._closed],
+            )
             factors = _products_before(np.broadcast_to(factors, (13, len(factors))))
             claims[self._closed] += reaching * (factors[1:].mean(axis=0) - factors[1])
             premiums[self._closed] += reaching * (np.linspace(1, 0, 13)[1:] @ factors[1:])

@@ -72,6 +72,7 @@ def life_expectancy(hazards: Array, statistic: Statistic = "mean") -> Array:
     reaching = np.exp(-before[..., -1])
     if statistic == "median":
         return np.asarray(months_to_death(hazards, np.log(2)) + 12 * (1 - 0.5 / np.maximum(reaching, 0.5)))
+    # The sum has those who reach the last year die in its first month, where on average they live 5.5 more.
     return np.asarray((np.exp(-before) * months_in_year(hazards)).sum(axis=-1) - 0.5 + 5.5 * reaching)
 
 

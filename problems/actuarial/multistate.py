@@ -204,7 +204,9 @@ def with_first_entry(chain: Multistate, entered: Sequence[str]) -> tuple[Multist
     is_one, (not_yet, now, before) = np.isin(chain.states, entered), range(3)
 
     def after(memory: int, state: int) -> int:
-        return before if memory != not_yet else now if is_one[state] else not_yet
+        if memory != not_yet:
+            return before
+        return now if is_one[state] else not_yet
 
     pairs = [(0, after(not_yet, 0))]
     for state, memory in pairs:  # the list grows as further pairs are reached

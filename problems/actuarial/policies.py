@@ -179,11 +179,9 @@ def net_benefit(policy: Policy) -> PerCase:
 def accelerated_share(policy: Policy) -> PerCase:
     """Return the share that the insurer takes for its accelerated benefit."""
     assert policy.accelerated_benefit is not None
-    return (
-        policy.accelerated_benefit / net_benefit(policy)
-        if policy.accelerated_share is None
-        else policy.accelerated_share
-    )
+    if policy.accelerated_share is not None:
+        return policy.accelerated_share
+    return policy.accelerated_benefit / net_benefit(policy)
 
 
 def is_plain(policy: Policy) -> bool:
@@ -218,7 +216,7 @@ def account_ledger(policy: Policy, months: int) -> AccountLedger:
 def steps_in_force(policy: Policy, steps: int, per_year: int) -> int:
     """Return how many of the first `steps` begin before the cover ends."""
     if policy.account is not None:
-        return -(-len(account_ledger(policy, 12 * steps // per_year).values) * per_year // 12)
+        return math.ceil(len(account_ledger(policy, 12 * steps // per_year).values) * per_year / 12)
     return steps if policy.term_years_left is None else min(steps, math.ceil(policy.term_years_left * per_year))
 
 
@@ -249,7 +247,7 @@ def premium_this_year(policy: Policy) -> PerCase:
 def benefit_multiples(policy: Policy, steps: int, per_year: int) -> Array:
     """Return what a death in each step pays, as a multiple (steps, cases) of `net_benefit`."""
     step = np.arange(1.0, steps + 1)[:, None]
-    in_force = 1.0 * (step <= steps_in_force(policy, steps, per_year))
+    in_force = np.where(step <= steps_in_force(policy, steps, per_year), 1.0, 0.0)
     if not (policy.benefits or (np.any(policy.loan) and np.any(policy.loan_rate))):
         return in_force
     benefit = benefit_by_step(policy, steps, per_year)[:, None] if policy.benefits else policy.benefit

@@ -43,7 +43,8 @@ class Budget:
     @property
     def savings(self) -> float:
         """Today's, with a retirement account after its tax."""
-        household, usual = self.household, self.advice.tax.income_rate if self.advice.tax else 0.0
+        household = self.household
+        usual = self.advice.tax.income_rate if self.advice.tax else 0.0
         rate = usual if household.retirement_tax_rate is None else household.retirement_tax_rate
         return household.savings + (1 - rate) * household.retirement_savings
 

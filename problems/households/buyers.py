@@ -29,12 +29,14 @@ def appraise(bid: Bid, holding: Holding, months: Rows[Month], schedules: Rows[Sc
     bid.benefit, bid.premiums = 0.0, math.inf
     may_convert = holding.month < holding.convert_by
     cleared = holding.debt - holding.unchecked_debt if bid.clears_debt else 0.0
-    for converts in range(1 + may_convert):
+    for converts in (False, True):
+        if converts and not may_convert:
+            break
         spare[0] = holding
         bought = spare[0]
         bought.pays_least, bought.pays_interest = True, False
         if may_convert:
-            bought.converted = converts * bought.kept
+            bought.converted = bought.kept if converts else 0.0
         bought.debt -= cleared
         _keep_in_force(bid, bought, months, schedules)
     bid.premiums += cleared / holding.kept
@@ -65,9 +67,8 @@ def _keep_in_force(bid: Bid, bought: Holding, months: Rows[Month], schedules: Ro
         benefit += weight * discount * (1 - survival) * max(net_benefit(bought) - retained, 0.0)
         weight *= discount * survival
         is_last = month == len(months) - 1 or not bought.kept or (weight < NOISE and bid.force >= 0)
-        if (
-            is_last or not retained or month + 1 == bought.term_ends
-        ) and benefit - premiums > bid.benefit - bid.premiums:
+        may_stop = is_last or not retained or month + 1 == bought.term_ends
+        if may_stop and benefit - premiums > bid.benefit - bid.premiums:
             bid.benefit, bid.premiums = benefit, premiums
         if is_last:
             return

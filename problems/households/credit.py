@@ -31,7 +31,8 @@ def all_room(lines: Lines, premiums_only: bool) -> float:
     """The same for all the lines for premiums, or for all the others."""
     total = 0.0
     for line in lines:
-        total += room(line) * (line.premiums_only == premiums_only)
+        if line.premiums_only == premiums_only:
+            total += room(line)
     return total
 
 

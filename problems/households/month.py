@@ -211,9 +211,8 @@ def draw_what_is_lacking(purse: Purse, holdings: Holdings, lines: Lines) -> None
         if line >= 0 and (loan < 0 or lines[line].growth < holdings[loan].loan_growth):
             cash = draw(lines[line], wanted)
         elif loan >= 0:
-            cash = borrow(
-                holdings[loan], wanted, min(loan_room(holdings[loan]), spare_coverage(purse, holdings, lines))
-            )
+            most = min(loan_room(holdings[loan]), spare_coverage(purse, holdings, lines))
+            cash = borrow(holdings[loan], wanted, most)
         else:
             return
         purse.savings, wanted = purse.savings + cash, wanted - cash
@@ -331,7 +330,9 @@ def pay_spending(purse: Purse, holdings: Holdings) -> None:
     if purse.is_on_medicaid:
         after_care = purse.savings - min(purse.income, purse.spending)
         left = max(left, min(after_care, medicaid_room(purse, holdings)))
-        from_medicaid = purse.spending + left - purse.savings - max(-after_care, 0.0) * purse.family_pays_premiums
+        from_medicaid = purse.spending + left - purse.savings
+        if purse.family_pays_premiums:
+            from_medicaid -= max(-after_care, 0.0)
     unpaid = purse.spending + left - purse.savings if purse.savings - purse.spending < left else 0.0
     purse.savings, purse.shortfall = left, unpaid - purse.medicaid_worth * from_medicaid
     if unpaid > purse.negligible and purse.runs_out == NEVER:
@@ -369,7 +370,8 @@ def lasting_coverage(holdings: Holdings, lines: Lines) -> float:
     """The same, without what is planned to lapse, and net of credit for premiums."""
     total = -balances(lines)[1]
     for holding in holdings:
-        total += coverage(holding) - (holding.kept_until != NEVER) * net_benefit(holding)
+        to_lapse = 0.0 if holding.kept_until == NEVER else net_benefit(holding)
+        total += coverage(holding) - to_lapse
     return total
 
 

@@ -179,7 +179,8 @@ def _move(
         step.action, step.commission, step.least_share = Action.SURRENDER, 0.0, 0.0
     if future.passes_over:  # a sale that is needed early is then made as soon as it can be
         step.earliest = 0
-    step.takes_over &= purse.month == 0
+    if purse.month > 0:  # a deal as quoted is open only today
+        step.takes_over = False
     choose_share(step, holding, spare)
     if step.action == Action.SELL and purse.month > 0:
         step.price = (1 - future.price_cut) * _later_price(step, holding, setting)

@@ -29,7 +29,7 @@ THE_MOST = math.inf
 
 
 class Action(IntEnum):
-    """What a step does. The first three give up a share."""
+    """What a step does. `has_share` relies on the order of SELL, ACCELERATE and SURRENDER."""
 
     NOTHING = 0
     SELL = 1
@@ -198,7 +198,7 @@ def _is_done(step: Instruction, holding: Holding) -> bool:
 def _is_worthless(step: Instruction, holding: Holding) -> bool:
     """Giving a policy up for nothing raises no money when that is needed, and no later buyer takes one for nothing."""
     if step.action == Action.GO_PAID_UP:
-        return paid_up_benefit(holding) <= 0 < holding.month
+        return holding.month > 0 and paid_up_benefit(holding) <= 0
     may_be_free = step.due == 0 or (step.action == Action.SURRENDER and step.due != WHEN_NEEDED)
     return has_share(step) and not may_be_free and step.price <= ROUNDING * holding.benefit
 
