@@ -6,26 +6,21 @@ from typing import Any
 
 import numpy as np
 
-import decide
 from decide.kinds import build
-from experiments.benchmarks.family import Case, family
+from experiments.benchmarks.family import Case, family, whole_answer
 from experiments.benchmarks.households import budget_value
-from experiments.benchmarks.timing import Line, require, timed, unit
+from experiments.benchmarks.timing import Line, in_units, require, timed, unit
 from problems.moves import Effect
 from problems.negotiation import Parties
 
 _GRID = np.linspace(0, 1, 201)
 
 
-def _answer(case: Case) -> dict[str, Any]:
-    return decide.solve(case).to_dict()
-
-
 def _times(cases: list[Case]) -> list[float]:
     """Time each case, and check its shares against a grid."""
     times = []
     for case in cases:
-        seconds, answer = timed(partial(_answer, case), 2)
+        seconds, answer = timed(partial(whole_answer, case), 2)
         times.append(seconds)
         for found, others in _beside_a_grid(case, answer):
             require(max(others) <= found + 1e-8 * abs(found), f"a grid beats {case}")
@@ -74,13 +69,10 @@ def compare() -> list[Line]:
         (f"The slowest of {len(without)} negotiations", max(without), 4),
         (f"The slowest of {len(with_household)} with a household", max(with_household), 3),
     ]
-    return [
-        Line(work, f"{goal:g} units", seconds, goal * one, 1, f"{seconds / one:.2g} units; no grid is better")
-        for work, seconds, goal in lines
-    ]
+    return [in_units(work, seconds, goal, one, "no grid is better") for work, seconds, goal in lines]
 
 
 def our_negotiation(scale: int) -> Callable[[], Any]:
     """Return the work of a household's negotiation with 100 points, under prospect theory and with a table."""
     case = family("negotiation", household=True)[19] | {"negotiation": {"points": 100 * scale}}
-    return partial(_answer, case)
+    return partial(whole_answer, case)

@@ -10,8 +10,8 @@ import numpy as np
 import decide
 import preferences
 from decide.kinds import examples
-from experiments.benchmarks.family import Case
-from experiments.benchmarks.timing import Array, Line, require, timed, tk, unit
+from experiments.benchmarks.family import Case, whole_answer
+from experiments.benchmarks.timing import Array, Line, in_units, require, timed, tk, unit
 
 _REPEATS = 5
 _STATES = {"well": {"well": 0.93, "ill": 0.04, "dead": 0.03}, "ill": {"well": 0.2, "ill": 0.6, "dead": 0.2}}
@@ -41,10 +41,6 @@ def _example(name: str) -> Case:
     return tomllib.loads(examples()[name])
 
 
-def _answer(case: Case) -> dict[str, Any]:
-    return decide.solve(case).to_dict()
-
-
 def _value(answer: dict[str, Any]) -> float:
     if answer["problem"] == "negotiation":
         return float(answer["deals"]["nash"]["insured"])
@@ -71,7 +67,7 @@ def _criteria() -> list[Line]:
         times, values = dict.fromkeys(chosen, np.inf), {}
         for _ in range(_REPEATS):  # in turns, so that a slow moment falls on all alike
             for name, preference in chosen.items():
-                seconds, answer = timed(partial(_answer, case | {"preference": preference}), 1)
+                seconds, answer = timed(partial(whole_answer, case | {"preference": preference}), 1)
                 times[name], values[name] = min(times[name], seconds), _value(answer)
         require(abs(values["ranked"] / values["built-in"] - 1) < 1e-6, f"rank dependence on {work}")
         for name in ("downside", "ranked"):
@@ -94,13 +90,11 @@ def _recovery() -> list[Line]:
             "preference": {"model": "prospect"},
         }
         times[f"Three states with recovery, 40 years, indexed by {indexation:.0%}"] = timed(
-            partial(_answer, case), _REPEATS
+            partial(whole_answer, case), _REPEATS
         )
     one = min(at_first, unit())
     return [
-        Line(
-            work, "2 units", seconds, 2 * one, 1, f"{seconds / one:.2g} units; a split of {found['annuity_share']:.4f}"
-        )
+        in_units(work, seconds, 2, one, f"a split of {found['annuity_share']:.4f}")
         for work, (seconds, found) in times.items()
     ]
 

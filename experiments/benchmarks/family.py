@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+import decide
 from preferences.models import MODELS
 
 Case: TypeAlias = dict[str, Any]
@@ -42,3 +43,8 @@ def family(problem: str, *, household: bool, seed: int = 0) -> list[Case]:
             case["offer"], case["investor"] = {"price": price}, {"discount_rate": 0.08}
         cases.append(case)
     return cases
+
+
+def whole_answer(case: Case) -> dict[str, Any]:
+    """Solve a case, with every part that a result leaves until it is asked for."""
+    return decide.solve(case).to_dict()

@@ -42,13 +42,5 @@ def compare() -> list[Line]:
     volume = HV(ref_point=np.array([-outside, 0]))
     ratio = volume(-np.array([[point["insured"], point["investor"]] for point in front])) / volume(evolved)
     require(1 <= ratio < 1.1, "hypervolume")
-    return [
-        Line(
-            "A front of 100 points",
-            "pymoo's NSGA-II, 100 × 200",
-            time,
-            theirs,
-            50,
-            f"{ratio:.3f} times its hypervolume",
-        )
-    ]
+    check = f"{ratio:.3f} times its hypervolume"
+    return [Line("A front of 100 points", "pymoo's NSGA-II, 100 × 200", time, theirs, 50, check)]

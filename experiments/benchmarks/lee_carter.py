@@ -45,13 +45,5 @@ def compare() -> list[Line]:
     output = subprocess.run([_PEER_PYTHON, "-c", _PEER], input=data, capture_output=True, text=True, check=True).stdout
     (theirs, their_deviance), (time, deviance) = json.loads(output), timed(ours(1), 10)
     require(abs(deviance / their_deviance - 1) < 1e-5, f"deviances of {deviance} and {their_deviance}")
-    return [
-        Line(
-            "Lee–Carter, 101 ages × 51 years",
-            "pystmomo",
-            time,
-            theirs,
-            3,
-            f"deviance {deviance:,.2f} and {their_deviance:,.2f}",
-        )
-    ]
+    check = f"deviance {deviance:,.2f} and {their_deviance:,.2f}"
+    return [Line("Lee–Carter, 101 ages × 51 years", "pystmomo", time, theirs, 3, check)]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import decide
-from experiments.benchmarks.timing import Array, Line, require, timed, tk, unit
+from experiments.benchmarks.timing import Array, Line, in_units, require, timed, tk, unit
 from preferences.estimation.adaptive import family_of
 from preferences.estimation.likelihood import Likelihood
 from preferences.estimation.scoring import most_likely, spread_starts
@@ -82,5 +82,4 @@ def _four_models() -> Line:
         frames.append(pd.DataFrame(columns | {"b2": amounts[1, 1], "chose_a": answers, "person": person}))
     one, (seconds, result) = unit(), timed(partial(decide.fit, pd.concat(frames)), 1)
     require(result.best == "prospect", "the true model lost")
-    check = f"{seconds / one:.2g} units; the true model wins"
-    return Line("The four models, for 100 people with 256 choices", "45 units", seconds, 45 * one, 1, check)
+    return in_units("The four models, for 100 people with 256 choices", seconds, 45, one, "the true model wins")

@@ -2,11 +2,9 @@
 
 from functools import partial
 from itertools import product
-from typing import Any
 
-import decide
-from experiments.benchmarks.family import Case
-from experiments.benchmarks.timing import Line, timed, unit
+from experiments.benchmarks.family import Case, whole_answer
+from experiments.benchmarks.timing import Line, in_units, timed, unit
 from preferences.models import MODELS
 
 POLICIES = [
@@ -34,16 +32,12 @@ def _case(policies: int, months: int, model: str) -> Case:
     }
 
 
-def _answer(case: Case) -> dict[str, Any]:
-    return decide.solve(case).to_dict()
-
-
 def compare() -> list[Line]:
     """The slowest of three outlooks under each model, beside one unit."""
     one, lines = unit(), []
-    for policies, goal in ((3, 2), (5, 2)):
+    for policies in (3, 5):
         cases = [_case(policies, *each) for each in product((12, 36, 120), MODELS)]
-        seconds = max(timed(partial(_answer, case), 2)[0] for case in cases)
+        seconds = max(timed(partial(whole_answer, case), 2)[0] for case in cases)
         work = f"The slowest of {len(cases)} cases with {policies} policies"
-        lines.append(Line(work, f"{goal} units", seconds, goal * one, 1, f"{seconds / one:.2g} units"))
+        lines.append(in_units(work, seconds, 2, one))
     return lines

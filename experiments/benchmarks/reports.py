@@ -10,7 +10,7 @@ import numpy as np
 import decide
 from experiments.benchmarks.family import Case
 from experiments.benchmarks.policies import POLICIES
-from experiments.benchmarks.timing import Line, timed, unit
+from experiments.benchmarks.timing import Line, in_units, timed, unit
 from preferences.models import MODELS
 
 _CASES = 40
@@ -62,7 +62,4 @@ def compare() -> list[Line]:
         ("The slowest", max(times), 6),
         ("The largest case's report", largest, 15),
     ]
-    return [
-        Line(work, f"{goal:g} units", seconds, goal * one, 1, f"{seconds / one:.2g} units")
-        for work, seconds, goal in lines
-    ]
+    return [in_units(work, seconds, goal, one) for work, seconds, goal in lines]

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from experiments.benchmarks.timing import IMPORTS, Line, require, timed, unit
+from experiments.benchmarks.timing import IMPORTS, Line, in_units, require, timed, unit
 
 
 def compare() -> list[Line]:
@@ -27,6 +27,6 @@ def compare() -> list[Line]:
     require(advice == again, "the advice, once compiled afresh")
     return [
         Line("`decide solve`, cold start", f"`{IMPORTS}`", time, one, 1, "the paper's share"),
-        Line("The same for the advice example", "2 units", advising, 2 * one, 1, f"{advising / one:.2g} units"),
+        in_units("The same for the advice example", advising, 2, one),
         Line("The same, with the loop yet to be compiled", "20 s", compiling, 20, 1, "the same advice"),
     ]

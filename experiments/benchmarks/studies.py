@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import decide
-from experiments.benchmarks.timing import Line, require, timed, unit
+from experiments.benchmarks.timing import Line, in_units, require, timed, unit
 from experiments.common import resale_case
 
 _POINTS = 10_000
@@ -35,7 +35,4 @@ def compare() -> list[Line]:
     total = [each["total"]["value"] for each in times["sensitivity"][1].indices.values()]
     require(np.allclose(total, [0.486, 0.462, 0.184], atol=0.01), "the total indices and those of a dense grid")
     one = min(at_first, unit())
-    return [
-        Line(f"10,000 points of a resale in a {name}", "5 units", seconds, 5 * one, 1, f"{seconds / one:.2g} units")
-        for name, (seconds, _) in times.items()
-    ]
+    return [in_units(f"10,000 points of a resale in a {name}", seconds, 5, one) for name, (seconds, _) in times.items()]

@@ -27,6 +27,12 @@ class Line:
     check: str
 
 
+def in_units(work: str, seconds: float, goal: float, one: float, check: str = "") -> Line:
+    """Return the line for a goal of so many units, where `one` is the time of a `unit`."""
+    took = f"{seconds / one:.2g} units"
+    return Line(work, f"{goal:g} units", seconds, goal * one, 1, f"{took}; {check}" if check else took)
+
+
 def timed(work: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
     times = []
     for _ in range(repeats):
