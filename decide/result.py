@@ -12,6 +12,7 @@ from typing_extensions import TypedDict
 from decide.files.writing import check_target, replacing
 from decide.notices import Notice, notice_of
 from decide.version import VERSION
+from decide.views.document import EXACT
 from decide.views.presentation import Presentation
 from decide.views.report import as_cell, as_page
 from decide.views.terminal import as_text
@@ -89,7 +90,7 @@ class Answer(_Frozen):
 
     def summary(self) -> str:
         """Return the answer as plain text."""
-        return as_text(self._shown.document())
+        return as_text(self._shown.document(EXACT))
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the main table: the options, the front, the schedule or the models."""
@@ -104,7 +105,7 @@ class Answer(_Frozen):
 
         `panel` picks one of several panels, by its name or its number from 0. One panel can be drawn on your own `ax`.
         """
-        return self._shown.chart().plot(path, ax=ax, panel=panel)
+        return self._shown.chart(EXACT).plot(path, ax=ax, panel=panel)
 
     def report(self, path: str | Path | None = None) -> str:
         """Return a self-contained HTML page, and write it to `path` if one is given."""
@@ -120,7 +121,7 @@ class Answer(_Frozen):
         return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in figures.items())})"
 
     def _repr_html_(self) -> str:
-        return as_cell(self._shown.document())
+        return as_cell(self._shown.document(EXACT))
 
 
 def keys_of(answer: type[Answer]) -> list[str]:

@@ -34,7 +34,7 @@ from decide.files.tables.conditions import conditions_of
 from decide.files.tables.curves import Curve, CurveChoice, holds_a_curve, read_curve
 from decide.files.tables.life_tables import Folder, load_table, selection_of, table_for_the_sex
 from decide.files.tables.points import PER_YEAR
-from decide.views.document import Document, Table, money
+from decide.views.document import EXACT, Document, Table
 from decide.views.terminal import as_text
 from preferences.errors import InputError
 from problems.actuarial import LifeTable
@@ -210,7 +210,7 @@ def tape(
         )
     for line in [*(f"Warning: {warning}" for warning in summary.warnings), *summary.errors[:20]]:
         tell(line)
-    print(f"Valued {summary.valued:,} policies at {money(summary.total_value)} in all, and wrote {out}.")
+    print(f"Valued {summary.valued:,} policies at {EXACT.money(summary.total_value)} in all, and wrote {out}.")
     if summary.failed:
         tell(
             f"{summary.failed:,} of {summary.valued + summary.failed:,} rows could not be valued; "

@@ -1,7 +1,7 @@
 """What the kinds with one decision share: their optimum, its proof, and regret."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, ClassVar, TypeVar
@@ -16,7 +16,7 @@ from decide.solvers.dispatch import optimise
 from decide.solvers.proof import GAP, upper_bound
 from decide.solvers.solution import SOLVER_NAMES, Solution
 from decide.views.canvas import Chart, line_style, literal
-from decide.views.document import Columns, in_money, percent, ties
+from decide.views.document import EXACT, Columns, Notation, ties
 from decide.views.quantities import label_of
 from preferences import Preference
 from preferences.arrays import Array
@@ -120,10 +120,10 @@ class SolvedDecision(Solved[P]):
     def study_row(self) -> dict[str, Any]:
         return self.row() | {"tied_up_to": self.tied_up_to}
 
-    def ties(self) -> list[str]:
-        return [] if self.tied_up_to is None else ties(self.solution.optima(), self.noun)
+    def ties(self, say: Notation) -> list[str]:
+        return [] if self.tied_up_to is None else ties(self.solution.optima(), self.noun, say)
 
-    def own_warnings(self) -> list[Coded]:
+    def own_warnings(self, say: Notation) -> list[Coded]:
         if (self.solution.highs > self.solution.lows).any() and self._is_lost_in_rounding():
             return [
                 Coded(
@@ -165,11 +165,11 @@ class SolvedDecision(Solved[P]):
 
 def decision_regrets(
     answers: Mapping[str, SolvedDecision[Any]],
-    columns: Columns,
+    columns: Callable[[Notation], Columns],
     measure: str = "Costs are in the single sum today that has the same value.",
 ) -> Regrets:
     """Return the regrets of a kind whose decision is the first of `columns`."""
-    key, advice = next(iter(columns)), np.array([[answer.decision] for answer in answers.values()])
+    key, advice = next(iter(columns(EXACT))), np.array([[answer.decision] for answer in answers.values()])
     costs = {name: answer.regret(advice)[:, 0] for name, answer in answers.items()}
     minimax = None
     if priced := [answers[name] for name, row in costs.items() if not np.isnan(row).any()]:
@@ -187,12 +187,14 @@ def decision_regrets(
     return Regrets(costs, minimax, measure, columns, partial(_regret_chart, answers, columns, minimax))
 
 
-def _regret_chart(answers: Mapping[str, SolvedDecision[Any]], columns: Columns, safest: Any) -> Chart:
+def _regret_chart(
+    answers: Mapping[str, SolvedDecision[Any]], columns: Callable[[Notation], Columns], safest: Any, say: Notation
+) -> Chart:
     """Each model's advice and its regrets, against the decision, which is the first of `columns`."""
     first = next(iter(answers.values()))
     decisions = first.samples(*np.sort(first.objective.ends[:, 0]))
-    key, (_, show) = next(iter(columns.items()))
-    scale = 100 if show is percent else 1
+    key, (_, show) = next(iter(columns(say).items()))
+    scale = 100 if show == say.percent else 1
 
     def regrets(axes: Any) -> None:
         for index, (name, answer) in enumerate(answers.items()):
@@ -201,6 +203,6 @@ def _regret_chart(answers: Mapping[str, SolvedDecision[Any]], columns: Columns, 
             axes.plot(scale * answer.decision, 0, "o", color=style["color"], clip_on=False)
         if safest:
             axes.plot(scale * safest[key], safest["worst_regret"], "k*", markersize=12, label="Smallest worst regret")
-        axes.set(xlabel=label_of(key) + (" (%)" if scale > 1 else ""), ylabel=in_money("Regret"))
+        axes.set(xlabel=label_of(key) + (" (%)" if scale > 1 else ""), ylabel=say.axis_label("Regret"))
 
     return Chart("What each decision costs under each model", [regrets])

@@ -16,7 +16,7 @@ from decide.result import Result
 from decide.solvers.solution import NotApplicableError
 from decide.views.assumptions import input_tables
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Table
+from decide.views.document import EXACT, Columns, Document, Notation, Table
 from decide.views.presentation import Presentation
 from preferences.arrays import Array
 from preferences.errors import UsageError, plugin_refusals
@@ -139,7 +139,7 @@ class Solved(OfCase, Generic[P]):
     def result(self) -> Result:
         """The typed figures."""
 
-    def own_warnings(self) -> list[Coded]:
+    def own_warnings(self, say: Notation) -> list[Coded]:
         """Return the warnings that arise from the answer."""
         return []
 
@@ -160,7 +160,7 @@ class Solved(OfCase, Generic[P]):
         """Return `row`, and after it those figures."""
         return self.row() | self.headline_row()
 
-    def ties(self) -> list[str]:
+    def ties(self, say: Notation) -> list[str]:
         """Return a sentence on the decisions that are as good as the one given, if there are any."""
         return []
 
@@ -172,18 +172,22 @@ class Solved(OfCase, Generic[P]):
         """Return the inputs that the case does not state, but that follow from it."""
         return {}
 
-    def warnings(self) -> list[str]:
-        return [*self.built.warnings, *self.own_warnings()]
+    def warnings(self, say: Notation = EXACT) -> list[str]:
+        return [*self.built.warnings, *self.own_warnings(say)]
+
+    def data(self, say: Notation) -> dict[str, Any]:
+        """Return the result's data for a view, with its sentences in that notation."""
+        return self.result.to_dict() | {"warnings": list(map(str, self.warnings(say)))}
 
     def inputs(self) -> list[Table]:
         case = self.built.case if "problem" in (self.built.case or {}) else None
         return input_tables(self.problem, case, self.derived())
 
-    def document(self) -> Document:
-        return cast(Document, self.shown_by.describe(self.result.to_dict()))
+    def document(self, say: Notation) -> Document:
+        return cast(Document, self.shown_by.describe(self.data(say), say))
 
-    def chart(self) -> Chart:
-        return cast(Chart, self.shown_by.draw(self.result.to_dict()))
+    def chart(self, say: Notation) -> Chart:
+        return cast(Chart, self.shown_by.draw(self.result.to_dict(), say))
 
     def method(self) -> list[str]:
         return list(self.shown_by.METHOD) if self.shown_by else []
@@ -203,8 +207,8 @@ class Regrets:
     #: What the costs measure, as a sentence.
     measure: str
     #: The figures to show of each model's advice, and of the minimax choice.
-    columns: Columns
-    chart: Callable[[], Chart]
+    columns: Callable[[Notation], Columns]
+    chart: Callable[[Notation], Chart]
     #: The minimax choice in words, where its columns would not do.
     choice: str | None = None
     #: For a kind that has plans, the same of those. The words and the chart then follow them.

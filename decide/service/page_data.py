@@ -16,7 +16,7 @@ from decide.service import jobs
 from decide.service.page_illustration import illustration
 from decide.service.page_models import attitudes
 from decide.studies.compare.run import comparable, compared
-from decide.views.document import Document, spoken
+from decide.views.document import Document
 from decide.views.report import as_pictures
 
 #: A mend that the form does not offer.
@@ -70,8 +70,7 @@ def opened(case: Case) -> dict[str, Any]:
 def answer(case: Case) -> dict[str, Any]:
     """Return the advice with its doubts and questions, the plans that can be agreed on, and the means to make one."""
     solved = _advice(case)
-    with spoken(solved.cover_page().get("currency")):
-        document, parts = solved.document(), solved.for_the_page().beside_the_answer()
+    document, parts = solved.document(solved.rounded), solved.for_the_page().beside_the_answer()
     doubts = filter(_is_a_doubt, [*document.warnings, *document.for_adviser])
     return {
         **_for_client(replace(document, tables=[*document.tables, *parts.pop("tables")])),
@@ -84,8 +83,7 @@ def answer(case: Case) -> dict[str, Any]:
 def charts(case: Case) -> dict[str, Any]:
     """Return the report's pictures."""
     solved = _advice(case)
-    with spoken(solved.cover_page().get("currency")):
-        return {"pictures": as_pictures(solved.chart())}
+    return {"pictures": as_pictures(solved.chart(solved.rounded))}
 
 
 def models(case: Case) -> dict[str, Any]:
@@ -93,9 +91,8 @@ def models(case: Case) -> dict[str, Any]:
     _check_kind(case)
     case = _with_a_preference(case)
     comparison, (*_, own) = compared(case), comparable(case)
-    with spoken(comparison.cover_page().get("currency")):
-        rows = {name: each.headline_row() for name, each in comparison.answers.items()}
-        return _for_client(replace(attitudes(rows, own), warnings=[*comparison.left_out]))
+    rows = {name: each.headline_row() for name, each in comparison.answers.items()}
+    return _for_client(replace(attitudes(rows, own, comparison.rounded), warnings=[*comparison.left_out]))
 
 
 def _with_a_preference(case: Case) -> Case:
@@ -105,25 +102,23 @@ def _with_a_preference(case: Case) -> Case:
 def negotiation(case: Case) -> dict[str, Any]:
     """Return the prices between which a sale today suits both sides, and where each offer lies."""
     solved = _advice(case)
-    with spoken(solved.cover_page().get("currency")):
-        return _for_client(solved.for_the_page().room_to_negotiate())
+    return _for_client(solved.for_the_page().room_to_negotiate())
 
 
 def front(case: Case) -> dict[str, Any]:
     """Return the Pareto front of the deals that a buyer at the investor's rate could agree to."""
     solved = _advice(case)
-    with spoken(solved.cover_page().get("currency")):
-        changes, opening = solved.for_the_page().front()
-        if changes is None:
-            return _for_client(Document("", opening))
-        kind, built = build(_with_a_preference(case).changed(changes | {"negotiation.points": 40}))
-        with kind.faults(built):
-            bargain = kind.solve(built, How())
-            document, pictures = bargain.document(), as_pictures(bargain.chart(), most=1)
+    changes, opening = solved.for_the_page().front()
+    if changes is None:
+        return _for_client(Document("", opening))
+    kind, built = build(_with_a_preference(case).changed(changes | {"negotiation.points": 40}))
+    with kind.faults(built):
+        bargain = kind.solve(built, How())
+        document, pictures = bargain.document(solved.rounded), as_pictures(bargain.chart(solved.rounded), most=1)
     said = {
         *built.warnings,
         *solved.warnings(),
-        *(each for each in bargain.own_warnings() if each.code == "plan-is-better"),
+        *(each for each in bargain.own_warnings(solved.rounded) if each.code == "plan-is-better"),
     }
     warnings = [each for each in document.warnings if each not in said]
     answer, notes = [*opening, *document.answer[:2]], _FAIR_DEALS if document.tables else ()

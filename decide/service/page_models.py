@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from decide.views.document import Data, Document, Table, chance, money
+from decide.views.document import Data, Document, Notation, Table, chance
 from decide.views.facts import MODEL_WORDS
 
 _COUNTS = {2: "Both", 3: "All three", 4: "All four", 5: "All five"}
 
 
-def attitudes(rows: Mapping[str, Data], own: str | None) -> Document:
+def attitudes(rows: Mapping[str, Data], own: str | None, say: Notation) -> Document:
     """Return whether the models agree on today's step, from the headline of each. `own` is the client's."""
     names = {name: MODEL_WORDS.get(name, name.capitalize()) + " (your attitude)" * (name == own) for name in rows}
     by_step: dict[str, list[str]] = {}
@@ -30,7 +30,7 @@ def attitudes(rows: Mapping[str, Data], own: str | None) -> Document:
             names[name],
             row["plan_in_words"],
             chance(row["plan_run_out_probability"]),
-            money(max(row["plan_expected_estate"], 0)),
+            say.money(max(row["plan_expected_estate"], 0)),
         ]
         for name, row in rows.items()
     ]

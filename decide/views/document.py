@@ -1,9 +1,7 @@
 """What a result says, before it is laid out for a terminal or a page."""
 
 import datetime
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -67,59 +65,77 @@ class Document:
         return replace(self, notes=[*self.notes, *notes])
 
 
-# Every sentence, cell and axis of a report must round alike, so this is set once around them all.
-_SPOKEN_CURRENCY: ContextVar[str | None] = ContextVar("spoken_currency", default=None)
+@dataclass(frozen=True)
+class Notation:
+    """How sums and percentages are written: here exactly. Whatever writes one is handed this, as `say`."""
+
+    currency: str = ""
+
+    def money(self, amount: float | None) -> str:
+        """Return an amount to the cent, or to four places if it is below 1."""
+        if amount is None:
+            return UNKNOWN
+        if abs(amount) < 5e-5:
+            return "0.00"
+        return f"{amount:,.2f}" if abs(amount) >= 1 else f"{amount:.4f}"
+
+    def about(self, amount: float, digits: int = 3) -> str:
+        """Return an estimate, to so many significant digits."""
+        return f"about {self.money(float(f'{amount:.{digits}g}'))}"
+
+    def percent(self, fraction: float | None) -> str:
+        """Return a percentage with enough digits that a part never reads as none or all."""
+        if fraction is None:
+            return UNKNOWN
+        nearness = _from_none_or_all(fraction)
+        if nearness < ROUNDS_AWAY:
+            return f"{abs(fraction):.0%}"
+        places = 1 if nearness >= 0.01 else 2 if nearness >= 1e-3 else 4
+        return f"{fraction:.{places}%}"
+
+    def axis_label(self, label: str) -> str:
+        """Return the label of an axis of money, with its unit."""
+        return f"{label} ({self.currency or 'currency units'})".replace("$", r"\$")
 
 
-@contextmanager
-def spoken(currency: str | None = None) -> Iterator[None]:
-    """Within this, figures are rounded as a person would say them. With no `currency`, an outer one holds."""
-    token = _SPOKEN_CURRENCY.set(currency or _SPOKEN_CURRENCY.get() or "")
-    try:
-        yield
-    finally:
-        _SPOKEN_CURRENCY.reset(token)
+class Rounded(Notation):
+    """Figures as a person would say them, for a client."""
+
+    def money(self, amount: float | None) -> str:
+        """Return three digits and the currency. A whole amount, such as a quoted price, stays as it is."""
+        if amount is None:
+            return UNKNOWN
+        size = abs(float(amount))
+        if abs(size - round(size)) < 5e-5:
+            digits = f"{size:,.0f}"
+        elif size >= 100:
+            digits = f"{float(f'{size:.3g}'):,.0f}"
+        else:
+            digits = f"{size:.2f}" if size >= 0.1 else f"{size:.4f}"
+        sign = "−" if amount < 0 and digits != "0" else ""
+        is_a_word = self.currency.rstrip(".").isalpha()
+        return f"{sign}{digits} {self.currency}" if is_a_word else f"{sign}{self.currency}{digits}"
+
+    def percent(self, fraction: float | None) -> str:
+        """Return a percentage to at most one place."""
+        if fraction is None or _from_none_or_all(fraction) < ROUNDS_AWAY:
+            return super().percent(fraction)
+        if _from_none_or_all(fraction) >= 1e-3:
+            return f"{fraction:,.1%}".replace(".0%", "%")
+        if 0 < fraction < 1:
+            return "under 0.1%" if fraction < 0.5 else "over 99.9%"
+        return super().percent(fraction)
+
+    def axis_label(self, label: str) -> str:
+        """Return the label, with the currency if it is known."""
+        return super().axis_label(label) if self.currency else label
 
 
-def money(amount: float | None) -> str:
-    """Return an amount to the cent, or to four digits if it is below 1; or else as it is `spoken`."""
-    if amount is None:
-        return UNKNOWN
-    if (currency := _SPOKEN_CURRENCY.get()) is not None:
-        return _said(float(amount), currency)
-    if abs(amount) < 5e-5:
-        return "0.00"
-    return f"{amount:,.2f}" if abs(amount) >= 1 else f"{amount:.4f}"
+EXACT = Notation()
 
 
-def _said(amount: float, currency: str) -> str:
-    """Three digits, but a whole amount, such as a quoted price, stays as it is."""
-    size = abs(amount)
-    if abs(size - round(size)) < 5e-5:
-        digits = f"{size:,.0f}"
-    else:
-        digits = f"{float(f'{size:.3g}'):,.0f}" if size >= 100 else f"{size:.2f}" if size >= 0.1 else f"{size:.4f}"
-    signed = "−" if amount < 0 and digits != "0" else ""
-    return f"{signed}{digits} {currency}" if currency.rstrip(".").isalpha() else f"{signed}{currency}{digits}"
-
-
-def in_money(label: str) -> str:
-    """Return the label of an axis of money, with the currency if it is known."""
-    currency = _SPOKEN_CURRENCY.get()
-    return label if currency == "" else f"{label} ({currency or 'currency units'})".replace("$", r"\$")
-
-
-def percent(fraction: float | None) -> str:
-    """Return a percentage with enough digits that a part never reads as none or all."""
-    if fraction is None:
-        return UNKNOWN
-    nearness = min(abs(fraction), abs(1 - fraction))
-    if nearness < ROUNDS_AWAY:
-        return f"{abs(fraction):.0%}"
-    if _SPOKEN_CURRENCY.get() is not None and (nearness >= 1e-3 or 0 < fraction < 1):
-        nearly = "under 0.1%" if fraction < 0.5 else "over 99.9%"
-        return nearly if nearness < 1e-3 else f"{fraction:,.1%}".replace(".0%", "%")
-    return f"{fraction:.{1 if nearness >= 0.01 else 2 if nearness >= 1e-3 else 4}%}"
+def _from_none_or_all(fraction: float) -> float:
+    return min(abs(fraction), abs(1 - fraction))
 
 
 def chance(probability: float | None) -> str:
@@ -151,12 +167,13 @@ def figure(value: float | None) -> str:
     return UNKNOWN if value is None else f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
 
 
-def ties(optima: Sequence[Sequence[float]], noun: str) -> list[str]:
+def ties(optima: Sequence[Sequence[float]], noun: str, say: Notation) -> list[str]:
     """Return a sentence on optima that are equally good, if there are several."""
     if len(optima) == 1 and optima[0][0] == optima[0][1]:
         return []
     parts = [
-        percent(low) if low == high else f"anything from {percent(low)} to {percent(high)}" for low, high in optima
+        say.percent(low) if low == high else f"anything from {say.percent(low)} to {say.percent(high)}"
+        for low, high in optima
     ]
     return [f"More than one {noun} is equally good: {', or '.join(parts)}. The figures here are for the smallest."]
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from decide.views.document import Fact, chance, duration, money, percent
+from decide.views.document import Fact, Notation, chance, duration
 from preferences import Preference, Prospect
 from preferences.preference import has_a_weighting, has_its_own_criterion
 from preferences.utilities import Linear
@@ -26,18 +26,18 @@ def model_in_words(name: str) -> str:
     return f"{MODEL_WORDS[name]} ({name.replace('-', ' ')})" if name in MODEL_WORDS else name
 
 
-def by_year(sums: np.ndarray) -> str:
+def by_year(sums: np.ndarray, say: Notation) -> str:
     """Return yearly sums by the first, and by what follows."""
     changes = np.flatnonzero(~np.isclose(sums, sums[0]))
     if not len(changes):
-        return f"{money(sums[0])} a year" if sums[0] else "None"
+        return f"{say.money(sums[0])} a year" if sums[0] else "None"
     first = changes[0]
-    opening = f"{money(sums[0])} this year" if first == 1 else f"{money(sums[0])} a year for {first} years"
+    opening = f"{say.money(sums[0])} this year" if first == 1 else f"{say.money(sums[0])} a year for {first} years"
     if np.allclose(sums[first:], sums[first]):
-        return f"{opening}, then {f'{money(sums[first])} a year' if sums[first] else 'none'}"
+        return f"{opening}, then {f'{say.money(sums[first])} a year' if sums[first] else 'none'}"
     later = min(first + 8, len(sums) - 1)
-    ending = f", and {money(sums[later])} in year {later + 1}" if later > first else ""
-    return f"{opening}, {money(sums[first])} in year {first + 1}{ending}"
+    ending = f", and {say.money(sums[later])} in year {later + 1}" if later > first else ""
+    return f"{opening}, {say.money(sums[first])} in year {first + 1}{ending}"
 
 
 def yearly_totals(monthly: np.ndarray) -> np.ndarray:
@@ -46,7 +46,7 @@ def yearly_totals(monthly: np.ndarray) -> np.ndarray:
     return np.asarray(np.add.reduceat(monthly, starts) * 12 / np.diff(starts, append=len(monthly)))
 
 
-def policy_facts(policy: Policy, prognosis: Prognosis, *, named: bool = True) -> list[Fact]:
+def policy_facts(policy: Policy, prognosis: Prognosis, say: Notation, *, named: bool = True) -> list[Fact]:
     """Return a policy's figures, each under its name if it has one and is `named`."""
     cover = InForce.of(replace(policy, dividend=None), prognosis)
     given = {
@@ -55,23 +55,26 @@ def policy_facts(policy: Policy, prognosis: Prognosis, *, named: bool = True) ->
         "Accelerated benefit": policy.accelerated_benefit,
         "Premium a year if converted": policy.conversion_premium,
     }
-    facts = [("Benefit", money(float(policy.benefit)))]
+    facts = [("Benefit", say.money(float(policy.benefit)))]
     if policy.benefits:
         later = min(len(policy.benefits), 10)
         facts = [
-            ("Benefit", f"{facts[0][1]} this year, and {money(policy.benefits[:later][-1])} in year {max(later, 2)}")
+            (
+                "Benefit",
+                f"{facts[0][1]} this year, and {say.money(policy.benefits[:later][-1])} in year {max(later, 2)}",
+            )
         ]
     if policy.loan:
-        growth = percent(float(policy.loan_rate))
-        facts.append(("Loan on the policy", f"{money(float(policy.loan))}, growing by {growth} a year"))
+        growth = say.percent(float(policy.loan_rate))
+        facts.append(("Loan on the policy", f"{say.money(float(policy.loan))}, growing by {growth} a year"))
     if policy.account:
-        facts.append(("The policy's account", money(policy.account.value)))
-    facts.append(("Premiums", by_year(yearly_totals(cover.premiums))))
+        facts.append(("The policy's account", say.money(policy.account.value)))
+    facts.append(("Premiums", by_year(yearly_totals(cover.premiums), say)))
     if policy.dividend:
-        facts.append(("Dividends", by_year(np.array(policy.dividend))))
+        facts.append(("Dividends", by_year(np.array(policy.dividend), say)))
     if policy.term_years_left is not None:
         facts.append(("The term ends in", duration(12 * float(policy.term_years_left))))
-    facts += [(name, money(float(amount))) for name, amount in given.items() if amount is not None]
+    facts += [(name, say.money(float(amount))) for name, amount in given.items() if amount is not None]
     return [(f"{policy.name}: {name.lower()}", text) for name, text in facts] if named and policy.name else facts
 
 
@@ -122,26 +125,30 @@ def outlook_facts(prognosis: Prognosis) -> list[Fact]:
     ]
 
 
-def household_facts(budget: Budget) -> list[Fact]:
+def household_facts(budget: Budget, say: Notation) -> list[Fact]:
     """Return the household's money."""
     household = budget.household
-    after_tax = money(budget.savings - household.savings)
-    retirement = f"{money(household.retirement_savings)}, counted as savings of {after_tax} after tax"
+    after_tax = say.money(budget.savings - household.savings)
+    retirement = f"{say.money(household.retirement_savings)}, counted as savings of {after_tax} after tax"
     return [
-        ("Savings", f"{money(household.savings)}, which earn {percent(budget.savings_rate)} a year"),
+        ("Savings", f"{say.money(household.savings)}, which earn {say.percent(budget.savings_rate)} a year"),
         *([("Retirement account", retirement)] if household.retirement_savings else []),
-        ("Income", by_year(yearly_totals(budget.income))),
-        *([("SSI within that", f"{money(household.ssi)} a year")] if household.ssi else []),
-        ("Spending, with any care", by_year(yearly_totals(budget.spending))),
-        *([("Spending that cannot be cut", percent(household.essential_share))] if household.essential_share else []),
-        *([("To be paid today", money(household.spend_now))] if household.spend_now else []),
-        *([("Medicaid lets you keep", money(budget.asset_limit))] if budget.advice.medicaid else []),
+        ("Income", by_year(yearly_totals(budget.income), say)),
+        *([("SSI within that", f"{say.money(household.ssi)} a year")] if household.ssi else []),
+        ("Spending, with any care", by_year(yearly_totals(budget.spending), say)),
+        *(
+            [("Spending that cannot be cut", say.percent(household.essential_share))]
+            if household.essential_share
+            else []
+        ),
+        *([("To be paid today", say.money(household.spend_now))] if household.spend_now else []),
+        *([("Medicaid lets you keep", say.money(budget.asset_limit))] if budget.advice.medicaid else []),
         *([("Premiums that you cannot pay", "Are paid by your family")] if household.family_pays_premiums else []),
     ]
 
 
 def preference_facts(
-    preference: Preference, discount_rate: float | None = None, bequest_weight: float = 1
+    preference: Preference, say: Notation, discount_rate: float | None = None, bequest_weight: float = 1
 ) -> list[Fact]:
     """Return how the person is taken to weigh risk, time and the heirs."""
     if isinstance(preference.utility, Prospect):
@@ -161,10 +168,10 @@ def preference_facts(
         facts.append(("Whatever is a year or more away counts", f"{preference.present_bias:g} times its usual worth"))
     if preference.ambiguity != 1:
         doubt = f"The risk of death may be {preference.ambiguity:g} times as high or as low"
-        weight = f"the worst of those counts for {percent(float(preference.pessimism))}, and the best for the rest"
+        weight = f"the worst of those counts for {say.percent(float(preference.pessimism))}, and the best for the rest"
         facts.append(("Doubt about the outlook", f"{doubt}; {weight}"))
     if discount_rate is not None:
-        facts.append(("Later money is discounted by", f"{percent(discount_rate)} a year"))
+        facts.append(("Later money is discounted by", f"{say.percent(discount_rate)} a year"))
     if bequest_weight != 1:
         heirs = "None" if bequest_weight == 0 else f"{bequest_weight:g} times the usual"
         facts.append(("The weight given to the heirs", heirs))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from decide.views.canvas import BLUE, COLOURS, GREY, Chart, Panel
-from decide.views.document import Data, Document, Table, figure, percent
+from decide.views.document import EXACT, Data, Document, Table, figure
 from problems.actuarial import LeeCarter, Projection
 from problems.actuarial.lee_carter import coding_periods
 
@@ -28,7 +28,7 @@ def describe(data: Data) -> Document:
         answer.append(f"Wrote {data['table']['name']} to {data['table']['path']}.")
     rows = [[str(row["year"]), *(figure(row[key]) for key in ("k", "low", "high"))] for row in forecast]
     shown = [*rows[: -1 : max(len(rows) // 6, 1)], rows[-1]]
-    note = f"The {percent(data['level'])} interval covers the uncertainty of k alone."
+    note = f"The {EXACT.percent(data['level'])} interval covers the uncertainty of k alone."
     return Document(
         "A Lee–Carter forecast",
         answer,

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from decide.views.canvas import Chart
-from decide.views.document import Document, Fact, Table
+from decide.views.document import Document, Fact, Notation, Rounded, Table
 from decide.views.handout import Handout
 
 
@@ -21,18 +21,18 @@ class Presentation(ABC):
         """Return what a reader should know."""
 
     @abstractmethod
-    def document(self) -> Document:
+    def document(self, say: Notation) -> Document:
         """Return the answer in sentences and tables."""
 
     @abstractmethod
-    def chart(self) -> Chart:
+    def chart(self, say: Notation) -> Chart:
         """Return the picture."""
 
     def main_table(self) -> Sequence[Mapping[str, Any]] | Mapping[str, Any]:
         """Return the data that a researcher would want first, as rows or as columns."""
         return [self.row()]
 
-    def sensitivity(self) -> list[Table]:
+    def sensitivity(self, say: Notation) -> list[Table]:
         """Return how the answer moves with its inputs."""
         return []
 
@@ -44,7 +44,7 @@ class Presentation(ABC):
         """Return every input, with the defaults filled in."""
         return []
 
-    def facts(self) -> list[Fact]:
+    def facts(self, say: Notation) -> list[Fact]:
         """Return the main inputs, in a client's words."""
         return []
 
@@ -55,6 +55,11 @@ class Presentation(ABC):
     def cover_page(self) -> Mapping[str, Any]:
         """Return the keys of the case's [report]."""
         return {}
+
+    @property
+    def rounded(self) -> Rounded:
+        """The notation for a client, in the case's currency."""
+        return Rounded(self.cover_page().get("currency") or "")
 
     def handout(self) -> Handout | None:
         """Return the two pages for a client, if the report opens with such."""

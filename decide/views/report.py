@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from decide.version import VERSION
 from decide.views.canvas import Chart
-from decide.views.document import Document, Table, day, figure, spoken
+from decide.views.document import Document, Table, day, figure
 from decide.views.handout import MOST_QUESTIONS, laid_out
 from decide.views.presentation import Presentation
 
@@ -46,47 +46,46 @@ def _image(figure: "Figure") -> str:
 
 def as_page(shown: Presentation) -> str:
     """Return the report."""
-    cover, inputs = shown.cover_page(), shown.inputs()
+    cover, inputs, say = shown.cover_page(), shown.inputs(), shown.rounded
     exact = [[key, figure(value)] for key, value in shown.row().items() if isinstance(value, float) and isfinite(value)]
-    with spoken(cover.get("currency")):
-        handout = shown.handout()
-        document, chart = (handout.document, handout.chart) if handout else (shown.document(), shown.chart())
-        pictures = as_pictures(chart)
-        title, note = cover.get("title") or document.title, cover.get("note", "").strip()
-        parts: dict[str, Any] = {
-            "title": title,
-            "date": cover.get("date") or day(datetime.date.today()),
-            "version": VERSION,
-            "adviser": cover.get("adviser"),
-            "note": note,
-            "document": document,
-            "tables": [table.for_client() for table in document.tables],
-            "pictures": [picture for at, picture in enumerate(pictures) if at not in chart.technical],
-            "sensitivity": shown.sensitivity(),
-            "facts": [
-                *shown.facts(),
-                *((f"Read for the {re.sub(r'[._]', ' ', key)}", how) for key, how in shown.readings().items()),
-            ],
-            "method": shown.method(),
-            "technical_pictures": [pictures[at] for at in chart.technical],
-            "technical_tables": [
-                *(table.for_expert() for table in document.tables if table.technical),
-                *document.appendix,
-            ],
-            "inputs": [Table("The answer, unrounded", ["Figure", "Value"], exact), *inputs] if exact else inputs,
-        }
-        if handout is None:
-            return _templates().get_template("report.html").render(parts)
-        # The time line is the first picture, and stands on page one.
-        parts |= {
-            "handout": handout,
-            "layout": laid_out(handout, title, note),
-            "most_questions": MOST_QUESTIONS,
-            "time_line": {"caption": pictures[0][0], "narrow": pictures[0][1]}
-            | {"wide": _image(chart.wide(chart.panels[0]))},
-            "pictures": pictures[1:],
-            # A family takes this home, so it holds no figure of the model's own and no key of the case.
-            "technical_tables": [table.for_client() for table in document.appendix],
-            "inputs": [],
-        }
-        return _templates().get_template("handout.html").render(parts)
+    handout = shown.handout()
+    document, chart = (handout.document, handout.chart) if handout else (shown.document(say), shown.chart(say))
+    pictures = as_pictures(chart)
+    title, note = cover.get("title") or document.title, cover.get("note", "").strip()
+    parts: dict[str, Any] = {
+        "title": title,
+        "date": cover.get("date") or day(datetime.date.today()),
+        "version": VERSION,
+        "adviser": cover.get("adviser"),
+        "note": note,
+        "document": document,
+        "tables": [table.for_client() for table in document.tables],
+        "pictures": [picture for at, picture in enumerate(pictures) if at not in chart.technical],
+        "sensitivity": shown.sensitivity(say),
+        "facts": [
+            *shown.facts(say),
+            *((f"Read for the {re.sub(r'[._]', ' ', key)}", how) for key, how in shown.readings().items()),
+        ],
+        "method": shown.method(),
+        "technical_pictures": [pictures[at] for at in chart.technical],
+        "technical_tables": [
+            *(table.for_expert() for table in document.tables if table.technical),
+            *document.appendix,
+        ],
+        "inputs": [Table("The answer, unrounded", ["Figure", "Value"], exact), *inputs] if exact else inputs,
+    }
+    if handout is None:
+        return _templates().get_template("report.html").render(parts)
+    # The time line is the first picture, and stands on page one.
+    parts |= {
+        "handout": handout,
+        "layout": laid_out(handout, title, note),
+        "most_questions": MOST_QUESTIONS,
+        "time_line": {"caption": pictures[0][0], "narrow": pictures[0][1]}
+        | {"wide": _image(chart.wide(chart.panels[0]))},
+        "pictures": pictures[1:],
+        # A family takes this home, so it holds no figure of the model's own and no key of the case.
+        "technical_tables": [table.for_client() for table in document.appendix],
+        "inputs": [],
+    }
+    return _templates().get_template("handout.html").render(parts)

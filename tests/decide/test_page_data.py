@@ -11,6 +11,7 @@ from decide.kinds import build, examples
 from decide.kinds.selling.doubts import of_advice
 from decide.notices import SLIPS
 from decide.service.page_data import PARTS
+from decide.views.document import EXACT
 from support import base, example, merged, negotiation
 
 FAMILIES = sorted((Path(__file__).parents[1] / "families").iterdir())
@@ -59,7 +60,7 @@ def test_a_slip_is_doubted_at_its_field_and_nowhere_else(field, says, sections):
 def test_sound_cases_raise_no_doubt():
     for case in (*FAMILIES, *map(example, examples())):
         kind, built = build(case)
-        assert kind.name != "advice" or of_advice(built.problem) == [], case
+        assert kind.name != "advice" or of_advice(built.problem, EXACT) == [], case
     for case in (base(), negotiation("expected-value"), example("resale"), example("negotiation")):
         assert doubts_of(case) == []
 

@@ -8,7 +8,7 @@ import decide
 from advice_reference import monthly_deaths, outcome
 from decide.cases.loading import load_case
 from decide.service.page_data import PARTS
-from decide.views.document import money, spoken
+from decide.views.document import Rounded
 from support import MODELS, advice, base, by_name, fault, merged, negotiation
 
 
@@ -106,8 +106,7 @@ def test_one_deal_is_the_same_in_every_kind(seed):
     assert placed.offer["deal"]["insured"] == approx(option[placed.payoff])
 
     if tax and placed.deals:
-        with spoken("$"):
-            assert offer_on_the_page(merged(case, investor={"discount_rate": 0.1}))["Tax"] == money(tax)
+        assert offer_on_the_page(merged(case, investor={"discount_rate": 0.1}))["Tax"] == Rounded("$").money(tax)
 
 
 @pytest.mark.parametrize("solver", ["piecewise", "convex"])

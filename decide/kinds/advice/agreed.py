@@ -9,7 +9,7 @@ from decide.kinds.advice.story import Story, stories_of
 from decide.kinds.selling.options import Option
 from decide.kinds.selling.planning import Planner
 from decide.kinds.selling.ranking import Ranking
-from decide.views.document import percent
+from decide.views.document import EXACT
 from preferences.tolerances import PRECISION
 from problems.households.steps import THE_MOST
 
@@ -66,8 +66,8 @@ def _option(chosen: Mapping[str, Any], listed: Sequence[Option]) -> Option:
     low, high = float(move.low), float(move.high)
     # A whole per cent, as the report shows it, may lie just outside the range.
     if not low - 0.005 <= share <= high + 0.005:
-        permitted = percent(low) if low == high else f"from {percent(low)} to {percent(high)}"
-        raise fault("report.chosen.share", f"is {percent(share)}, but that option's share is {permitted}")
+        permitted = EXACT.percent(low) if low == high else f"from {EXACT.percent(low)} to {EXACT.percent(high)}"
+        raise fault("report.chosen.share", f"is {EXACT.percent(share)}, but that option's share is {permitted}")
     return Option(move, min(max(share, low), high))
 
 

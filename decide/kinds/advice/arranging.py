@@ -38,7 +38,7 @@ def could_arrange(story: Story) -> list[Arrangement]:
     for subject, field, advice in (*_from_the_family(client), *_a_part(client), *_an_offer(client)):
         if field in client.advice.plan.answered:
             continue
-        other = Client(replace(advice, plan=replace(advice.plan, given=None)))
+        other = Client(replace(advice, plan=replace(advice.plan, given=None)), client.say)
         plan = Planner(other, effort=_EFFORT).plan
         (figures,) = figures_of(other, [plan])
         # Both are priced as cash for the household as it is. No price means that even nothing is better.

@@ -1,4 +1,4 @@
-"""The advice in pictures. Call these where figures are `spoken`."""
+"""The advice in pictures."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -9,7 +9,6 @@ from decide.kinds.advice.story import Story
 from decide.kinds.selling.figures import AdviceOption, AdvicePlan
 from decide.kinds.selling.labels import capitalised, step_in_words
 from decide.views.canvas import BLUE, GREY, ORANGE, RED, Chart, literal
-from decide.views.document import in_money
 from decide.views.quantities import label_of
 from problems.thresholds import CHARTED
 
@@ -25,7 +24,7 @@ def draw(story: Story, unchanged: Story, plans: _Points, options: _Points) -> Ch
 
 def time_line(story: Story, unchanged: Story) -> Callable[[Any], None]:
     """Return a panel of the steps, over the savings and the chance of being alive."""
-    alive, savings_label = story.client.budget.in_force.alive, in_money("Savings")
+    alive, savings_label = story.client.budget.in_force.alive, story.say.axis_label("Savings")
     last_step = max((step.figures["months"] for step in story.steps), default=0)
     months = min(max(int(np.count_nonzero(alive >= CHARTED)), last_step + 6), len(alive) - 1)
     per, unit = (1, "Months") if months <= 60 else (12, "Years")
@@ -70,7 +69,7 @@ def time_line(story: Story, unchanged: Story) -> Callable[[Any], None]:
 
 
 def _fronts(story: Story, unchanged: Story, plans: _Points, options: _Points) -> Callable[[Any], None]:
-    estate_label = in_money(label_of("expected_estate"))
+    estate_label = story.say.axis_label(label_of("expected_estate"))
 
     def points(front: _Points) -> Any:
         return np.array([[100 * point["run_out_probability"], point["expected_estate"]] for point in front]).T

@@ -5,7 +5,7 @@ from dataclasses import replace
 from decide.cases.errors import fault
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.labels import label, name_of
-from decide.views.document import duration, money, percent
+from decide.views.document import EXACT, duration
 from preferences.errors import InputError, conflict, invalid, missing
 from problems.actuarial import Policy
 from problems.family import REVERSE_MORTGAGE
@@ -76,7 +76,7 @@ def _step(client: Client, given: GivenStep, key: str) -> Step:
         and share
         and min(abs(share - 1), abs(share - float(move.high))) > 0.005
     ):
-        raise invalid(f"{key}.share", f"is {percent(share)}, but that move has no share to choose; remove it")
+        raise invalid(f"{key}.share", f"is {EXACT.percent(share)}, but that move has no share to choose; remove it")
     due = WHEN_NEEDED if given.when == "needed" else given.months or 0
     if due and given.move == "deal":
         raise invalid(f"{key}.move", 'is "deal", but a deal as quoted is open only today; later it can be a "sale"')
@@ -127,13 +127,18 @@ def _reason(client: Client, step: Step, runs: Runs, place: int) -> str:
         case StepRefusal.SHARE_TOO_LARGE if taken.takes_over:
             return "the deal is for the whole policy, and a part has been given up"
         case StepRefusal.SHARE_TOO_LARGE:
-            return f"its share is {percent(step.share)}, but {when} the most is {percent(taken.largest_share)}"
+            return (
+                f"its share is {EXACT.percent(step.share)}, but {when} the most is {EXACT.percent(taken.largest_share)}"
+            )
         case StepRefusal.SHARE_TOO_SMALL:
-            return f"its share is {percent(taken.share)}, but the buyer's minimum_share is {percent(taken.least_share)}"
+            return (
+                f"its share is {EXACT.percent(taken.share)}, "
+                f"but the buyer's minimum_share is {EXACT.percent(taken.least_share)}"
+            )
         case StepRefusal.NO_SPLIT_AGREED:
             return "buyers take all that is left of a policy; if this one takes a part, give the offer's minimum_share"
         case StepRefusal.SALE_TOO_SMALL:
-            return f"no buyer bids for less than {money(taken.smallest_sale)} of benefit; see plan.smallest_sale"
+            return f"no buyer bids for less than {EXACT.money(taken.smallest_sale)} of benefit; see plan.smallest_sale"
         case StepRefusal.SALE_TOO_SOON:
             return (
                 f"it falls in month {taken.month}, but a new sale takes {taken.earliest} months; take the offer today"
@@ -143,9 +148,9 @@ def _reason(client: Client, step: Step, runs: Runs, place: int) -> str:
         case StepRefusal.WORTH_NOTHING:
             return f"{when} it would bring nothing for {name}"
         case StepRefusal.TAX_EXCEEDS_CASH:
-            return f"with the loan, its tax of {money(taken.tax)} would be more than its cash"
+            return f"with the loan, its tax of {EXACT.money(taken.tax)} would be more than its cash"
         case StepRefusal.SAVINGS_TOO_LOW:
-            return f"it costs {money(-taken.proceeds)}, which is more than the savings {when}"
+            return f"it costs {EXACT.money(-taken.proceeds)}, which is more than the savings {when}"
     raise AssertionError("the step was not refused")
 
 

@@ -1,4 +1,4 @@
-"""The parts of the adviser's page that only advice has. Call these where figures are `spoken`."""
+"""The parts of the adviser's page that only advice has."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from decide.kinds.selling.figures import AdviceOption
 from decide.kinds.selling.labels import capitalised, label, plan_in_words
 from decide.kinds.selling.options import Option
 from decide.kinds.selling.ranking import Ranking
-from decide.views.document import chance, duration, money
+from decide.views.document import chance, duration
 from preferences.arrays import Array
 from problems.households.plans import WITH_A_SHARE
 from problems.moves import Move
@@ -75,8 +75,8 @@ def _slider(client: Client, move: Move, listed: float) -> dict[str, Any]:
         {
             "label": capitalised(label(move, option["share"])) if option["share"] else "Change nothing",
             "chosen": as_chosen(Option(move, option["share"])),
-            "cash": money(option["proceeds"]),
-            "heirs": money(option["heirs_keep"]),
+            "cash": client.say.money(option["proceeds"]),
+            "heirs": client.say.money(option["heirs_keep"]),
             "lasts": lasts(option),
             "risk": _risks(client, option),
             "warning": _drawbacks(option, client.budget.in_force.alive),
@@ -124,7 +124,7 @@ def front(discussion: Discussion) -> tuple[dict[str, Any] | None, list[str]]:
         ]
     notes = [
         "These deals are for a sale today with nothing done later, so a fair one may still be worse than the plan."
-        + (f" On the same scale, the plan is worth {money(worth)} to the seller." if worth else "")
+        + (f" On the same scale, the plan is worth {discussion.story.say.money(worth)} to the seller." if worth else "")
     ]
     move = next((move for move, _ in discussion.ranking.listed if move.offer), None)
     changes = {

@@ -15,21 +15,24 @@ from decide.kinds.selling.options import Option
 from decide.kinds.selling.plan_figures import figures_of
 from decide.solvers import pruning
 from decide.views.canvas import Chart, line_style, literal
-from decide.views.document import Columns, chance, figure, in_money, money
+from decide.views.document import Columns, Notation, chance, figure
 from preferences.arrays import Array
 from preferences.tolerances import HAIR
 from problems.households.plans import Plan
 from problems.thresholds import WORTH_A_STEP
 
 _MEASURE = "A cost is the cash for the whole policy that the person would give up by following the other plan."
-_COLUMNS: Columns = {
-    "plan_in_words": ("The plan", str),
-    "plan_run_out_probability": ("Chance it runs out", chance),
-    "plan_expected_estate": ("Heirs can expect", money),
-    "plan_value": ("Value", figure),
-    "plan_equivalent_price": ("Equivalent price", money),
-}
 _Answers = Mapping[str, SolvedAdvice]
+
+
+def _columns(say: Notation) -> Columns:
+    return {
+        "plan_in_words": ("The plan", str),
+        "plan_run_out_probability": ("Chance it runs out", chance),
+        "plan_expected_estate": ("Heirs can expect", say.money),
+        "plan_value": ("Value", figure),
+        "plan_equivalent_price": ("Equivalent price", say.money),
+    }
 
 
 def regrets(answers: _Answers) -> Regrets:
@@ -43,7 +46,7 @@ def regrets(answers: _Answers) -> Regrets:
         plan, worst = _least_worst(priced, [*plans, _safest_plan(priced)], _costs_of_plans)
         figures = figures_of(priced[0].client, [plan])[0]
         safest, minimax, in_words = [plan], _without_values(figures, worst), f"to {plan_in_words(plan, figures)}"
-    of_plans = Regrets(costs, minimax, _MEASURE, _COLUMNS, partial(_chart, answers, [*safest, *plans]), in_words)
+    of_plans = Regrets(costs, minimax, _MEASURE, _columns, partial(_chart, answers, [*safest, *plans]), in_words)
 
     options = [answer.discussion.ranking.listed[0] for answer in answers.values()]
     costs, minimax = {name: _costs_of_options(answer, options) for name, answer in answers.items()}, None
@@ -128,7 +131,7 @@ def _safest_option(answers: Sequence[SolvedAdvice]) -> Option:
     return Option(moves.each[at], shares[at].item()) if gains[at] > -np.inf else ranking.listed[0]
 
 
-def _chart(answers: _Answers, plans: Sequence[Plan]) -> Chart:
+def _chart(answers: _Answers, plans: Sequence[Plan], say: Notation) -> Chart:
     figures = figures_of(next(iter(answers.values())).client, plans)
     distinct = {capitalised(plan_in_words(plan, each)): plan for plan, each in zip(plans, figures, strict=True)}
 
@@ -139,7 +142,7 @@ def _chart(answers: _Answers, plans: Sequence[Plan]) -> Chart:
             drawn = axes.barh(rows - 0.4 + (index + 0.5) * height, costs, height, color=colour, label=literal(name))
             axes.bar_label(drawn, fmt="{:,.0f}" if not 0 < max(costs) < 100 else "{:.2f}", padding=3, fontsize="small")
         axes.set_yticks(rows, [textwrap.fill(literal(name, 100), 26) for name in distinct], fontsize="small")
-        axes.set(xlabel=in_money("Regret"), xlim=(0, max(1.15 * axes.get_xlim()[1], 1)))
+        axes.set(xlabel=say.axis_label("Regret"), xlim=(0, max(1.15 * axes.get_xlim()[1], 1)))
         axes.invert_yaxis()
 
     return Chart("What each plan costs under each model", [bars], height=1.6 + 0.2 * len(distinct) * len(answers))

@@ -13,7 +13,7 @@ from decide.kinds.selling.client import Client
 from decide.kinds.selling.labels import capitalised, name_of, share_in_words
 from decide.kinds.selling.planning import Planner
 from decide.kinds.selling.ranking import Ranking
-from decide.views.document import Document, Table, money, percent
+from decide.views.document import Document, Notation, Table
 from problems import Offer
 from problems.actuarial import Policy
 from problems.actuarial.policies import net_benefit
@@ -24,7 +24,7 @@ from problems.thresholds import LEAST_BID, NEARLY_ALL
 
 
 def room_to_negotiate(discussion: Discussion) -> Document:
-    """Return the range of prices for each policy that might be sold. Call this where figures are `spoken`."""
+    """Return the range of prices for each policy that might be sold."""
     client, illustrated = discussion.client, lapses_as_illustrated(discussion.story, discussion.case)
     rooms = [_Room(discussion, each, any(each is one for one in illustrated)) for each in client.budget.policies]
     rooms = [
@@ -50,6 +50,10 @@ class _Room:
     discussion: Discussion
     policy: Policy
     lapses_as_illustrated: bool
+
+    @property
+    def say(self) -> Notation:
+        return self.discussion.client.say
 
     @property
     def offers(self) -> list[Offer]:
@@ -109,7 +113,7 @@ class _Room:
         if self._pays_today_at(self._least):
             return ""
         enough = _first([price for price in self._prices if price > self._least], self._pays_today_at)
-        return f" But it takes about {_about(enough)} to raise what must be paid today." if enough else ""
+        return f" But it takes {self.say.about(enough)} to raise what must be paid today." if enough else ""
 
     def sentences(self) -> list[str]:
         client, least, name = self.discussion.client, self._least, name_of(self.policy)
@@ -120,30 +124,34 @@ class _Room:
         elif self._prices and least <= self._prices[0]:
             found = f"The plan sells {name}{to} today at almost any price."
         else:
-            found = f"The plan sells {name}{to} today from a price of about {_about(least)}."
+            found = f"The plan sells {name}{to} today from a price of {self.say.about(least)}."
         found += self._if_too_little()
         if self.lapses_as_illustrated:
             return [found, "To know the most that a buyer could pay, ask the insurer for an illustration to maturity."]
-        buyer = f"A buyer who wants {percent(client.advice.investor_rate)} a year could pay"
+        buyer = f"A buyer who wants {self.say.percent(client.advice.investor_rate)} a year could pay"
         if least is not None and least < most:
-            return [found, f"{buyer} up to about {_about(most)}, so there is room for a deal."]
-        limit = f"at most about {_about(most)}" if most else "nothing"
+            return [found, f"{buyer} up to {self.say.about(most)}, so there is room for a deal."]
+        limit = f"at most {self.say.about(most)}" if most else "nothing"
         return [found, f"{buyer} {limit}, so a new offer is unlikely to change the plan."]
 
     def row(self, offer: Offer) -> list[str]:
         name = offer.name + (f", for {name_of(self.policy)}" if self.policy.name else "")
-        retained = f", and the heirs keep {money(offer.retained_benefit)}" * bool(offer.retained_benefit)
-        return [name, money(quoted(offer)) + retained, money(_net(offer)), capitalised("; ".join(self._place(offer)))]
+        retained = f", and the heirs keep {self.say.money(offer.retained_benefit)}" * bool(offer.retained_benefit)
+        price, net = self.say.money(quoted(offer)), self.say.money(_net(offer))
+        return [name, price + retained, net, capitalised("; ".join(self._place(offer)))]
+
+    def _sum(self, amount: float) -> str:
+        return self.say.money(float(f"{amount:.3g}"))
 
     def _place(self, offer: Offer) -> list[str]:
         story, found = self.discussion.story, []
         if offer is self._offer and self._least is not None:
             gap = quoted(offer) - self._least
             side = "above" if gap > 0 else "below"
-            found.append(f"{_about(abs(gap))} {side} the least price" if gap else "at the least price")
+            found.append(f"{self._sum(abs(gap))} {side} the least price" if gap else "at the least price")
         if not (offer.retained_benefit or self.lapses_as_illustrated):
             left = story.client.market.could_pay(self.policy) - quoted(offer)
-            place = f"a buyer could pay {_about(left)} more" if left > 0 else "above what a usual buyer could pay"
+            place = f"a buyer could pay {self._sum(left)} more" if left > 0 else "above what a usual buyer could pay"
             found.append("about the most that a buyer could pay" if abs(left) < 0.01 * quoted(offer) else place)
         if taken := [step for step in story.steps_today if step.move.offer is offer]:
             share = taken[0].figures["share"]
@@ -161,7 +169,3 @@ def _first(prices: list[float], holds: Callable[[float], bool]) -> float | None:
 
 def _net(offer: Offer) -> float:
     return quoted(offer) * (1 - offer.commission)
-
-
-def _about(amount: float) -> str:
-    return money(float(f"{amount:.3g}"))

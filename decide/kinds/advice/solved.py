@@ -25,7 +25,7 @@ from decide.kinds.selling.labels import capitalised, label, name_of, plan_in_wor
 from decide.kinds.selling.plan_figures import figures_of, timeline_of
 from decide.notices import Coded
 from decide.views.canvas import Chart
-from decide.views.document import Document, Fact, spoken
+from decide.views.document import Document, Fact, Notation
 from decide.views.facts import yearly_totals
 from decide.views.handout import Handout
 from problems import Advice
@@ -37,7 +37,7 @@ _OF_A_PLAN = ("value", "equivalent_price", "run_out_probability", "expected_esta
 
 
 class SolvedAdvice(Solved[Advice]):
-    """The plan, beside the other plans and every single step."""
+    """The plan, beside the other plans and every single step. Its figures are always `rounded`, whatever `say` is."""
 
     shown_by = tables
     only_solver = "piecewise", "a budget has kinks and jumps, which only the search can follow"
@@ -45,7 +45,7 @@ class SolvedAdvice(Solved[Advice]):
     @cached_property
     def client(self) -> Client:
         """The household, to which any option or plan can be put."""
-        return Client(self.problem)
+        return Client(self.problem, self.rounded)
 
     @cached_property
     def discussion(self) -> Discussion:
@@ -62,9 +62,8 @@ class SolvedAdvice(Solved[Advice]):
         return figures_of(self.client, others) if (others := self.discussion.planner.listed[1:]) else []
 
     def _plan_alternatives(self) -> list[AlternativePlan]:
-        with spoken(self.cover_page().get("currency")):
-            stories = [self.discussion.story, *self.discussion.alternatives]
-            return [{**deepcopy(each.figures), "why_not": why_not(each, self.discussion.story)} for each in stories]
+        stories = [self.discussion.story, *self.discussion.alternatives]
+        return [{**deepcopy(each.figures), "why_not": why_not(each, self.discussion.story)} for each in stories]
 
     def _could_arrange(self) -> list[CouldArrange]:
         return [
@@ -73,8 +72,7 @@ class SolvedAdvice(Solved[Advice]):
         ]
 
     def _questions(self) -> list[Question]:
-        with spoken(self.cover_page().get("currency")):
-            asked = self.discussion.questions_on(self.discussion.story)
+        asked = self.discussion.questions_on(self.discussion.story)
         return [Question(field=each["field"], text=each["text"]) for each in asked]
 
     def _stress(self) -> list[StressedPlan]:
@@ -154,11 +152,10 @@ class SolvedAdvice(Solved[Advice]):
         text = today_in_words(self.discussion.story.plan, self.discussion.story.figures, with_shares=False)
         return Phrase("keep the coverage for now, and draw on it when needed" if text == "wait" else text)
 
-    def own_warnings(self) -> list[Coded]:
-        with spoken(self.cover_page().get("currency")):
-            found = self.discussion.warnings_on(self.discussion.story) + (
-                list(warnings.forfeited(self.discussion.given)) if self.discussion.given else []
-            )
+    def own_warnings(self, say: Notation) -> list[Coded]:
+        found = self.discussion.warnings_on(self.discussion.story) + (
+            list(warnings.forfeited(self.discussion.given)) if self.discussion.given else []
+        )
         return list(dict.fromkeys(found)) + [CUT_DOWN] * (not self.discussion.planner.is_complete)
 
     def main_table(self) -> Any:
@@ -167,23 +164,21 @@ class SolvedAdvice(Solved[Advice]):
     def varied(self, **changes: Any) -> Self:
         return super().varied(plan=replace(self.problem.plan, given=None), **changes)
 
-    def document(self) -> Document:
-        with spoken(self.cover_page().get("currency")):
-            return document_of(self.discussion, self.warnings())
+    def document(self, say: Notation) -> Document:
+        return document_of(self.discussion, self.warnings())
 
     def handout(self) -> Handout:
         return handout_of(
-            self.discussion, self.document(), self.built.warnings, partial(self._chart_of, single_steps=[])
+            self.discussion, self.document(self.rounded), self.built.warnings, partial(self._chart_of, single_steps=[])
         )
 
-    def chart(self) -> Chart:
+    def chart(self, say: Notation) -> Chart:
         return self._chart_of(self.discussion.story, self.result.front)
 
     def _chart_of(self, story: Story, single_steps: list[AdviceOption]) -> Chart:
-        with spoken(self.cover_page().get("currency")):
-            chart = charts.draw(story, self.discussion.unchanged, self.result.plan_front, single_steps)
-            accounts = map(contracts.account_panels, warnings.policies_for_sale(self.client))
-            return chart.beside(next(filter(None, accounts), {}))
+        chart = charts.draw(story, self.discussion.unchanged, self.result.plan_front, single_steps)
+        accounts = (contracts.account_panels(each, story.say) for each in warnings.policies_for_sale(self.client))
+        return chart.beside(next(filter(None, accounts), {}))
 
     def for_the_page(self) -> PageParts:
         return PageParts(
@@ -192,7 +187,7 @@ class SolvedAdvice(Solved[Advice]):
             partial(page.front, self.discussion),
         )
 
-    def facts(self) -> list[Fact]:
+    def facts(self, say: Notation) -> list[Fact]:
         return handout.facts(self.client)
 
 

@@ -12,6 +12,7 @@ from decide.kinds.selling.figures import AdvicePlan, PlanStep
 from decide.kinds.selling.labels import is_at_once
 from decide.kinds.selling.limits import cash_lacking, keeps_enough
 from decide.kinds.selling.plan_figures import figures_of
+from decide.views.document import Notation
 from preferences.arrays import Array
 from problems.actuarial import Policy
 from problems.actuarial.policies import net_benefit
@@ -101,6 +102,11 @@ class Story:
     #: Whether it is the one that we advise, or the user's own.
     is_advised: bool = False
     is_given: bool = False
+
+    @property
+    def say(self) -> Notation:
+        """The client's notation."""
+        return self.client.say
 
     @cached_property
     def runs(self) -> Runs:

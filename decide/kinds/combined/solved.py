@@ -17,7 +17,7 @@ from decide.notices import Coded
 from decide.solvers import piecewise
 from decide.solvers.solution import NotApplicableError, Solution
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Fact, Table, figure, money, percent
+from decide.views.document import Columns, Document, Fact, Notation, Table, figure
 from decide.views.facts import preference_facts
 from preferences.errors import UsageError
 from problems import Combined
@@ -27,13 +27,16 @@ from problems.actuarial.tables import times
 from problems.combined import Payments, provider_profit
 from problems.thresholds import EXCESSIVE_COVER, REMOTE, USUAL_HOME_SHARE
 
-_COLUMNS: Columns = {
-    "annuity_share": ("Annuity share", percent),
-    "annuity": ("Annuity", money),
-    "illness_benefit": ("Illness benefit", money),
-}
 #: With merged histories, the split is sought again with so many times as many, near the last, until it settles.
 _FINER, _NEAR, _SETTLED = (2, 4, 8), 0.03, 3e-4
+
+
+def _columns(say: Notation) -> Columns:
+    return {
+        "annuity_share": ("Annuity share", say.percent),
+        "annuity": ("Annuity", say.money),
+        "illness_benefit": ("Illness benefit", say.money),
+    }
 
 
 def _last_move(solutions: Sequence[Solution]) -> float:
@@ -130,7 +133,7 @@ class SolvedCombined(SolvedDecision[Combined]):
     def phrase(self) -> Phrase:
         return Phrase("put", self.decision, "of the capital into the annuity")
 
-    def own_warnings(self) -> list[Coded]:
+    def own_warnings(self, say: Notation) -> list[Coded]:
         contract, cancer, found = self.problem, self._cancer, []
         if contract.annuity_share is None and len(self._refinements) > 1:
             found.append(
@@ -162,7 +165,7 @@ class SolvedCombined(SolvedDecision[Combined]):
             found.append(
                 Coded(
                     "input-doubtful",
-                    f"The home share of {percent(contract.home_share)} is above one half, the market's usual cap.",
+                    f"The home share of {say.percent(contract.home_share)} is above one half, the market's usual cap.",
                     "home.share",
                 )
             )
@@ -172,8 +175,8 @@ class SolvedCombined(SolvedDecision[Combined]):
             found.append(
                 Coded(
                     "bet-on-illness",
-                    f"The illness cover of {money(contract.benefits(self.decision)[1])} far exceeds the cost of "
-                    f"{money(contract.illness_cost)}. That is a bet on "
+                    f"The illness cover of {say.money(contract.benefits(self.decision)[1])} far exceeds the cost of "
+                    f"{say.money(contract.illness_cost)}. That is a bet on "
                     "falling ill, paid for with money to live on: it may predict what people do, but it is poor "
                     "advice. Limit it with max_illness_benefit or min_annuity.",
                     "contract.max_illness_benefit",
@@ -183,14 +186,14 @@ class SolvedCombined(SolvedDecision[Combined]):
             found.append(
                 Coded("limit-not-met", "NSGA-II found no feasible split, so the front is empty; use the exact solver.")
             )
-        return [*found, *super().own_warnings()]
+        return [*found, *super().own_warnings(say)]
 
     @property
     def _illness(self) -> view.Illness:
         return view.METASTASES if self._cancer else view.in_states(self.problem.pays_in or ())
 
-    def document(self) -> Document:
-        return view.describe(self.result.to_dict(), self._illness)
+    def document(self, say: Notation) -> Document:
+        return view.describe(self.data(say), self._illness, say)
 
     def method(self) -> list[str]:
         return view.method(self._illness)
@@ -198,32 +201,32 @@ class SolvedCombined(SolvedDecision[Combined]):
     def main_table(self) -> Any:
         return self._front or [self.row()]
 
-    def chart(self) -> Chart:
+    def chart(self, say: Notation) -> Chart:
         curve = None if self.problem.preference is None else self.curve(0.0, 1.0)
-        return view.draw(self.result.to_dict(), curve, self.problem.bounds())
+        return view.draw(self.result.to_dict(), curve, self.problem.bounds(), say)
 
-    def facts(self) -> list[Fact]:
+    def facts(self, say: Notation) -> list[Fact]:
         contract, chain = self.problem, self._payments.chain
         years = contract.years or (not self._cancer and alive_in(chain)[-1] > REMOTE and chain.years)
         return [
-            ("Home", f"{money(contract.home_value)}, of which {percent(contract.home_share)} is used"),
+            ("Home", f"{say.money(contract.home_value)}, of which {say.percent(contract.home_share)} is used"),
             ("Age, and term", f"{contract.age}; " + (f"{years} years" if years else "for life")),
-            ("Income", f"{money(contract.income or 0)} a year"),
-            ("Cost of the illness", f"{money(contract.illness_cost)} a year"),
-            ("The provider's rate", percent(contract.rate)),
-            *(preference_facts(contract.preference, contract.discount_rate) if contract.preference else []),
+            ("Income", f"{say.money(contract.income or 0)} a year"),
+            ("Cost of the illness", f"{say.money(contract.illness_cost)} a year"),
+            ("The provider's rate", say.percent(contract.rate)),
+            *(preference_facts(contract.preference, say, contract.discount_rate) if contract.preference else []),
         ]
 
     def derived(self) -> dict[str, Any]:
         return {"health": self.problem.health, **(super().derived() if self.problem.preference else {})}
 
-    def sensitivity(self) -> list[Table]:
+    def sensitivity(self, say: Notation) -> list[Table]:
         contract, health = self.problem, self._cancer
         prices = {
             f"Loading of {contract.illness_loading + step:.0%}": {"illness_loading": contract.illness_loading + step}
             for step in (0, 0.25, 0.5)
         }
-        tables = [varied_table(self, "With the price of illness cover", prices, _COLUMNS)]
+        tables = [varied_table(self, "With the price of illness cover", prices, _columns(say))]
         if health:
             risks = {
                 f"{factor:g} times the incidence": {
@@ -231,10 +234,14 @@ class SolvedCombined(SolvedDecision[Combined]):
                 }
                 for factor in (0.5, 1, 2)
             }
-            tables.append(varied_table(self, "With the prognosis", risks, _COLUMNS))
-        return tables if contract.annuity_share is not None else [*tables, by_model(self, _COLUMNS)]
+            tables.append(varied_table(self, "With the prognosis", risks, _columns(say)))
+        return tables if contract.annuity_share is not None else [*tables, by_model(self, _columns(say))]
+
+
+def _compared(say: Notation) -> Columns:
+    return {**_columns(say), "value": ("Value", figure)}
 
 
 def regrets(answers: Mapping[str, SolvedCombined]) -> Regrets:
     """Return what each model's split costs under the others."""
-    return decision_regrets(answers, {**_COLUMNS, "value": ("Value", figure)})
+    return decision_regrets(answers, _compared)

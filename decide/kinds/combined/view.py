@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from decide.views.canvas import BLUE, GREEN, GREY, ORANGE, RED, Chart, broken_line, draw_optima, shade_excluded
-from decide.views.document import Data, Document, Table, figure, in_money, money, percent, proof, ties
+from decide.views.document import Data, Document, Notation, Table, figure, proof, ties
 from decide.views.quantities import label_of
 
 
@@ -35,28 +35,28 @@ def method(illness: Illness) -> list[str]:
     ]
 
 
-def describe(data: Data, illness: Illness) -> Document:
+def describe(data: Data, illness: Illness, say: Notation) -> Document:
     """Return the split, and what it pays when well and when ill."""
     share, lump_sum = data["annuity_share"], data["illness_benefit_kind"] == "lump-sum"
-    growth = f", changing by {percent(data['indexation'])} a year" if data["indexation"] else ""
+    growth = f", changing by {say.percent(data['indexation'])} a year" if data["indexation"] else ""
     answer = [
         f"{'The fixed split puts' if data['fixed'] else 'The best split under this model puts'} "
-        f"{percent(share)} of the capital "
-        f"of {money(data['capital'])} into the annuity, and {percent(1 - share)} into illness cover.",
-        f"The annuity pays {money(data['annuity'])} a year{growth}. "
-        f"The illness cover pays {money(data['illness_benefit'])} "
+        f"{say.percent(share)} of the capital "
+        f"of {say.money(data['capital'])} into the annuity, and {say.percent(1 - share)} into illness cover.",
+        f"The annuity pays {say.money(data['annuity'])} a year{growth}. "
+        f"The illness cover pays {say.money(data['illness_benefit'])} "
         f"{f'once, when {illness.begins}' if lump_sum else f'in each year {illness.in_a_year}'}.",
-        f"The chance of a claim within the term is {percent(data['claim_probability'])}.",
-        *ties(data["optima"], "split"),
+        f"The chance of a claim within the term is {say.percent(data['claim_probability'])}.",
+        *ties(data["optima"], "split", say),
     ]
     years = ["When well", f"First year {illness.in_a_year}", f"Later years {illness.in_a_year}"]
-    rows = [[name, money(amount)] for name, amount in zip(years, data["yearly_money"].values(), strict=True)]
+    rows = [[name, say.money(amount)] for name, amount in zip(years, data["yearly_money"].values(), strict=True)]
     note = "Income, plus the first year's annuity and any illness benefit, less the cost of the illness."
     tables = [Table("Money a year", ["Health", "Amount"], rows, note)]
     if front := data["front"]:
-        answer.append(f"The provider expects a profit of {money(data['provider_profit'])}.")
+        answer.append(f"The provider expects a profit of {say.money(data['provider_profit'])}.")
         rows = [
-            [percent(point["annuity_share"]), figure(point["value"]), money(point["provider_profit"])]
+            [say.percent(point["annuity_share"]), figure(point["value"]), say.money(point["provider_profit"])]
             for point in front
         ]
         shown = [*rows[: -1 : max(len(rows) // 5, 1)], rows[-1]]
@@ -77,7 +77,7 @@ def describe(data: Data, illness: Illness) -> Document:
     )
 
 
-def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
+def draw(data: Data, curve: Any, bounds: tuple[float, float], say: Notation) -> Chart:
     """Return the value of each split, the yearly money, and the front if there is one."""
 
     def by_split(axes: Any) -> None:
@@ -93,12 +93,14 @@ def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
         bars = axes.bar(["Well", "Ill,\nfirst year", "Ill,\nlater years"], amounts, color=[GREEN, ORANGE, ORANGE])
         axes.bar_label(bars, [f"{amount:,.0f}" for amount in amounts])
         axes.margins(y=0.12)
-        axes.set(ylabel=in_money("Money a year"), xlabel=f"Chance of a claim: {percent(data['claim_probability'])}")
+        axes.set(
+            ylabel=say.axis_label("Money a year"), xlabel=f"Chance of a claim: {say.percent(data['claim_probability'])}"
+        )
 
     def front(axes: Any) -> None:
         axes.plot(*broken_line(data["front"], "provider_profit", "value"), ".-", color=BLUE, label="Pareto front")
         axes.plot(data["provider_profit"], data["value"], "o", color=RED)
-        axes.set(xlabel=in_money(label_of("provider_profit")), ylabel=label_of("value"))
+        axes.set(xlabel=say.axis_label(label_of("provider_profit")), ylabel=label_of("value"))
         axes.locator_params(axis="x", nbins=4)
 
     panels = {

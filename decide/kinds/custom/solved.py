@@ -13,15 +13,17 @@ from decide.notices import Coded
 from decide.solvers.evolution import evolve
 from decide.solvers.solution import Solution
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Table, figure, money
+from decide.views.document import Columns, Document, Notation, Table, figure
 from problems import MultiObjectiveProblem, Problem
 from problems.base import check_promises
 
-_COLUMNS: Columns = {
-    "decision": ("Decision", figure),
-    "value": ("Value", figure),
-    "equivalent_price": ("Equivalent price", money),
-}
+
+def _columns(say: Notation) -> Columns:
+    return {
+        "decision": ("Decision", figure),
+        "value": ("Value", figure),
+        "equivalent_price": ("Equivalent price", say.money),
+    }
 
 
 class SolvedProblem(SolvedDecision[Problem]):
@@ -41,25 +43,25 @@ class SolvedProblem(SolvedDecision[Problem]):
         data = self.result.to_dict()
         return {key: data[key] for key in (self.problem.decision, "decision", "value", "solver", "equivalent_price")}
 
-    def ties(self) -> list[str]:
+    def ties(self, say: Notation) -> list[str]:
         if self.tied_up_to is None:
             return []
-        best = self.document().answer[0]
+        best = self.document(say).answer[0]
         return [f"More than one {self.problem.decision} is equally good. {best} The figures here are for the smallest."]
 
-    def document(self) -> Document:
+    def document(self, say: Notation) -> Document:
         return view.describe_decision(self.result.to_dict(), self.problem.decision)
 
-    def chart(self) -> Chart:
+    def chart(self, say: Notation) -> Chart:
         return view.draw_decision(self.result.to_dict(), self.problem.decision, self.curve(*self.objective.ends[:, 0]))
 
-    def sensitivity(self) -> list[Table]:
-        return [by_model(self, {"decision": _COLUMNS["decision"]})]
+    def sensitivity(self, say: Notation) -> list[Table]:
+        return [by_model(self, {"decision": _columns(say)["decision"]})]
 
 
 def regrets(answers: Mapping[str, SolvedProblem]) -> Regrets:
     """Return what each model's decision costs under the others."""
-    return decision_regrets(answers, _COLUMNS)
+    return decision_regrets(answers, _columns)
 
 
 class SolvedFront(Solved[MultiObjectiveProblem]):
@@ -74,7 +76,7 @@ class SolvedFront(Solved[MultiObjectiveProblem]):
     def row(self) -> dict[str, Any]:
         return {"solver": "nsga2"}
 
-    def own_warnings(self) -> list[Coded]:
+    def own_warnings(self, say: Notation) -> list[Coded]:
         if len(self.result.decisions):
             return []
         return [
@@ -85,8 +87,8 @@ class SolvedFront(Solved[MultiObjectiveProblem]):
         parts = {"decision": self.result.decisions.T, "objective": self.result.objectives.T}
         return {f"{name}_{at}": column for name, part in parts.items() for at, column in enumerate(part, 1)}
 
-    def document(self) -> Document:
+    def document(self, say: Notation) -> Document:
         return view.describe_front(self.result.to_dict())
 
-    def chart(self) -> Chart:
+    def chart(self, say: Notation) -> Chart:
         return view.draw_front(self.result.to_dict())

@@ -10,17 +10,19 @@ from decide.kinds.death_bond.result import DeathBondResult
 from decide.kinds.kind import Solved
 from decide.kinds.variations import by_prognosis, by_rate
 from decide.result import plain
-from decide.views.document import Columns, Fact, Table, money, percent
+from decide.views.document import Columns, Fact, Notation, Table
 from preferences.arrays import Array
 from preferences.tolerances import ROUNDING
 from problems import DeathBond
 from problems.death_bond import prognosis_of, returns_at
 
-_COLUMNS: Columns = {
-    "expected_return": ("Expected return", percent),
-    "return_sd": ("Deviation", percent),
-    "loss_probability": ("Chance below 0", percent),
-}
+
+def _columns(say: Notation) -> Columns:
+    return {
+        "expected_return": ("Expected return", say.percent),
+        "return_sd": ("Deviation", say.percent),
+        "loss_probability": ("Chance below 0", say.percent),
+    }
 
 
 class SolvedDeathBond(Solved[DeathBond]):
@@ -56,17 +58,17 @@ class SolvedDeathBond(Solved[DeathBond]):
     def main_table(self) -> Any:
         return self.result.returns
 
-    def facts(self) -> list[Fact]:
+    def facts(self, say: Notation) -> list[Fact]:
         bond = self.problem
         return [
-            ("Benefit", money(bond.contract.benefit)),
+            ("Benefit", say.money(bond.contract.benefit)),
             ("Age at issue, and today", f"{bond.contract.issue_age} and {bond.age}"),
             (
                 "The insurer's rate, and the investor's",
-                f"{percent(bond.contract.rate)} and {percent(bond.investor_rate)}",
+                f"{say.percent(bond.contract.rate)} and {say.percent(bond.investor_rate)}",
             ),
         ]
 
-    def sensitivity(self) -> list[Table]:
-        by_price = by_rate(self, "With the investor's rate, the price of money", "investor_rate", _COLUMNS)
-        return [by_price, by_prognosis(self, prognosis_of(self.problem), _COLUMNS)]
+    def sensitivity(self, say: Notation) -> list[Table]:
+        by_price = by_rate(self, "With the investor's rate, the price of money", "investor_rate", _columns(say))
+        return [by_price, by_prognosis(self, prognosis_of(self.problem), _columns(say))]

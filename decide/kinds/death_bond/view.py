@@ -3,7 +3,7 @@
 from typing import Any
 
 from decide.views.canvas import BLUE, GREY, RED, SKY, Chart
-from decide.views.document import Data, Document, Table, money, percent
+from decide.views.document import Data, Document, Notation, Table
 
 METHOD = (
     "The price is the net reserve. No more premiums are paid, and the benefit is cut to what the reserve buys.",
@@ -14,23 +14,25 @@ METHOD = (
 )
 
 
-def describe(data: Data) -> Document:
+def describe(data: Data, say: Notation) -> Document:
     """Return the price and the return."""
     returns = data["returns"]
     answer = [
-        f"The buyer pays {money(data['price'])} for a paid-up benefit of {money(data['paid_up_benefit'])}.",
-        f"Beyond the investor's own rate, the expected return is {percent(data['expected_return'])}, with a standard "
-        f"deviation of {percent(data['return_sd'])}. "
-        f"The chance of a return below 0 is {percent(data['loss_probability'])}.",
+        f"The buyer pays {say.money(data['price'])} for a paid-up benefit of {say.money(data['paid_up_benefit'])}.",
+        f"Beyond the investor's own rate, the expected return is {say.percent(data['expected_return'])}, "
+        f"with a standard deviation of {say.percent(data['return_sd'])}. "
+        f"The chance of a return below 0 is {say.percent(data['loss_probability'])}.",
     ]
     step = -(-len(returns) // 12)
-    rows = [[f"{row['year']:.4g}", percent(row["probability"]), percent(row["return"])] for row in returns[::step]]
+    rows = [
+        [f"{row['year']:.4g}", say.percent(row["probability"]), say.percent(row["return"])] for row in returns[::step]
+    ]
     note = "A selection of the years; the JSON output has them all." if step > 1 else ""
     table = Table("The return by year of death", ["Year", "Probability", "Return"], rows, note)
     return Document("A death bond", answer, [table], data["warnings"])
 
 
-def draw(data: Data) -> Chart:
+def draw(data: Data, say: Notation) -> Chart:
     """Return the return and its probability by year of death."""
     years, chances, returns = ([row[key] for row in data["returns"]] for key in ("year", "probability", "return"))
     until_paid = "Years from the purchase to the payment"

@@ -11,12 +11,14 @@ from decide.kinds.insured_loan.result import InsuredLoanResult
 from decide.kinds.kind import Solved
 from decide.kinds.variations import by_rate, varied_table
 from decide.result import plain
-from decide.views.document import Columns, Fact, Table, money, percent
+from decide.views.document import Columns, Fact, Notation, Table
 from problems import InsuredLoan
 from problems.actuarial.tables import times
 from problems.insured_loan import amortisation, covers_of
 
-_COLUMNS: Columns = {"premium": ("Premium", money), "total": ("With the instalment", money)}
+
+def _columns(say: Notation) -> Columns:
+    return {"premium": ("Premium", say.money), "total": ("With the instalment", say.money)}
 
 
 class SolvedLoan(Solved[InsuredLoan]):
@@ -59,15 +61,15 @@ class SolvedLoan(Solved[InsuredLoan]):
     def main_table(self) -> Any:
         return self.result.schedule
 
-    def facts(self) -> list[Fact]:
+    def facts(self, say: Notation) -> list[Fact]:
         loan = self.problem
-        rates = " to ".join(dict.fromkeys(map(percent, (np.min(loan.loan_rate), np.max(loan.loan_rate)))))
+        rates = " to ".join(dict.fromkeys(map(say.percent, (np.min(loan.loan_rate), np.max(loan.loan_rate)))))
         return [
-            ("Loan", f"{money(loan.amount)} over {loan.years} years, at {rates}"),
-            ("The insurer's rate", percent(loan.technical_rate)),
+            ("Loan", f"{say.money(loan.amount)} over {loan.years} years, at {rates}"),
+            ("The insurer's rate", say.percent(loan.technical_rate)),
         ]
 
-    def sensitivity(self) -> list[Table]:
+    def sensitivity(self, say: Notation) -> list[Table]:
         tables = {name: getattr(self.problem, name) for name in ("table", "cause_table", "diagnosis_table")}
         risks = {
             f"{factor:g} times all rates": {
@@ -75,5 +77,5 @@ class SolvedLoan(Solved[InsuredLoan]):
             }
             for factor in (0.5, 1, 2)
         }
-        by_price = by_rate(self, "With the technical rate, which prices the cover", "technical_rate", _COLUMNS)
-        return [by_price, varied_table(self, "With the prognosis", risks, _COLUMNS)]
+        by_price = by_rate(self, "With the technical rate, which prices the cover", "technical_rate", _columns(say))
+        return [by_price, varied_table(self, "With the prognosis", risks, _columns(say))]

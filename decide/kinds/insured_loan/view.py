@@ -3,7 +3,7 @@
 from typing import Any
 
 from decide.views.canvas import BLUE, ORANGE, RED, SKY, Chart
-from decide.views.document import Data, Document, Table, in_money, money, percent
+from decide.views.document import Data, Document, Notation, Table
 from decide.views.quantities import label_of
 
 METHOD = (
@@ -25,22 +25,22 @@ _COVERS = {
 }
 
 
-def describe(data: Data) -> Document:
+def describe(data: Data, say: Notation) -> Document:
     """Return the premium, the covers side by side, and the schedule."""
     paying = data["premium_years"]
     when = "as a single premium" if paying == 1 else f"a year for {paying} years"
     answer = [
-        f"Cover against {_COVERS[data['kind']].lower()} costs {money(data['premium'])} {when}.",
-        f"With the instalment of {money(data['instalment'])}, the borrower pays {money(data['total'])} "
+        f"Cover against {_COVERS[data['kind']].lower()} costs {say.money(data['premium'])} {when}.",
+        f"With the instalment of {say.money(data['instalment'])}, the borrower pays {say.money(data['total'])} "
         f"{'in the first year' if paying == 1 else 'in each of those years'}.",
     ]
     covers = [
         [
             _COVERS[kind],
-            money(cover["premium"]),
-            money(cover["saving"]),
-            percent(cover["claim_probability"]),
-            percent(cover["uninsured_probability"]),
+            say.money(cover["premium"]),
+            say.money(cover["saving"]),
+            say.percent(cover["claim_probability"]),
+            say.percent(cover["uninsured_probability"]),
         ]
         for kind, cover in data["covers"].items()
     ]
@@ -49,7 +49,7 @@ def describe(data: Data) -> Document:
         "The debt is left uninsured by a death within the term that the cover does not pay for."
     )
     keys = ("balance", "interest", "principal", "premium", "total", "payout")
-    schedule = [[str(row["year"]), *(money(row[key]) for key in keys)] for row in data["schedule"]]
+    schedule = [[str(row["year"]), *(say.money(row[key]) for key in keys)] for row in data["schedule"]]
     tables = [
         Table("The covers", ["Cover", "Premium", "Saving", "Chance of a claim", "Chance left uninsured"], covers, note),
         Table(
@@ -61,27 +61,27 @@ def describe(data: Data) -> Document:
     return Document("An insured loan", answer, tables, data["warnings"])
 
 
-def draw(data: Data) -> Chart:
+def draw(data: Data, say: Notation) -> Chart:
     """Return the payout by year, and each cover's premium."""
 
     def by_year(axes: Any) -> None:
         years, payouts, totals = ([row[key] for row in data["schedule"]] for key in ("year", "payout", "total"))
         axes.bar(years, payouts, color=SKY, label="Payout on a claim")
         axes.plot(years, totals, ".-", color=RED, label=label_of("total"))
-        axes.set(xlabel="Year of the loan", ylabel=in_money("Amount"))
+        axes.set(xlabel="Year of the loan", ylabel=say.axis_label("Amount"))
         axes.locator_params(axis="x", integer=True)
 
     def by_cover(axes: Any) -> None:
         covers = data["covers"]
         names = [
             f"{_COVERS[kind]}{' (chosen)' if kind == data['kind'] else ''}\n"
-            f"{percent(cover['uninsured_probability'])} left uninsured"
+            f"{say.percent(cover['uninsured_probability'])} left uninsured"
             for kind, cover in covers.items()
         ]
         premiums = [cover["premium"] for cover in covers.values()]
         bars = axes.barh(names, premiums, 0.6, color=[ORANGE if kind == data["kind"] else BLUE for kind in covers])
-        axes.bar_label(bars, list(map(money, premiums)), padding=3)
-        axes.set(xlabel=in_money("Premium"), xlim=(0, 1.45 * max(premiums) or 1))
+        axes.bar_label(bars, list(map(say.money, premiums)), padding=3)
+        axes.set(xlabel=say.axis_label("Premium"), xlim=(0, 1.45 * max(premiums) or 1))
         axes.invert_yaxis()
 
     return Chart(

@@ -14,7 +14,7 @@ from decide.solvers.evolution import evolve
 from decide.solvers.pareto import Points, efficient, trace
 from decide.solvers.search import climb, last_nonnegative
 from decide.solvers.solution import NotApplicableError, Solution
-from decide.views.document import money
+from decide.views.document import EXACT, Notation
 from preferences.arrays import Array
 from preferences.tolerances import HAIR, NOISE, TINY
 from problems import MultiObjectiveProblem, Negotiation
@@ -71,11 +71,18 @@ class Bargain:
         return profits, self._best(profits)[2]
 
     @cached_property
-    def no_deal(self) -> str | None:
-        """Why there is no deal, if there is none."""
+    def no_deal(self) -> bool:
+        """Whether the bargaining set is empty."""
+        return self.why_no_deal(EXACT) is not None
+
+    def why_no_deal(self, say: Notation) -> str | None:
+        """Return the reason that there is no deal, if there is none."""
         deal, parties, (low, high) = self.deal, self.parties, self.parties.share_range
         if parties.ceiling < parties.floor or parties.ceiling <= 0:
-            return f"the investor's ceiling of {money(parties.ceiling)} is below the floor of {money(parties.floor)}"
+            return (
+                f"the investor's ceiling of {say.money(parties.ceiling)} "
+                f"is below the floor of {say.money(parties.floor)}"
+            )
         if low > high or high == 0:
             most = (
                 max(float(parties.seller.cash_now(parties.seller.selling(high, parties.ceiling))), 0.0)
@@ -83,7 +90,8 @@ class Bargain:
                 else 0.0
             )
             return (
-                f"no sale meets the seller's needs and the minimum share; the most that can be raised is {money(most)}"
+                f"no sale meets the seller's needs and the minimum share; "
+                f"the most that can be raised is {say.money(most)}"
             )
         if self._richest.value.item() < 0:
             return "the investor would lose on every sale that the seller could make"

@@ -9,20 +9,23 @@ from decide.kinds.kind import Regrets
 from decide.kinds.negotiation import view
 from decide.kinds.negotiation.solved import SolvedNegotiation
 from decide.views.canvas import Chart
-from decide.views.document import Columns, money, percent
+from decide.views.document import Columns, Notation
 
-_COLUMNS: Columns = {
-    "share": ("Share", percent),
-    "price": ("Price", money),
-    "cheque": ("Payment", money),
-    "outside_option": ("Fallback", money),
-    "insured": ("Seller", money),
-    "investor": ("Investor", money),
-}
 _MEASURE = (
     "The advice is each model's Nash deal. "
     "Its cost is what the seller could gain by another share at the same profit to the investor."
 )
+
+
+def _columns(say: Notation) -> Columns:
+    return {
+        "share": ("Share", say.percent),
+        "price": ("Price", say.money),
+        "cheque": ("Payment", say.money),
+        "outside_option": ("Fallback", say.money),
+        "insured": ("Seller", say.money),
+        "investor": ("Investor", say.money),
+    }
 
 
 def regrets(answers: Mapping[str, SolvedNegotiation]) -> Regrets:
@@ -41,8 +44,8 @@ def regrets(answers: Mapping[str, SolvedNegotiation]) -> Regrets:
         share, price = deals[safest].decisions[0]
         minimax = {"share": share, "price": price, "cheque": share * price, "worst_regret": worst[safest]}
     rows = {name: np.array(list(row.values())) for name, row in costs.items()}
-    return Regrets(rows, minimax, _MEASURE, _COLUMNS, partial(_fronts, answers))
+    return Regrets(rows, minimax, _MEASURE, _columns, partial(_fronts, answers))
 
 
-def _fronts(answers: Mapping[str, SolvedNegotiation]) -> Chart:
-    return view.draw_fronts({name: answer.result.to_dict() for name, answer in answers.items()})
+def _fronts(answers: Mapping[str, SolvedNegotiation], say: Notation) -> Chart:
+    return view.draw_fronts({name: answer.result.to_dict() for name, answer in answers.items()}, say)

@@ -17,7 +17,7 @@ from decide.kinds.variations import by_model, by_prognosis, by_rate
 from decide.notices import Coded
 from decide.result import plain
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Fact, Table, money, percent
+from decide.views.document import EXACT, Columns, Document, Fact, Notation, Table
 from decide.views.facts import (
     household_facts,
     investors_belief,
@@ -30,8 +30,11 @@ from preferences.tolerances import HAIR, ROUNDING
 from problems import Negotiation
 from problems.negotiation import Parties
 
-_COLUMNS: Columns = {"share": ("Nash share", percent), "price": ("Nash price", money), "cheque": ("Payment", money)}
 _KEYS = ("share", "price", "insured", "investor")
+
+
+def _columns(say: Notation) -> Columns:
+    return {"share": ("Nash share", say.percent), "price": ("Nash price", say.money), "cheque": ("Payment", say.money)}
 
 
 class SolvedNegotiation(Solved[Negotiation]):
@@ -49,11 +52,12 @@ class SolvedNegotiation(Solved[Negotiation]):
         side = (HouseholdSeller.of if self.problem.household else PapersSeller)(self.parties, solver)
         return EvolvedBargain(side, self.how.seed or 0) if solver == "nsga2" else Bargain(side)
 
-    @cached_property
-    def _no_deal(self) -> str | None:
+    def _no_deal(self, say: Notation) -> str | None:
         if len(self.bargain.front):
             return None
-        reason = self.bargain.no_deal or "NSGA-II found none that both would accept, though the exact solver does"
+        reason = (
+            self.bargain.why_no_deal(say) or "NSGA-II found none that both would accept, though the exact solver does"
+        )
         return f"There is no deal, because {reason}."
 
     @cached_property
@@ -124,7 +128,7 @@ class SolvedNegotiation(Solved[Negotiation]):
                 "expected_premiums": self.parties.expected[1],
                 "profit_range": [0.0, ceiling - floor] if ceiling >= floor else None,
             },
-            no_deal=self._no_deal,
+            no_deal=self._no_deal(EXACT),
             offer=plain(self._offer),
             front=front,
             account=contracts.account_figures(deal),
@@ -135,8 +139,8 @@ class SolvedNegotiation(Solved[Negotiation]):
         share = self.row()["share"]
         return Phrase("agree to sell", share, "of the policy") if share else Phrase("make no deal")
 
-    def own_warnings(self) -> list[Coded]:
-        found = [Coded("no-deal", self._no_deal)] if self._no_deal else []
+    def own_warnings(self, say: Notation) -> list[Coded]:
+        found = [Coded("no-deal", text)] if (text := self._no_deal(say)) else []
         if not self.bargain.in_money:
             found.append(
                 Coded(
@@ -157,8 +161,8 @@ class SolvedNegotiation(Solved[Negotiation]):
             found.append(
                 Coded(
                     "floor-unknown",
-                    f"These deals leave out {law.state}'s floor of {money(law.least())}, since the outlook is long. "
-                    "If the seller is terminally or chronically ill, check that rule, and give it as "
+                    f"These deals leave out {law.state}'s floor of {say.money(law.least())}, since the outlook "
+                    "is long. If the seller is terminally or chronically ill, check that rule, and give it as "
                     "offer.minimum_price.",
                     "offer.minimum_price",
                 )
@@ -172,7 +176,7 @@ class SolvedNegotiation(Solved[Negotiation]):
             seller = self.bargain.side.parties.seller
             meets_terms = deal.minimum_share <= share <= seller.largest_share + ROUNDING
             faults = {
-                f"is below the floor of {money(self.parties.floor)}": price < self.parties.floor,
+                f"is below the floor of {say.money(self.parties.floor)}": price < self.parties.floor,
                 "leaves the investor worse off than no deal": offer["investor"] < 0,
                 "leaves the seller no better off than no deal": offer["insured"] <= self.bargain.without_deal,
                 "does not meet the seller's needs or the minimum share": share > 0
@@ -181,7 +185,9 @@ class SolvedNegotiation(Solved[Negotiation]):
             found += [
                 Coded("offer-unfit", f"The offer {fault}.", "offer.price") for fault, holds in faults.items() if holds
             ]
-        shared = contracts.of_the_papers_seller(self.parties.seller, self.problem.offer_price, self.problem.household)
+        shared = contracts.of_the_papers_seller(
+            self.parties.seller, self.problem.offer_price, say, self.problem.household
+        )
         return [*found, *shared]
 
     @cached_property
@@ -201,7 +207,8 @@ class SolvedNegotiation(Solved[Negotiation]):
         return [Coded("plan-is-better", f"{text} Solve the case as advice to see that plan.")] if beaten else []
 
     def _knife_edge(self) -> list[Coded]:
-        if self._no_deal or not rests_on_indifference(self.bargain.side, *self.bargain.posted_price.decisions[0]):
+        bargain = self.bargain
+        if not (len(bargain.front) and rests_on_indifference(bargain.side, *bargain.posted_price.decisions[0])):
             return []
         return [
             Coded(
@@ -220,30 +227,35 @@ class SolvedNegotiation(Solved[Negotiation]):
     def main_table(self) -> Any:
         return self.result.front or {key: [] for key in _KEYS}
 
-    def document(self) -> Document:
+    def data(self, say: Notation) -> dict[str, Any]:
+        return super().data(say) | {"no_deal": self._no_deal(say)}
+
+    def document(self, say: Notation) -> Document:
         bargain, tax = self.bargain, self._tax if self.problem.tax else None
-        document = view.describe(self.result.to_dict(), bargain.without_deal, bargain.side.no_deal[1], tax)
+        document = view.describe(self.data(say), bargain.without_deal, bargain.side.no_deal[1], tax, say)
         knife_edge = self._knife_edge() if self.problem.fallback == "no-deal" else []
         outlook = outlook_in_words(self.problem.prognosis, two_lives=self.built.has_two_lives)
         belief = investors_belief(self.problem.investor_prognosis, self.problem.prognosis)
-        return document.noting([*self._with_the_rider(), *knife_edge, outlook, *belief, *contracts.notes(self.problem)])
+        return document.noting(
+            [*self._with_the_rider(), *knife_edge, outlook, *belief, *contracts.notes(self.problem, say)]
+        )
 
-    def chart(self) -> Chart:
-        return view.draw(self.result.to_dict(), self.bargain.without_deal).beside(
-            contracts.account_panels(self.problem)
+    def chart(self, say: Notation) -> Chart:
+        return view.draw(self.data(say), self.bargain.without_deal, say).beside(
+            contracts.account_panels(self.problem, say)
         )
 
     def method(self) -> list[str]:
         return list(view.WITH_HOUSEHOLD if self.problem.household else view.METHOD)
 
-    def facts(self) -> list[Fact]:
+    def facts(self, say: Notation) -> list[Fact]:
         deal, side, belief = self.problem, self.bargain.side, self.problem.investor_prognosis
         return [
-            *policy_facts(deal.policy, deal.prognosis),
+            *policy_facts(deal.policy, deal.prognosis, say),
             *outlook_facts(deal.prognosis),
-            *(household_facts(side.client.budget) if isinstance(side, HouseholdSeller) else []),
-            *preference_facts(deal.preference, float(deal.discount_rate), float(deal.bequest_weight)),
-            ("The investor's rate", percent(deal.investor_rate)),
+            *(household_facts(side.client.budget, say) if isinstance(side, HouseholdSeller) else []),
+            *preference_facts(deal.preference, say, float(deal.discount_rate), float(deal.bequest_weight)),
+            ("The investor's rate", say.percent(deal.investor_rate)),
             *[(f"{name}, as the investor sees it", text) for name, text in (outlook_facts(belief) if belief else [])],
         ]
 
@@ -252,6 +264,8 @@ class SolvedNegotiation(Solved[Negotiation]):
         investor = self.problem.investor_preference and self.parties.investor[1].preference
         return {"policy": self.problem.policy, "preference": seller, "investor": investor}
 
-    def sensitivity(self) -> list[Table]:
-        by_price = by_rate(self, "With the investor's rate, which sets the highest price", "investor_rate", _COLUMNS)
-        return [by_price, by_prognosis(self, self.problem.prognosis, _COLUMNS), by_model(self, _COLUMNS)]
+    def sensitivity(self, say: Notation) -> list[Table]:
+        by_price = by_rate(
+            self, "With the investor's rate, which sets the highest price", "investor_rate", _columns(say)
+        )
+        return [by_price, by_prognosis(self, self.problem.prognosis, _columns(say)), by_model(self, _columns(say))]

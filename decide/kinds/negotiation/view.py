@@ -8,7 +8,7 @@ import numpy as np
 
 from decide.kinds.selling.contracts import EQUIVALENT_PRICE, HOUSEHOLDS_METHOD, PAPERS_METHOD
 from decide.views.canvas import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart, broken_line, line_style, literal
-from decide.views.document import Data, Document, Table, figure, in_money, money, percent
+from decide.views.document import Data, Document, Notation, Table, figure
 from decide.views.quantities import label_of
 
 _NO_DEAL = "With no deal, the seller takes the best option that needs no buyer."
@@ -30,30 +30,30 @@ def _named(data: Data) -> dict[str, Data]:
     return {name: points[name] for name in _MARKS if points.get(name)}
 
 
-def _terms(point: Data) -> str:
+def _terms(point: Data, say: Notation) -> str:
     return (
-        f"{percent(point['share'])} of the policy for a payment of {money(point['share'] * point['price'])}, "
-        f"at a price of {money(point['price'])} for the whole"
+        f"{say.percent(point['share'])} of the policy for a payment of {say.money(point['share'] * point['price'])}, "
+        f"at a price of {say.money(point['price'])} for the whole"
     )
 
 
-def _offer(offer: Data | None, seller: Any) -> list[str]:
+def _offer(offer: Data | None, seller: Any, say: Notation) -> list[str]:
     if offer is None or offer["left_on_table"] is None:
         return []
     left, counter = offer["left_on_table"], offer["counter_offer"]
-    opening = f"The offer, {_terms(offer['deal'])},"
+    opening = f"The offer, {_terms(offer['deal'], say)},"
     if counter is None:
         return [f"{opening} cannot be improved for both sides by a deal that both would accept."]
     return [
         (
             f"{opening} leaves {seller(left['insured'])} on the table for the seller, "
-            f"or {money(left['investor'])} for the investor."
+            f"or {say.money(left['investor'])} for the investor."
         ),
-        f"A counter-offer of {_terms(counter)} is better for both.",
+        f"A counter-offer of {_terms(counter, say)} is better for both.",
     ]
 
 
-def _lead(data: Data, seller: Any, alone: str) -> list[str]:
+def _lead(data: Data, seller: Any, alone: str, say: Notation) -> list[str]:
     """The fair deal; or the offer, where the seller already has a better one in hand."""
     nash, offer = data["deals"]["nash"], (data["offer"] or {}).get("deal")
     start = (
@@ -63,47 +63,50 @@ def _lead(data: Data, seller: Any, alone: str) -> list[str]:
     )
     if offer and offer["share"] > 0 and offer["insured"] is not None and offer["insured"] > nash["insured"]:
         return [
-            f"The offer in hand, {_terms(offer)}, is better for the seller than an even split of the gains would be.",
+            f"The offer in hand, {_terms(offer, say)}, "
+            "is better for the seller than an even split of the gains would be.",
             f"It is worth {seller(offer['insured'])} to the seller, against {seller(nash['insured'])} for that split, "
             f"and {seller(data['outside_option'])} {start}.",
         ]
     return [
-        f"A fair deal is to sell {_terms(nash)} (the Nash solution).",
+        f"A fair deal is to sell {_terms(nash, say)} (the Nash solution).",
         f"It is worth {seller(nash['insured'])} to the seller, against {seller(data['outside_option'])} {start}; "
-        f"the investor gains {money(nash['investor'])}.",
+        f"the investor gains {say.money(nash['investor'])}.",
     ]
 
 
-def describe(data: Data, without_deal: float, alone: str, tax: Callable[[float, float], float] | None) -> Document:
+def describe(
+    data: Data, without_deal: float, alone: str, tax: Callable[[float, float], float] | None, say: Notation
+) -> Document:
     """Return the fair deals in words, and all named deals in a table. `alone` is what the seller does with no deal."""
     is_money, deals, investor = data["payoff"] == "equivalent_price", data["deals"], data["investor"]
-    seller, title = money if is_money else figure, "Negotiating the sale of a life policy"
+    seller, title = say.money if is_money else figure, "Negotiating the sale of a life policy"
     expects = (
-        f"For the whole policy the investor expects a benefit worth {money(investor['expected_benefit'])} "
-        f"and premiums of {money(investor['expected_premiums'])}."
+        f"For the whole policy the investor expects a benefit worth {say.money(investor['expected_benefit'])} "
+        f"and premiums of {say.money(investor['expected_premiums'])}."
     )
     if not deals:
         return Document(
             title, [data["no_deal"], expects], [], [text for text in data["warnings"] if text != data["no_deal"]]
         )
-    lead, worth = _lead(data, seller, alone)
-    on_offer = _offer(data["offer"], seller)
+    lead, worth = _lead(data, seller, alone, say)
+    on_offer = _offer(data["offer"], seller, say)
     floor, ceiling = data["price_range"]["floor"] or 0, data["price_range"]["ceiling"]
     notes = [
-        f"The price for the whole policy can lie between {money(floor)} and {money(ceiling)}."
+        f"The price for the whole policy can lie between {say.money(floor)} and {say.money(ceiling)}."
         + " That ceiling is a risk-neutral buyer's, and no deal is sought above it; this investor's own may differ."
         * (investor["payoff"] != "expected_profit"),
-        f"{expects} The profit on it would be from 0 to {money(investor['profit_range'][1])}.",
+        f"{expects} The profit on it would be from 0 to {say.money(investor['profit_range'][1])}.",
     ]
     rows = [
         [
             _MARKS[name][0],
-            percent(point["share"]),
-            money(point["price"]),
-            money(point["share"] * point["price"]),
-            *([money(tax(point["share"], point["price"]))] if tax else []),
+            say.percent(point["share"]),
+            say.money(point["price"]),
+            say.money(point["share"] * point["price"]),
+            *([say.money(tax(point["share"], point["price"]))] if tax else []),
             seller(point["insured"]),
-            money(point["investor"]),
+            say.money(point["investor"]),
         ]
         for name, point in _named(data).items()
     ]
@@ -114,7 +117,7 @@ def describe(data: Data, without_deal: float, alone: str, tax: Callable[[float, 
     table = Table(
         "The deals",
         ["Deal", "Share", "Price", "Payment", *(["Tax"] if tax else []), sellers, investors],
-        [*rows, ["No deal", *[""] * (3 + bool(tax)), seller(without_deal), money(0)]],
+        [*rows, ["No deal", *[""] * (3 + bool(tax)), seller(without_deal), say.money(0)]],
         "The payment is the share times the price, before any commission or tax. "
         "The posted price is what an investor would name if the seller then chose the share. "
         + (EQUIVALENT_PRICE if is_money else ""),
@@ -125,10 +128,10 @@ def describe(data: Data, without_deal: float, alone: str, tax: Callable[[float, 
     return Document(title, [lead], [table], data["warnings"], notes, technical=[worth, *on_offer])
 
 
-def _labels(data: Data) -> dict[str, str]:
-    seller = in_money("equivalent price") if data["payoff"] == "equivalent_price" else "value (units of utility)"
+def _labels(data: Data, say: Notation) -> dict[str, str]:
+    seller = say.axis_label("equivalent price") if data["payoff"] == "equivalent_price" else "value (units of utility)"
     return {
-        "xlabel": in_money(f"Investor's {data['investor']['payoff'].replace('_', ' ')}"),
+        "xlabel": say.axis_label(f"Investor's {data['investor']['payoff'].replace('_', ' ')}"),
         "ylabel": f"Seller's {seller}",
     }
 
@@ -148,9 +151,9 @@ def _along_the_front(data: Data, key: str, scale: float, axes: Any) -> None:
     axes.margins(0.08)
 
 
-def draw(data: Data, without_deal: float) -> Chart:
+def draw(data: Data, without_deal: float, say: Notation) -> Chart:
     """Return the front with the named deals, and the share and price along it."""
-    labels = _labels(data)
+    labels = _labels(data, say)
 
     def payoffs(axes: Any) -> None:
         if data["front"]:
@@ -167,7 +170,7 @@ def draw(data: Data, without_deal: float) -> Chart:
 
     def prices(axes: Any) -> None:
         _along_the_front(data, "price", 1, axes)
-        axes.set(xlabel=labels["xlabel"], ylabel=in_money("Price"))
+        axes.set(xlabel=labels["xlabel"], ylabel=say.axis_label("Price"))
 
     captions = ["What each side gains", "The share sold in those deals", "The price in those deals"]
     technical = [0] if data["payoff"] == "value" else []
@@ -177,7 +180,7 @@ def draw(data: Data, without_deal: float) -> Chart:
     return Chart(title, [payoffs, shares, prices], names, captions, "ab;ac", 4.4, {"width_ratios": [3, 2]}, technical)
 
 
-def draw_fronts(fronts: Mapping[str, Data]) -> Chart:
+def draw_fronts(fronts: Mapping[str, Data], say: Notation) -> Chart:
     """Return the fronts of several models, each as the seller's gain over the fallback."""
 
     def gains(axes: Any) -> None:
@@ -196,7 +199,8 @@ def draw_fronts(fronts: Mapping[str, Data]) -> Chart:
                 start["investor"], 0, "X", color=GREY, markersize=9, label=start["name"].replace("-", " ").capitalize()
             )
         axes.set(
-            xlabel=_labels(next(iter(fronts.values())))["xlabel"], ylabel=in_money("Seller's gain in equivalent price")
+            xlabel=_labels(next(iter(fronts.values())), say)["xlabel"],
+            ylabel=say.axis_label("Seller's gain in equivalent price"),
         )
 
     return Chart("Efficient deals under each behaviour model", [gains])

@@ -13,7 +13,7 @@ from decide.kinds.pool.result import PoolResult
 from decide.notices import Coded
 from decide.result import plain
 from decide.views.assumptions import input_tables
-from decide.views.document import Fact, Table, money, percent
+from decide.views.document import Fact, Notation, Table
 from preferences.arrays import Array
 from problems.pool import Pool, conditional_value_at_risk
 
@@ -78,7 +78,7 @@ class SolvedPool(Solved[Pool]):
         boldest = dict(self.result.front[-1])
         return {key: boldest[key] for key in ("expected_profit", "cvar", "loss_probability", "cost")}
 
-    def own_warnings(self) -> list[Coded]:
+    def own_warnings(self, say: Notation) -> list[Coded]:
         found = (
             []
             if self._fitted[0].any()
@@ -101,22 +101,22 @@ class SolvedPool(Solved[Pool]):
         case = self.built.case or {}
         return input_tables(self._pool, case | {"risk": case.get("risk", {}) | {"seed": self._pool.seed}}, {})
 
-    def facts(self) -> list[Fact]:
+    def facts(self, say: Notation) -> list[Fact]:
         pool = self._pool
         return [
-            ("Budget", f"{money(pool.budget)}, with at most {percent(pool.max_per_policy)} in one policy"),
+            ("Budget", f"{say.money(pool.budget)}, with at most {say.percent(pool.max_per_policy)} in one policy"),
             ("Policies on offer", f"{len(pool.ids):,}"),
-            ("The investor's rate", percent(pool.rate)),
-            ("Lives are longer than stated by", percent(pool.life_expectancy_bias)),
-            ("Common error in life expectancies", percent(pool.life_expectancy_error)),
+            ("The investor's rate", say.percent(pool.rate)),
+            ("Lives are longer than stated by", say.percent(pool.life_expectancy_bias)),
+            ("Common error in life expectancies", say.percent(pool.life_expectancy_error)),
         ]
 
-    def sensitivity(self) -> list[Table]:
+    def sensitivity(self, say: Notation) -> list[Table]:
         problem, policies = self._pool, self._pool.policies
 
         def table(title: str, changes: dict[str, Pool]) -> Table:
             risks = {name: self._fresh_risk(changed)[-1] for name, changed in changes.items()}
-            rows = [[name, money(risk["expected_profit"]), money(risk["cvar"])] for name, risk in risks.items()]
+            rows = [[name, say.money(risk["expected_profit"]), say.money(risk["cvar"])] for name, risk in risks.items()]
             return Table(
                 title, ["", "Expected profit", "CVaR"], rows, "For the most profitable portfolio, held as it is."
             )

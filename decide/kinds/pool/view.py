@@ -3,7 +3,7 @@
 from typing import Any
 
 from decide.views.canvas import BLUE, GREY, Chart
-from decide.views.document import Data, Document, Table, in_money, money, percent
+from decide.views.document import Data, Document, Notation, Table
 
 METHOD = (
     "Each life follows the 2015 VBT, scaled to its mean life expectancy. Premiums are monthly in advance.",
@@ -16,13 +16,13 @@ METHOD = (
 )
 
 
-def describe(data: Data) -> Document:
+def describe(data: Data, say: Notation) -> Document:
     """Return the front, and the holdings at three of its points."""
-    front, tail = data["front"], percent(1 - data["confidence"])
+    front, tail = data["front"], say.percent(1 - data["confidence"])
     answer = [
-        f"{name} spends {money(point['cost'])} for an expected profit of {money(point['expected_profit'])}. In the "
-        f"worst {tail} of outcomes it {'loses' if point['cvar'] >= 0 else 'still gains'} {money(abs(point['cvar']))} "
-        "on average."
+        f"{name} spends {say.money(point['cost'])} for an expected profit of {say.money(point['expected_profit'])}. "
+        f"In the worst {tail} of outcomes it {'loses' if point['cvar'] >= 0 else 'still gains'} "
+        f"{say.money(abs(point['cvar']))} on average."
         if point["cost"]
         else f"{name} buys nothing."
         for name, point in {"The most profitable portfolio": front[-1], "The safest portfolio": front[0]}.items()
@@ -30,8 +30,8 @@ def describe(data: Data) -> Document:
     rows = [
         [
             str(number),
-            *(money(point[key]) for key in ("cost", "expected_profit", "cvar")),
-            percent(point["loss_probability"]),
+            *(say.money(point[key]) for key in ("cost", "expected_profit", "cvar")),
+            say.percent(point["loss_probability"]),
         ]
         for number, point in enumerate(front, 1)
     ]
@@ -41,7 +41,7 @@ def describe(data: Data) -> Document:
     )
     shown = sorted({0, len(front) // 2, len(front) - 1})
     holdings = [
-        [name, *(percent(front[point]["shares"][index]) for point in shown)]
+        [name, *(say.percent(front[point]["shares"][index]) for point in shown)]
         for index, name in enumerate(data["ids"])
         if any(front[point]["shares"][index] for point in shown)
     ]
@@ -57,7 +57,7 @@ def describe(data: Data) -> Document:
     return Document("A pool of policies", answer, tables, data["warnings"])
 
 
-def draw(data: Data) -> Chart:
+def draw(data: Data, say: Notation) -> Chart:
     """Return expected profit against CVaR."""
 
     def fronts(axes: Any) -> None:
@@ -69,8 +69,8 @@ def draw(data: Data) -> Chart:
             risks, profits = ([point[key] for point in points] for key in ("cvar", "expected_profit"))
             axes.plot(risks, profits, marker="o", **style)
         axes.set(
-            xlabel=in_money(f"Mean loss in the worst {percent(1 - data['confidence'])}"),
-            ylabel=in_money("Expected profit"),
+            xlabel=say.axis_label(f"Mean loss in the worst {say.percent(1 - data['confidence'])}"),
+            ylabel=say.axis_label("Expected profit"),
         )
 
     return Chart("Expected profit against risk", [fronts])

@@ -18,7 +18,7 @@ from decide.kinds.selling.shares import best_shares
 from decide.notices import Coded
 from decide.solvers.solution import Solution
 from decide.views.canvas import Chart
-from decide.views.document import Document
+from decide.views.document import Document, Notation
 from preferences.arrays import Array
 from preferences.batch import has_arrays, signature, stack
 from problems import Resale
@@ -57,7 +57,7 @@ class SolvedBatch(Solved[Resale]):
     def row(self) -> dict[str, Any]:
         return {"cases": len(self.result.share)}
 
-    def own_warnings(self) -> list[Coded]:
+    def own_warnings(self, say: Notation) -> list[Coded]:
         problem, seller, size = self.problem, Seller(self.problem), len(self.result.share)
         surrender = 0 if problem.policy.surrender_value is None else problem.policy.surrender_value
         cases_of = [
@@ -87,10 +87,12 @@ class SolvedBatch(Solved[Resale]):
     def main_table(self) -> Any:
         return {key: getattr(self.result, key) for key in ("share", "value", "equivalent_price", "need_met", "solver")}
 
-    def document(self) -> Document:
-        return view.describe_batch(self.result.share, self.result.value, self.result.equivalent_price, self.warnings())
+    def document(self, say: Notation) -> Document:
+        return view.describe_batch(
+            self.result.share, self.result.value, self.result.equivalent_price, self.warnings(say), say
+        )
 
-    def chart(self) -> Chart:
+    def chart(self, say: Notation) -> Chart:
         return view.draw_batch(self.result.share)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from decide.kinds.decision import equivalent
 from decide.kinds.resale.view import OPTIONS
 from decide.notices import Coded
-from decide.views.document import money
+from decide.views.document import Notation
 from preferences.arrays import Array
 from preferences.tolerances import ROUNDING, TIE
 from problems import Resale
@@ -68,19 +68,19 @@ def _beats(option: Option, other: Option) -> bool:
     return bool(option["meets_needs"] and option["value"] > -np.inf and (is_higher or not other["meets_needs"]))
 
 
-def warnings_of(problem: Resale, choices: dict[str, Option]) -> list[Coded]:
+def warnings_of(problem: Resale, choices: dict[str, Option], say: Notation) -> list[Coded]:
     """Return the warnings of one case."""
     advised, surrender, found = choices["advised"], problem.policy.surrender_value, []
     seller = Seller(problem)
     received = float(seller.move.received(1.0, problem.price))
     if not advised["meets_needs"]:
-        limit = f" while the heirs keep {money(float(problem.keep_at_least))}" if problem.keep_at_least else ""
+        limit = f" while the heirs keep {say.money(float(problem.keep_at_least))}" if problem.keep_at_least else ""
         found.append(
             Coded(
                 "cash-not-raised",
-                f"The need for {money(float(problem.cash_needed))} cannot be met at this price: "
+                f"The need for {say.money(float(problem.cash_needed))} cannot be met at this price: "
                 f"the most that can be raised{limit} "
-                f"is {money(max(advised['cash_now'], 0))}, and the answer raises that.",
+                f"is {say.money(max(advised['cash_now'], 0))}, and the answer raises that.",
                 "insured.cash_needed",
             )
         )
@@ -93,12 +93,12 @@ def warnings_of(problem: Resale, choices: dict[str, Option]) -> list[Coded]:
             )
         )
     if surrender is not None and received < surrender:
-        net = f", {money(received)} after commission," if problem.commission else ""
+        net = f", {say.money(received)} after commission," if problem.commission else ""
         found.append(
             Coded(
                 "offer-too-low",
-                f"The offer of {money(float(problem.price))}{net} is below the surrender value of "
-                f"{money(float(surrender))}.",
+                f"The offer of {say.money(float(problem.price))}{net} is below the surrender value of "
+                f"{say.money(float(surrender))}.",
                 "offer.price",
             )
         )
@@ -132,8 +132,8 @@ def warnings_of(problem: Resale, choices: dict[str, Option]) -> list[Coded]:
         found.append(
             Coded(
                 "seek-offers",
-                f"The price of {money(float(problem.price))} is far below the {money(worth)} that keeping the policy "
-                "is worth in expected money. Seek other offers before selling any of it.",
+                f"The price of {say.money(float(problem.price))} is far below the {say.money(worth)} that "
+                "keeping the policy is worth in expected money. Seek other offers before selling any of it.",
                 "offer.price",
             )
         )

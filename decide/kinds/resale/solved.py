@@ -17,18 +17,20 @@ from decide.kinds.variations import by_model, by_prognosis, varied_table
 from decide.notices import Coded
 from decide.solvers.solution import SOLVER_NAMES, Solution
 from decide.views.canvas import Chart
-from decide.views.document import Columns, Document, Fact, Table, figure, money, percent
+from decide.views.document import Columns, Document, Fact, Notation, Table, figure
 from decide.views.facts import investors_belief, outlook_facts, outlook_in_words, policy_facts, preference_facts
 from problems import Resale
 from problems.actuarial.policies import as_bought, premium_this_year
 from problems.resale import Seller, investors_prognosis
 from problems.sale_flows import expected_values
 
-_COLUMNS: Columns = {
-    "share": ("Share to sell", percent),
-    "cash_now": ("Cash now", money),
-    "heirs_keep": ("Heirs keep", money),
-}
+
+def _columns(say: Notation) -> Columns:
+    return {
+        "share": ("Share to sell", say.percent),
+        "cash_now": ("Cash now", say.money),
+        "heirs_keep": ("Heirs keep", say.money),
+    }
 
 
 class SolvedResale(SolvedDecision[Resale]):
@@ -87,58 +89,63 @@ class SolvedResale(SolvedDecision[Resale]):
             return Phrase(view.INSTEAD[best][0].lower() + view.INSTEAD[best][1:])
         return Phrase("sell", self.decision, "of the policy") if self.decision else Phrase("keep the policy")
 
-    def own_warnings(self) -> list[Coded]:
+    def own_warnings(self, say: Notation) -> list[Coded]:
         return [
-            *options.warnings_of(self.problem, self.choices),
-            *contracts.of_the_papers_seller(Seller(self.problem), float(self.problem.price)),
-            *super().own_warnings(),
+            *options.warnings_of(self.problem, self.choices, say),
+            *contracts.of_the_papers_seller(Seller(self.problem), float(self.problem.price), say),
+            *super().own_warnings(say),
         ]
 
     def main_table(self) -> Any:
         return self.result.alternatives
 
-    def document(self) -> Document:
+    def document(self, say: Notation) -> Document:
         problem = self.problem
         is_forced = (
             problem.cash_needed > 0 and self.decision == problem.bounds()[0] > self.varied(cash_needed=0.0).decision
         )
         is_level = len(set(problem.policy.premium_pattern)) == 1 and problem.policy.account is None
         outlook = outlook_in_words(self.problem.prognosis, two_lives=self.built.has_two_lives)
-        return view.describe(self.result.to_dict(), is_level, bool(is_forced)).noting(
-            [outlook, *investors_belief(problem.investor_prognosis, problem.prognosis), *contracts.notes(problem)]
+        return view.describe(self.data(say), is_level, bool(is_forced), say).noting(
+            [outlook, *investors_belief(problem.investor_prognosis, problem.prognosis), *contracts.notes(problem, say)]
         )
 
-    def chart(self) -> Chart:
+    def chart(self, say: Notation) -> Chart:
         low, high = self.objective.ends[:, 0]
         curve = self.curve(low if self.problem.buyer_pays_all_premiums else 0.0, 1.0)
-        return view.draw(self.result.to_dict(), curve, (low, high)).beside(contracts.account_panels(self.problem))
+        return view.draw(self.result.to_dict(), curve, (low, high), say).beside(
+            contracts.account_panels(self.problem, say)
+        )
 
-    def facts(self) -> list[Fact]:
+    def facts(self, say: Notation) -> list[Fact]:
         sale = self.problem
         return [
-            *policy_facts(sale.policy, sale.prognosis),
+            *policy_facts(sale.policy, sale.prognosis, say),
             *outlook_facts(sale.prognosis),
-            *preference_facts(sale.preference, float(sale.discount_rate), float(sale.bequest_weight)),
+            *preference_facts(sale.preference, say, float(sale.discount_rate), float(sale.bequest_weight)),
         ]
 
     def derived(self) -> dict[str, Any]:
         return {"policy": self.problem.policy, **super().derived()}
 
-    def sensitivity(self) -> list[Table]:
+    def sensitivity(self, say: Notation) -> list[Table]:
         price = float(self.problem.price)
         prices = {
-            f"{money(price * (1 + step))} ({step:+.0%})": {"price": price * (1 + step)}
+            f"{say.money(price * (1 + step))} ({step:+.0%})": {"price": price * (1 + step)}
             for step in (-0.2, -0.1, 0, 0.1, 0.2)
         }
         return [
-            varied_table(self, "With the price", prices, _COLUMNS),
-            by_prognosis(self, self.problem.prognosis, _COLUMNS),
-            by_model(self, _COLUMNS),
+            varied_table(self, "With the price", prices, _columns(say)),
+            by_prognosis(self, self.problem.prognosis, _columns(say)),
+            by_model(self, _columns(say)),
         ]
+
+
+def _compared(say: Notation) -> Columns:
+    worth: Columns = {"value": ("Value", figure), "equivalent_price": ("Equivalent price", say.money)}
+    return {**_columns(say), "share": ("Share", say.percent), **worth}
 
 
 def regrets(answers: Mapping[str, SolvedResale]) -> Regrets:
     """Return what each model's share costs under the others."""
-    worth: Columns = {"value": ("Value", figure), "equivalent_price": ("Equivalent price", money)}
-    columns = {**_COLUMNS, "share": ("Share", percent), **worth}
-    return decision_regrets(answers, columns, "Costs are in equivalent price. " + contracts.EQUIVALENT_PRICE)
+    return decision_regrets(answers, _compared, "Costs are in equivalent price. " + contracts.EQUIVALENT_PRICE)

@@ -8,7 +8,7 @@ import numpy as np
 
 from decide.kinds.selling.contracts import EQUIVALENT_PRICE, PAPERS_METHOD
 from decide.views.canvas import BLUE, GREY, SKY, Chart, draw_optima, shade_excluded
-from decide.views.document import Data, Document, Table, after_deductions, figure, in_money, money, percent, proof, ties
+from decide.views.document import Data, Document, Notation, Table, after_deductions, figure, proof, ties
 from decide.views.quantities import label_of
 
 OPTIONS = {
@@ -34,48 +34,51 @@ METHOD = (
 )
 
 
-def _decision(data: Data, level: bool) -> list[str]:
-    share, price = data["share"], money(data["price"])
-    due = f"The premium still due is {money(data['premium_due'])} {'a year' if level else 'this year'}."
+def _decision(data: Data, level: bool, say: Notation) -> list[str]:
+    share, price = data["share"], say.money(data["price"])
+    due = f"The premium still due is {say.money(data['premium_due'])} {'a year' if level else 'this year'}."
     if not data["premium_due"]:
         due = "No premium is still due." if level or share == 1 else "No premium is due this year."
     if share == 0:
-        return [f"At a price of {price}, keep the whole policy.", f"The heirs keep {money(data['heirs_keep'])}. {due}"]
-    part = "the whole policy" if share == 1 else f"{percent(share)} of the policy"
+        return [
+            f"At a price of {price}, keep the whole policy.",
+            f"The heirs keep {say.money(data['heirs_keep'])}. {due}",
+        ]
+    part = "the whole policy" if share == 1 else f"{say.percent(share)} of the policy"
     after = (
         ""
         if data["proceeds"] == data["cash_now"]
-        else f", which leaves {money(data['cash_now'])} after today's premium"
+        else f", which leaves {say.money(data['cash_now'])} after today's premium"
     )
     deducted = after_deductions(commission=bool(data["commission"]), tax=bool(data["alternatives"][0]["tax"]))
     cost = data["expected_money_given_up"]
     return [
         f"At a price of {price}, sell {part}.",
-        (f"The sale brings {money(data['proceeds'])} in cash now{deducted}{after}."),
-        f"The heirs keep {money(data['heirs_keep'])}. {due}",
+        (f"The sale brings {say.money(data['proceeds'])} in cash now{deducted}{after}."),
+        f"The heirs keep {say.money(data['heirs_keep'])}. {due}",
         (
             "Against keeping the policy, "
-            f"this {'gives up' if cost >= 0 else 'gains'} {money(abs(cost))} in expected money."
+            f"this {'gives up' if cost >= 0 else 'gains'} {say.money(abs(cost))} in expected money."
         ),
     ]
 
 
-def _advice(change: Data, side: str) -> str:
+def _advice(change: Data, side: str, say: Notation) -> str:
     share = change[f"share_{side}"]
     if change[side] == "keep":
         return "keep the policy"
     jumps = abs(change["share_above"] - change["share_below"]) > 1e-3
     if jumps or change[side] == "all":
-        return f"sell {percent(share)}"
+        return f"sell {say.percent(share)}"
     return "sell less" if "all" in change.values() else "sell a part"
 
 
-def _prices(data: Data) -> list[str]:
+def _prices(data: Data, say: Notation) -> list[str]:
     sentences = []
-    for price, group in groupby(data["advice_changes"], lambda change: money(change["price"])):
+    for price, group in groupby(data["advice_changes"], lambda change: say.money(change["price"])):
         changes = list(group)  # those whose prices read the same are one change
         change = {**changes[0], **{key: changes[-1][key] for key in ("above", "share_above")}}
-        below, above = _advice(change, "below"), _advice(change, "above")
+        below, above = _advice(change, "below", say), _advice(change, "above", say)
         if below != above:
             sentences.append(
                 f"The advice changes at a price of {price}: just below it, {below}; just above it, {above}."
@@ -84,26 +87,26 @@ def _prices(data: Data) -> list[str]:
         "No price up to the benefit changes the kind of advice, though the best share may move with it."
     ]
     floor, ceiling = data["price_range"]["floor"], data["price_range"]["ceiling"]
-    bounds = [f"The surrender value is {money(floor)}."] if floor is not None else []
+    bounds = [f"The surrender value is {say.money(floor)}."] if floor is not None else []
     if ceiling is not None:
-        bounds.append(f"The most that an investor could pay is {money(ceiling)}.")
+        bounds.append(f"The most that an investor could pay is {say.money(ceiling)}.")
     return [*sentences, " ".join(bounds)] if bounds else sentences
 
 
-def _instead(data: Data) -> list[str]:
+def _instead(data: Data, say: Notation) -> list[str]:
     """The lead, where an option of the insurer's beats any sale."""
     options = {option["option"]: option for option in data["alternatives"]}
     best, advised = options[data["best_option"]], options["advised"]
-    at_best = "keep the policy" if data["share"] == 0 else f"sell {percent(data['share'])}"
+    at_best = "keep the policy" if data["share"] == 0 else f"sell {say.percent(data['share'])}"
     return [
-        f"{INSTEAD[data['best_option']]}: that serves better than any sale at a price of {money(data['price'])}.",
-        f"It leaves {money(best['cash_now'])} in cash now, and the heirs keep {money(best['heirs_keep'])}.",
-        f"Without it, the best would be to {at_best}, which leaves {money(advised['cash_now'])} in cash now and "
-        f"{money(advised['heirs_keep'])} for the heirs.",
+        f"{INSTEAD[data['best_option']]}: that serves better than any sale at a price of {say.money(data['price'])}.",
+        f"It leaves {say.money(best['cash_now'])} in cash now, and the heirs keep {say.money(best['heirs_keep'])}.",
+        f"Without it, the best would be to {at_best}, which leaves {say.money(advised['cash_now'])} in cash now and "
+        f"{say.money(advised['heirs_keep'])} for the heirs.",
     ]
 
 
-def describe(data: Data, level: bool, forced: bool) -> Document:
+def describe(data: Data, level: bool, forced: bool, say: Notation) -> Document:
     """Return an answer that an adviser can read aloud.
 
     `level` says that the premium never changes, and `forced` that the need for cash sets the share.
@@ -113,11 +116,11 @@ def describe(data: Data, level: bool, forced: bool) -> Document:
         [
             OPTIONS[option["option"]] + ("" if option["meets_needs"] else " *"),
             *(
-                money(option[key])
+                say.money(option[key])
                 for key in ("cash_now", *(["tax"] if taxed else []), "heirs_keep", "premium_due", "expected_money")
             ),
             figure(option["value"]),
-            money(option["equivalent_price"]),
+            say.money(option["equivalent_price"]),
         ]
         for option in data["alternatives"]
     ]
@@ -135,20 +138,20 @@ def describe(data: Data, level: bool, forced: bool) -> Document:
     if not all(option["meets_needs"] for option in data["alternatives"]):
         note = "* Does not meet the stated needs. " + note
     answer = (
-        [*_decision(data, level), *ties(data["optima"], "share")]
+        [*_decision(data, level, say), *ties(data["optima"], "share", say)]
         if data["best_option"] == "advised"
-        else _instead(data)
+        else _instead(data, say)
     )
     if forced:
         answer.append("The share is forced by the need for cash: without that, less would be sold.")
-    notes = [*_prices(data), _POINTER]
+    notes = [*_prices(data, say), _POINTER]
     table = Table("The options", header, rows, note, technical=["Value"])
     return Document(
         "Selling a life policy", answer, [table], data["warnings"], notes, proof(data["upper_bound"], "share")
     )
 
 
-def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
+def draw(data: Data, curve: Any, bounds: tuple[float, float], say: Notation) -> Chart:
     """Return value against share; and for a report, what each option leaves."""
 
     def values(axes: Any) -> None:
@@ -167,25 +170,27 @@ def draw(data: Data, curve: Any, bounds: tuple[float, float]) -> Chart:
         cash, kept = ([max(option[key], 0) for option in data["alternatives"]] for key in ("cash_now", "heirs_keep"))
         axes.barh(names, cash, 0.6, color=BLUE, label="Cash now")
         axes.barh(names, kept, 0.6, left=cash, color=SKY, label="Heirs keep")
-        axes.set_xlabel(in_money("Amount"))
+        axes.set_xlabel(say.axis_label("Amount"))
         axes.invert_yaxis()
 
-    title = f"The value of each share at a price of {money(data['price'])}"
+    title = f"The value of each share at a price of {say.money(data['price'])}"
     return Chart(title, [values], ["value"], technical=[0], for_report={"What each option leaves": outcomes})
 
 
-def describe_batch(share: Any, value: Any, equivalent: Any, warnings: list[str]) -> Document:
+def describe_batch(share: Any, value: Any, equivalent: Any, warnings: list[str], say: Notation) -> Document:
     """Return the first cases of a batch."""
     rows = [
         [
             str(case),
-            percent(share[case]),
+            say.percent(share[case]),
             figure(value[case]),
-            money(None if np.isnan(equivalent[case]) else equivalent[case]),
+            say.money(None if np.isnan(equivalent[case]) else equivalent[case]),
         ]
         for case in range(min(len(share), 20))
     ]
-    answer = [f"In {len(share):,} cases the best share runs from {percent(share.min())} to {percent(share.max())}."]
+    answer = [
+        f"In {len(share):,} cases the best share runs from {say.percent(share.min())} to {say.percent(share.max())}."
+    ]
     return Document(
         "Selling life policies",
         answer,

@@ -1,7 +1,7 @@
 """What options and plans mean for a household, and each option's best share."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from decide.kinds.selling.options import Moves, Option
 from decide.result import plain
 from decide.solvers import pruning
 from decide.solvers.search import first_reaching
+from decide.views.document import Notation, Rounded
 from preferences.arrays import Array, by_rows
 from preferences.tolerances import ROUNDING, TIE_OF_OPTIONS
 from problems import Advice, Offer
@@ -59,6 +60,8 @@ class Client:
     """A household and its preference, to which any option or plan can be put."""
 
     advice: Advice
+    #: How figures are written in all that is said to this client.
+    say: Notation = field(default_factory=Rounded)
 
     @cached_property
     def budget(self) -> Budget:

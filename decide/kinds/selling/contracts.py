@@ -9,7 +9,7 @@ from typing_extensions import TypedDict
 from decide.kinds.selling import doubts
 from decide.notices import Coded
 from decide.views.canvas import GREEN, PURPLE
-from decide.views.document import chance, duration, in_money, money, percent
+from decide.views.document import Notation, chance, duration
 from decide.views.facts import yearly_totals
 from preferences.arrays import Array
 from preferences.tolerances import ROUNDING
@@ -91,6 +91,7 @@ def account_figures(sale: Selling) -> AccountFigures | None:
 def warnings_of(
     sale: Selling,
     received: Mapping[str, tuple[float, float]],
+    say: Notation,
     household: Household | None = None,
     *,
     is_sold: bool = True,
@@ -100,7 +101,7 @@ def warnings_of(
     What is not known of the law on a sale is said only if the policy `is_sold`.
     """
     if is_a_state(sale.state):
-        yield from _floors(sale, received, is_sold)
+        yield from _floors(sale, received, is_sold, say)
     elif sale.state is not None:
         yield Coded(
             "input-doubtful",
@@ -108,7 +109,7 @@ def warnings_of(
             "insured.state",
         )
     if sale.tax is not None:
-        yield Coded("tax-assumed", _tax_assumed(sale), "tax")
+        yield Coded("tax-assumed", _tax_assumed(sale, say), "tax")
     if household and household.ssi is None and household.savings + household.retirement_savings < SSI_LIMIT:
         yield (
             Coded(
@@ -132,24 +133,28 @@ def warnings_of(
         )
 
 
-def of_the_papers_seller(seller: Seller, price: float | None, household: Household | None = None) -> Iterator[Coded]:
+def of_the_papers_seller(
+    seller: Seller, price: float | None, say: Notation, household: Household | None = None
+) -> Iterator[Coded]:
     """Yield those warnings for a resale or a negotiation, with its doubts, and say if its wealth was raised."""
-    yield from doubts.of_a_sale(seller.sale, price, household)
+    yield from doubts.of_a_sale(seller.sale, price, say, household)
     if household is None and seller.added_wealth:
         yield (
             Coded(
                 "not-given",
                 "At the default wealth, a year's premium, this utility could bear nothing that the seller can do. So "
-                f"the wealth is taken to be {money(float(wealth_of(seller.preference.utility)))}, which bears keeping "
-                "the policy for the longest life. The answer depends on it: give preference.wealth.",
+                f"the wealth is taken to be {say.money(float(wealth_of(seller.preference.utility)))}, which bears "
+                "keeping the policy for the longest life. The answer depends on it: give preference.wealth.",
                 "preference.wealth",
             )
         )
     received = {} if price is None else {"The offer": (float(seller.move.received(1.0, price)), 0.0)}
-    yield from warnings_of(seller.sale, received, household)
+    yield from warnings_of(seller.sale, received, say, household)
 
 
-def _floors(sale: Selling, received: Mapping[str, tuple[float, float]], is_sold: bool) -> Iterator[Coded]:
+def _floors(
+    sale: Selling, received: Mapping[str, tuple[float, float]], is_sold: bool, say: Notation
+) -> Iterator[Coded]:
     in_force = InForce.of(sale.policy, sale.prognosis)
     if (floor := legal_floor(sale.state, sale.policy, in_force)) is None:
         if is_sold:
@@ -170,8 +175,9 @@ def _floors(sale: Selling, received: Mapping[str, tuple[float, float]], is_sold:
             yield (
                 Coded(
                     "below-legal-floor",
-                    f"{name} leaves {money(cash)}, below the floor of {money(least)} that {floor.state} sets for a "
-                    f"terminally ill seller ({floor.citation}): {_rule(floor)}. This is not legal advice.",
+                    f"{name} leaves {say.money(cash)}, below the floor of {say.money(least)} that {floor.state} "
+                    f"sets for a terminally ill seller ({floor.citation}): {_rule(floor, say)}. "
+                    "This is not legal advice.",
                     "insured.state",
                 )
             )
@@ -179,32 +185,32 @@ def _floors(sale: Selling, received: Mapping[str, tuple[float, float]], is_sold:
         yield Coded("floor-unknown", floor.caveat, "insured.state")
 
 
-def _rule(floor: Floor) -> str:
+def _rule(floor: Floor, say: Notation) -> str:
     if not floor.fraction:
         return "the greater of the surrender value and any accelerated benefit"
-    premiums = f" and {money(floor.premiums_off)} of premiums" if floor.premiums_off else ""
-    return f"{percent(floor.fraction)} of the benefit that is sold, less loans{premiums}"
+    premiums = f" and {say.money(floor.premiums_off)} of premiums" if floor.premiums_off else ""
+    return f"{say.percent(floor.fraction)} of the benefit that is sold, less loans{premiums}"
 
 
-def _tax_assumed(sale: Selling) -> str:
+def _tax_assumed(sale: Selling, say: Notation) -> str:
     tax = sale.tax
     assert tax is not None
     exemption = (
         "A sale or an acceleration is taken to be exempt from US federal tax. That needs a physician's certificate of "
         "24 months or less, and for a sale a licensed buyer (26 U.S.C. §101(g)). For the chronically ill it is capped."
     )
-    basis = "each policy's own basis" if sale.policy.name else f"a basis of {money(basis_of(tax, sale.policy))}"
+    basis = "each policy's own basis" if sale.policy.name else f"a basis of {say.money(basis_of(tax, sale.policy))}"
     if isinstance(sale, PolicyForSale) and sale.is_basis_shared:
-        basis = f"a basis of {money(tax.basis)}, shared by benefit among the policies that have none of their own"
+        basis = f"a basis of {say.money(tax.basis)}, shared by benefit among the policies that have none of their own"
     rates = (
-        f"US federal tax is estimated on {basis}, at {percent(tax.income_rate)} on income and "
-        f"{percent(tax.gains_rate)} on capital gains."
+        f"US federal tax is estimated on {basis}, at {say.percent(tax.income_rate)} on income and "
+        f"{say.percent(tax.gains_rate)} on capital gains."
     )
     has_rates = bool(tax.income_rate or tax.gains_rate or not tax.exempt)
     return " ".join([*[rates] * has_rates, *[exemption] * tax.exempt, "This is not tax or legal advice."])
 
 
-def notes(sale: Selling) -> Iterator[str]:
+def notes(sale: Selling, say: Notation) -> Iterator[str]:
     """Yield what was assumed of the contract, and what the least premiums would save."""
     policy = sale.policy
     if policy.term_years_left is not None:
@@ -216,23 +222,23 @@ def notes(sale: Selling) -> Iterator[str]:
             f"is {outlives}."
         )
     if account := account_figures(sale):
-        yield from _least_premiums(account, InForce.of(as_bought(policy), sale.prognosis).premiums)
+        yield from _least_premiums(account, InForce.of(as_bought(policy), sale.prognosis).premiums, say)
         yield "The tax corridor and no-lapse guarantees of universal life are not modelled."
     if sale.state and (floor := legal_floor(sale.state, policy, InForce.of(policy, sale.prognosis))):
         yield (
-            f"At this life expectancy, {floor.state} gives a terminally ill seller at least {_rule(floor)} "
+            f"At this life expectancy, {floor.state} gives a terminally ill seller at least {_rule(floor, say)} "
             f"({floor.citation}, as of 2024–25). {floor.caveat + ' ' if floor.caveat else ''}This is not legal advice."
         )
     if sale.tax is None:
         yield "No tax is taken off these figures, though some may be due."
 
 
-def _least_premiums(account: AccountFigures, by_month: Array) -> Iterator[str]:
+def _least_premiums(account: AccountFigures, by_month: Array, say: Notation) -> Iterator[str]:
     if not by_month.any():
         yield "The account can keep the policy in force with no further premium."
     else:
         first = int((by_month > 0).argmax())
-        year = money(yearly_totals(by_month[first:])[0])
+        year = say.money(yearly_totals(by_month[first:])[0])
         when = (
             f"nothing for {duration(first)}, and then {year} in the year that follows" if first else f"{year} this year"
         )
@@ -240,14 +246,14 @@ def _least_premiums(account: AccountFigures, by_month: Array) -> Iterator[str]:
     if account["saving_this_year"] > 0:
         in_all = "save" if account["expected_saving"] >= 0 else "cost"
         yield (
-            f"Paying the least would save {money(account['saving_this_year'])} this year, and in all would {in_all} "
-            f"{money(abs(account['expected_saving']))} on average in today's money. "
+            f"Paying the least would save {say.money(account['saving_this_year'])} this year, and in all would "
+            f"{in_all} {say.money(abs(account['expected_saving']))} on average in today's money. "
             "The account would then be empty sooner, "
             "and later premiums higher."
         )
 
 
-def account_panels(sale: Selling) -> dict[str, Any]:
+def account_panels(sale: Selling, say: Notation) -> dict[str, Any]:
     """Return the panel of the account by its caption, if there is one."""
     if sale.policy.account is None:
         return {}
@@ -255,7 +261,7 @@ def account_panels(sale: Selling) -> dict[str, Any]:
     policies = {"Least premiums": as_bought(sale.policy)} | (
         {} if sale.policy.premium is None else {"Planned premium": sale.policy}
     )
-    start, label = sale.policy.account.value, in_money("Account, and a year's premiums")
+    start, label = sale.policy.account.value, say.axis_label("Account, and a year's premiums")
 
     def account(axes: Any) -> None:
         for (name, policy), colour in zip(policies.items(), (GREEN, PURPLE), strict=False):

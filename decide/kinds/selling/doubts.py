@@ -9,7 +9,7 @@ import numpy as np
 
 from decide.kinds.selling.labels import name_of
 from decide.notices import Coded
-from decide.views.document import money
+from decide.views.document import Notation
 from preferences.tolerances import ROUNDING
 from problems import Advice, Household, Survivor
 from problems.actuarial import Policy
@@ -35,32 +35,35 @@ _SUMS = ("benefit", "premium", "surrender_value", "conversion_premium", "tax_bas
 _SUMS_OF_A_BUDGET = ("savings", "retirement_savings", "income", "spending", "spend_now")
 
 
-def of_advice(advice: Advice) -> list[Coded]:
+def of_advice(advice: Advice, say: Notation) -> list[Coded]:
     """Return the doubts about a household's case."""
     policies = {f"policies[{at}]" if advice.policies else "policy": each for at, each in enumerate(policies_of(advice))}
     offers = {f"offers[{at}]": offer for at, offer in enumerate(advice.offers)}
     budgets = {"household": advice.household, "survivor": advice.survivor}
-    found = [doubt for key, policy in policies.items() for doubt in _of_a_policy(key, policy)]
+    found = [doubt for key, policy in policies.items() for doubt in _of_a_policy(key, policy, say)]
     for key, offer in offers.items():
         policy = next(each for each in policies.values() if offer in offers_for(advice, each))
         field = f"{key}.{'cash' if offer.price is None else 'price'}"
-        found += _of_a_price(field, f"The offer from {offer.name}", quoted(offer) + offer.retained_benefit, policy)
+        found += _of_a_price(field, f"The offer from {offer.name}", quoted(offer) + offer.retained_benefit, policy, say)
     if any(policy.benefit >= _IN_FULL_UNITS for policy in policies.values()):
-        found += [doubt for key, budget in budgets.items() if budget for doubt in _of_a_budget(key, budget)]
+        found += [doubt for key, budget in budgets.items() if budget for doubt in _of_a_budget(key, budget, say)]
         if advice.home and advice.home.value < _IN_FULL_UNITS:
-            text = f"A home worth {money(advice.home.value)} is unlikely; check that no thousands are missing."
+            text = f"A home worth {say.money(advice.home.value)} is unlikely; check that no thousands are missing."
             found.append(Coded("home-too-cheap", text, "home.value"))
     lines = {f"credit[{at}]": line for at, line in enumerate(advice.credit)}
-    return _out_of_scale({**policies, **offers, **budgets, **lines, "home": advice.home}) or found
+    return _out_of_scale({**policies, **offers, **budgets, **lines, "home": advice.home}, say) or found
 
 
-def of_a_sale(sale: Sale, price: float | None, household: Household | None = None) -> list[Coded]:
+def of_a_sale(sale: Sale, price: float | None, say: Notation, household: Household | None = None) -> list[Coded]:
     """Return the doubts about a resale or a negotiation."""
-    found = [*_of_a_policy("policy", sale.policy), *_of_a_price("offer.price", "The price", price or 0, sale.policy)]
+    found = [
+        *_of_a_policy("policy", sale.policy, say),
+        *_of_a_price("offer.price", "The price", price or 0, sale.policy, say),
+    ]
     if household and sale.policy.benefit >= _IN_FULL_UNITS:
-        found += _of_a_budget("household", household)
+        found += _of_a_budget("household", household, say)
     offer = SimpleNamespace(price=price)
-    return _out_of_scale({"policy": sale.policy, "offer": offer, "household": household}) or found
+    return _out_of_scale({"policy": sale.policy, "offer": offer, "household": household}, say) or found
 
 
 def _first(amounts: Any) -> float:
@@ -68,7 +71,7 @@ def _first(amounts: Any) -> float:
     return float((amounts[0] if isinstance(amounts, tuple | list) else amounts) or 0)
 
 
-def _out_of_scale(parts: Mapping[str, Any]) -> list[Coded]:
+def _out_of_scale(parts: Mapping[str, Any], say: Notation) -> list[Coded]:
     """Beside such a sum every other looks wrong, so it is doubted alone."""
     sums = {
         f"{key}.{name}": amount
@@ -78,19 +81,19 @@ def _out_of_scale(parts: Mapping[str, Any]) -> list[Coded]:
     }
     most = max(_HUGE, _OUT_OF_SCALE * median_low(sums.values()))
     text = "is thousands of times the other amounts; check that two figures have not run together."
-    return [Coded("out-of-scale", f"{money(amount)} {text}", key) for key, amount in sums.items() if amount > most]
+    return [Coded("out-of-scale", f"{say.money(amount)} {text}", key) for key, amount in sums.items() if amount > most]
 
 
-def _of_a_price(field: str, subject: str, price: float, policy: Policy) -> Iterator[Coded]:
+def _of_a_price(field: str, subject: str, price: float, policy: Policy, say: Notation) -> Iterator[Coded]:
     if price > policy.benefit:
         text = f"{subject} is above the benefit, which no buyer would pay; check that both are in the same units."
         yield Coded("price-above-benefit", text, field)
     elif policy.benefit >= _IN_FULL_UNITS and 0 < price < _LEAST_PRICE * net_benefit(policy):
-        text = f"{subject} is only {money(price)}, for a benefit of {money(float(policy.benefit))}"
+        text = f"{subject} is only {say.money(price)}, for a benefit of {say.money(float(policy.benefit))}"
         yield Coded("price-too-low", f"{text}; check that no thousands are missing.", field)
 
 
-def _of_a_policy(key: str, policy: Policy) -> Iterator[Coded]:
+def _of_a_policy(key: str, policy: Policy, say: Notation) -> Iterator[Coded]:
     name, benefit = name_of(policy), float(policy.benefit)
     values = {
         "surrender_value": ("surrender value", _first(policy.surrender_value)),
@@ -102,14 +105,16 @@ def _of_a_policy(key: str, policy: Policy) -> Iterator[Coded]:
         values["cash_values"] = "highest cash value", max(policy.cash_values)
     for field, (noun, amount) in values.items():
         if amount > benefit * (1 + ROUNDING):
-            text = f"The {noun} of {name}, {money(amount)}, is above its benefit of {money(benefit)}; check both."
+            text = (
+                f"The {noun} of {name}, {say.money(amount)}, is above its benefit of {say.money(benefit)}; check both."
+            )
             yield Coded("value-above-benefit", text, f"{key}.{field}")
     if policy.accelerated_benefit is not None and policy.accelerated_share is not None:
         given_up = float(policy.accelerated_share * net_benefit(policy))
         if policy.accelerated_benefit > given_up * (1 + ROUNDING):
             text = (
-                f"The accelerated benefit of {money(float(policy.accelerated_benefit))} is more than the "
-                f"{money(given_up)} of coverage that it would take. No insurer pays that; check both figures."
+                f"The accelerated benefit of {say.money(float(policy.accelerated_benefit))} is more than the "
+                f"{say.money(given_up)} of coverage that it would take. No insurer pays that; check both figures."
             )
             yield Coded("advance-above-coverage", text, f"{key}.accelerated_benefit")
     if policy.account and (cost := _first(policy.account.cost_of_insurance)) > _MOST_COST_OF_INSURANCE:
@@ -119,12 +124,12 @@ def _of_a_policy(key: str, policy: Policy) -> Iterator[Coded]:
         )
         yield Coded("cost-of-insurance-too-high", text, f"{key}.account.cost_of_insurance")
     if (dividend := _first(policy.dividend)) > _MOST_DIVIDEND * benefit:
-        text = f"A dividend of {money(dividend)} is very high for {name}; check that it is one year's."
+        text = f"A dividend of {say.money(dividend)} is very high for {name}; check that it is one year's."
         yield Coded("dividend-too-high", text, f"{key}.dividend")
-    yield from _of_premiums(key, policy)
+    yield from _of_premiums(key, policy, say)
 
 
-def _of_premiums(key: str, policy: Policy) -> Iterator[Coded]:
+def _of_premiums(key: str, policy: Policy, say: Notation) -> Iterator[Coded]:
     name, benefit = name_of(policy), float(policy.benefit)
     premium, converted = _first(policy.premium) * policy.premium_pattern[0], policy.conversion_premium
     least = _LEAST_PREMIUM if policy.term_years_left is None and policy.account is None else _LEAST_TERM_PREMIUM
@@ -134,28 +139,30 @@ def _of_premiums(key: str, policy: Policy) -> Iterator[Coded]:
         )
         yield Coded("premium-too-high", text, f"{key}.premium")
     elif benefit >= _IN_FULL_UNITS and 0 < premium < least * benefit:
-        yield _a_months(f"{key}.premium", f"A premium of {money(premium)} a year is very low for {name}", premium)
+        yield _a_months(
+            f"{key}.premium", f"A premium of {say.money(premium)} a year is very low for {name}", premium, say
+        )
     if converted is not None and converted < max(premium, _LEAST_PREMIUM * benefit):
         text = (
-            f"A premium of {money(converted)} a year is very low for {name} once it is converted. Coverage for life "
-            "costs more than a term; ask the insurer for a year's premium."
+            f"A premium of {say.money(converted)} a year is very low for {name} once it is converted. Coverage "
+            "for life costs more than a term; ask the insurer for a year's premium."
         )
         yield Coded("conversion-too-cheap", text, f"{key}.conversion_premium")
 
 
-def _of_a_budget(key: str, budget: Household | Survivor) -> Iterator[Coded]:
+def _of_a_budget(key: str, budget: Household | Survivor, say: Notation) -> Iterator[Coded]:
     """A list in months would be low throughout, so each is judged by its highest year."""
     income, spending = (float(np.max(np.asarray(each))) for each in (budget.income, budget.spending))
     today = _first(budget.income)
     after = " after the death" * (key == "survivor")
     if spending < max(_LEAST_SPENDING, min(_MOST_MONTHLY_SPENDING, today / 5), min(2 * _LEAST_SPENDING, today / 2)):
-        text = f"Spending of {money(spending)} a year{after} is very low, beside an income of {money(today)}"
-        yield _a_months(f"{key}.spending", text, spending)
+        text = f"Spending of {say.money(spending)} a year{after} is very low, beside an income of {say.money(today)}"
+        yield _a_months(f"{key}.spending", text, spending, say)
     # Dependants often have next to nothing of their own.
     if not getattr(budget, "years", None) and 0 < income < min(_LEAST_INCOME, max(spending, 2 * _LEAST_SPENDING) / 5):
-        text = f"An income of {money(income)} a year{after} is very low, beside spending of {money(spending)}"
-        yield _a_months(f"{key}.income", text, income)
+        text = f"An income of {say.money(income)} a year{after} is very low, beside spending of {say.money(spending)}"
+        yield _a_months(f"{key}.income", text, income, say)
 
 
-def _a_months(field: str, opening: str, amount: float) -> Coded:
-    return Coded("looks-monthly", f"{opening}. If that is a month's, a year's is {money(12 * amount)}.", field)
+def _a_months(field: str, opening: str, amount: float, say: Notation) -> Coded:
+    return Coded("looks-monthly", f"{opening}. If that is a month's, a year's is {say.money(12 * amount)}.", field)

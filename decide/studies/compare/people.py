@@ -13,7 +13,7 @@ from decide.kinds.kind import Built, How, Kind, OfCase, Phrase
 from decide.result import Answer, plain
 from decide.views.assumptions import input_tables
 from decide.views.canvas import GREY, Chart, line_style, literal
-from decide.views.document import Document, Table, chance, figure
+from decide.views.document import EXACT, Document, Notation, Table, chance, figure
 from decide.views.quantities import label_of
 from preferences import Preference
 from preferences.errors import InputError, plugin_refusals
@@ -67,7 +67,7 @@ def across(
             own = preference if wealth is None else with_default_wealth(preference, wealth)
             with plugin_refusals():
                 answer = kind.solve(built.varied(preference=own), How())
-                row, phrase, texts = answer.study_row(), answer.phrase(), answer.own_warnings()
+                row, phrase, texts = answer.study_row(), answer.phrase(), answer.own_warnings(EXACT)
         except InputError as error:
             failures.append(f"for person {person}: {error}")
         else:
@@ -145,7 +145,7 @@ class Across(OfCase):
     def main_table(self) -> Any:
         return self.result.people
 
-    def document(self) -> Document:
+    def document(self, say: Notation) -> Document:
         groups, count = _groups(self.phrases), len(self.phrases)
         whom = f"{len(self._alike[0]):,} of these {count:,} people" if len(groups) > 1 else f"all {count:,} people"
         answer = f"For {whom if count > 1 else 'this person'}, the advice is to {groups[0]['advice']}."
@@ -162,7 +162,7 @@ class Across(OfCase):
         table = Table("The advice", ["Advice", "People", "Of all", "Median"], rows, note)
         return Document("The advice across people", [answer], [table], self.warnings())
 
-    def chart(self) -> Chart:
+    def chart(self, say: Notation) -> Chart:
         scale = 100 if self.phrases[0].is_share else 1
         key = "today_share" if self.of_plans else "annuity_share" if "annuity_share" in self.rows[0] else "share"
         up = f"{label_of(key)} (%)" if scale > 1 else label_of("decision")

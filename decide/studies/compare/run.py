@@ -1,7 +1,7 @@
 """One case under several behaviour models, and what following the wrong one costs."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias, overload
 
@@ -18,7 +18,7 @@ from decide.studies.compare import view as comparison
 from decide.studies.compare.people import PeopleComparison, across
 from decide.views.assumptions import input_tables
 from decide.views.canvas import Chart
-from decide.views.document import Document, Fact, Table
+from decide.views.document import EXACT, Document, Fact, Notation, Table
 from decide.views.facts import ATTITUDE
 from preferences import Preference, expected_value
 from preferences.batch import has_arrays
@@ -202,9 +202,9 @@ class Compared(OfCase):
     def row(self) -> dict[str, Any]:
         return self.regrets.minimax or {}
 
-    def warnings(self) -> list[str]:
+    def warnings(self, say: Notation = EXACT) -> list[str]:
         by_model = {
-            name: [*(Coded("tie", text) for text in answer.ties()), *answer.own_warnings()]
+            name: [*(Coded("tie", text) for text in answer.ties(say)), *answer.own_warnings(say)]
             for name, answer in self.answers.items()
         }
         shared = [text for text in next(iter(by_model.values())) if all(text in texts for texts in by_model.values())]
@@ -228,16 +228,17 @@ class Compared(OfCase):
         }
         return [{"model": name, **row, "worst_regret": worst[name]} for name, row in self.result.models.items()]
 
-    def document(self) -> Document:
+    def document(self, say: Notation) -> Document:
         shown = self._shown
         data = self.result.to_dict() | plain({"regret": self._costs(shown), "minimax": shown.minimax})
-        return comparison.describe(data, shown.columns, shown.measure, shown.choice)
+        data["warnings"] = list(map(str, self.warnings(say)))
+        return comparison.describe(data, shown.columns(say), shown.measure, shown.choice, say)
 
-    def chart(self) -> Chart:
-        return self._shown.chart()
+    def chart(self, say: Notation) -> Chart:
+        return self._shown.chart(replace(say, currency=self.rounded.currency))
 
-    def facts(self) -> list[Fact]:
-        return [fact for fact in self._first.facts() if fact[0] != ATTITUDE]
+    def facts(self, say: Notation) -> list[Fact]:
+        return [fact for fact in self._first.facts(say) if fact[0] != ATTITUDE]
 
     def method(self) -> list[str]:
         return self._first.method()

@@ -1,6 +1,6 @@
 """The questions of `decide elicit`, and what the answers show."""
 
-from decide.views.document import Data, Document, Table, chance, percent
+from decide.views.document import EXACT, Data, Document, Table, chance
 from preferences.estimation.fitting import Gamble
 from preferences.estimation.trials import Trials
 
@@ -78,7 +78,7 @@ def describe(data: Data) -> Document:
             ]
             for name, each in fit["estimates"].items()
         ] or [["", "", ""]]
-        rows += [[fit["model"], percent(fit["error"]), *cells[0]], *(["", "", *more] for more in cells[1:])]
+        rows += [[fit["model"], EXACT.percent(fit["error"]), *cells[0]], *(["", "", *more] for more in cells[1:])]
     note = (
         "The best model comes first, allowing for its number of parameters. "
         "The miss is a share of each gamble's spread. * Not pinned down."

@@ -12,7 +12,7 @@ from decide.studies.fit.predicting import Predictor
 from decide.studies.fit.result import FitResult, ShownFit
 from decide.studies.fit.warnings import convergence_warnings, warnings_of
 from decide.views.canvas import Chart
-from decide.views.document import Document
+from decide.views.document import Document, Notation
 from preferences.estimation.families import Family
 
 
@@ -65,10 +65,10 @@ class Fitted(ShownFit):
             for name, fit in self.result.models.items()
         ]
 
-    def document(self) -> Document:
+    def document(self, say: Notation) -> Document:
         return view.describe(self.result, self.sets, self._families)
 
-    def chart(self) -> Chart:
+    def chart(self, say: Notation) -> Chart:
         best, trials = self.studies[0], self.sets[0].trials
         if recovery := self.result.models[self.result.best]["recovery"]:
             return charts.draw_recovery(self.result.best, recovery)

@@ -12,7 +12,7 @@ from decide.kinds.kind import OfCase
 from decide.result import Answer
 from decide.views.assumptions import input_tables
 from decide.views.canvas import BLUE, ORANGE, Chart, literal
-from decide.views.document import Document, Table, figure
+from decide.views.document import Document, Notation, Table, figure
 from decide.views.quantities import label_of
 from preferences.arrays import Array
 
@@ -105,7 +105,7 @@ class Analysis(OfCase):
             for key, each in self._ranked.items()
         ]
 
-    def document(self) -> Document:
+    def document(self, say: Notation) -> Document:
         result, (key, first) = self.result, next(iter(self._ranked.items()))
         answer = [
             f"Over these ranges, {self.of} has a mean of {figure(float(f'{result.mean:.4g}'))} "
@@ -135,7 +135,7 @@ class Analysis(OfCase):
     def _title(self) -> str:
         return f"{label_of(self.of)}: what drives it"
 
-    def chart(self) -> Chart:
+    def chart(self, say: Notation) -> Chart:
         ranked, places = self._ranked, np.arange(len(self.ranges))
 
         def bars(axes: Any) -> None:

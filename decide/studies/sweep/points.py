@@ -17,6 +17,7 @@ from decide.parallel import Mapper
 from decide.plugins import code_in_use
 from decide.result import plain
 from decide.studies.sweep.shortcut import built_from_extremes
+from decide.views.document import EXACT
 from preferences.errors import InputError
 
 Point: TypeAlias = dict[str, Any]
@@ -77,7 +78,7 @@ def figures_row(answer: Solved[Any]) -> Row:
 
 def whole_row(answer: Solved[Any]) -> Row:
     """Return every headline figure, and the warnings."""
-    return figures_row(answer) | {"warnings": " ".join([*answer.ties(), *answer.warnings()]) or None}
+    return figures_row(answer) | {"warnings": " ".join([*answer.ties(EXACT), *answer.warnings()]) or None}
 
 
 class Evaluator:

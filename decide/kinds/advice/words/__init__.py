@@ -1,1 +1,1 @@
-"""The advice as a client reads it. Call these where figures are `spoken`."""
+"""The advice as a client reads it."""

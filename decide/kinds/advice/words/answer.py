@@ -12,7 +12,7 @@ from decide.kinds.advice.words.questions import Question
 from decide.kinds.advice.words.safeguards import safeguards
 from decide.kinds.selling.grid import account_runs_out
 from decide.kinds.selling.labels import name_of
-from decide.views.document import chance, duration, money
+from decide.views.document import chance, duration
 from preferences.tolerances import PRECISION
 from problems.advice import has_heirs
 from problems.family import is_a_spouse
@@ -104,7 +104,7 @@ def _of_estimates(story: Story, steps: Sequence[ToldStep], break_even: float | N
         )
     if break_even is not None and break_even < (sale["price"] or 0):
         text += (
-            f" If buyers then paid less than {of_steps.about(break_even)} for a whole policy, "
+            f" If buyers then paid less than {story.say.about(break_even)} for a whole policy, "
             "a sale today would have been better."
         )
     yield text
@@ -114,7 +114,7 @@ def _spouses_allowance(story: Story) -> Iterator[str]:
     advice = story.client.advice
     if is_a_spouse(advice.survivor) and story.alive(story.medicaid_from) >= NOTABLE:
         yield (
-            f"Medicaid should let you and your spouse keep {of_steps.about(story.client.budget.asset_limit)} "
+            f"Medicaid should let you and your spouse keep {story.say.about(story.client.budget.asset_limit)} "
             "of savings and cash value. See an elder-law attorney before you spend down, or sell or move any policy."
         )
         yield "Ask there whether your spouse should own the policy, and how to set money aside for the funerals."
@@ -122,16 +122,17 @@ def _spouses_allowance(story: Story) -> Iterator[str]:
 
 def _assignment(story: Story) -> Iterator[str]:
     """A cash value that Medicaid leaves uncounted must be assigned in time."""
+    say = story.say
     if (rules := story.client.advice.medicaid) and story.assigns_to_a_funeral:
         cash_value = float(story.by_month["cash_value"][story.medicaid_from])
-        part = "" if cash_value <= rules.funeral_allowance else f"{money(rules.funeral_allowance)} of "
+        part = "" if cash_value <= rules.funeral_allowance else f"{say.money(rules.funeral_allowance)} of "
         yield (
             f"Before you apply for Medicaid, assign {part}the cash value for good to your funeral: "
-            f"Medicaid then leaves up to {money(rules.funeral_allowance)} uncounted, and it pays for the funeral."
+            f"Medicaid then leaves up to {say.money(rules.funeral_allowance)} uncounted, and it pays for the funeral."
         )
         if (counted := cash_value - rules.funeral_allowance) >= 1:
-            may_keep = money(max(story.client.budget.asset_limit - counted, 0))
-            yield f"The other {money(counted)} counts, so your savings must then be down to {may_keep}."
+            may_keep = say.money(max(story.client.budget.asset_limit - counted, 0))
+            yield f"The other {say.money(counted)} counts, so your savings must then be down to {may_keep}."
 
 
 def _to_ask_first(story: Story, questions: Sequence[Question], arrangements: Sequence[Arrangement]) -> Iterator[str]:
@@ -151,7 +152,7 @@ def _to_ask_first(story: Story, questions: Sequence[Question], arrangements: Seq
         for offered in filter(None, (of_steps.far_better_offer(story, step) for step in story.steps_today)):
             yield (
                 f"ask whether a buyer would take the coverage that you give up, or leave your heirs a benefit (one has "
-                f"offered {money(offered)} for the whole, which is far more than the insurer pays)"
+                f"offered {story.say.money(offered)} for the whole, which is far more than the insurer pays)"
             )
         if "conversion_premium" in asked:
             yield f"ask the insurer whether {name_of(policy)} can be converted to coverage for life"
@@ -177,7 +178,7 @@ def _today(story: Story, opportunities: Sequence[Opportunity], asks: Sequence[st
         text = f"You cannot pay the premium on {name_of(story.lapsing_policy)}. "
         text += f"First {seek}. " * bool(opportunities)
         return (
-            f"{text}Unless someone will pay it, surrender the policy now, for {money(cash)}: "
+            f"{text}Unless someone will pay it, surrender the policy now, for {story.say.money(cash)}: "
             "these figures count on that."
         )
     if not steps:
@@ -208,7 +209,7 @@ def _today(story: Story, opportunities: Sequence[Opportunity], asks: Sequence[st
     heirs_keep = steps[-1].figures["heirs_keep"]
     is_plain = not any(step.move.kind in ("borrow", "keep-until", "credit") for step in steps)
     if has_heirs(story.client.advice) and heirs_keep >= 1 and is_plain:
-        text += f" Your heirs then keep {money(heirs_keep)} of coverage{_for_a_time(story, steps)}."
+        text += f" Your heirs then keep {story.say.money(heirs_keep)} of coverage{_for_a_time(story, steps)}."
     return text + " If an answer is yes, have this advice worked out again." * bool(asks)
 
 
@@ -219,7 +220,7 @@ def _for_a_time(story: Story, today: Sequence[ToldStep]) -> str:
         left = 1 - sum(step.figures["converted_share"] or step.figures["share"] for step in own)
         ends = None if policy.term_years_left is None else int(12 * policy.term_years_left)
         if left > PRECISION and ends and (alive := story.alive(ends)) >= NOTABLE:
-            amount = money(left * float(policy.benefit))
+            amount = story.say.money(left * float(policy.benefit))
             return f", of which {amount} ends in {duration(ends)} (a chance of {chance(alive)} that you outlive it)"
     return ", less what the loan grows by" * any(map(story.leaves_a_loan_on, story.client.budget.policies))
 

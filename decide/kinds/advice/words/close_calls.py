@@ -4,16 +4,15 @@ import math
 from collections.abc import Iterator, Sequence
 
 from decide.kinds.advice.story import Story
-from decide.kinds.advice.words.steps import about
 from decide.kinds.selling.labels import plan_in_words
 from decide.notices import Coded
-from decide.views.document import money
 from problems.advice import has_heirs
 from problems.thresholds import CLEARLY_RICHER, CLOSE_CALL, FAR_RICHER, LIKELY, NOTABLE, RARE, WORTH_A_STEP
 
 
 def close_call(story: Story, others: Sequence[Story]) -> list[str]:
     """Return a sentence on the nearest such course, if there is one."""
+    say = story.say
     benefits = story.client.all_benefits
     for other in sorted(_as_safe(story, others), key=lambda each: bool(each.plan)):
         cost, name = story.inheritance - other.inheritance, plan_in_words(other.plan, other.figures)
@@ -22,17 +21,17 @@ def close_call(story: Story, others: Sequence[Story]) -> list[str]:
         if story.cash_now > 0 and 0 < cost < CLOSE_CALL * benefits < other.cash_now - story.cash_now:
             return [
                 f"It is a close call. If you may need more, for care say, the safer course is this: {name}. "
-                f"That brings {money(other.cash_now)}, and leaves your heirs {about(cost)} less."
+                f"That brings {say.money(other.cash_now)}, and leaves your heirs {say.about(cost)} less."
             ]
         if story.plan and 0 < cost < FAR_RICHER * benefits and _is_more_prudent(other, story):
             return [
-                f"This plan asks more of you so that your heirs get {about(cost)} more. If that matters "
+                f"This plan asks more of you so that your heirs get {say.about(cost)} more. If that matters "
                 f"less to you, the safer course is this: {name}."
             ]
         if _leaves_more(other, story) and _value(other) > _value(story):
             return [
                 f"It is a close call. Another course ({name}) asks more of you, and would leave your heirs "
-                f"{about(-cost)} more on average."
+                f"{say.about(-cost)} more on average."
             ]
     return []
 
@@ -46,9 +45,10 @@ def beaten_on_both_counts(story: Story, others: Sequence[Story]) -> Iterator[Cod
                 Coded(
                     "better-option",
                     f"Another plan ({plan_in_words(other.plan, other.figures)}) leaves your heirs "
-                    f"{money(other.inheritance - story.inheritance)} more on average, and its chance of running out is "
-                    f"{'lower' if other.risk < story.risk else 'no higher'}. It ranks lower only because of how this "
-                    "attitude to risk weighs the worst outcomes, so consider it too.",
+                    f"{story.say.money(other.inheritance - story.inheritance)} more on average, "
+                    f"and its chance of running out is {'lower' if other.risk < story.risk else 'no higher'}. "
+                    "It ranks lower only because of how this attitude to risk weighs the worst outcomes, "
+                    "so consider it too.",
                 )
             )
             return

@@ -6,7 +6,7 @@ from decide.kinds.advice.story import Story, ToldStep
 from decide.kinds.advice.words.people import you_live
 from decide.kinds.selling.grid import account_runs_out
 from decide.kinds.selling.labels import capitalised, name_of
-from decide.views.document import chance, duration, money
+from decide.views.document import chance, duration
 from problems.actuarial import Policy
 from problems.thresholds import DEADLINE_MONTHS, LIKELY, NEARLY_ALL
 
@@ -100,7 +100,7 @@ def _unused_right(story: Story, policy: Policy, converted: float) -> str:
         f"{duration(policy.convert_by_months or 0)}."
     )
     if not converted:
-        text += f" This plan does not use it; it would cost {money(policy.conversion_premium)} a year."
+        text += f" This plan does not use it; it would cost {story.say.money(policy.conversion_premium)} a year."
     if story.client.market.is_saleable(policy):
         text += " A buyer could convert it only until then, so ask for any offers now."
     return text

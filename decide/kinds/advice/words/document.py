@@ -18,7 +18,7 @@ from decide.kinds.advice.words.questions import Question, lapses_as_illustrated
 from decide.kinds.selling.labels import plan_in_words
 from decide.notices import Coded
 from decide.views.canvas import Chart
-from decide.views.document import Document, money
+from decide.views.document import Document
 from decide.views.facts import outlook_in_words
 from decide.views.handout import Handout
 from problems import Advice
@@ -39,7 +39,7 @@ _CONFIRM = (
 
 
 def document_of(discussion: Discussion, cautions: list[str]) -> Document:
-    """Return the plan in words, with its tables. Call this where figures are `spoken`."""
+    """Return the plan in words, with its tables."""
     story, others, likely = discussion.story, discussion.side_by_side[1:], discussion.opportunities
     asked, nearest = discussion.questions_on(story), next((each for each in others if each.plan), None)
     today, *later = what_to_do(story, likely, asked, discussion.arrangements, discussion.break_even, others)
@@ -94,7 +94,7 @@ def _around(discussion: Discussion, sentences: list[str], cautions: list[str], a
             ),
         ],
         questions=[question["text"] for question in asked],
-        appendix=[tables.options_table(advice, discussion.ranking.listed, discussion.options)],
+        appendix=[tables.options_table(advice, discussion.ranking.listed, discussion.options, discussion.client.say)],
         for_adviser=for_adviser,
         agreed=_agreed_in_words(discussion),
     )
@@ -121,6 +121,6 @@ def _to_confirm(discussion: Discussion) -> list[str]:
 
 
 def _against(plan: Story, other: Story) -> list[str]:
-    own, planned = (money(max(each.figures["expected_estate"], 0)) for each in (other, plan))
+    own, planned = (plan.say.money(max(each.figures["expected_estate"], 0)) for each in (other, plan))
     sentences = [f"Your heirs can expect {own}, against {planned} with the plan."] * has_heirs(plan.client.advice)
     return sentences + ["It does not meet the limits that you set."] * (not other.figures["meets_needs"])

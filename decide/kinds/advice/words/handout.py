@@ -9,7 +9,7 @@ from decide.kinds.advice.story import Story
 from decide.kinds.advice.words.people import survivor_of
 from decide.kinds.selling.client import Client
 from decide.kinds.selling.labels import capitalised, name_of
-from decide.views.document import Fact, duration, money, percent
+from decide.views.document import Fact, Notation, duration
 from decide.views.facts import by_year, household_facts, outlook_facts, policy_facts, preference_facts, yearly_totals
 from problems import Offer
 from problems.advice import smallest_sale
@@ -67,19 +67,20 @@ def doctors_estimate(case: Mapping[str, Any]) -> list[Fact]:
 
 def rests_on(story: Story) -> list[Fact]:
     """Return the inputs, with one short paragraph for each subject."""
+    say = story.say
     client, advice = story.client, story.client.advice
     found = [
-        (capitalised(name_of(policy)), _run_together(policy_facts(policy, advice.prognosis, named=False)))
+        (capitalised(name_of(policy)), _run_together(policy_facts(policy, advice.prognosis, say, named=False)))
         for policy in client.budget.policies
     ]
-    found.append(("Your budget", _run_together(household_facts(client.budget))))
+    found.append(("Your budget", _run_together(household_facts(client.budget, say))))
     found += [(name, f"{text}.") for name, text in _family_facts(client)]
     if advice.offers:
-        offers = [f"{_buyer_of(offer)}: {_terms_of(offer)}." for offer in advice.offers[:_MOST_OFFERS]]
+        offers = [f"{_buyer_of(offer)}: {_terms_of(offer, say)}." for offer in advice.offers[:_MOST_OFFERS]]
         others = len(advice.offers) - len(offers)
         found.append(("The offers", " ".join(offers) + (f" {others} more were weighed too." if others else "")))
-    (_, attitude), *rest = preference_facts(advice.preference, None, advice.bequest_weight)
-    time = f"Later money counts for {percent(advice.discount_rate)} a year less."
+    (_, attitude), *rest = preference_facts(advice.preference, say, None, advice.bequest_weight)
+    time = f"Later money counts for {say.percent(advice.discount_rate)} a year less."
     tax = "No tax is taken off, though some may be due." if advice.tax is None else ""
     weighed = " ".join(filter(None, [f"{attitude}.", _run_together(rest), time, tax]))
     return [*found, ("How the plans are weighed", weighed)]
@@ -87,36 +88,41 @@ def rests_on(story: Story) -> list[Fact]:
 
 def facts(client: Client) -> list[Fact]:
     """Return what those paragraphs leave out of the inputs, with our own assumptions."""
+    say = client.say
     advice, plan = client.advice, client.advice.plan
     found = [*outlook_facts(advice.prognosis)]
-    found += [(f"Offer from {_buyer_of(offer)}", _terms_of(offer)) for offer in advice.offers[_MOST_OFFERS:]]
+    found += [(f"Offer from {_buyer_of(offer)}", _terms_of(offer, say)) for offer in advice.offers[_MOST_OFFERS:]]
     if advice.tax:
         found += [
-            (f"Premiums paid so far on {name_of(policy)}", money(basis_of(advice.tax, policy)))
+            (f"Premiums paid so far on {name_of(policy)}", say.money(basis_of(advice.tax, policy)))
             for policy in client.budget.policies
         ]
     limits = {
         "Coverage that the heirs must keep": advice.keep_at_least,
         "Cash that is needed today": advice.cash_needed,
     }
-    found += [(name, money(amount)) for name, amount in limits.items() if amount]
+    found += [(name, say.money(amount)) for name, amount in limits.items() if amount]
     if (risk := advice.household.max_run_out_probability) is not None:
-        found.append(("The highest chance of running out that you accept", percent(risk)))
-    found.append(("The yearly return that a buyer is taken to want", percent(advice.investor_rate)))
+        found.append(("The highest chance of running out that you accept", say.percent(risk)))
+    found.append(("The yearly return that a buyer is taken to want", say.percent(advice.investor_rate)))
     if advice.offers:
-        found.append(("The chance, each year, that buyers lose interest for good", percent(plan.no_buyer_risk)))
+        found.append(("The chance, each year, that buyers lose interest for good", say.percent(plan.no_buyer_risk)))
     if smallest_sale(advice):
-        found.append(("The least benefit that a buyer bids for", money(smallest_sale(advice))))
+        found.append(("The least benefit that a buyer bids for", say.money(smallest_sale(advice))))
     return [
         *found,
-        ("A chance of running out for which no coverage is given up today", f"Under {percent(plan.tolerable_risk)}"),
+        (
+            "A chance of running out for which no coverage is given up today",
+            f"Under {say.percent(plan.tolerable_risk)}",
+        ),
     ]
 
 
 def _family_facts(client: Client) -> Iterator[Fact]:
+    say = client.say
     advice = client.advice
     if survivor := client.welfare.survivor:
-        income, spending = (by_year(yearly_totals(each)) for each in (survivor.income, survivor.spending))
+        income, spending = (by_year(yearly_totals(each), say) for each in (survivor.income, survivor.spending))
         years = f", for {duration(len(survivor.gaps))}" if survivor.survivor.years else ""
         yield (
             f"{capitalised(survivor_of(advice))}, after your death",
@@ -125,30 +131,37 @@ def _family_facts(client: Client) -> Iterator[Fact]:
     if home := advice.home:
         yield (
             "Your home",
-            f"Worth {money(home.value)}" + f", with a mortgage of {money(home.mortgage)}" * bool(home.mortgage),
+            f"Worth {say.money(home.value)}" + f", with a mortgage of {say.money(home.mortgage)}" * bool(home.mortgage),
         )
     for line in advice.credit:
         kind = ", for the premiums" if line.premiums_only else ", on the home" * line.on_home
-        owed = f", of which {money(line.balance)} is owed" * bool(line.balance)
-        fee = f", for a fee of {money(line.fee)}" * bool(line.fee)
-        yield f"Credit: {line.name}", f"Up to {money(line.limit)} at {percent(line.rate)} a year{kind}{owed}{fee}"
+        owed = f", of which {say.money(line.balance)} is owed" * bool(line.balance)
+        fee = f", for a fee of {say.money(line.fee)}" * bool(line.fee)
+        yield (
+            f"Credit: {line.name}",
+            f"Up to {say.money(line.limit)} at {say.percent(line.rate)} a year{kind}{owed}{fee}",
+        )
 
 
 def _buyer_of(offer: Offer) -> str:
     return offer.name + (f", for {offer.policy}" if offer.policy else "")
 
 
-def _terms_of(offer: Offer) -> str:
+def _terms_of(offer: Offer, say: Notation) -> str:
     """An offer as its buyer quoted it."""
-    terms = [f"{money(offer.price)} for the whole policy" if offer.cash is None else f"{money(offer.cash)} in cash"]
+    terms = [
+        f"{say.money(offer.price)} for the whole policy" if offer.cash is None else f"{say.money(offer.cash)} in cash"
+    ]
     if takes_a_part(offer):
         terms.append(
-            f"or for a share of at least {percent(offer.minimum_share)}" if offer.minimum_share else "or for any part"
+            f"or for a share of at least {say.percent(offer.minimum_share)}"
+            if offer.minimum_share
+            else "or for any part"
         )
     if offer.retained_benefit:
-        terms.append(f"and the heirs keep {money(offer.retained_benefit)}")
+        terms.append(f"and the heirs keep {say.money(offer.retained_benefit)}")
     if offer.commission:
-        terms.append(f"less a commission of {percent(offer.commission)}")
+        terms.append(f"less a commission of {say.percent(offer.commission)}")
     return ", ".join(terms)
 
 

@@ -6,9 +6,8 @@ import numpy as np
 
 from decide.kinds.advice.story import Story
 from decide.kinds.advice.words.people import has_two_lives, survivor_of, you_live, you_outlive
-from decide.kinds.advice.words.steps import about
 from decide.kinds.selling.labels import capitalised, name_of, plan_in_words
-from decide.views.document import chance, duration, money
+from decide.views.document import Notation, chance, duration
 from preferences.arrays import Array
 from problems.advice import has_heirs
 from problems.family import is_a_spouse
@@ -61,10 +60,13 @@ def _if_cash_lacks(story: Story) -> str:
         return ""
     if any(step.is_at_once for policy in story.client.budget.policies for step in story.gives_up(policy)):
         return (
-            f"No plan raises all that you need today, and this one leaves {money(story.cash_lacking)} lacking. "
-            "If that sum can wait or be smaller, say so before you give up any coverage."
+            f"No plan raises all that you need today, and this one leaves {story.say.money(story.cash_lacking)} "
+            "lacking. If that sum can wait or be smaller, say so before you give up any coverage."
         )
-    return f"No plan raises all that you need today: {money(story.cash_lacking)} must be found elsewhere, or wait."
+    return (
+        f"No plan raises all that you need today: "
+        f"{story.say.money(story.cash_lacking)} must be found elsewhere, or wait."
+    )
 
 
 def how_safe(story: Story, unchanged: Story) -> str:
@@ -113,8 +115,8 @@ def _spending_less(story: Story, month: int) -> str:
         return ""
     lacking = story.by_month["shortfall"][month : month + 3]
     if not lacking[1:].any():
-        return f" In that month you would lack {about(float(lacking[0]), 2)}."
-    text = f" You would {'then ' * bool(month)}have to spend {about(float(lacking.max()), 2)} a month less."
+        return f" In that month you would lack {story.say.about(float(lacking[0]), 2)}."
+    text = f" You would {'then ' * bool(month)}have to spend {story.say.about(float(lacking.max()), 2)} a month less."
     is_deep = lacking.max() > DEEP_SHORTFALL * story.client.budget.spending[month] and story.medicaid_from is None
     text += " Spending less from now on would put that off." * (month > DEADLINE_MONTHS and story.risk >= LIKELY)
     return text + " If that cannot be cut, you would need public or family help: take advice early." * bool(is_deep)
@@ -131,7 +133,7 @@ def _familys_part(story: Story, month: int) -> str:
     premium = float(story.by_month["premiums"][month])
     if not (story.client.advice.household.family_pays_premiums and premium > 0):
         return ""
-    return f" Your family must then pay the premium of {money(premium)} a month."
+    return f" Your family must then pay the premium of {story.say.money(premium)} a month."
 
 
 def _if_unchanged(story: Story, unchanged: Story) -> str:
@@ -169,7 +171,10 @@ def _if_it_runs_low(story: Story) -> str:
     )
     if coverage < LEAST_BID * story.client.all_benefits:
         return ""
-    return f"You would still hold {money(coverage)} of coverage; take advice again {'before then' if month else 'now'}."
+    return (
+        f"You would still hold {story.say.money(coverage)} of coverage; "
+        f"take advice again {'before then' if month else 'now'}."
+    )
 
 
 def _for_the_survivor(story: Story, unchanged: Story) -> str:
@@ -181,9 +186,9 @@ def _for_the_survivor(story: Story, unchanged: Story) -> str:
         return f"After your death, {who} would have enough income without anything that you leave."
     first = int(survivor.gaps.astype(bool).argmax())
     enough = f"have enough income for the next {duration(first)}, and then " * bool(first)
-    need = about(12 * float(survivor.gaps[first]), 2)
+    need = story.say.about(12 * float(survivor.gaps[first]), 2)
     text = f"After your death, {who} would {enough}need {need} a year from what you leave"
-    text += f"{_later_need(survivor.gaps, first)}. "
+    text += f"{_later_need(survivor.gaps, first, story.say)}. "
     span = "in your spouse's lifetime" if is_spouse else "while they need it"
     text += f"The chance that it runs out {span} is {chance(story.survivor_risk)}"
     if story.steps and chance(unchanged.survivor_risk) != chance(story.survivor_risk):
@@ -192,21 +197,22 @@ def _for_the_survivor(story: Story, unchanged: Story) -> str:
     return text + " Plan now for what else could fill that gap." * (story.survivor_risk >= LIKELY)
 
 
-def _later_need(gaps: Array, first: int) -> str:
+def _later_need(gaps: Array, first: int, say: Notation) -> str:
     """The largest step in a survivor's need, as when a pension or a child's benefit ends."""
     rises = np.diff(gaps[first:], prepend=gaps[first])
     month = first + int(rises.argmax())
     if rises.max() < NEED_JUMP * gaps[month]:
         return ""
-    return f", and {about(12 * float(gaps[month]), 2)} from {duration(month)} from now"
+    return f", and {say.about(12 * float(gaps[month]), 2)} from {duration(month)} from now"
 
 
 def _for_the_heirs(story: Story, unchanged: Story, alternative: Story | None) -> str:
     """What the plan costs the heirs, or why nothing else is better."""
+    say = story.say
     advice, estate = story.client.advice, story.figures["expected_estate"]
     if not has_heirs(advice):
         return "You have said that what you leave behind does not count, so this plan looks only to your own money."
-    opening = f"Your heirs can expect {money(max(estate, 0))} on average, in today's money"
+    opening = f"Your heirs can expect {say.money(max(estate, 0))} on average, in today's money"
     opening += " and with the home" * bool(advice.home)
     if advice.medicaid and advice.medicaid.funeral_allowance and story.alive(story.medicaid_from) >= NOTABLE:
         opening += ", before the funeral is paid from it"
@@ -222,7 +228,7 @@ def _for_the_heirs(story: Story, unchanged: Story, alternative: Story | None) ->
             return f"{opening}."
         if abs(cost) < REMOTE * estate:
             return f"{opening}: about the same as if you changed nothing."
-        return f"{opening}: {about(abs(cost))} {'less' if cost > 0 else 'more'} than if you changed nothing."
+        return f"{opening}: {say.about(abs(cost))} {'less' if cost > 0 else 'more'} than if you changed nothing."
     if alternative is None:
         is_alone = not advice.offers and not any(policy.surrender_value for policy in story.client.budget.policies)
         return f"{opening}." + " Nothing else was entered that could be weighed against this." * is_alone
@@ -236,7 +242,7 @@ def _for_the_heirs(story: Story, unchanged: Story, alternative: Story | None) ->
         name = plan_in_words(alternative.plan, alternative.figures)
         return (
             f"{opening}. The nearest alternative ({name}) would lower your chance of running out to "
-            f"{_with_longer(alternative)}, but leave them {money(cost)} less."
+            f"{_with_longer(alternative)}, but leave them {say.money(cost)} less."
         )
     return f"{opening}."
 
@@ -255,7 +261,7 @@ def _why_at_all(story: Story, unchanged: Story) -> str:
     spared = unchanged.mean_shortfall - story.mean_shortfall
     if spared > WORTH_A_STEP * client.all_benefits or not has_heirs(client.advice):
         return (
-            f"It is advised because {about(spared)} more of your needs would be paid, on average."
+            f"It is advised because {story.say.about(spared)} more of your needs would be paid, on average."
             if spared >= 1
             else ""
         )

@@ -12,9 +12,8 @@ from typing_extensions import TypedDict
 from decide.kinds.advice.arranging import Arrangement, familys_price
 from decide.kinds.advice.story import GIVING_UP, Story, ToldStep
 from decide.kinds.advice.words.people import has_two_lives, survivor_of, you_live
-from decide.kinds.advice.words.steps import about
 from decide.kinds.selling.labels import name_of
-from decide.views.document import chance, duration, money, percent
+from decide.views.document import chance, duration
 from preferences.arrays import Unstated
 from problems import Advice
 from problems.actuarial import Policy
@@ -141,18 +140,19 @@ _IF_ARRANGED = {
 
 
 def _could_it_be_arranged(arrangement: Arrangement, story: Story) -> str:
+    say = story.say
     client, other = story.client, arrangement.story
     premiums = float(client.budget.in_force.premiums[0])
-    now = f", now {money(premiums)} a month" if premiums else ""
+    now = f", now {say.money(premiums)} a month" if premiums else ""
     if converted := [step for step in other.steps if step.move.kind == "convert"]:
         month = max(step.move.policy.convert_by_months or 0 for step in converted)
-        now += f", and {money(float(other.by_month['premiums'].take(month, mode='clip')))} a month once converted"
+        now += f", and {say.money(float(other.by_month['premiums'].take(month, mode='clip')))} a month once converted"
     cash_value = familys_price(client)
     what = "the policy" if len(client.budget.policies) == 1 else "the policies"
     asked = {
         "family pays": f"Would your family pay the premiums{now}, and be repaid from the benefit?",
         "family buys": (
-            f"Would your family buy {what} for the cash value of {money(cash_value)}, and pay the premiums{now}? "
+            f"Would your family buy {what} for the cash value of {say.money(cash_value)}, and pay the premiums{now}? "
             "That needs a lawyer, so that Medicaid does not take it for a gift."
         ),
         "part": "Will the buyer take only a part of the policy, and will the insurer split it?",
@@ -165,15 +165,15 @@ def _could_it_be_arranged(arrangement: Arrangement, story: Story) -> str:
         )
     richer = other.figures["expected_estate"] - story.figures["expected_estate"]
     if has_heirs(client.advice) and richer > WORTH_A_STEP * client.all_benefits:
-        gains.append(f"leave your heirs {about(richer, 2)} more")
-    gain = " and ".join(gains) or f"be worth {about(arrangement.gain, 2)} to you"
+        gains.append(f"leave your heirs {say.about(richer, 2)} more")
+    gain = " and ".join(gains) or f"be worth {say.about(arrangement.gain, 2)} to you"
     if (
         arrangement.subject == "family buys"
         and (best := max(map(quoted, client.advice.offers), default=0)) > cash_value
     ):
         return (
-            f"Would your family buy {what}, and pay the premiums{now}? A buyer has offered {money(best)}, and Medicaid "
-            "may take a lower price for a gift and delay its help. See a lawyer first."
+            f"Would your family buy {what}, and pay the premiums{now}? A buyer has offered {say.money(best)}, "
+            "and Medicaid may take a lower price for a gift and delay its help. See a lawyer first."
         )
     return f"{asked} That could {gain}."
 
@@ -321,7 +321,7 @@ class _Asking:
             rate = self.story.client.market.yield_of(offer)
             is_above_any = np.isnan(rate) and bool(offer.price or offer.cash)
             if is_above_any or rate < self._advice.discount_rate:
-                earns = "lose money" if is_above_any or rate < 0 else f"earn only {percent(rate)} a year"
+                earns = "lose money" if is_above_any or rate < 0 else f"earn only {self.story.say.percent(rate)} a year"
                 yield (
                     f"offers[{index}].price",
                     f"Is the offer from {offer.name} firm, and for this policy as it stands? On these facts the buyer "
@@ -353,7 +353,7 @@ class _Asking:
         taxed = sum(step.figures["tax"] for step in self._makes("sale", "deal", "accelerated"))
         if self._advice.tax and not self._advice.tax.exempt and self._median <= TERMINAL_MONTHS:
             saving = (
-                f"That would save the {money(taxed)} of tax in this plan"
+                f"That would save the {self.story.say.money(taxed)} of tax in this plan"
                 if taxed
                 else "Cash from a policy is then free of tax"
             )
@@ -370,7 +370,7 @@ class _Asking:
             yield (
                 "tax.exempt",
                 "Would a doctor certify that you are chronically ill? An accelerated benefit is then free of tax up to "
-                f"a cap, which could save the {money(taxed)} of tax in this plan.",
+                f"a cap, which could save the {self.story.say.money(taxed)} of tax in this plan.",
                 [QuestionReply(label="Yes", set={"tax.exempt": True}), _NO],
             )
         counts_on_it = self._makes("sale", "deal", "accelerated") or (
@@ -399,9 +399,9 @@ class _Asking:
             if policy.cash_values and abs(policy.cash_values[0] - today) > DOUBTFUL_GAP * today:
                 yield (
                     f"{key}.cash_values",
-                    f"Which is the cash value of {name} today, before any loan: the {money(today)} that follows from "
-                    f"its surrender value, or the {money(policy.cash_values[0])} in its list? These figures use the "
-                    "first for this year, and the list after that.",
+                    f"Which is the cash value of {name} today, before any loan: the {self.story.say.money(today)} "
+                    f"that follows from its surrender value, or the {self.story.say.money(policy.cash_values[0])} "
+                    "in its list? These figures use the first for this year, and the list after that.",
                     [
                         QuestionReply(label="The surrender value is right"),
                         QuestionReply(

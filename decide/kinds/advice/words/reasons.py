@@ -3,7 +3,7 @@
 from decide.kinds.advice.story import Story
 from decide.kinds.advice.words.people import survivor_of
 from decide.kinds.selling.grid import takes_the_reserve
-from decide.views.document import chance, money, percent
+from decide.views.document import chance
 from preferences.tolerances import ROUNDING
 from problems.advice import has_heirs
 from problems.thresholds import NOTICE, RARE, RESERVE_MONTHS, WORTH_A_STEP
@@ -17,14 +17,20 @@ def why_not(other: Story, plan: Story) -> str:
 
 
 def _broken_limit(other: Story, plan: Story) -> str:
+    say = plan.say
     client, advice = other.client, other.client.advice
     if not other.keeps_enough:
-        return f"It would leave less than the {money(advice.keep_at_least)} of coverage that you want to keep at least."
+        return (
+            f"It would leave less than the {say.money(advice.keep_at_least)} of coverage "
+            "that you want to keep at least."
+        )
     if other.cash_lacking > plan.cash_lacking + WORTH_A_STEP * client.all_benefits * bool(plan.cash_lacking):
         needed = other.sum_needed
-        return f"It would leave you {money(other.cash_lacking)} short of the {money(needed)} that you need today."
+        return (
+            f"It would leave you {say.money(other.cash_lacking)} short of the {say.money(needed)} that you need today."
+        )
     if other.risk > max(client.limits.risk * (1 + ROUNDING), plan.risk):
-        return f"Its chance of running out is above your limit of {percent(client.limits.risk)}."
+        return f"Its chance of running out is above your limit of {say.percent(client.limits.risk)}."
     if any(takes_the_reserve(client, step.move) for step in other.steps):
         return f"It would leave you less than {RESERVE_MONTHS} months' spending in savings."
     return ""
@@ -36,12 +42,14 @@ def _costs(other: Story, plan: Story) -> str:
     if _is_riskier(other.risk, plan.risk):
         costs.append("your money would more likely run out")
     elif goes_without:
-        costs.append(f"you would go without {money(other.mean_shortfall - plan.mean_shortfall)} more on average")
+        costs.append(
+            f"you would go without {plan.say.money(other.mean_shortfall - plan.mean_shortfall)} more on average"
+        )
     if _is_riskier(other.survivor_risk, plan.survivor_risk):
         costs.append(f"{survivor_of(client.advice)} would more likely run out")
     poorer = plan.inheritance - other.inheritance
     if has_heirs(client.advice) and poorer > WORTH_A_STEP * client.all_benefits:
-        costs.append(f"your heirs would get {money(poorer)} less")
+        costs.append(f"your heirs would get {plan.say.money(poorer)} less")
     is_within_the_limit = client.advice.medicaid and plan.savings[0] <= client.budget.asset_limit < other.savings[0]
     is_helped_soon = plan.medicaid_from is not None and plan.medicaid_from < NOTICE
     if other.cash_now > plan.cash_now and (is_within_the_limit or is_helped_soon):
@@ -60,7 +68,7 @@ def _is_riskier(risk: float, than: float) -> bool:
 
 def _gains_too_little(other: Story, plan: Story) -> str:
     if not has_heirs(other.client.advice) and other.cash_now < plan.cash_now:
-        return f"It brings you {money(plan.cash_now - other.cash_now)} less today."
+        return f"It brings you {plan.say.money(plan.cash_now - other.cash_now)} less today."
     own, planned = (each.figures["equivalent_price"] or 0.0 for each in (other, plan))
     if own < planned - WORTH_A_STEP * other.client.all_benefits:
         richer = other.figures["expected_estate"] - plan.figures["expected_estate"]

@@ -9,7 +9,7 @@ from decide.kinds.advice.words.people import has_two_lives
 from decide.kinds.advice.words.steps import before_it_is_final
 from decide.kinds.selling.grid import account_runs_out
 from decide.kinds.selling.labels import name_of
-from decide.views.document import duration, money, percent
+from decide.views.document import duration
 from problems.advice import has_heirs, offers_for
 from problems.thresholds import (
     DEADLINE_MONTHS,
@@ -56,7 +56,7 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
     if step.move.kind == "pay-interest":
         yield (
             f"The interest is about "
-            f"{money(float(step.held * step.move.policy.loan * step.move.policy.loan_rate))} a year."
+            f"{story.say.money(float(step.held * step.move.policy.loan * step.move.policy.loan_rate))} a year."
         )
     if offer and step.held < 1:
         yield "The offer was for the whole policy, so get a new one for the rest before you give up any of it."
@@ -65,7 +65,7 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
     if step.counts_on_a_split:
         yield "The buyer and the insurer must first agree to split the policy."
     if step.counts_on_a_split and 0 < (kept := client.advice.keep_at_least) < step.figures["proceeds"] / 2:
-        yield f"If it cannot be split, think of selling it all and setting {money(kept)} aside."
+        yield f"If it cannot be split, think of selling it all and setting {story.say.money(kept)} aside."
     if step.move.kind == "convert":
         when = "a month before it" if step.has_time_to_convert else "this week"
         yield f"Get the last day to convert in writing, and apply {when}."
@@ -103,7 +103,7 @@ def _of_what_is_kept(story: Story) -> Iterator[str]:
 def _of_the_budget(story: Story) -> Iterator[str]:
     advice, budget = story.client.advice, story.client.budget
     if story.alive(story.medicaid_from) >= LIKELY and story.alive(story.lapse) >= NOTABLE:
-        premium = money(float(story.runs.purses[0].lapsed_premium))
+        premium = story.say.money(float(story.runs.purses[0].lapsed_premium))
         yield f"On Medicaid you could not go on paying the premium, of {premium} a month. Ask your family to pay it."
     for policy in budget.policies:
         if story.leaves_a_loan_on(policy) and not (policy.cash_values or policy.account):
@@ -125,6 +125,7 @@ def _of_the_budget(story: Story) -> Iterator[str]:
 
 
 def _of_open_lines(story: Story) -> Iterator[str]:
+    say = story.say
     budget, debt = story.client.budget, story.by_month["debt"]
     owed = sum(line.balance for line in budget.lines)
     grows = (np.diff(debt, prepend=owed) > 0) & (story.by_month["savings"] < budget.negligible)
@@ -133,7 +134,7 @@ def _of_open_lines(story: Story) -> Iterator[str]:
     for line, drawn in zip(budget.lines, story.runs.lines["drawn"][0], strict=False):
         if not line.balance or line.premiums_only:
             continue
-        name = f'"{line.name}", which costs {percent(line.rate)} a year'
+        name = f'"{line.name}", which costs {say.percent(line.rate)} a year'
         is_dear = line.rate > budget.savings_rate and not budget.advice.medicaid
         if is_dear and not draws_soon:
             is_paid_off = debt[0] <= owed - line.balance + budget.negligible
@@ -143,7 +144,8 @@ def _of_open_lines(story: Story) -> Iterator[str]:
             elif is_last:
                 yield (
                     f"Pay down {name}. These figures clear it at once, which would leave you only "
-                    f"{money(float(story.savings[0]))}: keep the line open, and hold some cash back for emergencies."
+                    f"{say.money(float(story.savings[0]))}: keep the line open, "
+                    "and hold some cash back for emergencies."
                 )
             else:
                 yield f"Pay off {name}."
@@ -156,5 +158,5 @@ def _of_open_lines(story: Story) -> Iterator[str]:
             when = "These figures have you" if draws_soon else f"Only after about {duration(draws_from or 0)} would you"
             yield (
                 f"{when} draw on {'it' if is_dear and not draws_soon else name}, for what you lack, "
-                f"up to its limit of {money(line.limit)}."
+                f"up to its limit of {say.money(line.limit)}."
             )

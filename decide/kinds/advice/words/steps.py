@@ -2,7 +2,7 @@
 
 from decide.kinds.advice.story import Story, ToldStep
 from decide.kinds.selling.labels import name_of, share_in_words, step_in_words, whole_of
-from decide.views.document import after_deductions, chance, duration, money, percent
+from decide.views.document import Notation, after_deductions, chance, duration
 from preferences.tolerances import PRECISION
 from problems import Credit
 from problems.actuarial.policies import benefit_by_step
@@ -25,18 +25,14 @@ def _part(step: ToldStep, share: float) -> str:
     return f"{'a further ' if step.held < 1 else roughly}{share_in_words(share)} of {name}"
 
 
-def about(amount: float, digits: int = 3) -> str:
-    """Return an estimate, to so many digits."""
-    return f"about {money(float(f'{amount:.{digits}g}'))}"
-
-
 def action(story: Story, step: ToldStep) -> str:
     """Return what to do and what it brings, to follow "you should"."""
+    say = story.say
     move, figures = step.move, step.figures
     name, part, buyer = name_of(move.policy), _part(step, figures["share"]), move.offer.name if move.offer else ""
     net = after_deductions(commission=bool(move.offer and move.offer.commission), tax=bool(figures["tax"]))
-    cash = (money(figures["proceeds"]) if figures["when"] == "today" else about(figures["proceeds"])) + net
-    tax = money(figures["tax"])
+    cash = (say.money(figures["proceeds"]) if figures["when"] == "today" else say.about(figures["proceeds"])) + net
+    tax = say.money(figures["tax"])
     match figures["move"]:
         case "sale" if step.is_later_sale:
             return f"sell {part}, for {cash}"
@@ -48,77 +44,84 @@ def action(story: Story, step: ToldStep) -> str:
             months = move.policy.accelerated_months
             certified = f" (a doctor must certify an outlook of {months} months or less)" if months else ""
             if figures["tax"] and step.is_at_once:
-                cash = f"{money(figures['proceeds'] + figures['tax'])}, which leaves {cash}"
+                cash = f"{say.money(figures['proceeds'] + figures['tax'])}, which leaves {cash}"
             return f"ask the insurer for an accelerated benefit of {cash}, in place of {part}{certified}"
         case "surrender":
-            return _surrender(step, cash)
+            return _surrender(step, cash, say)
         case "paid-up":
             return f"ask the insurer to make {name} paid-up: a smaller benefit for life, with no more premiums"
         case "convert":
-            return _convert(step)
+            return _convert(step, say)
         case "borrow":
-            return _draw(story, step, f"borrow on {name} at {percent(float(move.policy.loan_rate))} a year")
+            return _draw(story, step, f"borrow on {name} at {say.percent(float(move.policy.loan_rate))} a year")
         case "credit" if move.line:
             return _credit(story, step, move.line)
         case "pay-interest":
             return f"start paying the interest on {name}'s loan, so that it stops growing"
         case "repay":
-            left = money(float(story.savings[0]))
-            return f"repay {name}'s loan with {money(-figures['proceeds'])} of your savings, which leaves you {left}"
+            left = say.money(float(story.savings[0]))
+            return (
+                f"repay {name}'s loan with {say.money(-figures['proceeds'])} of your savings, which leaves you {left}"
+            )
     lapse_tax = f", when {tax} of tax on its loan will be due" if figures["tax"] else ""
     return f"keep {name} for {duration(move.end or 0)}, and plan to stop paying for it then{lapse_tax}"
 
 
-def _convert(step: ToldStep) -> str:
+def _convert(step: ToldStep, say: Notation) -> str:
     policy, share = step.move.policy, step.figures["converted_share"] or 0.0
     if share > step.held - PRECISION:
         part = name_of(policy) if share > NEARLY_ALL else f"the rest of {name_of(policy)}"
     else:
-        part = f"{money(share * float(policy.benefit))} of {name_of(policy)}"
+        part = f"{say.money(share * float(policy.benefit))} of {name_of(policy)}"
     verb, deadline = (
         "arrange to convert" if step.has_time_to_convert else "convert",
         duration(policy.convert_by_months or 0),
     )
-    premium = money(share * (policy.conversion_premium or 0))
+    premium = say.money(share * (policy.conversion_premium or 0))
     return f"{verb} {part} to coverage for life, which must be done within {deadline} and then costs {premium} a year"
 
 
 def _draw(story: Story, step: ToldStep, opening: str) -> str:
+    say = story.say
     in_all = step.figures["proceeds"]
     if not in_all:
         return f"be ready to {opening}, though you should never need to"
     if step.move.line and in_all > step.move.line.limit:  # it is repaid, and then drawn again
-        return f"{opening}, only what you lack, and up to its limit of {money(step.move.line.limit)}"
+        return f"{opening}, only what you lack, and up to its limit of {say.money(step.move.line.limit)}"
     if not (step.is_at_once and story.client.budget.lacking_today):
-        return f"{opening}, each month only what you lack, and up to {about(in_all)} in all"
+        return f"{opening}, each month only what you lack, and up to {say.about(in_all)} in all"
     if in_all <= story.cash_now + story.client.budget.spending[0]:
-        return f"{opening}: {about(in_all)}, for what you must pay today"
-    return f"{opening}, for what you must pay today and then what you lack each month: up to {about(in_all)} in all"
+        return f"{opening}: {say.about(in_all)}, for what you must pay today"
+    return f"{opening}, for what you must pay today and then what you lack each month: up to {say.about(in_all)} in all"
 
 
 def _credit(story: Story, step: ToldStep, line: Credit) -> str:
+    say = story.say
     if line.premiums_only:
         premiums = story.by_month["premiums"][step.figures["months"]]
-        terms = f"with {percent(line.rate)} a year" if line.rate else "without interest"
-        now = f", now {money(float(premiums))} a month," if premiums > 0 and step.is_at_once else ""
+        terms = f"with {say.percent(line.rate)} a year" if line.rate else "without interest"
+        now = f", now {say.money(float(premiums))} a month," if premiums > 0 and step.is_at_once else ""
         return (
             f'have the premiums{now} paid from "{line.name}", to be repaid from the benefit {terms}; '
             "put that in writing"
         )
     if line.name != REVERSE_MORTGAGE:
-        return _draw(story, step, f'draw on "{line.name}" at {percent(line.rate)} a year')
+        return _draw(story, step, f'draw on "{line.name}" at {say.percent(line.rate)} a year')
     opening = "take a reverse mortgage on your home, and draw each month only what you lack"
     if line in story.client.advice.credit:
         return opening
-    terms = f"a limit of {about(line.limit, 2)} at {percent(line.rate)} a year, and fees of {about(line.fee, 2)}"
+    terms = (
+        f"a limit of {say.about(line.limit, 2)} at {say.percent(line.rate)} a year, "
+        f"and fees of {say.about(line.fee, 2)}"
+    )
     return f"{opening}. Our estimate is {terms}; ask a lender for a quote"
 
 
-def _surrender(step: ToldStep, cash: str) -> str:
+def _surrender(step: ToldStep, cash: str, say: Notation) -> str:
     figures, policy, left = step.figures, step.move.policy, step.held - step.figures["share"]
     if left > PRECISION:
         benefit = benefit_by_step(policy, figures["months"] + 1, 12)[-1]
-        opening = f"ask the insurer to reduce {name_of(policy)} to {money(float(left * benefit))}"
+        opening = f"ask the insurer to reduce {name_of(policy)} to {say.money(float(left * benefit))}"
         opening += " before its loan" * bool(policy.loan)
         opening += ", which lowers the premium as much" if policy.premium or policy.account else ""
         brings = f" and brings you {cash}" if "which" in opening else f", which brings you {cash}"
@@ -127,8 +130,8 @@ def _surrender(step: ToldStep, cash: str) -> str:
         opening = f"surrender {part} to the insurer" if figures["price"] or figures["tax"] else f"let {part} lapse"
         brings = f", for {cash}"
     if figures["proceeds"] < 0:
-        tax = f"with its loan, the tax of {money(figures['tax'])} is more than the cash value"
-        return f"{opening}. That costs you {money(-figures['proceeds'])}: {tax}"
+        tax = f"with its loan, the tax of {say.money(figures['tax'])} is more than the cash value"
+        return f"{opening}. That costs you {say.money(-figures['proceeds'])}: {tax}"
     return opening + brings * (figures["proceeds"] >= 1)
 
 
@@ -148,7 +151,10 @@ def _convert_later(story: Story, step: ToldStep) -> str:
     policy, deadline = step.move.policy, step.move.policy.convert_by_months or 0
     gone = sum(each.figures["share"] for each in story.gives_up(policy) if each.figures["months"] < deadline)
     share = min(step.figures["converted_share"] or 0.0, 1 - gone)
-    amount, premium = money(share * float(policy.benefit)), about(share * (policy.conversion_premium or 0))
+    amount, premium = (
+        story.say.money(share * float(policy.benefit)),
+        story.say.about(share * (policy.conversion_premium or 0)),
+    )
     amount += " of what is then left" * bool(gone)
     return (
         f"Do not convert {name_of(policy)} yet, but get the last day for that in writing. Shortly before it comes, "
@@ -169,12 +175,15 @@ def before_it_is_final(story: Story, step: ToldStep) -> str:
     if step.move.kind == "paid-up":
         text = " That cannot be undone, so get the new benefit in writing first."
         text += " The loan is repaid from the cash value." * bool(policy.loan)
-        return text + f" That counts as income, so set aside {about(tax)} for tax." * bool(tax)
+        return text + f" That counts as income, so set aside {story.say.about(tax)} for tax." * bool(tax)
     if step.move.kind != "surrender" or not step.figures["price"]:
         return ""
     text = " That cannot be undone, so get the net figure in writing first." * step.is_at_once
     if not step.is_at_once and (offered := far_better_offer(story, step)):
-        text += f" A buyer has offered far more, {money(offered)} for the whole, so ask buyers before the insurer."
+        text += (
+            f" A buyer has offered far more, {story.say.money(offered)} for the whole, "
+            "so ask buyers before the insurer."
+        )
     is_whole, cash_value = step.figures["share"] > NEARLY_ALL, step.figures["price"] + policy.loan
     if advice.tax and step.is_at_once and is_whole and basis_of(advice.tax, policy) > WELL_ABOVE * cash_value:
         text += " You paid in more than that: ask whether a section 1035 exchange into an annuity would save tax."
@@ -194,7 +203,9 @@ def _if_health_differs(story: Story, step: ToldStep) -> str:
 def _of_a_home_loan(story: Story, step: ToldStep) -> str:
     if not (line := step.move.line) or not line.on_home:
         return ""
-    fee = f" Its fee is {money(line.fee)}, so compare lenders." * bool(line.fee and line.name != REVERSE_MORTGAGE)
+    fee = f" Its fee is {story.say.money(line.fee)}, so compare lenders." * bool(
+        line.fee and line.name != REVERSE_MORTGAGE
+    )
     apply = " Apply now: it can take two months or more." * (0 < step.figures["begin_months"] <= SALE_NOTICE)
     terms = " You must keep up the home's taxes and insurance."
     if "reverse" in line.name.casefold():
@@ -231,7 +242,7 @@ def _when_and_what(story: Story, place: int) -> str:
         )
     if level is not None:
         again = " again" * any(not each.is_at_once and each.figures["proceeds"] > 0 for each in earlier)
-        sign = f"your savings are{again} {_down_to(level, story.client.budget.spending[start])}"
+        sign = f"your savings are{again} {_down_to(level, story.client.budget.spending[start], story.say)}"
         return f"When {sign}, {expected}, {arrange}.{takes} {odds}"
     if story.by_month["debt"][start] > 0 and story.savings[start] < story.client.budget.negligible:
         return f"When your borrowing nears its limit, {expected}, {arrange}.{takes} {odds}"
@@ -255,9 +266,9 @@ def unlikely(steps: list[ToldStep]) -> str:
     )
 
 
-def _down_to(savings: float, spending: float) -> str:
+def _down_to(savings: float, spending: float, say: Notation) -> str:
     """What is left, in months of spending if they are few."""
     if (months := round(savings / spending)) >= len(_NUMBERS) or abs(months * spending / savings - 1) > DOUBTFUL_GAP:
-        return f"down to {about(savings, 2)}"
+        return f"down to {say.about(savings, 2)}"
     span = "one month's" if months == 1 else f"{_NUMBERS[months]} months'"
-    return f"down to about {span} spending ({money(float(f'{savings:.2g}'))})"
+    return f"down to about {span} spending ({say.money(float(f'{savings:.2g}'))})"

@@ -9,7 +9,7 @@ from decide.kinds.selling.contracts import HOUSEHOLDS_METHOD
 from decide.kinds.selling.figures import AdviceOption, AdvicePlan, StressedPlan
 from decide.kinds.selling.labels import capitalised, label, plan_in_words, step_in_words
 from decide.kinds.selling.options import Option
-from decide.views.document import Table, chance, duration, figure, money
+from decide.views.document import Notation, Table, chance, duration, figure
 from problems import Advice
 from problems.advice import has_heirs
 from problems.family import is_a_spouse
@@ -48,14 +48,14 @@ def _table(title: str, columns: dict[str, list[str]], notes: Sequence[str], tech
     return Table(title, list(columns), rows, " ".join(notes), technical)
 
 
-def _outcomes(advice: Advice, each: Sequence[AdviceOption | AdvicePlan]) -> dict[str, list[str]]:
+def _outcomes(advice: Advice, each: Sequence[AdviceOption | AdvicePlan], say: Notation) -> dict[str, list[str]]:
     survivors = "Spouse runs out" if is_a_spouse(advice.survivor) else "Dependents run out"
     return {
         "Money lasts": list(map(lasts, each)),
         "Chance it runs out": [chance(figures["run_out_probability"]) for figures in each],
         survivors: [chance(figures["survivor_run_out_probability"]) * bool(advice.survivor) for figures in each],
         "Heirs can expect" if has_heirs(advice) else "Left at death": [
-            money(max(figures["expected_estate"], 0)) for figures in each
+            say.money(max(figures["expected_estate"], 0)) for figures in each
         ],
     }
 
@@ -70,8 +70,8 @@ def plans_table(stories: Sequence[Story], agreed: Story | None) -> Table:
             + (" (agreed)" if story is agreed else " (your own plan)" * story.is_given)
             for story in stories
         ],
-        "Cash now": [money(each) * any(cash) for each in cash],
-        **_outcomes(plan.client.advice, [story.figures for story in stories]),
+        "Cash now": [plan.say.money(each) * any(cash) for each in cash],
+        **_outcomes(plan.client.advice, [story.figures for story in stories], plan.say),
         "Why not": ["This is our plan.", *(why_not(story, plan) for story in stories[1:])],
     }
     is_net = any(step.figures["tax"] or step.move.commission for story in stories for step in story.steps_today)
@@ -91,7 +91,7 @@ def deductions_tables(stories: Sequence[Story]) -> list[Table]:
             ]
             when = f"in about {duration(step['months'])} (an estimate)" if step["months"] else "today"
             name = f"{capitalised(step_in_words(move, step))}, {when}"
-            rows.setdefault(name, [name, *map(money, sums), money(sums[0] - sums[1] - sums[2])])
+            rows.setdefault(name, [name, *map(stories[0].say.money, [*sums, sums[0] - sums[1] - sums[2]])])
     header = ["Step", "Price", "Commission", "Tax", "Left for you"]
     return [Table("What is left after commission and tax", header, list(rows.values()))] if rows else []
 
@@ -100,7 +100,7 @@ def stress_table(story: Story, stressed: Sequence[StressedPlan]) -> Table:
     """Return how one plan holds up."""
     columns = {
         "If": ["As planned", *(_STRESSES[figures["case"]] + _loss_in(figures, story) for figures in stressed)],
-        **_outcomes(story.client.advice, [story.figures, *stressed]),
+        **_outcomes(story.client.advice, [story.figures, *stressed], story.say),
     }
     return _table("How this plan holds up", columns, ["Each row keeps to the same steps, as far as they can be taken."])
 
@@ -113,7 +113,7 @@ def _loss_in(stressed: StressedPlan, story: Story) -> str:
     return f" (a policy is then lost {f'after {duration(month)}' if month else 'at once'})"
 
 
-def options_table(advice: Advice, listed: Sequence[Option], options: Sequence[AdviceOption]) -> Table:
+def options_table(advice: Advice, listed: Sequence[Option], options: Sequence[AdviceOption], say: Notation) -> Table:
     """Return the single steps side by side."""
     is_taxed, has_unmet = any(option["tax"] for option in options), not all(each["meets_needs"] for each in options)
     columns = {
@@ -121,14 +121,14 @@ def options_table(advice: Advice, listed: Sequence[Option], options: Sequence[Ad
             capitalised(label(*each)) + " *" * (not option["meets_needs"])
             for each, option in zip(listed, options, strict=True)
         ],
-        "Cash now": [money(option["proceeds"]) for option in options],
-        "Tax": [money(option["tax"]) * is_taxed for option in options],
-        "Coverage kept": [money(option["heirs_keep"]) for option in options],
-        "Premium this year": [money(option["premium_due"]) for option in options],
-        **_outcomes(advice, options),
+        "Cash now": [say.money(option["proceeds"]) for option in options],
+        "Tax": [say.money(option["tax"]) * is_taxed for option in options],
+        "Coverage kept": [say.money(option["heirs_keep"]) for option in options],
+        "Premium this year": [say.money(option["premium_due"]) for option in options],
+        **_outcomes(advice, options, say),
         "Buyer's yearly return": [_yield(option["buyer_yield"]) for option in options],
         "Value": [figure(option["value"]) for option in options],
-        "Equivalent price": [money(option["equivalent_price"]) for option in options],
+        "Equivalent price": [say.money(option["equivalent_price"]) for option in options],
     }
     notes = ["* Does not meet the limits that you set."] * has_unmet + ["The cash is after the tax."] * is_taxed
     notes += ["The best comes first."] + ["These take any share to be saleable."] * bool(advice.offers)

@@ -16,7 +16,7 @@ from decide.kinds.selling.limits import is_out_of_reach
 from decide.kinds.selling.options import Option
 from decide.kinds.selling.ranking import Ranking
 from decide.notices import Coded
-from decide.views.document import chance, duration, money, percent
+from decide.views.document import chance, duration
 from preferences.tolerances import ROUNDING
 from preferences.utilities import OverWealth
 from problems.actuarial import Policy
@@ -39,7 +39,7 @@ def warnings_of(
 ) -> list[Coded]:
     """Return every warning, the most pressing first."""
     found = [
-        *doubts.of_advice(story.client.advice),
+        *doubts.of_advice(story.client.advice, story.say),
         *_ssi_already_lost(story.client),
         *_unmet_limits(story, unchanged),
         *(lapse_of(unchanged) if unchanged.alive(unchanged.lapse) >= NOTABLE or not story.steps else ()),
@@ -87,8 +87,9 @@ def _openings(texts: Sequence[tuple[Policy, str]], policies: int) -> list[str]:
 
 def notes(story: Story, opportunities: Sequence[Opportunity], unpriced: Sequence[Policy]) -> list[str]:
     """Return what a usual buyer could pay for each policy, where no warning says it, and what was assumed of each."""
+    say = story.say
     client, all_for_sale = story.client, policies_for_sale(story.client)
-    opening, found = f"A buyer who wants {percent(client.advice.investor_rate)} a year could pay", []
+    opening, found = f"A buyer who wants {say.percent(client.advice.investor_rate)} a year could pay", []
     for policy in (each for each in client.budget.policies if not any(one.policy is each for one in opportunities)):
         price = client.market.could_pay(policy)
         if any(each is policy for each in unpriced):
@@ -96,37 +97,38 @@ def notes(story: Story, opportunities: Sequence[Opportunity], unpriced: Sequence
                 f"What a buyer could pay for {name_of(policy)} is not known without an illustration to maturity."
             )
         elif client.market.is_saleable(policy):
-            found.append(f"{opening} about {money(price)} for {whole_of(policy)}.")
+            found.append(f"{opening} about {say.money(price)} for {whole_of(policy)}.")
         elif price > LEAST_BID * policy.benefit:
             found.append(f"Buyers seldom bid for a policy as small as {name_of(policy) if policy.name else 'this'}.")
         else:
             found.append(f"{opening} {'next to ' * (price > 0)}nothing for {name_of(policy)}, so a sale is unlikely.")
     return found + of_each(
-        [(each.policy, text) for each in all_for_sale for text in contracts.notes(each)], len(all_for_sale)
+        [(each.policy, text) for each in all_for_sale for text in contracts.notes(each, say)], len(all_for_sale)
     )
 
 
 def _ssi_already_lost(client: Client) -> Iterator[Coded]:
     if client.advice.household.ssi and client.budget.savings > client.budget.ssi_limit:
         text = (
-            f"Your savings are above the {money(client.budget.ssi_limit)} that SSI allows, so these figures pay none "
-            "until they are spent. Check both figures."
+            f"Your savings are above the {client.say.money(client.budget.ssi_limit)} that SSI allows, "
+            "so these figures pay none until they are spent. Check both figures."
         )
         yield Coded("ssi-with-savings", text, "household.ssi")
 
 
 def _unmet_limits(story: Story, unchanged: Story) -> Iterator[Coded]:
+    say = story.say
     client, advice = story.client, story.client.advice
-    while_keeping = f" while the heirs keep {money(advice.keep_at_least)}" if advice.keep_at_least else ""
+    while_keeping = f" while the heirs keep {say.money(advice.keep_at_least)}" if advice.keep_at_least else ""
     if lacking := story.cash_lacking:
         is_to_spend, needed = story.needs_cash_to_spend, story.sum_needed
         opening = "No plan brings" if story.is_advised else "This does not bring"
-        most = f"{', with your savings,' if is_to_spend else ''} is {money(max(needed - lacking, 0))}"
+        most = f"{', with your savings,' if is_to_spend else ''} is {say.money(max(needed - lacking, 0))}"
         is_dropped = story.is_advised and is_out_of_reach(lacking, unchanged.cash_lacking)
         yield (
             Coded(
                 "cash-not-raised",
-                f"{opening} the {money(needed)} that you need{while_keeping}. "
+                f"{opening} the {say.money(needed)} that you need{while_keeping}. "
                 + (
                     "None comes near it, so this advice does not try."
                     if is_dropped
@@ -140,8 +142,8 @@ def _unmet_limits(story: Story, unchanged: Story) -> Iterator[Coded]:
         yield (
             Coded(
                 "risk-above-limit",
-                f"No plan keeps the chance of running out to {percent(client.limits.risk)}{while_keeping}. "
-                f"The lowest is {percent(story.risk)}, and this advice comes nearest.",
+                f"No plan keeps the chance of running out to {say.percent(client.limits.risk)}{while_keeping}. "
+                f"The lowest is {say.percent(story.risk)}, and this advice comes nearest.",
                 "household.max_run_out_probability",
             )
         )
@@ -156,6 +158,7 @@ def _unmet_limits(story: Story, unchanged: Story) -> Iterator[Coded]:
 
 def lapse_of(story: Story) -> Iterator[Coded]:
     """Yield a warning if a premium cannot be paid."""
+    say = story.say
     if (month := story.lapse) is None:
         return
     budget, purse = story.client.budget, story.runs.purses[0]
@@ -166,19 +169,19 @@ def lapse_of(story: Story) -> Iterator[Coded]:
     whose = f" on {name_of(story.lapsing_policy)}" if story.lapsing_policy.name else ""
     if whose and lost > max(story.lapsing_policy.benefit, *(story.lapsing_policy.benefits or [0])) + 1:
         whose = " on more than one policy"
-    ends = f"be surrendered, for {money(cash)}" if cash >= 1 else "lapse"
+    ends = f"be surrendered, for {say.money(cash)}" if cash >= 1 else "lapse"
     if story.runs.holdings[0, budget.holding_of(story.lapsing_policy)].paid_up:
         ends = "be lost as it goes paid-up"
     text = (
-        f"{opening}, the premium{whose} cannot be paid {when}, and {money(lost)} of coverage would {ends}; "
+        f"{opening}, the premium{whose} cannot be paid {when}, and {say.money(lost)} of coverage would {ends}; "
         f"the chance of living that long is {chance(story.alive(month))}."
     )
     if tax:
-        text += f" About {money(tax)} of tax would then be due."
+        text += f" About {say.money(tax)} of tax would then be due."
     if premium < CHEAP_RESCUE * lost and not story.steps and has_heirs(story.client.advice):
-        text += f" Your family could save it by paying the premium, which is then {money(premium)} a month{rise}."
+        text += f" Your family could save it by paying the premium, which is then {say.money(premium)} a month{rise}."
         if (gap := float(budget.spending[month] - budget.income[month])) > 0 and story.medicaid_from is None:
-            text += f" But your own budget would also lack {money(gap)} a month."
+            text += f" But your own budget would also lack {say.money(gap)} a month."
     is_of_the_plan = story.steps or story.is_advised or story.is_given
     code = "policy-lapses" if is_of_the_plan else "policy-lapses-if-unchanged"
     yield Coded(code, text, f"{key_of(story.client, story.lapsing_policy)}.premium")
@@ -192,20 +195,23 @@ def _yearly_rise(story: Story, month: int) -> str:
     if now <= 0 or later < 1.005 * now:
         return ""
     if later > (1 + PREMIUM_JUMP) * now:
-        return f", and a year later it is {money(float(later - now))} a month higher"
+        return f", and a year later it is {story.say.money(float(later - now))} a month higher"
     return f" and rises by {later / now - 1:.0%} a year"
 
 
 def _growing_loans(story: Story) -> Iterator[Coded]:
     """Say when a loan will have eaten the benefit, or have reached the cash value."""
+    say = story.say
     client = story.client
     for policy in (each for each in client.budget.policies if each.loan):
         alone, scheduled = client.left_alone(policy), client.budget.premiums[client.budget.place_of(policy)]
         is_eaten = (alone["coverage"] == 0) & (alone["debt"] > 0)
         key = f"{key_of(client, policy)}.loan"
-        opening = f"Left as it is, {name_of(policy)}'s loan of {money(float(policy.loan))}"
+        opening = f"Left as it is, {name_of(policy)}'s loan of {say.money(float(policy.loan))}"
         tax = float(tax_on_settling_loan(client.advice.tax, replace(policy, modified_endowment=False)))
-        not_free = f" Letting it lapse is not free: about {money(tax)} of tax would be due today, and more on any cash."
+        not_free = (
+            f" Letting it lapse is not free: about {say.money(tax)} of tax would be due today, and more on any cash."
+        )
         not_free *= bool(tax)
         if is_eaten.any() and story.alive(month := int(is_eaten.argmax())) >= 2 * REMOTE:
             yield Coded(
@@ -223,8 +229,8 @@ def _growing_loans(story: Story) -> Iterator[Coded]:
                 Coded(
                     "loan-grows",
                     f"{opening} reaches the cash value {f'in about {duration(month)}' if month else 'now'}. What it "
-                    f"grows beyond that, about {money(float(due))} in the next year, must then be paid, or the policy "
-                    f"lapses.{not_free}",
+                    f"grows beyond that, about {say.money(float(due))} in the next year, must then be paid, "
+                    f"or the policy lapses.{not_free}",
                     key,
                 )
             )
@@ -249,7 +255,7 @@ def forfeited(story: Story) -> Iterator[Coded]:
                 Coded(
                     "cash-value-forfeited",
                     f"Letting {name_of(move.policy)} lapse after {duration(move.end)} is valued here as bringing no "
-                    f"cash. Surrender it then instead: its cash value would be about {money(cash)}.",
+                    f"cash. Surrender it then instead: its cash value would be about {story.say.money(cash)}.",
                 )
             )
 
@@ -269,16 +275,17 @@ def _sale_comes_late(story: Story, unchanged: Story) -> Iterator[Coded]:
 
 
 def _better_offers(story: Story, opportunities: Sequence[Opportunity]) -> Iterator[Coded]:
+    say = story.say
     advice, could_pay = story.client.advice, []
     for policy, price, _ in opportunities:
         prices = [offer.price for offer in offers_for(advice, policy) if offer.price is not None]
-        against = f", against your best offer of {money(max(prices))}" if prices else ""
-        could_pay.append(f"{money(price)} for {whole_of(policy)}{against}")
+        against = f", against your best offer of {say.money(max(prices))}" if prices else ""
+        could_pay.append(f"{say.money(price)} for {whole_of(policy)}{against}")
     if could_pay:
         yield (
             Coded(
                 "seek-offers",
-                f"A buyer who wants {percent(advice.investor_rate)} a year could pay about {'; '.join(could_pay)}. "
+                f"A buyer who wants {say.percent(advice.investor_rate)} a year could pay about {'; '.join(could_pay)}. "
                 "Seek offers before you give up any coverage; if none is better, follow this advice.",
                 "offers",
             )
@@ -328,7 +335,9 @@ def _tax_and_law(ranking: Ranking, story: Story) -> Iterator[Coded]:
         ]
         household = None if advice.medicaid else advice.household
         is_sold = any(step.move.offer and step.is_at_once for step in story.gives_up(policy))
-        texts += [(policy, text) for text in contracts.warnings_of(for_sale, received, household, is_sold=is_sold)]
+        texts += [
+            (policy, text) for text in contracts.warnings_of(for_sale, received, story.say, household, is_sold=is_sold)
+        ]
     for opening, (_, text) in zip(_openings(texts, len(client.budget.policies)), texts, strict=True):
         yield text.after(opening)
 
