@@ -1,9 +1,15 @@
-"""From an illustration's ledger to its blocks: the figures of each basis. What could be read two ways is refused."""
+"""From the ledger of an in-force illustration to a block of columns for each basis: guaranteed, midpoint or current.
+
+A layout is a string with a letter for each column: those of `COLUMN_CODES`, "y" for years or ages, and "?" for one that
+is not known. So "yypsdsd" is a year, an age, a premium, and two blocks of a surrender value and a death benefit.
+Every layout that the headings allow is tried, and what could be read in two ways is refused.
+"""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
+from operator import attrgetter
 
 from decide.files.cells.numbers import Numbers, is_blank
 from decide.files.cells.workbooks import XLS, ZIPPED
@@ -60,7 +66,6 @@ class PrintedIllustration:
 
 
 def read_blocks(data: bytes, name: str, sheet: str | None = None, decimal: str | None = None) -> PrintedIllustration:
-    """Return the illustration in a file's content."""
     found, errors = [], []
     for ledger in ledgers_in(data, name, sheet) if data.strip() else ():
         try:
@@ -99,6 +104,11 @@ def _order(names: str, count: int) -> tuple[str, ...] | None:
     return None
 
 
+def _is_aligned(row: list[Cell]) -> bool:
+    """Whether the spaces between the figures have been kept, so that their places mean something."""
+    return any(right.start > left.end + 1 for left, right in pairwise(row))
+
+
 def _places(kinds: str, wanted: str) -> list[int]:
     return [at for at, kind in enumerate(kinds) if kind in wanted]
 
@@ -115,7 +125,7 @@ class _LedgerReader:
         if ledger.spaced:
             self.columns = max(self.rows, key=len)
         else:
-            self.columns = [("", at, at + 1) for at in range(max(row[-1][2] for row in self.rows))]
+            self.columns = [Cell("", at, at + 1) for at in range(max(row[-1].end for row in self.rows))]
         self.doubts: list[str] = []
 
     def refusal(self, problem: str, needed: str = _NEEDED) -> InputError:
@@ -145,13 +155,11 @@ class _LedgerReader:
                     errors.append(error)
             if found and all(other == found[0] for other in found):
                 return found[0]
-        raise (
-            errors[0]
-            if errors and not found
-            else self.refusal(
-                f"the headings cannot be matched to the {len(self.columns)} columns of figures",
-                "Put each column's whole heading on one line, or copy the table from a spreadsheet",
-            )
+        if errors and not found:
+            raise errors[0]
+        raise self.refusal(
+            f"the headings cannot be matched to the {len(self.columns)} columns of figures",
+            "Put each column's whole heading on one line, or copy the table from a spreadsheet",
         )
 
     def check_pages(self) -> None:
@@ -168,19 +176,20 @@ class _LedgerReader:
 
     def counting_columns(self) -> list[int]:
         """The columns of years and ages, which rise in step."""
-        first = 0 if self.ledger.spaced else self.rows[0][0][1]
+        first = 0 if self.ledger.spaced else self.rows[0][0].start
         rows = [row for row in self.rows if not self.ledger.spaced or len(row) == len(self.columns)]
         gaps: dict[int, list[float]] = {}
         for row in rows if len(rows) > 1 else self.rows:
-            year = self.figure(row[0][0], row) or 0
+            year = self.figure(row[0].text, row) or 0
             for at, (text, start, _) in enumerate(row):
                 if text.isdecimal() and int(text) < 2200:
                     gaps.setdefault(at if self.ledger.spaced else start, []).append(int(text) - year)
-        steady = (at for at, each in gaps.items() if len(set(each)) == 1 and len(each) > (at > first + 1) * 2)
+        # Far from the years, a figure might keep in step with them by chance, so it takes three rows to count.
+        steady = (at for at, each in gaps.items() if len(set(each)) == 1 and (at <= first + 1 or len(each) > 2))
         return sorted({first, *steady})
 
     def by_place(self) -> Iterator[tuple[str, list[str]]]:
-        if self.ledger.spaced and not any(b[1] > a[2] + 1 for a, b in pairwise(self.columns)):
+        if self.ledger.spaced and not _is_aligned(self.columns):
             return
         stacks, kinds = self.ledger.stacks(self.columns), ""
         for at, stack in enumerate(stacks):
@@ -202,7 +211,9 @@ class _LedgerReader:
         ways = sorted({kinds for lines in readings for kinds in merged(list(lines), width)})
         ways = list(filter(_ALIKE.fullmatch, ways)) or ways
         in_turn = column_codes(self.words)  # a copy may give one heading after another, a word on each line
-        for kinds in (ways or [in_turn] * (len(in_turn) == width)) if len(ways) <= _MOST_WAYS else ():
+        if not ways and len(in_turn) == width:
+            ways = [in_turn]
+        for kinds in ways if len(ways) <= _MOST_WAYS else ():
             rest = iter(kinds)
             yield "".join("y" if at in self.counters else next(rest) for at in range(len(self.columns))), []
 
@@ -274,7 +285,9 @@ class _LedgerReader:
                 "Check that each block's name stands over its own columns",
             )
         doubt = "The guaranteed values are above the current ones, which is unusual; check which block is which."
-        return PrintedIllustration(*self.years(table), by_basis, self.doubts + [doubt] * is_upside_down)
+        return PrintedIllustration(
+            *self.years(table), by_basis, [*self.doubts, doubt] if is_upside_down else self.doubts
+        )
 
     def years(self, table: list[Amounts]) -> tuple[list[int], str, int | None]:
         years = [int(year or 0) for year in table[self.counters[0]]]
@@ -311,13 +324,13 @@ class _LedgerReader:
 
     def with_blanks(self, row: list[Cell], full: list[Cell], kinds: str, bases: tuple[str, ...]) -> dict[int, str]:
         """Place a short row's figures under those of a full one, or else leave out the blocks that lapse first."""
-        cells = [cell for cell in row if not is_blank(cell[0])]
-        if any(b[1] > a[2] + 1 for a, b in pairwise(full)):
-            for edge in (2, 1):
-                columns = {cell[edge]: at for at, cell in enumerate(full)}
-                if all(cell[edge] in columns for cell in cells):
-                    return {columns[cell[edge]]: cell[0] for cell in cells}
-        benefits = {self.columns[at][0] for at in _places(kinds, "d")} - {"0", "$0"}
+        cells = [cell for cell in row if not is_blank(cell.text)]
+        if _is_aligned(full):
+            for edge in (attrgetter("end"), attrgetter("start")):
+                columns = {edge(cell): at for at, cell in enumerate(full)}
+                if all(edge(cell) in columns for cell in cells):
+                    return {columns[edge(cell)]: cell.text for cell in cells}
+        benefits = {self.columns[at].text for at in _places(kinds, "d")} - {"0", "$0"}
         lapsing = sorted(range(len(bases)), key=lambda at: ("guaranteed", "midpoint", "current", "").index(bases[at]))
         for count in range(1, len(bases) + 1):
             for blank in ("avscd", "avscdlw", "avscdlwp"):

@@ -1,4 +1,4 @@
-"""A record of finished work beside an output file, so that an interrupted run can resume."""
+"""Checkpoints: a record of finished work beside an output file, so that an interrupted run can resume."""
 
 import hashlib
 import json
@@ -7,7 +7,6 @@ from typing import Any
 
 
 def fingerprint(*parts: Any) -> str:
-    """Return a digest of JSON data and bytes."""
     text = json.dumps(
         parts,
         default=lambda other: hashlib.sha256(other).hexdigest() if isinstance(other, bytes) else repr(other),
@@ -30,7 +29,6 @@ class Journal:
                     continue  # cut off by the interruption
 
     def record(self, key: str, result: Any) -> None:
-        """Add a result."""
         if self._path:
             with self._path.open("a", encoding="utf-8") as file:
                 file.write("\n" + json.dumps([key, result]))

@@ -1,4 +1,4 @@
-"""Output files, written whole or not at all, in which users' text stays text."""
+"""Atomic writes of CSV and xlsx, guarded against formula injection."""
 
 import csv
 import datetime
@@ -106,7 +106,6 @@ def write_rows(path: str | Path, rows: Iterable[Sequence[Any]]) -> None:
 
 
 def write_blocks(path: str | Path, blocks: Iterable[Block]) -> None:
-    """The same for a table that comes a block at a time."""
     path = check_target(path, TABLE_FORMATS)
     with replacing(path) as temporary:
         if path.suffix.lower() == ".xlsx":

@@ -131,14 +131,12 @@ class CalamineSheets:
             raise UnreadableError
 
     def load(self, title: str) -> Any:
-        """Return calamine's sheet."""
         if title not in self._loaded:
             with _guarded():
                 self._loaded[title] = self._workbook.get_sheet_by_name(title)
         return self._loaded[title]
 
     def merges(self, title: str) -> list[Merge]:
-        """Return a sheet's merged cells."""
         if title in self._surveys:
             return self._surveys[title].merges
         return [(*first, *last) for first, last in self.load(title).merged_cell_ranges or ()]

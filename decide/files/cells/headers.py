@@ -26,12 +26,10 @@ class Headed:
 
     @cached_property
     def labels(self) -> list[str]:
-        """The header's cells as `label` gives them."""
         return [label(cell) for cell in self.header]
 
     @cached_property
     def columns(self) -> list[Column]:
-        """The columns, for a user to name."""
         names = ("" if cell is None else str(cell).strip() for cell in self.header)
         return [Column(index, (name,) if name else ()) for index, name in enumerate(names)]
 
@@ -43,13 +41,7 @@ class Headed:
         return slice(strips[0].start, strips[-1].stop) if strips else slice(0, len(self.header))
 
     @property
-    def title(self) -> str:
-        """The text above the header."""
-        return " ".join(str(cell) for row in self.above for cell in row if cell)
-
-    @property
     def merges(self) -> list[Merge]:
-        """The merged cells below the header."""
         return [merge for merge in self.sheet.merges() if merge[0] > len(self.above)]
 
     def body(self, repeated: Container[int] = ()) -> Iterator[tuple[int, Row]]:
@@ -58,6 +50,7 @@ class Headed:
         In the `repeated` columns, a cell that is merged down stands in each of its rows.
         """
         skipped, span = len(self.above) + 1, self.span if self.own else slice(0, None)
+        # The test of the first cell is only a shortcut, which spares most rows a look at the others.
         rows = (
             (number, row)
             for number, row in enumerate(islice(self.sheet.rows(), skipped, None), skipped + 1)

@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1,234.5 and 1.234,5, $1 000, (250) and 2%."""
+"""Numbers in any locale, as people write them: 1,234.5 and 1.234,5, $1 000, (250) and 2%."""
 
 import math
 import re
@@ -48,7 +48,6 @@ def is_blank(cell: Any) -> bool:
 
 
 def looks_numeric(cell: Any) -> bool:
-    """Return whether a cell is a number, in any notation."""
     if isinstance(cell, str):
         return bool(_PLAIN.fullmatch(cell) or ((match := _undressed(cell)) and re.search(r"\d", match["digits"])))
     return isinstance(cell, int | float) and not isinstance(cell, bool)

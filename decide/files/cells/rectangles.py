@@ -22,7 +22,6 @@ def the_only(found: Sequence[tuple[Sheet, _Table]]) -> _Table:
 
 
 def line_of(row: Row) -> str:
-    """Return a row as text."""
     return " ".join(str(cell) for cell in row if cell)
 
 

@@ -86,7 +86,6 @@ class WorkbookRepair:
         return {title: part for title, part in found.items() if part in self.archive.namelist()}
 
     def formats(self) -> list[str]:
-        """Return the number format of each style."""
         from openpyxl.styles.numbers import BUILTIN_FORMATS
 
         styles = ElementTree.fromstring(self._read("xl/styles.xml"))

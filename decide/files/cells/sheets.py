@@ -70,9 +70,8 @@ def candidate_sheets(data: bytes, name: str, encoding: str | None = None, limit:
     if _STATA.match(data):
         return [sheet_of(_stata(data, name), name)]
     starts = range(0, len(data) - _LONGEST_LINE, _LONGEST_LINE // 2)
-    if any(max(data.find(end, at, at + _LONGEST_LINE) for end in (b"\n", b"\r")) < 0 for at in starts) and not is_xml(
-        data
-    ):
+    has_a_long_line = any(max(data.find(end, at, at + _LONGEST_LINE) for end in (b"\n", b"\r")) < 0 for at in starts)
+    if has_a_long_line and not is_xml(data):
         raise InputError(f"{name} has a line of over {_LONGEST_LINE:,} bytes; give a file with a row on each line")
     if not data.strip():
         raise InputError(f"{name} is empty; give a file with a header and rows")
@@ -163,9 +162,8 @@ def _quoted_rows(
 def label(cell: Any) -> str:
     """Return a header cell as lower-case words: "Life_Expectancy (Months)" is "life expectancy months"."""
     text = unicodedata.normalize("NFKC", "" if cell is None else str(cell)[:200])
-    text = (
-        re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).lower().replace("%", " percent ").replace("‰", " per mille ")
-    )
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)  # CamelCase
+    text = text.lower().replace("%", " percent ").replace("‰", " per mille ")
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=\d)[,. ](?=000)", "", text)))
 
 
@@ -176,12 +174,10 @@ def cell_text(cell: Any) -> str:
 
 
 def is_empty(row: Row) -> bool:
-    """Return whether a row has nothing in it."""
     return not any(cell is not None and str(cell).strip() for cell in row)
 
 
 def cell_at(row: Row, column: int) -> Any:
-    """Return a cell, or None past the end of the row."""
     return row[column] if column < len(row) else None
 
 
@@ -194,7 +190,6 @@ class Column:
 
     @cached_property
     def labels(self) -> list[str]:
-        """The cells as `label` gives them."""
         return [label(cell) for cell in self.cells]
 
     @property
@@ -208,23 +203,17 @@ class Column:
 
     @property
     def name(self) -> str:
-        """The header, or else the letter."""
         return " ".join(" ".join(self.cells).split())[:100] or f"column {self.letter}"
 
     def handle(self, among: Sequence["Column"]) -> str:
         """Return a name by which the user can choose this column."""
         for name in (*self.cells[-1:], " ".join(self.cells[-2:]), self.letter):
-            if (
-                name.isprintable()
-                and len(name) < 60
-                and not {"=", '"'} & set(name)
-                and _matching(among, name) == [self]
-            ):
+            can_be_typed = name.isprintable() and len(name) < 60 and not {"=", '"'} & set(name)
+            if can_be_typed and _matching(among, name) == [self]:
                 return name
         return f"#{self.index + 1}"
 
     def described(self) -> str:
-        """Return the letter with the header."""
         return f"column {self.letter}" + (f" ({self.name})" if self.cells else "")
 
 
@@ -262,9 +251,8 @@ def sheets_named(sheets: list[Sheet], sheet: str | None) -> list[Sheet]:
     """Return the sheet of that name, or else all that can be seen. A text file has no sheets to choose from."""
     if sheet is None or sheets[0].delimiter is not None:
         return [each for each in sheets if not each.hidden]
-    found = [each for each in sheets if each.title == sheet] or [
-        each for each in sheets if label(each.title) == label(sheet)
-    ]
+    found = [each for each in sheets if each.title == sheet]
+    found = found or [each for each in sheets if label(each.title) == label(sheet)]
     if not found:
         titles = ", ".join(each.title for each in sheets)
         raise InputError(f"{sheets[0].file} has no sheet '{sheet}'; choose one with `sheet` (--sheet): {titles}")

@@ -1,4 +1,4 @@
-"""From a path to bytes, and from bytes to text."""
+"""From a path to bytes, and from bytes to text, with the character encoding detected."""
 
 import codecs
 from pathlib import Path
@@ -17,7 +17,6 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp93
 
 
 def read_bytes(path: str | Path, limit: int) -> bytes:
-    """Return a file's content, or say why it cannot be had."""
     try:
         if "\0" in str(path):
             raise FileNotFoundError
@@ -33,7 +32,6 @@ def read_bytes(path: str | Path, limit: int) -> bytes:
 
 
 def check_size(name: str, size: int, limit: int) -> None:
-    """Refuse input past a limit."""
     if size > limit:
         raise InputError(
             f"{name} is larger than the limit of {limit // MEGABYTE} MB; split it, or leave out what is unused"
@@ -44,6 +42,7 @@ def encoding_of(data: bytes, name: str, given: str | None = None) -> tuple[str, 
     """Return an encoding that decodes all of `data`, and whether it is a guess among code pages."""
     marked = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None)
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    # UTF-16 with no byte order mark has a zero in every other byte.
     if marked is None and max(even, odd) > min(len(data), 2000) / 5 > 5 * min(even, odd):
         marked = "utf-16-le" if odd > even else "utf-16-be"
     if stated := marked or given:

@@ -1,4 +1,4 @@
-"""The cells of an xlsx, xls or ods workbook, within limits that stop a crafted file."""
+"""The cells of an xlsx, xls or ods workbook, within limits that stop a zip bomb or an XML bomb."""
 
 import datetime
 import io
@@ -97,7 +97,8 @@ class Workbook:
                     raise InputError(f"{self._name} declares XML entities, which are refused; save it again")
                 block, tail = tail + block, block[-8:]
                 has_formulas = has_formulas or ("worksheets/" in member and bool(re.search(rb"<(?:\w+:)?f[ >]", block)))
-                elements = block.count(b"<") + elements * (not re.search(rb"</(?:\w+:)?(?:row|si|table-row)>", block))
+                ends_an_item = re.search(rb"</(?:\w+:)?(?:row|si|table-row)>", block)
+                elements = block.count(b"<") + (0 if ends_an_item else elements)
                 if elements > _MOST_ELEMENTS and not re.search("calcChain|pivot|drawing|chart|comments", member):
                     raise InputError(
                         f"{self._name} has a row or a list of over {_MOST_ELEMENTS:,} parts; save the sheet as CSV"
@@ -154,7 +155,8 @@ class Workbook:
             sheet.reset_dimensions()  # some programs state a wrong size
         formulas = sheets[1].iter_rows(values_only=True) if self._has_formulas else repeat(())
         rows, wide_rows = zip(sheets[0].iter_rows(), formulas, strict=False), 0
-        for number, (cells, written) in enumerate(iter(lambda: _quietly(partial(next, rows, None)), None)):
+        quiet_rows = iter(lambda: _quietly(partial(next, rows, None)), None)
+        for number, (cells, written) in enumerate(quiet_rows):
             if number >= MOST_ROWS:
                 raise UnreadableError
             # A stray cell far to the right costs a whole row's width, so a small file could take hours.

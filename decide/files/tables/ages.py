@@ -37,8 +37,9 @@ def _parsed(cell: Any) -> tuple[Band | None, str]:
 def ages_in(cells: Iterable[Any]) -> list[Band | None]:
     """Return each cell's ages. Letters straight after a number count only if most of the column has them."""
     parsed = list(map(_parsed, cells))
-    usual = Counter(glued for band, glued in parsed if band).most_common(1)
-    return [band if band and (not glued or glued.startswith(usual[0][0] or "\0")) else None for band, glued in parsed]
+    suffixes = Counter(suffix for band, suffix in parsed if band)
+    usual = max(suffixes, key=suffixes.__getitem__, default="")
+    return [band if not suffix or (usual and suffix.startswith(usual)) else None for band, suffix in parsed]
 
 
 def run_length(bands: Iterable[Band | None]) -> int:

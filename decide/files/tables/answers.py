@@ -1,4 +1,4 @@
-"""A person's answers to the questions of `decide elicit`."""
+"""A person's certainty equivalents: the answers to the questions of `decide elicit`."""
 
 from itertools import islice
 from pathlib import Path

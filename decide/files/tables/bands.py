@@ -1,4 +1,4 @@
-"""Yearly rates from an abridged table, whose rows are bands of ages."""
+"""Expanding an abridged life table, whose rows are bands of ages, into a complete one."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Picking one year, sex or group from a file that holds several."""
+"""The options that pick one year, sex or group from a file, and the labels that they go by."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping

@@ -1,4 +1,4 @@
-"""`where`: conditions such as smoker=no or age>=60, and the rows that meet them."""
+"""Row filters, given as `where`: conditions such as smoker=no or age>=60."""
 
 import operator
 import re
@@ -25,8 +25,6 @@ _HOW = "write it as COLUMN=VALUE, or with one of !=, <, <=, > and >="
 
 @dataclass(frozen=True)
 class Condition:
-    """A column's name, a comparison and a value."""
-
     name: str
     comparison: str
     value: str
@@ -37,7 +35,6 @@ class Condition:
         return self.text
 
     def in_words(self) -> str:
-        """Return it as a reading says it."""
         return f"{self.name} {({'=': 'is', '!=': 'is not'}).get(self.comparison, self.comparison)} {self.value}"
 
 
@@ -128,7 +125,6 @@ class RowFilter:
 
     @property
     def columns(self) -> set[Column]:
-        """The columns that the conditions name."""
         return {test.column for test in self._tests}
 
     def keeps(self, row: Row) -> bool:
@@ -160,5 +156,4 @@ class RowFilter:
 
 
 def idle_warnings(conditions: Iterable[Condition]) -> list[str]:
-    """Return a warning for each."""
     return sorted(f"No row has {each.name}={each.value}, so {each} left nothing out." for each in conditions)

@@ -26,6 +26,7 @@ _AT_RISK = r"(?:n|at)?ris(?:k|iko|que|chio|co)|riesgo"
 _NEITHER = re.compile(rf"\b(?:ci|conf|se|std|error|lower|upper|low|high|[lu]cl|{_AT_RISK}|events?|censor\w*|deaths)\b")
 _COUNTS = rf"(?:(?:n|no|number|at|of) )*(?:{_AT_RISK}|events?|censor\w*|deaths)"
 _NOT_ALL_DEATHS = r"\b(?:\w+ (?:free|specific) survival|pfs|dfs|efs|rfs)\b"
+_RELATIVE = r"\b(?!relatives(?! über))(?:relati(?:v|e[fv])(?:[aeo][sr]?)?|net(?:te|t?[ao])?|względne)\b"
 _ROW_NUMBERS = r"x|unnamed \d+|index|rows?(?: names?)?|no|nr|id|obs|\d+|"
 _OF_A_LIFE_TABLE = r"[1n]?[qlm] ?x"
 _OF_A_COHORT = r"\b(?:time|since|follow up|diagn\w+|[ck]umul\w+|cum|censor\w*|n risk)\b"
@@ -58,7 +59,6 @@ class Curve:
     warnings: list[str]
 
     def years(self) -> list[float]:
-        """Return the times in years."""
         if self.unit is None:
             raise InputError(
                 "the file does not say what its time is counted in; give `time_unit` (--time-unit): "
@@ -101,7 +101,6 @@ def _names_both(points: CurvePoints) -> bool:
 
 
 def read_curve(data: bytes, name: str, choice: CurveChoice) -> Curve:
-    """Return the chosen curve."""
     points, warnings = _sheet_of(data, name, choice), list[str]()
     numbering = [column for column in points.columns if _counts_rows(points.try_numbers(column))]
     points, columns = _chosen_group(_where(points, choice, warnings), choice, warnings)
@@ -115,22 +114,21 @@ def read_curve(data: bytes, name: str, choice: CurveChoice) -> Curve:
     times, shares = ([points.number(line, row, column) for line, row in rows] for column in (time, alive))
     per = 1.0 if max(shares) <= 1.5 else unit_in(label(alive.name))[0] or 100.0
     curve = cleaned(np.array(times), np.array([in_unit(share, per) for share in shares]), name)
-    warnings += [f"The curve was mended, with {'; '.join(curve.changes)}."] * bool(curve.changes)
+    if curve.changes:
+        warnings.append(f"The curve was mended, with {'; '.join(curve.changes)}.")
 
     stated, own = unit_named_in(time.name), label(alive.name)
     unit = points.units.get(time.index) or choice.time_unit or stated
     if stated not in (None, unit) and time.index not in points.units:
         warnings.append(f"The header of {time.described()} says {stated}, but it is read in {unit}, as asked.")
     said = own if re.search(r"\b(?:observed|overall|os|crude)\b", own) else f"{own} {label(' '.join(points.above))}"
-    relative = bool(
-        re.search(r"\b(?!relatives(?! über))(?:relati(?:v|e[fv])(?:[aeo][sr]?)?|net(?:te|t?[ao])?|względne)\b", said)
-    )
+    relative = bool(re.search(_RELATIVE, said))
     if endpoint := re.search(_NOT_ALL_DEATHS, said):
         warnings.append(
             f"The file says '{endpoint[0]}', which is not the share who are alive. A prognosis needs overall survival."
         )
     reading = [
-        *[f"sheet {points.sheet.title}"] * bool(points.sheet.title),
+        *([f"sheet {points.sheet.title}"] if points.sheet.title else []),
         f"{unit or 'time'} from {time.described()}",
         f"{'relative ' * relative}survival from {alive.described()}{', per cent' * (per == 100)}",
     ]

@@ -1,4 +1,4 @@
-"""Points that were read off a picture, made into a curve that never rises, by isotonic regression."""
+"""A digitised Kaplan–Meier curve, made into one that never rises, by isotonic regression."""
 
 from typing import NamedTuple
 

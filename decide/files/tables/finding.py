@@ -172,7 +172,7 @@ def _numbers_the_columns(row: Row) -> bool:
 def _as_first_written(columns: list[Column], ages: list[int], are_rivals: bool) -> list[Column]:
     """A later block of columns may be headed Age.1 and qx.1. One that goes on may add anything, as in Age_b."""
     first, *later = (columns[index].cells[-1] if columns[index].cells else "" for index in ages)
-    endings = [_AGAIN] * any(re.search(_AGAIN, cell) for index in ages for cell in columns[index].cells)
+    endings = [_AGAIN] if any(re.search(_AGAIN, cell) for index in ages for cell in columns[index].cells) else []
     if first and not are_rivals:
         endings += [f"{re.escape(name[len(first) :])}$" for name in later if name.startswith(first) and name != first]
     if not endings:

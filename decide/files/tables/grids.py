@@ -75,12 +75,10 @@ class AgeGrid:
 
     @cached_property
     def others(self) -> list[Column]:
-        """The table's columns, but for the ages."""
         return [column for column in self.columns if column.index not in (*self.ages, *self.foreign)]
 
     @cached_property
     def numeric(self) -> list[Column]:
-        """Those of them that hold numbers."""
         return [each for each in self.others if any(looks_numeric(cell_at(row, each.index)) for row in self.sample)]
 
     @cached_property
@@ -106,7 +104,6 @@ class AgeGrid:
         return self.sheet.number(numbers, entry.line, cell_at(entry.cells, column.index), column.name, shifted)
 
     def numbers(self, entries: Sequence[Entry], decimal: DecimalMark | None) -> Numbers:
-        """Return a reader of numbers that suits these rows."""
         return self.sheet.numbers((cell for entry in entries[:SAMPLE_ROWS] for cell in entry.cells), decimal)
 
     def rows(self, where: Conditions, decimal: DecimalMark | None, warnings: list[str]) -> list[tuple[int, Row]]:

@@ -1,4 +1,4 @@
-"""The rows of one stratum, among several curves that follow each other."""
+"""The rows of one stratum or arm, among several survival curves that follow each other."""
 
 import re
 from collections import Counter
@@ -51,7 +51,7 @@ def rows_of_group(points: CurvePoints, named: list[Column], wanted: str | None, 
         meant = group_meant(wanted, names)
     found = list(map(group_label, names))
     chosen, counts = choose(file, "group", list(filter(None, found)), meant), Counter(found)
-    for at in [at for at, group in enumerate(found) if group and counts[group] == 1 < counts[chosen]][:5]:
+    for at in [at for at, group in enumerate(found) if group and counts[group] == 1 and counts[chosen] > 1][:5]:
         if chosen in found[max(at - 1, 0) : at + 2] or get_close_matches(found[at], [chosen], 1, 0.75):
             warnings.append(
                 f"Row {rows[at][0]} is alone in the group '{found[at]}', and was left out. Is it meant for '{chosen}'?"

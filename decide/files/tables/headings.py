@@ -1,4 +1,4 @@
-"""What the header of a column says that it holds."""
+"""What a life table's header says that a column holds: qx, lx or mx, for which sex, and in what unit."""
 
 import re
 from dataclasses import dataclass
@@ -67,7 +67,9 @@ def _heading(column: Column, has_f: bool, has_y: bool, has_small_l: bool, any_ra
             found = "male" if letter[1] == "x" else "female"
         # Far above, a cell may be part of a title, which says nothing of the kind or the unit.
         is_title = depth > 0 and len(rest.split()) > 3
-        sex, unit = sex or (found if not is_title else sex_named_in(cell) or ""), unit or (None if is_title else stated)
+        if is_title:
+            found, stated = sex_named_in(cell) or "", None
+        sex, unit = sex or found, unit or stated
         has_words = has_words or (depth == 0 and bool(re.search(r"[^\W\d]", rest)))
         if kind is None and not is_title:
             kind = next((kind for kind, pattern in _EXACTLY.items() if re.fullmatch(pattern, rest)), None)
@@ -88,7 +90,6 @@ def _without_sex(text: str) -> tuple[str, str]:
 
 
 def kind_in_words(text: str) -> str | None:
-    """Return the kind that a label mentions."""
     return next((kind for kind, pattern in _AMONG_WORDS.items() if re.search(pattern, text)), None)
 
 

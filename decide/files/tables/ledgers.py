@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, product
+from typing import NamedTuple
 
 from decide.files.cells.numbers import is_blank, looks_numeric
 from decide.files.cells.sheets import SPACES, Sheet, candidate_sheets, cell_text, label, sheets_named
 from decide.files.cells.text import decode
 
-#: A cell's text, and where it starts and ends: in characters, or else in columns.
-Cell = tuple[str, int, int]
-#: A letter for each kind of column. Of several in one heading, the first here decides.
+#: A letter for each kind of column: other, withdrawals, loan, premium, death benefit, surrender value, cash value,
+#: account value, and a bare "value". Of several in one heading, the first here decides.
 COLUMN_CODES = {
     "o": r"surr\w* charges?|charge|(?:cumulative|accum\w*|total) premiums?(?: paid| outlay)?|cumulative|dividends?"
     r"|irr|rate of return|paid up|additions|loan interest|increase",
@@ -38,6 +38,14 @@ _YEAR = re.compile("policy year", re.I)
 _MOST_LINES, _MOST_CELLS, _MOST_MERGES = 3000, 40, 5000
 
 
+class Cell(NamedTuple):
+    """A text and its place: in characters, or else in columns."""
+
+    text: str
+    start: int
+    end: int
+
+
 @dataclass(frozen=True)
 class Ledger:
     """The lines of one sheet. In `spaced` text, a blank leaves no cell."""
@@ -54,7 +62,6 @@ class Ledger:
         return [line for line in above[0 if has_a_line_each else -12 :] if self.is_heading(line)]
 
     def is_heading(self, line: list[Cell]) -> bool:
-        """Return whether a line may head columns."""
         return not _PROSE.search(words_of(line)) or (not self.spaced and len(line) > 3)
 
     def stacks(self, columns: list[Cell]) -> list[str]:
@@ -68,7 +75,6 @@ class Ledger:
 
 
 def words_of(line: list[Cell]) -> str:
-    """Return a line as text."""
     return " ".join(text for text, _, _ in line)
 
 
@@ -76,13 +82,13 @@ def _phrases(line: list[Cell], columns: list[Cell]) -> Iterator[Cell]:
     """Words that one space parts stay together, unless they stand over several columns."""
     runs: list[list[Cell]] = []
     for cell in line:
-        if not runs or cell[1] > runs[-1][-1][2] + 1:
+        if not runs or cell.start > runs[-1][-1].end + 1:
             runs.append([])
         runs[-1].append(cell)
     for run in runs:
-        start, end = run[0][1], run[-1][2]
+        start, end = run[0].start, run[-1].end
         is_over_several = sum(left < end and start < right for _, left, right in columns) > 1
-        yield from run if is_over_several else [(words_of(run), start, end)]
+        yield from run if is_over_several else [Cell(words_of(run), start, end)]
 
 
 def column_codes(words: str) -> str:
@@ -128,20 +134,20 @@ def _lines(sheet: Sheet, data: bytes) -> Iterator[list[Cell]]:
         for line in decode(data, sheet.file).split("\n", _MOST_LINES):
             plain = _plain(line[:600].expandtabs())
             plain = plain if re.search(r"\s\s|\t", line.rstrip()) else " ".join(plain.split())
-            yield [(word[0], *word.span()) for word in re.finditer(r"\S+", plain)]
+            yield [Cell(word[0], *word.span()) for word in re.finditer(r"\S+", plain)]
         return
     for row in sheet.rows():
         texts = [_plain(cell_text(cell)[:200]).strip() for cell in row[:_MOST_CELLS]]
-        yield [(text, at, at + 1) for at, text in enumerate(texts) if text]
+        yield [Cell(text, at, at + 1) for at, text in enumerate(texts) if text]
 
 
 def _rows(lines: list[list[Cell]]) -> list[int]:
     """A number alone is a page's, unless it is the next year."""
     rows: list[int] = []
     for at, line in enumerate(lines):
-        if line and re.match(r"\d{1,4}(?![\d%]|[.,]\d|\s+[-$\d])", line[0][0]):
+        if line and re.match(r"\d{1,4}(?![\d%]|[.,]\d|\s+[-$\d])", line[0].text):
             figures = sum(looks_numeric(text) or is_blank(text) for text, _, _ in line[1:])
-            last = lines[rows[-1]][0][0] if rows else ""
+            last = lines[rows[-1]][0].text if rows else ""
             is_next = last.isdecimal() and words_of(line) == str(int(last) + 1)
             if is_next or (2 * figures > len(line) - 1 and (rows or figures > 1)):
                 rows.append(at)
@@ -153,8 +159,8 @@ def ledgers_in(data: bytes, name: str, sheet: str | None) -> list[Ledger]:
     found = []
     for each in sheets_named(candidate_sheets(data, name), sheet):
         lines = list(islice(_lines(each, data), _MOST_LINES))
-        if each.delimiter != SPACES and any(len(line) > 3 and _YEAR.fullmatch(line[-1][0]) for line in lines):
-            width = max(line[-1][2] for line in lines if line)  # the years stand last, so read from the right
-            lines = [[(text, width - end, width - start) for text, start, end in line[::-1]] for line in lines]
+        if each.delimiter != SPACES and any(len(line) > 3 and _YEAR.fullmatch(line[-1].text) for line in lines):
+            width = max(line[-1].end for line in lines if line)  # the years stand last, so read from the right
+            lines = [[Cell(text, width - end, width - start) for text, start, end in line[::-1]] for line in lines]
         found.append(Ledger(lines, each.delimiter == SPACES, _rows(lines)))
     return sorted((each for each in found if len(each.rows) > 1), key=lambda each: (each.spaced, -len(each.rows)))

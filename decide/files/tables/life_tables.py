@@ -1,4 +1,4 @@
-"""Life tables and other rates by age, from any source that we take."""
+"""Life tables and other decrement tables: from the SOA's collection, XTbML, CSV or a workbook."""
 
 import os
 import re
@@ -32,7 +32,6 @@ class Folder:
     files: tuple[tuple[str, bytes], ...] = ()
 
     def read(self, name: str) -> bytes:
-        """Return the content of the file that a case calls `name`."""
         held = dict(self.files)
         return held[name] if name in held else read_bytes(self.locate(name), LARGEST_TABLE)
 
@@ -43,7 +42,6 @@ class Folder:
         return path if os.path.exists(path) else as_posix  # noqa: PTH110
 
     def has(self, name: str) -> bool:
-        """Return whether a name is that of a file."""
         return os.path.isfile(self.locate(name))  # noqa: PTH113
 
 

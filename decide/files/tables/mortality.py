@@ -1,4 +1,4 @@
-"""Deaths and exposures by age and year: one long file, or a pair, each long or a matrix of ages by years."""
+"""Mortality experience: deaths and exposures by age and year, in one long file or in a pair such as the HMD's."""
 
 import re
 from collections.abc import Sequence
@@ -60,7 +60,6 @@ class Experience:
 
 
 def read_experience(paths: Sequence[Path], choice: Choice) -> Experience:
-    """Read the selected ages and years."""
     if choice.kind not in (None, "q", "m") or (choice.per is not None and not (choice.kind and choice.per > 0)):
         raise InputError("--kind is q or m, for a file of rates in place of deaths; --per goes with it, and is above 0")
     files = [_ExperienceFile(path, choice) for path in paths]
@@ -68,12 +67,8 @@ def read_experience(paths: Sequence[Path], choice: Choice) -> Experience:
         counts, exposure = (files[0].cells(each) for each in files[0].deaths_and_exposure())
     else:
         files = _as_a_pair(files)
-        counts, exposure = (
-            each.cells(each.only_value(names))
-            for each, names in zip(
-                files, (choice.deaths, [choice.exposure] if choice.exposure else choice.deaths), strict=True
-            )
-        )
+        counts = files[0].cells(files[0].only_value(choice.deaths))
+        exposure = files[1].cells(files[1].only_value([choice.exposure] if choice.exposure else choice.deaths))
     bands = _within("ages", sorted({band for band, _ in counts}), choice.ages)
     when = [year for year, _ in _within("years", sorted({(year, year) for _, year in counts}), choice.years)]
     if len(when) > _MOST_YEARS:
@@ -96,9 +91,8 @@ def read_experience(paths: Sequence[Path], choice: Choice) -> Experience:
         deaths = (rates if kind == "m" else -np.log1p(-rates)) * at_risk
         said.append(f"those are rates ({kind}), which were multiplied by the exposure")
     warnings += _doubts(deaths, at_risk, np.where(np.isinf(ends), starts + 5, (starts + ends) / 2), bool(choice.deaths))
-    return Experience(
-        deaths, at_risk, starts, None if by_first_age else ends, np.array(when), "; ".join(said), warnings
-    )
+    last_ages = None if by_first_age else ends
+    return Experience(deaths, at_risk, starts, last_ages, np.array(when), "; ".join(said), warnings)
 
 
 def _doubts(deaths: Array, exposure: Array, ages: Array, may_be_one_cause: bool) -> list[str]:
@@ -125,11 +119,10 @@ def _as_a_pair(files: list["_ExperienceFile"]) -> list["_ExperienceFile"]:
             f"the two files are for {found}; give deaths and exposures of one population, both period or both cohort"
         )
     is_exposure = [bool(re.search("expos|population", each.name)) for each in files]
-    if all(is_exposure) or all(
-        "death" in each.name and not exposed for each, exposed in zip(files, is_exposure, strict=True)
-    ):
+    is_deaths = ["death" in each.name and not exposed for each, exposed in zip(files, is_exposure, strict=True)]
+    if all(is_exposure) or all(is_deaths):
         raise InputError("of two files, one must hold the deaths and the other the exposures")
-    return files[::-1] if is_exposure[0] or ("death" in files[1].name and not is_exposure[1]) else files
+    return files[::-1] if is_exposure[0] or is_deaths[1] else files
 
 
 def _within(name: str, bands: Sequence[Band], span: _Span | None) -> list[Band]:
@@ -150,15 +143,13 @@ def _within(name: str, bands: Sequence[Band], span: _Span | None) -> list[Band]:
 
 
 class _ExperienceFile:
-    """One file as it is being read."""
-
     def __init__(self, path: Path, choice: Choice) -> None:
         sheets = candidate_sheets(read_bytes(path, LARGEST_TABLE), path.name, limit=4 * LARGEST_TABLE)
         self.grid: AgeGrid = find_grid(sheets, choice.sheet, choice.age_column, lambda grid: grid.labelled(YEAR))
         self.choice, self.file, self.name = choice, path.name, label(self.grid.title or path.name)
         self.said: list[str] = []
-        has_no_effect = bool(choice.sheet and self.grid.sheet.delimiter)
-        self.warnings = [f"{path.name} has no sheets, so --sheet had no effect."] * has_no_effect
+        has_no_effect = choice.sheet and self.grid.sheet.delimiter
+        self.warnings = [f"{path.name} has no sheets, so --sheet had no effect."] if has_no_effect else []
         rows = self.grid.rows(choice.where, choice.decimal, self.warnings)
         self.entries = self.grid.entries(rows, self.grid.ages[0], self.warnings)
         self.found_sex = sex_named_in(f"{self.grid.title} {path.stem.replace('_', ' ')}")
@@ -202,11 +193,9 @@ class _ExperienceFile:
 
     def deaths_and_exposure(self) -> tuple[list[Column], list[Column]]:
         """Return the columns of a file that has both."""
-        choice = self.choice
-        exposure = (
-            self.grid.column(choice.exposure, "exposure") if choice.exposure else self._one(_EXPOSURE, "exposure")
-        )
-        deaths = [self.grid.column(name, "deaths") for name in choice.deaths] or [self._one("deaths?|dxt", "deaths")]
+        grid, choice = self.grid, self.choice
+        exposure = grid.column(choice.exposure, "exposure") if choice.exposure else self._one(_EXPOSURE, "exposure")
+        deaths = [grid.column(name, "deaths") for name in choice.deaths] or [self._one("deaths?|dxt", "deaths")]
         return list(dict.fromkeys(deaths)), [exposure]
 
     def only_value(self, names: Sequence[str]) -> list[Column]:

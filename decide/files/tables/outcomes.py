@@ -1,4 +1,4 @@
-"""Which columns hold a gamble's amounts and chances: by our names, by a layout that we know, or by `--map`."""
+"""Which columns hold a lottery's outcomes and probabilities: by our names, by a known layout, or by `--map`."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -31,9 +31,8 @@ def mapping_of(given: Mapping[str, str]) -> dict[str, str]:
     """Return a map with our names checked."""
     mapping = {name.strip().lower().replace("-", "_"): target.strip() for name, target in given.items()}
     for name, target in mapping.items():
-        if not (re.fullmatch(r"(?:p?[ab]|[xp])[1-9]\d?", name) or name in ("person", "people", *_OTHERS)) or not label(
-            target
-        ):
+        is_ours = re.fullmatch(r"(?:p?[ab]|[xp])[1-9]\d?", name) or name in ("person", "people", *_OTHERS)
+        if not is_ours or not label(target):
             raise invalid(
                 "map",
                 f"has '{name}={target}'; write one of a1, pa1, b1, pb1, …, chose_a, n and person, then = and a "
@@ -69,7 +68,6 @@ class OutcomeColumns:
 
     @cached_property
     def sources(self) -> dict[str, ColumnSource]:
-        """Where each of our names comes from."""
         records, mapped = self.records, self._stated
         own = {name: source for name, source in self._own.items() if name not in self.strays}
         is_plain = own.keys() & {"a1", "x1", "better"} or None in map(records.column, GAIN_OR_LOSS.values())
@@ -86,14 +84,15 @@ class OutcomeColumns:
         columns = {name: each.column for name, each in (self._own | self._stated).items() if each.column is not None}
         written = {name: headed.columns[at].name for name, at in columns.items()}
         ours = {name for name, at in columns.items() if headed.labels[at].replace(" ", "") == name.replace("_", "")}
-        others = [written[name] == name for name in ours & {"a1", "b1", "x1", "pa1", "pb1", "p1", "chose_a"}]
+        # For each of the file's main columns, whether it is spelled exactly as we do, and not as A1 or "a 1".
+        are_exact = [written[name] == name for name in ours & {"a1", "b1", "x1", "pa1", "pb1", "p1", "chose_a"}]
         for amount, chance in _OPTIONS.items():
             names = [name for name in self._own if name.rstrip("0123456789") in (amount, chance)]
             is_settled = f"{amount}1" in self._stated and f"{chance}1" not in self._own
             odd = [name for name in names if is_settled and written[name] != name]
-            if (is_settled and self.records.column("hb") is not None) or (odd and not others):
+            if (is_settled and self.records.column("hb") is not None) or (odd and not are_exact):
                 found += names
-            elif odd and all(others):
+            elif odd and all(are_exact):
                 mend = f"say {odd[0]}={written[odd[0]]} or {odd[0]}=0 with `columns` (--map)"
                 raise InputError(f"{written[odd[0]]} of {self.records.name} may be part of a mapped option; {mend}")
         return found
@@ -158,7 +157,6 @@ class OutcomeColumns:
         return found if "pa2" in mapped else found | {"pa1": ColumnSource(None, 0.5)}
 
     def column(self, name: str) -> int | None:
-        """Return the column that a name stands for, if any."""
         return self.sources[name].column if name in self.sources else None
 
     def numbers(self, name: str) -> Array:
@@ -189,7 +187,8 @@ class OutcomeColumns:
             raise InputError(f"{records.name} has only one of the columns {amount}{lone[0]} and {chance}{lone[0]}")
         stated = [self._outcome(f"{amount}{n}", f"{chance}{n}") for n in numbers if n not in unstated]
         totals = sum((each[1] for each in stated), np.zeros(len(records.rows)))
-        whole = 100 if (totals.max() > 1.5 if unstated else np.allclose(totals, 100, rtol=0.011)) else 1
+        are_percentages = totals.max() > 1.5 if unstated else np.allclose(totals, 100, rtol=0.011)
+        whole = 100 if are_percentages else 1
         for number in unstated:
             amounts, rest = self.numbers(f"{amount}{number}"), np.maximum(whole - totals, 0).round(12)
             records.refuse(np.isnan(amounts) & (rest > 0), f"{amount}{number} is empty, though it has a probability")
@@ -232,11 +231,10 @@ class OutcomeColumns:
                     "rename the column if it is something else",
                 )
 
-    def described(self, *prefixes: str) -> str:
+    def described(self, amount: str, chance: str) -> str:
         """Return how an option was read."""
-        amount, chance = prefixes
         parts = []
-        for number in (numbers := self._numbered(*prefixes)):
+        for number in (numbers := self._numbered(amount, chance)):
             odds = self.said(f"{chance}{number}") if f"{chance}{number}" in self.sources else None
             how = f"with the chance {odds}" if odds else "otherwise" if len(numbers) > 1 else "for certain"
             parts.append(f"{self.said(f'{amount}{number}')} {how}")

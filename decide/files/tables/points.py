@@ -1,4 +1,4 @@
-"""Where the points of curves lie in a file: under a header of any depth or none, or along two rows."""
+"""Where the points of survival curves lie in a file: under a header of any depth or none, or along two rows."""
 
 import re
 from collections.abc import Iterator
@@ -87,11 +87,14 @@ class CurvePoints:
         for number, row in self.rows:
             figures, words = sum(map(looks_numeric, row)), sum(any(map(str.isalpha, str(each or ""))) for each in row)
             if not figures or (self.sheet.delimiter == SPACES and words > figures):
-                lines += [line_of(row)] * (label(line_of(row)) != header)
+                if label(line_of(row)) != header:
+                    lines.append(line_of(row))
                 continue
             # Programs print a stratum as arm=B, and it goes on past a note or the head of a page.
-            strata = [line for line in lines if "=" in line] or [name] * ("=" in name and len(row) == width)
-            name = strata[-1] if strata else " ".join(lines) or name
+            if strata := [line for line in lines if "=" in line]:
+                name = strata[-1]
+            elif not ("=" in name and len(row) == width):
+                name = " ".join(lines) or name
             found[number], lines, width = name, [], len(row)
         return found
 

@@ -1,4 +1,4 @@
-"""What the numbers in a column of a life table say of it, whatever its header."""
+"""Whether a column of a life table is qx, lx or mx by its numbers, whatever its header."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""From a table by age to its rates: which rows, which column, and for which ages."""
+"""From a table by age to a life table, whether complete, abridged, or select and ultimate."""
 
 import math
 import re
@@ -59,7 +59,8 @@ class _LifeTableReader:
         self.found_year = selection.year is not None and label(selection.year) in title
         equal = [each for each in selection.where if each.comparison == "="]
         blocks = [each for each in equal if each.name == "block" and not grid.labelled("block")]
-        self.block, where = blocks[0].value if blocks else None, tuple(c for c in selection.where if c not in blocks)
+        self.block = blocks[0].value if blocks else None
+        where = tuple(each for each in selection.where if each not in blocks)
         self.rows = grid.rows(where, selection.decimal, self.warnings)
         self.said += [f"rows where {each.in_words()}" for each in selection.where]
         filters = RowFilter(tuple(each for each in equal if each in where), grid.columns, self.file).columns
@@ -123,9 +124,9 @@ class _LifeTableReader:
         """The rows of one year and sex, by age, each age once."""
         grid, selection = self.grid, self.selection
         entries = grid.entries(self.rows, grid.ages_beside(column), self.warnings)
-        years = grid.choosing(YEAR) or (
-            self._holding(entries, _A_YEAR) if selection.year and not self.found_year else []
-        )
+        years = grid.choosing(YEAR)
+        if not years and selection.year and not self.found_year:
+            years = self._holding(entries, _A_YEAR)
         if years:
             entries, self.found_year = grid.with_value(entries, years[0], "year", selection.year, cell_text), True
         if sexes := grid.choosing(SEX) or self._holding(entries, "male|female|total|t|both.*", both_sexes=True):
@@ -249,9 +250,12 @@ class _LifeTableReader:
             hint = ", or give `per` (--per); for survivors or central rates give `kind` (--kind)"
             raise InputError(f"{error}{hint if ((values < 0) | (values > 1)).any() else ''}") from None
 
+    def _age_column(self, values: Column) -> Column:
+        return self.grid.columns[min(self.grid.ages_beside(values), len(self.grid.columns) - 1)]
+
     def _say(self, column: Column, what: str, unit: float) -> None:
-        ages = self.grid.columns[min(self.grid.ages_beside(column), len(self.grid.columns) - 1)]
-        self.said += [f"ages from {ages.described()}", what, f"per {unit:,.0f}" if unit != 1 else "as plain numbers"]
+        per = f"per {unit:,.0f}" if unit != 1 else "as plain numbers"
+        self.said += [f"ages from {self._age_column(column).described()}", what, per]
 
     def _select_table(self, durations: list[Column], heading: Heading) -> LifeTable:
         entries, unit = self._entries(durations[0]), self.meanings.unit(heading, "q", [])
@@ -281,12 +285,11 @@ class _LifeTableReader:
 
     def _spans(self, entries: Sequence[Entry], heading: Heading, kind: str) -> list[int]:
         """How many ages each row stands for. A q at every fifth age may be one year's, unless shown not to be."""
-        ages = self.grid.columns[min(self.grid.ages_beside(heading.column), len(self.grid.columns) - 1)]
-        starts_only = label(ages.name).endswith(("from", "start"))
+        starts_only = label(self._age_column(heading.column).name).endswith(("from", "start"))
         if not self.selection.any_rates:
-            is_a_bands = starts_only or kind != "q" or re.search(_OF_A_BAND, label(heading.column.name))
+            is_for_a_band = starts_only or kind != "q" or re.search(_OF_A_BAND, label(heading.column.name))
             is_abridged = are_evenly_spaced(entries) and bool(
-                is_a_bands
+                is_for_a_band
                 or self.meanings.fall_as_survivors(entries, self.meanings.try_values(entries, heading.column))
             )
             return spans_of(entries, self.file, starts_will_do=is_abridged)
@@ -296,5 +299,4 @@ class _LifeTableReader:
 
 
 def _year_of(column: Column) -> str:
-    """The year in a column's header, if there is one."""
     return next((cell.lstrip("Xx") for cell in column.cells[::-1] if re.fullmatch(_A_YEAR, label(cell))), "")

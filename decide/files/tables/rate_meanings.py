@@ -1,4 +1,4 @@
-"""What the numbers in a column of a life table are, and in what unit, by its words and by the columns beside it."""
+"""Whether a life table's column is qx, lx or mx, and in what unit, by its words and by the columns beside it."""
 
 import re
 from collections.abc import Sequence
@@ -55,7 +55,7 @@ class RateMeanings:
             return "m"
         if heading.kind == "m" and not self.selection.kind and entries[-1].ages[0] > 30 and len(entries) > 2:
             steps = np.diff(self.try_values(entries, heading.column))
-            if steps.min() < 0 >= steps.max() and not self.selection.any_rates:
+            if steps.min() < 0 and steps.max() <= 0 and not self.selection.any_rates:
                 raise InputError(f"{heading.column.name} falls with age, like a commutation column; give q or l")
         if self.selection.kind or heading.kind in KINDS:
             return self.selection.kind or heading.kind or ""

@@ -48,7 +48,6 @@ class Records:
         return self.headed.column(pattern, "same thing")
 
     def cells(self, column: int) -> list[Any]:
-        """Return a column as it was written."""
         return [cell_at(row, column) for _, row in self.rows]
 
     def numbers(self, column: int, unit: float = 1.0) -> Array:
@@ -67,7 +66,6 @@ class Records:
 
     @cached_property
     def person_column(self) -> int | None:
-        """The column that says whose each row is."""
         return next((found for pattern in _PERSON if (found := self.column(pattern)) is not None), None)
 
     def people(self) -> list[str]:
@@ -92,7 +90,6 @@ class Records:
         return replace(self, headed=replace(self.headed, header=[*header, *new]), rows=rows)
 
     def only(self, mask: Iterable[Any]) -> Self:
-        """Return the rows for which `mask` is true."""
         return replace(self, rows=list(compress(self.rows, mask)))
 
     def refuse(self, faulty: Sequence[bool] | Array, fault: str | Callable[[int], str]) -> None:

@@ -1,4 +1,4 @@
-"""Select tables in a sheet: a column for each duration since selection, and the ultimate rates last."""
+"""Select and ultimate tables in a sheet: a column for each duration since selection, and the ultimate rates last."""
 
 import math
 import re
@@ -42,11 +42,8 @@ def duration_columns(columns: list[Column]) -> list[Column]:
 def layout_of(ages: Column, durations: list[Column], rates: Array) -> str | None:
     """Return what the age of a row is, if the header or the empty corner shows it."""
     own, others = ages.name.lower(), " ".join(column.name.lower() for column in durations)
-    if (
-        re.search(r"x ?[-−–] ?\d", others)
-        or "attained" in own
-        or (np.isnan(rates[0, 1:]).all() and not np.isnan(rates[0, 0]))
-    ):
+    has_an_empty_corner = np.isnan(rates[0, 1:]).all() and not np.isnan(rates[0, 0])
+    if has_an_empty_corner or "attained" in own or re.search(r"x ?[-−–] ?\d", others):
         return "attained-age"
     return "issue-age" if re.search(r"issue|entry|select|\[", own) or re.search(r"\] ?\+", others) else None
 
@@ -61,4 +58,5 @@ def select_and_ultimate(first_age: int, rates: Array, layout: str) -> tuple[int,
     filled = np.flatnonzero(~np.isnan(rates[:, -1]))
     if not len(filled):
         raise InputError("the select table has no ultimate rates in its last column")
-    return first_age + int(filled[0]) + period * (layout == "issue-age"), rates[filled[0] : filled[-1] + 1, -1], select
+    first_ultimate_age = first_age + int(filled[0]) + (period if layout == "issue-age" else 0)
+    return first_ultimate_age, rates[filled[0] : filled[-1] + 1, -1], select

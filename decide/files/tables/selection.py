@@ -1,4 +1,4 @@
-"""What a user can say about which table of a file is meant."""
+"""What a user can say about which life table of a file is meant."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The SOA's CSV and spreadsheet exports: labelled lines, then a grid for each part."""
+"""The Society of Actuaries' CSV and spreadsheet exports: labelled lines, then a grid for each part."""
 
 import re
 from itertools import islice

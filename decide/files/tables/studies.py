@@ -1,4 +1,4 @@
-"""A study's answers, from one file or from a file for each person and run."""
+"""An experiment's trials, from one file or from a file for each subject and run, as BIDS has them."""
 
 import re
 from collections.abc import Sequence
@@ -23,7 +23,6 @@ _REPEAT = r"[-_ ]+(?:run|ses|session|block)[-_ ]?\d+"
 
 
 def sources_in(source: Any) -> list[Any]:
-    """Return one source, or several, as a list."""
     sources = list(source) if isinstance(source, list | tuple) or hasattr(source, "__next__") else [source]
     if not sources:
         raise InputError("there is no file to fit; give at least one")
@@ -61,8 +60,11 @@ def read_study(source: Any, how: Reading, are_named: bool = False) -> Answered:
         raise refusals[0]
     whole = _joined(parts)
     what = records.name if len(sources) == 1 else f"{len(parts):,} files"
-    warnings = [f"There is no answer in {skipped:,} of the rows of {what}, which were left out."] * bool(skipped)
-    warnings += [f"In {hidden:,} rows B's chances were hidden (Amb), so they were left out."] * bool(hidden)
+    warnings = []
+    if skipped:
+        warnings.append(f"There is no answer in {skipped:,} of the rows of {what}, which were left out.")
+    if hidden:
+        warnings.append(f"In {hidden:,} rows B's chances were hidden (Amb), so they were left out.")
     if informed:
         warnings.append(f"{informed:,} rows came with Feedback, which the models ignore; `where` can leave them out.")
     warnings += [

@@ -1,4 +1,4 @@
-"""Tapes: spreadsheets with a row for each policy."""
+"""Life settlement tapes: spreadsheets with a row for each policy."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -122,8 +122,6 @@ class TapeLayout:
 
 
 class _ChunkParser:
-    """One chunk as it is being read."""
-
     def __init__(self, columns: TapeLayout, chunk: Chunk) -> None:
         self.columns, self.chunk = columns, chunk
         shifted = "the row has more cells than the header; put quotes around numbers and names with commas"
@@ -255,11 +253,8 @@ def _table_for(given: Tables | None, sex: Any, smoker: Any) -> LifeTable:
 
 @dataclass(frozen=True)
 class Tape:
-    """An open tape."""
-
     headed: Headed
     columns: TapeLayout
-
     #: The lines of prose below the last policy, once all rows have been read.
     footnotes: list[str] = field(default_factory=list)
 
@@ -270,7 +265,6 @@ class Tape:
         return {column for key, column in self.columns.at.items() if re.sub(r"_\d+$", "", key) not in sums}
 
     def warnings(self) -> list[str]:
-        """Return what is doubtful about its cells."""
         headed, found = self.headed, list(self.headed.sheet.remarks)
         used = set(self.columns.at.values())
         merges = [each for each in headed.merges if used & set(range(each[1], each[3] + 1))]
@@ -279,9 +273,8 @@ class Tape:
                 found.append(
                     f"The merged cells {', '.join(named[:10])}{', …' * (len(named) > 10)} are taken for {what}."
                 )
-        if apart := [
-            headed.columns[at].described() for at in sorted(used) if at not in range(headed.span.stop)[headed.span]
-        ]:
+        own = range(headed.span.start, headed.span.stop)
+        if apart := [headed.columns[at].described() for at in sorted(used) if at not in own]:
             found.append(f"{' and '.join(apart)} stands apart from the table, but is read as part of it.")
         if self.columns.rate_unit != 1 and headed.sheet.file.lower().endswith(".xls"):
             found.append(
@@ -290,7 +283,6 @@ class Tape:
         return found
 
     def chunks(self, size: int) -> Iterator[Chunk]:
-        """Yield the rows, so many at a time."""
         rows, width = self._rows(), len(self.headed.header)
         # Some programs end every row with a delimiter. A single row cannot show that.
         lengths = [len(row) for _, row in islice(self.headed.body(), 50) if len(row) >= width]
@@ -353,19 +345,20 @@ def open_tape(
     required |= {
         f"'{column}'": re.escape(label(column)) for column in names.values() if not re.fullmatch("[A-Z]{1,2}", column)
     }
-    mend = '; or name a column with `map` (--map), as in "benefit=Face Amount"'
-    headed = find_header(
-        candidate_sheets(data, name, encoding), required or {"a header": r".*[^\W\d].*", "columns": ".+"}, sheet, mend
-    )
+    mend = 'name a column with `map` (--map), as in "benefit=Face Amount"'
+    any_header = {"a header": r".*[^\W\d].*", "columns": ".+"}
+    headed = find_header(candidate_sheets(data, name, encoding), required or any_header, sheet, f"; or {mend}")
     at = {key: column_named(headed.columns, column, "map", name).index for key, column in names.items()}
     for key, pattern in _COLUMNS.items():
         if key not in names:
             # Our own name for a column goes before its synonyms, which a tape may use for something else.
-            column = headed.column(label(key), key, mend[5:])
-            column = headed.column(pattern, key, mend[5:]) if column is None else column
-            at |= {} if column is None or column in at.values() else {key: column}
-    scheduled = sorted((key for key in names if key.startswith("premium_")), key=lambda key: int(key[8:]))
-    at |= {key: at.pop(key) for key in scheduled} or _schedule(headed, "premium" in at)
+            column = headed.column(label(key), key, mend)
+            column = headed.column(pattern, key, mend) if column is None else column
+            if column is not None and column not in at.values():
+                at[key] = column
+    # The columns of a schedule go last, in the order of their years.
+    scheduled = sorted((int(key.removeprefix("premium_")), key) for key in names if key.startswith("premium_"))
+    at |= {key: at.pop(key) for _, key in scheduled} or _schedule(headed, "premium" in at)
     rate_unit = 100.0 if "loan_rate" in at and "percent" in headed.labels[at["loan_rate"]] else 1.0
     columns = TapeLayout(at, headed.sheet.delimiter is not None, Numbers(None), table, statistic, rate_unit)
     sample = (cell_at(row, column) for _, row in islice(headed.body(), _SAMPLE) for column in columns.numeric)

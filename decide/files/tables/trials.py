@@ -1,4 +1,4 @@
-"""Answers about gambles, a row each: choices between two options, or sure amounts."""
+"""The trials of a risky-choice experiment, a row each: choices between two lotteries, or certainty equivalents."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -50,8 +50,12 @@ class Answered:
     warnings: list[str]
     person_column: str | None = None
 
+    @property
+    def is_wide(self) -> bool:
+        """Whether some row held several answers, as where each person has a column."""
+        return len(set(self.places)) < len(self.places)
+
     def only(self, mask: Array) -> "Answered":
-        """Return the trials where a mask is true."""
         at = np.flatnonzero(mask)
         lists: dict[str, Any] = {key: [getattr(self, key)[i] for i in at] for key in ("people", "levels", "places")}
         return replace(self, trials=self.trials.take(at), **lists)
@@ -88,16 +92,8 @@ def trials_in(records: Records, how: Reading, person: str | None = None) -> Answ
     meanings = dict[str, float]()
     column = outcomes.column("person") if "person" in outcomes.sources else records.person_column
     if "a1" in outcomes.sources:
-        outcomes.refuse_a_third_option()
-        records.refuse(competitions.flagged(records, "amb"), "Amb says that B's chances were hidden; leave it out")
-        options = [outcomes.option(side, f"p{side}", warnings) for side in "ab"]
-        most = max(each.shape[1] for each in options)
-        amounts, chances = np.stack([np.pad(each, ((0, 0), (0, most - each.shape[1]), (0, 0))) for each in options], 2)
-        trials = Trials.of(amounts, chances, np.full(len(records.rows), np.nan))
+        trials = _choices(outcomes, warnings)
         reading = [f"{side.upper()} pays {outcomes.described(side, f'p{side}')}" for side in "ab"]
-        if "b1" in outcomes.sources and np.ndim(outcomes.sources["b1"].factor):
-            mend = f"To read it as written, give b1={(sure := outcomes.header('b1'))} with `columns` (--map)."
-            warnings.append(f"Where A cannot gain, a positive {sure} is taken for a loss. {mend}")
     else:
         trials = _sure_amounts(outcomes, how.wants_answers, warnings)
         reading = [f"sure amounts from {outcomes.said('answer')}"] if how.wants_answers else []
@@ -121,7 +117,8 @@ def trials_in(records: Records, how: Reading, person: str | None = None) -> Answ
         reading += [f"each row stands for {outcomes.said('n')} people"] if counts is not None else []
     elif trials.are_choices and not how.wants_answers:
         trials = replace(trials, counts=responses.counts_of(outcomes, people, column is None))
-    if named_by := None if column is None else records.headed.columns[column].name:
+    named_by = None if column is None else records.headed.columns[column].name
+    if named_by:
         reading.append(f"people from {named_by}")
     elif person is None and trials.counts is None and len(set(_questions(trials))) <= 0.9 * len(trials):
         warnings.append(
@@ -145,6 +142,21 @@ def _ids_of_people(records: Records, trials: Trials) -> int | None:
         return None
     ids = records.cells(column)
     return column if len(set(zip(ids, _questions(trials), strict=True))) >= 3 * len(set(ids)) else None
+
+
+def _choices(outcomes: OutcomeColumns, warnings: list[str]) -> Trials:
+    """The two options of each row, as yet with no answers."""
+    records = outcomes.records
+    outcomes.refuse_a_third_option()
+    records.refuse(competitions.flagged(records, "amb"), "Amb says that B's chances were hidden; leave it out")
+    options = [outcomes.option(side, f"p{side}", warnings) for side in "ab"]
+    most = max(each.shape[1] for each in options)
+    amounts, chances = np.stack([np.pad(each, ((0, 0), (0, most - each.shape[1]), (0, 0))) for each in options], 2)
+    if "b1" in outcomes.sources and np.ndim(outcomes.sources["b1"].factor):
+        sure = outcomes.header("b1")
+        mend = f"To read it as written, give b1={sure} with `columns` (--map)."
+        warnings.append(f"Where A cannot gain, a positive {sure} is taken for a loss. {mend}")
+    return Trials.of(amounts, chances, np.full(len(records.rows), np.nan))
 
 
 def _sure_amounts(outcomes: OutcomeColumns, are_answered: bool, warnings: list[str]) -> Trials:

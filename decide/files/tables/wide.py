@@ -1,4 +1,4 @@
-"""A wide table, with a row for each question and a column for each person, as a long one."""
+"""Reshaping from wide format, with a row for each question and a column for each person, to long."""
 
 import re
 from collections.abc import Sequence
@@ -21,6 +21,7 @@ def _people(outcomes: OutcomeColumns, wanted: Sequence[str], are_choices: bool) 
     if span := outcomes.mapping.get("people"):
         ends = [column_named(records.headed.columns, end.strip(), "map", records.name).index for end in span.split(":")]
         return list(range(min(ends), max(ends) + 1))
+    # Beside choices, columns such as p1 and p2 are people, and no probabilities.
     used = {each.column for key, each in outcomes.sources.items() if key[0] != "p" or key[1] in "ab" or not are_choices}
     free = [at for at, text in enumerate(labels) if at not in used and not re.fullmatch(_NO_ANSWER, text)]
     found = [at for at in free if re.fullmatch(_PERSON, labels[at])]

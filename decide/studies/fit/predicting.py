@@ -96,7 +96,8 @@ class Predictor:
         sources, by = sources_in(source), self.how.by
         mapping = self._mapping_for(sources[0]) if columns is None else mapping_of(pairs_of("map", columns))
         mapping = {name: target for name, target in mapping.items() if name not in ("chose_a", "answer")}
-        how = Reading((), mapping, self.how.chose_a, wants_answers=False, may_be_wide=self._is_wide)
+        # Unless the fitted people had a column each, other columns of 0 and 1 must not multiply the questions.
+        how = Reading((), mapping, self.how.chose_a, wants_answers=False, may_be_wide=self.learned.is_wide)
         asked = read_study(sources, how)
         self._check(asked.trials)
         try:
@@ -108,11 +109,6 @@ class Predictor:
             f"The questions have no column {by}, so the fit of all its levels together is used.", stacklevel=4
         )
         return asked
-
-    @property
-    def _is_wide(self) -> bool:
-        """Unless the fitted people had a column each, other columns of 0 and 1 must not multiply the questions."""
-        return len(set(self.learned.places)) < len(self.learned.places)
 
     def _mapping_for(self, source: Any) -> Mapping[str, str]:
         """The fit's own map, as far as it suits. New questions may as well be in any layout that we know."""

@@ -202,11 +202,13 @@ def _held_out(tests: Sequence[Any], sources: Sequence[Any], learned: Answered, h
     how = replace(how, where=(), by=None, takes_a_design=False, sheet=how.sheet if is_source else None)
     judged = read_study(sources if is_source else tests, how, are_named=len(sources) > 1)
     if is_source:
-        # A row holds several answers where each person has a column.
-        is_wide = len(set(judged.places)) < len(judged.places)
-        fitted, every = (list(zip(x.places, x.people, strict=True)) if is_wide else x.places for x in (learned, judged))
-        seen = set(fitted)
-        judged = judged.only(np.array([each not in seen for each in every]))
+        is_wide = judged.is_wide
+
+        def identities(answered: Answered) -> Sequence[Any]:
+            return list(zip(answered.places, answered.people, strict=True)) if is_wide else answered.places
+
+        fitted = set(identities(learned))
+        judged = judged.only(np.array([each not in fitted for each in identities(judged)]))
     if not len(judged.trials):
         raise InputError(
             "the test holds only rows that are fitted; give another file, or keep some rows back with `where`"
