@@ -20,9 +20,6 @@ TYPES = {
     "`[prognosis]`": ["PrognosisSection"],
     "`[preference]`": ["PreferenceSection"],
     "Tables": ["TableSpec"],
-    "Combined": ["CombinedCase"],
-    "Insured loan": ["InsuredLoanCase"],
-    "Pool": ["PoolCase"],
 }
 
 
