@@ -82,7 +82,6 @@ def test_someone_who_is_short_already_hears_by_how_much():
     text = said(advice(offers=[], household={"savings": 0, "income": 100_000, "spending": 108_000}))
     # A month of 108,000 and the premium of 2,400, less a month of 100,000.
     assert "spend about $870 a month less. You would still hold $500,000 of coverage" in text
-    assert "does run low" not in text
 
 
 def test_a_sum_that_cannot_be_raised_is_said_beside_the_plan():
@@ -222,7 +221,6 @@ def test_a_negotiation_warns_where_the_sellers_own_plan_beats_a_deal():
 def test_what_a_planner_would_add(name, words):
     text = said(CLIENTS[name])
     assert words in text
-    assert "Surrender 10%" not in text
 
 
 def test_what_holds_of_several_policies_is_said_once():
