@@ -8,12 +8,14 @@ from typing import get_type_hints
 
 from docutils import nodes
 from latex2mathml.converter import convert
+from numpy.typing import ArrayLike
 from sphinx.pycode import ModuleAnalyzer
 from sphinx.util.typing import stringify_annotation
 from typing_extensions import is_typeddict
 
 from decide.cases.schemas import meanings
 from decide.result import Answer, Result, keys_of
+from preferences.arrays import Array
 
 project, root_doc = "viatical-decide", "README"
 include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*.md"]
@@ -36,7 +38,6 @@ PACKAGES = {
 }
 #: `Result` lists these for all its kinds.
 SHARED_KEYS = ("warnings", "notices", "version")
-ARRAY = re.compile(r"~?numpy\.ndarray\[tuple\[[^]]*], ~?numpy\.dtype\[[^]]*]]")
 
 
 def menu(readme: str) -> str:
@@ -101,7 +102,7 @@ def row(*cells: str) -> str:
 
 def linked(hint) -> str:
     """Return a type with a link to each class in it."""
-    text = ARRAY.sub("~numpy.ndarray", stringify_annotation(hint, "smart")).replace("~typing.", "")
+    text = shortened(stringify_annotation(hint, "smart")).replace("~typing.", "")
     text = re.sub(r"'[^']*'", r"`\g<0>`", text)
     return re.sub(r"~[\w.]+", r"\\ :class:`\g<0>`\\ ", text)
 
@@ -129,8 +130,14 @@ def without_attributes(app, what, name, value, options, lines):
 
 
 def plain_arrays(app, what, name, value, options, signature, returns):
-    """NumPy's full name for an array would fill a line."""
-    return tuple(text and ARRAY.sub("~numpy.ndarray", text) for text in (signature, returns))
+    return tuple(text and shortened(text) for text in (signature, returns))
+
+
+def shortened(types: str) -> str:
+    """NumPy's full names for arrays would each fill a line."""
+    for alias, name in ((ArrayLike, "ArrayLike"), (Array, "~numpy.ndarray")):
+        types = types.replace(stringify_annotation(alias, "smart"), name)
+    return types
 
 
 def completed(app, name, source):
