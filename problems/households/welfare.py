@@ -88,7 +88,7 @@ class Welfare:
         if is_a_mean(self.preference):
             with np.errstate(invalid="ignore"):
                 means = list(map(fan.mean_of, self._values(fan.expected), self._values(fan.others)))
-            return np.nan_to_num(np.array(means), nan=-np.inf, neginf=-np.inf)
+            return np.asarray(np.nan_to_num(means, nan=-np.inf, neginf=-np.inf))
         counts = np.bincount(fan.plans, minlength=len(fan.expected.steps))
         values = np.empty((len(self._beliefs), len(counts)))
         values[:, counts == 0] = self._values(fan.expected.only(counts == 0))
