@@ -1,4 +1,4 @@
-"""Valuing a tape, a chunk at a time."""
+"""Valuing a life settlement tape by probabilistic pricing, a chunk at a time."""
 
 import math
 from collections import Counter, deque

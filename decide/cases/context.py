@@ -21,7 +21,6 @@ T = TypeVar("T")
 
 
 def required(value: T | None, key: str, why: str) -> T:
-    """Return a value that the answer needs."""
     if value is None:
         raise fault(key, f"is missing; {why}", "missing")
     return value
@@ -49,11 +48,9 @@ class Context:
         return located(self.keys, key, **renamed)
 
     def warn(self, code: str, field: str | None, text: str) -> None:
-        """Record a warning about a dotted key."""
         self.warnings.append(Coded(code, text, field))
 
     def age(self, why: str) -> int:
-        """Return the person's age, where the answer needs it."""
         return required(self.person.age, f"{self.who}.age", why)
 
     def table(self, key: str, spec: str | TableSpec, *, any_rates: bool = False) -> LifeTable:
@@ -67,10 +64,8 @@ class Context:
                 table = self._written_out(key, spec)
                 if not any_rates and (doubt := implausibility(table.ages, table.q)):
                     self.warn("input-doubtful", key, f"{key}: {doubt}.")
-                self.warnings += [
-                    Coded("no-effect", f"{key}.{name} has no effect without a source.", f"{key}.{name}")
-                    for name in choices
-                ]
+                for name in choices:
+                    self.warn("no-effect", f"{key}.{name}", f"{key}.{name} has no effect without a source.")
                 return table
         if spec.first_age is not None:
             self.warn("no-effect", f"{key}.first_age", f"{key}.first_age has no effect with a source.")
@@ -94,9 +89,8 @@ class Context:
         try:
             yield
         except InputError as error:
-            raise CaseError(
-                [Fault(code="file", field=key, message=f"{key}: {_as_keys(str(error), options_in or key)}")]
-            ) from None
+            message = f"{key}: {_as_keys(str(error), options_in or key)}"
+            raise CaseError([Fault(code="file", field=key, message=message)]) from None
 
     def read(self, key: str, how: str, warnings: Sequence[str] = ()) -> None:
         """Record how a file was read, for the report."""

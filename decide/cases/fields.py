@@ -1,4 +1,4 @@
-"""The kinds of value in a case file, and the base of its sections."""
+"""The field types of a case file, and the base of its sections."""
 
 import re
 from decimal import Decimal
@@ -21,9 +21,7 @@ class Section(BaseModel):
 
 
 def _number(value: Any) -> Any:
-    if isinstance(value, str) and len(value) > 100:
-        raise InputError("give a number")
-    if isinstance(value, bool):
+    if isinstance(value, bool) or (isinstance(value, str) and len(value) > 100):
         raise InputError("give a number")
     if isinstance(value, str) and "," in value:
         raise InputError("write the number without quotes or thousands separators, with a decimal point")
@@ -37,11 +35,8 @@ def _fraction(value: Any) -> Any:
 
 
 def _rate(value: Any) -> Any:
-    bare = (
-        float(value)
-        if isinstance(value, str) and len(value) < 100 and re.fullmatch(r"\s*-?\d+\.?\d*\s*", value)
-        else value
-    )
+    is_digits = isinstance(value, str) and len(value) < 100 and re.fullmatch(r"\s*-?\d+\.?\d*\s*", value)
+    bare = float(value) if is_digits else value
     if type(bare) in (int, float) and 1 <= abs(bare) < 1e6:
         raise InputError(
             f'that would be {100 * float(bare):g}%. For {bare:g}% write {float(bare) / 100:g} or "{bare:g}%"'

@@ -126,9 +126,10 @@ class Illustration:
                 f"The illustration stops at {unit} {last} without a lapse. Its last figures are assumed to go on "
                 f"{span}, which may be too hopeful; ask the insurer for one to {end}."
             )
+        premiums = (self.block.premiums or [])[:rows]
         if self.premiums is None:
             said.append("The illustration shows no premium, so that has to be entered.")
-        elif None in (shown := (self.block.premiums or [])[:rows]) and any(shown[shown.index(None) :]):
+        elif None in premiums and any(premiums[premiums.index(None) :]):
             said.append("The illustration leaves some years' premiums blank, and they are taken as 0.")
         if self.loans:
             said.append("The illustration shows a loan. What is owed today and its rate of interest must be entered.")
@@ -185,7 +186,6 @@ def on_basis(printed: PrintedIllustration, basis: str) -> Illustration:
 
 
 def read_illustration(given: str | IllustrationSection, context: Context, key: str) -> Illustration:
-    """Return the illustration at `key`."""
     section = IllustrationSection(source=given) if isinstance(given, str) else given
     with context.reading(key):
         if (section.source is None) == (section.text is None):
@@ -197,10 +197,8 @@ def read_illustration(given: str | IllustrationSection, context: Context, key: s
                 f"the text has {len(text):,} characters, and the limit is {MOST_TEXT:,}; give only the table"
             )
         else:
-            data, name = (
-                text.encode("utf-8-sig", "replace"),
-                "the text",
-            )  # the mark keeps it from passing for a workbook
+            # The byte order mark keeps the text from passing for a workbook.
+            data, name = text.encode("utf-8-sig", "replace"), "the text"
         sheet = None if section.sheet is None else str(section.sheet)
         return on_basis(read_blocks(data, name, sheet, section.decimal), section.basis)
 
@@ -214,9 +212,10 @@ def with_illustration(section: PolicySection, context: Context, key: str) -> Pol
         read = replace(read, first_age=context.person.age + 1)  # a row's age is at the year's end
     document, count = read.document(section.term_years_left), len(read.benefits)
     context.read(f"{key}.illustration", " ".join(document.answer).removesuffix("."))
+    # A premium or a loan that must be entered is checked below, and is a fault if it is missing.
     said = [text for text in document.warnings if not text.endswith("be entered.")]
     benefits, cash = _before_the_loan(read, section, key, said)
-    is_net = read.block.net[0]
+    is_net, _ = read.block.net
     today = section.cash_values[0] if section.cash_values else read.cash_values[0] + section.loan * is_net
     if section.surrender_value is not None:
         today = section.surrender_value + section.loan
@@ -300,13 +299,16 @@ def _before_the_loan(
             else f"The illustration's {name} are not headed as net, so the loan is taken off them. If the insurer "
             'has done that already, put "Net" in their heading.'
         )
-    return found[1], found[0]
+    cash_values, benefits = found
+    return benefits, cash_values
 
 
 def _differ(typed: float | list[float], figures: float | list[float], rounding: float) -> bool:
-    """The last of a typed list continues."""
     shown = np.atleast_1d(figures)
-    return not np.size(typed) or bool(np.any(np.abs(np.take(typed, range(len(shown)), mode="clip") - shown) > rounding))
+    if not np.size(typed):
+        return True
+    continued = np.take(typed, range(len(shown)), mode="clip")  # the last of a typed list goes on
+    return bool(np.any(np.abs(continued - shown) > rounding))
 
 
 def _listed(figures: float | list[float]) -> str:

@@ -122,7 +122,8 @@ def parse_case(content: bytes, name: str, folder: Path) -> Case:
 
 def separator_warnings(text: str, is_json: bool = False) -> tuple[Coded, ...]:
     """Return a warning for each list in which a comma seems to separate thousands, as in [96,500, 110,250]."""
-    bare, warnings = _STRING_OR_COMMENT.sub(lambda match: match[0][:40] * is_json, text), []
+    # JSON's keys are strings, and the warning names the key.
+    bare, warnings = _STRING_OR_COMMENT.sub(lambda match: match[0][:40] if is_json else "", text), []
     if is_json and not re.search(r"[,:]\s", _STRING_OR_COMMENT.sub("", text)):  # a program wrote it with no spaces
         return ()
     for match in re.finditer(r"\[([\d\s,._]*+)]", bare):
@@ -130,14 +131,12 @@ def separator_warnings(text: str, is_json: bool = False) -> tuple[Coded, ...]:
         joined = [group for group in groups if "," in group]
         if joined and all(re.fullmatch(_WITH_THOUSANDS, group) for group in joined):
             key = "".join(re.findall(r"(\w+)\W*$", bare[max(match.start() - 60, 0) : match.start()]))
-            warnings.append(
-                Coded(
-                    "input-doubtful",
-                    f"In the list {key}, {joined[0][:40]} is read as {joined[0].count(',') + 1} numbers. If its "
-                    "commas are thousands separators, the answer is wrong: write "
-                    f"{joined[0][:40].replace(',', '' if is_json else '_')}.",
-                )
+            number = joined[0][:40]
+            message = (
+                f"In the list {key}, {number} is read as {joined[0].count(',') + 1} numbers. If its commas are "
+                f"thousands separators, the answer is wrong: write {number.replace(',', '' if is_json else '_')}."
             )
+            warnings.append(Coded("input-doubtful", message))
     return tuple(warnings[:5])
 
 

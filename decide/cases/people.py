@@ -1,4 +1,4 @@
-"""A table of people, each with the keys of a [preference] section."""
+"""Heterogeneous preferences: a table of people, each with the keys of a [preference] section."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -53,9 +53,8 @@ def read_people(source: Any, like: Preference) -> People:
     columns = {key: _values(records, key, at) for key, at in places.items()}
     names = [str(at + 1) for at in range(len(records.rows))] if records.person_column is None else records.people()
     records.refuse(_repeats(names), lambda at: f"person {names[at][:40]} is there twice; give each one row")
-    records.refuse(
-        [row.count(None) == len(row) for row in zip(*columns.values(), strict=True)], "there is no preference"
-    )
+    are_empty = [all(value is None for value in row) for row in zip(*columns.values(), strict=True)]
+    records.refuse(are_empty, "there is no preference")
     preferences, context = {}, Context(Folder(Path()), Person(), known_keys(section))
     loss_unit = {"loss_unit": unit} if (unit := getattr(like.utility, "loss_unit", 1)) != 1 else {}
     for at, name in enumerate(as_written(names)):
@@ -74,9 +73,8 @@ def read_people(source: Any, like: Preference) -> People:
         warnings.append(
             "An exponential utility's risk_aversion is per unit of money; check that it suits this case's sums."
         )
-    if "loss_unit" not in columns | loss_unit and any(
-        has_two_curvatures(each.utility) for each in preferences.values()
-    ):
+    has_a_loss_unit = "loss_unit" in columns or loss_unit
+    if not has_a_loss_unit and any(has_two_curvatures(each.utility) for each in preferences.values()):
         warnings.append(
             "With two curvatures, loss_aversion holds at one unit of money, and the weight of a loss changes with "
             "its size. Check that it suits this case's sums, or give a loss_unit."
@@ -100,17 +98,13 @@ def _repeats(names: list[str]) -> list[bool]:
 def _of_other_columns(records: Records, used: set[int]) -> list[str]:
     warnings, unused = [], []
     for at, text in enumerate(records.headed.labels):
+        is_of_a_fit = text in (*OF_ANSWERS, "log loss", "hit rate") or text.endswith((" low", " high"))
         if text == "untold":
             if untold := next((cell for cell in records.cells(at) if not is_blank(cell)), None):
                 warnings.append(
                     f"The fit could not tell {str(untold)[:80]}, so the advice rests on assumed values there."
                 )
-        elif (
-            text
-            and at not in {*used, records.person_column}
-            and text not in (*OF_ANSWERS, "log loss", "hit rate")
-            and not text.endswith((" low", " high"))
-        ):
+        elif text and not is_of_a_fit and at not in {*used, records.person_column}:
             unused.append(records.headed.columns[at].name)
     if unused:
         names = ", ".join(unused[:10])

@@ -1,4 +1,4 @@
-"""From a [policy] section to a policy."""
+"""From a [policy] section to a policy in force: its premiums, nonforfeiture values and any universal life account."""
 
 import math
 from dataclasses import fields
@@ -19,9 +19,8 @@ _WORKED_OUT = {"benefit", "premium", "surrender_value", "paid_up_benefit", "acco
 def build_contract(section: ContractSection, context: Context, why: str, key: str = "policy") -> WholeLife:
     """Return the contract as it was issued."""
     issue_age = required(section.issue_age, f"{key}.issue_age", why)
-    table = context.life_table(
-        f"{key}.table", required(section.table, f"{key}.table", why), issue_age, f"{key}.issue_age"
-    )
+    spec = required(section.table, f"{key}.table", why)
+    table = context.life_table(f"{key}.table", spec, issue_age, f"{key}.issue_age")
     context.warn_if_cut_short(f"{key}.table", table, issue_age)
     rate = required(section.rate, f"{key}.rate", why)
     with context.at(key):
@@ -113,7 +112,8 @@ def _account(section: AccountSection, issue_age: int | None, context: Context, y
         age = context.age(f"{costs_key} needs it")
         table = context.life_table(costs_key, costs, issue_age or age, f"{key}.issue_age" if issue_age else None)
         with context.at("insured.age"):
-            listed = 1000 * (1 - (1 - table.rates(age, issue_age, closed=False)) ** (1 / 12))
+            yearly = table.rates(age, issue_age, closed=False)
+        listed = 1000 * (1 - (1 - yearly) ** (1 / 12))  # a month's cost for each 1,000 at risk
     scaled = listed if section.multiplier is None else np.minimum(listed * section.multiplier, 1000)
     with context.at(f"{key}.account"):
         return Account(

@@ -1,4 +1,4 @@
-"""From a [preference] section to a preference, with built-in and registered parts alike."""
+"""From a [preference] section to a utility function, a probability weighting and a decision criterion."""
 
 from dataclasses import MISSING, fields
 from functools import reduce
@@ -12,7 +12,6 @@ from decide.cases.errors import fault
 from decide.cases.fields import Section, Word
 from decide.cases.registry import registered
 from decide.cases.sections import ModelSection
-from decide.notices import Coded
 from preferences import CRRA, Criterion, Exponential, Linear, Power, Preference, Prospect, Utility, Weighting
 from preferences.models import DISAPPOINTMENT, GAMMA_LOSS, WEIGHTINGS
 from preferences.preference import TIME_AND_DOUBT
@@ -74,19 +73,16 @@ def build_preference(key: str, chosen: ModelSection, context: Context) -> Prefer
         of_losses = dict(of_gains)
         if hasattr(gains, "gamma"):
             used.add("gamma_loss")
-            of_losses["gamma"] = given.get(
-                "gamma_loss", GAMMA_LOSS if weighting in WEIGHTINGS.values() else gains.gamma
-            )
+            usual_gamma = GAMMA_LOSS if weighting in WEIGHTINGS.values() else gains.gamma
+            of_losses["gamma"] = given.get("gamma_loss", usual_gamma)
         if hasattr(gains, "delta") and "delta_loss" in given:
             used.add("delta_loss")
             of_losses["delta"] = given["delta_loss"]
         with context.at(key, gamma=f"{key}.gamma_loss", delta=f"{key}.delta_loss"):
             losses = weighting(**of_losses)
-    context.warnings += [
-        Coded("no-effect", f"{key}.{name} has no effect under this {chosen.model} model.", f"{key}.{name}")
-        for name in given
-        if name not in used
-    ]
+    for name in given:
+        if name not in used:
+            context.warn("no-effect", f"{key}.{name}", f"{key}.{name} has no effect under this {chosen.model} model.")
     with context.at(key):
         attitudes["criterion"] = criterion(**of_criterion) if criterion else None
         return Preference(own_utility, gains, losses, getattr(chosen, "basis", "present-value"), **attitudes)
@@ -102,7 +98,8 @@ def _criterion_named(key: str, name: str | None) -> Any:
 
 def _arguments(key: str, part: Any, given: dict[str, Any]) -> dict[str, Any]:
     for field in fields(part):
-        if field.init and field.name not in given and field.default is field.default_factory is MISSING:
+        is_required = field.init and field.default is MISSING and field.default_factory is MISSING
+        if is_required and field.name not in given:
             raise fault(f"{key}.{field.name}", f"is missing; {part.__name__} has no default for it", "missing")
     return {field.name: given[field.name] for field in fields(part) if field.init and field.name in given}
 

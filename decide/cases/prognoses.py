@@ -1,11 +1,11 @@
-"""From a [prognosis] section to a prognosis."""
+"""From a [prognosis] section to a future lifetime: by a life expectancy, survival curve, life table or Markov chain."""
 
 from decide.cases.context import Context, required
 from decide.cases.sections import CurveFile, PrognosisSection
 from decide.files.tables.conditions import conditions_of
 from decide.files.tables.curves import CurveChoice, read_curve
 from preferences.errors import conflict, invalid, missing
-from problems.actuarial import LifeTable, Multistate, Prognosis
+from problems.actuarial import LifeTable, Prognosis
 from problems.actuarial.diagnoses import after_diagnosis, cancer_named
 from problems.actuarial.market import VBT_2015
 from problems.actuarial.multistate import from_lists
@@ -51,13 +51,13 @@ def build_prognosis(
         table = context.life_table(f"{key}.table", section.table, age)
     usual_step = "month" if source == "life_expectancy_months" or section.stage or section.course else "year"
     monthly = by_month or (section.step or step or usual_step) == "month"
-    with context.at(
-        f"{key}.{source}", years=f"{key}.survival_years", age=f"{context.who}.age", sex=f"{context.who}.sex"
-    ):
+    renamed = {"years": f"{key}.survival_years", "age": f"{context.who}.age", "sex": f"{context.who}.sex"}
+    with context.at(f"{key}.{source}", **renamed):
         prognosis = _from_source(section, context, table, age, monthly, key)
-        prognosis = (
-            prognosis.monthly() if monthly else prognosis if prognosis.steps_per_year == 1 else prognosis.yearly()
-        )
+        if monthly:
+            prognosis = prognosis.monthly()
+        elif prognosis.steps_per_year != 1:
+            prognosis = prognosis.yearly()
     if table is not None and age is not None:
         in_last_year = prognosis.times > len(table.rates(age, age)) - 1
         context.warn_if_cut_short(f"{key}.table", table, age, prognosis.death_probabilities[in_last_year].sum())
@@ -121,10 +121,10 @@ def _from_source(
 def _from_states(section: PrognosisSection, context: Context, key: str) -> Prognosis:
     """Only the section's own `step` says how long a move takes."""
     per_year, age = 12 if section.step == "month" else 1, context.person.age or 0
+    # With an age, a faulty row is named by age and not by step, which would be wrong for months.
     chain = from_lists(section.states or {}, age if per_year == 1 else 0)
-    prognosis = Prognosis.from_multistate(
-        Multistate.from_matrix(chain.matrices, chain.states, age, chain.years), steps_per_year=per_year
-    )
+    chain.age = age
+    prognosis = Prognosis.from_multistate(chain, steps_per_year=per_year)
     if prognosis.times[-1] + age > OLDEST_AGE and (left := prognosis.death_probabilities[-1]) > REMOTE:
         context.warn(
             "outlook-doubtful",

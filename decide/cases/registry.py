@@ -1,4 +1,4 @@
-"""The utilities, weightings, criteria and problems that users have registered."""
+"""The plug-in registry: users' utilities, weightings, criteria and problems, and those of entry points."""
 
 import inspect
 import threading
@@ -26,7 +26,6 @@ class Plugin:
 
     @classmethod
     def of(cls, name: str, role: type, given: Any) -> Self:
-        """Read the keys from a dataclass."""
         hints, keys = get_type_hints(given), {}
         for field in fields(given):
             if field.init and field.name != "preference":

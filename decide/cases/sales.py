@@ -1,4 +1,4 @@
-"""What the cases about selling a policy share."""
+"""What the cases about a viatical or life settlement share: the policy, its seller, and the seller's household."""
 
 import math
 from collections.abc import Mapping
@@ -13,7 +13,6 @@ from decide.cases.policies import build_policy
 from decide.cases.preferences import BUILT_IN_PARTS, build_preference
 from decide.cases.prognoses import build_prognosis
 from decide.cases.sections import AnyCase, Person, PolicySection, PreferenceSection, PrognosisSection
-from decide.notices import Coded
 from preferences import Utility
 from preferences.errors import invalid
 from problems import Household, Tax
@@ -134,16 +133,13 @@ def seller_of(
     by_month = any(policy.account or (policy.term_years_left or 0) % 1 for policy in sections.values())
     own |= _prognoses(case, belief, context, by_month or household is not None)
     if case.tax is not None:
-        own["tax"] = _tax(
-            case.tax, context, all(getattr(each, "tax_basis", None) is not None for each in sections.values())
-        )
+        have_a_basis = all(getattr(each, "tax_basis", None) is not None for each in sections.values())
+        own["tax"] = _tax(case.tax, context, have_a_basis)
     years = max(math.ceil(own[key].times[-1]) for key in own.keys() & {"prognosis", "investor_prognosis"})
     two_lives = case.partner is not None
-    return [build_policy(section, context, years, two_lives, key) for key, section in sections.items()], {
-        "preference": build_preference("preference", preference, context),
-        **case.insured.model_dump(exclude={"age", "sex"}),
-        **own,
-    }
+    policies = [build_policy(section, context, years, two_lives, key) for key, section in sections.items()]
+    insured = case.insured.model_dump(exclude={"age", "sex"})
+    return policies, {"preference": build_preference("preference", preference, context), **insured, **own}
 
 
 def _prognoses(
@@ -153,13 +149,11 @@ def _prognoses(
     found = {"prognosis": build_prognosis(case.prognosis, context, by_month=by_month)}
     step = "month" if found["prognosis"].steps_per_year == 12 else None
     others = {"investor": belief, "partner": case.partner and case.partner.prognosis}
-    for who, other in others.items() if case.prognosis.states and case.prognosis.step == "month" else ():
-        if other and other.states and other.step is None:
-            raise invalid(
-                f"{who}.prognosis.step",
-                'is missing, and the seller\'s chain moves by month; give "month" or "year"',
-                "missing",
-            )
+    is_monthly_chain = case.prognosis.states and case.prognosis.step == "month"
+    for who, other in others.items():
+        if is_monthly_chain and other and other.states and other.step is None:
+            message = 'is missing, and the seller\'s chain moves by month; give "month" or "year"'
+            raise invalid(f"{who}.prognosis.step", message, "missing")
     if belief is not None:
         buyers = replace(context, warnings=[])
         found["investor_prognosis"] = build_prognosis(belief, buyers, step, "investor.prognosis", by_month=by_month)
@@ -196,13 +190,8 @@ def _for_a_household(outlook: PrognosisSection, preference: PreferenceSection, c
         )
     own_wealth = preference.utility is not None and preference.utility not in BUILT_IN_PARTS[Utility]
     unused = {"basis": "cash-flows"} | ({} if own_wealth else {"wealth": None})
-    context.warnings += [
-        Coded(
-            "no-effect",
-            f"preference.{key} has no effect: the household's own budget takes its place.",
-            f"preference.{key}",
-        )
-        for key in unused
-        if key in preference.model_fields_set
-    ]
+    for name in unused:
+        if name in preference.model_fields_set:
+            key = f"preference.{name}"
+            context.warn("no-effect", key, f"{key} has no effect: the household's own budget takes its place.")
     return preference.model_copy(update=unused)

@@ -28,7 +28,6 @@ def _entries() -> dict[str, dict[str, str | list[str]]]:
 
 
 def meanings(type_name: str) -> dict[str, Meaning]:
-    """Return what the keys of a type mean."""
     return {
         key: Meaning(None, entry) if isinstance(entry, str) else Meaning(*entry)
         for types, entries in _entries().items()

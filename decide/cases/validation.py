@@ -1,4 +1,4 @@
-"""Checking a case against the schema, with errors that name the field, the value and the mend."""
+"""Validating a case against its pydantic schema, with errors that name the field, the value and the mend."""
 
 import json
 import re
@@ -55,7 +55,6 @@ def _sections_in(annotation: Any) -> Iterator[type[Section]]:
 
 @cache
 def known_keys(model: type[Section]) -> tuple[str, ...]:
-    """Return every dotted key of a kind of case."""
     keys = []
     for name, field in model.model_fields.items():
         keys += [name, *(f"{name}.{key}" for inner in _sections_in(field.annotation) for key in known_keys(inner))]

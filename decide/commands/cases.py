@@ -50,15 +50,13 @@ def _pairs(option: str, texts: list[str], example: str) -> list[tuple[str, str]]
 
 
 def _case(source: str, settings: list[str] | None) -> Case:
-    case = (
-        parse_case(sys.stdin.buffer.read(LARGEST_CASE + 1), "standard input", Path())
-        if source == "-"
-        else load_case(source)
-    )
+    if source == "-":
+        case = parse_case(sys.stdin.buffer.read(LARGEST_CASE + 1), "standard input", Path())
+    else:
+        case = load_case(source)
     for key, text in _pairs("--set", settings or [], "offer.price=85"):
-        case = replace(
-            case.changed({key: parse_value(text)}), warnings=case.warnings + separator_warnings(f"{key}={text}")
-        )
+        warnings = case.warnings + separator_warnings(f"{key}={text}")
+        case = replace(case.changed({key: parse_value(text)}), warnings=warnings)
     return case
 
 

@@ -35,7 +35,6 @@ Scheduler = Annotated[str | None, Option(help="Run on the Dask scheduler at this
 
 
 def print_json(data: Mapping[str, Any]) -> None:
-    """Print strict JSON."""
     print(json.dumps(data, indent=2, allow_nan=False))
 
 
@@ -59,16 +58,14 @@ def show(answer: Answer, as_json: bool, plot: Path | None, report: Path | None) 
 
 
 def tell(text: str) -> None:
-    """Print to standard error."""
     print(printable(text), file=sys.stderr)
 
 
 def whole_numbers(option: str, text: str, example: str, separator: str = ",") -> list[int]:
     """Parse an option such as 55:89; a count other than the example's is refused unless it ends in "…"."""
     parts = [part.strip() for part in text.split(separator)]
-    if not all(part.isdecimal() for part in parts) or not (
-        example.endswith("…") or len(parts) == example.count(separator) + 1
-    ):
+    has_the_count = example.endswith("…") or len(parts) == example.count(separator) + 1
+    if not (has_the_count and all(part.isdecimal() for part in parts)):
         raise InputError(f"{option} is '{text}'; write it as {example}")
     return list(map(int, parts))
 

@@ -1,4 +1,4 @@
-"""The `decide elicit` command."""
+"""The `decide elicit` command: preference elicitation, by certainty equivalents or by adaptive choices."""
 
 import sys
 from dataclasses import asdict
@@ -59,9 +59,9 @@ def elicit(
     if answers is not None:
         gambles, amounts, skipped = read_answers(answers, decimal, sheet)
     else:
-        gambles = questions(
-            _ask("What sum is at stake, such as the policy's benefit?", numbers) if stake is None else stake
-        )
+        if stake is None:
+            stake = _ask("What sum is at stake, such as the policy's benefit?", numbers)
+        gambles = questions(stake)
         if template is not None:
             rows = ([*asdict(gamble).values(), None, elicitation.question(gamble)] for gamble in gambles)
             write_rows(template, [[*COLUMNS, "question"], *rows])

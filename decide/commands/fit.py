@@ -1,4 +1,4 @@
-"""The `decide fit` command."""
+"""The `decide fit` command: structural estimation of risk preferences."""
 
 from pathlib import Path
 from typing import Annotated

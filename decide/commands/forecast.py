@@ -1,4 +1,4 @@
-"""The `decide forecast` command."""
+"""The `decide forecast` command: a Lee–Carter projection of mortality."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -25,10 +25,8 @@ def forecast(
     file: Annotated[
         Path,
         Argument(
-            help=(
-                "A long file of year, age, deaths and exposure; or a file of deaths, "
-                "as the HMD's or a matrix of ages by years."
-            )
+            help="A long file of year, age, deaths and exposure; or a file of deaths, "
+            "as the HMD's or a matrix of ages by years."
         ),
     ],
     exposures: Annotated[Path | None, Argument(help="The file of exposures that goes with it.")] = None,
@@ -85,11 +83,10 @@ def forecast(
             raise InputError(
                 "the fit has not converged, so no table is written; leave out ages or years with few deaths"
             )
-        table = (
-            projection.period_table(model.years[-1] + 1 if year is None else year)
-            if cohort is None
-            else projection.cohort_table(cohort)
-        )
+        if cohort is None:
+            table = projection.period_table(model.years[-1] + 1 if year is None else year)
+        else:
+            table = projection.cohort_table(cohort)
         write_rows(out, [["age", "q"], *zip(table.ages.tolist(), table.q.tolist(), strict=True)])
         result["table"] = {"name": table.name, "path": str(out)}
         if not columns and (doubt := implausibility(table.ages, table.q)):
@@ -106,24 +103,13 @@ def forecast(
 
 def _figures(projection: Projection, horizon: int, level: float) -> dict[str, Any]:
     model = projection.model
-    fit = (
-        "deviance",
-        "log_likelihood",
-        "parameters",
-        "converged",
-        "ages",
-        "years",
-        "a",
-        "b",
-        "k",
-        "coding_changes",
-        "delta",
-    )
+    of_the_fit = ("deviance", "log_likelihood", "parameters", "converged")
+    estimates = ("ages", "years", "a", "b", "k", "coding_changes", "delta")
     path = np.transpose(projection.k(horizon, level))
     forecast = [
         {"year": model.years[-1] + ahead, "k": k, "low": low, "high": high}
         for ahead, (k, low, high) in enumerate(path, 1)
     ]
-    figures = {name: getattr(model, name) for name in fit}
+    figures = {name: getattr(model, name) for name in (*of_the_fit, *estimates)}
     figures |= {"drift": projection.drift, "level": level, "forecast": forecast, "table": None}
     return dict(plain(figures | {"warnings": model.warnings}))

@@ -1,4 +1,4 @@
-"""`decide elicit --adaptive`: the conversation."""
+"""`decide elicit --adaptive`: the conversation of an adaptive elicitation."""
 
 import secrets
 from pathlib import Path
@@ -77,9 +77,8 @@ def _stake(suited: float | None, stated: float | None, numbers: Numbers) -> floa
             return means
 
         question = "About how much do your savings and a year's income come to?"
-        suited = stake_for(
-            None, ask(question, understand, "Please give an amount, such as 150k.", "give --stake"), None
-        )
+        means = ask(question, understand, "Please give an amount, such as 150k.", "give --stake")
+        suited = stake_for(None, means, None)
         assert suited is not None
     if stated is not None and suited < 0.9 * stated:
         tell(f"To suit your means, the questions go up to {suited:,.10g}.")

@@ -1,4 +1,4 @@
-"""The commands that work on users' tables and tapes."""
+"""`decide table` and `decide tape`: showing a life table, a curve or an illustration as read, and valuing a tape."""
 
 from dataclasses import asdict
 from pathlib import Path

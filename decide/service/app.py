@@ -1,4 +1,4 @@
-"""The routes."""
+"""The FastAPI application and its routes."""
 
 import logging
 import tomllib
@@ -160,13 +160,11 @@ async def health(request: Request, response: Response) -> dict[str, str | int]:
 
 @_guarded.get("/metrics", include_in_schema=False)
 async def metrics(request: Request) -> Response:
-    """Return counts and times, for Prometheus."""
     return Response(generate_latest(request.app.state.registry), media_type=CONTENT_TYPE_LATEST)
 
 
 @_open.get("/openapi.json", include_in_schema=False)
 def description(request: Request) -> dict[str, Any]:
-    """Return the OpenAPI description."""
     components = {"schemas": schemas(), "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}}}
     security: list[Any] = [{"token": []}] if request.app.state.token else [{"token": []}, {}]
     return {**request.app.openapi(), "components": components, "security": security}
@@ -185,12 +183,10 @@ async def for_the_page(part: str, request: Request) -> Response:
 @_open.get("/", include_in_schema=False)
 @_open.get("/assets/{name}", include_in_schema=False)
 async def page_file(name: str = "index.html") -> Response:
-    """Return the page, or a file that it loads."""
     if (file := page.contents().get(name)) is None:
         raise HTTPException(404)
-    return Response(
-        file.text, media_type=file.media_type, headers={"Content-Security-Policy": page.CONTENT_SECURITY_POLICY}
-    )
+    headers = {"Content-Security-Policy": page.CONTENT_SECURITY_POLICY}
+    return Response(file.text, media_type=file.media_type, headers=headers)
 
 
 async def _refuse(request: Request, error: Exception) -> Response:
@@ -207,7 +203,6 @@ async def _refuse(request: Request, error: Exception) -> Response:
 
 
 def service(workers: Workers, *, on_loopback: bool, token: str | None) -> FastAPI:
-    """Return the application."""
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:

@@ -1,4 +1,4 @@
-"""Who may ask, and how much they may send."""
+"""Who may ask, and how much they may send: bearer tokens, checks against DNS rebinding and CSRF, and size limits."""
 
 import ipaddress
 import re
@@ -41,7 +41,6 @@ def check_local(headers: Mapping[str, str]) -> None:
 
 
 def check_token(headers: Mapping[str, str], token: str) -> None:
-    """Refuse a request without the token."""
     scheme, _, given = headers.get("authorization", "").partition(" ")
     if scheme.lower() != "bearer" or not secrets.compare_digest(given.strip().encode(), token.encode()):
         message = "The token is missing or wrong; send the header Authorization: Bearer TOKEN."

@@ -37,15 +37,13 @@ class Reply(NamedTuple):
 
     @classmethod
     def of(cls, data: Mapping[str, Any], status: int = 200) -> Self:
-        """Return data as JSON."""
         return cls(status, json.dumps(data, allow_nan=False).encode())
 
     @classmethod
     def refusal(cls, status: int, message: str, code: str | None = None) -> Self:
         """Return a refusal in the form of a case's faults. Its code is by default that of its status."""
-        return cls.of(
-            {"errors": [Fault(code=code or _CODES.get(status, "bad-request"), field=None, message=message)]}, status
-        )
+        fault = Fault(code=code or _CODES.get(status, "bad-request"), field=None, message=message)
+        return cls.of({"errors": [fault]}, status)
 
 
 class _NoFiles(Folder):

@@ -1,4 +1,4 @@
-"""Binding the address, and running the service on it."""
+"""Binding the address, and running the service on it under Uvicorn, with a graceful shutdown."""
 
 import asyncio
 import socket
@@ -29,8 +29,9 @@ class _IdleTimeout(H11Protocol):
         self._look(None)
 
     def _look(self, before: object) -> None:
-        now = (self.cycle, self.cycle is None or self.cycle.response_complete)
-        if now == before and now[1]:
+        is_idle = self.cycle is None or self.cycle.response_complete
+        now = (self.cycle, is_idle)
+        if is_idle and now == before:
             self.transport.close()
             self.loop.call_later(_SECONDS_TO_READ, self.transport.abort)
         elif not self.transport.is_closing():

@@ -1,4 +1,4 @@
-"""An id for each request, and counts and times that hold nothing of a case."""
+"""Request ids and Prometheus metrics, which hold nothing of a case."""
 
 import re
 import time

@@ -63,7 +63,7 @@ def work(connection: Connection, setup: Setup) -> None:
             reply = jobs.run(*connection.recv())
             if len(sys.modules) != modules:
                 modules = len(sys.modules)
-                _imported.update(code_in_use() | _imported)
+                _imported.update(code_in_use() | _imported)  # a file keeps its first digest
             connection.send(reply if _is_same(setup.code) else CHANGED)
 
 

@@ -1,4 +1,4 @@
-"""Worker processes with a time limit, and a short queue before them."""
+"""A pool of worker processes with a time limit, and a bounded queue before them."""
 
 import logging
 import multiprocessing
@@ -91,7 +91,6 @@ class Workers:
 
     @property
     def refusal(self) -> Reply | None:
-        """Why no case can be taken now, if so."""
         return CLOSING if self.is_closing else FULL if self.busy >= self._places else None
 
     @property

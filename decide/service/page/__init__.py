@@ -21,15 +21,12 @@ _MEDIA_TYPES = {"css": "text/css", "js": "text/javascript"}
 
 
 class File(NamedTuple):
-    """A file as it is served."""
-
     text: str
     media_type: str
 
 
 @cache
 def contents() -> dict[str, File]:
-    """Return every file by its name."""
     found = {
         file.name: File(file.read_text(encoding="utf-8"), media_type)
         for file in files(__name__).iterdir()

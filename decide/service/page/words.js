@@ -98,7 +98,7 @@ function keyInWords(token, sent, near) {
 }
 
 /** Return a text without keys. `near` is the key that it is about. The planner's own words are left as they are. */
-export function inWords(text, sent, near = undefined) {
+function inWords(text, sent, near = undefined) {
   const own = cardsOf(client)
     .flatMap((card) => ["name", "report.title", "report.adviser", "report.note"].map((key) => textOf(card, key)))
     .filter((each) => new RegExp(KEY).test(each));

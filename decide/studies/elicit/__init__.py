@@ -1,1 +1,1 @@
-"""One person's preference, found by asking."""
+"""Preference elicitation: one person's attitude to risk, found by asking."""

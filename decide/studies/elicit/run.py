@@ -1,4 +1,4 @@
-"""An adaptive interview: its stake, its next question, and what the answers mean for a case."""
+"""An interview by Bayesian adaptive design: its stake, its next question, and what the answers mean for a case."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -58,11 +58,9 @@ class Interview:
         return replace(question, amounts=question.amounts[:, sides], chances=question.chances[:, sides])
 
     def record(self, question: Trials, chose_a: bool) -> None:
-        """Add an answer."""
         self.answered = Trials.joined([self.answered, replace(question, answers=np.array([float(chose_a)]))])
 
     def take_back(self) -> None:
-        """Remove the last answer, if there is one."""
         self.answered = self.answered.take(np.arange(len(self.answered) - 1))
 
     def parameters(self) -> tuple[dict[str, Array], Array]:

@@ -1,4 +1,4 @@
-"""The questions of `decide elicit`, and what the answers show."""
+"""The questions of `decide elicit`, on certainty equivalents and on choices, and what the answers show."""
 
 from decide.views.document import EXACT, Data, Document, Table, chance
 from preferences.estimation.fitting import Gamble
@@ -13,14 +13,15 @@ def _outcome(amount: float) -> str:
     return "nothing changes" if amount == 0 else f"you {'get' if amount > 0 else 'lose'} {_amount(amount)}"
 
 
+def _lottery(probability: float, amount: float, otherwise: float) -> str:
+    return f"With a chance of {probability:.0%} {_outcome(amount)}; otherwise {_outcome(otherwise)}."
+
+
 def question(gamble: Gamble) -> str:
-    """Return a gamble as a plain question."""
     if gamble.better <= 0:
-        risk = (
-            f"With a chance of {1 - gamble.chance:.0%} {_outcome(gamble.worse)}; otherwise {_outcome(gamble.better)}."
-        )
+        risk = _lottery(1 - gamble.chance, gamble.worse, gamble.better)
         return f"{risk} What is the most that you would pay to be rid of this risk?"
-    offer = f"With a chance of {gamble.chance:.0%} {_outcome(gamble.better)}; otherwise {_outcome(gamble.worse)}."
+    offer = _lottery(gamble.chance, gamble.better, gamble.worse)
     sign = " If you would pay to avoid it, give that amount with a minus sign." if gamble.worse < 0 else ""
     return f"{offer} What sure amount would be just as good?{sign}"
 
@@ -30,13 +31,11 @@ def choice(question: Trials) -> str:
     lines = ["Which would you take?"]
     for letter, amounts, chances in zip("AB", question.amounts[..., 0].T, question.chances[..., 0].T, strict=True):
         if amounts[0] == amounts[1]:
-            text = f"For certain, {_outcome(amounts[0])}"
+            text = f"For certain, {_outcome(amounts[0])}."
         else:
             told, other = (0, 1) if amounts[0] > 0 else (1, 0)
-            text = (
-                f"With a chance of {chances[told]:.0%} {_outcome(amounts[told])}; otherwise {_outcome(amounts[other])}"
-            )
-        lines.append(f"  {letter}: {text}.")
+            text = _lottery(chances[told], amounts[told], amounts[other])
+        lines.append(f"  {letter}: {text}")
     return "\n".join(lines)
 
 
@@ -67,7 +66,6 @@ def describe_interview(data: Data) -> Document:
 
 
 def describe(data: Data) -> Document:
-    """Return each model's fit."""
     rows = []
     for fit in data["fits"]:
         cells = [
@@ -84,19 +82,11 @@ def describe(data: Data) -> Document:
         "The miss is a share of each gamble's spread. * Not pinned down."
     )
     table = Table("The fits", ["Model", "Typical miss", "Parameter", "Estimate", "95% interval"], rows, note)
-    return Document(
-        "A person's preference",
-        [f"The {data['fits'][0]['model']} model fits these answers best."],
-        [table],
-        data["warnings"],
-    )
+    answer = [f"The {data['fits'][0]['model']} model fits these answers best."]
+    return Document("A person's preference", answer, [table], data["warnings"])
 
 
 def section(preference: Data) -> str:
     """Return a [preference] section to paste into a case."""
-    return "\n".join(
-        [
-            "[preference]",
-            *(f'{key} = "{value}"' if key == "model" else f"{key} = {value!r}" for key, value in preference.items()),
-        ]
-    )
+    lines = [f'{key} = "{value}"' if key == "model" else f"{key} = {value!r}" for key, value in preference.items()]
+    return "\n".join(["[preference]", *lines])

@@ -1,1 +1,1 @@
-"""Behaviour models fitted to many choices."""
+"""Structural estimation of risk preferences from many choices."""

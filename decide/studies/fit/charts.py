@@ -1,4 +1,4 @@
-"""The pictures of a fit."""
+"""The plots of a fit: utility and weighting functions, calibration, and parameter recovery."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial

@@ -1,4 +1,4 @@
-"""One model's fits, as the figures of the result."""
+"""One model's estimates, information criteria, contrasts and parameter recovery, as the result holds them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ def _estimate(figures: Any) -> Estimate:
 
 @dataclass(frozen=True, eq=False)
 class ModelStudy:
-    """`family` is as it was asked for, before any parameter was found to be idle."""
+    """`family` is as it was asked for, before any parameter was found to be unidentified."""
 
     model: Model
     family: Family
@@ -41,7 +41,7 @@ class ModelStudy:
 
     @property
     def untold(self) -> list[str]:
-        """The parameters of which these answers can tell nothing."""
+        """The parameters that these answers do not identify."""
         return [each.name for each in self.family.free if each.name not in self.study.likelihood.names]
 
     def _estimates(self, intervals: Intervals, person: Any = ...) -> dict[str, Estimate]:
@@ -127,12 +127,11 @@ class ModelStudy:
         for name, true in recovery.true.items():
             fitted, low, high = recovery.found[name]
             ranks = [np.unique(each, return_inverse=True)[1] for each in (true, fitted)]
+            both_vary = all(each.any() for each in ranks)
             found[name] = {
                 "true": true.tolist(),
                 "fitted": fitted.tolist(),
-                "correlation": float(np.corrcoef(np.array(ranks, float)).flat[1])
-                if all(each.any() for each in ranks)
-                else None,
+                "correlation": float(np.corrcoef(np.array(ranks, float)).flat[1]) if both_vary else None,
                 "coverage": float(((low <= true) & (true <= high)).mean()),
             }
         return found

@@ -28,7 +28,6 @@ class Fitted(ShownFit):
 
     @cached_property
     def result(self) -> FitResult:
-        """The typed figures."""
         best = self.studies[0]
         what, *how = self.sets[0].reading
         models = {each.model.name: each.figures(best) for each in self.studies}
@@ -49,20 +48,13 @@ class Fitted(ShownFit):
         return {each.model.name: each.family for each in self.studies}
 
     def main_table(self) -> Any:
+        models: dict[str, Any] = self.result.models
         return [
-            {
-                "model": name,
-                "log_loss": fit["log_loss"],
-                "gap": fit["gap"],
-                "gap_standard_error": fit["gap_standard_error"],
-            }
-            | {
-                "log_likelihood": fit["pooled"]["log_likelihood"],
-                "aic": fit["pooled"]["aic"],
-                "bic": fit["pooled"]["bic"],
-            }
+            {"model": name}
+            | {key: fit[key] for key in ("log_loss", "gap", "gap_standard_error")}
+            | {key: fit["pooled"][key] for key in ("log_likelihood", "aic", "bic")}
             | {key: estimate["value"] for key, estimate in fit["pooled"]["estimates"].items()}
-            for name, fit in self.result.models.items()
+            for name, fit in models.items()
         ]
 
     def document(self, say: Notation) -> Document:

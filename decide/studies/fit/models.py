@@ -1,4 +1,4 @@
-"""The names of models to fit, such as "prospect" or "exponential+prelec+delta=1"."""
+"""Model specifications by name, such as "prospect" or "exponential+prelec+delta=1"."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -91,7 +91,6 @@ def models_named(names: str | Sequence[str] | None) -> list[Model]:
 
 
 def numbers_in(fixed: Mapping[str, Any]) -> dict[str, float]:
-    """Return the values of fixed parameters."""
     numbers = {}
     for name, value in fixed.items():
         try:

@@ -1,4 +1,4 @@
-"""New questions for a fitted model: reading them, and putting them to its people or to strangers."""
+"""Posterior prediction and simulation: new questions, put to a fit's own people or to its population."""
 
 import warnings
 from collections.abc import Iterator, Mapping
@@ -135,7 +135,8 @@ class Predictor:
                 f"{name} has a wealth of {wealth:g}, and cannot value a loss of {loss:g}; fit it with more in `fixed`"
             )
         untold = [each for each in self.model.untold if each not in OF_ANSWERS]
-        untold += ["how losses are felt"] * bool(loss > 0 and learned.amounts.min() >= 0)
+        if loss > 0 and learned.amounts.min() >= 0:
+            untold.append("how losses are felt")
         if untold:
             warnings.warn(f"The fit could not tell {' or '.join(untold)}, so assumed values stand in.", stacklevel=5)
 

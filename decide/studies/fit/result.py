@@ -1,4 +1,4 @@
-"""The figures of a fit."""
+"""The result of a fit: estimates with their intervals, and the comparison of the models."""
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping

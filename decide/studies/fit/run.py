@@ -1,4 +1,4 @@
-"""Fitting behaviour models to people's answers, and ranking them on answers that they have not seen."""
+"""Fitting models by maximum likelihood and by hierarchical Bayes, and ranking them by cross-validation."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -144,6 +144,7 @@ def fit(
 
 
 def _work_through(studies: Sequence[ModelStudy], progress: Callable[[int, int], None]) -> None:
+    """Each part is a cached property, so reading them in turn does the work in steps that can be counted."""
     parts = ("study.pooled", "study.alone", "study.population", "study.losses", "own_figures")
     steps = list(product(studies, parts))
     for done, (study, part) in enumerate(steps):
@@ -157,7 +158,7 @@ def _of_signs(trials: Trials) -> list[str]:
     best, worst = trials.amounts[[0, -1]]
     count = np.count_nonzero((best <= 0) & (worst < 0) & (worst[::-1] > 0))
     text = f"In {count:,} of the rows one option can only lose and the other only gain; check the signs of losses."
-    return [text] * bool(count > 0.1 * len(trials))
+    return [text] if count > 0.1 * len(trials) else []
 
 
 def _answers_for_a(given: str | int | Iterable[str | int] | None) -> list[str]:

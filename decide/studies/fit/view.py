@@ -14,18 +14,10 @@ def describe(result: FitResult, sets: Sequence[Answered], families: Mapping[str,
     """Return the ranking, each model's parameters, and what else was asked for."""
     models, best, trials = result.models, result.models[result.best], sets[0].trials
     noun, people = "choices" if trials.are_choices else "sure amounts", len(best["people"])
-    who = (
-        "a crowd"
-        if trials.counts is not None and people == 1
-        else "one person"
-        if people == 1
-        else f"{people:,} people"
-    )
-    how = (
-        "each fifth of them was predicted from the rest"
-        if len(sets) == 1
-        else f"{sets[1].trials.weights.sum():,.0f} others were predicted"
-    )
+    who = f"{people:,} people" if people != 1 else "one person" if trials.counts is None else "a crowd"
+    how = "each fifth of them was predicted from the rest"
+    if len(sets) > 1:
+        how = f"{sets[1].trials.weights.sum():,.0f} others were predicted"
     answer = [
         f"The {result.best} model " + ("predicts these answers best." if len(models) > 1 else "was fitted."),
         f"There were {trials.weights.sum():,.0f} {noun} by {who}; {how}.",
@@ -58,7 +50,7 @@ def _differences(contrasts: Sequence[Contrast]) -> list[str]:
         for each in contrasts
         if not each["ratio"]["low"] <= 1 <= each["ratio"]["high"]
     ]
-    return found or ["No parameter is clearly different between the levels."] * bool(contrasts)
+    return ["No parameter is clearly different between the levels."] if contrasts and not found else found
 
 
 def _how_well(fit: ModelFit) -> list[str]:
@@ -101,9 +93,8 @@ def four_in_five(across: AcrossPeople, parameter: Parameter, people: int, is_bou
     median, spread = across["median"], across["spread"]
     doubt = (parameter.coded(median["high"]) - parameter.coded(median["low"])) / (2 * 1.96)
     # The spread is known as well as that of a sample with so many degrees of freedom, each measured exactly.
-    freedom = np.clip(
-        2 / np.log(spread["high"] / spread["value"]) ** 2 if spread["value"] else 0, 2, max(people - 1, 2)
-    )
+    freedom = 2 / np.log(spread["high"] / spread["value"]) ** 2 if spread["value"] else 0
+    freedom = np.clip(freedom, 2, max(people - 1, 2))
     reach = stdtrit(freedom, 0.9) * np.hypot(spread["value"], doubt)
     ends = parameter.coded(median["value"]) + np.array([-reach, reach])
     low, high = parameter.decoded(ends) if is_bounded else np.exp(ends)
@@ -130,14 +121,13 @@ def _parameters(models: Mapping[str, ModelFit], families: Mapping[str, Family], 
     header = ["Model", "Parameter", "Pooled", "95% interval", "Median person", "Spread", "Four in five people"]
     shown = slice(None if people > 1 else 4)
     note = "The median and its 95% interval are the population's. The spread is that of the logarithm."
-    note = (note + _of_disappointment(models)) * (people > 1)
+    note = note + _of_disappointment(models) if people > 1 else ""
     return Table("Parameters", header[shown], [row[shown] for row in _by_model(rows)], note)
 
 
 def _of_disappointment(models: Mapping[str, ModelFit]) -> str:
-    return " For disappointment, that is of 1 + θ." * any(
-        "disappointment" in fit["population"] for fit in models.values()
-    )
+    has_it = any("disappointment" in fit["population"] for fit in models.values())
+    return " For disappointment, that is of 1 + θ." if has_it else ""
 
 
 def _levels(models: Mapping[str, ModelFit]) -> Table:

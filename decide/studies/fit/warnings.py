@@ -1,4 +1,4 @@
-"""What a fit cannot tell, and what should make a reader doubt it."""
+"""The diagnostics of a fit: identification, convergence (R-hat), and answers that look miscoded."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -132,10 +132,8 @@ def _of_the_estimates(model: str, fit: ModelFit, family: Family) -> Iterator[str
 def _of_the_population(model: str, fit: ModelFit) -> Iterator[str]:
     for name, across in fit["population"].items() if len(fit["people"]) >= FEW_PEOPLE else ():
         pooled, median = fit["pooled"]["estimates"][name], across["median"]
-        is_apart = not (
-            median["low"] <= pooled["value"] <= median["high"] or pooled["low"] <= median["value"] <= pooled["high"]
-        )
-        if is_apart and name not in OF_ANSWERS:
+        agree = median["low"] <= pooled["value"] <= median["high"] or pooled["low"] <= median["value"] <= pooled["high"]
+        if not agree and name not in OF_ANSWERS:
             yield (
                 f"Under {model}, the pooled fit and the population disagree on {name}: {pooled['value']:.3g} against a "
                 f"median of {median['value']:.3g}. Pooling people who differ can do that, and so can a model that does "
@@ -147,11 +145,11 @@ def convergence_warnings(study: ModelStudy) -> Iterator[str]:
     """Yield a warning for the whole study, and for each level, whose chains did not agree."""
     for where, each in [("", study.study), *((f" at {level.name}", level.study) for level in study.levels)]:
         if each.posterior and (disagreement := each.posterior.chains.disagreement).max() > _UNSETTLED:
+            worst = each.likelihood.names[disagreement.argmax()]
             yield (
-                f"Under {study.model.name}{where}, the estimate of the population has not converged: "
-                "its chains disagree "
-                f"on {each.likelihood.names[disagreement.argmax()]}, with an R-hat of {disagreement.max():.2f}. The "
-                "intervals may be too narrow; fix a parameter that the questions hardly tell, and fit again."
+                f"Under {study.model.name}{where}, the estimate of the population has not converged: its chains "
+                f"disagree on {worst}, with an R-hat of {disagreement.max():.2f}. The intervals may be too narrow; "
+                "fix a parameter that the questions hardly tell, and fit again."
             )
 
 

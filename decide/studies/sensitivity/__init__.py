@@ -1,1 +1,1 @@
-"""Which keys of a case drive a figure of its answer."""
+"""Variance-based sensitivity analysis: which keys of a case drive a figure of its answer."""

@@ -1,4 +1,4 @@
-"""Sobol's indices as data, words and a picture."""
+"""Sobol indices, first-order and total, as data, words and a plot."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -80,7 +80,6 @@ class Analysis(OfCase):
 
     @cached_property
     def result(self) -> SensitivityResult:
-        """The typed figures."""
         indices = {
             key: Indices(first_order=_index(*first), total=_index(*total))
             for key, (first, total) in zip(self.ranges, self.estimates.T.tolist(), strict=True)

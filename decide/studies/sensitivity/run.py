@@ -177,7 +177,9 @@ class _Tally:
         for texts in kinds[:_MOST_QUOTED]:
             text, count = texts.most_common(1)[0]
             found.append(text if count == points else f"At {texts.total():,} of {points:,} points, for example: {text}")
-        return found + ["Some points have other warnings, which a sweep lists."] * (len(kinds) > _MOST_QUOTED)
+        if len(kinds) > _MOST_QUOTED:
+            found.append("Some points have other warnings, which a sweep lists.")
+        return found
 
     def failures(self) -> str:
         reason = self.reasons.most_common(1)[0][0].rstrip(".")

@@ -1,4 +1,4 @@
-"""Sobol's indices by the design and the estimators of Saltelli and others (2010), with bootstrap intervals."""
+"""Sobol indices by the design and the estimators of Saltelli and others (2010), with bootstrap intervals."""
 
 import math
 from dataclasses import dataclass
@@ -17,20 +17,16 @@ _RESAMPLES, _AT_ONCE = 500, 10
 
 @dataclass(frozen=True)
 class KeyDistribution:
-    """How a key is drawn."""
-
     quantile: Any
     is_whole: bool
     in_words: str
 
     def drawn(self, chances: Array) -> list[Any]:
-        """Return the key's value at each chance."""
         values = np.asarray(self.quantile(chances), dtype=float).tolist()
         return list(map(round, values)) if self.is_whole else list(values)
 
 
 def distribution_of(key: str, given: Any, model: type[Section]) -> KeyDistribution:
-    """Return the spread of a range or of a SciPy distribution."""
     types = types_of(key, model)
     if not types & {int, float, Any}:
         mend = f"name one entry, as {key}.0" if list in types else "compare its values with a sweep"

@@ -1,1 +1,1 @@
-"""One case over a grid of values, or a table of points."""
+"""Comparative statics: one case over a grid of values, or a table of points."""

@@ -1,4 +1,4 @@
-"""Finding exactly where the optimum jumps between two points of a sweep.
+"""Locating the discontinuities of the optimum between the points of a sweep, by bisection.
 
 Halving an interval halves a smooth change, while a jump stays whole in one half. So only the
 halves that keep most of their change, or still change much, are followed.

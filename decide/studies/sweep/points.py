@@ -36,7 +36,6 @@ def case_to_vary(case: Any) -> Case:
 
 
 def check_key(key: Any, case: Case) -> None:
-    """Refuse a key that this kind of case does not have."""
     if not isinstance(key, str):
         raise InputError(f"{key!r} is no key; name each by a dotted key of the case, such as offer.price")
     model = kind_named_in(case.data).case
@@ -72,12 +71,10 @@ def decision_row(answer: Solved[Any]) -> Row:
 
 
 def figures_row(answer: Solved[Any]) -> Row:
-    """Return every headline figure."""
     return dict(plain(answer.study_row()))
 
 
 def whole_row(answer: Solved[Any]) -> Row:
-    """Return every headline figure, and the warnings."""
     return figures_row(answer) | {"warnings": " ".join([*answer.ties(EXACT), *answer.warnings()]) or None}
 
 

@@ -1,4 +1,4 @@
-"""One case solved over a grid of values for any of its keys, or over a table of points."""
+"""A parameter sweep, for comparative statics: one case solved over a grid of values or a table of points."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -105,11 +105,10 @@ def sweep(
     if of is not None and plot is None:
         raise InputError("`of` (--of) chooses the figure to draw; give `plot` (--plot) too")
     grid = {} if vary is None else _checked_grid(loaded, vary)
-    listed = (
-        [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
-        if grid
-        else listed_points(points, loaded)
-    )
+    if grid:
+        listed = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
+    else:
+        listed = listed_points(points, loaded)
     given = list(dict.fromkeys(key for point in listed for key in point))
     keys = [key for key in given if key not in LABELS]
     # In a grid None removes a key. In a table an empty cell leaves it as the case has it.
@@ -136,10 +135,8 @@ def sweep(
     columns = [*given, *figures, "warnings", "error"]
     cells = [list(map((point | row).get, columns)) for point, row in zip(listed, rows, strict=True)]
     if target is not None:
-        write_rows(
-            target,
-            [columns, *([str(cell) if isinstance(cell, list | dict) else cell for cell in row] for row in cells)],
-        )
+        written = ([str(cell) if isinstance(cell, list | dict) else cell for cell in row] for row in cells)
+        write_rows(target, [columns, *written])
         journal.discard()
     frame = pd.DataFrame(cells, columns=columns, index=points.index if isinstance(points, pd.DataFrame) else None)
     frame = frame.astype({key: float for key in figures if frame[key].isna().all()})

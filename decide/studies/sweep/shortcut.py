@@ -1,4 +1,4 @@
-"""Building the problems of many points from those of a few.
+"""Vectorising a sweep: building the problems of many points from those of a few.
 
 Most of a resale's time goes into reading and checking its case. But a key such as the price is only copied into the
 problem. So the points at which some key is least or greatest are built in full, which checks each key's range. If their

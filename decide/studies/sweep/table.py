@@ -1,4 +1,4 @@
-"""A table of points, with a column for each key: from Python, or from a file."""
+"""A table of scenarios, with a row for each point and a column for each key: from Python, or from a file."""
 
 import re
 from collections.abc import Mapping
@@ -50,7 +50,6 @@ def listed_points(points: Any, case: Case) -> list[Point]:
 
 
 def read_points(path: Path, case: Case, decimal: str | None, sheet: str | None) -> list[Point]:
-    """Return the points in a text file or a workbook."""
     model = kind_named_in(case.data).case
     by_label = {label(key): key for key in known_keys(model) if "." in key}
     # A list's entries have numbers in their keys, and a table of the user's own has any words after its key.

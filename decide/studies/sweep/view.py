@@ -112,9 +112,8 @@ def _chart(frame: Any, of: str | None) -> Chart:
         maps: list[Panel] = [
             partial(drawing.heat_map, numeric[0], numeric[1], name, rows) for name, rows in groups.items()
         ]
-        return Chart(
-            title, maps, list(groups) if len(groups) > 1 else (), layout=mosaic(len(groups), 1 + (len(groups) > 3))
-        )
+        layout = mosaic(len(groups), 2 if len(groups) > 3 else 1)
+        return Chart(title, maps, list(groups) if len(groups) > 1 else (), layout=layout)
     return Chart(title, [partial(drawing.lines, numeric[0], groups) if numeric else partial(drawing.bars, groups)])
 
 
