@@ -49,7 +49,6 @@ def _kind(name: str, plugins: tuple[Plugin, ...]) -> Kind:
 
 
 def kind_named_in(data: Mapping[str, Any]) -> Kind:
-    """Return the kind of a case."""
     known = names()
     if (name := keyword(str(data.get("problem")))) not in known:
         misspelt = [

@@ -1,4 +1,4 @@
-"""What the kinds with one decision share: their optimum, its proof, and regret."""
+"""Problems with one decision: the global optimum, its certified upper bound, and minimax regret across models."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
@@ -27,6 +27,11 @@ from problems.base import objective_of, preference_of
 from problems.objective import Objective
 
 P = TypeVar("P", bound=Problem)
+_FALSE_TIE = Coded(
+    "result-fragile",
+    "At these sums the utility is level to the last digit, so it cannot rank the decisions and the tie is not real. "
+    "Give the person's true wealth, or a lower risk aversion.",
+)
 
 
 class OptimumResult(Result):
@@ -79,7 +84,6 @@ class SolvedDecision(Solved[P]):
 
     @property
     def value(self) -> float:
-        """The value of the optima."""
         return float(self.solution.value.item())
 
     @cached_property
@@ -125,19 +129,14 @@ class SolvedDecision(Solved[P]):
 
     def own_warnings(self, say: Notation) -> list[Coded]:
         if (self.solution.highs > self.solution.lows).any() and self._is_lost_in_rounding():
-            return [
-                Coded(
-                    "result-fragile",
-                    "At these sums the utility is level to the last digit, so it cannot rank the decisions and the tie "
-                    "is not real. Give the person's true wealth, or a lower risk aversion.",
-                )
-            ]
+            return [_FALSE_TIE]
         gap = 0 if self.upper_bound is None else self.upper_bound - self.value
         if gap and gap > 1.01 * (GAP * abs(self.value) + self.objective.noise):
             return [Coded("approximate", f"The value is so flat that the proof leaves a gap of {gap:.3g} above it.")]
         return []
 
     def _is_lost_in_rounding(self) -> bool:
+        """Whether the rounding error of the value spans over 0.01% of its certainty equivalent."""
         below, worth = self.preference.utility.inverse(self.value * np.array([1 - 10 * NOISE, 1]))
         return self.value > 0 and bool(np.isfinite(below)) and not worth - below < 1e-4 * below
 

@@ -131,7 +131,6 @@ class Solved(OfCase, Generic[P]):
 
     @property
     def problem(self) -> P:
-        """What is decided."""
         return self.built.problem  # type: ignore[no-any-return]
 
     @property

@@ -1,4 +1,4 @@
-"""The same problem under other prices, prognoses and models."""
+"""One-way sensitivity analysis: the same problem under other prices, prognoses and models."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,7 +7,7 @@ from typing import Any
 from decide.cases.registry import registered
 from decide.kinds.kind import Solved
 from decide.result import plain
-from decide.views.document import UNKNOWN, Columns, Table
+from decide.views.document import UNKNOWN, Columns, Table, cells, headings
 from decide.views.facts import model_in_words
 from preferences import Criterion, Preference, Utility, Weighting, disappointment
 from preferences.errors import InputError, plugin_refusals
@@ -53,15 +53,14 @@ def varied_table(solved: Solved[Any], title: str, changes: Mapping[str, dict[str
         try:
             with plugin_refusals():
                 row = plain((solved.varied(**change) if change else solved).headline_row())
-            rows.append([name, *(show(row.get(key)) for key, (_, show) in columns.items())])
+            rows.append([name, *cells(row, columns)])
         except InputError as error:
             rows.append([name, *[UNKNOWN] * len(columns)])
             reasons.append(f"{name}: {error}.")
-    return Table(title, ["", *(heading for heading, _ in columns.values())], rows, " ".join(reasons))
+    return Table(title, ["", *headings(columns)], rows, " ".join(reasons))
 
 
 def by_model(solved: Solved[Any], columns: Columns) -> Table:
-    """Return the answer under each named model."""
     changes = {
         model_in_words(name): {} if model == solved.problem.preference else {"preference": model}
         for name, model in named_models(solved.problem.preference, solved.built.stated_wealth).items()

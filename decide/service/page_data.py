@@ -15,7 +15,7 @@ from decide.notices import SLIPS, Coded
 from decide.service import jobs
 from decide.service.page_illustration import illustration
 from decide.service.page_models import attitudes
-from decide.studies.compare.run import comparable, compared
+from decide.studies.compare.run import compared
 from decide.views.document import Document
 from decide.views.report import as_pictures
 
@@ -89,10 +89,9 @@ def charts(case: Case) -> dict[str, Any]:
 def models(case: Case) -> dict[str, Any]:
     """Return whether the attitudes to risk agree on today's step, and each one's plan."""
     _check_kind(case)
-    case = _with_a_preference(case)
-    comparison, (*_, own) = compared(case), comparable(case)
+    comparison = compared(_with_a_preference(case))
     rows = {name: each.headline_row() for name, each in comparison.answers.items()}
-    return _for_client(replace(attitudes(rows, own, comparison.rounded), warnings=[*comparison.left_out]))
+    return _for_client(replace(attitudes(rows, comparison.own, comparison.rounded), warnings=[*comparison.left_out]))
 
 
 def _with_a_preference(case: Case) -> Case:
@@ -115,12 +114,9 @@ def front(case: Case) -> dict[str, Any]:
     with kind.faults(built):
         bargain = kind.solve(built, How())
         document, pictures = bargain.document(solved.rounded), as_pictures(bargain.chart(solved.rounded), most=1)
-    said = {
-        *built.warnings,
-        *solved.warnings(),
-        *(each for each in bargain.own_warnings(solved.rounded) if each.code == "plan-is-better"),
-    }
-    warnings = [each for each in document.warnings if each not in said]
+    of_the_plan = [each for each in bargain.own_warnings(solved.rounded) if each.code == "plan-is-better"]
+    already_said = {*built.warnings, *solved.warnings(), *of_the_plan}
+    warnings = [each for each in document.warnings if each not in already_said]
     answer, notes = [*opening, *document.answer[:2]], _FAIR_DEALS if document.tables else ()
     return _for_client(replace(document, answer=answer, warnings=warnings, notes=notes), pictures)
 

@@ -29,11 +29,9 @@ def _text(value: Any) -> str:
 
 def _settings(key: str, value: Any) -> Iterator[list[str]]:
     if isinstance(value, Policy):  # it holds the largest premium and multiples of that, which no one would recognise
-        premiums = (
-            np.multiply.outer(value.premium_pattern[:10], np.ravel(value.premium or 0)[0])
-            if not has_arrays(value)
-            else value.premium
-        )
+        premiums = value.premium
+        if not has_arrays(value):
+            premiums = np.multiply.outer(value.premium_pattern[:10], np.ravel(value.premium or 0)[0])
         value = vars(value) | {"premium": premiums, "premium_pattern": None}
     elif is_dataclass(value) and not isinstance(value, LifeTable):
         if isinstance(value, Utility | Weighting | Criterion):

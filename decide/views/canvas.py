@@ -1,5 +1,6 @@
 """What all plots share. Figures are made without pyplot, so they need no screen and hold no global state."""
 
+import math
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -76,7 +77,9 @@ class Chart:
         listed = ", ".join(f"{name!r} ({at})" for at, name in enumerate(names))
         if panel is None and len(self.panels) > 1:
             raise InputError(f"this plot has {len(self.panels)} panels, so `ax` needs a `panel`: one of {listed}")
-        at = names.index(panel) if isinstance(panel, str) and panel in names else 0 if panel is None else panel
+        at = 0 if panel is None else panel
+        if isinstance(at, str) and at in names:
+            at = names.index(at)
         if not isinstance(at, int | np.integer) or not 0 <= at < len(self.panels):
             raise InputError(f"this plot has no panel {panel!r}; it has {listed}")
         if len(self.panels) == 1:
@@ -98,7 +101,7 @@ class Chart:
         if labels := _legend_entries(figure.axes):
             # A column takes about 0.6 of the type's size for each letter, and five times it for the mark and the gaps.
             columns = int(np.clip(72 * WIDTH / (_SMALL * (0.6 * max(map(len, labels)) + 5)), 1, 5))
-            figure.set_figheight(height + 0.17 * -(-len(labels) // columns))
+            figure.set_figheight(height + 0.17 * math.ceil(len(labels) / columns))
             legend_below(figure, columns, _SMALL)
         return _with_fonts(figure)
 
@@ -110,7 +113,7 @@ class Chart:
         _group_thousands(axes["a"], most_across=3)
         labels = list(_legend_entries(figure.axes))
         columns = 1 if any(len(label) > 21 for label in labels) else 2
-        figure.set_figheight(3.2 + 0.22 * -(-len(labels) // columns))
+        figure.set_figheight(3.2 + 0.22 * math.ceil(len(labels) / columns))
         legend_below(figure, columns)
         return _with_fonts(figure)
 
@@ -182,11 +185,8 @@ def _group_thousands(axes: Any, most_across: int = 5) -> None:
 
     for axis in (axes.xaxis, axes.yaxis):
         low, high = axis.get_view_interval()
-        if (
-            isinstance(axis.get_major_formatter(), ScalarFormatter)
-            and abs(high - low) >= 10
-            and max(abs(low), abs(high)) >= 1e4
-        ):
+        is_large = abs(high - low) >= 10 and max(abs(low), abs(high)) >= 1e4
+        if is_large and isinstance(axis.get_major_formatter(), ScalarFormatter):
             axis.set_major_formatter("{x:,.0f}")
             if axis is axes.xaxis:
                 axes.locator_params(axis="x", nbins=most_across)
@@ -250,11 +250,10 @@ def legend_below(figure: "Figure", columns: int = 3, size: float | None = None) 
 
 def literal(text: object, longest: int = 80) -> str:
     """Return a user's text so that matplotlib does not read it as mathematics, or hide it."""
-    return (
-        (str(text) if len(str(text)) <= longest else f"{str(text)[: longest - 1]}…")
-        .replace("$", r"\$")
-        .replace("_", "\u200b_", str(text).startswith("_"))
-    )
+    whole = str(text)
+    shown = (whole if len(whole) <= longest else f"{whole[: longest - 1]}…").replace("$", r"\$")
+    # A legend leaves out a label that starts with an underscore, so a zero-width space goes first.
+    return f"\u200b{shown}" if shown.startswith("_") else shown
 
 
 def line_style(index: int) -> dict[str, Any]:

@@ -61,7 +61,6 @@ class Document:
     agreed: Sequence[str] = ()
 
     def noting(self, notes: Iterable[str]) -> "Document":
-        """Return the document with more notes."""
         return replace(self, notes=[*self.notes, *notes])
 
 
@@ -165,6 +164,19 @@ def day(date: datetime.date) -> str:
 def figure(value: float | None) -> str:
     """Return a number that is not money, to six digits."""
     return UNKNOWN if value is None else f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
+
+
+def headings(columns: Columns) -> list[str]:
+    return [heading for heading, _ in columns.values()]
+
+
+def cells(row: Data, columns: Columns) -> list[str]:
+    return [show(row.get(key)) for key, (_, show) in columns.items()]
+
+
+def thinned(rows: Sequence[Sequence[str]], count: int) -> list[Sequence[str]]:
+    """Return about so many rows, evenly spaced, and the last."""
+    return [*rows[: -1 : max(len(rows) // count, 1)], rows[-1]]
 
 
 def ties(optima: Sequence[Sequence[float]], noun: str, say: Notation) -> list[str]:

@@ -55,15 +55,11 @@ def policy_facts(policy: Policy, prognosis: Prognosis, say: Notation, *, named: 
         "Accelerated benefit": policy.accelerated_benefit,
         "Premium a year if converted": policy.conversion_premium,
     }
-    facts = [("Benefit", say.money(float(policy.benefit)))]
+    benefit = say.money(float(policy.benefit))
     if policy.benefits:
         later = min(len(policy.benefits), 10)
-        facts = [
-            (
-                "Benefit",
-                f"{facts[0][1]} this year, and {say.money(policy.benefits[:later][-1])} in year {max(later, 2)}",
-            )
-        ]
+        benefit += f" this year, and {say.money(policy.benefits[later - 1])} in year {max(later, 2)}"
+    facts = [("Benefit", benefit)]
     if policy.loan:
         growth = say.percent(float(policy.loan_rate))
         facts.append(("Loan on the policy", f"{say.money(float(policy.loan))}, growing by {growth} a year"))
@@ -92,14 +88,12 @@ def outlook_in_words(prognosis: Prognosis, *, two_lives: bool = False) -> str:
     dead = np.append(0, np.cumsum(prognosis.monthly().death_probabilities))
     worst, low, high, best = map(_time_to_live, np.interp([0.1, 0.25, 0.75, 0.9], dead, np.arange(len(dead))))
     unit = high.rpartition(" ")[2]
-    typical = (
-        f"about {low}" if low == high else f"{low.removesuffix(f' {unit}').removesuffix(f' {unit[:-1]}')} to {high}"
-    )
+    start = low.removesuffix(f" {unit}").removesuffix(f" {unit[:-1]}")  # "1 to 3 months", not "1 month to 3 months"
+    typical = f"about {low}" if low == high else f"{start} to {high}"
     who = "For two people with your outlooks, until both have died," if two_lives else "For people with this outlook,"
     return (
         f"No one can know how long one person will live. {who} the typical time is {typical}. In the worst case, which "
-        f"is one in ten, it is {worst} or less; in the best case, also one in "
-        f"ten, it is {best} or more."
+        f"is one in ten, it is {worst} or less; in the best case, also one in ten, it is {best} or more."
     )
 
 
@@ -126,25 +120,21 @@ def outlook_facts(prognosis: Prognosis) -> list[Fact]:
 
 
 def household_facts(budget: Budget, say: Notation) -> list[Fact]:
-    """Return the household's money."""
     household = budget.household
     after_tax = say.money(budget.savings - household.savings)
     retirement = f"{say.money(household.retirement_savings)}, counted as savings of {after_tax} after tax"
-    return [
-        ("Savings", f"{say.money(household.savings)}, which earn {say.percent(budget.savings_rate)} a year"),
-        *([("Retirement account", retirement)] if household.retirement_savings else []),
-        ("Income", by_year(yearly_totals(budget.income), say)),
-        *([("SSI within that", f"{say.money(household.ssi)} a year")] if household.ssi else []),
-        ("Spending, with any care", by_year(yearly_totals(budget.spending), say)),
-        *(
-            [("Spending that cannot be cut", say.percent(household.essential_share))]
-            if household.essential_share
-            else []
-        ),
-        *([("To be paid today", say.money(household.spend_now))] if household.spend_now else []),
-        *([("Medicaid lets you keep", say.money(budget.asset_limit))] if budget.advice.medicaid else []),
-        *([("Premiums that you cannot pay", "Are paid by your family")] if household.family_pays_premiums else []),
-    ]
+    facts = {
+        "Savings": f"{say.money(household.savings)}, which earn {say.percent(budget.savings_rate)} a year",
+        "Retirement account": household.retirement_savings and retirement,
+        "Income": by_year(yearly_totals(budget.income), say),
+        "SSI within that": household.ssi and f"{say.money(household.ssi)} a year",
+        "Spending, with any care": by_year(yearly_totals(budget.spending), say),
+        "Spending that cannot be cut": household.essential_share and say.percent(household.essential_share),
+        "To be paid today": household.spend_now and say.money(household.spend_now),
+        "Medicaid lets you keep": budget.advice.medicaid and say.money(budget.asset_limit),
+        "Premiums that you cannot pay": household.family_pays_premiums and "Are paid by your family",
+    }
+    return [(name, str(text)) for name, text in facts.items() if text]
 
 
 def preference_facts(

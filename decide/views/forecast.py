@@ -1,4 +1,4 @@
-"""A Lee–Carter fit and its forecast."""
+"""The words and the fan chart of a Lee–Carter fit and its forecast."""
 
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from decide.views.canvas import BLUE, COLOURS, GREY, Chart, Panel
-from decide.views.document import EXACT, Data, Document, Table, figure
+from decide.views.document import EXACT, Data, Document, Table, figure, thinned
 from problems.actuarial import LeeCarter, Projection
 from problems.actuarial.lee_carter import coding_periods
 
@@ -22,19 +22,14 @@ def describe(data: Data) -> Document:
         f"deviance {data['deviance']:,.2f}, "
         f"log-likelihood {data['log_likelihood']:,.2f}, {data['parameters']} parameters.",
         f"The index k runs from {data['k'][0]:.3f} to {data['k'][-1]:.3f}, a drift of {data['drift']:.4f} a year.",
+        f"Read from {data['reading']}.",
     ]
-    answer.append(f"Read from {data['reading']}.")
     if data["table"]:
         answer.append(f"Wrote {data['table']['name']} to {data['table']['path']}.")
     rows = [[str(row["year"]), *(figure(row[key]) for key in ("k", "low", "high"))] for row in forecast]
-    shown = [*rows[: -1 : max(len(rows) // 6, 1)], rows[-1]]
     note = f"The {EXACT.percent(data['level'])} interval covers the uncertainty of k alone."
-    return Document(
-        "A Lee–Carter forecast",
-        answer,
-        [Table("The forecast of k", ["Year", "k", "Low", "High"], shown, note)],
-        data["warnings"],
-    )
+    table = Table("The forecast of k", ["Year", "k", "Low", "High"], thinned(rows, 6), note)
+    return Document("A Lee–Carter forecast", answer, [table], data["warnings"])
 
 
 def draw(projection: Projection, horizon: int) -> "Figure":

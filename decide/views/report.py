@@ -45,7 +45,6 @@ def _image(figure: "Figure") -> str:
 
 
 def as_page(shown: Presentation) -> str:
-    """Return the report."""
     cover, inputs, say = shown.cover_page(), shown.inputs(), shown.rounded
     exact = [[key, figure(value)] for key, value in shown.row().items() if isinstance(value, float) and isfinite(value)]
     handout = shown.handout()
@@ -77,12 +76,12 @@ def as_page(shown: Presentation) -> str:
     if handout is None:
         return _templates().get_template("report.html").render(parts)
     # The time line is the first picture, and stands on page one.
+    caption, narrow = pictures[0]
     parts |= {
         "handout": handout,
         "layout": laid_out(handout, title, note),
         "most_questions": MOST_QUESTIONS,
-        "time_line": {"caption": pictures[0][0], "narrow": pictures[0][1]}
-        | {"wide": _image(chart.wide(chart.panels[0]))},
+        "time_line": {"caption": caption, "narrow": narrow, "wide": _image(chart.wide(chart.panels[0]))},
         "pictures": pictures[1:],
         # A family takes this home, so it holds no figure of the model's own and no key of the case.
         "technical_tables": [table.for_client() for table in document.appendix],

@@ -1,4 +1,4 @@
-"""A reverse annuity with illness cover."""
+"""Equity release: a reverse annuity contract combined with critical illness insurance."""
 
 from decide.kinds.combined import case, result, solved
 from decide.kinds.kind import Kind

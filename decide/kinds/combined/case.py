@@ -82,7 +82,6 @@ class CombinedCase(AnyCase):
 
 
 def build(case: CombinedCase, context: Context) -> Combined:
-    """Return the contract."""
     health = _cancer_model(case, context) if case.health.states is None else _own_chain(case, context)
     with context.at(None, home_share="home.share"):
         return Combined(

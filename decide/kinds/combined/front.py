@@ -1,4 +1,4 @@
-"""The combined product's front: the customer's value against the provider's expected profit."""
+"""The Pareto front of the customer's value against the provider's profit, by epsilon-constraint or NSGA-II."""
 
 from dataclasses import dataclass
 

@@ -1,6 +1,6 @@
-"""Choosing the split between a reverse annuity and illness cover."""
+"""The optimal split of capital between a reverse annuity and critical illness cover, on a multistate model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -48,9 +48,9 @@ class SolvedCombined(SolvedDecision[Combined]):
 
     noun = "split"
 
-    @cached_property
+    @property
     def _payments(self) -> Payments:
-        return Payments(self.problem)
+        return self.problem._payments  # noqa: SLF001  # shared, so that the histories are listed once
 
     @property
     def _cancer(self) -> CancerModel | None:
@@ -134,59 +134,51 @@ class SolvedCombined(SolvedDecision[Combined]):
         return Phrase("put", self.decision, "of the capital into the annuity")
 
     def own_warnings(self, say: Notation) -> list[Coded]:
-        contract, cancer, found = self.problem, self._cancer, []
+        return [*self._of_the_contract(say), *super().own_warnings(say)]
+
+    def _of_the_contract(self, say: Notation) -> Iterator[Coded]:
+        contract, cancer = self.problem, self._cancer
         if contract.annuity_share is None and len(self._refinements) > 1:
-            found.append(
-                Coded(
-                    "approximate",
-                    "The histories of health are too many to list, so those of nearly the same worth were merged. The "
-                    f"error in the split is about {max(_last_move(self._refinements), _SETTLED):.1g} or less, "
-                    "by how far it moved when they were last merged more finely.",
-                )
+            yield Coded(
+                "approximate",
+                "The histories of health are too many to list, so those of nearly the same worth were merged. The "
+                f"error in the split is about {max(_last_move(self._refinements), _SETTLED):.1g} or less, "
+                "by how far it moved when they were last merged more finely.",
             )
         if cancer and (built_in := illustrative_rates(cancer)):
-            found.append(
-                Coded(
-                    "outlook-source",
-                    f"The built-in lung-cancer rates ({', '.join(built_in).replace('_', ' ')}) are illustrative, "
-                    "not a basis for real pricing.",
-                    "health",
-                )
+            yield Coded(
+                "outlook-source",
+                f"The built-in lung-cancer rates ({', '.join(built_in).replace('_', ' ')}) are illustrative, "
+                "not a basis for real pricing.",
+                "health",
             )
         if cancer and cancer.incidence is None and contract.age < YOUNGEST_FITTED:
-            found.append(
-                Coded(
-                    "outlook-doubtful",
-                    f"The built-in incidence was fitted to ages {YOUNGEST_FITTED} and over.",
-                    "insured.age",
-                )
+            yield Coded(
+                "outlook-doubtful",
+                f"The built-in incidence was fitted to ages {YOUNGEST_FITTED} and over.",
+                "insured.age",
             )
         if contract.home_share > USUAL_HOME_SHARE:
-            found.append(
-                Coded(
-                    "input-doubtful",
-                    f"The home share of {say.percent(contract.home_share)} is above one half, the market's usual cap.",
-                    "home.share",
-                )
+            yield Coded(
+                "input-doubtful",
+                f"The home share of {say.percent(contract.home_share)} is above one half, the market's usual cap.",
+                "home.share",
             )
         # Where several splits are as good, the model bets only if each of them does.
         least_cover = contract.benefits(self.solution.largest.item())[1]
         if least_cover > EXCESSIVE_COVER * contract.illness_cost:
-            found.append(
-                Coded(
-                    "bet-on-illness",
-                    f"The illness cover of {say.money(contract.benefits(self.decision)[1])} far exceeds the cost of "
-                    f"{say.money(contract.illness_cost)}. That is a bet on "
-                    "falling ill, paid for with money to live on: it may predict what people do, but it is poor "
-                    "advice. Limit it with max_illness_benefit or min_annuity.",
-                    "contract.max_illness_benefit",
-                )
+            yield Coded(
+                "bet-on-illness",
+                f"The illness cover of {say.money(contract.benefits(self.decision)[1])} far exceeds the cost of "
+                f"{say.money(contract.illness_cost)}. That is a bet on falling ill, paid for with money to live on: "
+                "it may predict what people do, but it is poor advice. "
+                "Limit it with max_illness_benefit or min_annuity.",
+                "contract.max_illness_benefit",
             )
         if self.how.solver == "nsga2" and not self._front:
-            found.append(
-                Coded("limit-not-met", "NSGA-II found no feasible split, so the front is empty; use the exact solver.")
+            yield Coded(
+                "limit-not-met", "NSGA-II found no feasible split, so the front is empty; use the exact solver."
             )
-        return [*found, *super().own_warnings(say)]
 
     @property
     def _illness(self) -> view.Illness:

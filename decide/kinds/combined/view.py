@@ -1,11 +1,13 @@
-"""The answer for the reverse annuity with illness cover."""
+"""The words and the chart of a reverse annuity with critical illness cover."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from decide.views.canvas import BLUE, GREEN, GREY, ORANGE, RED, Chart, broken_line, draw_optima, shade_excluded
-from decide.views.document import Data, Document, Notation, Table, figure, proof, ties
+from decide.views.document import Data, Document, Notation, Table, figure, proof, thinned, ties
 from decide.views.quantities import label_of
+
+_TITLE = "A reverse annuity with illness cover"
 
 
 class Illness(NamedTuple):
@@ -25,7 +27,6 @@ def in_states(states: Sequence[str]) -> Illness:
 
 
 def method(illness: Illness) -> list[str]:
-    """Return what is assumed."""
     return [
         "The annuity is paid at the start of each year while the owner lives; "
         "illness benefits and costs fall at the year's end.",
@@ -59,22 +60,10 @@ def describe(data: Data, illness: Illness, say: Notation) -> Document:
             [say.percent(point["annuity_share"]), figure(point["value"]), say.money(point["provider_profit"])]
             for point in front
         ]
-        shown = [*rows[: -1 : max(len(rows) // 5, 1)], rows[-1]]
-        tables.append(
-            Table(
-                "Efficient splits between customer and provider",
-                ["Annuity share", "Value", "Provider's profit"],
-                shown,
-                technical=["Value"],
-            )
-        )
-    return Document(
-        "A reverse annuity with illness cover",
-        answer,
-        tables,
-        data["warnings"],
-        technical=proof(data["upper_bound"], "split"),
-    )
+        header = ["Annuity share", "Value", "Provider's profit"]
+        title = "Efficient splits between customer and provider"
+        tables.append(Table(title, header, thinned(rows, 5), technical=["Value"]))
+    return Document(_TITLE, answer, tables, data["warnings"], technical=proof(data["upper_bound"], "split"))
 
 
 def draw(data: Data, curve: Any, bounds: tuple[float, float], say: Notation) -> Chart:
@@ -108,7 +97,7 @@ def draw(data: Data, curve: Any, bounds: tuple[float, float], say: Notation) -> 
         "Money a year, when well and when ill": by_health,
         **({"Customer against provider": front} if len(data["front"]) > 1 else {}),
     }
-    title = "A reverse annuity with illness cover" + (" (illustrative rates)" if data["illustrative"] else "")
+    title = _TITLE + (" (illustrative rates)" if data["illustrative"] else "")
     names = [{by_split: "value", by_health: "money", front: "front"}[panel] for panel in panels.values()]
     technical = [at for at, panel in enumerate(panels.values()) if panel is not by_health]
     return Chart(title, [*panels.values()], names, [*panels], technical=technical)

@@ -27,7 +27,6 @@ def sections_of(plugin: Plugin) -> type[Section]:
 
 
 def build(plugin: Plugin, case: Any, context: Context) -> Any:
-    """Return the user's problem."""
     arguments = {name: getattr(case, name) for name in plugin.keys}
     preference = {"preference": build_preference("preference", case.preference, context)} if case.preference else {}
     if any(field.name == "preference" for field in fields(plugin.cls)):

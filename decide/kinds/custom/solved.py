@@ -1,4 +1,4 @@
-"""Solving a user's own problem."""
+"""A user's own problem: the global optimum of one decision, or a Pareto front by NSGA-II."""
 
 from collections.abc import Mapping
 from functools import cached_property

@@ -11,7 +11,6 @@ _ROWS = 20
 
 
 def describe_decision(data: Data, name: str) -> Document:
-    """Return the best decision."""
     optima = ", or ".join(
         figure(low) if low == high else f"{figure(low)} to {figure(high)}" for low, high in data["optima"]
     )

@@ -1,4 +1,4 @@
-"""A policy that is bought at its reserve."""
+"""A death bond: a policy that is bought at its net premium reserve, and made reduced paid-up."""
 
 from decide.kinds.death_bond import case, result, solved
 from decide.kinds.kind import Kind

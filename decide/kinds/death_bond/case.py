@@ -21,7 +21,6 @@ class DeathBondCase(AnyCase):
 
 
 def build(case: DeathBondCase, context: Context) -> DeathBond:
-    """Return the bond."""
     age = context.age("the price is the reserve at that age")
     contract = build_contract(case.policy, context, "the reserve needs issue_age, table and rate")
     prognosis = build_prognosis(case.prognosis, context, step="year") if case.prognosis else None

@@ -1,4 +1,4 @@
-"""Pricing a death bond."""
+"""The distribution of a death bond's discounted return, over the year of death."""
 
 from functools import cached_property
 from typing import Any

@@ -1,5 +1,6 @@
-"""The death bond's answer."""
+"""The words and the chart of a death bond."""
 
+import math
 from typing import Any
 
 from decide.views.canvas import BLUE, GREY, RED, SKY, Chart
@@ -7,10 +8,8 @@ from decide.views.document import Data, Document, Notation, Table
 
 METHOD = (
     "The price is the net reserve. No more premiums are paid, and the benefit is cut to what the reserve buys.",
-    (
-        "A return is the benefit, discounted at the investor's rate, over the price, less 1. It is a total, "
-        "not a yearly rate."
-    ),
+    "A return is the benefit, discounted at the investor's rate, over the price, less 1. It is a total, "
+    "not a yearly rate.",
 )
 
 
@@ -23,7 +22,7 @@ def describe(data: Data, say: Notation) -> Document:
         f"with a standard deviation of {say.percent(data['return_sd'])}. "
         f"The chance of a return below 0 is {say.percent(data['loss_probability'])}.",
     ]
-    step = -(-len(returns) // 12)
+    step = math.ceil(len(returns) / 12)
     rows = [
         [f"{row['year']:.4g}", say.percent(row["probability"]), say.percent(row["return"])] for row in returns[::step]
     ]

@@ -1,4 +1,4 @@
-"""A loan that is insured against death or illness."""
+"""Credit life insurance: an amortising loan with decreasing term cover against death or critical illness."""
 
 from decide.kinds.insured_loan import case, result, solved
 from decide.kinds.kind import Kind

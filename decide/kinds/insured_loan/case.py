@@ -37,7 +37,6 @@ class InsuredLoanCase(AnyCase):
 
 
 def build(case: InsuredLoanCase, context: Context) -> InsuredLoan:
-    """Return the loan."""
     cover = case.cover
     tables: dict[str, Any] = {
         name: context.rates(f"cover.{name}", spec)

@@ -1,4 +1,4 @@
-"""Pricing an insured loan."""
+"""The net premium of each kind of credit life cover, and the amortisation schedule."""
 
 from dataclasses import asdict
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""The insured loan's answer."""
+"""The words and the chart of an insured loan."""
 
 from typing import Any
 
@@ -7,14 +7,10 @@ from decide.views.document import Data, Document, Notation, Table
 from decide.views.quantities import label_of
 
 METHOD = (
-    (
-        "Instalments are level and paid at the end of each year; "
-        "premiums are paid at its start while the cover is in force."
-    ),
-    (
-        "On a claim the insurer pays all that is owed at the end of that year. Premiums are net: "
-        "they hold no expenses or profit."
-    ),
+    "Instalments are level and paid at the end of each year; "
+    "premiums are paid at its start while the cover is in force.",
+    "On a claim the insurer pays all that is owed at the end of that year. Premiums are net: "
+    "they hold no expenses or profit.",
     "Diagnosis and death within a year are taken to be independent.",
 )
 _COVERS = {

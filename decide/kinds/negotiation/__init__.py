@@ -1,4 +1,4 @@
-"""The efficient and the fair deals over share and price."""
+"""Bilateral bargaining over the share and the price of a viatical settlement."""
 
 from decide.kinds.kind import Kind
 from decide.kinds.negotiation import case, result, solved

@@ -1,4 +1,4 @@
-"""A negotiation's front, and the named deals. A point's decisions are its share and price."""
+"""The Pareto front by epsilon-constraint, with the Nash and Kalai–Smorodinsky bargaining solutions."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,9 +20,11 @@ from preferences.tolerances import HAIR, NOISE, TINY
 from problems import MultiObjectiveProblem, Negotiation
 from problems.negotiation import Parties
 
+_NO_DEALS = Points(np.empty((0, 2)), np.empty(0), np.empty(0))
+
 
 class Fallback(NamedTuple):
-    """The seller's value, and each side's payoff."""
+    """The disagreement point: the seller's value, and each side's payoff."""
 
     value: float
     insured: float
@@ -31,7 +33,10 @@ class Fallback(NamedTuple):
 
 @dataclass(frozen=True)
 class Bargain:
-    """The exact route: each point is a global search in the share, at a fixed profit."""
+    """The exact route: each point is a global search in the share, at a fixed profit.
+
+    The decisions of a point are its share and price. Its `first` payoff is the seller's, its `second` the investor's.
+    """
 
     side: Side
 
@@ -43,12 +48,10 @@ class Bargain:
 
     @property
     def parties(self) -> Parties:
-        """What any deal means to each side."""
         return self.side.parties
 
     @property
     def deal(self) -> Negotiation:
-        """The terms."""
         return self.parties.deal
 
     @cached_property
@@ -84,22 +87,20 @@ class Bargain:
                 f"is below the floor of {say.money(parties.floor)}"
             )
         if low > high or high == 0:
-            most = (
-                max(float(parties.seller.cash_now(parties.seller.selling(high, parties.ceiling))), 0.0)
-                if deal.minimum_share <= high
-                else 0.0
-            )
+            seller = parties.seller
+            cash = seller.cash_now(seller.selling(high, parties.ceiling)) if deal.minimum_share <= high else 0.0
             return (
-                f"no sale meets the seller's needs and the minimum share; "
-                f"the most that can be raised is {say.money(most)}"
+                "no sale meets the seller's needs and the minimum share; "
+                f"the most that can be raised is {say.money(max(float(cash), 0.0))}"
             )
         if self._richest.value.item() < 0:
             return "the investor would lose on every sale that the seller could make"
-        if self._sample[1][0] == -np.inf and deal.household and deal.household.max_run_out_probability is not None:
+        at_no_profit = self._sample[1][0]
+        if at_no_profit == -np.inf and deal.household and deal.household.max_run_out_probability is not None:
             return (
                 "no sale keeps the chance of running out within the limit (solve it as advice for what comes nearest)"
             )
-        if self._sample[1][0] <= self.side.no_deal_value + 100 * NOISE * abs(self.side.no_deal_value):
+        if at_no_profit <= self.side.no_deal_value + 100 * NOISE * abs(self.side.no_deal_value):
             alone = "advice" if deal.household else "resale"
             need = f" that raises the cash needed (solve the {alone} problem for the least costly one)"
             return (
@@ -157,7 +158,7 @@ class Bargain:
     def front(self) -> Points:
         """The efficient deals that both would accept, by rising profit."""
         if self.no_deal:
-            return Points(np.empty((0, 2)), np.empty(0), np.empty(0))
+            return _NO_DEALS
         profits, values = self._sample
         least, most = self.fallback.investor, self.most_profit(self.fallback.value)
         if least and most - least < HAIR * self.deal.policy.benefit:  # the posted price is efficient already
@@ -247,7 +248,7 @@ class EvolvedBargain(Bargain, MultiObjectiveProblem):
     @cached_property
     def front(self) -> Points:
         if self.no_deal:
-            return Points(np.empty((0, 2)), np.empty(0), np.empty(0))
+            return _NO_DEALS
         decisions, payoffs = evolve(self, self.seed, self.deal.points)
         return efficient(Points(decisions, *payoffs.T))
 

@@ -45,7 +45,6 @@ class NegotiationCase(OnePolicyCase):
 
 
 def build(case: NegotiationCase, context: Context) -> Negotiation:
-    """Return the negotiation."""
     preference = case.investor.preference
     return Negotiation(
         investor_preference=build_preference("investor.preference", preference, context) if preference else None,

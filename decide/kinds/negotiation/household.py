@@ -1,4 +1,4 @@
-"""A household as the seller. It may take the insurer's whole acceleration beside a sale."""
+"""A household as the seller. It may take the whole accelerated death benefit beside a sale."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

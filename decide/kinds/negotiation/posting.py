@@ -1,4 +1,4 @@
-"""The investor names a price, and the seller picks the share."""
+"""The Stackelberg game: the investor posts a price, and the seller's best response is a share."""
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from preferences.tolerances import PRECISION, TINY
 from problems.objective import RuggedObjective, ends_of
 from problems.thresholds import JUMP
 
+#: As a fraction of the price.
 _JUST_BELOW = 1e-4
 
 
@@ -59,7 +60,7 @@ class _Demand:
         return climb(self._profits, prices, self._profits(prices), 1e8)
 
     def _by_bounds(self) -> float:
-        """As the price rises, a seller may sell less, but not for a smaller cheque, which bounds the share."""
+        """Branch and bound. As the price rises, a seller may sell less, but not for a smaller cheque."""
         parties = self._side.parties
 
         def profits(_: Array, prices: Array) -> Array:

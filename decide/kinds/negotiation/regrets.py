@@ -1,4 +1,4 @@
-"""A negotiation under several behaviour models."""
+"""Minimax regret among the Nash bargaining solutions of several behaviour models."""
 
 from collections.abc import Mapping
 from functools import partial

@@ -1,4 +1,4 @@
-"""The seller's side of a negotiation: the paper's seller, or a household."""
+"""The seller's side of a negotiation: the value of a deal, the outside option, and the best response."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -48,7 +48,6 @@ class Side(ABC):
 
     @property
     def no_deal_value(self) -> float:
-        """That value alone."""
         return self.no_deal[0]
 
     @abstractmethod

@@ -1,5 +1,6 @@
-"""The answer to a negotiation."""
+"""A negotiation's answer: the bargaining solutions, and whether an offer in hand is Pareto-efficient."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -42,7 +43,6 @@ class SolvedNegotiation(Solved[Negotiation]):
 
     @cached_property
     def parties(self) -> Parties:
-        """What any deal means to each side."""
         return Parties(self.problem)
 
     @cached_property
@@ -55,21 +55,17 @@ class SolvedNegotiation(Solved[Negotiation]):
     def _no_deal(self, say: Notation) -> str | None:
         if len(self.bargain.front):
             return None
-        reason = (
-            self.bargain.why_no_deal(say) or "NSGA-II found none that both would accept, though the exact solver does"
-        )
-        return f"There is no deal, because {reason}."
+        missed = "NSGA-II found none that both would accept, though the exact solver does"
+        return f"There is no deal, because {self.bargain.why_no_deal(say) or missed}."
 
     @cached_property
     def _offer(self) -> dict[str, Any] | None:
         deal, bargain, front = self.problem, self.bargain, self.bargain.front
         if deal.offer_price is None:
             return None
-        share = (
-            best_response(bargain.side, np.array([deal.offer_price]))[0]
-            if deal.offer_share is None
-            else deal.offer_share
-        )
+        share = deal.offer_share
+        if share is None:
+            share = best_response(bargain.side, np.array([deal.offer_price]))[0].item()
         offer = bargain.points_at(share, deal.offer_price)
         placed: dict[str, Any] = {"deal": offer.records(_KEYS)[0], "left_on_table": None, "counter_offer": None}
         if not len(front):
@@ -140,55 +136,50 @@ class SolvedNegotiation(Solved[Negotiation]):
         return Phrase("agree to sell", share, "of the policy") if share else Phrase("make no deal")
 
     def own_warnings(self, say: Notation) -> list[Coded]:
-        found = [Coded("no-deal", text)] if (text := self._no_deal(say)) else []
+        deal = self.problem
+        shared = contracts.of_the_papers_seller(self.parties.seller, deal.offer_price, say, deal.household)
+        return [*self._of_the_deals(say), *self._of_the_offer(say), *shared]
+
+    def _of_the_deals(self, say: Notation) -> Iterator[Coded]:
+        if reason := self._no_deal(say):
+            yield Coded("no-deal", reason)
         if not self.bargain.in_money:
-            found.append(
-                Coded(
-                    "no-equivalent-price",
-                    "Some of the seller's values have no equivalent price, "
-                    "so the seller's payoff is the value itself, not money.",
-                )
+            yield Coded(
+                "no-equivalent-price",
+                "Some of the seller's values have no equivalent price, "
+                "so the seller's payoff is the value itself, not money.",
             )
         if self.problem.household and self.problem.policy.accelerated_benefit and self.problem.buyer_pays_all_premiums:
-            found.append(
-                Coded(
-                    "left-out",
-                    "These deals leave out an acceleration before the buyer takes over the policy.",
-                    "policy.accelerated_benefit",
-                )
+            yield Coded(
+                "left-out",
+                "These deals leave out an acceleration before the buyer takes over the policy.",
+                "policy.accelerated_benefit",
             )
         if (law := self.parties.legal_floor) and law.may_not_apply and law.least() > self.parties.floor:
-            found.append(
-                Coded(
-                    "floor-unknown",
-                    f"These deals leave out {law.state}'s floor of {say.money(law.least())}, since the outlook "
-                    "is long. If the seller is terminally or chronically ill, check that rule, and give it as "
-                    "offer.minimum_price.",
-                    "offer.minimum_price",
-                )
+            yield Coded(
+                "floor-unknown",
+                f"These deals leave out {law.state}'s floor of {say.money(law.least())}, since the outlook is long. "
+                "If the seller is terminally or chronically ill, check that rule, and give it as offer.minimum_price.",
+                "offer.minimum_price",
             )
-        found += self._own_plan
+        yield from self._own_plan
         if self.problem.fallback == "posted-price":
-            found += self._knife_edge()
-        if self._offer:
-            deal, offer = self.problem, self._offer["deal"]
-            share, price = offer["share"], offer["price"]
-            seller = self.bargain.side.parties.seller
-            meets_terms = deal.minimum_share <= share <= seller.largest_share + ROUNDING
-            faults = {
-                f"is below the floor of {say.money(self.parties.floor)}": price < self.parties.floor,
-                "leaves the investor worse off than no deal": offer["investor"] < 0,
-                "leaves the seller no better off than no deal": offer["insured"] <= self.bargain.without_deal,
-                "does not meet the seller's needs or the minimum share": share > 0
-                and not (meets_terms and seller.meets_need(seller.selling(share, price))),
-            }
-            found += [
-                Coded("offer-unfit", f"The offer {fault}.", "offer.price") for fault, holds in faults.items() if holds
-            ]
-        shared = contracts.of_the_papers_seller(
-            self.parties.seller, self.problem.offer_price, say, self.problem.household
-        )
-        return [*found, *shared]
+            yield from self._knife_edge()
+
+    def _of_the_offer(self, say: Notation) -> Iterator[Coded]:
+        if not self._offer:
+            return
+        offer, seller = self._offer["deal"], self.bargain.side.parties.seller
+        share, price = offer["share"], offer["price"]
+        meets_terms = self.problem.minimum_share <= share <= seller.largest_share + ROUNDING
+        is_unfit = share > 0 and not (meets_terms and seller.meets_need(seller.selling(share, price)))
+        faults = {
+            f"is below the floor of {say.money(self.parties.floor)}": price < self.parties.floor,
+            "leaves the investor worse off than no deal": offer["investor"] < 0,
+            "leaves the seller no better off than no deal": offer["insured"] <= self.bargain.without_deal,
+            "does not meet the seller's needs or the minimum share": is_unfit,
+        }
+        yield from (Coded("offer-unfit", f"The offer {text}.", "offer.price") for text in faults if faults[text])
 
     @cached_property
     def _own_plan(self) -> list[Coded]:
@@ -241,9 +232,8 @@ class SolvedNegotiation(Solved[Negotiation]):
         )
 
     def chart(self, say: Notation) -> Chart:
-        return view.draw(self.data(say), self.bargain.without_deal, say).beside(
-            contracts.account_panels(self.problem, say)
-        )
+        chart = view.draw(self.data(say), self.bargain.without_deal, say)
+        return chart.beside(contracts.account_panels(self.problem, say))
 
     def method(self) -> list[str]:
         return list(view.WITH_HOUSEHOLD if self.problem.household else view.METHOD)
@@ -265,7 +255,6 @@ class SolvedNegotiation(Solved[Negotiation]):
         return {"policy": self.problem.policy, "preference": seller, "investor": investor}
 
     def sensitivity(self, say: Notation) -> list[Table]:
-        by_price = by_rate(
-            self, "With the investor's rate, which sets the highest price", "investor_rate", _columns(say)
-        )
-        return [by_price, by_prognosis(self, self.problem.prognosis, _columns(say)), by_model(self, _columns(say))]
+        columns = _columns(say)
+        by_price = by_rate(self, "With the investor's rate, which sets the highest price", "investor_rate", columns)
+        return [by_price, by_prognosis(self, self.problem.prognosis, columns), by_model(self, columns)]

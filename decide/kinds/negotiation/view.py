@@ -1,4 +1,4 @@
-"""The negotiation's answer and its Pareto plot."""
+"""The words of a negotiation, and the plot of its Pareto front."""
 
 import textwrap
 from collections.abc import Callable, Mapping
@@ -37,7 +37,7 @@ def _terms(point: Data, say: Notation) -> str:
     )
 
 
-def _offer(offer: Data | None, seller: Any, say: Notation) -> list[str]:
+def _offer(offer: Data | None, seller: Callable[[float], str], say: Notation) -> list[str]:
     if offer is None or offer["left_on_table"] is None:
         return []
     left, counter = offer["left_on_table"], offer["counter_offer"]
@@ -45,15 +45,13 @@ def _offer(offer: Data | None, seller: Any, say: Notation) -> list[str]:
     if counter is None:
         return [f"{opening} cannot be improved for both sides by a deal that both would accept."]
     return [
-        (
-            f"{opening} leaves {seller(left['insured'])} on the table for the seller, "
-            f"or {say.money(left['investor'])} for the investor."
-        ),
+        f"{opening} leaves {seller(left['insured'])} on the table for the seller, "
+        f"or {say.money(left['investor'])} for the investor.",
         f"A counter-offer of {_terms(counter, say)} is better for both.",
     ]
 
 
-def _lead(data: Data, seller: Any, alone: str, say: Notation) -> list[str]:
+def _lead(data: Data, seller: Callable[[float], str], alone: str, say: Notation) -> list[str]:
     """The fair deal; or the offer, where the seller already has a better one in hand."""
     nash, offer = data["deals"]["nash"], (data["offer"] or {}).get("deal")
     start = (
@@ -80,15 +78,15 @@ def describe(
 ) -> Document:
     """Return the fair deals in words, and all named deals in a table. `alone` is what the seller does with no deal."""
     is_money, deals, investor = data["payoff"] == "equivalent_price", data["deals"], data["investor"]
-    seller, title = say.money if is_money else figure, "Negotiating the sale of a life policy"
+    title = "Negotiating the sale of a life policy"
+    seller = say.money if is_money else figure
     expects = (
         f"For the whole policy the investor expects a benefit worth {say.money(investor['expected_benefit'])} "
         f"and premiums of {say.money(investor['expected_premiums'])}."
     )
     if not deals:
-        return Document(
-            title, [data["no_deal"], expects], [], [text for text in data["warnings"] if text != data["no_deal"]]
-        )
+        warnings = [text for text in data["warnings"] if text != data["no_deal"]]
+        return Document(title, [data["no_deal"], expects], [], warnings)
     lead, worth = _lead(data, seller, alone, say)
     on_offer = _offer(data["offer"], seller, say)
     floor, ceiling = data["price_range"]["floor"] or 0, data["price_range"]["ceiling"]

@@ -1,4 +1,4 @@
-"""Which shares of which policies to buy with a budget."""
+"""A life settlement portfolio: which shares of which policies to buy with a budget."""
 
 from decide.kinds.kind import Kind
 from decide.kinds.pool import case, result, solved

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 import numpy as np
@@ -59,29 +60,20 @@ def build(case: PoolCase, context: Context) -> Pool:
     if section.max_per_policy == 0:
         raise invalid("pool.max_per_policy", "is 0; give a fraction above 0")
     names = pairs_of("pool.map", section.map)
-    with context.reading("pool.tape" if section.tape else "pool.policies", "pool"):
+    key = "pool.tape" if section.tape else "pool.policies"
+    with context.reading(key, "pool"):
         if section.tape is not None:
-            sheet = None if section.sheet is None else str(section.sheet)
-            tape = open_tape(
-                context.folder.read(section.tape), section.tape, sheet=sheet, decimal=section.decimal, names=names
-            )
+            content, sheet = context.folder.read(section.tape), None if section.sheet is None else str(section.sheet)
+            tape = open_tape(content, section.tape, sheet=sheet, decimal=section.decimal, names=names)
         else:
-            keys = list(dict.fromkeys(key for policy in section.policies or [] for key in policy))
-            text = io.StringIO()
-            csv.writer(text).writerows(
-                [keys, *([_text(policy.get(key)) for key in keys] for policy in section.policies or [])]
-            )
-            tape = open_tape(text.getvalue().encode(), "the list", decimal="point", names=names)
+            tape = open_tape(_as_csv(section.policies or []), "the list", decimal="point", names=names)
         if (chunk := next(tape.chunks(MOST_POLICIES + 1), None)) is None:
             raise InputError("there are no policies; give at least one")
         parsed = tape.columns.parse(chunk)
-        context.warnings += [
-            Coded("file-doubtful", text, "pool.tape" if section.tape else "pool.policies") for text in tape.warnings()
-        ]
+        context.warnings += [Coded("file-doubtful", text, key) for text in tape.warnings()]
         unpriced = parsed.good[np.isnan(parsed.policies.price)].tolist()
-        errors = sorted(
-            {**dict.fromkeys(unpriced, "price is missing; a pool needs each asking price"), **parsed.errors}.items()
-        )
+        reasons = {**dict.fromkeys(unpriced, "price is missing; a pool needs each asking price"), **parsed.errors}
+        errors = sorted(reasons.items())
         if errors:
             where = [f"row {chunk.lines[i]}" if section.tape else f"policy {i + 1}" for i, _ in errors]
             listed = "".join(f"\n{place}: {reason}" for place, (_, reason) in zip(where[:10], errors, strict=False))
@@ -96,6 +88,13 @@ def build(case: PoolCase, context: Context) -> Pool:
         max_per_policy=section.max_per_policy,
         **risk.model_dump(),
     )
+
+
+def _as_csv(policies: Sequence[Mapping[str, object]]) -> bytes:
+    """Policies that are written out are read as a tape is."""
+    keys, text = list(dict.fromkeys(key for policy in policies for key in policy)), io.StringIO()
+    csv.writer(text).writerows([keys, *([_text(policy.get(key)) for key in keys] for policy in policies)])
+    return text.getvalue().encode()
 
 
 def _text(cell: object) -> str:

@@ -1,4 +1,4 @@
-"""Expected profit against CVaR for a pool: the linear programs of Rockafellar and Uryasev, on the rows that matter."""
+"""The mean-CVaR efficient frontier: the linear programs of Rockafellar and Uryasev, by row and column generation."""
 
 from typing import Any
 

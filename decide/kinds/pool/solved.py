@@ -1,4 +1,4 @@
-"""Choosing a pool's portfolios, and measuring their risk."""
+"""A pool's mean-CVaR portfolios, chosen on Monte Carlo scenarios, with their risk measured out of sample."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -79,19 +79,13 @@ class SolvedPool(Solved[Pool]):
         return {key: boldest[key] for key in ("expected_profit", "cvar", "loss_probability", "cost")}
 
     def own_warnings(self, say: Notation) -> list[Coded]:
-        found = (
-            []
-            if self._fitted[0].any()
-            else [Coded("no-deal", "No policy earns the investor's rate at its asking price, so none is bought.")]
-        )
+        found = []
+        if not self._fitted[0].any():
+            text = "No policy earns the investor's rate at its asking price, so none is bought."
+            found.append(Coded("no-deal", text))
         if len(set(self._pool.ids)) < len(self._pool.ids):
-            found.append(
-                Coded(
-                    "input-doubtful",
-                    "Some policies share an id. Each row is taken as a separate life, "
-                    "which understates the risk if they are not.",
-                )
-            )
+            text = "Each row is taken as a separate life, which understates the risk if they are not."
+            found.append(Coded("input-doubtful", f"Some policies share an id. {text}"))
         return found
 
     def main_table(self) -> Any:

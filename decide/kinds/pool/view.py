@@ -1,4 +1,4 @@
-"""The pool's answer."""
+"""The words of a pool, and the plot of its efficient frontier."""
 
 from typing import Any
 
@@ -8,10 +8,8 @@ from decide.views.document import Data, Document, Notation, Table
 METHOD = (
     "Each life follows the 2015 VBT, scaled to its mean life expectancy. Premiums are monthly in advance.",
     "One lognormal factor moves all life expectancies at once; given it, deaths are independent.",
-    (
-        "Profit is the net present value at the investor's rate. The budget pays the prices; "
-        "later premiums need other money."
-    ),
+    "Profit is the net present value at the investor's rate. The budget pays the prices; "
+    "later premiums need other money.",
     "The figures come from fresh scenarios, not from those that the portfolios were chosen on.",
 )
 
@@ -45,15 +43,11 @@ def describe(data: Data, say: Notation) -> Document:
         for index, name in enumerate(data["ids"])
         if any(front[point]["shares"][index] for point in shown)
     ]
-    tables = [
-        Table("Efficient portfolios", ["Portfolio", "Cost", "Expected profit", "CVaR", "Chance of a loss"], rows, note)
-    ]
+    header = ["Portfolio", "Cost", "Expected profit", "CVaR", "Chance of a loss"]
+    tables = [Table("Efficient portfolios", header, rows, note)]
     if holdings:
-        tables.append(
-            Table(
-                "The share of each policy to buy", ["Policy", *(f"Portfolio {point + 1}" for point in shown)], holdings
-            )
-        )
+        header = ["Policy", *(f"Portfolio {point + 1}" for point in shown)]
+        tables.append(Table("The share of each policy to buy", header, holdings))
     return Document("A pool of policies", answer, tables, data["warnings"])
 
 

@@ -1,4 +1,4 @@
-"""What share of a policy to sell at a given price."""
+"""A partial viatical settlement: what share of a policy to sell at a given price."""
 
 from decide.kinds.kind import Kind
 from decide.kinds.resale import batch, case, result, solved

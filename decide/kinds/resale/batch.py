@@ -60,27 +60,18 @@ class SolvedBatch(Solved[Resale]):
     def own_warnings(self, say: Notation) -> list[Coded]:
         problem, seller, size = self.problem, Seller(self.problem), len(self.result.share)
         surrender = 0 if problem.policy.surrender_value is None else problem.policy.surrender_value
-        cases_of = [
-            (
-                "cash-not-raised",
-                "the cash needed cannot be raised, and the share raises the most that can be",
-                ~self.result.need_met,
-            ),
-            ("no-equivalent-price", "the value has no equivalent price", np.isnan(self.result.equivalent_price)),
-            (
-                "offer-too-low",
-                "the offer is below the surrender value",
-                seller.move.received(1.0, problem.price) < surrender,
-            ),
-            (
-                "not-given",
-                "no share could be borne at the default wealth, so that is raised",
-                np.asarray(seller.added_wealth) > 0,
-            ),
+        too_low = seller.move.received(1.0, problem.price) < surrender
+        unmet, unpriced = ~self.result.need_met, np.isnan(self.result.equivalent_price)
+        raised = np.asarray(seller.added_wealth) > 0
+        found = [
+            ("cash-not-raised", unmet, "the cash needed cannot be raised, and the share raises the most that can be"),
+            ("no-equivalent-price", unpriced, "the value has no equivalent price"),
+            ("offer-too-low", too_low, "the offer is below the surrender value"),
+            ("not-given", raised, "no share could be borne at the default wealth, so that is raised"),
         ]
         return [
             Coded(code, f"In {np.broadcast_to(cases, size).sum():,} of {size:,} cases {text}.")
-            for code, text, cases in cases_of
+            for code, cases, text in found
             if np.any(cases)
         ]
 

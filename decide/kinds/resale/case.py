@@ -24,6 +24,5 @@ class ResaleCase(OnePolicyCase):
 
 
 def build(case: ResaleCase, context: Context) -> Resale:
-    """Return the choice of a share."""
     investor_rate, belief = (case.investor.discount_rate, case.investor.prognosis) if case.investor else (None, None)
     return Resale(investor_rate=investor_rate, **case.offer.model_dump(), **sale_of(case, context, belief=belief))

@@ -1,7 +1,6 @@
-"""The prices at which the advice changes."""
+"""Threshold analysis: the switching prices at which the best share changes in kind, or jumps."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -28,10 +27,10 @@ def advice_changes(problem: Resale) -> list[AdviceChange]:
 
     def shares_at(prices: Array) -> Array:
         if is_costly:
-            return optimise_quickly(prices.ravel(), seller.objective)[0].reshape(prices.shape)  # type: ignore[no-any-return]
-        return best_shares(replace(problem, price=prices.ravel(), preference=seller.preference)).decision.reshape(
-            prices.shape
-        )
+            shares = optimise_quickly(prices.ravel(), seller.objective)[0]
+        else:
+            shares = best_shares(replace(problem, price=prices.ravel(), preference=seller.preference)).decision
+        return np.reshape(shares, prices.shape)
 
     def kinds(shares: Array) -> Array:
         # A concave utility nears the ends without reaching them; this close, they read the same.
@@ -40,6 +39,7 @@ def advice_changes(problem: Resale) -> list[AdviceChange]:
     def differ(shares: Array, by: float) -> Array:
         return np.asarray((np.diff(kinds(shares)) != 0) | (np.abs(np.diff(shares)) > by))
 
+    # Each row of prices is an interval in which the advice changes. It is split in four, again and again.
     prices = top * np.concatenate([[1e-6, 1e-4, 1e-3, 1e-2], np.arange(1, 33) / 32])[None]
     shares = shares_at(prices)
     # A steep rise shrinks as its interval is split, and a jump does not. At first a smooth move may hide part of one.
@@ -50,19 +50,15 @@ def advice_changes(problem: Resale) -> list[AdviceChange]:
         prices = np.linspace(prices[row, at], prices[row, at + 1], 5, axis=1)
         shares = np.column_stack([shares[row, at], shares_at(prices[:, 1:-1]), shares[row, at + 1]])
     row, at = np.nonzero(differ(shares, JUMP))
-    found = np.array([(prices[row, at] + prices[row, at + 1]) / 2, shares[row, at], shares[row, at + 1]]).T
-    changes: list[Any] = []
-    for run in np.split(found, np.flatnonzero(np.diff(found[:, 0]) > _NEAR * top) + 1) if len(found) else []:
-        ends = np.array([run[0, 1], run[-1, 2]])
+    if not len(row):
+        return []
+    middles, below, above = (prices[row, at] + prices[row, at + 1]) / 2, shares[row, at], shares[row, at + 1]
+    changes = []
+    for run in np.split(np.arange(len(middles)), np.flatnonzero(np.diff(middles) > _NEAR * top) + 1):
+        ends = np.array([below[run[0]], above[run[-1]]])
         if differ(ends, JUMP).item():
-            price, (below, above) = run[np.abs(run[:, 2] - run[:, 1]).argmax(), 0], kinds(ends)
-            changes.append(
-                {
-                    "price": float(price),
-                    "below": _KINDS[below],
-                    "above": _KINDS[above],
-                    "share_below": float(ends[0]),
-                    "share_above": float(ends[1]),
-                }
-            )
+            steepest = run[np.abs(above[run] - below[run]).argmax()]
+            (before, after), (low, high) = (_KINDS[kind] for kind in kinds(ends)), ends.tolist()
+            price = float(middles[steepest])
+            changes.append(AdviceChange(price=price, below=before, above=after, share_below=low, share_above=high))
     return changes

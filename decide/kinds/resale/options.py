@@ -1,11 +1,12 @@
-"""What a resale decision means in money, for a whole batch at once."""
+"""A sale beside keeping, the nonforfeiture options and the accelerated death benefit, for a whole batch at once."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from decide.kinds.decision import equivalent
-from decide.kinds.resale.view import OPTIONS
+from decide.kinds.resale.view import INSTEAD, OPTIONS
 from decide.notices import Coded
 from decide.views.document import Notation
 from preferences.arrays import Array
@@ -56,7 +57,7 @@ def options(problem: Resale, share: Array) -> list[dict[str, Option]]:
 def best_option(choices: dict[str, Option]) -> str:
     """Return the option of highest value among those that meet the needs; the advised share, unless one beats it."""
     best = "advised"
-    for name in ("surrender", "paid-up", "accelerated"):
+    for name in INSTEAD:
         if name in choices and _beats(choices[name], choices[best]):
             best = name
     return best
@@ -68,73 +69,57 @@ def _beats(option: Option, other: Option) -> bool:
     return bool(option["meets_needs"] and option["value"] > -np.inf and (is_higher or not other["meets_needs"]))
 
 
-def warnings_of(problem: Resale, choices: dict[str, Option], say: Notation) -> list[Coded]:
-    """Return the warnings of one case."""
-    advised, surrender, found = choices["advised"], problem.policy.surrender_value, []
+def warnings_of(problem: Resale, choices: dict[str, Option], say: Notation) -> Iterator[Coded]:
+    advised, surrender = choices["advised"], problem.policy.surrender_value
     seller = Seller(problem)
     received = float(seller.move.received(1.0, problem.price))
     if not advised["meets_needs"]:
         limit = f" while the heirs keep {say.money(float(problem.keep_at_least))}" if problem.keep_at_least else ""
-        found.append(
-            Coded(
-                "cash-not-raised",
-                f"The need for {say.money(float(problem.cash_needed))} cannot be met at this price: "
-                f"the most that can be raised{limit} "
-                f"is {say.money(max(advised['cash_now'], 0))}, and the answer raises that.",
-                "insured.cash_needed",
-            )
+        yield Coded(
+            "cash-not-raised",
+            f"The need for {say.money(float(problem.cash_needed))} cannot be met at this price: "
+            f"the most that can be raised{limit} "
+            f"is {say.money(max(advised['cash_now'], 0))}, and the answer raises that.",
+            "insured.cash_needed",
         )
     if problem.minimum_share > seller.largest_share:
-        found.append(
-            Coded(
-                "limit-not-met",
-                "The buyer's minimum share would leave the heirs less than keep_at_least, so nothing can be sold.",
-                "offer.minimum_share",
-            )
+        yield Coded(
+            "limit-not-met",
+            "The buyer's minimum share would leave the heirs less than keep_at_least, so nothing can be sold.",
+            "offer.minimum_share",
         )
     if surrender is not None and received < surrender:
         net = f", {say.money(received)} after commission," if problem.commission else ""
-        found.append(
-            Coded(
-                "offer-too-low",
-                f"The offer of {say.money(float(problem.price))}{net} is below the surrender value of "
-                f"{say.money(float(surrender))}.",
-                "offer.price",
-            )
+        yield Coded(
+            "offer-too-low",
+            f"The offer of {say.money(float(problem.price))}{net} is below the surrender value of "
+            f"{say.money(float(surrender))}.",
+            "offer.price",
         )
-    for name in ("surrender", "paid-up", "accelerated"):
+    for name in INSTEAD:
         if name in choices and _beats(choices[name], advised):
-            found.append(
-                Coded(
-                    "better-option",
-                    f"The option '{OPTIONS[name]}' serves the seller better than any share at this price.",
-                )
+            yield Coded(
+                "better-option",
+                f"The option '{OPTIONS[name]}' serves the seller better than any share at this price.",
             )
     if any(np.isnan(option["equivalent_price"]) for option in choices.values()):
-        found.append(
-            Coded(
-                "no-equivalent-price",
-                "Some values lie outside the utility's range, so they have no equivalent price; "
-                "compare the options by value.",
-            )
+        yield Coded(
+            "no-equivalent-price",
+            "Some values lie outside the utility's range, so they have no equivalent price; "
+            "compare the options by value.",
         )
     if choices["keep"]["value"] == -np.inf:
-        found.append(
-            Coded(
-                "result-fragile",
-                "Keeping the whole policy takes more than this utility can bear at the given wealth, so it is ruled "
-                "out. The sale is forced by that, and is no sign that the price is good.",
-                "preference.wealth",
-            )
+        yield Coded(
+            "result-fragile",
+            "Keeping the whole policy takes more than this utility can bear at the given wealth, so it is ruled "
+            "out. The sale is forced by that, and is no sign that the price is good.",
+            "preference.wealth",
         )
     worth = choices["keep"]["expected_money"]
     if received < FAR_BELOW * worth:
-        found.append(
-            Coded(
-                "seek-offers",
-                f"The price of {say.money(float(problem.price))} is far below the {say.money(worth)} that "
-                "keeping the policy is worth in expected money. Seek other offers before selling any of it.",
-                "offer.price",
-            )
+        yield Coded(
+            "seek-offers",
+            f"The price of {say.money(float(problem.price))} is far below the {say.money(worth)} that "
+            "keeping the policy is worth in expected money. Seek other offers before selling any of it.",
+            "offer.price",
         )
-    return found

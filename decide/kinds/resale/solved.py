@@ -43,7 +43,6 @@ class SolvedResale(SolvedDecision[Resale]):
 
     @cached_property
     def choices(self) -> dict[str, options.Option]:
-        """The figures of each option."""
         return options.options(self.problem, self.solution.decision)[0]
 
     def row(self) -> dict[str, Any]:
@@ -113,9 +112,8 @@ class SolvedResale(SolvedDecision[Resale]):
     def chart(self, say: Notation) -> Chart:
         low, high = self.objective.ends[:, 0]
         curve = self.curve(low if self.problem.buyer_pays_all_premiums else 0.0, 1.0)
-        return view.draw(self.result.to_dict(), curve, (low, high), say).beside(
-            contracts.account_panels(self.problem, say)
-        )
+        chart = view.draw(self.result.to_dict(), curve, (low, high), say)
+        return chart.beside(contracts.account_panels(self.problem, say))
 
     def facts(self, say: Notation) -> list[Fact]:
         sale = self.problem

@@ -1,4 +1,4 @@
-"""The resale answer."""
+"""The words and the charts of a resale."""
 
 import textwrap
 from itertools import groupby
@@ -8,7 +8,19 @@ import numpy as np
 
 from decide.kinds.selling.contracts import EQUIVALENT_PRICE, PAPERS_METHOD
 from decide.views.canvas import BLUE, GREY, SKY, Chart, draw_optima, shade_excluded
-from decide.views.document import Data, Document, Notation, Table, after_deductions, figure, proof, ties
+from decide.views.document import (
+    Columns,
+    Data,
+    Document,
+    Notation,
+    Table,
+    after_deductions,
+    cells,
+    figure,
+    headings,
+    proof,
+    ties,
+)
 from decide.views.quantities import label_of
 
 OPTIONS = {
@@ -36,30 +48,25 @@ METHOD = (
 
 def _decision(data: Data, level: bool, say: Notation) -> list[str]:
     share, price = data["share"], say.money(data["price"])
-    due = f"The premium still due is {say.money(data['premium_due'])} {'a year' if level else 'this year'}."
-    if not data["premium_due"]:
+    if data["premium_due"]:
+        due = f"The premium still due is {say.money(data['premium_due'])} {'a year' if level else 'this year'}."
+    else:
         due = "No premium is still due." if level or share == 1 else "No premium is due this year."
+    left = f"The heirs keep {say.money(data['heirs_keep'])}. {due}"
     if share == 0:
-        return [
-            f"At a price of {price}, keep the whole policy.",
-            f"The heirs keep {say.money(data['heirs_keep'])}. {due}",
-        ]
+        return [f"At a price of {price}, keep the whole policy.", left]
     part = "the whole policy" if share == 1 else f"{say.percent(share)} of the policy"
-    after = (
-        ""
-        if data["proceeds"] == data["cash_now"]
-        else f", which leaves {say.money(data['cash_now'])} after today's premium"
-    )
     deducted = after_deductions(commission=bool(data["commission"]), tax=bool(data["alternatives"][0]["tax"]))
+    brings = f"{say.money(data['proceeds'])} in cash now{deducted}"
+    if data["proceeds"] != data["cash_now"]:
+        brings += f", which leaves {say.money(data['cash_now'])} after today's premium"
     cost = data["expected_money_given_up"]
+    effect = f"{'gives up' if cost >= 0 else 'gains'} {say.money(abs(cost))}"
     return [
         f"At a price of {price}, sell {part}.",
-        (f"The sale brings {say.money(data['proceeds'])} in cash now{deducted}{after}."),
-        f"The heirs keep {say.money(data['heirs_keep'])}. {due}",
-        (
-            "Against keeping the policy, "
-            f"this {'gives up' if cost >= 0 else 'gains'} {say.money(abs(cost))} in expected money."
-        ),
+        f"The sale brings {brings}.",
+        left,
+        f"Against keeping the policy, this {effect} in expected money.",
     ]
 
 
@@ -106,49 +113,38 @@ def _instead(data: Data, say: Notation) -> list[str]:
     ]
 
 
+def _options_table(options: list[Data], say: Notation) -> Table:
+    taxed = any(option["tax"] for option in options)
+    columns: Columns = {
+        "cash_now": ("Cash now", say.money),
+        **({"tax": ("Tax", say.money)} if taxed else {}),
+        "heirs_keep": ("Heirs keep", say.money),
+        "premium_due": ("Premium a year", say.money),
+        "expected_money": ("Expected money", say.money),
+        "value": ("Value", figure),
+        "equivalent_price": ("Equivalent price", say.money),
+    }
+    rows = [[OPTIONS[row["option"]] + ("" if row["meets_needs"] else " *"), *cells(row, columns)] for row in options]
+    note = f"Cash now is after today's premium{' and the tax' if taxed else ''}. {EQUIVALENT_PRICE}"
+    if not all(option["meets_needs"] for option in options):
+        note = "* Does not meet the stated needs. " + note
+    return Table("The options", ["Option", *headings(columns)], rows, note, technical=["Value"])
+
+
 def describe(data: Data, level: bool, forced: bool, say: Notation) -> Document:
     """Return an answer that an adviser can read aloud.
 
     `level` says that the premium never changes, and `forced` that the need for cash sets the share.
     """
-    taxed = any(option["tax"] for option in data["alternatives"])
-    rows = [
-        [
-            OPTIONS[option["option"]] + ("" if option["meets_needs"] else " *"),
-            *(
-                say.money(option[key])
-                for key in ("cash_now", *(["tax"] if taxed else []), "heirs_keep", "premium_due", "expected_money")
-            ),
-            figure(option["value"]),
-            say.money(option["equivalent_price"]),
-        ]
-        for option in data["alternatives"]
-    ]
-    header = [
-        "Option",
-        "Cash now",
-        *(["Tax"] if taxed else []),
-        "Heirs keep",
-        "Premium a year",
-        "Expected money",
-        "Value",
-        "Equivalent price",
-    ]
-    note = "Cash now is after today's premium" + (" and the tax" if taxed else "") + ". " + EQUIVALENT_PRICE
-    if not all(option["meets_needs"] for option in data["alternatives"]):
-        note = "* Does not meet the stated needs. " + note
-    answer = (
-        [*_decision(data, level, say), *ties(data["optima"], "share", say)]
-        if data["best_option"] == "advised"
-        else _instead(data, say)
-    )
+    if data["best_option"] == "advised":
+        answer = [*_decision(data, level, say), *ties(data["optima"], "share", say)]
+    else:
+        answer = _instead(data, say)
     if forced:
         answer.append("The share is forced by the need for cash: without that, less would be sold.")
-    notes = [*_prices(data, say), _POINTER]
-    table = Table("The options", header, rows, note, technical=["Value"])
-    return Document(
-        "Selling a life policy", answer, [table], data["warnings"], notes, proof(data["upper_bound"], "share")
-    )
+    tables, notes = [_options_table(data["alternatives"], say)], [*_prices(data, say), _POINTER]
+    technical = proof(data["upper_bound"], "share")
+    return Document("Selling a life policy", answer, tables, data["warnings"], notes, technical)
 
 
 def draw(data: Data, curve: Any, bounds: tuple[float, float], say: Notation) -> Chart:
@@ -180,23 +176,13 @@ def draw(data: Data, curve: Any, bounds: tuple[float, float], say: Notation) -> 
 def describe_batch(share: Any, value: Any, equivalent: Any, warnings: list[str], say: Notation) -> Document:
     """Return the first cases of a batch."""
     rows = [
-        [
-            str(case),
-            say.percent(share[case]),
-            figure(value[case]),
-            say.money(None if np.isnan(equivalent[case]) else equivalent[case]),
-        ]
-        for case in range(min(len(share), 20))
+        [str(at), say.percent(share[at]), figure(value[at]), say.money(None if np.isnan(worth) else worth)]
+        for at, worth in enumerate(equivalent[:20])
     ]
-    answer = [
-        f"In {len(share):,} cases the best share runs from {say.percent(share.min())} to {say.percent(share.max())}."
-    ]
-    return Document(
-        "Selling life policies",
-        answer,
-        [Table("The first cases", ["Case", "Share", "Value", "Equivalent price"], rows)],
-        warnings,
-    )
+    span = f"from {say.percent(share.min())} to {say.percent(share.max())}"
+    table = Table("The first cases", ["Case", "Share", "Value", "Equivalent price"], rows)
+    answer = [f"In {len(share):,} cases the best share runs {span}."]
+    return Document("Selling life policies", answer, [table], warnings)
 
 
 def draw_batch(share: Any) -> Chart:

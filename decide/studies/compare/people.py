@@ -1,4 +1,4 @@
-"""One case put to many preferences: those of fitted people, or those that one person may have."""
+"""Preference heterogeneity: one case put to fitted people, or to the preferences that one person may have."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -86,7 +86,7 @@ def across(
 
 
 def _words(phrase: Phrase, low: float | None = None, high: float | None = None) -> str:
-    ends = [(_share(end) if phrase.is_share else figure(float(f"{end:.3g}"))) for end in (low, high) if end is not None]
+    ends = [_share(end) if phrase.is_share else figure(float(f"{end:.3g}")) for end in (low, high) if end is not None]
     return " ".join(filter(None, [phrase.before, " to ".join(dict.fromkeys(ends)), phrase.after]))
 
 
@@ -132,7 +132,6 @@ class Across(OfCase):
 
     @cached_property
     def result(self) -> PeopleComparison:
-        """The typed figures."""
         groups = _groups(self.of_options), _groups(self.of_plans) or None
         return PeopleComparison(self, self.built.name, *groups, plain(self.rows))
 

@@ -1,4 +1,4 @@
-"""One case under several behaviour models, and what following the wrong one costs."""
+"""Minimax regret: one case under several behaviour models, and what following the wrong one costs."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -23,6 +23,11 @@ from decide.views.facts import ATTITUDE
 from preferences import Preference, expected_value
 from preferences.batch import has_arrays
 from preferences.errors import InputError, plugin_refusals
+
+_NO_COST = Coded(
+    "no-equivalent-price",
+    "Some costs have no value in money under that person's utility, or no deal to compare, and are left empty.",
+)
 
 
 class Comparison(Answer):
@@ -132,7 +137,7 @@ def compared(case: Any, models: _Models = None) -> "Compared":
         with kind.faults(built):
             raise InputError(" ".join(left_out))
     assert kind.regrets is not None
-    return Compared(built, answers, kind.regrets(answers), left_out)
+    return Compared(built, answers, kind.regrets(answers), left_out, own)
 
 
 def comparable(case: Any) -> tuple[Kind, Built, str | None]:
@@ -178,6 +183,8 @@ class Compared(OfCase):
     answers: Mapping[str, Solved[Any]]
     regrets: Regrets
     left_out: list[Coded]
+    #: The model that the case's own preference stands for.
+    own: str | None
 
     @cached_property
     def result(self) -> Comparison:
@@ -213,13 +220,7 @@ class Compared(OfCase):
         ]
         found: list[str] = [*self.built.warnings, *self.left_out, *shared, *own]
         if not all(np.isfinite(list(row.values())).all() for row in self._costs(self._shown).values()):
-            found.append(
-                Coded(
-                    "no-equivalent-price",
-                    "Some costs have no value in money under that person's utility, or no deal to compare, "
-                    "and are left empty.",
-                )
-            )
+            found.append(_NO_COST)
         return found
 
     def main_table(self) -> Any:
