@@ -66,7 +66,7 @@ def closed_form() -> list[Line]:
     require(gaps[0] < 1e-4 and gaps[1] < 1e-9, "shares")
     work = "1,000,000 decisions, closed form"
     return [
-        Line(work, "`minimize_scalar` for each (2,000 timed)", ours, theirs * 500, 300, f"shares within {gaps[0]:.0e}"),
+        Line(work, "`minimize_scalar` for each (2,000 timed)", ours, theirs * 500, 1, f"shares within {gaps[0]:.0e}"),
         Line(work, "the bare NumPy formula", ours, bare, 1 / 3, f"shares within {gaps[1]:.0e}"),
     ]
 

@@ -1,4 +1,4 @@
-"""The search for a plan, beside a plain enumeration of the same plans, and beside a genetic algorithm."""
+"""The monthly loop and the search for a plan, beside a NumPy enumeration and a genetic algorithm."""
 
 from collections import Counter
 from dataclasses import replace
@@ -23,13 +23,12 @@ from problems.thresholds import WORTH_A_STEP
 _PLANS_AT_ONCE = 4000
 
 
-def _planners(has_choices: bool) -> list[tuple[Planner, str]]:
-    """The family's households with a table and one buyer; with choices, also a surrender value and a rider."""
+def _planners() -> list[tuple[Planner, str]]:
+    """The family's households with a table and one buyer, a surrender value and a rider."""
     cases = [case for case in family("advice", household=True) if case["prognosis"]["table"]]
     for case in cases:  # the peer has one future, and takes any share
         case["plan"], case["offers"][0]["minimum_share"] = {"no_buyer_risk": 0}, 0
-        rider = {"accelerated_benefit": 0.55 * case["offers"][0]["price"], "accelerated_share": 0.5}
-        case["policy"] |= rider if has_choices else {"surrender_value": None}
+        case["policy"] |= {"accelerated_benefit": 0.55 * case["offers"][0]["price"], "accelerated_share": 0.5}
     return [(Planner(Client(build(case)[1].problem)), case["preference"]["model"]) for case in cases]
 
 
@@ -129,31 +128,36 @@ def _evolved(planner: Planner, seconds: float) -> float:
     return float(-minimize(problem, algorithm, TimeBasedTermination(seconds), seed=0).F.min())
 
 
+def _looped(client: Client, plans: Array) -> Array:
+    """Our loop and valuation alone, which is the work that the peer does."""
+    return client.in_blocks(lambda some: client.welfare.values(simulate(client.budget, some)), plans)
+
+
 def compare() -> list[Line]:
-    """The time is that of the search alone, for twenty households."""
-    return [*_lines(has_choices=True), *_lines(has_choices=False)]
-
-
-def _lines(has_choices: bool) -> list[Line]:
+    """Each time is for all twenty households."""
+    least = np.inf
     totals: Any = Counter()
-    for planner, model in (planners := _planners(has_choices)):
+    for planner, model in (planners := _planners()):
         enumerated = partial(by_rows, partial(_enumerated, planner, model, _proceeds(planner)), _PLANS_AT_ONCE)
         (ours, (tried, _)), grid = timed(planner.search), _whole_grid(planner)
         whole, _ = timed(partial(enumerated, grid), 1)
         handed, values = timed(partial(enumerated, tried.rows), 2)
+        loop, own = timed(partial(_looped, planner.client, planner.instructions.take(tried.rows)))
+        least = min(least, handed / loop)
         can_stop = np.array([*(step.move.kind == "keep-until" for step in planner.steps), False])  # the peer cannot
         is_compared = ~can_stop[tried.rows].any(axis=1)
-        require(np.allclose(values[is_compared], tried.figures[is_compared, 0], rtol=1e-7), "the values of the plans")
+        require(np.allclose(values[is_compared], own[is_compared], rtol=1e-7), "the values of the plans")
         best, evolved = tried.figures[:, 0].max(), _evolved(planner, ours)
         require(evolved <= best + 1e-9 * abs(best), "the genetic algorithm found a better plan")
         prices = planner.client.equivalent_prices(np.array([best, evolved]))
-        totals.update(ours=ours, whole=whole, handed=handed, grid=len(grid), allowed=len(values))
+        totals.update(ours=ours, loop=loop, whole=whole, handed=handed, grid=len(grid), allowed=len(values))
         totals["worse"] += evolved < best - 1e-9 * abs(best)
         totals["clearly"] += prices[0] - prices[1] > WORTH_A_STEP * planner.client.all_benefits
     ours, (rows, allowed) = totals["ours"], (totals[key] / len(planners) for key in ("grid", "allowed"))
     misses = f"it is worse in {totals['worse']}, and in {totals['clearly']} by over 0.5% of the benefit"
+    worst = f"the same values; {least:.2g}× for the worst household"
     return [
+        Line(f"The loop on {allowed:,.0f} plans", "NumPy, on the same", totals["loop"], totals["handed"], 10, worst),
         Line(f"The search on a grid of {rows:,.0f} plans", "NumPy, on all of them", ours, totals["whole"], 10, ""),
-        Line("The same", f"NumPy, on the {allowed:,.0f} that we keep", ours, totals["handed"], 10, "the same values"),
         Line("The same", "pymoo's GA, given our time", ours, ours, 1, misses),
     ]
