@@ -17,25 +17,11 @@ from problems.households.futures import Future, without_a_buyer
 from problems.households.holdings import Holding
 from problems.households.month import Purse
 from problems.households.run import Results, Spell, Statement, run_each
-from problems.households.steps import THE_MOST, Action, Instruction, StepRefusal
+from problems.households.steps import ACTIONS, THE_MOST, Action, Instruction, StepRefusal
 from problems.moves import Move, MoveKind
 from problems.offers import takes_a_part
 from problems.thresholds import SALE_NOTICE
 
-_ACTIONS: dict[MoveKind, Action] = {
-    "sale": Action.SELL,
-    "deal": Action.SELL,
-    "takeover": Action.SELL,
-    "accelerated": Action.ACCELERATE,
-    "surrender": Action.SURRENDER,
-    "paid-up": Action.GO_PAID_UP,
-    "convert": Action.CONVERT,
-    "borrow": Action.BORROW,
-    "pay-interest": Action.PAY_INTEREST,
-    "repay": Action.REPAY,
-    "keep-until": Action.KEEP_UNTIL,
-    "credit": Action.OPEN_CREDIT,
-}
 #: The moves whose share is chosen. A deal needs the whole policy, and a paid-up benefit all that is left.
 WITH_A_SHARE: tuple[MoveKind, ...] = ("sale", "accelerated", "surrender")
 
@@ -77,7 +63,7 @@ def _instruction(
     budget: Budget, move: Move, is_later: bool, is_an_option: bool, later_force: Callable[[Move], float]
 ) -> Any:
     (row,) = Instruction.zeros(1)
-    row.action = _ACTIONS[move.kind]
+    row.action = ACTIONS[move.kind]
     row.holding = budget.lines.index(move.line) if move.line else budget.holding_of(move.policy)
     row.least_share, row.most_share = (move.low, move.high) if move.kind in WITH_A_SHARE else (0.0, 1.0)
     row.quoted_price, row.commission, row.lapses_in = move.price, move.commission, move.end or 0

@@ -21,6 +21,7 @@ from problems.households.holdings import (
     withdrawn_by_surrender,
 )
 from problems.households.month import Purse
+from problems.moves import MoveKind
 
 #: As a step's month: the first in which the money would not do.
 WHEN_NEEDED = -1
@@ -42,6 +43,23 @@ class Action(IntEnum):
     REPAY = 8
     KEEP_UNTIL = 9
     OPEN_CREDIT = 10
+
+
+#: What each kind of move does.
+ACTIONS: dict[MoveKind, Action] = {
+    "sale": Action.SELL,
+    "deal": Action.SELL,
+    "takeover": Action.SELL,
+    "accelerated": Action.ACCELERATE,
+    "surrender": Action.SURRENDER,
+    "paid-up": Action.GO_PAID_UP,
+    "convert": Action.CONVERT,
+    "borrow": Action.BORROW,
+    "pay-interest": Action.PAY_INTEREST,
+    "repay": Action.REPAY,
+    "keep-until": Action.KEEP_UNTIL,
+    "credit": Action.OPEN_CREDIT,
+}
 
 
 class StepRefusal(IntEnum):
