@@ -22,6 +22,19 @@ MoveKind = (
     Literal["keep", "keep-until", "sale", "takeover", "deal", "surrender", "paid-up", "accelerated", "both", "credit"]
     | Change
 )
+#: Today's steps are taken in this order, so that each set of them is tried once. Cash comes before it is spent, and a
+#: rider before the conversion that would end it. The moves of one entry stand in for each other.
+TODAYS_ORDER: list[tuple[MoveKind, ...]] = [
+    ("accelerated",),
+    ("sale", "deal"),
+    ("surrender",),
+    ("paid-up",),
+    ("convert",),
+    ("pay-interest", "repay"),
+    ("keep-until",),
+    ("borrow",),
+    ("credit",),
+]
 #: Stands in as the policy of a move that is made on none.
 _NO_POLICY = Policy(benefit=1.0)
 

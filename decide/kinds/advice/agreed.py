@@ -22,7 +22,6 @@ def as_chosen(option: Option) -> dict[str, Any]:
 
 
 def as_given(story: Story) -> list[dict[str, Any]]:
-    """Return the `plan.given` that stands for a plan."""
     found = []
     for step, told in zip(story.plan, story.figures["steps"], strict=True):
         keys = {"option": told["option"], "move": told["move"], "policy": told["policy"]}
@@ -35,7 +34,6 @@ def as_given(story: Story) -> list[dict[str, Any]]:
 def chosen_story(
     chosen: int | str | Mapping[str, Any], given: Story | None, planner: Planner, ranking: Ranking
 ) -> Story:
-    """Return the plan or the option that was chosen."""
     if isinstance(chosen, str):
         if given is None:
             raise fault(

@@ -1,4 +1,4 @@
-"""What the case lacks but a phone call might bring, and what each would gain."""
+"""The value of an added option: what the case lacks but a phone call might bring, and what each would gain."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -32,17 +32,14 @@ class Discussion:
 
     @cached_property
     def ranking(self) -> Ranking:
-        """The options in order."""
         return Ranking(self.client)
 
     @cached_property
     def options(self) -> list[AdviceOption]:
-        """The figures of each listed option."""
         return self.client.figures(self.ranking.listed)
 
     @cached_property
     def planner(self) -> Planner:
-        """The search for plans."""
         return Planner(self.client, self.ranking.listed[0])
 
     @cached_property
@@ -57,12 +54,10 @@ class Discussion:
 
     @property
     def unchanged(self) -> Story:
-        """Changing nothing."""
         return self.alternatives[0] if self.story.plan else self.story
 
     @cached_property
     def given(self) -> Story | None:
-        """The user's own plan, if there is one."""
         if self.client.advice.plan.given is None:
             return None
         plan = given_plan(self.client, given_steps(self.client.advice.plan))
@@ -70,7 +65,6 @@ class Discussion:
 
     @cached_property
     def agreed(self) -> Story | None:
-        """What was agreed, if anything."""
         if self.chosen is None:
             return None
         return chosen_story(self.chosen, self.given, self.planner, self.ranking)
@@ -86,7 +80,6 @@ class Discussion:
 
     @cached_property
     def arrangements(self) -> list[Arrangement]:
-        """What a phone call might bring."""
         return could_arrange(self.story)
 
     @cached_property
@@ -96,7 +89,6 @@ class Discussion:
 
     @cached_property
     def break_even(self) -> float | None:
-        """The plan's break-even price."""
         return break_even_price(self.story, self.planner)
 
     def questions_on(self, story: Story) -> list[WithAnswers]:
@@ -105,6 +97,5 @@ class Discussion:
         return questions(story, self.unchanged, arrangements, self.case)
 
     def warnings_on(self, story: Story) -> list[Coded]:
-        """Return what to know before it is."""
         others, likely = (self.alternatives, self.opportunities) if story is self.story else ([], [])
         return warnings.warnings_of(self.ranking, story, self.unchanged, others, likely)

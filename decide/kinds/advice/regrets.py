@@ -1,4 +1,4 @@
-"""Advice under several behaviour models, and the plan and the option that are safest across them."""
+"""Advice under several behaviour models, and the plan and the option of minimax regret."""
 
 import textwrap
 from collections.abc import Callable, Mapping, Sequence

@@ -1,6 +1,5 @@
 """The answer to an advice case."""
 
-from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, Self
@@ -53,7 +52,7 @@ class SolvedAdvice(Solved[Advice]):
         return Discussion(self.client, self.built.case or {}, self.cover_page().get("chosen"))
 
     def _with_timeline(self, story: Story) -> AdvicePlan:
-        return {**deepcopy(story.figures), "timeline": timeline_of(self.client, story.runs)}
+        return {**story.figures, "timeline": timeline_of(self.client, story.runs)}
 
     def _plan(self) -> AdvicePlan:
         return {**self._with_timeline(self.discussion.story), "break_even_price": self.discussion.break_even}
@@ -63,11 +62,11 @@ class SolvedAdvice(Solved[Advice]):
 
     def _plan_alternatives(self) -> list[AlternativePlan]:
         stories = [self.discussion.story, *self.discussion.alternatives]
-        return [{**deepcopy(each.figures), "why_not": why_not(each, self.discussion.story)} for each in stories]
+        return [{**each.figures, "why_not": why_not(each, self.discussion.story)} for each in stories]
 
     def _could_arrange(self) -> list[CouldArrange]:
         return [
-            {"field": each.field, "plan": deepcopy(each.story.figures), "gain": each.gain}
+            {"field": each.field, "plan": each.story.figures, "gain": each.gain}
             for each in self.discussion.arrangements
         ]
 
@@ -95,8 +94,8 @@ class SolvedAdvice(Solved[Advice]):
         return AdviceResult(
             self,
             self.built.name,
-            best=self.discussion.options[0].copy(),
-            options=[option.copy() for option in self.discussion.options],
+            best=self.discussion.options[0],
+            options=self.discussion.options,
             life_expectancy_months=in_force.life_expectancy,
             survival=in_force.alive[12::12].tolist(),
             premiums=yearly_totals(in_force.premiums).round(8).tolist(),

@@ -105,12 +105,10 @@ class Story:
 
     @property
     def say(self) -> Notation:
-        """The client's notation."""
         return self.client.say
 
     @cached_property
     def runs(self) -> Runs:
-        """Its one run."""
         return self.client.follow([self.plan])
 
     @cached_property
@@ -120,7 +118,6 @@ class Story:
 
     @cached_property
     def steps(self) -> list[ToldStep]:
-        """In order."""
         told: list[ToldStep] = []
         for step, figures in zip(self.plan, self.figures["steps"], strict=True):
             gone = sum(each.figures["share"] for each in told if each.move.policy.name == step.move.policy.name)
@@ -129,7 +126,6 @@ class Story:
 
     @property
     def steps_today(self) -> list[ToldStep]:
-        """Those that must be acted on at once."""
         return [step for step in self.steps if step.is_at_once]
 
     @cached_property
@@ -186,7 +182,6 @@ class Story:
 
     @cached_property
     def risk_with_no_rider(self) -> float:
-        """The chance of running out if no rider is paid."""
         future = Future.one(passes_over=True, has_no_rider=True)
         return float(self.client.outcomes(self.client.written_out([self.plan]), future).risk[0])
 
@@ -220,7 +215,7 @@ class Story:
 
     @property
     def risk(self) -> float:
-        """The chance of running out."""
+        """The probability of ruin, which a client hears as the chance of running out."""
         return self.figures["run_out_probability"]
 
     @property
@@ -271,10 +266,8 @@ class Story:
         return max(float(self.savings[step["months"]]) + step["proceeds"] * bool(step["months"]) for step in steps)
 
     def gives_up(self, policy: Policy) -> list[ToldStep]:
-        """Return the steps that give up some of a policy."""
         return [step for step in self.steps if step.move.policy.name == policy.name and step.move.kind in GIVING_UP]
 
 
 def stories_of(client: Client, plans: Sequence[Plan]) -> list[Story]:
-    """Return some plans with their figures."""
     return [Story(client, *each) for each in zip(plans, figures_of(client, plans) if plans else [], strict=True)]

@@ -1,4 +1,4 @@
-"""A single sale in a later month, at the yield of today's best offer."""
+"""Optimal timing of a single later sale, at the yield of today's best offer."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ def best_wait(ranking: Ranking) -> Option | None:
     client = ranking.client
     sales = [move for move in ranking.moves if move.kind == "sale" and move.price]
     yields = np.array([client.market.yield_of(move.offer) for move in sales if move.offer])
-    unchanged = client.follow([()]).purses[0]
+    unchanged = client.if_unchanged
     if not np.isfinite(yields).any() or unchanged.runs_out == NEVER:
         return None
     sale, best, floor = sales[int(np.nanargmin(yields))], None, -np.inf

@@ -48,9 +48,9 @@ class SolvedCombined(SolvedDecision[Combined]):
 
     noun = "split"
 
-    @property
+    @cached_property
     def _payments(self) -> Payments:
-        return self.problem._payments  # noqa: SLF001  # shared, so that the histories are listed once
+        return Payments(self.problem)
 
     @property
     def _cancer(self) -> CancerModel | None:

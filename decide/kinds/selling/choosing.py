@@ -1,4 +1,4 @@
-"""The choice among the plans that were tried: the simplest of the best, and no step for a remote risk."""
+"""The choice among plans, by lexicographic rules: the simplest of the best, and no step for a remote ruin."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -130,7 +130,7 @@ class Candidates:
     @property
     def _has_medicaid_now(self) -> bool:
         is_weighed = self.client.advice.medicaid and self._tolerable_risk
-        return bool(is_weighed and self.client.follow([()]).purses["medicaid_from"][0] < NOTICE)
+        return bool(is_weighed and self.client.if_unchanged.medicaid_from < NOTICE)
 
     @property
     def _is_safe(self) -> Array:

@@ -1,4 +1,4 @@
-"""What options and plans mean for a household, and each option's best share."""
+"""What options and plans mean for a household: their value, probability of ruin and certainty equivalent."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -65,12 +65,10 @@ class Client:
 
     @cached_property
     def budget(self) -> Budget:
-        """The household's flows."""
         return Budget(self.advice)
 
     @cached_property
     def welfare(self) -> Welfare:
-        """Their value."""
         return Welfare(self.budget, self.advice.preference, self.advice.bequest_weight)
 
     @cached_property
@@ -80,7 +78,6 @@ class Client:
 
     @cached_property
     def market(self) -> Market:
-        """The buyers."""
         return Market(self.budget)
 
     @cached_property
@@ -95,7 +92,6 @@ class Client:
 
     @property
     def all_benefits(self) -> float:
-        """The sum over the policies."""
         return sum(float(policy.benefit) for policy in self.budget.policies)
 
     @cached_property
@@ -140,6 +136,11 @@ class Client:
         """Return the runs of a few plans, with their statements: in the expected future, or each in its own."""
         return simulate(self.budget, self.written_out(plans), futures, with_statements=True)
 
+    @cached_property
+    def if_unchanged(self) -> Any:
+        """The `Purse` at the end of a run with no steps, which records when each thing first happens."""
+        return self.follow([()]).purses[0]
+
     def in_blocks(self, function: Callable[..., Array], *by_plan: Array) -> Array:
         """Apply a function to some plans at a time, and join its results along their last axis."""
         return by_rows(function, max(_MONTHS_AT_ONCE // self.budget.months, 1), *by_plan)
@@ -176,7 +177,6 @@ class Client:
         return risks
 
     def outcomes_of_options(self, options: Sequence[Option]) -> Outcomes:
-        """The same for a list of options."""
         return self.outcomes(self._written_out_options(options))
 
     def _written_out_options(self, options: Sequence[Option]) -> Array:

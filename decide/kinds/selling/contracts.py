@@ -70,7 +70,6 @@ class AccountFigures(TypedDict):
 
 
 def account_figures(sale: Selling) -> AccountFigures | None:
-    """Return how the account runs, if there is one."""
     if sale.policy.account is None:
         return None
     owned, least = (InForce.of(policy, sale.prognosis) for policy in (sale.policy, as_bought(sale.policy)))

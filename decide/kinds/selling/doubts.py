@@ -36,7 +36,6 @@ _SUMS_OF_A_BUDGET = ("savings", "retirement_savings", "income", "spending", "spe
 
 
 def of_advice(advice: Advice, say: Notation) -> list[Coded]:
-    """Return the doubts about a household's case."""
     policies = {f"policies[{at}]" if advice.policies else "policy": each for at, each in enumerate(policies_of(advice))}
     offers = {f"offers[{at}]": offer for at, offer in enumerate(advice.offers)}
     budgets = {"household": advice.household, "survivor": advice.survivor}

@@ -1,4 +1,4 @@
-"""The figures of a household's options and plans."""
+"""The figures of a household's options and plans. cases/keys.toml describes each key."""
 
 from typing import Literal, NotRequired
 
@@ -6,7 +6,7 @@ from typing_extensions import TypedDict
 
 
 class AdviceOption(TypedDict):
-    """One thing that the household could do; docs/advice.md describes each key."""
+    """One thing that the household could do."""
 
     option: str
     policy: str | None
@@ -29,7 +29,7 @@ class AdviceOption(TypedDict):
 
 
 class PlanStep(TypedDict):
-    """One step of a plan; docs/advice.md describes each key."""
+    """One step of a plan."""
 
     when: Literal["today", "needed"]
     trigger: Literal["today", "money", "date"]
@@ -49,7 +49,7 @@ class PlanStep(TypedDict):
 
 
 class Timeline(TypedDict):
-    """A plan's columns by month; docs/advice.md describes each."""
+    """A plan's columns by month."""
 
     month: list[int]
     alive: list[float]

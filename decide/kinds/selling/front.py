@@ -1,4 +1,4 @@
-"""The Pareto front of safety against estate, over single steps. It needs no preference."""
+"""The Pareto front of the probability of ruin against the estate, over single steps. It needs no preference."""
 
 from collections.abc import Sequence
 

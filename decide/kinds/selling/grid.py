@@ -1,4 +1,4 @@
-"""Which steps a plan may be made of, and which may follow which. The rest of the rules are the loop's own."""
+"""The action space: which steps a plan may be made of, and which may follow which."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,23 +14,10 @@ from problems.advice import has_heirs, offers_for
 from problems.households.contracts import cash_value_today, rider_is_open
 from problems.households.plans import WITH_A_SHARE, Plan, Step, simulate
 from problems.households.steps import THE_MOST, WHEN_NEEDED, Action
-from problems.moves import Move, MoveKind
+from problems.moves import TODAYS_ORDER, Move, MoveKind
 from problems.offers import takes_a_part
 from problems.thresholds import FAR_ABOVE, LEAST_SHARE, MONTHS_BETWEEN, RESERVE_MONTHS, UNSEEN
 
-#: Today's steps are taken in this order, so that each set of them is tried once. Cash comes before it is spent, and a
-#: rider before the conversion that would end it. The moves of one entry stand in for each other.
-_ORDER: list[tuple[MoveKind, ...]] = [
-    ("accelerated",),
-    ("sale", "deal"),
-    ("surrender",),
-    ("paid-up",),
-    ("convert",),
-    ("pay-interest", "repay"),
-    ("keep-until",),
-    ("borrow",),
-    ("credit",),
-]
 _REPEATABLE: tuple[MoveKind, ...] = ("sale", "deal", "surrender")
 #: Of the years after which a policy could be stopped, so many go into longer plans: the best, if they beat keeping.
 _YEARS_TO_STOP = 2
@@ -128,7 +115,7 @@ class StepGrid:
     def _ranks(self) -> Array:
         """Each step's place in today's order, and last that of no step."""
         budget = self.client.budget
-        places = {kind: place for place, kinds in enumerate(_ORDER) for kind in kinds}
+        places = {kind: place for place, kinds in enumerate(TODAYS_ORDER) for kind in kinds}
         among = [
             budget.lines.index(move.line) if move.line else budget.place_of(move.policy) for move, *_ in self.steps
         ]

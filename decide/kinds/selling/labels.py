@@ -10,7 +10,6 @@ from problems.thresholds import NEARLY_ALL
 
 
 def share_in_words(share: float) -> str:
-    """Return a share of a policy."""
     return "all" if share > NEARLY_ALL else "a sliver" if share < 0.005 else f"{min(share, 0.99):.0%}"
 
 
@@ -108,5 +107,4 @@ def plan_in_words(plan: Plan, figures: AdvicePlan) -> str:
 
 
 def is_at_once(when: str, months: int) -> bool:
-    """Return whether a step must be acted on today."""
     return when == "today" or months == 0

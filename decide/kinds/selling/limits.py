@@ -23,7 +23,6 @@ class Limits:
 
     @classmethod
     def of(cls, budget: Budget) -> Self:
-        """Return the limits as the client stated them."""
         advice, risk = budget.advice, budget.household.max_run_out_probability
         needs_cash = advice.cash_needed or advice.household.spend_now
         return cls(advice.keep_at_least, 0.0 if needs_cash else np.inf, 1.0 if risk is None else risk)

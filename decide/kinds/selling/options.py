@@ -1,4 +1,4 @@
-"""Options: a single step, by some move at some share."""
+"""Options: a single step at some share, such as a life settlement or a nonforfeiture option."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -26,7 +26,6 @@ class Option(NamedTuple):
     share: float
 
     def as_plan(self) -> Plan:
-        """Return the same as steps."""
         move, share = self
         if move.first and move.then:
             advanced = float(move.first.high)

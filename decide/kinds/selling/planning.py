@@ -1,4 +1,4 @@
-"""The search for a household's plan, and the plans that are worth setting beside it."""
+"""The search over a household's decision rules, under precommitment, and the plans to set beside the best."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -46,7 +46,6 @@ class Planner:
 
     @cached_property
     def grid(self) -> StepGrid:
-        """The steps that are searched."""
         return StepGrid(self.client)
 
     @cached_property
@@ -76,7 +75,6 @@ class Planner:
         return self.client.instructions(self.steps)
 
     def plan_of(self, row: Array) -> Plan:
-        """Return the plan of a row of numbers."""
         return tuple(self.steps[at] for at in row if at >= 0)
 
     @property

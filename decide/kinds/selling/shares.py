@@ -12,7 +12,6 @@ from problems.resale import Seller
 
 
 def best_shares(problem: Resale, solver: str = "auto") -> Solution:
-    """Return the optima of each case."""
     reason = obstacle(problem)
     if solver == "closed-form" and reason:
         raise NotApplicableError(solver, reason)

@@ -41,23 +41,27 @@ def what_to_do(
     """Return today's steps, and then each later one. What few will see takes one line."""
     asks = list(dict.fromkeys(_to_ask_first(story, questions, arrangements)))
     today = _today(story, [each for each in opportunities if each.comes_first], asks)
+    today += "".join(_if_refused(step, story, others) for step in story.steps_today)
     # With a spouse, the allowance matters more than the funeral. An assignment is final, so it follows any step.
     allowance = [*_spouses_allowance(story)]
-    assignment, has_steps = [] if allowance else [*_assignment(story)], any(step.is_likely for step in story.steps)
-    today += "".join(_if_refused(step, story, others) for step in story.steps_today)
-    today = " ".join([*assignment * (not has_steps), today, *allowance])
+    assignment = [] if allowance else [*_assignment(story)]
+    has_steps = any(step.is_likely for step in story.steps)
+    today = " ".join([today, *allowance] if has_steps else [*assignment, today, *allowance])
+
+    paragraphs = [today, *safeguards(story)]
+    if not story.steps_today:
+        paragraphs = [" ".join(paragraphs)]
+    if story.may_end_ssi:
+        paragraphs.insert(0, _ON_SSI if story.client.advice.household.ssi else _IF_ON_SSI)
     likely = [place for place, step in enumerate(story.steps) if step.is_likely and not step.is_at_once]
-    unlikely = [step for step in story.steps if not step.is_likely]
-    likely.sort(key=lambda place: story.steps[place].is_a_far_conversion)
-    later = [of_steps.later(story, place) + _if_refused(story.steps[place], story, others) for place in likely]
-    later += _of_estimates(story, [story.steps[place] for place in likely], break_even)
-    return [
-        *[_ON_SSI if story.client.advice.household.ssi else _IF_ON_SSI] * story.may_end_ssi,
-        *([today, *safeguards(story)] if story.steps_today else [" ".join([today, *safeguards(story)])]),
-        *later,
-        *[" ".join(["Take those steps first.", *assignment])] * bool(assignment and has_steps),
-        *([of_steps.unlikely(unlikely)] if unlikely else []),
-    ]
+    for place in sorted(likely, key=lambda place: story.steps[place].is_a_far_conversion):
+        paragraphs.append(of_steps.later(story, place) + _if_refused(story.steps[place], story, others))
+    paragraphs += _of_estimates(story, [story.steps[place] for place in likely], break_even)
+    if assignment and has_steps:
+        paragraphs.append(" ".join(["Take those steps first.", *assignment]))
+    if unlikely := [step for step in story.steps if not step.is_likely]:
+        paragraphs.append(of_steps.unlikely(unlikely))
+    return paragraphs
 
 
 def _if_refused(claim: ToldStep, story: Story, others: Sequence[Story]) -> str:
@@ -170,10 +174,9 @@ def _to_ask_first(story: Story, questions: Sequence[Question], arrangements: Seq
 
 def _today(story: Story, opportunities: Sequence[Opportunity], asks: Sequence[str]) -> str:
     steps, policies = story.steps_today, story.client.budget.policies
-    has_later = any(step.is_likely and not step.is_at_once for step in story.steps)
     names = " and ".join(name_of(each.policy) for each in opportunities)
     seek = f"seek offers{f' for {names}' if len(policies) > 1 else ''} from several licensed buyers"
-    if_none = "follow this plan" if has_later or story.lapse is not None else "keep the coverage"
+    if_none = "follow this plan" if _has_later_steps(story) or story.lapse is not None else "keep the coverage"
     if not steps and story.figures["lapses_in_months"] == 0 and (cash := story.runs.purses[0].lapsed_cash) >= 1:
         text = f"You cannot pay the premium on {name_of(story.lapsing_policy)}. "
         text += f"First {seek}. " * bool(opportunities)
@@ -182,21 +185,8 @@ def _today(story: Story, opportunities: Sequence[Opportunity], asks: Sequence[st
             "these figures count on that."
         )
     if not steps:
-        keep = "Keep the policy" if len(policies) == 1 else "Keep all your policies"
-        is_at_risk = story.risk >= LIKELY and story.medicaid_from is None
-        is_for_now = has_later or opportunities or is_at_risk or story.alive(story.lapse) >= NOTABLE
-        is_assigned = story.assigns_to_a_funeral
-        keep += (
-            " for now."
-            if is_for_now
-            else " in force."
-            if is_assigned
-            else " as it is."
-            if len(policies) == 1
-            else " as they are."
-        )
         meanwhile = f" Meanwhile, {seek}; if none is better, {if_none}. Have any new offer weighed before you sign."
-        return keep + meanwhile * bool(opportunities)
+        return _keep(story, is_for_now=True) + meanwhile if opportunities else _keep(story, is_for_now=False)
     regardless = [step for step in steps if not (opportunities or asks) or _need_not_wait(step, steps)]
     waiting = _actions(story, [step for step in steps if step not in regardless]) or if_none
     text, first = (f"Today, {_actions(story, regardless)}.", " Then") if regardless else ("", "First")
@@ -211,6 +201,21 @@ def _today(story: Story, opportunities: Sequence[Opportunity], asks: Sequence[st
     if has_heirs(story.client.advice) and heirs_keep >= 1 and is_plain:
         text += f" Your heirs then keep {story.say.money(heirs_keep)} of coverage{_for_a_time(story, steps)}."
     return text + " If an answer is yes, have this advice worked out again." * bool(asks)
+
+
+def _has_later_steps(story: Story) -> bool:
+    return any(step.is_likely and not step.is_at_once for step in story.steps)
+
+
+def _keep(story: Story, *, is_for_now: bool) -> str:
+    is_one = len(story.client.budget.policies) == 1
+    keep = "Keep the policy" if is_one else "Keep all your policies"
+    is_at_risk = (story.risk >= LIKELY and story.medicaid_from is None) or story.alive(story.lapse) >= NOTABLE
+    if is_for_now or is_at_risk or _has_later_steps(story):
+        return f"{keep} for now."
+    if story.assigns_to_a_funeral:
+        return f"{keep} in force."
+    return f"{keep} as {'it is' if is_one else 'they are'}."
 
 
 def _for_a_time(story: Story, today: Sequence[ToldStep]) -> str:

@@ -39,7 +39,6 @@ _CONFIRM = (
 
 
 def document_of(discussion: Discussion, cautions: list[str]) -> Document:
-    """Return the plan in words, with its tables."""
     story, others, likely = discussion.story, discussion.side_by_side[1:], discussion.opportunities
     asked, nearest = discussion.questions_on(story), next((each for each in others if each.plan), None)
     today, *later = what_to_do(story, likely, asked, discussion.arrangements, discussion.break_even, others)

@@ -29,7 +29,6 @@ _IF_LONGER = "if you live longer than expected"
 
 
 def outcome(story: Story, unchanged: Story, alternative: Story | None) -> list[str]:
-    """Return a paragraph for each of them."""
     own = [_if_cash_lacks(story), how_safe(story, unchanged)]
     heirs = [_for_the_heirs(story, unchanged, alternative), _why_at_all(story, unchanged)]
     return list(
@@ -71,36 +70,43 @@ def _if_cash_lacks(story: Story) -> str:
 
 def how_safe(story: Story, unchanged: Story) -> str:
     """Return what the plan does for the client's own money."""
+    months = story.figures["money_lasts_months"]
+    text = _how_long(story, "Your" if months == unchanged.figures["money_lasts_months"] else "With this plan, your")
+    may_see_it = story.alive(months) >= NOTABLE
+    if months is not None and may_see_it:
+        text += _spending_less(story, months)
+    if story.medicaid_from is not None and story.risk >= REMOTE:
+        text += f" {_medicaid_pays(story.medicaid_from, months or 0)}"
+    if months is not None and may_see_it:
+        text += _familys_part(story, months)
+    otherwise = _if_unchanged(story, unchanged) if story.steps else ""
+    return " ".join(filter(None, [text, _if_it_runs_low(story), otherwise]))
+
+
+def _how_long(story: Story, whose: str) -> str:
     advice, months, risk = story.client.advice, story.figures["money_lasts_months"], story.risk
-    opening = "Your" if months == unchanged.figures["money_lasts_months"] else "With this plan, your"
     for_life = (
-        f"{opening} money should last for the rest of {'both your lives' if has_two_lives(advice) else 'your life'}"
+        f"{whose} money should last for the rest of {'both your lives' if has_two_lives(advice) else 'your life'}"
     )
     if_longer = f", or {chance(story.risk_if_longer)} {_IF_LONGER}" * (chance(risk) != chance(story.risk_if_longer))
     odds = f"The chance that {you_outlive(advice)} it is {chance(risk)}{if_longer}."
     enough = f": it is enough for about {duration(months)}" if months and risk >= FOR_LIFE else ""
     if story.risk_if_longer < RARE:
-        text = f"{for_life}{enough}."
-    elif risk < RARE:
-        text = f"{for_life}{enough}. The chance that it does not is {_with_longer(story)}."
-    elif months is None:
-        text = f"{for_life} if a buyer is there, and about {duration(story.lasts_with_no_buyer)} if not. {odds}"
-    elif months and months == story.medicaid_from and is_a_spouse(advice.survivor):
-        text = f"In about {duration(months)} you would be down to what Medicaid lets you both keep. "
-        text += f"The chance that you live that long is {chance(risk)}."
-    elif months == 0 and story.medicaid_from == 0:
-        text = "Your savings are within Medicaid's limit."
-    elif months == 0:
-        text = "Your money does not cover this month's spending."
-    else:
-        text = f"{opening} money should last about {duration(months)}{_if_no_buyer(story, months)}. {odds}"
-    if months is not None and story.alive(months) >= NOTABLE:
-        text += _spending_less(story, months)
-    if (medicaid_month := story.medicaid_from) is not None and risk >= REMOTE:
-        text += f" {_medicaid_pays(medicaid_month, months or 0)}"
-    if months is not None and story.alive(months) >= NOTABLE:
-        text += _familys_part(story, months)
-    return " ".join(filter(None, [text, _if_it_runs_low(story), _if_unchanged(story, unchanged) * bool(story.steps)]))
+        return f"{for_life}{enough}."
+    if risk < RARE:
+        return f"{for_life}{enough}. The chance that it does not is {_with_longer(story)}."
+    if months is None:
+        return f"{for_life} if a buyer is there, and about {duration(story.lasts_with_no_buyer)} if not. {odds}"
+    if months == story.medicaid_from == 0:
+        return "Your savings are within Medicaid's limit."
+    if months == 0:
+        return "Your money does not cover this month's spending."
+    if months == story.medicaid_from and is_a_spouse(advice.survivor):
+        return (
+            f"In about {duration(months)} you would be down to what Medicaid lets you both keep. "
+            f"The chance that you live that long is {chance(risk)}."
+        )
+    return f"{whose} money should last about {duration(months)}{_if_no_buyer(story, months)}. {odds}"
 
 
 def _if_no_buyer(story: Story, months: int) -> str:

@@ -21,5 +21,4 @@ def you_live(advice: Advice) -> str:
 
 
 def survivor_of(advice: Advice) -> str:
-    """Return who is left."""
     return "your spouse" if is_a_spouse(advice.survivor) else "those who depend on you"

@@ -41,7 +41,7 @@ def _of_step(story: Story, step: ToldStep, today: list[ToldStep]) -> Iterator[st
         if len(offers_for(client.advice, step.move.policy)) == 1:
             yield "Get more than one bid."
         yield f"A sale takes three to six months: pay the premiums until it closes{ask_for_time}."
-        if client.follow([()]).purses["lapses"][0] <= LONGEST_CLOSING:
+        if client.if_unchanged.lapses <= LONGEST_CLOSING:
             yield "Your cash may end before then. Pay the premium first, or ask the buyer to carry it."
             if step.move.policy.surrender_value:
                 yield "A loan on the cash value could bridge the wait; tell the buyer of it."

@@ -63,8 +63,10 @@ def action(story: Story, step: ToldStep) -> str:
             return (
                 f"repay {name}'s loan with {say.money(-figures['proceeds'])} of your savings, which leaves you {left}"
             )
-    lapse_tax = f", when {tax} of tax on its loan will be due" if figures["tax"] else ""
-    return f"keep {name} for {duration(move.end or 0)}, and plan to stop paying for it then{lapse_tax}"
+        case "keep-until":
+            lapse_tax = f", when {tax} of tax on its loan will be due" if figures["tax"] else ""
+            return f"keep {name} for {duration(move.end or 0)}, and plan to stop paying for it then{lapse_tax}"
+    return step_in_words(move, figures)
 
 
 def _convert(step: ToldStep, say: Notation) -> str:

@@ -97,7 +97,6 @@ def deductions_tables(stories: Sequence[Story]) -> list[Table]:
 
 
 def stress_table(story: Story, stressed: Sequence[StressedPlan]) -> Table:
-    """Return how one plan holds up."""
     columns = {
         "If": ["As planned", *(_STRESSES[figures["case"]] + _loss_in(figures, story) for figures in stressed)],
         **_outcomes(story.client.advice, [story.figures, *stressed], story.say),

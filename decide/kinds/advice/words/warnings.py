@@ -59,7 +59,6 @@ def warnings_of(
 
 
 def key_of(client: Client, policy: Policy) -> str:
-    """Return a policy's key in the case."""
     return f"policies[{client.budget.place_of(policy)}]" if client.advice.policies else "policy"
 
 
