@@ -89,6 +89,15 @@ def rendered(figure: Figure, kind: str, dpi: int = 150) -> bytes:
     return content.getvalue()
 
 
+def as_svg(figure: Figure) -> bytes:
+    """Return a figure that is drawn only once. Laying it out here spares the dry run that saving would make."""
+    with _for_print():
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+    return rendered(figure, "svg")
+
+
 def find_fonts(drawn: Artist) -> None:
     """Give each text with letters that its font lacks, such as a Chinese name, an installed font that has them."""
     with _RENDERING:

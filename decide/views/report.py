@@ -39,9 +39,9 @@ def as_pictures(chart: Chart, most: int | None = None) -> list[tuple[str, str]]:
 
 def _image(figure: "Figure") -> str:
     """SVG in base 64: as an image, nothing in it can run."""
-    from decide.views.figure import rendered
+    from decide.views.figure import as_svg
 
-    return base64.b64encode(rendered(figure, "svg")).decode()
+    return base64.b64encode(as_svg(figure)).decode()
 
 
 def as_page(shown: Presentation) -> str:
