@@ -49,8 +49,6 @@ def what_to_do(
     today = " ".join([today, *allowance] if has_steps else [*assignment, today, *allowance])
 
     paragraphs = [today, *safeguards(story)]
-    if not story.steps_today:
-        paragraphs = [" ".join(paragraphs)]
     if story.may_end_ssi:
         paragraphs.insert(0, _ON_SSI if story.client.advice.household.ssi else _IF_ON_SSI)
     likely = [place for place, step in enumerate(story.steps) if step.is_likely and not step.is_at_once]

@@ -93,8 +93,7 @@ def _of_what_is_kept(story: Story) -> Iterator[str]:
         is_known = policy.account or policy.cash_values or policy.dividend or policy.paid_up_benefit or policy.loan
         if premiums[0] > 0 and policy.term_years_left is None and not is_known:
             yield (
-                "These figures take the premium to keep the coverage in force for life: "
-                "have the insurer confirm that, with an in-force illustration."
+                "Have the insurer confirm, with an in-force illustration, that the premium keeps the coverage for life."
             )
     if has_heirs(advice):
         yield "Check that the beneficiaries are the ones you want."
