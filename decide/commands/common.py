@@ -4,7 +4,7 @@ import json
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -47,10 +47,11 @@ def check_outputs(source: str | Path, plot: Path | None, report: Path | None) ->
 
 def show(answer: Answer, as_json: bool, plot: Path | None, report: Path | None) -> None:
     """Print an answer, and write what was asked for."""
-    if as_json:
-        print_json(answer.to_dict())
-    else:
-        print(answer.summary())
+    with suppress(BrokenPipeError):  # a reader that stops early, such as `head`, must not cost the files
+        if as_json:
+            print_json(answer.to_dict())
+        else:
+            print(answer.summary())
     if plot:
         answer.plot(plot)
     if report:

@@ -1,4 +1,4 @@
-"""The Pareto front by the epsilon-constraint method: the first payoff is maximised at each level of the second."""
+"""The Pareto front, or non-dominated set, by epsilon-constraint: one payoff is maximised at each level of the other."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Mortality multipliers: a table scaled to an underwriter's life expectancy, with a constant force in each year.
+"""Mortality multipliers, or table ratings: a table scaled to a life expectancy, with a constant force in each year.
 
 Rows are lives and columns are years. A hazard is −log(1 − q).
 """

@@ -1,4 +1,4 @@
-"""Mortality projection of a Lee–Carter model by a random walk with drift or an ARIMA: period and cohort tables."""
+"""Mortality improvement, projected from Lee–Carter by a random walk with drift or an ARIMA, by period or cohort."""
 
 import warnings
 from dataclasses import dataclass

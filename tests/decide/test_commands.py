@@ -151,3 +151,12 @@ def test_a_forecast_writes_a_table_that_a_case_reads_back(run, tmp_path, layout)
         ).warnings
         == []
     )
+
+
+def test_a_reader_that_stops_early_does_not_cost_the_plot(run, tmp_path, monkeypatch):
+    def stopped(_):
+        raise BrokenPipeError
+
+    monkeypatch.setattr("decide.commands.common.print_json", stopped)
+    run("solve", example("resale"), "--json", "--plot", tmp_path / "plot.png")
+    assert (tmp_path / "plot.png").stat().st_size > 1000

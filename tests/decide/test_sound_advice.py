@@ -508,3 +508,10 @@ def test_a_surrender_is_no_fallback_for_a_rider():
 def test_a_far_better_offer_comes_before_a_surrender():
     text = answer(stored("reduced_beside_an_offer"))
     assert text.index("$240,000") < text.index("reduce the policy")
+
+
+def test_an_agreed_sale_still_comes_with_the_warning_to_seek_offers():
+    case = advice(household=ESSENTIAL, offers=[{"name": "A", "price": 200_000}])
+    agreed = merged(case, plan={"given": [{"option": "A", "months": 6}]}, report={"chosen": "given"})
+    assert "in place of our plan" in decide.solve(agreed).report()
+    assert "Seek offers before" in decide.solve(agreed).report()

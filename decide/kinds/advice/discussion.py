@@ -97,5 +97,7 @@ class Discussion:
         return questions(story, self.unchanged, arrangements, self.case)
 
     def warnings_on(self, story: Story) -> list[Coded]:
-        others, likely = (self.alternatives, self.opportunities) if story is self.story else ([], [])
+        others, likely = (
+            (self.alternatives, self.opportunities) if story is self.story else ([], opportunities(story, []))
+        )
         return warnings.warnings_of(self.ranking, story, self.unchanged, others, likely)

@@ -24,8 +24,9 @@ def close_call(story: Story, others: Sequence[Story]) -> list[str]:
                 f"That brings {say.money(other.cash_now)}, and leaves your heirs {say.about(cost)} less."
             ]
         if story.plan and 0 < cost < FAR_RICHER * benefits and _is_more_prudent(other, story):
+            bears = "takes more risk" if other.risk <= story.risk - NOTABLE else "asks more of you"
             return [
-                f"This plan asks more of you so that your heirs get {say.about(cost)} more. If that matters "
+                f"This plan {bears} so that your heirs get {say.about(cost)} more. If that matters "
                 f"less to you, the safer course is this: {name}."
             ]
         if _leaves_more(other, story) and _value(other) > _value(story):
