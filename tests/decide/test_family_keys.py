@@ -132,6 +132,7 @@ def test_models_are_compared_with_them(names):
         ("tolerable_risk", "plan.tolerable_risk", [0, 1]),
     ],
 )
+@pytest.mark.slow
 def test_a_sweep_varies_it(name, key, values):
     case, (section, *_, field) = merged(BASE, **SECTIONS[name]), key.split(".")
     frame = decide.sweep(case, {key: values})
@@ -153,6 +154,7 @@ def test_the_schema_has_each_key_and_no_other(run):
         assert not schema.is_valid(merged(BASE, **{section: keys})), keys
 
 
+@pytest.mark.slow
 def test_the_service_takes_them_as_it_describes_them(tmp_path):
     case = merged(
         BASE,

@@ -93,6 +93,7 @@ def test_the_true_model_wins():
     assert decide.fit(simulated(5, people=8, usual={"sensitivity": 8})[0], TWO).best == "expected-value"
 
 
+@pytest.mark.slow
 def test_prelec_is_told_from_tversky_and_kahneman():
     usual = {"sensitivity": 40, "gamma": 0.45, "gamma_loss": 0.45}
     choices = simulated(6, people=6, each=120, spread=0.1, weigh=prelec, usual=usual)[0]

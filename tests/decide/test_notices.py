@@ -31,6 +31,7 @@ def outlook(**keys):
 
 
 @pytest.mark.parametrize("name", examples())
+@pytest.mark.slow
 def test_every_kind_has_a_notice_for_each_warning_and_the_version(name):
     result = decide.solve(tomllib.loads(examples()[name]))
     data = json.loads(json.dumps(result.to_dict()))

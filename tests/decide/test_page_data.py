@@ -195,6 +195,7 @@ def test_every_offer_is_placed_and_no_other():
 
 
 @pytest.mark.parametrize("name", ["advice-family", "several-policies"])
+@pytest.mark.slow
 def test_the_room_is_for_any_client_and_the_front_says_that_it_is_not(name):
     assert "could pay" in " ".join(part("negotiation", example(name))["answer"])
     front = part("front", example(name))

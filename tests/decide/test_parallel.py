@@ -42,6 +42,7 @@ def test_a_sweep_is_identical_though_a_worker_is_lost(cluster, tmp_path):
     pd.testing.assert_frame_equal(shared, alone, check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_tape_is_identical_on_a_scheduler_and_on_local_workers(cluster, run, tmp_path, monkeypatch):
     monkeypatch.setattr(tapes, "CHUNK", 100)
     (tmp_path / "tape.csv").write_text(

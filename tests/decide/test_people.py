@@ -92,6 +92,7 @@ def test_twenty_choices_find_a_steady_client_who_is_unlike_the_prior(truth):
     assert result["warnings"] == []
 
 
+@pytest.mark.slow
 def test_it_ends_with_the_advice_at_stakes_that_suit_the_household(run):
     done = run("elicit", "--adaptive", "--case", advice(**ANY_SHARE_FOR_SURE), stdin="\n".join("aababaabbaabbababaab"))
     assert re.search(r"sell \d+% to \d+% of the policy", done.out)

@@ -165,6 +165,7 @@ def test_a_list_of_years_that_stops_early_is_pointed_out():
     assert "too high" not in said(advice(household=ESSENTIAL))
 
 
+@pytest.mark.slow
 def test_each_models_plan_and_its_cost_under_the_others():
     case = advice(household=ESSENTIAL, plan={"steps": 2}, offers=[{"name": "A", "price": 340_000, "minimum_share": 0}])
     compared, cash = decide.compare(case), np.linspace(250_000, 450_000, 801)

@@ -94,6 +94,7 @@ def test_two_groups_of_which_one_cannot_tell_a_parameter():
     ]
 
 
+@pytest.mark.slow
 def test_the_population_and_the_criteria():
     choices, truths = simulated(3, people=24, each=90, spread=0.25)
     fit = decide.fit(choices, ["prospect"], test=choices.head(5)).models["prospect"]
@@ -136,6 +137,7 @@ def test_a_design_is_judged_before_anyone_answers(run):
 
 
 @pytest.mark.parametrize("source", ["../stored/1/answers.csv", "fit_rates.csv"])
+@pytest.mark.slow
 def test_sure_amounts_and_shares_are_recovered_too(source):
     recovery = decide.fit(FAULTS / source, ["prospect+none"], recover=True).models["prospect+none"]["recovery"]
     assert recovery["curvature"]["correlation"] > 0.7

@@ -33,12 +33,14 @@ def python(*arguments, folder=ROOT, **variables):
 
 
 @pytest.mark.parametrize(("example", "is_loaded"), [("resale", False), ("negotiation", False), ("advice", True)])
+@pytest.mark.slow
 def test_only_a_household_loads_numba(example, is_loaded):
     solving = f"decide.solve(tomllib.loads(examples()[{example!r}])).summary()"
     code = f"import sys, tomllib, decide; from decide.kinds import examples; {solving}; print('numba' in sys.modules)"
     assert python("-c", code).stdout.split() == [str(is_loaded)]
 
 
+@pytest.mark.slow
 def test_it_says_when_it_compiles_and_sees_a_change_in_another_file(tmp_path):
     (tmp_path / "main.py").write_text(textwrap.dedent(_SMALL))
     seen = []

@@ -36,6 +36,7 @@ def household(seed):
 
 
 @pytest.mark.parametrize("seed", range(1, 8))
+@pytest.mark.slow
 def test_no_share_of_a_grid_beats_a_households_deals(seed):
     case = household(seed)
     result = decide.solve(case)

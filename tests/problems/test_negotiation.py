@@ -153,6 +153,7 @@ def test_the_posted_price_where_the_best_response_jumps(premium, least):
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_the_exact_front_has_at_least_the_hypervolume_of_nsga2(model):
     exact, evolved = (decide.solve(negotiation(model), solver) for solver in ("auto", "nsga2"))
     areas = [reference.hypervolume(columns(result)[2:].T, [exact.outside_option, 0]) for result in (exact, evolved)]

@@ -31,6 +31,7 @@ def test_leaving_a_person_out():
 
 
 @pytest.mark.parametrize("header", ["subjID", "id", "subj", "sub", "ppt"])
+@pytest.mark.slow
 def test_other_names_for_the_person(header):
     fit, _ = fitted(pd.read_csv(FAULTS / "fit_subjid.csv").rename(columns={"subjID": header}))
     interval = fit["pooled"]["estimates"]["loss_aversion"]
@@ -54,6 +55,7 @@ def test_a_third_option_is_refused():
         fitted("fit_three_options.csv")
 
 
+@pytest.mark.slow
 def test_reversed_keys_are_named():
     assert "Person 3 would fit far better with the answers reversed" in fitted("fit_one_inverted.csv")[1]
     assert "8 people (1, 2, 3, 4, 5, 6, 7, 8) would fit far better" in fitted("fit_inverted.csv")[1]

@@ -49,6 +49,7 @@ def wide_row(path):
     ],
     ids=range(8),
 )
+@pytest.mark.slow
 def test_it_ends_soon_with_a_reason(tmp_path, command, content, reason):
     path = tmp_path / "input"
     path.write_text(content()) if content else wide_row(path)
@@ -83,6 +84,7 @@ def test_a_pool_of_very_many_scenarios_ends():
     assert front[1]["in_sample"]["cvar"] == pytest.approx(front[1]["cvar"], rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_port_that_says_nothing_and_a_scheduler_without_workers(monkeypatch):
     from distributed import LocalCluster
 

@@ -188,6 +188,7 @@ def test_a_first_point_without_a_figure_is_no_header(table, source):
 
 
 @pytest.mark.parametrize("header", ["days,survival\n", "x,y\n", ""])
+@pytest.mark.slow
 def test_the_limit_of_a_curve_is_named(table, header):
     text = header + "".join(f"{day},{0.9999**day:.6f}\n" for day in range(100_002))
     assert "limit of 100,000 rows" in table(text)

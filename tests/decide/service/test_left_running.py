@@ -137,6 +137,7 @@ def test_a_slow_start_is_not_counted_and_sigterm_lets_a_case_finish(tmp_path):
     assert "Traceback" not in server.log
 
 
+@pytest.mark.slow
 def test_no_process_outlives_a_service_that_is_killed(tmp_path):
     with served(tmp_path) as server, ThreadPoolExecutor() as pool:
         reply, *_ = held(server, pool, "endless")

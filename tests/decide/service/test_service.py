@@ -41,6 +41,7 @@ def fits(server):
 
 
 @pytest.mark.parametrize("name", examples())
+@pytest.mark.slow
 def test_each_example_gets_the_librarys_answer_as_described(server, fits, name):
     case = server.get(f"/examples/{name}").json()
     answer = server.post("/solve", json=case).json()
@@ -151,6 +152,7 @@ def test_a_large_body_is_refused_with_or_without_its_length(server):
     assert (reply.status_code, "5 MB" in message(reply)) == (413, True)
 
 
+@pytest.mark.slow
 def test_another_address_needs_a_token(run, tmp_path):
     refused = run("serve", "--host", "0.0.0.0", "--port", "0")
     assert (refused.code, "DECIDE_TOKEN" in refused.err) == (2, True)

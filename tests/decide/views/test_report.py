@@ -63,6 +63,7 @@ def test_each_report_is_complete_and_self_contained(reports):
 
 
 @pytest.mark.skipif(BROWSER is None and not os.environ.get("CI"), reason="needs Chromium")
+@pytest.mark.slow
 def test_the_reports_in_a_browser_at_a_phones_width(reports):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=BROWSER, args=QUIET_BROWSER)
