@@ -59,7 +59,6 @@ function life(person, own = "", blank = undefined) {
     of("life_expectancy_months", "statistic", "Mean or median", "text", {
       required, blank: "", choices: { mean: "A mean", median: "A median" }, hint: "The underwriter's report says which.",
     }),
-    of("doctor_months six_month_survival life_expectancy_months", "months_since_estimate", "Months since that estimate", "number", { wide }),
     of("illness", "illness", "Cancer", "text", { required, blank: "", choices: LIBRARY.cancers }),
     of("illness", "stage", "Stage", "number", { blank: "", choices: { 3: "3", 4: "4" } }),
     of("yearly_survival", "yearly_survival", "Chance to survive each year", "percents", {
@@ -92,6 +91,10 @@ const PERSON = part(
     { says: "survivor" },
     field("survivor.income_growth", "Yearly rise in their income", "percent"),
     field("survivor.spending_growth", "Yearly rise in their spending", "percent"),
+  ),
+  folded(
+    "A second visit",
+    field("prognosis.months_since_estimate", "Months since the doctor’s or underwriter’s estimate", "number", { wide }),
   ),
   folded(
     "Attitude, heirs and limits",
