@@ -38,11 +38,13 @@ def warnings_of(
     ranking: Ranking, story: Story, unchanged: Story, others: Sequence[Story], opportunities: Sequence[Opportunity]
 ) -> list[Coded]:
     """Return every warning, the most pressing first."""
+    # Someone who has agreed on other steps is past changing nothing.
+    may_change_nothing = story.is_advised and unchanged.alive(unchanged.lapse) >= NOTABLE
     found = [
         *doubts.of_advice(story.client.advice, story.say),
         *_ssi_already_lost(story.client),
         *_unmet_limits(story, unchanged),
-        *(lapse_of(unchanged) if unchanged.alive(unchanged.lapse) >= NOTABLE or not story.steps else ()),
+        *(lapse_of(unchanged) if may_change_nothing or not story.steps else ()),
         *(lapse_of(story) if story.steps and story.alive(story.lapse) >= NOTABLE else ()),
         *_growing_loans(story),
         *_new_loans(story),
