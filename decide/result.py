@@ -63,15 +63,19 @@ class Answer(_Frozen):
 
     _shown: Presentation
 
+    @cached_property
+    def _warnings(self) -> list[str]:
+        return self._shown.warnings()
+
     @property
     def warnings(self) -> list[str]:
         """What a reader should know, as sentences."""
-        return [str(warning) for warning in self._shown.warnings()]
+        return [str(warning) for warning in self._warnings]
 
     @property
     def notices(self) -> list[Notice]:
         """Each of `warnings` with its code, its severity and its field."""
-        return [notice_of(warning) for warning in self._shown.warnings()]
+        return [notice_of(warning) for warning in self._warnings]
 
     @property
     def version(self) -> str:

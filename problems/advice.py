@@ -107,7 +107,7 @@ class Advice:
     def _check_family(self) -> None:
         if not (isinstance(self.home, Home | None) and isinstance(self.survivor, Survivor | None)):
             raise InputError("give the home as a Home, and the survivor as a Survivor")
-        if self.survivor and isinstance(self.prognosis, LastSurvivor):
+        if self.survivor and has_two_lives(self):
             raise conflict("survivor", "does not go with a partner, who is the second life of the policy; remove one")
 
     def _check_credit(self) -> None:
@@ -172,6 +172,16 @@ def lines_of(advice: Advice) -> list[Credit]:
     may_estimate = not (advice.medicaid or any(line.on_home for line in advice.credit))
     estimate = estimated_reverse_mortgage(advice.home, advice.survivor) if advice.home and may_estimate else None
     return [*advice.credit, *([estimate] if estimate else [])]
+
+
+def policy_key(advice: Advice, place: int) -> str:
+    """Return the key of a policy in the case."""
+    return f"policies[{place}]" if advice.policies else "policy"
+
+
+def has_two_lives(advice: Advice) -> bool:
+    """Return whether the policy pays at a second death."""
+    return isinstance(advice.prognosis, LastSurvivor)
 
 
 def has_heirs(advice: Advice) -> bool:

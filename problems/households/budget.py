@@ -10,8 +10,7 @@ from preferences.arrays import Array, Unstated
 from preferences.tolerances import ROUNDING
 from problems.actuarial import Policy
 from problems.actuarial.policies import of_each_year
-from problems.actuarial.prognosis import LastSurvivor
-from problems.advice import Advice, lines_of, policies_of
+from problems.advice import Advice, has_two_lives, lines_of, policies_of
 from problems.family import Credit, equity, is_a_spouse
 from problems.household import Household
 from problems.households.buyers import Bid
@@ -59,7 +58,7 @@ class Budget:
 
     @property
     def ssi_limit(self) -> float:
-        is_a_couple = is_a_spouse(self.advice.survivor) or isinstance(self.advice.prognosis, LastSurvivor)
+        is_a_couple = is_a_spouse(self.advice.survivor) or has_two_lives(self.advice)
         return SSI_LIMIT_OF_A_COUPLE if is_a_couple else SSI_LIMIT
 
     @cached_property

@@ -110,25 +110,21 @@ def warnings_of(
     if sale.tax is not None:
         yield Coded("tax-assumed", _tax_assumed(sale, say), "tax")
     if household and household.ssi is None and household.savings + household.retirement_savings < SSI_LIMIT:
-        yield (
-            Coded(
-                "ssi-at-risk",
-                f"In the US, cash from a policy counts towards the limit of ${SSI_LIMIT:,} on savings for Supplemental "
-                "Security Income (SSI), and can end that and Medicaid. Ask a benefits adviser before taking any.",
-                "household.ssi",
-            )
+        yield Coded(
+            "ssi-at-risk",
+            f"In the US, cash from a policy counts towards the limit of ${SSI_LIMIT:,} on savings for Supplemental "
+            "Security Income (SSI), and can end that and Medicaid. Ask a benefits adviser before taking any.",
+            "household.ssi",
         )
     if (account := account_figures(sale)) and (month := account["lapses_in_months"]) is not None:
         alive = InForce.of(sale.policy, sale.prognosis).alive[month]
-        yield (
-            Coded(
-                "account-runs-out",
-                "On the planned premium the account runs out "
-                f"{f'after {duration(month)}' if month else 'at once'}, and the "
-                f"coverage then lapses; the chance of living that long is {chance(alive)}. "
-                "Keeping the policy is valued so here. "
-                "The least premiums would keep it in force: ask the insurer for them.",
-            )
+        yield Coded(
+            "account-runs-out",
+            "On the planned premium the account runs out "
+            f"{f'after {duration(month)}' if month else 'at once'}, and the "
+            f"coverage then lapses; the chance of living that long is {chance(alive)}. "
+            "Keeping the policy is valued so here. "
+            "The least premiums would keep it in force: ask the insurer for them.",
         )
 
 
@@ -138,14 +134,12 @@ def of_the_papers_seller(
     """Yield those warnings for a resale or a negotiation, with its doubts, and say if its wealth was raised."""
     yield from doubts.of_a_sale(seller.sale, price, say, household)
     if household is None and seller.added_wealth:
-        yield (
-            Coded(
-                "not-given",
-                "At the default wealth, a year's premium, this utility could bear nothing that the seller can do. So "
-                f"the wealth is taken to be {say.money(float(wealth_of(seller.preference.utility)))}, which bears "
-                "keeping the policy for the longest life. The answer depends on it: give preference.wealth.",
-                "preference.wealth",
-            )
+        yield Coded(
+            "not-given",
+            "At the default wealth, a year's premium, this utility could bear nothing that the seller can do. So "
+            f"the wealth is taken to be {say.money(float(wealth_of(seller.preference.utility)))}, which bears "
+            "keeping the policy for the longest life. The answer depends on it: give preference.wealth.",
+            "preference.wealth",
         )
     received = {} if price is None else {"The offer": (float(seller.move.received(1.0, price)), 0.0)}
     yield from warnings_of(seller.sale, received, say, household)
@@ -157,28 +151,24 @@ def _floors(
     in_force = InForce.of(sale.policy, sale.prognosis)
     if (floor := legal_floor(sale.state, sale.policy, in_force)) is None:
         if is_sold:
-            yield (
-                Coded(
-                    "floor-unknown",
-                    f"For {sale.state} and a life expectancy of {duration(in_force.life_expectancy)} "
-                    "(the mean, which long lives raise), "
-                    "no floor is known to us on "
-                    "what a buyer must pay. There may be one: ask the state's insurance department. "
-                    "This is not legal advice.",
-                    "insured.state",
-                )
+            yield Coded(
+                "floor-unknown",
+                f"For {sale.state} and a life expectancy of {duration(in_force.life_expectancy)} "
+                "(the mean, which long lives raise), "
+                "no floor is known to us on "
+                "what a buyer must pay. There may be one: ask the state's insurance department. "
+                "This is not legal advice.",
+                "insured.state",
             )
         return
     for name, (cash, retained) in received.items():
         if cash < (least := floor.least(retained)) * (1 - ROUNDING):
-            yield (
-                Coded(
-                    "below-legal-floor",
-                    f"{name} leaves {say.money(cash)}, below the floor of {say.money(least)} that {floor.state} "
-                    f"sets for a terminally ill seller ({floor.citation}): {_rule(floor, say)}. "
-                    "This is not legal advice.",
-                    "insured.state",
-                )
+            yield Coded(
+                "below-legal-floor",
+                f"{name} leaves {say.money(cash)}, below the floor of {say.money(least)} that {floor.state} "
+                f"sets for a terminally ill seller ({floor.citation}): {_rule(floor, say)}. "
+                "This is not legal advice.",
+                "insured.state",
             )
     if floor.is_second_hand and (is_sold or received):
         yield Coded("floor-unknown", floor.caveat, "insured.state")

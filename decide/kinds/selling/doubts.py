@@ -14,7 +14,7 @@ from preferences.tolerances import ROUNDING
 from problems import Advice, Household, Survivor
 from problems.actuarial import Policy
 from problems.actuarial.policies import net_benefit
-from problems.advice import offers_for, policies_of
+from problems.advice import offers_for, policies_of, policy_key
 from problems.offers import quoted
 from problems.resale import Sale
 from problems.thresholds import DOUBTFUL_PREMIUM
@@ -36,7 +36,7 @@ _SUMS_OF_A_BUDGET = ("savings", "retirement_savings", "income", "spending", "spe
 
 
 def of_advice(advice: Advice, say: Notation) -> list[Coded]:
-    policies = {f"policies[{at}]" if advice.policies else "policy": each for at, each in enumerate(policies_of(advice))}
+    policies = {policy_key(advice, at): each for at, each in enumerate(policies_of(advice))}
     offers = {f"offers[{at}]": offer for at, offer in enumerate(advice.offers)}
     budgets = {"household": advice.household, "survivor": advice.survivor}
     found = [doubt for key, policy in policies.items() for doubt in _of_a_policy(key, policy, say)]

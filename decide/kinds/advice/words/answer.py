@@ -184,7 +184,7 @@ def _today(story: Story, opportunities: Sequence[Opportunity], asks: Sequence[st
         )
     if not steps:
         meanwhile = f" Meanwhile, {seek}; if none is better, {if_none}. Have any new offer weighed before you sign."
-        return _keep(story, is_for_now=True) + meanwhile if opportunities else _keep(story, is_for_now=False)
+        return _keep(story, is_for_now=bool(opportunities)) + (meanwhile if opportunities else "")
     regardless = [step for step in steps if not (opportunities or asks) or _need_not_wait(step, steps)]
     waiting = _actions(story, [step for step in steps if step not in regardless]) or if_none
     text, first = (f"Today, {_actions(story, regardless)}.", " Then") if regardless else ("", "First")

@@ -42,15 +42,13 @@ def beaten_on_both_counts(story: Story, others: Sequence[Story]) -> Iterator[Cod
     for other in _as_safe(story, others):
         is_no_worse = other.risk <= story.risk < 1 and other.mean_shortfall <= story.mean_shortfall
         if is_no_worse and _leaves_more(other, story) and _value(other) <= _value(story):
-            yield (
-                Coded(
-                    "better-option",
-                    f"Another plan ({plan_in_words(other.plan, other.figures)}) leaves your heirs "
-                    f"{story.say.money(other.inheritance - story.inheritance)} more on average, "
-                    f"and its chance of running out is {'lower' if other.risk < story.risk else 'no higher'}. "
-                    "It ranks lower only because of how this attitude to risk weighs the worst outcomes, "
-                    "so consider it too.",
-                )
+            yield Coded(
+                "better-option",
+                f"Another plan ({plan_in_words(other.plan, other.figures)}) leaves your heirs "
+                f"{story.say.money(other.inheritance - story.inheritance)} more on average, "
+                f"and its chance of running out is {'lower' if other.risk < story.risk else 'no higher'}. "
+                "It ranks lower only because of how this attitude to risk weighs the worst outcomes, "
+                "so consider it too.",
             )
             return
 

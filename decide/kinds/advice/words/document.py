@@ -13,7 +13,6 @@ from decide.kinds.advice.words.answer import what_to_do
 from decide.kinds.advice.words.close_calls import close_call
 from decide.kinds.advice.words.deadlines import deadlines, later_ends
 from decide.kinds.advice.words.outcome import how_safe, if_it_cannot_be_cut, outcome
-from decide.kinds.advice.words.people import has_two_lives
 from decide.kinds.advice.words.questions import Question, lapses_as_illustrated
 from decide.kinds.selling.labels import plan_in_words
 from decide.notices import Coded
@@ -22,7 +21,7 @@ from decide.views.document import Document
 from decide.views.facts import outlook_in_words
 from decide.views.handout import Handout
 from problems import Advice
-from problems.advice import has_heirs
+from problems.advice import has_heirs, has_two_lives
 
 _A_KEY = re.compile(
     r"\b(?:policy|policies|prognosis|preference|household|tax|insured|partner|survivor|offers|plan)[.\[][a-z0-9]"

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from decide.kinds.advice.story import Story
-from decide.kinds.advice.words.people import has_two_lives, survivor_of, you_live, you_outlive
+from decide.kinds.advice.words.people import survivor_of, you_live, you_outlive
 from decide.kinds.selling.labels import capitalised, name_of, plan_in_words
 from decide.views.document import Notation, chance, duration
 from preferences.arrays import Array
-from problems.advice import has_heirs
+from problems.advice import has_heirs, has_two_lives
 from problems.family import is_a_spouse
 from problems.thresholds import (
     DEADLINE_MONTHS,

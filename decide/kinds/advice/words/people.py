@@ -1,13 +1,8 @@
 """What a sentence calls the people in a case."""
 
 from problems import Advice
-from problems.actuarial.prognosis import LastSurvivor
+from problems.advice import has_two_lives
 from problems.family import is_a_spouse
-
-
-def has_two_lives(advice: Advice) -> bool:
-    """Return whether the policy pays at a second death."""
-    return isinstance(advice.prognosis, LastSurvivor)
 
 
 def you_outlive(advice: Advice) -> str:

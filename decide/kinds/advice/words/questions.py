@@ -11,13 +11,13 @@ from typing_extensions import TypedDict
 
 from decide.kinds.advice.arranging import Arrangement, familys_price
 from decide.kinds.advice.story import GIVING_UP, Story, ToldStep
-from decide.kinds.advice.words.people import has_two_lives, survivor_of, you_live
+from decide.kinds.advice.words.people import survivor_of, you_live
 from decide.kinds.selling.labels import name_of
 from decide.views.document import chance, duration
 from preferences.arrays import Unstated
 from problems import Advice
 from problems.actuarial import Policy
-from problems.advice import has_heirs, policies_of, smallest_sale
+from problems.advice import has_heirs, has_two_lives, policies_of, policy_key, smallest_sale
 from problems.family import REVERSE_MORTGAGE
 from problems.households.contracts import cash_value_today
 from problems.moves import MoveKind
@@ -194,7 +194,7 @@ class _Asking:
 
     def _policies(self) -> Iterator[tuple[str, Policy]]:
         for index, policy in enumerate(self.story.client.budget.policies):
-            yield f"policies[{index}]" if self._advice.policies else "policy", policy
+            yield policy_key(self._advice, index), policy
 
     def _is_illustrated(self, policy: Policy) -> bool:
         return "illustration" in _keys_of(policy, self.story, self.case)

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from decide.kinds.advice.story import Story, ToldStep
-from decide.kinds.advice.words.people import has_two_lives
 from decide.kinds.advice.words.steps import before_it_is_final
 from decide.kinds.selling.grid import account_runs_out
 from decide.kinds.selling.labels import name_of
 from decide.views.document import duration
-from problems.advice import has_heirs, offers_for
+from problems.advice import has_heirs, has_two_lives, offers_for
 from problems.thresholds import (
     DEADLINE_MONTHS,
     DOUBTFUL_GAP,

@@ -20,7 +20,7 @@ from decide.views.document import chance, duration
 from preferences.tolerances import ROUNDING
 from preferences.utilities import OverWealth
 from problems.actuarial import Policy
-from problems.advice import has_heirs, offers_for
+from problems.advice import has_heirs, offers_for, policy_key
 from problems.households.steps import StepRefusal
 from problems.moves import moves_of, selling
 from problems.tax import tax_on_settling_loan
@@ -61,7 +61,7 @@ def warnings_of(
 
 
 def key_of(client: Client, policy: Policy) -> str:
-    return f"policies[{client.budget.place_of(policy)}]" if client.advice.policies else "policy"
+    return policy_key(client.advice, client.budget.place_of(policy))
 
 
 def policies_for_sale(client: Client) -> list[contracts.PolicyForSale]:
@@ -126,27 +126,23 @@ def _unmet_limits(story: Story, unchanged: Story) -> Iterator[Coded]:
         opening = "No plan brings" if story.is_advised else "This does not bring"
         most = f"{', with your savings,' if is_to_spend else ''} is {say.money(max(needed - lacking, 0))}"
         is_dropped = story.is_advised and is_out_of_reach(lacking, unchanged.cash_lacking)
-        yield (
-            Coded(
-                "cash-not-raised",
-                f"{opening} the {say.money(needed)} that you need{while_keeping}. "
-                + (
-                    "None comes near it, so this advice does not try."
-                    if is_dropped
-                    else f"The most that can be raised{most}."
-                )
-                + " The rest is counted as a debt." * is_to_spend,
-                "household.spend_now" if is_to_spend else "insured.cash_needed",
+        yield Coded(
+            "cash-not-raised",
+            f"{opening} the {say.money(needed)} that you need{while_keeping}. "
+            + (
+                "None comes near it, so this advice does not try."
+                if is_dropped
+                else f"The most that can be raised{most}."
             )
+            + " The rest is counted as a debt." * is_to_spend,
+            "household.spend_now" if is_to_spend else "insured.cash_needed",
         )
     if story.is_advised and story.risk > client.limits.risk * (1 + ROUNDING):
-        yield (
-            Coded(
-                "risk-above-limit",
-                f"No plan keeps the chance of running out to {say.percent(client.limits.risk)}{while_keeping}. "
-                f"The lowest is {say.percent(story.risk)}, and this advice comes nearest.",
-                "household.max_run_out_probability",
-            )
+        yield Coded(
+            "risk-above-limit",
+            f"No plan keeps the chance of running out to {say.percent(client.limits.risk)}{while_keeping}. "
+            f"The lowest is {say.percent(story.risk)}, and this advice comes nearest.",
+            "household.max_run_out_probability",
         )
     if advice.cash_needed and not advice.household.spend_now:
         yield Coded(
@@ -226,25 +222,21 @@ def _growing_loans(story: Story) -> Iterator[Coded]:
             )
         elif (due_from := client.interest_falls_due(policy)) is not None and story.alive(month := due_from) >= REMOTE:
             due = (alone["premiums"] - scheduled)[month + 1 : month + 13].sum()
-            yield (
-                Coded(
-                    "loan-grows",
-                    f"{opening} reaches the cash value {f'in about {duration(month)}' if month else 'now'}. What it "
-                    f"grows beyond that, about {say.money(float(due))} in the next year, must then be paid, "
-                    f"or the policy lapses.{not_free}",
-                    key,
-                )
+            yield Coded(
+                "loan-grows",
+                f"{opening} reaches the cash value {f'in about {duration(month)}' if month else 'now'}. What it "
+                f"grows beyond that, about {say.money(float(due))} in the next year, must then be paid, "
+                f"or the policy lapses.{not_free}",
+                key,
             )
 
 
 def _new_loans(story: Story) -> Iterator[Coded]:
     if any(step.move.kind == "borrow" and step.is_likely for step in story.steps):
-        yield (
-            Coded(
-                "new-loan",
-                "What you borrow comes off the benefit, with its interest. If the debt reaches the cash value, the "
-                "interest must be paid or the policy lapses, and a lapse with a loan may be taxed.",
-            )
+        yield Coded(
+            "new-loan",
+            "What you borrow comes off the benefit, with its interest. If the debt reaches the cash value, the "
+            "interest must be paid or the policy lapses, and a lapse with a loan may be taxed.",
         )
 
 
@@ -252,12 +244,10 @@ def forfeited(story: Story) -> Iterator[Coded]:
     """Yield a warning if a policy is let lapse while it has a cash value."""
     for move in (step.move for step in story.steps):
         if move.end and (cash := float(story.client.left_alone(move.policy)["cash_value"][move.end :][:1].sum())) >= 1:
-            yield (
-                Coded(
-                    "cash-value-forfeited",
-                    f"Letting {name_of(move.policy)} lapse after {duration(move.end)} is valued here as bringing no "
-                    f"cash. Surrender it then instead: its cash value would be about {story.say.money(cash)}.",
-                )
+            yield Coded(
+                "cash-value-forfeited",
+                f"Letting {name_of(move.policy)} lapse after {duration(move.end)} is valued here as bringing no "
+                f"cash. Surrender it then instead: its cash value would be about {story.say.money(cash)}.",
             )
 
 
@@ -266,12 +256,10 @@ def _sale_comes_late(story: Story, unchanged: Story) -> Iterator[Coded]:
     paying = [step for step in story.steps if step.is_at_once and step.figures["proceeds"] > 0]
     months = unchanged.figures["money_lasts_months"]
     if paying and all(step.move.offer for step in paying) and months is not None and months < SALE_NOTICE:
-        yield (
-            Coded(
-                "sale-comes-late",
-                "A sale can take months to pay, and your money will not last that long. "
-                "Ask the buyer for a date, and plan for the time until then.",
-            )
+        yield Coded(
+            "sale-comes-late",
+            "A sale can take months to pay, and your money will not last that long. "
+            "Ask the buyer for a date, and plan for the time until then.",
         )
 
 
@@ -283,13 +271,11 @@ def _better_offers(story: Story, opportunities: Sequence[Opportunity]) -> Iterat
         against = f", against your best offer of {say.money(max(prices))}" if prices else ""
         could_pay.append(f"{say.money(price)} for {whole_of(policy)}{against}")
     if could_pay:
-        yield (
-            Coded(
-                "seek-offers",
-                f"A buyer who wants {say.percent(advice.investor_rate)} a year could pay about {'; '.join(could_pay)}. "
-                "Seek offers before you give up any coverage; if none is better, follow this advice.",
-                "offers",
-            )
+        yield Coded(
+            "seek-offers",
+            f"A buyer who wants {say.percent(advice.investor_rate)} a year could pay about {'; '.join(could_pay)}. "
+            "Seek offers before you give up any coverage; if none is better, follow this advice.",
+            "offers",
         )
     for policy in filter(story.client.market.is_saleable, story.client.budget.policies):
         is_useless = not has_heirs(advice) and not any(step.is_at_once for step in story.gives_up(policy))
@@ -300,14 +286,12 @@ def _better_offers(story: Story, opportunities: Sequence[Opportunity]) -> Iterat
 def _medicaid(story: Story) -> Iterator[Coded]:
     if story.client.advice.medicaid is None:
         return
-    yield (
-        Coded(
-            "medicaid",
-            "Medicaid's rules differ by state, and these figures use only the ones that you gave. See a lawyer who "
-            "knows them, such as an elder-law attorney, before you act. A gift or a transfer can delay Medicaid, and "
-            "the state may claim its costs from your estate.",
-            "medicaid",
-        )
+    yield Coded(
+        "medicaid",
+        "Medicaid's rules differ by state, and these figures use only the ones that you gave. See a lawyer who "
+        "knows them, such as an elder-law attorney, before you act. A gift or a transfer can delay Medicaid, and "
+        "the state may claim its costs from your estate.",
+        "medicaid",
     )
 
 
@@ -347,25 +331,21 @@ def _doubtful_outlook(story: Story) -> Iterator[Coded]:
     in_force = story.client.budget.in_force
     last_year = max(len(in_force.deaths) - 12, 0)
     if in_force.alive[last_year] > NOTABLE and any(step.is_later_sale for step in story.steps):
-        yield (
-            Coded(
-                "outlook-doubtful",
-                f"The outlook that was entered stops after {duration(last_year)}, "
-                f"when {chance(in_force.alive[last_year])} would "
-                "still be alive, and counts no one beyond the next year. That makes the later prices too high: "
-                "give more years.",
-                "prognosis",
-            )
+        yield Coded(
+            "outlook-doubtful",
+            f"The outlook that was entered stops after {duration(last_year)}, "
+            f"when {chance(in_force.alive[last_year])} would "
+            "still be alive, and counts no one beyond the next year. That makes the later prices too high: "
+            "give more years.",
+            "prognosis",
         )
     if len(in_force.deaths) > 12 * 125 and in_force.alive[12 * 40] > REMOTE:
-        yield (
-            Coded(
-                "outlook-doubtful",
-                f"This prognosis gives a chance of {chance(in_force.alive[12 * 40])} to live 40 years more, "
-                "since its risk does not rise with age, and that can sway the advice. "
-                "Give the age and a life table with the life expectancy.",
-                "prognosis",
-            )
+        yield Coded(
+            "outlook-doubtful",
+            f"This prognosis gives a chance of {chance(in_force.alive[12 * 40])} to live 40 years more, "
+            "since its risk does not rise with age, and that can sway the advice. "
+            "Give the age and a life table with the life expectancy.",
+            "prognosis",
         )
 
 
